@@ -1,0 +1,35 @@
+"""A rule engine for the Central American regional electricity market (MER).
+
+The verbs here are those of the command line. Rule authors import `merrules.api` instead.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from merrules.verbs import *  # noqa: F403
+
+__version__ = "1.0.0"
+__all__ = [  # noqa: F405
+    "InputError",
+    "Result",
+    "diff",
+    "example",
+    "list_bundles",
+    "new",
+    "run",
+    "show",
+    "test",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The verbs load numerical libraries, which `merrules --help` must not wait for.
+    if name in __all__:
+        return getattr(import_module("merrules.verbs"), name)
+    raise AttributeError(f"module 'merrules' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

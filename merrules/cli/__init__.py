@@ -1,0 +1,47 @@
+"""The command line. Each command imports what it needs only when it runs."""
+
+import io
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Any
+
+import click
+
+import merrules
+from merrules.cli import options
+
+BAD_INPUT = 2
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        from merrules.kernel.errors import InputError
+
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # A Windows pipe cannot show every letter.
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(str(error), err=True)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            click.echo(f"{error.filename or 'merrules'}: {error.strerror or error}.", err=True)
+        raise click.exceptions.Exit(BAD_INPUT)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(merrules.__version__, prog_name="merrules")
+@options.everywhere
+def main() -> None:
+    """A rule engine for the Central American regional electricity market (MER).
+
+    Exit status: 0 done, 1 a check failed, 2 bad input or usage.
+    """
+
+
+for module in iter_modules(__path__):
+    if command := getattr(import_module(f"{__name__}.{module.name}"), "command", None):
+        main.add_command(options.everywhere(command))

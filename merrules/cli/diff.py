@@ -1,0 +1,26 @@
+import click
+
+from merrules.cli import options
+
+
+@click.command("diff")
+@click.argument("a")
+@click.argument("b")
+@click.option("--on", metavar="DATE", help="The day on which to compare two bundles (today).")
+@options.as_json
+def command(a: str, b: str, on: str | None, as_json: bool) -> None:
+    """Compare the rules of two dates, or of two bundles.
+
+    A bundle counts together with what it amends. No Python is run.
+    """
+    from merrules.kernel.text import Text
+    from merrules.studies.bundles import COMPARISON, compare
+    from merrules.studies.choose import choose
+
+    rows = compare(choose(on, folders=options.folders()), a, b)
+    if rows or as_json:
+        options.print_rows(rows, COMPARISON, as_json)
+    else:
+        click.echo(
+            Text("The rules are the same.", "Las reglas son las mismas.").say(options.lang())
+        )

@@ -1,0 +1,94 @@
+"""Options that several commands share."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+CHECK_FAILED = 1
+
+
+def _remember(ctx: click.Context, option: click.Parameter, value: Any) -> None:
+    if value:
+        key = f"merrules.{option.name}"
+        ctx.meta[key] = (*ctx.meta.get(key, ()), *(value if option.multiple else [value]))
+
+
+def everywhere(command: F) -> F:
+    """`--lang` and `--bundles`, which may stand before the command or after it."""
+    shared: dict[str, Any] = {"expose_value": False, "callback": _remember}
+    language = click.option(
+        "--lang",
+        type=click.Choice(["en", "es"]),
+        help="Language of summaries and reports.",
+        **shared,
+    )
+    folder = click.option(
+        "--bundles",
+        metavar="DIR",
+        multiple=True,
+        help="A folder of your own bundles, chosen by date like the others. Also MERRULES_BUNDLES.",
+        **shared,
+    )
+    return language(folder(command))
+
+
+def lang() -> str:
+    return str(click.get_current_context().meta.get("merrules.lang", ["en"])[-1])
+
+
+def folders() -> tuple[str, ...]:
+    return tuple(click.get_current_context().meta.get("merrules.bundles", ()))
+
+
+def assignments(
+    ctx: click.Context, option: click.Parameter, given: Sequence[str]
+) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in given:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise click.BadParameter(f"'{text}' has no value. Write NAME=VALUE, with no spaces.")
+        if name in values:
+            raise click.BadParameter(f"{name} is given twice. Keep one.")
+        values[name] = value
+    return values
+
+
+on = click.option("--on", metavar="DATE", help="Use the rules of this day, as 2025-04-15.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+with_ = click.option(
+    "--with",
+    "with_",
+    metavar="BUNDLE",
+    multiple=True,
+    help="Add a bundle, by id or path. If it has Python, that code is run.",
+)
+set_ = click.option(
+    "--set",
+    "set_",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=assignments,
+    help="Set a parameter.",
+)
+
+
+def print_rows(rows: Sequence[Mapping[str, object]], names: Sequence[str], as_json: bool) -> None:
+    import json
+
+    from merrules.report.terminal import columns
+
+    click.echo(json.dumps(rows, indent=1) if as_json else columns(rows, names))
+
+
+def progress(items: Iterable[T], count: int) -> Iterator[T]:
+    """A progress bar on a terminal, for work of more than one part."""
+    stream = sys.stderr
+    hidden = count < 2 or not stream.isatty()
+    with click.progressbar(items, count, show_pos=True, file=stream, hidden=hidden) as bar:
+        yield from bar

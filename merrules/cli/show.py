@@ -1,0 +1,25 @@
+import click
+
+from merrules.cli import options
+
+
+@click.command("show")
+@click.argument("bundle", required=False)
+@options.on
+@options.as_json
+def command(bundle: str | None, on: str | None, as_json: bool) -> None:
+    """Show parameters and rules, with their clauses.
+
+    Those of one BUNDLE, or else all that apply today or on the day given. No Python is run.
+    """
+    from merrules.studies.bundles import CONTENTS, contents
+    from merrules.studies.choose import choose
+
+    rows = contents(choose(on, folders=options.folders()), bundle, options.lang())
+    if as_json:
+        options.print_rows(rows, CONTENTS, as_json)
+        return
+    for kind in ("parameter", "hook"):
+        if section := [row | {kind: row["name"]} for row in rows if row["kind"] == kind]:
+            options.print_rows(section, (kind, *CONTENTS[2:]), as_json)
+            click.echo()

@@ -1,0 +1,28 @@
+from pathlib import Path
+
+import click
+
+from merrules.cli import options
+
+
+@click.command("validate")
+@click.argument("paths", metavar="[PATH]...", nargs=-1, type=Path)
+@click.option("--run-python", is_flag=True, help="Also import the bundles' Python, which runs it.")
+@options.as_json
+def command(paths: tuple[Path, ...], run_python: bool, as_json: bool) -> None:
+    """Check bundles against the schemas and each other.
+
+    With no PATH, check all. A bundle's Python is read, but not run unless you ask.
+    """
+    from attrs import asdict
+
+    from merrules.kernel.text import Text
+    from merrules.studies.bundles import validate
+
+    faults = validate(paths, options.folders(), run_python)
+    if as_json:
+        options.print_rows([asdict(fault) for fault in faults], (), as_json)
+    else:
+        click.echo("\n".join(map(str, faults)) or Text("Valid.", "Válido.").say(options.lang()))
+    if faults:
+        raise click.exceptions.Exit(options.CHECK_FAILED)

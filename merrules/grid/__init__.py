@@ -1,0 +1,1 @@
+"""Physics and optimisation that no regulator can change."""

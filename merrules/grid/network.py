@@ -1,0 +1,157 @@
+"""The DC model of a network: islands, flows and sensitivities."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from merrules.kernel.errors import InputError
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+LEAST_REACTANCE = 1e-8
+NOISE = 1e-10
+_TOPOLOGIES_KEPT = 32
+
+
+@frozen(eq=False)
+class Network:
+    """Nodes and branches by position. A branch loses `loss_factor`·F² MW when it carries F MW."""
+
+    nodes: tuple[str, ...]
+    areas: NDArray[np.object_]
+    named_reference: Flags
+    branches: tuple[str, ...]
+    start: Indices
+    end: Indices
+    reactance: Floats
+    loss_factor: Floats
+    limit: Floats
+    reverse_limit: Floats
+    _topologies: dict[bytes, "Topology"] = field(init=False, factory=dict, repr=False)
+
+    @cached_property
+    def incidence(self) -> Any:
+        """Sparse, branches by nodes: 1 where a branch starts and −1 where it ends."""
+        return transfers(len(self.nodes), self.start, self.end).T.tocsr()
+
+    @cached_property
+    def halves(self) -> Any:
+        """Sparse, nodes by branches: puts half of each branch's loss at each of its ends."""
+        return (abs(self.incidence).T / 2).tocsr()
+
+    def topology(self, closed: Flags | None = None) -> "Topology":
+        """The network with only these branches in service. Recent ones are factored just once."""
+        closed = np.ones(len(self.branches), dtype=bool) if closed is None else closed
+        key = closed.tobytes()
+        if key not in self._topologies:
+            if len(self._topologies) >= _TOPOLOGIES_KEPT:
+                del self._topologies[next(iter(self._topologies))]
+            self._topologies[key] = Topology(self, closed)
+        return self._topologies[key]
+
+
+def transfers(nodes: int, sources: Indices, sinks: Indices) -> Any:
+    """Sparse, nodes by transfers: each puts 1 MW in at its source and takes it out at its sink."""
+    return placed(nodes, sources) - placed(nodes, sinks)
+
+
+def placed(nodes: int, at: Indices, mw: Floats | None = None) -> Any:
+    """Sparse, nodes by items: each injects 1 MW, or `mw`, at its node."""
+    values = np.ones(len(at)) if mw is None else mw
+    return sparse.csc_array((values, at, np.arange(len(at) + 1)), shape=(nodes, len(at)))
+
+
+class Topology:
+    """One set of branches in service, factored once. The whole PTDF is never formed.
+
+    Each island has one reference node, which takes up whatever its injections leave unbalanced.
+    """
+
+    def __init__(self, network: Network, closed: Flags) -> None:
+        self.network, self.closed = network, closed
+        count = len(network.nodes)
+        links = sparse.coo_array(
+            (np.ones(closed.sum()), (network.start[closed], network.end[closed])), (count, count)
+        )
+        self.islands: int
+        self.island: Indices
+        self.islands, self.island = connected_components(links, directed=False)
+        named_first = np.argsort(~network.named_reference, kind="stable")
+        firsts = np.unique(self.island[named_first], return_index=True)[1]
+        self.references: Indices = named_first[firsts]
+        self.free: Indices = np.setdiff1d(np.arange(count), self.references)
+        susceptance = np.where(closed, 1 / network.reactance, 0.0)
+        # Angles are those of the free nodes alone.
+        self.angle_flows = (
+            sparse.diags_array(susceptance) @ network.incidence[:, self.free]
+        ).tocsr()
+        self.angle_injections = (network.incidence.T @ self.angle_flows).tocsr()
+        self.factors = self._factor(susceptance)
+
+    def flows(self, injections: Floats) -> Floats:
+        """Branch flows for nodal injections: one vector, or a column for each case."""
+        flows: Floats = self.angle_flows @ self.factors.solve(injections[self.free])
+        return flows
+
+    def path_flows(self, sources: Indices, sinks: Indices) -> Floats:
+        """Branches by paths: the flow that 1 MW from each source to its sink causes."""
+        nodes, column = np.unique(np.concatenate([sources, sinks]), return_inverse=True)
+        by_node = self.flows(placed(len(self.island), nodes).toarray())
+        return denoised(by_node[:, column[: len(sources)]] - by_node[:, column[len(sources) :]])
+
+    def sensitivities(self, weights: Any) -> Floats:
+        """For each sparse row of branch weights, what 1 MW at each node adds to their sum."""
+        rows = np.zeros((weights.shape[0], len(self.island)))
+        rows[:, self.free] = self.factors.solve((weights @ self.angle_flows).toarray().T).T
+        return rows
+
+    def connects(self, sources: Indices, sinks: Indices) -> Flags:
+        joined: Flags = self.island[sources] == self.island[sinks]
+        return joined
+
+    def _factor(self, susceptance: Floats) -> "Factors":
+        try:
+            factors = Factors(self.angle_injections[self.free])
+            if (susceptance >= 0).all() or self._is_sound(factors):
+                return factors
+        except RuntimeError:
+            pass
+        negative = [self.network.branches[k] for k in np.flatnonzero(susceptance < 0)]
+        raise InputError(
+            "The network's flows cannot be computed, because a negative reactance cancels the "
+            f"reactance in parallel with it. Check x_pu of: {', '.join(negative[:20])}."
+        )
+
+    def _is_sound(self, factors: "Factors") -> bool:
+        """Reactances that all but cancel turn a small injection into an absurd loop flow."""
+        probe = np.random.default_rng(0).uniform(1, 2, len(self.free))
+        flows = self.angle_flows @ factors.solve(probe)
+        return bool(np.abs(flows).max(initial=0) <= 1e6 * probe.sum())
+
+
+class Factors:
+    """The sparse LU factors of a network matrix, which may have no rows at all."""
+
+    def __init__(self, matrix: Any) -> None:
+        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.01, "panel_size": 1}
+        self._lu = splu(matrix.tocsc(), relax=1, **options) if matrix.shape[0] else None
+
+    def solve(self, right: Floats, transposed: bool = False) -> Floats:
+        if self._lu is None or not right.size:
+            return np.zeros(right.shape)
+        solution: Floats = self._lu.solve(right, "T" if transposed else "N")
+        return solution
+
+
+def denoised(sensitivities: Floats) -> Floats:
+    """Rounding error must not count as a flow on a line that has no room left."""
+    sensitivities[np.abs(sensitivities) < NOISE] = 0.0
+    return sensitivities

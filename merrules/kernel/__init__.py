@@ -1,0 +1,1 @@
+"""Bundles, dates, amendments, rulesets, hook dispatch and trace. Knows no electricity."""

@@ -1,0 +1,195 @@
+"""A regulation bundle, and how one is read from its YAML file."""
+
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from attrs import define, frozen
+
+from merrules.kernel import schema, yamlfile
+from merrules.kernel.dates import Span, parse_date
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.parameters import BOUNDS, DatedValue, Parameter
+from merrules.kernel.text import Text
+from merrules.kernel.yamlfile import Document, Key
+
+FORMAT = 1
+
+
+@frozen
+class Step:
+    """One thing a bundle does to a hook's list of rules: set, drop, replace, add or order."""
+
+    action: str
+    rule: str
+    line: int
+    clause: str = ""
+    target: str = ""
+    after: bool = False
+
+
+@frozen(eq=False)
+class Bundle:
+    id: str
+    version: str
+    title: Text
+    status: str
+    span: Span
+    amends: tuple[str, ...]
+    supersedes: tuple[str, ...]
+    definitions: Mapping[str, Parameter]
+    values: Mapping[str, tuple[DatedValue, ...]]
+    hooks: Mapping[str, tuple[Step, ...]]
+    procedures: tuple[str, ...]
+    python: Path | None
+    module: str
+    path: Path
+    built_in: bool
+    document: Document
+    faults: tuple[Fault, ...]
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return self.amends + self.supersedes
+
+    def in_force(self, day: date) -> bool:
+        return self.status != "proposal" and day in self.span
+
+    def fault(self, where: Key | int, message: str) -> Fault:
+        line = where if isinstance(where, int) else self.document.line(*where)
+        return Fault(message, str(self.path), line)
+
+
+def load(path: Path, built_in: bool = False) -> Bundle:
+    """Read a bundle. Entries that break the schema are left out and listed in its `faults`."""
+    path = path / "bundle.yaml" if path.is_dir() else path
+    document = yamlfile.read(path)
+    version = document.data.get("format") if isinstance(document.data, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        message = f"format {version} is newer than this merrules reads. Upgrade merrules."
+        raise InputError(document.fault(("format",), message))
+    # `validate` checks the built-in bundles against the schema; a run need not wait for that.
+    violations = [] if built_in else schema.violations(document, "bundle")
+    faults = document.faults + [fault for _, fault in violations]
+    if not isinstance(document.data, dict):
+        raise InputError(*faults)
+    for key, _ in violations:
+        _discard(document.data, key)
+    return _Reader(document, faults).bundle(path, built_in)
+
+
+def _discard(data: dict[str, Any], key: Key) -> None:
+    if len(key) > 1 and key[0] in ("parameters", "hooks"):
+        data.get(str(key[0]), {}).pop(key[1], None)
+    elif key:
+        data.pop(str(key[0]), None)
+
+
+@define
+class _Reader:
+    document: Document
+    faults: list[Fault]
+
+    def bundle(self, path: Path, built_in: bool) -> Bundle:
+        data, text = self.document.data, self.document.text
+        parameters = data.get("parameters", {})
+        definitions = {n: self.definition(n, p) for n, p in parameters.items() if "type" in p}
+        values = {name: self.values(name, entry) for name, entry in parameters.items()}
+        hooks = {name: self.steps(name, entry) for name, entry in data.get("hooks", {}).items()}
+        span = self.span((), "valid_from", "valid_to")
+        return Bundle(
+            id=text("id") or path.stem,
+            version=text("version") or "1",
+            title=self.phrase("title"),
+            status=data.get("status", "proposal"),
+            span=span,
+            amends=self.names("amends") if "amends" in data else (),
+            supersedes=self.names("supersedes") if "supersedes" in data else (),
+            definitions=MappingProxyType(definitions),
+            values=MappingProxyType(values),
+            hooks=MappingProxyType(hooks),
+            procedures=self.names("procedures") if "procedures" in data else (),
+            python=path.parent / data["python"] if "python" in data else None,
+            module=data.get("module", ""),
+            path=path,
+            built_in=built_in,
+            document=self.document,
+            faults=tuple(self.faults),
+        )
+
+    def items(self, *key: str | int) -> list[Key]:
+        """Where each item of a list stands. A lone value counts as a list of one."""
+        data = self.document.data
+        for part in key:
+            data = data[part]
+        return [(*key, k) for k in range(len(data))] if isinstance(data, list) else [key]
+
+    def names(self, *key: str | int) -> tuple[str, ...]:
+        return tuple(self.document.text(*item) for item in self.items(*key))
+
+    def phrase(self, *key: str) -> Text:
+        text = self.document.text
+        return Text(text(*key) or text(*key, "en") or text(*key, "es"), text(*key, "es"))
+
+    def span(self, key: Key, start: str, end: str) -> Span:
+        span = Span(self.day((*key, start)) or date.min, self.day((*key, end)) or date.max)
+        if span.first > span.last:
+            message = f"'{end}' ({span.last}) is before '{start}' ({span.first}). Swap them."
+            self.faults.append(self.document.fault((*key, end), message))
+        return span
+
+    def day(self, key: Key) -> date | None:
+        try:
+            return parse_date(self.document.text(*key)) if key in self.document.spellings else None
+        except ValueError as error:
+            self.faults.append(self.document.fault(key, str(error)))
+            return None
+
+    def definition(self, name: str, entry: dict[str, Any]) -> Parameter:
+        return Parameter(
+            name,
+            entry["type"],
+            entry.get("unit", ""),
+            self.phrase("parameters", name, "description"),
+            tuple((kind, entry[kind]) for kind in BOUNDS if kind in entry),
+            self.names("parameters", name, "choices") if "choices" in entry else (),
+        )
+
+    def values(self, name: str, entry: dict[str, Any]) -> tuple[DatedValue, ...]:
+        key = ("parameters", name)
+        return tuple(
+            DatedValue(
+                ",".join(self.names(*item, "value")),
+                self.span(item, "from", "to"),
+                self.document.text(*item, "clause") or self.document.text(*key, "clause"),
+                (self.document.text(*item, "basis") or entry.get("basis")) == "assumed",
+                self.document.line(*item, "value"),
+            )
+            for item in (self.items(*key, "values") if "values" in entry else [key])
+        )
+
+    def steps(self, name: str, entry: Any) -> tuple[Step, ...]:
+        key = ("hooks", name)
+        if not isinstance(entry, dict) or "rule" in entry:
+            clear = Step("clear", "", self.document.line(*key))
+            return (clear, *(self.step("add", item) for item in self.items(*key)))
+        steps = []
+        for action in ("drop", "replace", "add", "order"):
+            if action == "replace":
+                steps += [self.step(action, (*key, action, o), o) for o in entry.get(action, {})]
+            elif action in entry:
+                steps += [self.step(action, item) for item in self.items(*key, action)]
+        return tuple(steps)
+
+    def step(self, action: str, key: Key, target: str = "") -> Step:
+        text = self.document.text
+        return Step(
+            action,
+            rule=text(*key) or text(*key, "rule"),
+            line=self.document.line(*key),
+            clause=text(*key, "clause"),
+            target=target or text(*key, "before") or text(*key, "after"),
+            after=bool(text(*key, "after")),
+        )

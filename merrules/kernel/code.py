@@ -1,0 +1,134 @@
+"""A bundle's Python: found by reading its source, and run only when a rule is needed."""
+
+import ast
+import hashlib
+import importlib
+import importlib.util
+import sys
+import traceback
+from functools import lru_cache
+from pathlib import Path
+from types import ModuleType
+
+from attrs import frozen
+
+from merrules.kernel.bundle import Bundle
+from merrules.kernel.errors import Fault, InputError
+
+
+@frozen
+class Source:
+    """One Python file. `module` is its import name, if it belongs to an installed package."""
+
+    path: Path
+    module: str = ""
+
+
+@frozen
+class Declaration:
+    """A function marked `@rule("hook")` or `@hook("name")`."""
+
+    marker: str
+    function: str
+    hook: str
+    many: bool
+    arguments: tuple[str, ...]
+    source: Source
+    line: int
+
+
+def locate(module: str) -> Path | None:
+    """The folder of a package or the file of a module."""
+    try:
+        spec = importlib.util.find_spec(module)
+    except (ImportError, ValueError):
+        return None
+    if spec and spec.submodule_search_locations:
+        return Path(next(iter(spec.submodule_search_locations)))
+    return Path(spec.origin) if spec and spec.origin else None
+
+
+def sources(bundle: Bundle) -> list[Source]:
+    if bundle.python:
+        if not bundle.python.is_file():
+            message = f"there is no file {bundle.python}. Give its path from the bundle's folder."
+            raise InputError(bundle.fault(("python",), message))
+        return [Source(bundle.python)]
+    if not bundle.module:
+        return []
+    place = locate(bundle.module)
+    if place is None:
+        message = f"the module '{bundle.module}' is not installed. Install it, or mend its name."
+        raise InputError(bundle.fault(("module",), message))
+    if place.is_file():
+        return [Source(place, bundle.module)]
+    return [
+        Source(file, f"{bundle.module}.{file.stem}".removesuffix(".__init__"))
+        for file in sorted(place.glob("*.py"))
+    ]
+
+
+def declarations(bundle: Bundle, function: str = "") -> list[Declaration]:
+    """The rules and hooks that a bundle declares, or those of one name. Runs none of its code."""
+    return [
+        found
+        for source in sources(bundle)
+        if f"def {function}".encode() in (text := source.path.read_bytes())
+        for found in _scan(source, text)
+        if function in ("", found.function)
+    ]
+
+
+@lru_cache(maxsize=256)
+def _scan(source: Source, text: bytes) -> tuple[Declaration, ...]:
+    try:
+        tree = ast.parse(text)
+    except (SyntaxError, ValueError) as error:
+        message = f"is not valid Python: {getattr(error, 'msg', error)}."
+        raise InputError(Fault(message, str(source.path), getattr(error, "lineno", 1))) from None
+    return tuple(
+        Declaration(
+            marker,
+            node.name,
+            str(call.args[0].value),
+            any(k.arg == "many" and ast.unparse(k.value) == "True" for k in call.keywords),
+            tuple(argument.arg for argument in node.args.args),
+            source,
+            node.lineno,
+        )
+        for node in tree.body
+        if isinstance(node, ast.FunctionDef)
+        for call in node.decorator_list
+        if isinstance(call, ast.Call) and call.args and isinstance(call.args[0], ast.Constant)
+        if (marker := ast.unparse(call.func).rpartition(".")[2]) in ("rule", "hook")
+    )
+
+
+def execute(source: Source) -> ModuleType:
+    """Import the file, which runs it."""
+    try:
+        return importlib.import_module(source.module) if source.module else _run_file(source.path)
+    except Exception as error:
+        raise blame(error, source, "loading it") from error
+
+
+def _run_file(path: Path) -> ModuleType:
+    text = path.read_bytes()
+    name = f"merrules_bundle_{hashlib.sha256(bytes(path) + text).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            exec(compile(text, str(path), "exec"), module.__dict__)
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def blame(error: Exception, source: Source, doing: str) -> InputError:
+    """An error in a bundle's Python, told by its file and line."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if Path(frame.filename) == source.path]
+    message = f"{doing} failed with {type(error).__name__}: {error}"
+    return InputError(Fault(message, str(source.path), lines[-1] if lines else None))

@@ -1,0 +1,55 @@
+"""Spans of days, with both ends inclusive."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+from attrs import frozen
+
+DAY = timedelta(days=1)
+
+
+@frozen(order=True)
+class Span:
+    first: date = date.min
+    last: date = date.max
+
+    def __contains__(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    def __str__(self) -> str:
+        start = "" if self.first == date.min else f"from {self.first}"
+        end = "" if self.last == date.max else f"to {self.last}"
+        return f"{start} {end}".strip() or "on any date"
+
+    @property
+    def is_bounded(self) -> bool:
+        return self != Span()
+
+    def overlaps(self, other: "Span") -> bool:
+        return self.first <= other.last and other.first <= self.last
+
+    def nearest(self, day: date) -> date:
+        return min(max(day, self.first), self.last)
+
+    def edges(self) -> set[date]:
+        """The days on which something starts or stops applying."""
+        return {self.first} if self.last == date.max else {self.first, self.last + DAY}
+
+
+def merge(spans: Iterable[Span]) -> list[Span]:
+    """The same days in as few spans as can hold them."""
+    merged: list[Span] = []
+    for span in sorted(spans):
+        if merged and (span.first - merged[-1].last) <= DAY:
+            merged[-1] = Span(merged[-1].first, max(merged[-1].last, span.last))
+        else:
+            merged.append(span)
+    return merged
+
+
+def parse_date(text: str) -> date:
+    """An ISO date. Raises ValueError with the remedy."""
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ValueError(f"'{text}' is not a date. Write year-month-day, as 2025-01-31.") from None

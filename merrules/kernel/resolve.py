@@ -1,0 +1,149 @@
+"""From a catalogue and a date to a ruleset: amendment, supersession and conflict."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
+
+from attrs import Factory, define, evolve
+
+from merrules.kernel.bundle import Bundle, Step
+from merrules.kernel.catalogue import Catalogue
+from merrules.kernel.errors import Fault, InputError, refuse, suggest
+from merrules.kernel.hooks import Rule
+from merrules.kernel.links import find_parameter, find_rule
+from merrules.kernel.parameters import Setting
+from merrules.kernel.ruleset import Ruleset
+
+OVERRIDE = "--set"
+
+
+def resolve(catalogue: Catalogue, day: date, asked: Sequence[Bundle] = ()) -> Ruleset:
+    """The bundles in force on `day`, and those asked for whatever their own dates."""
+    return combine(catalogue, day, applying(catalogue, day, asked))
+
+
+def combine(catalogue: Catalogue, day: date, bundles: Sequence[Bundle]) -> Ruleset:
+    """Lay each bundle over those before it."""
+    draft = _Draft(catalogue)
+    for bundle in bundles:
+        for name in bundle.values:
+            with gathering(draft.faults):
+                draft.set_parameter(bundle, name, bundle.span.nearest(day))
+        for name in bundle.hooks:
+            draft.set_hook(bundle, name)
+    refuse(draft.faults)
+    return Ruleset(tuple(bundles), draft.parameters, draft.hooks)
+
+
+def override(ruleset: Ruleset, values: Mapping[str, str]) -> Ruleset:
+    """A new ruleset with some parameters set by hand."""
+    parameters, faults = dict(ruleset.parameters), []
+    for name, text in values.items():
+        if name not in parameters:
+            faults.append(f"{OVERRIDE}: unknown parameter '{name}'. {suggest(name, parameters)}")
+            continue
+        parameter = parameters[name].parameter
+        try:
+            parameters[name] = Setting(parameter, parameter.parse(text), OVERRIDE, "", False)
+        except ValueError as error:
+            faults.append(f"{OVERRIDE} {name}: {error}")
+    refuse(faults)
+    return evolve(ruleset, parameters=parameters)
+
+
+def applying(catalogue: Catalogue, day: date, asked: Sequence[Bundle] = ()) -> list[Bundle]:
+    chosen = {bundle for bundle in catalogue if bundle.in_force(day)} | set(asked)
+    chosen |= {a for b in asked for a in catalogue.ancestors(b) if a.status == "proposal"}
+    return standing(catalogue, chosen)
+
+
+def standing(catalogue: Catalogue, chosen: Collection[Bundle]) -> list[Bundle]:
+    """Those that none of the others supersedes, each after all that it amends."""
+    superseded = {name for bundle in chosen for name in bundle.supersedes}
+    return sorted(
+        (bundle for bundle in chosen if bundle.id not in superseded),
+        key=lambda bundle: (len(catalogue.ancestors(bundle)), bundle.id),
+    )
+
+
+@contextmanager
+def gathering(faults: list[Fault]) -> Iterator[None]:
+    """Note an InputError's faults and go on, so that all can be told at once."""
+    try:
+        yield
+    except InputError as error:
+        faults.extend(error.faults)
+
+
+@define
+class _Draft:
+    catalogue: Catalogue
+    parameters: dict[str, Setting] = Factory(dict)
+    hooks: dict[str, tuple[Rule, ...]] = Factory(dict)
+    setters: dict[tuple[str, str], Bundle] = Factory(dict)
+    faults: list[Fault] = Factory(list)
+
+    def claim(self, bundle: Bundle, section: str, name: str) -> None:
+        earlier = self.setters.get((section, name))
+        self.setters[section, name] = bundle
+        if earlier and earlier not in self.catalogue.ancestors(bundle):
+            message = (
+                f"{bundle.id} and {earlier.id} both set {name}, and neither amends the other. "
+                "Name the one that gives way in the other's `amends`."
+            )
+            self.faults.append(bundle.fault((section, name), message))
+
+    def set_parameter(self, bundle: Bundle, name: str, day: date) -> None:
+        parameter = find_parameter(self.catalogue, bundle, name)
+        for dated in bundle.values[name]:
+            if day in dated.span:
+                self.claim(bundle, "parameters", name)
+                try:
+                    value = parameter.parse(dated.text)
+                except ValueError as error:
+                    raise InputError(bundle.fault(dated.line, f"{name}: {error}")) from None
+                setting = Setting(parameter, value, bundle.id, dated.clause, dated.assumed)
+                self.parameters[name] = setting
+                return
+
+    def set_hook(self, bundle: Bundle, hook: str) -> None:
+        self.claim(bundle, "hooks", hook)
+        rules = list(self.hooks.get(hook, ()))
+        for step in bundle.hooks[hook]:
+            with gathering(self.faults):
+                self.edit(rules, bundle, hook, step)
+        order = [step for step in bundle.hooks[hook] if step.action == "order"]
+        if order and len({step.rule for step in order}) != len(rules):
+            names = ", ".join(rule.name for rule in rules)
+            message = f"`order` must name each rule of {hook} once: {names}."
+            self.faults.append(bundle.fault(order[0].line, message))
+        self.hooks[hook] = tuple(rules)
+
+    def edit(self, rules: list[Rule], bundle: Bundle, hook: str, step: Step) -> None:
+        def position(name: str) -> int:
+            for at, rule in enumerate(rules):
+                if name in (rule.name, f"{rule.bundle}/{rule.name}"):
+                    return at
+            hint = suggest(name, (rule.name for rule in rules))
+            raise InputError(bundle.fault(step.line, f"{hook} has no rule '{name}'. {hint}"))
+
+        if step.action == "clear":
+            rules.clear()
+        elif step.action == "drop":
+            del rules[position(step.rule)]
+        elif step.action == "order":
+            rules.append(rules.pop(position(step.rule)))
+        else:
+            new = find_rule(self.catalogue, bundle, hook, step)
+            at = position(step.target) + step.after if step.target else len(rules)
+            if step.action == "replace":
+                del rules[at]
+            if any((rule.bundle, rule.name) == (new.bundle, new.name) for rule in rules):
+                message = f"{hook} already has the rule '{new.name}'. Move it with `order`."
+                raise InputError(bundle.fault(step.line, message))
+            rules.insert(at, evolve(new, clause=new.clause or self.known_clause(new)))
+
+    def known_clause(self, rule: Rule) -> str:
+        """A rule that is named again without a clause keeps the one it had."""
+        held = self.hooks.get(rule.hook, ())
+        return next((r.clause for r in held if (r.bundle, r.name) == (rule.bundle, rule.name)), "")

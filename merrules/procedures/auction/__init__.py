@@ -1,0 +1,1 @@
+"""The auction of firm and financial transmission rights."""

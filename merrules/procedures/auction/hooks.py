@@ -1,0 +1,62 @@
+"""What the auction asks of its rules, in the order in which it asks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from merrules.kernel.hooks import hook
+
+if TYPE_CHECKING:
+    from datetime import date
+
+    from merrules.grid.network import Flags
+    from merrules.procedures.auction.model import (
+        Allocation,
+        Auction,
+        Deadline,
+        Market,
+        Pricing,
+        Request,
+        Requirements,
+        Transfer,
+    )
+
+
+@hook("auction.calendar", gives="calendar")
+def calendar(auction: Auction) -> list[Deadline]:
+    """The auction's deadlines. Other rules look for `call` and `requests_close`."""
+
+
+@hook("auction.capacity", gives="capacities")
+def capacity(transfer: Transfer) -> float:
+    """The MW put up for auction from one control area to another."""
+
+
+@hook("auction.topology", gives="limits")
+def topology(auction: Auction, month: str, deadlines: dict[str, date]) -> Flags:
+    """For each branch of `auction.network`, whether it is in service for the month's rights."""
+
+
+@hook("auction.minimum_bid", gives="admission.minimum_bid_usd")
+def minimum_bid(auction: Auction, requests: list[Request]) -> dict[str, float]:
+    """The least acceptable bid in USD, by request id. A request left out has none."""
+
+
+@hook("auction.guarantee", gives="admission.required_guarantee_usd")
+def guarantee(auction: Auction, requests: list[Request]) -> dict[str, float]:
+    """The guarantee required in USD, by request id. A request left out needs none."""
+
+
+@hook("auction.admission", many=True, gives="admission.accepted")
+def admission(auction: Auction, request: Request, requirements: Requirements) -> bool:
+    """True if the request fails this check. The rule's name is given as the reason."""
+
+
+@hook("auction.allocation", gives="awards.mw, awards.loss_mw, limits")
+def allocation(market: Market) -> Allocation:
+    """What each accepted request wins in one month, and what each limit is worth."""
+
+
+@hook("auction.pricing", gives="awards.payment_usd, right_prices, income")
+def pricing(market: Market, allocation: Allocation) -> Pricing:
+    """What each request pays for one month's award."""

@@ -1,0 +1,125 @@
+"""The network tables of a case, as the grid layer wants them."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from merrules.grid.limits import Corridor
+from merrules.grid.network import LEAST_REACTANCE, Flags, Indices, Network
+from merrules.kernel.errors import Fault, refuse, suggest
+from merrules.tables.table import ROW, Case, Table
+
+NETWORK = ("nodes", "branches")
+NETWORK_OPTIONS = ("outages", "transfer_limits", "branch_groups")
+OTHERS = "*"
+BASE_MVA = 100
+
+
+def read_network(case: Case) -> Network:
+    """Nodes and branches are put in the order of their ids, so that row order cannot matter."""
+    refuse(_faults(case))
+    nodes, branches = case["nodes"].frame.sort("node"), case["branches"].frame.sort("branch")
+    ids = tuple(nodes["node"])
+    limit = branches["limit_mw"].fill_null(np.inf)
+    return Network(
+        nodes=ids,
+        areas=nodes["area"].to_numpy(),
+        named_reference=nodes["reference"].to_numpy(),
+        branches=tuple(branches["branch"]),
+        start=positions(branches["from_node"], ids),
+        end=positions(branches["to_node"], ids),
+        reactance=branches["x_pu"].to_numpy(),
+        loss_factor=branches["r_pu"].to_numpy() / BASE_MVA,
+        limit=limit.to_numpy(),
+        reverse_limit=branches["reverse_limit_mw"].fill_null(limit).to_numpy(),
+    )
+
+
+def positions(names: pl.Series, ids: tuple[str, ...]) -> Indices:
+    """Where each name stands among `ids`."""
+    return names.cast(pl.Enum(ids)).to_physical().to_numpy().astype(np.intp)
+
+
+def in_service(
+    case: Case, network: Network, built_by: date, first: date, last: date, period: int | None = None
+) -> Flags:
+    """The branches built by a day that have no outage from `first` to `last`, or in one period."""
+    out = (pl.col("first_date") <= last) & (pl.col("last_date") >= first)
+    if period is not None:
+        out &= pl.col("first_period").fill_null(period) <= period
+        out &= pl.col("last_period").fill_null(period) >= period
+    branches, outages = case["branches"], case["outages"]
+    closed = np.ones(len(network.branches), dtype=bool)
+    for table, where in ((outages, out), (branches, pl.col("in_service_from") > built_by)):
+        if table.has("first_date") or table.has("in_service_from"):
+            closed[positions(table.frame.filter(where)["branch"], network.branches)] = False
+    return closed
+
+
+def corridors(
+    case: Case, network: Network, transfers: Mapping[tuple[str, str], float]
+) -> list[Corridor]:
+    """The limits on sums of flows: these transfer limits, then the case's branch groups."""
+    found = []
+    for (sender, receiver), mw in sorted(transfers.items()):
+        sends = network.areas != receiver if sender == OTHERS else network.areas == sender
+        takes = network.areas != sender if receiver == OTHERS else network.areas == receiver
+        weights = 1.0 * (sends[network.start] & takes[network.end])
+        weights -= sends[network.end] & takes[network.start]
+        found.append(Corridor(f"{sender}>{receiver}", weights, mw))
+    for (group,), rows in (
+        case["branch_groups"].frame.sort("group").group_by("group", maintain_order=True)
+    ):
+        weights = np.zeros(len(network.branches))
+        weights[positions(rows["branch"], network.branches)] = rows["direction"]
+        found.append(Corridor(f"group {group}", weights, rows["limit_mw"][0]))
+    return found
+
+
+def _faults(case: Case) -> Iterator[Fault]:
+    column = pl.col
+    if case["nodes"].frame.is_empty():
+        yield Fault("has no rows. A network needs at least one node.", case["nodes"].source)
+    yield from case["branches"].faults(
+        column("x_pu").abs() < LEAST_REACTANCE,
+        "x_pu",
+        "the branch '{branch}' has a reactance of {x_pu}, which is as good as zero. Give it a "
+        "small one, such as 0.0001, or make '{from_node}' and '{to_node}' one node.",
+    )
+    yield from case["branches"].faults(
+        column("from_node") == column("to_node"),
+        "to_node",
+        "the branch '{branch}' starts and ends at '{to_node}'. Mend one end, or remove it.",
+    )
+    if "outages" in case.tables:
+        for unit in ("date", "period"):
+            yield from case["outages"].faults(
+                column(f"last_{unit}") < column(f"first_{unit}"),
+                f"last_{unit}",
+                f"{{last_{unit}}} is before first_{unit}, {{first_{unit}}}. Swap them.",
+            )
+    if "branch_groups" in case.tables:
+        groups = case["branch_groups"]
+        yield from groups.faults(column("direction") == 0, "direction", "write 1 or -1, not 0.")
+        yield from groups.faults(
+            column("limit_mw") != column("limit_mw").first().over("group"),
+            "limit_mw",
+            "the group '{group}' has more than one limit. Give the same on each of its rows.",
+        )
+    if "transfer_limits" in case.tables:
+        yield from _area_faults(case["transfer_limits"], {OTHERS, *case["nodes"].frame["area"]})
+
+
+def _area_faults(limits: Table, areas: set[str]) -> Iterator[Fault]:
+    for side in ("from_area", "to_area"):
+        firsts = limits.frame.unique(side, keep="first", maintain_order=True)
+        for area, row in firsts.select(side, ROW).iter_rows():
+            if area not in areas:
+                yield limits.fault(row, side, f"no node is in '{area}'. {suggest(area, areas)}")
+    yield from limits.faults(
+        pl.col("from_area") == pl.col("to_area"),
+        "to_area",
+        "'{to_area}' is also the from_area. A transfer limit lies between two areas.",
+    )

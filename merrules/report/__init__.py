@@ -1,0 +1,1 @@
+"""What people read: the HTML report, its charts, and Spanish and English labels."""

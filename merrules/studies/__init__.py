@@ -1,0 +1,1 @@
+"""Runs, trials and sweeps, and the records that they leave."""

@@ -1,0 +1,218 @@
+"""Looking at bundles: list, show, diff, validate and new. No numerical library is loaded."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from pathlib import Path
+
+from merrules import procedures
+from merrules.kernel import code, schema
+from merrules.kernel import validate as checks
+from merrules.kernel.bundle import FORMAT, Bundle, load
+from merrules.kernel.catalogue import Catalogue, built_in, bundle_files, installed_folders
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.hooks import Rule
+from merrules.kernel.links import find_parameter
+from merrules.kernel.parameters import Setting, spell
+from merrules.kernel.resolve import applying, combine, gathering, resolve, standing
+from merrules.kernel.ruleset import Ruleset, differences
+from merrules.kernel.selection import Selection
+from merrules.studies.choose import Paths, as_date, include, own_folders
+
+Row = dict[str, object]
+
+LISTING = ("id", "version", "status", "valid_from", "valid_to", "amends", "python", "title")
+CONTENTS = (
+    "kind", "name", "value", "unit", "dates", "bundle", "clause", "assumed", "description"
+)  # fmt: skip
+COMPARISON = ("kind", "name", "before", "after", "clause")
+
+
+def listing(selection: Selection, lang: str = "en") -> list[Row]:
+    catalogue = selection.catalogue
+    return [
+        _row(
+            LISTING,
+            bundle.id,
+            bundle.version,
+            bundle.status,
+            None if bundle.span.first == date.min else str(bundle.span.first),
+            None if bundle.span.last == date.max else str(bundle.span.last),
+            ", ".join(bundle.amends),
+            not bundle.built_in and bool(bundle.python or bundle.module),
+            bundle.title.say(lang),
+        )
+        for bundle in (applying(catalogue, selection.on) if selection.on else catalogue)
+    ]
+
+
+def contents(selection: Selection, reference: str | Path | None, lang: str = "en") -> list[Row]:
+    """A bundle's own entries, or with none named, the whole ruleset of a day."""
+    if reference is None:
+        day = selection.on or date.today()
+        if not (ruleset := selection(day)).bundles:
+            first = min(b.span.first for b in selection.catalogue if b.status != "proposal")
+            raise InputError(f"No rules apply on {day}. The earliest apply from {first}.")
+        return [*_settings(ruleset, lang), *_rules(ruleset)]
+    catalogue, (bundle,) = include(selection.catalogue, [reference])
+    ruleset = _with_lineage(catalogue, bundle, selection.on)
+    rules = [row for row in _rules(ruleset) if row["name"] in bundle.hooks]
+    return [*_dated_values(catalogue, bundle, selection.on, lang), *rules]
+
+
+def compare(selection: Selection, a: date | str | Path, b: date | str | Path) -> list[Row]:
+    """Each side is a date, or a bundle with all that it amends."""
+
+    def is_date(side: date | str | Path) -> bool:
+        return isinstance(side, date) or bool(re.fullmatch(r"[\d/-]{8,10}", str(side)))
+
+    named = [side for side in (a, b) if not isinstance(side, date) and not is_date(side)]
+    days = [as_date(str(side)[:10]) for side in (a, b) if is_date(side)]
+    catalogue, _ = include(selection.catalogue, named)
+
+    def rules_of(side: date | str | Path) -> Ruleset:
+        if isinstance(side, date) or is_date(side):
+            return resolve(catalogue, as_date(str(side)[:10]))
+        _, bundle = catalogue.include(side)
+        if days:  # Against a date, a bundle is what `--with` would make of that date.
+            return Selection(catalogue, None, (bundle,))(days[0])
+        return _with_lineage(catalogue, bundle, selection.on)
+
+    return [
+        _row(COMPARISON, d.kind, d.name, describe(d.before), describe(d.after), cite(d.after))
+        for d in differences(rules_of(a), rules_of(b))
+    ]
+
+
+def describe(entry: Setting | tuple[Rule, ...] | None) -> str | None:
+    """A parameter's value, or a hook's rules."""
+    if isinstance(entry, tuple):
+        return ", ".join(rule.name for rule in entry)
+    return spell(entry.value) if entry else None
+
+
+def cite(entry: Setting | tuple[Rule, ...] | None) -> str:
+    if isinstance(entry, Setting):
+        return f"{entry.bundle} {entry.clause}".strip()
+    return "; ".join(dict.fromkeys(f"{r.chosen_by} {r.clause}".strip() for r in entry or ()))
+
+
+def validate(paths: Sequence[Path], folders: Paths = (), run_python: bool = False) -> list[Fault]:
+    """Every fault of the bundles at `paths`, or of all bundles. `run_python` imports their code."""
+    catalogue, faults = built_in(), list[Fault]()
+    around = [f for d in (*installed_folders(), *own_folders(folders)) for f in bundle_files(d)]
+    named = [file for path in paths for file in _files_at(catalogue, path)]
+    for file in (*around, *named):
+        with gathering(faults):
+            catalogue = catalogue.add(load(file))
+    wanted = {file.resolve() for file in named}
+    bundles = [b for b in catalogue if not paths or b.path.resolve() in wanted]
+    for bundle in bundles:
+        if bundle.built_in:
+            faults += [fault for _, fault in schema.violations(bundle.document, "bundle")]
+        if run_python:
+            with gathering(faults):
+                for source in code.sources(bundle):
+                    code.execute(source)
+    faults += checks.check(catalogue, bundles, procedures.all_hooks())
+    faults += checks.check_together(catalogue, [b for b in bundles if b.status == "proposal"])
+    return sorted(dict.fromkeys(faults), key=lambda fault: (fault.file, fault.line or 0))
+
+
+def start_proposal(selection: Selection, path: Path, amends: str | Path) -> Path:
+    """Write a valid proposal, with everything that it could change as comments."""
+    catalogue, (parent,) = include(selection.catalogue, [amends])
+    file = path if path.suffix in (".yaml", ".yml") else path / "bundle.yaml"
+    name = re.sub(r"\W+", "-", path.stem).strip("-").upper() or "PROPOSAL"
+    if file.exists() or name in catalogue.bundles:
+        raise InputError(Fault("already exists, as a file or an id. Choose another.", str(path)))
+    ruleset = _with_lineage(catalogue, parent, None)
+    lines = [
+        f"format: {FORMAT}",
+        f"id: {name}",
+        "title: Say here what the proposal changes",
+        "status: proposal",
+        f"amends: {parent.id}",
+        "",
+        "# To change something, remove the # from its line and from its section's heading.",
+        "",
+        "#parameters:",
+    ]
+    for setting in ruleset.parameters.values():
+        parameter, value = setting.parameter, spell(setting.value)
+        choices = f" ({' | '.join(parameter.choices)})" if parameter.choices else ""
+        value = f"[{value}]" if parameter.type == "list" else value
+        lines.append(
+            f"#  {parameter.name}: {{value: {value}}}  # {parameter.description.en}{choices}"
+        )
+    lines += ["", "#hooks:"]
+    lines += [f"#  {hook}: [{describe(rules)}]" for hook, rules in ruleset.hooks.items()]
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text("\n".join(lines) + "\n", "utf-8")
+    return file
+
+
+def _files_at(catalogue: Catalogue, path: Path) -> list[Path]:
+    if not path.exists():
+        return [catalogue.include(str(path))[1].path]
+    files = bundle_files(path) if path.is_dir() else [path]
+    if not files:
+        raise InputError(Fault("holds no bundle. Give a .yaml file, or its folder.", str(path)))
+    return files
+
+
+def _with_lineage(catalogue: Catalogue, bundle: Bundle, day: date | None) -> Ruleset:
+    """The rules of a bundle and of what it amends, with no other bundle's."""
+    lineage = [bundle, *catalogue.ancestors(bundle)]
+    return combine(catalogue, day or date.today(), standing(catalogue, lineage))
+
+
+def _row(columns: tuple[str, ...], *values: object) -> Row:
+    return dict(zip(columns, values, strict=True))
+
+
+def _settings(ruleset: Ruleset, lang: str) -> Iterator[Row]:
+    for name, s in ruleset.parameters.items():
+        about, unit = s.parameter.description.say(lang), s.parameter.unit
+        yield _row(
+            CONTENTS,
+            "parameter",
+            name,
+            spell(s.value),
+            unit,
+            "",
+            s.bundle,
+            s.clause,
+            s.assumed,
+            about,
+        )
+
+
+def _dated_values(
+    catalogue: Catalogue, bundle: Bundle, on: date | None, lang: str
+) -> Iterator[Row]:
+    for name, values in bundle.values.items():
+        parameter = find_parameter(catalogue, bundle, name)
+        for dated in values:
+            if on is None or bundle.span.nearest(on) in dated.span:
+                yield _row(
+                    CONTENTS,
+                    "parameter",
+                    name,
+                    spell(parameter.parse(dated.text)),
+                    parameter.unit,
+                    str(dated.span) if dated.span.is_bounded else "",
+                    bundle.id,
+                    dated.clause,
+                    dated.assumed,
+                    parameter.description.say(lang),
+                )
+
+
+def _rules(ruleset: Ruleset) -> Iterator[Row]:
+    for hook, rules in ruleset.hooks.items():
+        for rule in rules:
+            name = rule.name if rule.bundle == rule.chosen_by else f"{rule.bundle}/{rule.name}"
+            yield _row(CONTENTS, "hook", hook, name, "", "", rule.chosen_by, rule.clause, False, "")
+        if not rules:
+            yield _row(CONTENTS, "hook", hook, "", "", "", "", "", False, "")

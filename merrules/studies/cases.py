@@ -1,0 +1,74 @@
+"""Finds a procedure, and opens a case for it."""
+
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import polars as pl
+from attrs import frozen
+
+from merrules import procedures
+from merrules.grid.files import READERS
+from merrules.kernel import code
+from merrules.kernel.catalogue import Catalogue
+from merrules.kernel.errors import InputError, refuse, suggest
+from merrules.procedures.procedure import Procedure
+from merrules.tables.reading import Reading
+from merrules.tables.sources import Source, find_tables
+from merrules.tables.write import append_csv
+
+CasePath = str | Path | Mapping[str, pl.DataFrame]
+CasePaths = CasePath | Sequence[CasePath]
+
+
+@frozen
+class OpenCase:
+    parts: Reading
+    sources: Mapping[str, Source]
+
+
+def find_procedure(name: str, catalogue: Catalogue) -> Procedure:
+    """A built-in procedure, or one that a bundle brings, which runs that bundle's Python."""
+    if name in procedures.NAMES:
+        return procedures.built_in(name)
+    for bundle in catalogue:
+        if name in bundle.procedures:
+            for source in code.sources(bundle):
+                for found in vars(code.execute(source)).values():
+                    if isinstance(found, Procedure) and found.name == name:
+                        return found
+            message = f"its Python defines no Procedure named '{name}'."
+            raise InputError(bundle.fault(("procedures",), message))
+    known = [*procedures.NAMES, *(name for bundle in catalogue for name in bundle.procedures)]
+    raise InputError(f"There is no procedure '{name}'. {suggest(name, known)}")
+
+
+@contextmanager
+def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
+    """Read and check all of a case. Its parts can be taken until the block ends."""
+    given = [case] if isinstance(case, str | Path | Mapping) else case
+    schemas = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
+    with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
+        paths = [_as_path(item, Path(scratch, f"frames-{k}")) for k, item in enumerate(given)]
+        reading = Reading(procedure.span, procedure.dated_by, Path(scratch))
+        sources = find_tables(paths, schemas, READERS, reading.notices)
+        refuse(
+            f"{procedure.name} needs the table '{schema.name}', which is not in "
+            f"{', '.join(map(str, paths))}. Add {schema.name}.csv, with the columns "
+            f"{', '.join(name for name, column in schema.columns.items() if column.required)}."
+            for schema in procedure.inputs
+            if schema.name not in sources
+        )
+        reading.load(sources, schemas)
+        yield OpenCase(reading, sources)
+
+
+def _as_path(item: CasePath, folder: Path) -> Path:
+    """Data frames go through files too, so they get the same checks and the same record."""
+    if not isinstance(item, Mapping):
+        return Path(item)
+    folder.mkdir()
+    for name, frame in item.items():
+        append_csv(pl.DataFrame(frame), folder / f"{name}.csv")
+    return folder

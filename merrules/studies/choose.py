@@ -1,0 +1,64 @@
+"""From a user's options to a checked selection of rules."""
+
+import os
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from pathlib import Path
+
+from merrules import procedures
+from merrules.kernel import validate
+from merrules.kernel.bundle import Bundle
+from merrules.kernel.catalogue import Catalogue, discover
+from merrules.kernel.dates import parse_date
+from merrules.kernel.errors import InputError, refuse
+from merrules.kernel.selection import Selection
+
+Paths = str | Path | Iterable[str | Path]
+
+FOLDERS_VARIABLE = "MERRULES_BUNDLES"
+
+
+def choose(
+    on: date | str | None = None,
+    asked: Paths = (),
+    overrides: Mapping[str, object] | None = None,
+    folders: Paths = (),
+) -> Selection:
+    """The options `--on`, `--with`, `--set` and `--bundles`. Outside bundles are validated."""
+    catalogue, bundles = include(discover(own_folders(folders)), listed(asked))
+    spelled = {name: _spell(value) for name, value in (overrides or {}).items()}
+    return Selection(catalogue, as_date(on) if on else None, bundles, spelled)
+
+
+def include(
+    catalogue: Catalogue, references: Iterable[str | Path]
+) -> tuple[Catalogue, tuple[Bundle, ...]]:
+    bundles = []
+    for reference in references:
+        catalogue, bundle = catalogue.include(reference)
+        bundles.append(bundle)
+    if outside := [bundle for bundle in catalogue if not bundle.built_in]:
+        refuse(validate.check(catalogue, outside, procedures.all_hooks()))
+    return catalogue, tuple(dict.fromkeys(bundles))
+
+
+def own_folders(folders: Paths) -> list[Path]:
+    from_environment = os.environ.get(FOLDERS_VARIABLE, "").split(os.pathsep)
+    return [Path(folder) for folder in (*from_environment, *listed(folders)) if folder]
+
+
+def listed(paths: Paths) -> list[str | Path]:
+    return [paths] if isinstance(paths, str | Path) else list(paths)
+
+
+def as_date(day: date | str) -> date:
+    if isinstance(day, date):
+        return day.date() if isinstance(day, datetime) else day
+    try:
+        return parse_date(day)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _spell(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)

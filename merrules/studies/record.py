@@ -1,0 +1,176 @@
+"""run.json: what a run used and wrote, and the copies that let it be replayed."""
+
+import hashlib
+import json
+import platform
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import merrules
+from merrules.kernel import code
+from merrules.kernel.bundle import Bundle
+from merrules.kernel.context import Use
+from merrules.kernel.parameters import spell
+from merrules.kernel.ruleset import Ruleset
+from merrules.kernel.selection import Selection
+from merrules.tables.sources import Source
+
+FORMAT = 1
+FILE = "run.json"
+_LIBRARIES = ("numpy", "scipy", "polars", "pluggy", "holidays")
+_DISPOSABLE = {FILE, "report.html", ".DS_Store", "Thumbs.db", "desktop.ini"}
+
+Record = dict[str, Any]
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def describe(ruleset: Ruleset, use: Use) -> Record:
+    """The bundles of a ruleset, and those of its parameters and rules that a run used."""
+    settings = [s for name, s in ruleset.parameters.items() if name in use.parameters]
+    return {
+        "first_date": str(min(use.days)),
+        "last_date": str(max(use.days)),
+        "bundles": [_describe_bundle(bundle) for bundle in ruleset.bundles],
+        "parameters": {
+            s.parameter.name: {
+                "value": s.value if isinstance(s.value, int | float) else spell(s.value),
+                "unit": s.parameter.unit,
+                "bundle": s.bundle,
+                "clause": s.clause,
+                "assumed": s.assumed,
+            }
+            for s in settings
+        },
+        "hooks": list(use.hooks),
+        "rules": [
+            {
+                "hook": hook,
+                "rule": rule.name,
+                "code_from": rule.bundle,
+                "bundle": rule.chosen_by,
+                "clause": rule.clause,
+                "result": gives,
+                "parameters": sorted(use.reads.get(rule, set()) & ruleset.parameters.keys()),
+            }
+            for hook, gives in use.hooks.items()
+            for rule in ruleset.hooks.get(hook, ())
+        ],
+        "fingerprint": _fingerprint(ruleset),
+    }
+
+
+def _fingerprint(ruleset: Ruleset) -> str:
+    values = [(name, s.value, s.bundle, s.clause) for name, s in ruleset.parameters.items()]
+    rules = [(r.hook, r.bundle, r.name, r.clause) for rs in ruleset.hooks.values() for r in rs]
+    bundles = [bundle.id for bundle in ruleset.bundles]
+    return hashlib.sha256(repr((bundles, values, rules)).encode()).hexdigest()[:16]
+
+
+def _describe_bundle(bundle: Bundle) -> Record:
+    return {
+        "id": bundle.id,
+        "version": bundle.version,
+        "status": bundle.status,
+        "built_in": bundle.built_in,
+        "file": f"rules/{bundle.id}/bundle.yaml",
+        "sha256": sha256(bundle.path),
+        "plugins": {source.path.name: sha256(source.path) for source in code.sources(bundle)},
+    }
+
+
+def merge(descriptions: Iterable[Record]) -> list[Record]:
+    """One description for each ruleset, however many parts used it."""
+    merged: dict[str, Record] = {}
+    for new in descriptions:
+        old = merged.get(new["fingerprint"], new)
+        rules: dict[tuple[str, ...], Record] = {}
+        for rule in old["rules"] + new["rules"]:
+            key = rule["hook"], rule["code_from"], rule["rule"]
+            read = {*rule["parameters"], *rules.get(key, rule)["parameters"]}
+            rules[key] = rule | {"parameters": sorted(read)}
+        merged[new["fingerprint"]] = old | {
+            "first_date": min(old["first_date"], new["first_date"]),
+            "last_date": max(old["last_date"], new["last_date"]),
+            "parameters": dict(sorted((old["parameters"] | new["parameters"]).items())),
+            "hooks": list(dict.fromkeys(old["hooks"] + new["hooks"])),
+            "rules": list(rules.values()),
+        }
+    return list(merged.values())
+
+
+def trace(rulesets: Iterable[Record]) -> Iterator[tuple[Any, ...]]:
+    for used in rulesets:
+        days = date.fromisoformat(used["first_date"]), date.fromisoformat(used["last_date"])
+        for rule in used["rules"]:
+            values = (f"{n}={spell(used['parameters'][n]['value'])}" for n in rule["parameters"])
+            cited = (rule[key] for key in ("result", "hook", "rule", "bundle", "clause"))
+            yield *days, *cited, "; ".join(values)
+
+
+def store(
+    folder: Path,
+    procedure: str,
+    selection: Selection,
+    format: str,
+    rulesets: list[Record],
+    sources: Mapping[str, Source],
+) -> None:
+    """Copy the inputs and the bundles beside the results, then write the record of them all."""
+    inputs = {name: f"inputs/{s.place + 1}/{s.file.name}" for name, s in sources.items()}
+    copies = {inputs[name]: source.file for name, source in sources.items()}
+    catalogue = selection.catalogue
+    used = {catalogue.bundles[bundle["id"]] for each in rulesets for bundle in each["bundles"]}
+    for bundle in used | {other for other in catalogue if not other.built_in}:
+        copies[f"rules/{bundle.id}/bundle.yaml"] = bundle.path
+        if bundle.python:
+            inside = bundle.python.relative_to(bundle.path.parent).as_posix()
+            copies[f"rules/{bundle.id}/{inside}"] = bundle.python
+    for name, original in copies.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(original, folder / name)
+    options = {
+        "on": str(selection.on) if selection.on else None,
+        "with": [bundle.id for bundle in selection.asked],
+        "set": dict(selection.overrides),
+        "format": format,
+    }
+    details = {"procedure": procedure, "options": options, "rulesets": rulesets, "inputs": inputs}
+    seal(folder, "run", details)
+
+
+def seal(folder: Path, kind: str, details: Record) -> None:
+    """Write the folder's record, with the hash of every file in it."""
+    files = {name: sha256(folder / name) for name in _files_in(folder)}
+    record = {"format": FORMAT, "kind": kind, **details, "files": files, "versions": _versions()}
+    text = json.dumps(record, indent=1, ensure_ascii=False) + "\n"
+    (folder / FILE).write_bytes(text.encode())
+
+
+def objection(folder: Path) -> str:
+    """Why a folder must not be replaced, or nothing if it is just an earlier result."""
+    try:
+        recorded = set(json.loads((folder / FILE).read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return "is not empty, and is not an earlier result of merrules."
+    others = [n for n in _files_in(folder) if n not in recorded and Path(n).name not in _DISPOSABLE]
+    return f"holds {others[0]}, which merrules did not write and would be lost." if others else ""
+
+
+def _files_in(folder: Path) -> list[str]:
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+
+
+def _versions() -> dict[str, str]:
+    versions = {"merrules": merrules.__version__, "python": platform.python_version()}
+    versions |= {n: str(sys.modules[n].__version__) for n in _LIBRARIES if n in sys.modules}
+    if "highspy" in sys.modules:
+        versions["highspy"] = sys.modules["highspy"].Highs().version()
+    return versions

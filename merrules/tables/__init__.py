@@ -1,0 +1,1 @@
+"""CSV, Excel and JSON in and out, checked against the table schemas."""

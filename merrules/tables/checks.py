@@ -1,0 +1,38 @@
+"""Checks across rows and across tables: keys and references."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+from attrs import evolve
+
+from merrules.kernel.errors import Fault, suggest
+from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table
+
+
+def row_faults(table: Table) -> Iterator[Fault]:
+    frame, key = table.frame, table.schema.key
+    if table.schema.one_row and table.given and len(frame) != 1:
+        yield Fault(f"has {len(frame)} rows. It must have exactly one.", table.source)
+    if key and frame.select(key).hash_rows().n_unique() < len(frame):
+        first = pl.col(ROW).min().over(key).alias("_first")
+        cells = ", ".join(f"{name} '{{{name}}}'" for name in key if table.has(name))
+        yield from evolve(table, frame=frame.with_columns(first)).faults(
+            pl.col(ROW) != pl.col("_first"),
+            key[0],
+            f"{cells} is a duplicate of row {{_first}}. Keep one, or tell them apart.",
+        )
+
+
+def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Fault]:
+    for name, column in table.schema.columns.items():
+        if not (column.refers and table.has(name) and column.refers[0] in tables):
+            continue
+        target, target_column = tables[column.refers[0]], column.refers[1]
+        if not target.given:
+            continue
+        known = target.frame[target_column]
+        unknown = table.frame.filter(~pl.col(name).is_in(known.implode()))
+        shown = unknown.unique(name, keep="first", maintain_order=True).head(FAULTS_OF_A_KIND)
+        for value, row in shown.select(name, ROW).iter_rows():
+            message = f"'{value}' is not in {target.schema.name}. {suggest(value, known)}"
+            yield table.fault(row, name, message)

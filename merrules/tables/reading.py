@@ -1,0 +1,104 @@
+"""Reads and checks a whole case, and hands it out a day or a month at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+from attrs import Factory, define, evolve
+
+from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.resolve import gathering
+from merrules.kernel.text import Notice
+from merrules.tables.checks import reference_faults, row_faults
+from merrules.tables.convert import convert
+from merrules.tables.schema import TableSchema
+from merrules.tables.sources import Source
+from merrules.tables.table import Case, Table
+
+ROWS_IN_MEMORY = 150_000
+_TRUNCATIONS = {"day": "1d", "month": "1mo"}
+
+
+@define
+class Reading:
+    """A checked case, in parts of one `span`: a day, a month, or the whole case.
+
+    The hourly rows of a long case wait in `scratch`, so memory does not grow with its length.
+    """
+
+    span: str
+    dated_by: Sequence[str]
+    scratch: Path
+    notices: list[Notice] = Factory(list)
+    _tables: dict[str, Table] = Factory(dict)
+    _pieces: dict[date, dict[str, list[pl.DataFrame | Path]]] = Factory(dict)
+    _days: dict[date, set[date]] = Factory(dict)
+    _rows: int = 0
+
+    @property
+    def days(self) -> list[date]:
+        return sorted(set().union(*self._days.values()))
+
+    def __len__(self) -> int:
+        return len(self._days)
+
+    def __iter__(self) -> Iterator[Case]:
+        for part in sorted(self._days):
+            yield Case(self._tables | self._hourly(part), tuple(sorted(self._days[part])))
+
+    def load(self, sources: Mapping[str, Source], schemas: Mapping[str, TableSchema]) -> None:
+        faults: list[Fault] = []
+        for name, schema in schemas.items():
+            self._tables[name] = Table.absent(schema)
+            if name in sources:
+                with gathering(faults):
+                    self._load(sources[name], schema)
+        for table in self._checkable():
+            faults += [*row_faults(table), *reference_faults(table, self._tables)]
+        refuse(faults)
+
+    def _load(self, source: Source, schema: TableSchema) -> None:
+        whole = []
+        for cells in source.read():
+            table = convert(cells, schema, source.label, self.notices)
+            if schema.name in self.dated_by:
+                for day in table.frame["date"].unique().drop_nulls():
+                    self._days.setdefault(self._part_of(day), set()).add(day)
+            if schema.hourly and self.span in _TRUNCATIONS:
+                self._set_aside(table)
+                whole.append(Table.absent(schema).frame)
+            else:
+                whole.append(table.frame)
+        self._tables[schema.name] = evolve(table, frame=pl.concat(whole))
+
+    def _part_of(self, day: date) -> date:
+        return {"day": day, "month": day.replace(day=1)}.get(self.span, date.min)
+
+    def _set_aside(self, table: Table) -> None:
+        parts = table.frame.with_columns(_part=pl.col("date").dt.truncate(_TRUNCATIONS[self.span]))
+        for (part,), frame in parts.partition_by("_part", as_dict=True, include_key=False).items():
+            assert isinstance(part, date)
+            pieces = self._pieces.setdefault(part, {}).setdefault(table.schema.name, [])
+            self._rows += len(frame)
+            if self._rows <= ROWS_IN_MEMORY:
+                pieces.append(frame)
+            else:
+                pieces.append(file := self.scratch / f"{self._rows}.arrow")
+                frame.write_ipc(file)
+
+    def _hourly(self, part: date) -> dict[str, Table]:
+        return {
+            name: evolve(self._tables[name], frame=pl.concat(map(_fetch, pieces), rechunk=True))
+            for name, pieces in self._pieces.get(part, {}).items()
+        }
+
+    def _checkable(self) -> Iterator[Table]:
+        yield from self._tables.values()
+        for part in sorted(self._pieces):
+            yield from self._hourly(part).values()
+
+
+def _fetch(piece: pl.DataFrame | Path) -> pl.DataFrame:
+    # Read as bytes: Windows cannot delete a file that is still mapped into memory.
+    return pl.read_ipc(piece.read_bytes()) if isinstance(piece, Path) else piece

@@ -1,0 +1,85 @@
+"""A checked table, and a case made of them."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import polars as pl
+from attrs import evolve, frozen
+
+from merrules.kernel.errors import Fault, refuse
+from merrules.tables.schema import TableSchema
+
+ROW = "_row"
+FAULTS_OF_A_KIND = 10
+DTYPES: dict[str, pl.DataType] = {
+    "text": pl.String(),
+    "month": pl.String(),
+    "number": pl.Float64(),
+    "integer": pl.Int64(),
+    "boolean": pl.Boolean(),
+    "date": pl.Date(),
+}
+
+
+def dtypes(schema: TableSchema) -> dict[str, pl.DataType]:
+    return {name: DTYPES[column.type] for name, column in schema.columns.items()}
+
+
+@frozen(eq=False)
+class Table:
+    """`frame` has every column of the schema, with defaults filled in, and `_row`.
+
+    `_row` is the row's number in `source`. `present` holds the columns that the user gave.
+    """
+
+    schema: TableSchema
+    frame: pl.DataFrame
+    source: str = ""
+    present: frozenset[str] = frozenset()
+
+    @classmethod
+    def absent(cls, schema: TableSchema) -> "Table":
+        return cls(schema, pl.DataFrame(schema={**dtypes(schema), ROW: pl.Int64()}))
+
+    @property
+    def given(self) -> bool:
+        return bool(self.source)
+
+    def has(self, column: str) -> bool:
+        return column in self.present
+
+    def rows(self) -> list[dict[str, Any]]:
+        return self.frame.to_dicts()
+
+    def fault(self, row: int, column: str, message: str) -> Fault:
+        return Fault(f"row {row}, column {column}: {message}", self.source)
+
+    def faults(self, where: pl.Expr | pl.Series, column: str, message: str) -> list[Fault]:
+        """A fault for each of the first rows `where` holds. `{name}` in `message` is a cell."""
+        rows = self.frame.filter(where)
+        faults = [
+            self.fault(row[ROW], column, message.format_map(row))
+            for row in rows.head(FAULTS_OF_A_KIND).to_dicts()
+        ]
+        if len(rows) > FAULTS_OF_A_KIND:
+            more = f"column {column}: {len(rows) - FAULTS_OF_A_KIND} more rows have that fault."
+            faults.append(Fault(more, self.source))
+        return faults
+
+    def refuse(self, where: pl.Expr | pl.Series, column: str, message: str) -> None:
+        refuse(self.faults(where, column, message))
+
+    def filter(self, where: pl.Expr | pl.Series) -> "Table":
+        return evolve(self, frame=self.frame.filter(where))
+
+
+@frozen(eq=False)
+class Case:
+    """The tables of one run, or of some of its days. An optional table not given is empty."""
+
+    tables: Mapping[str, Table]
+    days: tuple[date, ...]
+
+    def __getitem__(self, name: str) -> Table:
+        return self.tables[name]

@@ -1,0 +1,1 @@
+"""The formulas that the regulations set: one package a regulation."""

@@ -1,0 +1,1 @@
+"""CRIE-46-2015: firm contracts and firm rights."""

@@ -1,0 +1,1 @@
+"""Our stand-in for the parts of the market rulebook (RMER) that the other texts cite."""

@@ -1,0 +1,1 @@
+"""The built-in bundles: one folder each, with `bundle.yaml` and `examples/`."""

@@ -1,0 +1,344 @@
+format: 1
+id: CRIE-46-2015
+version: "1.0"
+title:
+  en: Firm contracts and firm rights
+  es: Procedimiento de Aplicación de los Contratos Firmes y Derechos Firmes
+description:
+  en: In force from its notification. Later amendments, such as CRIE-50-2020, are not modelled.
+  es: Vigente desde su notificación. No se modelan reformas posteriores, como la CRIE-50-2020.
+status: in_force
+valid_from: 2015-11-13
+amends: RMER-BASE
+module: merrules.plugins.crie_46_2015
+
+hooks:
+  auction.calendar: {rule: business_day_calendar, clause: 3.2.3 to 3.9}
+  auction.capacity: {rule: operating_capacity, clause: 3.1}
+  auction.topology: {rule: network_at_the_call, clause: "3.1.3, 3.3.3, D5"}
+  auction.minimum_bid: {rule: projected_rent, clause: 3.4.2}
+  auction.guarantee: {rule: share_of_the_bid, clause: "3.2.7(d), 3.3.11"}
+  auction.admission:
+    - {rule: late, clause: 3.2.4}
+    - {rule: not_allowed, clause: "3.2.1(a), 3.10.1"}
+    - {rule: node_not_tradable, clause: 3.2.2}
+    - {rule: not_authorised, clause: 3.2.7(c)}
+    - {rule: not_certified, clause: 3.2.7(b)}
+    - {rule: guarantee, clause: 3.2.7(d)}
+    - {rule: minimum_price, clause: 3.2.1(b)}
+  auction.allocation: {rule: simultaneous_feasibility, clause: D3 to D5}
+  auction.pricing: {rule: implicit_nodal_prices, clause: D7}
+
+parameters:
+  capacity.transfer_share:
+    type: number
+    unit: share
+    minimum: 0
+    maximum: 1
+    description:
+      en: Share of the transfer capacity between control areas that is auctioned
+      es: Proporción de la capacidad operativa de transmisión entre áreas de control que se subasta
+    values:
+      - {value: 0.8, to: 2015-12-31, clause: 3.1.2(a), basis: stated}
+      - {value: 1.0, from: 2016-01-01, clause: 3.1.2(b), basis: stated}
+  capacity.import_share:
+    type: number
+    unit: share
+    minimum: 0
+    maximum: 1
+    description:
+      en: Share of the import capacity that is auctioned, where it is the tightest
+      es: Proporción de la capacidad de importación que se subasta, cuando es la limitante
+    value: 1.0
+    clause: 3.1.2
+    basis: stated
+  guarantee.monthly_share:
+    type: number
+    unit: share
+    minimum: 0
+    maximum: 1
+    description:
+      en: Guarantee of a monthly request, as a share of its bid
+      es: Garantía de una solicitud mensual, como proporción de su oferta
+    value: 0.2
+    clause: 3.2.7(d)
+    basis: stated
+  guarantee.annual_share:
+    type: number
+    unit: share
+    minimum: 0
+    maximum: 1
+    description:
+      en: Guarantee of an annual request, as a share of its bid
+      es: Garantía de una solicitud anual, como proporción de su oferta
+    value: 0.1
+    clause: 3.2.7(d)
+    basis: stated
+  guarantee.defaulter_share:
+    type: number
+    unit: share
+    minimum: 0
+    maximum: 1
+    description:
+      en: Guarantee of an agent that has defaulted, as a share of its bid
+      es: Garantía de un agente que incumplió un pago, como proporción de su oferta
+    value: 1.0
+    clause: 3.3.11
+    basis: stated
+  auction.zero_bid_usd:
+    type: number
+    unit: USD
+    above: 0
+    below: 0.001
+    description:
+      en: The value at which a bid of zero is modelled
+      es: Valor con que se modela una oferta de cero
+    value: 0.0001
+    clause: 3.4.2
+    basis: assumed
+  auction.allow_sales:
+    type: boolean
+    description:
+      en: Whether holders may offer their rights for sale
+      es: Si los titulares pueden ofrecer sus derechos en venta
+    value: false
+    clause: 3.2.1(a), 3.10.1
+    basis: stated
+  auction.allow_financial_rights:
+    type: boolean
+    description:
+      en: Whether financial rights (DFPP) may be requested
+      es: Si se pueden solicitar Derechos Financieros Punto a Punto (DFPP)
+    value: false
+    clause: 3.2.1(a)
+    basis: stated
+  auction.use_contingencies:
+    type: boolean
+    description:
+      en: Whether rights must also be feasible after each contingency
+      es: Si los derechos deben ser factibles también tras cada contingencia
+    value: false
+    clause: 3.3.15
+    basis: stated
+  auction.existing_rights:
+    type: text
+    choices: [netted, gross]
+    description:
+      en: Whether existing firm rights take capacity by their net flow, or right by right
+      es: Si los DF existentes ocupan capacidad por su flujo neto o derecho por derecho
+    value: netted
+    clause: D3.1
+    basis: stated
+  auction.firm_price:
+    type: text
+    choices: [netted, per_limit]
+    description:
+      en: Whether a firm right pays the net of the limits' prices, or each limit that it loads
+      es: Si un DF paga el neto de los precios de los límites o cada límite que carga
+    value: netted
+    clause: D7.1.2 (15)
+    basis: stated
+  auction.loss_model:
+    type: text
+    choices: [quadratic, piecewise, none]
+    description:
+      en: How the auction computes losses
+      es: Cómo calcula las pérdidas la subasta
+    value: quadratic
+    clause: D4.1.1
+    basis: assumed
+  auction.loss_segment_mw:
+    type: number
+    unit: MW
+    above: 0
+    description:
+      en: Width FS of a segment of the piecewise losses
+      es: Ancho FS de cada tramo de las pérdidas linealizadas
+    value: 10
+    clause: D4.1.1 (1)
+    basis: assumed
+  auction.loss_price:
+    type: text
+    choices: [marginal, uniform]
+    description:
+      en: Whether PON includes the losses that each injection causes, or one price for all losses
+      es: Si PON incluye las pérdidas que causa cada inyección o un solo precio para todas
+    value: marginal
+    clause: D7.1.2 (14)
+    basis: assumed
+  calendar.country:
+    type: text
+    description:
+      en: "Whose public holidays count, as an ISO code: that of the operator's seat"
+      es: "País cuyos feriados cuentan, en código ISO: el de la sede del EOR"
+    value: SV
+    clause: 3.2.5
+    basis: assumed
+  calendar.annual_months:
+    type: list
+    choices: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
+    description:
+      en: The months in which annual auctions are held
+      es: Meses en que se realizan las asignaciones anuales
+    value: [6, 12]
+    clause: 3.2.3(a)
+    basis: stated
+  calendar.transitional_month:
+    type: text
+    description:
+      en: The month whose auction was called on a date of its own
+      es: Mes cuya asignación se convocó en una fecha especial
+    value: 2015-12
+    clause: Resuelve QUINTO
+    basis: stated
+  calendar.transitional_call:
+    type: date
+    description:
+      en: The day on which that auction was called
+      es: Día en que se convocó esa asignación
+    value: 2015-11-16
+    clause: Resuelve QUINTO
+    basis: stated
+  calendar.call_days:
+    type: integer
+    unit: business days
+    minimum: 1
+    maximum: 60
+    description:
+      en: Business day of the month before by which the call is published
+      es: Día hábil del mes previo en que a más tardar se publica la convocatoria
+    value: 3
+    clause: 3.2.6
+    basis: stated
+  calendar.requests_close_days:
+    type: integer
+    unit: business days
+    minimum: 1
+    maximum: 60
+    description:
+      en: Business day of the month on which requests close
+      es: Día hábil del mes en que cierra la recepción de solicitudes
+    value: 2
+    clause: 3.2.4
+    basis: stated
+  calendar.checks_end_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the close of requests to the end of their checks
+      es: Del cierre de solicitudes al fin de su verificación
+    value: 2
+    clause: 3.2.9
+    basis: stated
+  calendar.results_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the end of the checks to the results
+      es: Del fin de la verificación a los resultados
+    value: 1
+    clause: 3.3.4
+    basis: stated
+  calendar.challenges_close_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the results to the close of challenges
+      es: De los resultados al cierre de impugnaciones
+    value: 1
+    clause: 3.3.5
+    basis: stated
+  calendar.final_award_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the close of challenges to the final award
+      es: Del cierre de impugnaciones a la asignación definitiva
+    value: 1
+    clause: 3.3.6, 3.3.7
+    basis: stated
+  calendar.rerun_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: What a re-run after an upheld challenge adds
+      es: Lo que añade repetir la asignación tras una impugnación aceptada
+    value: 1
+    clause: 3.3.6
+    basis: stated
+  calendar.conciliation_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the final award to the conciliation
+      es: De la asignación definitiva a la conciliación
+    value: 1
+    clause: 3.5.1
+    basis: stated
+  calendar.invoice_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the conciliation to the invoices
+      es: De la conciliación a la facturación
+    value: 1
+    clause: 3.6.1
+    basis: stated
+  calendar.payment_due_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the invoices to the payment
+      es: De la facturación al pago
+    value: 5
+    clause: 3.3.8, 3.3.9
+    basis: stated
+  calendar.settlement_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the payment to the settlement
+      es: Del pago a la liquidación
+    value: 2
+    clause: 3.7.1
+    basis: stated
+  calendar.certificates_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the settlement to the certificates
+      es: De la liquidación a los Certificados de Titularidad
+    value: 1
+    clause: 3.9.1
+    basis: stated
+  calendar.statement_days:
+    type: integer
+    unit: business days
+    minimum: 1
+    maximum: 60
+    description:
+      en: Business day of the next month on which the DTER-DF is published
+      es: Día hábil del mes siguiente en que se publica el DTER-DF
+    value: 2
+    clause: 3.5.2
+    basis: stated

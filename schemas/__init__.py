@@ -1,0 +1,1 @@
+"""JSON Schemas of bundles, examples, tables and run records."""
