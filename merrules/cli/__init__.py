@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs only when it runs."""
 
 import io
+import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -12,6 +13,9 @@ import merrules
 from merrules.cli import options
 
 BAD_INPUT = 2
+
+# The matrices are small, so BLAS threads only wait on each other, and on other workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 class _Commands(click.Group):

@@ -1,6 +1,6 @@
 """Limits on flows: branches in each direction, transfers and groups, and contingencies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,9 @@ from attrs import frozen
 from scipy import sparse
 
 from merrules.grid.network import Flags, Floats, Indices, Topology, denoised, placed
+
+_MARGIN = 1e-6
+_BLOCK = 500
 
 
 @frozen(eq=False)
@@ -98,6 +101,10 @@ class Limits:
         self._firsts = np.cumsum([0] + [len(state.mw) for state in self.states])
         self._rows: dict[int, Floats] = {}
 
+    def after(self, contingencies: Mapping[str, Flags]) -> "Limits":
+        """These limits, and the same again with the branches of each contingency lost."""
+        return Limits(self.topology, self.states[0].corridors, contingencies)
+
     @property
     def corridors(self) -> Indices:
         """The positions of the transfer and group limits with no contingency."""
@@ -108,22 +115,37 @@ class Limits:
         """The flow on each limit, for one vector of injections or a column for each case."""
         return np.concatenate([state.usage(injections) for state in self.states])
 
-    def path_usage(self, sources: Indices, sinks: Indices, mw: Floats, room: Floats) -> "Loading":
-        """What 1 MW on each path puts on those limits that `mw` on every path could fill."""
+    def gross_usage(self, sources: Indices, sinks: Indices, mw: Floats) -> Floats:
+        """The flow on each limit from these paths, with none of their counterflow counted."""
+        usage = np.zeros(len(self.mw))
+        for limits, shares in self._shares(sources, sinks, mw, usage + _MARGIN * 2):
+            usage[limits] = np.maximum(shares, 0) @ mw
+        return usage
+
+    def loading(self, sources: Indices, sinks: Indices, mw: Floats, room: Floats) -> "Loading":
+        """What 1 MW on each path puts on those limits whose `room` the paths could fill."""
+        kept, rows = [], []
+        for limits, shares in self._shares(sources, sinks, mw, room):
+            fills = np.maximum(shares, 0) @ mw >= room[limits] - _MARGIN
+            kept.append(limits[fills])
+            rows.append(shares[fills])
+        return Loading(np.concatenate(kept), np.vstack(rows))
+
+    def _shares(
+        self, sources: Indices, sinks: Indices, mw: Floats, room: Floats
+    ) -> Iterator[tuple[Indices, Floats]]:
+        """Blocks of limits by paths, leaving out limits that are plainly out of reach."""
         nodes, column = np.unique(np.concatenate([sources, sinks]), return_inverse=True)
         unit = placed(len(self.topology.island), nodes).toarray()
         source, sink = column[: len(sources)], column[len(sources) :]
-        kept, rows = [], []
+        through = np.bincount(column, np.tile(mw, 2), len(nodes))
         for first, state in zip(self._firsts, self.states, strict=False):
             by_node = state.usage(unit)
-            reach = (np.ptp(by_node, axis=1) if len(nodes) else np.zeros(len(by_node))) * mw.sum()
+            reach = np.abs(by_node) @ through
             near = np.flatnonzero(reach >= room[first : first + len(reach)] - _MARGIN)
             for block in np.array_split(near, len(near) // _BLOCK + 1):
-                shares = denoised(by_node[block][:, source] - by_node[block][:, sink])
-                fills = np.maximum(shares, 0) @ mw >= room[first + block] - _MARGIN
-                kept.append(first + block[fills])
-                rows.append(shares[fills])
-        return Loading(np.concatenate(kept), np.vstack(rows))
+                rows = by_node[block]
+                yield first + block, denoised(rows[:, source] - rows[:, sink])
 
     def sensitivities(self, limits: Indices) -> Floats:
         """Limits by nodes: what 1 MW in at a node, and out at its reference, puts on each."""
@@ -140,10 +162,6 @@ class Limits:
     def _locate(self, limit: int) -> tuple[State, int]:
         index = int(np.searchsorted(self._firsts, limit, side="right")) - 1
         return self.states[index], int(limit - self._firsts[index])
-
-
-_MARGIN = 1e-6
-_BLOCK = 1000
 
 
 @frozen(eq=False)

@@ -18,7 +18,8 @@ Flags = NDArray[np.bool_]
 
 LEAST_REACTANCE = 1e-8
 NOISE = 1e-10
-_TOPOLOGIES_KEPT = 32
+_TOPOLOGIES_KEPT = 4
+_LU = {"diag_pivot_thresh": 0.01, "panel_size": 1, "relax": 1}
 
 
 @frozen(eq=False)
@@ -46,6 +47,12 @@ class Network:
     def halves(self) -> Any:
         """Sparse, nodes by branches: puts half of each branch's loss at each of its ends."""
         return (abs(self.incidence).T / 2).tocsr()
+
+    @cached_property
+    def elimination_order(self) -> Indices:
+        """An order of the nodes that keeps factors sparse, found once for all topologies."""
+        pattern = self.incidence.T @ self.incidence + sparse.eye_array(len(self.nodes))
+        return np.argsort(splu(pattern.tocsc(), permc_spec="MMD_AT_PLUS_A", **_LU).perm_c)
 
     def topology(self, closed: Flags | None = None) -> "Topology":
         """The network with only these branches in service. Recent ones are factored just once."""
@@ -87,7 +94,9 @@ class Topology:
         named_first = np.argsort(~network.named_reference, kind="stable")
         firsts = np.unique(self.island[named_first], return_index=True)[1]
         self.references: Indices = named_first[firsts]
-        self.free: Indices = np.setdiff1d(np.arange(count), self.references)
+        self.free: Indices = network.elimination_order[
+            ~np.isin(network.elimination_order, self.references)
+        ]
         susceptance = np.where(closed, 1 / network.reactance, 0.0)
         # Angles are those of the free nodes alone.
         self.angle_flows = (
@@ -112,6 +121,15 @@ class Topology:
         rows = np.zeros((weights.shape[0], len(self.island)))
         rows[:, self.free] = self.factors.solve((weights @ self.angle_flows).toarray().T).T
         return rows
+
+    def jacobian(self, slopes: Floats) -> Any:
+        """How the free nodes' injections follow their angles, if losses grow by `slopes` per MW."""
+        lossless, halves = self._jacobian_parts
+        return lossless + halves.multiply(slopes).tocsr() @ self.angle_flows
+
+    @cached_property
+    def _jacobian_parts(self) -> tuple[Any, Any]:
+        return self.angle_injections[self.free], self.network.halves[self.free]
 
     def connects(self, sources: Indices, sinks: Indices) -> Flags:
         joined: Flags = self.island[sources] == self.island[sinks]
@@ -141,8 +159,7 @@ class Factors:
     """The sparse LU factors of a network matrix, which may have no rows at all."""
 
     def __init__(self, matrix: Any) -> None:
-        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.01, "panel_size": 1}
-        self._lu = splu(matrix.tocsc(), relax=1, **options) if matrix.shape[0] else None
+        self._lu = splu(matrix.tocsc(), permc_spec="NATURAL", **_LU) if matrix.shape[0] else None
 
     def solve(self, right: Floats, transposed: bool = False) -> Floats:
         if self._lu is None or not right.size:

@@ -8,7 +8,7 @@ import pluggy
 from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel import code
-from merrules.kernel.errors import InputError, suggest
+from merrules.kernel.errors import InputError, UnsolvedError, suggest
 from merrules.kernel.hooks import Hook, P, Params, R, Rule
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import Notice, Text
@@ -125,7 +125,7 @@ class Call(Generic[P, R]):
             answers: list[R] = self.caller(params=params, notify=self.context.notify, **given)
             if not answers:
                 raise TypeError(f"it returned nothing, and {self.hook.name} needs an answer")
-        except (InputError, MemoryError):
+        except (InputError, UnsolvedError, MemoryError):
             raise
         except Exception as error:
             raise code.blame(error, self.rule.source, f"the rule {self.rule.name}") from error

@@ -35,6 +35,10 @@ class InputError(Exception):
         return "\n".join(lines)
 
 
+class UnsolvedError(Exception):
+    """A calculation has no answer that can be reported. The message gives the likely cause."""
+
+
 def refuse(faults: Iterable[Fault | str]) -> None:
     """Raise one InputError with all the faults, if there are any."""
     if found := list(faults):

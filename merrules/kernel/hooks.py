@@ -80,13 +80,14 @@ def register(
 
     def specification() -> None: ...
 
-    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    # pluggy reads the names of the arguments from the code object.
     names = (*hook.arguments, *ALWAYS_OFFERED)
-    specification.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        [inspect.Parameter(name, kind) for name in names]
+    specification.__code__ = specification.__code__.replace(
+        co_argcount=len(names), co_nlocals=len(names), co_varnames=names
     )
-    marked = pluggy.HookspecMarker(PROJECT)(specification)
-    manager.add_hookspecs(type("Specifications", (), {hook.name: staticmethod(marked)}))
+    specifications = ModuleType(hook.name)
+    vars(specifications)[hook.name] = pluggy.HookspecMarker(PROJECT)(specification)
+    manager.add_hookspecs(specifications)
     plugins = [_plugin(manager, chosen) for chosen in rules]
     manager.check_pending()
     return [

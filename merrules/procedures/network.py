@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 import polars as pl
+from attrs import fields_dict, frozen
 
 from merrules.grid.limits import Corridor
 from merrules.grid.network import LEAST_REACTANCE, Flags, Indices, Network
@@ -15,6 +16,24 @@ NETWORK = ("nodes", "branches")
 NETWORK_OPTIONS = ("outages", "transfer_limits", "branch_groups")
 OTHERS = "*"
 BASE_MVA = 100
+
+
+@frozen
+class Transfer:
+    """The limits from one area to another: of each column, the least over the scenarios."""
+
+    from_area: str
+    to_area: str
+    transfer_mw: float
+    import_mw: float | None
+    export_mw: float | None
+    wheeling_mw: float | None
+
+
+def read_transfers(rows: pl.DataFrame) -> list[Transfer]:
+    columns = list(fields_dict(Transfer))
+    least = rows.group_by(columns[:2]).agg(pl.col(columns[2:]).min()).sort(columns[:2])
+    return [Transfer(*row) for row in least.iter_rows()]
 
 
 def read_network(case: Case) -> Network:

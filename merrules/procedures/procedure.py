@@ -1,16 +1,16 @@
 """What a procedure is: its tables, its hooks and the function that runs it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 import polars as pl
 from attrs import field, frozen
 
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import Hook
+from merrules.kernel.hooks import Hook, Notify
 from merrules.kernel.text import Text
 from merrules.tables.schema import TableSchema, table_schema
-from merrules.tables.table import Case
+from merrules.tables.table import Case, Table, dtypes
 
 Results = Mapping[str, pl.DataFrame]
 
@@ -43,6 +43,25 @@ class Procedure:
     figures: Mapping[str, Text] = field(factory=dict)
 
 
+def result_table(name: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:
+    """A built-in table, from rows that have all its columns in order."""
+    return pl.DataFrame(list(rows), schema=dtypes(table_schema(name)), orient="row")
+
+
 def summary(**figures: float) -> pl.DataFrame:
     values = [float(value) for value in figures.values()]
     return pl.DataFrame({"figure": list(figures), "value": values})
+
+
+def can_check(table: Table, column: str | None, clause: str, notify: Notify) -> bool:
+    """Whether the case gives a table, or a column of it. If not, say that a check is skipped."""
+    if table.has(column) if column else table.given:
+        return True
+    what = f"{table.schema.name}.{column}" if column else table.schema.name
+    notify(
+        "check_skipped",
+        what,
+        f"The case does not give {what}, so that part of {clause} was not applied.",
+        f"El caso no incluye {what}, por lo que no se aplicó esa parte de {clause}.",
+    )
+    return False

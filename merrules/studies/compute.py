@@ -10,10 +10,10 @@ from attrs import Factory, define, frozen
 from merrules.kernel.context import Context
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import Notice
-from merrules.procedures.procedure import Procedure
+from merrules.procedures.procedure import Procedure, result_table
 from merrules.studies import record
 from merrules.tables.schema import table_schema
-from merrules.tables.table import Case, dtypes
+from merrules.tables.table import Case
 from merrules.tables.write import tidy
 
 TOTALLED = {"positions": "party", "summary": "figure"}
@@ -65,16 +65,12 @@ class Totals:
         frames = {
             "positions": self._sum("positions", "usd", self.procedure.quantity).sort("party"),
             "summary": self._sum("summary", "value"),
-            "notices": _frame("notices", said),
-            "trace": _frame("trace", record.trace(self.rulesets)),
+            "notices": result_table("notices", said),
+            "trace": result_table("trace", record.trace(self.rulesets)),
         }
         return {name: tidy(frame, table_schema(name)) for name, frame in frames.items()}
 
     def _sum(self, name: str, *amounts: str) -> pl.DataFrame:
-        frames = [_frame(name, []), *self._frames.get(name, ())]
+        frames = [result_table(name, []), *self._frames.get(name, ())]
         whole = pl.concat(frames, how="diagonal_relaxed")
         return whole.group_by(TOTALLED[name], maintain_order=True).agg(pl.col(amounts).sum())
-
-
-def _frame(name: str, rows: Iterable[tuple[Any, ...]]) -> pl.DataFrame:
-    return pl.DataFrame(list(rows), schema=dtypes(table_schema(name)), orient="row")

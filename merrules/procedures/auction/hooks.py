@@ -18,8 +18,8 @@ if TYPE_CHECKING:
         Pricing,
         Request,
         Requirements,
-        Transfer,
     )
+    from merrules.procedures.network import Transfer
 
 
 @hook("auction.calendar", gives="calendar")

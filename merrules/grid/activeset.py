@@ -1,0 +1,288 @@
+"""A dense active-set method for convex quadratic programmes with few rows.
+
+Ties, prices and each round of losses all start at or beside an optimum that is already known, on
+rows that are often degenerate. So this works from a given point and its basis: dual simplex steps
+restore feasibility, then reduced-gradient steps descend without leaving it.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from attrs import frozen
+from scipy.linalg import qr
+
+from merrules.grid.network import Flags, Floats, Indices
+from merrules.kernel.errors import UnsolvedError
+
+FEASIBLE = 1e-8
+_OVERSHOOT = 1e-10
+_PIVOT = 1e-9
+_REFRESH = 60
+
+
+class InfeasibleError(Exception):
+    """`weights` says how much each row has to do with it."""
+
+    def __init__(self, weights: Floats) -> None:
+        super().__init__()
+        self.weights = weights
+
+
+class Curvature:
+    """A positive semidefinite matrix known by its products. Columns are computed when needed."""
+
+    def __init__(self, times: Callable[[Floats], Floats], size: int) -> None:
+        self.times = times
+        self._slot = np.full(size, -1)
+        self._known = np.zeros((0, size))
+
+    def rows(self, at: Indices) -> Floats:
+        if len(new := at[self._slot[at] < 0]):
+            unit = np.zeros((len(self._slot), len(new)))
+            unit[new, np.arange(len(new))] = 1
+            self._slot[new] = len(self._known) + np.arange(len(new))
+            self._known = np.vstack([self._known, self.times(unit).T])
+        return self._known[self._slot[at]]
+
+
+@frozen(eq=False)
+class Objective:
+    """cost·x + ½ Σ diagonal·x² + ½ (x − centre)ᵀ·curvature·(x − centre), within bounds."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    diagonal: Floats | None = None
+    curvature: Curvature | None = None
+    centre: Floats | float = 0.0
+
+
+@frozen(eq=False)
+class Point:
+    """`held` marks the rows kept at their bound, and `basic` the variables that keep them there.
+
+    The gradient plus `duals`·rows is zero on every variable that is not at a bound.
+    """
+
+    x: Floats
+    held: Flags
+    basic: Indices
+    duals: Floats
+
+
+def minimise(objective: Objective, rows: Floats, room: Floats, equal: Flags, start: Point) -> Point:
+    """The optimum subject to rows·x ≤ room, with equality on the rows marked `equal`."""
+    scale = np.abs(rows).max(axis=1, initial=0)
+    scale[scale < 1e-6] = 1
+    search = _Search(objective, rows / scale[:, None], room / scale, equal, start)
+    search.run()
+    count = len(objective.cost)
+    held = ~search.in_basis[count:] & (search.z[count:] >= search.upper[count:])
+    duals = np.where(held, -search.multipliers() / scale, 0.0)
+    x = np.clip(search.z[:count], objective.lower, objective.upper)
+    return Point(x, held, search.basis[search.basis < count], duals)
+
+
+def rounding(gradient: Floats, duals: Floats, magnitudes: Floats) -> Floats:
+    """For each variable, the reduced cost that cannot be told from zero."""
+    noise: Floats = 1e-10 + 1e-12 * (np.abs(gradient) + np.abs(duals) @ magnitudes)
+    return noise
+
+
+class _Search:
+    """The variables z are x, then each row's value."""
+
+    def __init__(
+        self, objective: Objective, rows: Floats, room: Floats, equal: Flags, start: Point
+    ) -> None:
+        self.objective, self.count = objective, len(objective.cost)
+        self.matrix = np.hstack([rows, -np.eye(len(room))])
+        self.magnitudes = np.abs(self.matrix)
+        self.lower = np.concatenate([objective.lower, np.where(equal, room, -np.inf)])
+        self.upper = np.concatenate([objective.upper, room])
+        self.z = np.concatenate([np.clip(start.x, objective.lower, objective.upper), room])
+        self.diagonal = np.zeros(len(self.z))
+        if objective.diagonal is not None:
+            self.diagonal[: self.count] = objective.diagonal
+        self.limit = 1000 + 20 * len(self.z)
+        self.random = np.random.default_rng(0)
+        self.basis = self.first_basis(rows, np.flatnonzero(start.held | equal), start.basic)
+        self.in_basis = np.zeros(len(self.z), dtype=bool)
+        self.in_basis[self.basis] = True
+
+    def first_basis(self, rows: Floats, held: Indices, hints: Indices) -> Indices:
+        """As many of the held rows as the loose variables can keep at their bounds."""
+        basis = self.count + np.arange(len(rows))
+        inside = ((self.z > self.lower) & (self.z < self.upper))[: self.count]
+        loose = np.union1d(np.flatnonzero(inside), hints).astype(np.intp)
+        if len(held) and len(loose):
+            preference = np.where(inside[loose], 1.0, 1e-2)
+            factor, order = qr(rows[np.ix_(held, loose)] * preference, mode="r", pivoting=True)
+            columns = loose[order[: int((np.abs(np.diag(factor)) > 1e-10).sum())]]
+            if 0 < len(columns) < len(held):
+                held = held[qr(rows[np.ix_(held, columns)].T, mode="r", pivoting=True)[1]]
+            basis[held[: len(columns)]] = columns
+        return basis
+
+    def run(self) -> None:
+        for _ in range(self.limit // _REFRESH):
+            self.refresh()
+            moved = self.restore()
+            if not self.descend() and not moved:
+                return
+        raise UnsolvedError("the optimisation does not settle")
+
+    def refresh(self) -> None:
+        """Recompute whatever is otherwise only updated."""
+        structural = self.basis < self.count
+        slack_rows = self.basis[~structural] - self.count
+        held_rows = np.flatnonzero(~self.in_basis[self.count :])
+        columns = self.matrix[:, self.basis[structural]]
+        try:
+            kernel = np.linalg.inv(columns[held_rows])
+        except np.linalg.LinAlgError:
+            raise UnsolvedError("its limits are too nearly alike to tell apart") from None
+        self.inverse = np.zeros((len(self.basis), len(self.basis)))
+        self.inverse[np.ix_(structural, held_rows)] = kernel
+        self.inverse[np.ix_(~structural, held_rows)] = columns[slack_rows] @ kernel
+        self.inverse[np.flatnonzero(~structural), slack_rows] = -1
+        self.z[self.basis] -= self.inverse @ (self.matrix @ self.z)
+        self.update_gradient()
+
+    def update_gradient(self) -> None:
+        objective = self.objective
+        self.gradient = self.diagonal * self.z
+        self.gradient[: self.count] += objective.cost
+        if objective.curvature:
+            moved = self.z[: self.count] - objective.centre
+            self.gradient[: self.count] += objective.curvature.times(moved[:, None])[:, 0]
+
+    def multipliers(self) -> Floats:
+        return self.gradient[self.basis] @ self.inverse
+
+    def pivot(self, row: int, entering: int, bound: float) -> None:
+        leaving = self.basis[row]
+        column = self.inverse @ self.matrix[:, entering]
+        pivot_row = self.inverse[row] / column[row]
+        self.inverse -= np.outer(column, pivot_row)
+        self.inverse[row] = pivot_row
+        self.basis[row], self.z[leaving] = entering, bound
+        self.in_basis[leaving], self.in_basis[entering] = False, True
+
+    def restore(self) -> bool:
+        """Dual simplex steps, until every basic variable is within its bounds."""
+        reduced = self.gradient - self.multipliers() @ self.matrix
+        for steps in range(self.limit):
+            values = self.z[self.basis]
+            wanted = np.clip(values, self.lower[self.basis], self.upper[self.basis])
+            gaps = np.abs(wanted - values)
+            if gaps.max(initial=0) <= FEASIBLE:
+                if steps:
+                    self.update_gradient()
+                return steps > 0
+            row = int(np.argmax((gaps > FEASIBLE) * gaps / np.abs(self.inverse).max(axis=1)))
+            effect = -(self.inverse[row] @ self.matrix) * np.sign(wanted[row] - values[row])
+            travel = np.where(effect > 0, self.upper, self.lower) - self.z
+            able = np.flatnonzero(~self.in_basis & (np.abs(effect) > _PIVOT) & (travel != 0))
+            # A small price on every move favours large pivots; a random one breaks cycles.
+            nudge = 1e-7 * (1 + (self.random.random(len(able)) if steps > _REFRESH else 0))
+            price = np.maximum(reduced[able] / effect[able], 0) + nudge / np.abs(effect[able])
+            order = np.argsort(price, kind="stable")
+            able, reach = able[order], np.cumsum((effect[able] * travel[able])[order])
+            if not len(able) or reach[-1] < gaps[row] - FEASIBLE:
+                raise InfeasibleError(np.abs(self.inverse[row]))
+            last = min(int(np.searchsorted(reach, gaps[row])), len(able) - 1)
+            flipped, entering = able[:last], int(able[last])
+            moves = travel[able[: last + 1]]
+            moves[last] = (gaps[row] - (reach[last - 1] if last else 0)) / effect[entering]
+            self.z[self.basis] -= self.inverse @ (self.matrix[:, able[: last + 1]] @ moves)
+            self.z[flipped] = np.where(effect > 0, self.upper, self.lower)[flipped]
+            self.z[entering] += moves[last]
+            reduced -= price[order[last]] * effect
+            reduced[entering] = 0
+            self.pivot(row, entering, wanted[row])
+        raise UnsolvedError("no feasible point was found")
+
+    def descend(self) -> bool:
+        """Some reduced-gradient steps. False if the point was optimal already."""
+        stalled = 0
+        for steps in range(_REFRESH):
+            multipliers = self.multipliers()
+            reduced = self.gradient - multipliers @ self.matrix
+            reduced[np.abs(reduced) <= rounding(self.gradient, multipliers, self.magnitudes)] = 0
+            can_rise, can_fall = self.z < self.upper, self.z > self.lower
+            moving = np.flatnonzero(~self.in_basis & can_rise & can_fall)
+            if not reduced[moving].any():
+                gains = ~self.in_basis & (can_rise & (reduced < 0) | can_fall & (reduced > 0))
+                if not len(joining := np.flatnonzero(gains)):
+                    return steps > 0
+                if stalled > 10:
+                    joining = self.random.choice(joining, 1)
+                elif stalled or self.objective.diagonal is None:
+                    joining = joining[[np.argmax(np.abs(reduced[joining]))]]
+                moving = np.concatenate([moving, joining])
+            stalled = 0 if self.step(moving, reduced[moving]) > _OVERSHOOT else stalled + 1
+        return True
+
+    def step(self, moving: Indices, reduced: Floats) -> float:
+        """A Newton step in the variables `moving`, as far as the first bound. Gives its length."""
+        follow = -self.inverse @ self.matrix[:, moving]
+        involved = np.concatenate([moving, self.basis])
+        hessian, curved = self.reduced_hessian(involved, follow)
+        lead = self.newton(moving, reduced, hessian)
+        direction = np.concatenate([lead, follow @ lead])
+        size = np.abs(direction).max()
+        lead, direction = lead / size, direction / size
+        bend = lead @ hessian @ lead
+        length = -(reduced @ lead) / bend if bend > 0 else np.inf
+
+        bounds = np.where(direction > 0, self.upper[involved], self.lower[involved])
+        live = np.flatnonzero(np.abs(direction) > _PIVOT)
+        reach = np.maximum((bounds - self.z[involved])[live] / direction[live], 0)
+        # Of the bounds met at about the same moment, the steepest makes the safest pivot.
+        farthest = (reach + _OVERSHOOT / np.abs(direction[live])).min()
+        blocker = None
+        if farthest < length:
+            chosen = np.argmax(np.abs(direction[live]) * (reach <= farthest))
+            blocker, length = int(live[chosen]), reach[chosen]
+        if not np.isfinite(length):
+            raise UnsolvedError("its objective has no bound")
+
+        change = length * direction
+        self.z[involved] += change
+        self.z[moving] = np.clip(self.z[moving], self.lower[moving], self.upper[moving])
+        self.gradient[involved] += self.diagonal[involved] * change
+        if curved is not None:
+            self.gradient[: self.count] += change[involved < self.count] @ curved
+        if blocker is not None and blocker < len(moving):
+            self.z[moving[blocker]] = bounds[blocker]
+        elif blocker is not None:
+            row = blocker - len(moving)
+            entering = moving[np.argmax(np.abs(follow[row]) * (lead != 0))]
+            self.pivot(row, int(entering), bounds[blocker])
+        return float(length)
+
+    def reduced_hessian(self, involved: Indices, follow: Floats) -> tuple[Floats, Floats | None]:
+        size = follow.shape[1]
+        hessian = np.diag(self.diagonal[involved[:size]])
+        if self.objective.diagonal is not None:
+            hessian += follow.T @ (self.diagonal[self.basis, None] * follow)
+        if not self.objective.curvature:
+            return hessian, None
+        real = involved < self.count
+        curved = self.objective.curvature.rows(involved[real])
+        spread = np.vstack([np.eye(size), follow])[real]
+        return hessian + spread.T @ curved[:, involved[real]] @ spread, curved
+
+    def newton(self, moving: Indices, reduced: Floats, hessian: Floats) -> Floats:
+        """The Newton direction, leaving out variables that it would push through their bound."""
+        z, keep = self.z[moving], np.arange(len(moving))
+        ridge = 1e-9 * np.abs(hessian).max() + 1e-20
+        while True:
+            lead = np.zeros(len(moving))
+            block = hessian[np.ix_(keep, keep)] + ridge * np.eye(len(keep))
+            lead[keep] = np.linalg.solve(block, -reduced[keep])
+            wrong = (lead < 0) & (z <= self.lower[moving]) | (lead > 0) & (z >= self.upper[moving])
+            if not wrong.any():
+                return lead if lead @ reduced < 0 else -reduced
+            keep = keep[~wrong[keep]]

@@ -1,0 +1,56 @@
+"""The first vertex of a programme, from HiGHS, with limits added only when they are violated."""
+
+import highspy
+import numpy as np
+
+from merrules.grid.activeset import FEASIBLE, Point
+from merrules.grid.network import Floats, Indices
+from merrules.grid.tangent import Tangent
+
+_OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1, "simplex_scale_strategy": 0}
+
+
+def most_violated(tangent: Tangent, excess: Floats, present: Indices) -> Indices:
+    """The constraints to add next. Most violations go once the worst few are mended."""
+    excess = excess.copy()
+    excess[: tangent.first_limit] = excess[present] = 0
+    violated = np.flatnonzero(excess > FEASIBLE)
+    severity = excess[violated] / (1 + np.abs(tangent.room[violated]))
+    return violated[np.argsort(-severity, kind="stable")[: max(15, len(present) // 2)]]
+
+
+def vertex(tangent: Tangent, constraints: Indices) -> tuple[Indices, Point]:
+    """The constraints that turned out to matter, and the optimum on them.
+
+    Where HiGHS finds none, the point is only a start: the method that follows names the cause.
+    """
+    programme, highs = tangent.programme, highspy.Highs()
+    for name, value in _OPTIONS.items():
+        highs.setOptionValue(name, value)
+    x, none = np.zeros(len(programme.cost)), np.zeros(0, dtype=np.intp)
+    highs.addCols(len(x), programme.cost, x, programme.upper, 0, none, none, np.zeros(0))
+    present, new = none, constraints
+    while True:
+        _add(highs, tangent, new)
+        present = np.concatenate([present, new])
+        held = np.ones(len(present), dtype=bool)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return present, Point(x, ~held, none, np.zeros(len(present)))
+        solution = highs.getSolution()
+        x = np.array(solution.col_value)
+        if not len(new := most_violated(tangent, tangent.outcome(x)[1], present)):
+            break
+    basis = (
+        np.array(highs.getBasicVariables()[1]) if highs.getNumNz() else -1 - np.flatnonzero(held)
+    )
+    held[-1 - basis[basis < 0]] = False
+    return present, Point(x, held, basis[basis >= 0], -np.array(solution.row_dual))
+
+
+def _add(highs: highspy.Highs, tangent: Tangent, constraints: Indices) -> None:
+    rows, room = tangent.linear(constraints)
+    row, column = np.nonzero(rows)
+    starts = np.searchsorted(row, np.arange(len(rows)))
+    lower = np.where(constraints < tangent.first_limit, room, -np.inf)
+    highs.addRows(len(rows), lower, room, len(row), starts, column, rows[row, column])

@@ -1,0 +1,135 @@
+"""One answer for one case: the prices that support a solution, and ways to choose among them."""
+
+import numpy as np
+
+from merrules.grid.activeset import Curvature, Objective, Point, minimise
+from merrules.grid.network import Flags, Floats, Indices
+from merrules.grid.solve import Solution
+from merrules.grid.ties import null_space
+from merrules.kernel.errors import UnsolvedError
+
+AT_BOUND_MW = 1e-7
+_SAME_PRICE = 1e-6
+
+
+class PriceSet:
+    """Every set of prices that supports a solution. Each `least…` call narrows it.
+
+    A price is given for each constraint that binds: `limits` and `rows` say which limit or row of
+    the programme each one is, or −1. The variables `ignored` need not be content with the prices.
+    """
+
+    def __init__(self, solution: Solution, ignored: Indices | None = None) -> None:
+        found = solution._iterate
+        tangent, x = found.tangent, found.point.x
+        programme = tangent.programme
+        binds = found.excess > -AT_BOUND_MW
+        binds[: tangent.first_limit] = False
+        binds[tangent.balances()] = binds[found.constraints[found.point.duals != 0]] = True
+        binding = np.flatnonzero(binds)
+        duals = np.zeros(len(binds))
+        duals[found.constraints] = found.point.duals
+        is_row, self._signed = binding >= tangent.first_row, binding >= tangent.first_limit
+        self.limits: Indices = np.where(self._signed & ~is_row, binding - tangent.first_limit, -1)
+        self.rows: Indices = np.where(is_row, binding - tangent.first_row, -1)
+        self._values = duals[binding]
+        self._to_nodes = -tangent.weights(binding).T
+        self._matrix, self._cost = tangent.linear(binding)[0], programme.cost
+        self._sizes = len(programme.capacity), len(programme.room)
+        self._can_rise, self._can_fall = x < programme.upper - AT_BOUND_MW, x > AT_BOUND_MW
+        if ignored is not None:
+            self._can_rise[ignored] = self._can_fall[ignored] = False
+        self._free = null_space(self._matrix[:, self._can_rise & self._can_fall].T)
+        self._check()
+
+    @property
+    def by_node(self) -> Floats:
+        """What 1 MW injected at each node is worth."""
+        return self._to_nodes @ self._values
+
+    @property
+    def by_limit(self) -> Floats:
+        return self._spread(self.limits, self._sizes[0])
+
+    @property
+    def by_row(self) -> Floats:
+        return self._spread(self.rows, self._sizes[1])
+
+    def varies(self, sums: Floats) -> bool:
+        """Whether any of these weighted sums of the binding prices can take another value."""
+        effect = np.random.default_rng(0).uniform(1, 2, len(sums)) @ sums @ self._free
+        if np.abs(effect).max(initial=0) < 1e-9:
+            return False
+        box = np.ones(len(effect))
+        ends = (self._best(Objective(sign * effect, -box, box))[0] for sign in (1, -1))
+        return any(abs(effect @ end) > _SAME_PRICE for end in ends)
+
+    def varies_at(self, nodes: Flags) -> bool:
+        return self.varies(self._to_nodes[nodes])
+
+    def least(self, weights: Floats) -> None:
+        """Keep the prices with the least weighted sum."""
+        effect = weights @ self._free / max(np.abs(weights).max(initial=0), 1e-300)
+        if np.abs(effect).max(initial=0) > 1e-9:
+            wide = np.full(len(effect), np.inf)
+            step, tight = self._best(Objective(_clean(effect), -wide, wide))
+            self._move(step, tight)
+
+    def least_squares(self, sums: Floats, target: Floats | float = 0.0) -> None:
+        """Keep the prices whose weighted sums lie nearest to a target."""
+        effect = _clean(sums @ self._free)
+        if effect.any():
+            square, wide = effect.T @ effect, np.full(effect.shape[1], np.inf)
+            slope = (sums @ self._values - target) @ effect
+            curvature = Curvature(lambda steps: square @ steps, len(square))
+            self._move(self._best(Objective(slope, -wide, wide, curvature=curvature))[0], effect)
+
+    def nearest_at(self, nodes: Flags, target: Floats | float = 0.0) -> None:
+        """Keep the prices that, at these nodes, lie nearest to a target."""
+        self.least_squares(self._to_nodes[nodes], target)
+
+    def _spread(self, positions: Indices, size: int) -> Floats:
+        prices = np.zeros(size)
+        prices[positions[positions >= 0]] = np.maximum(self._values[positions >= 0], 0)
+        return prices
+
+    def _move(self, step: Floats, fixed: Floats) -> None:
+        self._values = self._values + self._free @ step
+        self._free = self._free @ null_space(fixed)
+        self._check()
+
+    def _best(self, objective: Objective) -> tuple[Floats, Floats]:
+        """The best step within the set, and the walls of the set that press on it."""
+        reduced, effect = self._cost + self._values @ self._matrix, self._matrix.T @ self._free
+        low, high = self._can_rise & ~self._can_fall, self._can_fall & ~self._can_rise
+        walls = _clean(np.vstack([-self._free[self._signed], -effect[low], effect[high]]))
+        room = np.maximum(
+            np.concatenate([self._values[self._signed], reduced[low], -reduced[high]]), 0
+        )
+        real = walls.any(axis=1)
+        # The signs of the prices go in from the start, since they bound every objective.
+        used = np.flatnonzero(real[: self._signed.sum()])
+        none = np.zeros(0, dtype=np.intp)
+        while True:
+            start = Point(
+                np.zeros(walls.shape[1]), np.zeros(len(used), dtype=bool), none, room[used]
+            )
+            point = minimise(objective, walls[used], room[used], start.held, start)
+            excess = walls @ point.x - room
+            excess[used] = 0
+            if not len(broken := np.flatnonzero(excess > 1e-9)):
+                return point.x, walls[used[point.duals > 1e-9]]
+            soonest = np.argsort(room[broken] / (room + excess)[broken], kind="stable")
+            used = np.concatenate([used, broken[soonest[: max(20, len(used) // 2)]]])
+
+    def _check(self) -> None:
+        """The conditions of optimality: no variable would gain by moving, no limit pays to use."""
+        reduced = self._cost + self._values @ self._matrix
+        allowed = 1e-5 + 1e-7 * (np.abs(self._cost) + np.abs(self._values) @ np.abs(self._matrix))
+        discontent = self._can_rise & (reduced < -allowed) | self._can_fall & (reduced > allowed)
+        if discontent.any() or (self._values[self._signed] < -allowed.max(initial=1e-5)).any():
+            raise UnsolvedError("its prices do not support its quantities")
+
+
+def _clean(values: Floats) -> Floats:
+    return np.where(np.abs(values) < 1e-10, 0.0, values)

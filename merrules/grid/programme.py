@@ -1,0 +1,127 @@
+"""What a market asks to have optimised on a network."""
+
+from typing import Any
+
+import numpy as np
+from attrs import Factory, define, evolve, frozen
+from scipy import sparse
+
+from merrules.grid.limits import Limits
+from merrules.grid.network import Floats, Indices
+
+
+@frozen(eq=False)
+class Losses:
+    """Each branch loses factor·F² + slope·F + offset MW, half at each end.
+
+    With `segment_mw`, F² is interpolated between multiples of that width.
+    """
+
+    factor: Floats
+    offset: Floats | float = 0.0
+    slope: Floats | float = 0.0
+    segment_mw: float | None = None
+
+    def of(self, flows: Floats) -> Floats:
+        squares = flows**2
+        if self.segment_mw:
+            past = flows % self.segment_mw
+            squares += past * (self.segment_mw - past)
+        return self.factor * squares + self.slope * flows + self.offset
+
+
+@frozen(eq=False)
+class Programme:
+    """Minimise cost·x for 0 ≤ x ≤ upper, with every island in balance and within `capacity`.
+
+    Nodes inject `fixed` + `injections`·x, and `rows`·x + `flow_rows`·F ≤ `room`. Among equally
+    good answers the one with the least Σ x²/size is taken.
+    """
+
+    cost: Floats
+    upper: Floats
+    size: Floats
+    injections: Any
+    fixed: Floats
+    limits: Limits
+    capacity: Floats
+    rows: Any
+    flow_rows: Any
+    room: Floats
+    losses: Losses | None
+
+    def without(self, variables: Indices) -> "Programme":
+        """The same programme with these variables held at 0."""
+        upper = self.upper.copy()
+        upper[variables] = 0
+        return evolve(self, upper=upper)
+
+    def extended(self) -> "Builder":
+        """A builder that already holds this programme."""
+        builder = Builder(self.limits, self.capacity, self.fixed, self.losses)
+        variables = builder.variables(self.cost, self.upper, self.injections, self.size)
+        builder.rows((variables, self.rows), flows=self.flow_rows, room=self.room)
+        return builder
+
+
+@define
+class Builder:
+    """Puts a programme together, one group of variables or of rows at a time."""
+
+    limits: Limits
+    capacity: Floats
+    fixed: Floats
+    losses: Losses | None = None
+    _variables: list[tuple[Floats, Floats, Floats, Any]] = Factory(list)
+    _entries: list[tuple[Indices, Indices, Floats]] = Factory(list)
+    _flow_entries: list[tuple[Indices, Indices, Floats]] = Factory(list)
+    _room: list[Floats] = Factory(list)
+
+    def variables(
+        self, cost: Floats | float, mw: Floats, injections: Any, size: Floats | None = None
+    ) -> Indices:
+        """Add variables that run from 0 to `mw`, and give their positions.
+
+        `injections` is sparse, nodes by variables: what 1 MW of each injects.
+        """
+        first = sum(len(group[0]) for group in self._variables)
+        costs = np.broadcast_to(cost, mw.shape)
+        self._variables.append((costs, mw, mw if size is None else size, injections.tocsc()))
+        return first + np.arange(len(mw))
+
+    def rows(self, *terms: tuple[Indices, Any], room: Floats, flows: Any = None) -> Indices:
+        """Add rows Σ matrix·x[variables] + flows·F ≤ room, and give their positions."""
+        first = sum(map(len, self._room))
+        for variables, matrix in terms:
+            cells = sparse.coo_array(matrix)
+            self._entries.append((first + cells.row, variables[cells.col], cells.data))
+        if flows is not None:
+            cells = sparse.coo_array(flows)
+            self._flow_entries.append((first + cells.row, cells.col, cells.data))
+        self._room.append(room)
+        return first + np.arange(len(room))
+
+    def build(self) -> Programme:
+        cost, upper, size = (np.concatenate([v[k] for v in self._variables]) for k in range(3))
+        room = np.concatenate([np.zeros(0), *self._room])
+        branches = len(self.limits.topology.closed)
+        return Programme(
+            cost,
+            upper,
+            np.where(size > 0, size, np.inf),
+            sparse.hstack([group[3] for group in self._variables], format="csc"),
+            self.fixed,
+            self.limits,
+            self.capacity,
+            _matrix(self._entries, (len(room), len(cost))),
+            _matrix(self._flow_entries, (len(room), branches)),
+            room,
+            self.losses,
+        )
+
+
+def _matrix(entries: list[tuple[Indices, Indices, Floats]], shape: tuple[int, int]) -> Any:
+    if not entries:
+        return sparse.csr_array(shape)
+    rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
+    return sparse.csr_array((values, (rows, columns)), shape=shape)

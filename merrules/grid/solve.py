@@ -1,0 +1,120 @@
+"""Solves a programme: its one answer, checked against the network before it is given."""
+
+import numpy as np
+from attrs import evolve, frozen
+from scipy import sparse
+
+from merrules.grid.activeset import Objective
+from merrules.grid.descent import Iterate, settle, solve_tangent
+from merrules.grid.highs import vertex
+from merrules.grid.network import Floats, Indices, placed
+from merrules.grid.programme import Programme
+from merrules.grid.segments import by_segments
+from merrules.grid.tangent import Tangent
+from merrules.grid.ties import break_ties
+from merrules.kernel.errors import UnsolvedError
+
+TOLERANCE_MW = 1e-6
+
+
+@frozen(eq=False)
+class Solution:
+    """`mw` is by variable, `flows` by branch and `usage` by limit. `PriceSet` gives its prices."""
+
+    _iterate: Iterate
+
+    @property
+    def mw(self) -> Floats:
+        return self._iterate.point.x
+
+    @property
+    def cost(self) -> float:
+        return float(self._iterate.tangent.programme.cost @ self.mw)
+
+    @property
+    def flows(self) -> Floats:
+        return self._iterate.flows
+
+    @property
+    def usage(self) -> Floats:
+        topology = self._iterate.tangent.topology
+        limits = self._iterate.tangent.programme.limits
+        return limits.usage(topology.angle_injections @ self._iterate.angles)
+
+
+def solve(programme: Programme, near: Solution | None = None) -> Solution:
+    """`near` is the answer to a programme with the same variables and rows, to start from."""
+    programme = _without_unsupplied_losses(programme)
+    if programme.losses and programme.losses.segment_mw:
+        return Solution(by_segments(programme, _optimum))
+    return Solution(_optimum(programme, near._iterate if near else None))
+
+
+def _optimum(programme: Programme, near: Iterate | None = None) -> Iterate:
+    objective = Objective(programme.cost, np.zeros(len(programme.cost)), programme.upper)
+    if near and _alike(programme, near.tangent.programme) and (near.prices >= 0).all():
+        x = np.where(near.point.x >= near.tangent.programme.upper, programme.upper, near.point.x)
+        x[near.tangent.programme.upper == 0] = 0
+        start = evolve(near, point=evolve(near.point, x=x))
+        found = break_ties(settle(programme, objective, start))
+    else:
+        curved = programme.losses is not None and programme.losses.factor.any()
+        free = programme.limits.topology.free
+        tangent = Tangent(programme, None if curved else np.zeros(len(free)))
+        watched = tangent.first_limit + np.array(sorted(programme.limits.watched), dtype=np.intp)
+        watched = watched[np.isfinite(tangent.room[watched])]
+        constraints, point = vertex(tangent, np.concatenate([tangent.balances(), watched]))
+        # Negative prices can make losses non-convex. Starting from the one lossless answer keeps
+        # the optimum that is reached independent of the order of the rows.
+        found = break_ties(solve_tangent(tangent, objective, constraints, point))
+        if curved:
+            found = break_ties(settle(programme, objective, found))
+    _check(found)
+    programme.limits.watched = set(_limits_among(found, found.constraints[found.point.held]))
+    return found
+
+
+def _alike(one: Programme, other: Programme) -> bool:
+    return one.limits is other.limits and one.rows.shape == other.rows.shape
+
+
+def _limits_among(found: Iterate, constraints: Indices) -> list[int]:
+    first, end = found.tangent.first_limit, found.tangent.first_row
+    return [int(c) - first for c in constraints if first <= c < end]
+
+
+def _check(found: Iterate) -> None:
+    """Against the exact losses, not their tangents."""
+    programme, topology = found.tangent.programme, found.tangent.topology
+    injected = programme.fixed + programme.injections @ found.point.x
+    if programme.losses:
+        injected -= topology.network.halves @ (programme.losses.of(found.flows) * topology.closed)
+    imbalance = np.abs(injected - topology.network.incidence.T @ found.flows)
+    if not imbalance.max() <= 10 * TOLERANCE_MW:
+        node = topology.network.nodes[int(np.argmax(imbalance))]
+        raise UnsolvedError(f"the node {node} is out of balance by {imbalance.max():.6f} MW")
+    if not found.excess.max() <= 10 * TOLERANCE_MW:
+        raise UnsolvedError(f"{found.tangent.label(int(np.argmax(found.excess)))} is not met")
+
+
+def _without_unsupplied_losses(programme: Programme) -> Programme:
+    """Where nothing can supply a loss, no branch that has one can carry anything.
+
+    Said as Σ r·F² = 0 that has no finite price, so it is said as F = 0.
+    """
+    losses, topology = programme.losses, programme.limits.topology
+    if losses is None:
+        return programme
+    island = topology.island[topology.network.start]
+    by_island = placed(topology.islands, topology.island)
+    supply = (by_island @ programme.injections).maximum(0) @ programme.upper
+    supply += by_island @ programme.fixed
+    supply -= np.bincount(island, losses.offset * topology.closed, topology.islands)
+    idle = (supply[island] < 1e-9) & (losses.factor > 0) & topology.closed
+    if not idle.any():
+        return programme
+    builder = programme.extended()
+    builder.losses = evolve(losses, factor=np.where(idle, 0, losses.factor))
+    chosen = placed(len(idle), np.flatnonzero(idle)).T
+    builder.rows(flows=sparse.vstack([chosen, -chosen]), room=np.zeros(2 * idle.sum()))
+    return builder.build()

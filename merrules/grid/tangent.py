@@ -1,0 +1,130 @@
+"""A programme with its losses replaced by their tangents at given angles."""
+
+import numpy as np
+from scipy import sparse
+
+from merrules.grid.activeset import Curvature
+from merrules.grid.network import NOISE, Factors, Floats, Indices
+from merrules.grid.programme import Programme
+from merrules.kernel.errors import UnsolvedError
+
+
+class Tangent:
+    """Constraints are numbered: each island's balance, then the limits, then the other rows.
+
+    Without `angles`, or without losses, this is the lossless programme.
+    """
+
+    def __init__(self, programme: Programme, angles: Floats | None = None) -> None:
+        self.programme, self.topology = programme, programme.limits.topology
+        topology, losses = self.topology, programme.losses
+        self.first_limit = topology.islands
+        self.first_row = self.first_limit + len(programme.capacity)
+        self.room = np.concatenate([np.zeros(topology.islands), programme.capacity, programme.room])
+        self.lossy = losses is not None and angles is not None
+        self.angles = angles if angles is not None and self.lossy else np.zeros(len(topology.free))
+        self.factors = topology.factors
+        self.net: Floats = topology.angle_injections @ self.angles
+        self.mismatch = programme.fixed - self.net
+        self.delivery = np.ones(len(topology.island))
+        self._known: dict[int, tuple[Floats, Floats, float]] = {}
+        if losses and self.lossy:
+            flows = topology.angle_flows @ self.angles
+            slopes = (2 * losses.factor * flows + losses.slope) * topology.closed
+            self.mismatch -= topology.network.halves @ (losses.of(flows) * topology.closed)
+            try:
+                self.factors = Factors(topology.jacobian(slopes))
+            except RuntimeError:
+                raise UnsolvedError("its losses are as large as its flows. Check r_pu") from None
+            self.delivery -= self._pull_back((topology.angle_flows.T @ slopes)[None])[0]
+
+    def balances(self) -> Indices:
+        """The islands whose balance anything bears on."""
+        islands, nodes = self.topology.islands, len(self.delivery)
+        weights = sparse.csc_array(
+            (self.delivery, self.topology.island, np.arange(nodes + 1)), shape=(islands, nodes)
+        )
+        reach = abs(weights @ self.programme.injections) @ self.programme.upper
+        return np.flatnonzero(reach + np.abs(weights @ self.mismatch) > NOISE)
+
+    def linear(self, constraints: Indices) -> tuple[Floats, Floats]:
+        """The constraints as rows·x ≤ room. A balance is an equality."""
+        known = self._look_up(constraints)
+        rows = np.array([row for _, row, _ in known]).reshape(len(known), len(self.programme.cost))
+        return rows, np.array([room for _, _, room in known])
+
+    def weights(self, constraints: Indices) -> Floats:
+        """Constraints by nodes: what 1 MW injected at each node adds to each."""
+        known = self._look_up(constraints)
+        return np.array([w for w, _, _ in known]).reshape(len(known), len(self.delivery))
+
+    def outcome(self, x: Floats) -> tuple[Floats, Floats]:
+        """The angles that x gives, and by how much it then exceeds each constraint."""
+        programme, topology = self.programme, self.topology
+        push = self.mismatch + programme.injections @ x
+        angles = self.angles + self.factors.solve(push[topology.free])
+        values = np.concatenate([
+            np.bincount(topology.island, self.delivery * push),
+            programme.limits.usage(topology.angle_injections @ angles),
+            programme.rows @ x + programme.flow_rows @ (topology.angle_flows @ angles),
+        ])  # fmt: skip
+        return angles, values - self.room
+
+    def flow_changes(self, steps: Floats) -> Floats:
+        """Branches by steps: how each column of changes in x moves the flows."""
+        push = (self.programme.injections @ steps)[self.topology.free]
+        changes: Floats = self.topology.angle_flows @ self.factors.solve(push)
+        return changes
+
+    def curvature(self, bend: Floats) -> Curvature:
+        """The Hessian in x of ½ Σ bend·F²."""
+
+        def times(steps: Floats) -> Floats:
+            pull = self.topology.angle_flows.T @ (bend[:, None] * self.flow_changes(steps))
+            product: Floats = self.programme.injections.T @ self._pull_back(pull.T).T
+            return product
+
+        return Curvature(times, len(self.programme.cost))
+
+    def label(self, constraint: int) -> str:
+        if constraint < self.first_limit:
+            node = self.topology.network.nodes[self.topology.references[constraint]]
+            return f"the balance of the island of node {node}"
+        if constraint < self.first_row:
+            return f"the limit {self.programme.limits.label(constraint - self.first_limit)}"
+        return "the terms of an offer"
+
+    def _pull_back(self, gradients: Floats) -> Floats:
+        """From gradients in the angles to gradients in the nodal injections, a row each."""
+        nodal = np.zeros((len(gradients), len(self.delivery)))
+        nodal[:, self.topology.free] = self.factors.solve(gradients.T, transposed=True).T
+        return nodal
+
+    def _look_up(self, constraints: Indices) -> list[tuple[Floats, Floats, float]]:
+        wanted = constraints.tolist()
+        if new := [constraint for constraint in wanted if constraint not in self._known]:
+            self._learn(np.array(new))
+        return [self._known[constraint] for constraint in wanted]
+
+    def _learn(self, new: Indices) -> None:
+        programme, topology = self.programme, self.topology
+        is_balance, is_row = new < self.first_limit, new >= self.first_row
+        on_flows = is_limit = ~is_balance & ~is_row
+        weights = np.zeros((len(new), len(self.delivery)))
+        weights[is_limit] = programme.limits.sensitivities(new[is_limit] - self.first_limit)
+        if is_row.any() and programme.flow_rows.nnz:
+            weights[is_row] = topology.sensitivities(
+                programme.flow_rows[new[is_row] - self.first_row]
+            )
+            on_flows = weights.any(axis=1)
+        room = self.room[new] - weights @ self.net
+        if self.lossy:
+            gradients = (topology.angle_injections.T @ weights[on_flows].T).T
+            weights[on_flows] = self._pull_back(gradients)
+        weights[is_balance] = self.delivery * (topology.island == new[is_balance, None])
+        room -= weights @ self.mismatch
+        rows = (programme.injections.T @ weights.T).T
+        rows[np.abs(rows) < NOISE] = 0
+        if is_row.any():
+            rows[is_row] += programme.rows[new[is_row] - self.first_row].toarray()
+        self._known.update(zip(new.tolist(), zip(weights, rows, room, strict=True), strict=True))

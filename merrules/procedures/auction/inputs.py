@@ -1,0 +1,127 @@
+"""From the auction's tables to what its rules are given."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import polars as pl
+from attrs import evolve, fields_dict
+
+from merrules.grid.limits import Limits
+from merrules.grid.network import Flags
+from merrules.kernel.context import Context
+from merrules.procedures.auction.model import Auction, Market, Paths, Request
+from merrules.procedures.calendar import MONTHS_IN_A_YEAR, add_months, month_of
+from merrules.procedures.network import Transfer, positions, read_network, read_transfers
+from merrules.procedures.rights import Right, read_rights
+from merrules.tables.table import Case
+
+
+def read_auction(case: Case) -> Auction:
+    (head,) = case["auction"].rows()
+    case["auction"].refuse(
+        pl.col("first_month") < pl.lit(month_of(head["date"])),
+        "first_month",
+        "{first_month} is over before the auction of {date}. Mend the month or the date.",
+    )
+    case["requests"].refuse(
+        pl.col("injection_node") == pl.col("withdrawal_node"),
+        "withdrawal_node",
+        "'{withdrawal_node}' is also the injection node. A right joins two different nodes.",
+    )
+    rights = read_rights(case["rights"])
+    kinds = {right.right: right.kind for right in rights}
+    frame = case["requests"].frame.sort("request")
+    frame = frame.with_columns(pl.col("loss_node").fill_null(pl.col("injection_node")))
+    requests = [Request(*row) for row in frame.select(list(fields_dict(Request))).iter_rows()]
+    months = MONTHS_IN_A_YEAR if head["term"] == "annual" else 1
+    agents = case["agents"].frame
+    return Auction(
+        date=head["date"],
+        term=head["term"],
+        months=tuple(add_months(head["first_month"], k) for k in range(months)),
+        rerun=head["rerun"],
+        network=read_network(case),
+        requests=tuple(evolve(r, kind=kinds.get(r.sells or "", r.kind)) for r in requests),
+        rights=rights,
+        tradable=frozenset(case["nodes"].frame.filter("tradable")["node"]),
+        authorised=frozenset(agents.filter("authorised")["agent"]),
+        defaulters=frozenset(agents.filter("defaulted")["agent"]),
+        case=case,
+    )
+
+
+def transfers_in_force(auction: Auction, context: Context) -> list[Transfer]:
+    rows = auction.case["transfer_limits"].frame
+    applies = pl.col("date").fill_null(auction.date) == auction.date
+    if others := len(rows.filter(~applies)):
+        context.notify(
+            "rows_not_used",
+            "transfer_limits",
+            f"{others} transfer limits are for days other than the auction's, and were not used.",
+            f"{others} límites de transferencia son de días distintos al de la subasta y no se usaron.",
+        )
+    return read_transfers(rows.filter(applies))
+
+
+def read_contingencies(auction: Auction) -> dict[str, Flags]:
+    branches = auction.network.branches
+    return {
+        str(name): np.isin(np.arange(len(branches)), positions(rows["branch"], branches))
+        for (name,), rows in auction.case["contingencies"].frame.group_by("contingency")
+    }
+
+
+def market_of(
+    auction: Auction, month: str, limits: Limits, accepted: Sequence[Request], context: Context
+) -> Market:
+    position = {node: k for k, node in enumerate(auction.network.nodes)}
+    held = {right.right: right for right in auction.rights if right.stands_in(month)}
+
+    def connected(rights: Sequence[Right]) -> Paths:
+        paths = Paths.of(rights, position)
+        joined = limits.topology.connects(paths.source, paths.sink)
+        for right in (rights[k] for k in np.flatnonzero(~joined)):
+            ends = right.injection_node, right.withdrawal_node
+            context.notify(
+                "no_path",
+                right.right,
+                f"In {month} no branch joins {ends[0]} to {ends[1]}, so {right.right} takes no part.",
+                f"En {month} ninguna rama une {ends[0]} con {ends[1]}: {right.right} no participa.",
+            )
+        return evolve(paths, mw=paths.mw * joined, loss_mw=paths.loss_mw * joined)
+
+    return Market(
+        auction,
+        month,
+        limits,
+        read_contingencies(auction),
+        tuple(accepted),
+        asked=connected([_as_right(request, month, held) for request in accepted]),
+        selling=np.array([request.sells is not None for request in accepted], dtype=bool),
+        held=connected(list(held.values())),
+    )
+
+
+def _as_right(request: Request, month: str, held: Mapping[str, Right]) -> Right:
+    """The right that a request would buy or sell if it won all that it asks."""
+    mw, loss_node = request.mw, request.loss_node
+    loss_mw = mw * (request.max_loss_pct or 0) / 100
+    if request.sells is not None:
+        sold = held.get(request.sells)
+        mw = min(mw, sold.mw) if sold else 0.0
+        loss_mw, loss_node = (
+            (sold.loss_mw * mw / sold.mw, sold.loss_node) if sold and mw else (0, loss_node)
+        )
+    ends = request.injection_node, request.withdrawal_node
+    return Right(
+        request.request,
+        request.agent,
+        *ends,
+        mw,
+        month,
+        month,
+        request.kind,
+        loss_mw,
+        loss_node,
+        None,
+    )

@@ -1,0 +1,177 @@
+"""The auction's result tables."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from attrs import astuple, evolve, frozen
+
+from merrules.grid.network import Floats
+from merrules.grid.solve import TOLERANCE_MW
+from merrules.kernel.context import Context
+from merrules.kernel.hooks import Rule
+from merrules.procedures.auction.model import (
+    Allocation,
+    Auction,
+    Market,
+    Pricing,
+    Request,
+    Requirements,
+)
+from merrules.procedures.calendar import months_between
+from merrules.procedures.money import apportion
+from merrules.procedures.procedure import Results, result_table, summary
+from merrules.procedures.rights import Right
+from merrules.tables.table import ROW
+
+
+@frozen
+class Verdict:
+    request: Request
+    needs: Requirements
+    failed: tuple[Rule, ...]
+
+
+@frozen
+class Month:
+    market: Market
+    allocation: Allocation
+    pricing: Pricing
+
+
+def tables(
+    auction: Auction, verdicts: Sequence[Verdict], months: Sequence[Month], context: Context
+) -> Results:
+    awards = result_table("awards", _awards(auction, months))
+    sellers = [request.request for request in auction.requests if request.sells]
+    net_mw = pl.when(pl.col("request").is_in(sellers)).then(-pl.col("mw")).otherwise("mw")
+    won = awards.select(party="agent", usd=-pl.col("payment_usd"), mw=net_mw / len(months))
+    parties = pl.DataFrame({"party": [r.agent for r in auction.requests]}, {"party": pl.String})
+    return {
+        "auction": auction.case["auction"].frame.drop(ROW),
+        "admission": result_table("admission", map(_admission, verdicts)),
+        "awards": awards,
+        "right_prices": pl.concat(map(_prices, months)),
+        "limits": result_table("limits", (row for month in months for row in _limits(month))),
+        "request_limits": pl.concat(map(_request_limits, months)),
+        "income": _income(auction, awards, context),
+        "rights": result_table("rights", map(astuple, _rights(auction, awards))),
+        "positions": pl.concat([won, parties], how="diagonal"),
+        "summary": summary(
+            requests=len(verdicts),
+            accepted=sum(not verdict.failed for verdict in verdicts),
+            awarded_mw=float(won["mw"].clip(0).sum()),
+            ivdt_usd=float(awards["payment_usd"].sum()),
+        ),
+    }
+
+
+def _admission(verdict: Verdict) -> tuple[Any, ...]:
+    return (
+        verdict.request.request,
+        verdict.request.agent,
+        not verdict.failed,
+        ";".join(rule.name for rule in verdict.failed) or None,
+        "; ".join(f"{rule.chosen_by} {rule.clause}".strip() for rule in verdict.failed) or None,
+        verdict.needs.minimum_bid_usd,
+        verdict.needs.guarantee_usd,
+    )
+
+
+def _awards(auction: Auction, months: Sequence[Month]) -> Iterator[tuple[Any, ...]]:
+    # Rounded over the whole term, so that twelve roundings cannot carry a payment past its bid.
+    paid = apportion(np.column_stack([month.pricing.payment_usd for month in months])) / 100
+    held = {right.right for right in auction.rights}
+    taken = held | {request.request for request in auction.requests}
+    for k, request in enumerate(months[0].market.requests):
+        right = request.sells or request.request
+        if not request.sells and right in held:
+            while right in taken:
+                right = f"{auction.date}-{right}"
+            taken.add(right)
+        for month, usd in zip(months, paid[k], strict=True):
+            mw, loss_mw = (round(v[k], 6) for v in (month.allocation.mw, month.allocation.loss_mw))
+            name = right if mw else None
+            yield request.request, month.market.month, request.agent, mw, loss_mw, usd, name
+
+
+def _prices(month: Month) -> pl.DataFrame:
+    return pl.DataFrame({
+        "node": month.market.auction.network.nodes,
+        "firm_price": month.pricing.firm_price,
+        "adequacy_price": month.pricing.adequacy_price,
+    }).with_columns(month=pl.lit(month.market.month))  # fmt: skip
+
+
+def _limit_prices(allocation: Allocation) -> Floats:
+    return np.round(allocation.firm_prices + allocation.flow_prices, 6)
+
+
+def _limits(month: Month) -> Iterator[tuple[Any, ...]]:
+    used, limits = month.allocation.used_mw, month.allocation.limits
+    prices = _limit_prices(month.allocation)
+    full = np.flatnonzero((used >= limits.mw - TOLERANCE_MW) | (prices > 0))
+    for k in np.union1d(limits.corridors, full):
+        yield month.market.month, limits.label(k), used[k], limits.mw[k], prices[k]
+
+
+def _request_limits(month: Month) -> pl.DataFrame:
+    limits, asked = month.allocation.limits, month.market.asked
+    priced = np.flatnonzero(_limit_prices(month.allocation))
+    by_node = limits.sensitivities(priced)
+    shares = np.round(by_node[:, asked.source] - by_node[:, asked.sink], 6) * (asked.mw > 0)
+    request, limit = np.nonzero(shares.T)
+    return pl.DataFrame({
+        "request": pl.Series([r.request for r in month.market.requests], dtype=pl.String)[request],
+        "limit": pl.Series([limits.label(k) for k in priced], dtype=pl.String)[limit],
+        "sensitivity": shares[limit, request],
+    }).with_columns(month=pl.lit(month.market.month))  # fmt: skip
+
+
+def _income(auction: Auction, awards: pl.DataFrame, context: Context) -> pl.DataFrame:
+    collected = dict(awards.group_by("month").agg(pl.col("payment_usd").sum()).iter_rows())
+    rows = [(month, round(collected.get(month, 0), 2), auction.date) for month in auction.months]
+    for month, usd, _ in rows:
+        if usd < 0:
+            context.notify(
+                "negative_income",
+                month,
+                f"The auction pays out more than it collects for {month}: {usd:,.2f} USD.",
+                f"La subasta paga más de lo que recauda para {month}: {usd:,.2f} USD.",
+            )
+    earlier = auction.case["income"].frame.drop(ROW)
+    # An annual and a monthly auction may be held on one day: they then share a row.
+    both = pl.concat([earlier, result_table("income", rows)])
+    return both.group_by("month", "auction_date", maintain_order=True).sum()
+
+
+def _rights(auction: Auction, awards: pl.DataFrame) -> Iterator[Right]:
+    requests = {request.request: request for request in auction.requests}
+    sold: dict[tuple[str, str], float] = {}
+    bought = []
+    for name, month, agent, mw, loss_mw, usd, right in awards.filter(pl.col("mw") > 0).iter_rows():
+        asked = requests[name]
+        if asked.sells:
+            sold[right, month] = sold.get((right, month), 0) + mw
+        else:
+            ends = asked.injection_node, asked.withdrawal_node
+            details = month, month, asked.kind, loss_mw, asked.loss_node, usd
+            bought.append(Right(right, agent, *ends, mw, *details))
+    for right in auction.rights:
+        yield from _what_remains(right, sold)
+    yield from bought
+
+
+def _what_remains(right: Right, sold: dict[tuple[str, str], float]) -> Iterator[Right]:
+    """A right that was partly sold gets a row a month, with its payment shared by hours."""
+    months = months_between(right.first_month, right.last_month)
+    if not any((right.right, month) in sold for month in months):
+        yield right
+        return
+    for month in months:
+        part = evolve(right, first_month=month, last_month=month)
+        kept = 1 - sold.get((right.right, month), 0) / right.mw
+        paid = right.payment_usd and right.payment_usd * kept * part.hours / right.hours
+        if kept * right.mw > TOLERANCE_MW:
+            yield evolve(part, mw=kept * right.mw, loss_mw=kept * right.loss_mw, payment_usd=paid)

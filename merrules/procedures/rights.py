@@ -1,0 +1,47 @@
+"""Transmission rights that stand."""
+
+import polars as pl
+from attrs import fields_dict, frozen
+
+from merrules.procedures.calendar import hours_in, months_between
+from merrules.tables.table import ROW, Table
+
+FIRM = "DF"
+
+
+@frozen
+class Right:
+    """One row of `rights`: a right over the months in which its MW stay the same."""
+
+    right: str
+    agent: str
+    injection_node: str
+    withdrawal_node: str
+    mw: float
+    first_month: str
+    last_month: str
+    kind: str
+    loss_mw: float
+    loss_node: str
+    payment_usd: float | None
+
+    @property
+    def hours(self) -> int:
+        return sum(map(hours_in, months_between(self.first_month, self.last_month)))
+
+    def stands_in(self, month: str) -> bool:
+        return self.first_month <= month <= self.last_month
+
+
+def read_rights(table: Table) -> tuple[Right, ...]:
+    first, last = pl.col("first_month"), pl.col("last_month")
+    table.refuse(last < first, "last_month", "{last_month} is before {first_month}. Swap them.")
+    frame = table.frame.sort("right", "first_month")
+    overlapping = frame.filter(first <= last.shift().over("right"))[ROW]
+    table.refuse(
+        pl.col(ROW).is_in(overlapping.implode()),
+        "first_month",
+        "the right '{right}' has another row for {first_month}. Give each month once.",
+    )
+    frame = frame.with_columns(pl.col("loss_node").fill_null(pl.col("injection_node")))
+    return tuple(Right(*row) for row in frame.select(list(fields_dict(Right))).iter_rows())

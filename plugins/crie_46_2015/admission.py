@@ -1,0 +1,115 @@
+"""3.2: what a request must meet. Each check is true when the request fails it."""
+
+from merrules.api import (
+    Auction,
+    Notify,
+    Params,
+    Request,
+    Requirements,
+    can_check,
+    rule,
+    to_the_cent,
+)
+
+
+@rule("auction.guarantee")
+def share_of_the_bid(auction: Auction, requests: list[Request], params: Params) -> dict[str, float]:
+    """3.2.7(d) by the term, and 3.3.11 for an agent that has defaulted."""
+
+    def share(request: Request) -> float:
+        kind = "defaulter" if request.agent in auction.defaulters else auction.term
+        return float(params[f"guarantee.{kind}_share"])
+
+    return {r.request: to_the_cent(share(r) * r.bid_usd) for r in requests if not r.sells}
+
+
+@rule("auction.admission")
+def late(auction: Auction, request: Request, requirements: Requirements, notify: Notify) -> bool:
+    if not can_check(auction.case["requests"], "received", "3.2.4", notify):
+        return False
+    return request.received is None or request.received > requirements.deadlines["requests_close"]
+
+
+@rule("auction.admission")
+def not_allowed(auction: Auction, request: Request, params: Params, notify: Notify) -> bool:
+    if request.kind == "DFPP" and not params["auction.allow_financial_rights"]:
+        return True
+    if not request.sells:
+        return False
+    if not params["auction.allow_sales"]:
+        return True
+    if all(_holds(auction, request, month) for month in auction.months):
+        return False
+    notify(
+        "right_not_held",
+        request.request,
+        f"{request.agent} does not hold, for the whole term and between those nodes, all the MW "
+        f"of {request.sells} that it offers.",
+        f"{request.agent} no es titular, por todo el período y entre esos nodos, de todos los MW "
+        f"de {request.sells} que ofrece.",
+    )
+    return True
+
+
+def _holds(auction: Auction, request: Request, month: str) -> bool:
+    """Its offers of one right count together, so that no MW is sold twice."""
+    sale = request.sells, request.agent, request.injection_node, request.withdrawal_node
+    offered = sum(
+        other.mw
+        for other in auction.requests
+        if (other.sells, other.agent, other.injection_node, other.withdrawal_node) == sale
+    )
+    return any(
+        (right.right, right.agent, right.injection_node, right.withdrawal_node) == sale
+        and right.stands_in(month)
+        and round(offered - right.mw, 6) <= 0
+        for right in auction.rights
+    )
+
+
+@rule("auction.admission")
+def node_not_tradable(auction: Auction, request: Request, notify: Notify) -> bool:
+    if not can_check(auction.case["nodes"], "tradable", "3.2.2", notify):
+        return False
+    return not auction.tradable.issuperset((request.injection_node, request.withdrawal_node))
+
+
+@rule("auction.admission")
+def not_authorised(auction: Auction, request: Request, notify: Notify) -> bool:
+    if not can_check(auction.case["agents"], None, "3.2.7(c)", notify):
+        return False
+    agents = {request.agent, request.counterparty}
+    given = can_check(auction.case["requests"], "counterparty", "3.2.7(c)", notify)
+    if request.sells or not given:
+        agents.discard(None)
+    return not agents <= auction.authorised
+
+
+@rule("auction.admission")
+def not_certified(auction: Auction, request: Request, notify: Notify) -> bool:
+    certificates = [
+        getattr(request, column)
+        for column in ("certified_injection_mw", "certified_withdrawal_mw")
+        if can_check(auction.case["requests"], column, "3.2.7(b)", notify)
+    ]
+    return not request.sells and any(mw is None or request.mw > mw for mw in certificates)
+
+
+@rule("auction.admission")
+def guarantee(
+    auction: Auction, request: Request, requirements: Requirements, notify: Notify
+) -> bool:
+    if not can_check(auction.case["requests"], "guarantee_usd", "3.2.7(d)", notify):
+        return False
+    posted, required = request.guarantee_usd, requirements.guarantee_usd
+    return required is not None and (posted is None or to_the_cent(posted) < required)
+
+
+@rule("auction.admission")
+def minimum_price(
+    auction: Auction, request: Request, requirements: Requirements, notify: Notify
+) -> bool:
+    if requirements.minimum_bid_usd is None:
+        can_check(auction.case["projected_prices"], None, "3.4.2", notify)
+        return False
+    return to_the_cent(request.bid_usd) < requirements.minimum_bid_usd

@@ -1,0 +1,50 @@
+"""3.2.3 to 3.9: the auction's deadlines."""
+
+from merrules.api import (
+    Auction,
+    BusinessDays,
+    Deadline,
+    Notify,
+    Params,
+    add_months,
+    month_of,
+    rule,
+)
+
+# Each of these falls some business days after the one before.
+STEPS = {
+    "checks_end": "3.2.9",
+    "results": "3.3.4",
+    "challenges_close": "3.3.5",
+    "final_award": "3.3.7",
+    "conciliation": "3.5.1",
+    "invoice": "3.6.1",
+    "payment_due": "3.3.8",
+    "settlement": "3.7.1",
+    "certificates": "3.9.1",
+}
+
+
+@rule("auction.calendar")
+def business_day_calendar(auction: Auction, params: Params, notify: Notify) -> list[Deadline]:
+    days = BusinessDays.of(auction.case["holidays"], params["calendar.country"])
+    month = month_of(auction.date)
+    if auction.term == "annual" and str(auction.date.month) not in params["calendar.annual_months"]:
+        notify(
+            "unusual_month",
+            month,
+            f"An annual auction is not due in {month} (3.2.3).",
+            f"En {month} no corresponde una asignación anual (3.2.3).",
+        )
+    call = Deadline("call", days.nth(add_months(month, -1), params["calendar.call_days"]), "3.2.6")
+    if month == params["calendar.transitional_month"]:
+        call = Deadline("call", params["calendar.transitional_call"], "Resuelve QUINTO")
+    day = days.nth(month, params["calendar.requests_close_days"])
+    deadlines = [call, Deadline("requests_close", day, "3.2.4")]
+    for step, clause in STEPS.items():
+        day = days.after(day, params[f"calendar.{step}_days"])
+        if step == "final_award" and auction.rerun:
+            day = days.after(day, params["calendar.rerun_days"])
+        deadlines.append(Deadline(step, day, clause))
+    statement = days.nth(add_months(month, 1), params["calendar.statement_days"])
+    return [*deadlines, Deadline("statement", statement, "3.5.2")]

@@ -1,0 +1,63 @@
+"""D3 and (6): what the rights that already stand take of the network."""
+
+import numpy as np
+from attrs import frozen
+
+from merrules.api import Floats, Limits, Losses, Market, Notify, Paths, UnsolvedError, transfers
+
+
+@frozen(eq=False)
+class Standing:
+    """By node: `net` is what the rights put on the network, `supply` what covers their losses."""
+
+    injections: Floats
+    net: Floats
+    supply: Floats
+
+
+def firm_usage(held: Paths, limits: Limits) -> dict[str, Floats]:
+    """D3.1: the flow of the existing DF on each limit, in each reading."""
+    mw = held.mw * held.firm
+    if not mw.any():
+        return dict.fromkeys(("netted", "gross"), np.zeros(len(limits.mw)))
+    summed = transfers(len(limits.topology.island), held.source, held.sink) @ mw
+    return {
+        "netted": np.maximum(limits.usage(summed), 0),
+        "gross": limits.gross_usage(held.source, held.sink, mw),
+    }
+
+
+def standing(market: Market, losses: Losses | None, notify: Notify) -> Standing:
+    """TE + TOE, and whatever makes their own losses balance.
+
+    Their holders' compensation is injected as it is. What it lacks or has to spare is settled
+    where the losses arise, so that no node, the reference included, takes it alone.
+    """
+    held, topology = market.held, market.limits.topology
+    nodes, island = len(topology.island), topology.island
+    balanced = transfers(nodes, held.source, held.sink) @ held.mw
+    if losses is None or not held.mw.any():
+        return Standing(balanced, balanced, np.zeros(nodes))
+    offered = np.bincount(held.loss_node, held.loss_mw, nodes)
+    net = balanced
+    for _ in range(200):
+        lost = topology.network.halves @ losses.of(topology.flows(net))
+        total, given = np.bincount(island, lost), np.bincount(island, offered)
+        covered = np.divide(given, total, out=np.zeros(len(total)), where=total > 0)[island]
+        supply = offered * (covered > 0) + lost * (1 - covered)
+        before, net = net, balanced + supply - lost
+        if np.abs(net - before).max() < 1e-11:
+            break
+    else:
+        raise UnsolvedError("the losses of the existing rights do not converge. Check r_pu")
+    if np.abs(total - given).max() > 1e-3:
+        figures = f"{given.sum():.3f} MW", f"{total.sum():.3f} MW"
+        notify(
+            "loss_mismatch",
+            market.month,
+            f"In {market.month} the existing rights supply {figures[0]} of losses and cause "
+            f"{figures[1]}. New rights cover only the losses that they add.",
+            f"En {market.month} los derechos existentes compensan {figures[0]} de pérdidas y causan "
+            f"{figures[1]}. Los nuevos cubren solo las pérdidas que añaden.",
+        )
+    return Standing(balanced + supply, net, supply)
