@@ -11,7 +11,7 @@ from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, Text
 
 BASE_MVA = 100
-_WIDTHS = {"bus": 8, "branch": 11, "gen": 8}
+_WIDTHS = {"bus": 10, "branch": 11, "gen": 8}
 _SLACK, _ISOLATED = 3, 4
 
 
@@ -30,6 +30,10 @@ def read_matpower(path: Path) -> tuple[dict[str, pl.DataFrame], list[Notice]]:
         "area": bus[:, 6].astype(int),
         "reference": bus[:, 1] == _SLACK,
         "voltage_pu": pl.Series([held.get(n) for n in bus[:, 0].tolist()], dtype=pl.Float64),
+        "kv": bus[:, 9],
+        "generation_mw": [gen[gen[:, 0] == n, 1].sum() for n in bus[:, 0]],
+        "demand_mw": bus[:, 2],
+        "demand_mvar": bus[:, 3],
         "shunt_mw": bus[:, 4],
         "shunt_mvar": bus[:, 5],
     })  # fmt: skip
@@ -45,6 +49,7 @@ def read_matpower(path: Path) -> tuple[dict[str, pl.DataFrame], list[Notice]]:
             "limit_mw": pl.Series(np.where(branch[:, 5] > 0, branch[:, 5], np.nan)).fill_nan(None),
             "b_pu": branch[:, 4] / scale,
             "tap": tap,
+            "shift_deg": branch[:, 9],
         })
         .with_columns(branch=pl.concat_str("from_node", "to_node", circuit, separator="-"))
         .filter(closed)
