@@ -29,6 +29,19 @@ from merrules.procedures.calendar import (
 )
 from merrules.procedures.money import apportion, cents, to_the_cent
 from merrules.procedures.network import Transfer
+from merrules.procedures.predispatch.model import (
+    Contracts,
+    Dispatch,
+    Hour,
+    National,
+    NodalPrices,
+    Obligations,
+    Offers,
+    Refund,
+    Weights,
+)
+from merrules.procedures.predispatch.optimiser import Optimiser
+from merrules.procedures.predispatch.schedule import Removal, Schedule
 from merrules.procedures.procedure import Procedure, can_check
 from merrules.procedures.rights import Right
 from merrules.tables.schema import TableSchema
@@ -41,29 +54,41 @@ __all__ = [
     "BusinessDays",
     "Case",
     "Context",
+    "Contracts",
     "Deadline",
+    "Dispatch",
     "Flags",
     "Floats",
+    "Hour",
     "Indices",
     "InputError",
     "Limits",
     "Losses",
     "Market",
+    "National",
+    "NodalPrices",
     "Notify",
+    "Obligations",
+    "Offers",
+    "Optimiser",
     "Params",
     "Paths",
     "PriceSet",
     "Pricing",
     "Procedure",
+    "Refund",
+    "Removal",
     "Request",
     "Requirements",
     "Right",
+    "Schedule",
     "Solution",
     "Table",
     "TableSchema",
     "Text",
     "Transfer",
     "UnsolvedError",
+    "Weights",
     "add_months",
     "apportion",
     "can_check",

@@ -42,7 +42,8 @@ class Curvature:
             unit[new, np.arange(len(new))] = 1
             self._slot[new] = len(self._known) + np.arange(len(new))
             self._known = np.vstack([self._known, self.times(unit).T])
-        return self._known[self._slot[at]]
+        known: Floats = self._known[self._slot[at]]
+        return known
 
 
 @frozen(eq=False)
@@ -158,7 +159,8 @@ class _Search:
             self.gradient[: self.count] += objective.curvature.times(moved[:, None])[:, 0]
 
     def multipliers(self) -> Floats:
-        return self.gradient[self.basis] @ self.inverse
+        multipliers: Floats = self.gradient[self.basis] @ self.inverse
+        return multipliers
 
     def pivot(self, row: int, entering: int, bound: float) -> None:
         leaving = self.basis[row]

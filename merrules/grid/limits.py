@@ -1,7 +1,7 @@
 """Limits on flows: branches in each direction, transfers and groups, and contingencies."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 from attrs import frozen
@@ -155,8 +155,8 @@ class Limits:
         rows = [self._rows[limit] for limit in limits.tolist()]
         return np.array(rows).reshape(len(limits), len(self.topology.island))
 
-    def label(self, limit: int) -> str:
-        state, position = self._locate(limit)
+    def label(self, limit: SupportsIndex) -> str:
+        state, position = self._locate(int(limit))
         return state.label(position)
 
     def _locate(self, limit: int) -> tuple[State, int]:

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 
 from merrules.kernel.errors import InputError
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 

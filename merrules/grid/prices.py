@@ -106,7 +106,7 @@ class PriceSet:
         room = np.maximum(
             np.concatenate([self._values[self._signed], reduced[low], -reduced[high]]), 0
         )
-        real = walls.any(axis=1)
+        real = np.count_nonzero(walls, axis=1) > 0
         # The signs of the prices go in from the start, since they bound every objective.
         used = np.flatnonzero(real[: self._signed.sum()])
         none = np.zeros(0, dtype=np.intp)

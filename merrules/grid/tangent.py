@@ -68,7 +68,7 @@ class Tangent:
             programme.limits.usage(topology.angle_injections @ angles),
             programme.rows @ x + programme.flow_rows @ (topology.angle_flows @ angles),
         ])  # fmt: skip
-        return angles, values - self.room
+        return angles, (values - self.room).astype(float, copy=False)
 
     def flow_changes(self, steps: Floats) -> Floats:
         """Branches by steps: how each column of changes in x moves the flows."""
@@ -116,7 +116,7 @@ class Tangent:
             weights[is_row] = topology.sensitivities(
                 programme.flow_rows[new[is_row] - self.first_row]
             )
-            on_flows = weights.any(axis=1)
+            on_flows = np.count_nonzero(weights, axis=1) > 0
         room = self.room[new] - weights @ self.net
         if self.lossy:
             gradients = (topology.angle_injections.T @ weights[on_flows].T).T

@@ -34,6 +34,11 @@ class Journal:
     notices: dict[Notice, None] = Factory(dict)
     uses: dict[Ruleset, Use] = Factory(dict)
 
+    def keep_notices(self, count: int) -> None:
+        """Withdraw the later ones, when the work that gave them is to be redone."""
+        while len(self.notices) > count:
+            self.notices.popitem()
+
 
 @frozen(eq=False)
 class _Reading(Mapping[str, Any]):

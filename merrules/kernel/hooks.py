@@ -49,6 +49,10 @@ class Rule:
     chosen_by: str
     source: code.Source
 
+    @property
+    def citation(self) -> str:
+        return f"{self.chosen_by} {self.clause}".strip()
+
 
 def hook(
     name: str, *, many: bool = False, gives: str = ""

@@ -96,7 +96,7 @@ def _limits(market: Market, params: Params, notify: Notify) -> Limits:
                 "network_split",
                 state.name,
                 f"The contingency {state.name} splits the network: no right may cross the split.",
-                f"La contingencia {state.name} divide la red: ningún derecho puede cruzar el corte.",
+                f"La contingencia {state.name} divide la red: ningún derecho cruza el corte.",
             )
     return limits
 
@@ -117,7 +117,7 @@ def _per_mw(amounts: Floats, mw: Floats) -> Floats:
 
 
 def _bids_per_mw(market: Market, params: Params) -> Floats:
-    """3.3.4: an equal part of the bid for each month. 3.4.2: zero bids get one tiny value per MW."""
+    """3.3.4: an equal part of the bid for each month. 3.4.2: zero bids get a tiny value per MW."""
     usd = np.array([request.bid_usd for request in market.requests]) / len(market.auction.months)
     bids, zero = _per_mw(usd, market.asked.mw), (usd == 0) & ~market.selling
     if zero.any():
@@ -139,7 +139,7 @@ def _solve_with_losses(
         (award, sparse.diags_array(-_per_mw(offered, asked.mw))),
         room=np.zeros(len(loss)),
     )
-    supplied = np.bincount(island, existing.supply)
+    supplied = np.bincount(island, existing.supply).astype(float)
     pattern = placed(len(supplied), island, _per_mw(existing.supply, supplied[island])).T
     release = builder.variables(0.0, np.maximum(supplied, 0), -pattern)
 
@@ -181,7 +181,7 @@ def _warn_if_oversold(market: Market, limits: Limits, held: Floats, notify: Noti
         notify(
             "oversold",
             name,
-            f"In {market.month} the existing rights alone exceed {name}. Nothing more is sold on it.",
+            f"In {market.month} the existing rights alone exceed {name}. No more is sold on it.",
             f"En {market.month} los derechos existentes ya exceden {name}. No se vende más en él.",
         )
 

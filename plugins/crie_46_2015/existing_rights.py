@@ -57,7 +57,7 @@ def standing(market: Market, losses: Losses | None, notify: Notify) -> Standing:
             market.month,
             f"In {market.month} the existing rights supply {figures[0]} of losses and cause "
             f"{figures[1]}. New rights cover only the losses that they add.",
-            f"En {market.month} los derechos existentes compensan {figures[0]} de pérdidas y causan "
-            f"{figures[1]}. Los nuevos cubren solo las pérdidas que añaden.",
+            f"En {market.month} los derechos existentes compensan {figures[0]} de pérdidas y "
+            f"causan {figures[1]}. Los nuevos cubren solo las pérdidas que añaden.",
         )
     return Standing(balanced + supply, net, supply)

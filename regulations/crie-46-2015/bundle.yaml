@@ -28,6 +28,9 @@ hooks:
     - {rule: minimum_price, clause: 3.2.1(b)}
   auction.allocation: {rule: simultaneous_feasibility, clause: D3 to D5}
   auction.pricing: {rule: implicit_nodal_prices, clause: D7}
+  predispatch.reductions:
+    - {rule: firm_right, clause: "1.2"}
+    - {rule: transmission_if_cut, clause: "2.4"}
 
 parameters:
   capacity.transfer_share:
@@ -342,3 +345,32 @@ parameters:
     value: 2
     clause: 3.5.2
     basis: stated
+  reduction.epsilon_mw:
+    type: number
+    unit: MW
+    minimum: 0
+    description:
+      en: ε, taken from each CF that the pro-rata cut reduces
+      es: ε, que se resta a cada CF reducido por el corte proporcional
+    value: 0.001
+    clause: "2.4"
+    basis: assumed
+  reduction.counterflow:
+    type: text
+    choices: [cut, spared]
+    description:
+      en: Whether the pro-rata cut also reduces a CF that relieves the limit
+      es: Si el corte proporcional reduce también un CF que alivia el límite
+    value: cut
+    clause: "2.4"
+    basis: stated
+  reduction.least_sensitivity:
+    type: number
+    minimum: 0
+    maximum: 1
+    description:
+      en: Sensitivity below which a CF does not touch a limit
+      es: Sensibilidad por debajo de la cual un CF no afecta un límite
+    value: 1e-6
+    clause: "2.4"
+    basis: assumed

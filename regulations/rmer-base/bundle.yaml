@@ -14,3 +14,52 @@ description:
 status: stand_in
 valid_from: 2013-06-01
 module: merrules.plugins.rmer_base
+
+hooks:
+  predispatch.transfer_limit: {rule: least_of_its_columns, clause: stand-in}
+  predispatch.national: {rule: fixed_national_schedules, clause: stand-in}
+  predispatch.weights: {rule: above_the_highest_offer, clause: stand-in}
+  predispatch.dispatch: {rule: greatest_welfare, clause: stand-in}
+  predispatch.pricing: {rule: marginal_nodal_prices, clause: stand-in}
+  predispatch.obligations: {rule: at_nodal_prices, clause: stand-in}
+
+parameters:
+  predispatch.loss_model:
+    type: text
+    choices: [quadratic, none]
+    description:
+      en: How the predispatch computes losses
+      es: Cómo calcula las pérdidas el predespacho
+    value: quadratic
+    clause: stand-in
+    basis: assumed
+  predispatch.national_gap_share:
+    type: number
+    unit: share
+    minimum: 0
+    maximum: 1
+    description:
+      en: Gap between an area's national generation and demand past which a notice is given
+      es: Diferencia entre generación y demanda nacionales de un área a partir de la cual se avisa
+    value: 0.1
+    clause: stand-in
+    basis: assumed
+  cut.weight_b:
+    type: number
+    minimum: 1
+    description:
+      en: The constant b. The weight ρ of a CF cut is b times the highest price offered
+      es: Constante b. El peso ρ del corte de un CF es b veces la oferta más alta
+    value: 100
+    clause: stand-in
+    basis: assumed
+  cut.weight_a:
+    type: number
+    above: 0
+    below: 1
+    description:
+      en: The constant a. The weight σ of a CNFFF cut is a times ρ
+      es: Constante a. El peso σ del corte de un CNFFF es a veces ρ
+    value: 0.1
+    clause: stand-in
+    basis: assumed

@@ -58,7 +58,7 @@ def transfers_in_force(auction: Auction, context: Context) -> list[Transfer]:
             "rows_not_used",
             "transfer_limits",
             f"{others} transfer limits are for days other than the auction's, and were not used.",
-            f"{others} límites de transferencia son de días distintos al de la subasta y no se usaron.",
+            f"{others} límites de transferencia son de otros días y no se usaron.",
         )
     return read_transfers(rows.filter(applies))
 
@@ -80,12 +80,12 @@ def market_of(
     def connected(rights: Sequence[Right]) -> Paths:
         paths = Paths.of(rights, position)
         joined = limits.topology.connects(paths.source, paths.sink)
-        for right in (rights[k] for k in np.flatnonzero(~joined)):
+        for right in (rights[k] for k in np.flatnonzero(~joined).tolist()):
             ends = right.injection_node, right.withdrawal_node
             context.notify(
                 "no_path",
                 right.right,
-                f"In {month} no branch joins {ends[0]} to {ends[1]}, so {right.right} takes no part.",
+                f"In {month} no branch joins {ends[0]} to {ends[1]}: {right.right} takes no part.",
                 f"En {month} ninguna rama une {ends[0]} con {ends[1]}: {right.right} no participa.",
             )
         return evolve(paths, mw=paths.mw * joined, loss_mw=paths.loss_mw * joined)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from datetime import date as Day
 
 import numpy as np
 from attrs import frozen
@@ -51,7 +52,7 @@ class Auction:
     defaulters: frozenset[str]
     case: Case
 
-    def in_service(self, built_by: date, first: date, last: date) -> Flags:
+    def in_service(self, built_by: Day, first: Day, last: Day) -> Flags:
         """The branches built by a day that have no outage on any day from `first` to `last`."""
         return in_service(self.case, self.network, built_by, first, last)
 

@@ -73,7 +73,7 @@ def _admission(verdict: Verdict) -> tuple[Any, ...]:
         verdict.request.agent,
         not verdict.failed,
         ";".join(rule.name for rule in verdict.failed) or None,
-        "; ".join(f"{rule.chosen_by} {rule.clause}".strip() for rule in verdict.failed) or None,
+        "; ".join(rule.citation for rule in verdict.failed) or None,
         verdict.needs.minimum_bid_usd,
         verdict.needs.guarantee_usd,
     )

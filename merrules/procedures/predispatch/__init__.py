@@ -1,0 +1,1 @@
+"""The regional predispatch, with the cuts of contracts."""

@@ -1,0 +1,113 @@
+"""One period, through the reductions to its final run."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from attrs import evolve, frozen
+
+from merrules.grid.network import Floats
+from merrules.kernel.context import Context
+from merrules.kernel.hooks import Rule
+from merrules.procedures.predispatch import hooks
+from merrules.procedures.predispatch.model import Dispatch, Hour, NodalPrices, Refund, Weights
+from merrules.procedures.predispatch.optimiser import Optimiser
+from merrules.procedures.predispatch.schedule import Removal, Schedule
+
+Removed = Mapping[Removal, str]
+
+
+@frozen(eq=False)
+class Outcome:
+    """`clauses` follows `schedule.cuts`. Refunds and removals come with their clauses too."""
+
+    schedule: Schedule
+    clauses: list[str]
+    removed: Removed
+    refunds: list[tuple[Refund, str]]
+    weights: Weights
+    dispatch: Dispatch
+    prices: NodalPrices
+    parts_usd: Floats
+    runs: int
+
+
+def clear(hour: Hour, removed: Removed, optimiser: Optimiser, context: Context) -> Outcome:
+    """`removed` has the agents that the day's earlier periods took out."""
+    contracts, runs = hour.contracts, optimiser.runs
+    unbounded = np.full(len(contracts.firm), np.inf)
+    national = context.rule(hooks.national)(hour)
+    energies = contracts.declared_mw, contracts.required_mw, unbounded, hour.offers.mw
+    start = Schedule(hour, national, *energies)
+    said = len(context.journal.notices)
+    while True:
+        schedule, clauses, now_removed = _reduce(start, removed, optimiser, context)
+        if len(now_removed) == len(removed):
+            break
+        context.journal.keep_notices(said)
+        removed = now_removed
+
+    dispatch, prices = optimiser.dispatch(schedule), optimiser.prices(schedule)
+    weights, parts = optimiser.weights(schedule), optimiser.parts_usd(schedule)
+    _warn_of_prices(hour, dispatch, prices, context)
+    # What the last run still cuts stays cut.
+    schedule = optimiser.carry(schedule, "optimisation")
+    clauses += _cite(schedule, clauses, context.rule(hooks.dispatch).rule)
+    refunds = [
+        (refund, call.rule.citation)
+        for call in context.rules(hooks.refunds)
+        for refund in call(schedule)
+    ]
+    runs = optimiser.runs - runs
+    return Outcome(schedule, clauses, removed, refunds, weights, dispatch, prices, parts, runs)
+
+
+def _reduce(
+    start: Schedule, removed: Removed, optimiser: Optimiser, context: Context
+) -> tuple[Schedule, list[str], Removed]:
+    """Apply the reductions in order. Stop at one that removes a further agent."""
+    schedule, waiting = evolve(start, removals=tuple(removed)), dict(removed)
+    clauses: list[str] = []
+    for call in [*context.rules(hooks.reductions), None]:
+        for removal in [r for r in waiting if call is None or call.rule.name not in r.after]:
+            schedule = _without(schedule, removal)
+            clauses += [waiting.pop(removal)] * (len(schedule.cuts) - len(clauses))
+        if call is not None:
+            schedule = call(schedule, optimiser)
+            clauses += _cite(schedule, clauses, call.rule)
+            if further := schedule.removals[len(removed) :]:
+                return schedule, clauses, {**removed, **dict.fromkeys(further, call.rule.citation)}
+    return schedule, clauses, removed
+
+
+def _cite(schedule: Schedule, cited: list[str], rule: Rule) -> Iterable[str]:
+    new = schedule.cuts[len(cited) :]
+    return [f"{rule.bundle} {cut.clause}" if cut.clause else rule.citation for cut in new]
+
+
+def _without(schedule: Schedule, removal: Removal) -> Schedule:
+    hour, contracts = schedule.hour, schedule.hour.contracts
+    agent = hour.agents.index(removal.agent) if removal.agent in hour.agents else -1
+    is_party = (contracts.seller == agent) | (contracts.buyer == agent) | (contracts.payer == agent)
+    schedule = schedule.cut_declared(schedule.declared_mw * ~is_party, removal.cause)
+    gone = (hour.offers.agent == agent) | np.append(is_party, False)[hour.offers.contract]
+    return evolve(schedule, offered_mw=schedule.offered_mw * ~gone)
+
+
+def _warn_of_prices(hour: Hour, dispatch: Dispatch, prices: NodalPrices, context: Context) -> None:
+    when, contracts, priced = hour.label, hour.contracts, np.isfinite(prices.by_node)
+    if not prices.unique:
+        context.notify(
+            "price_not_unique",
+            when,
+            f"More than one set of prices supports the dispatch of {when}. The pricing rule chose.",
+            f"Más de un conjunto de precios respalda el despacho de {when}. Eligió la regla de "
+            "precios.",
+        )
+    at_a_price = priced[contracts.sink] | contracts.flexible & priced[contracts.source]
+    if (dispatch.cut_mw * at_a_price).any():
+        context.notify(
+            "penalty_price",
+            when,
+            f"In {when} the last run still cuts a contract, so its weight ρ or σ sets prices.",
+            f"En {when} la última ejecución aún corta un contrato: su peso ρ o σ fija precios.",
+        )

@@ -1,0 +1,89 @@
+"""Results that come with the case: the run that a redispatch redoes, and published prices."""
+
+import numpy as np
+import polars as pl
+from attrs import frozen
+
+from merrules.grid.network import Floats
+from merrules.kernel.context import Context
+from merrules.kernel.errors import InputError
+from merrules.procedures.network import positions
+from merrules.procedures.predispatch.inputs import Day
+from merrules.procedures.predispatch.period import Removed
+from merrules.procedures.predispatch.schedule import Removal
+from merrules.procedures.procedure import Results
+from merrules.tables.table import ROW
+
+HOURLY_RESULTS = (
+    "schedule", "cuts", "cleared", "prices", "flows", "obligations", "periods", "binding_limits",
+    "removals", "refunds",
+)  # fmt: skip
+
+
+@frozen(eq=False)
+class Earlier:
+    """The periods before `first_period`, which stay as they were, and what they leave behind."""
+
+    first_period: int
+    tables: Results
+    owed_usd: Floats
+    removed: Removed
+
+
+def earlier_periods(day: Day, context: Context) -> Earlier:
+    asked = day.case["redispatch"]
+    if not asked.given:
+        return Earlier(0, {}, np.zeros(len(day.agents)), {})
+    first = asked.frame["first_period"][0]
+    if absent := [name for name in HOURLY_RESULTS if not day.case[name].given]:
+        raise InputError(
+            f"A redispatch redoes a stored run, but the case has no table '{absent[0]}'. Give that "
+            "run's result folder as one more path of the case."
+        )
+    kept = {n: day.case[n].frame.filter(pl.col("period") < first).drop(ROW) for n in HOURLY_RESULTS}
+    if missing := [p for p in day.periods if p < first and p not in kept["periods"]["period"]]:
+        raise InputError(
+            f"{day.case['periods'].source}: the stored run has no period {missing[0]} of "
+            f"{day.date}. Give that day's results, or redo it from period {missing[0]}."
+        )
+    context.notify(
+        "redispatch",
+        str(day.date),
+        f"The periods of {day.date} before {first} are the stored run's, and its notices apply.",
+        f"Los períodos del {day.date} anteriores al {first} son los de la ejecución guardada, y "
+        "valen sus avisos.",
+    )
+    owed = kept["obligations"]
+    owed_usd = np.bincount(positions(owed["agent"], day.agents), owed["owed_usd"], len(day.agents))
+    removed = {
+        Removal(agent, usd, available, cause, tuple((after or "").split(";"))): clause
+        for _, _, agent, usd, available, cause, clause, after in kept["removals"].iter_rows()
+    }
+    return Earlier(first, kept, owed_usd.astype(float), removed)
+
+
+def price_gaps(day: Day, prices: pl.DataFrame, context: Context) -> pl.DataFrame:
+    published = day.case["published_prices"].frame.drop(ROW).drop_nulls("price")
+    both = (
+        prices.fill_nan(None)
+        .drop_nulls("price")
+        .join(
+            published.rename({"price": "published_price"}),
+            ["date", "period", "node"],
+            maintain_order="left",
+        )
+    )
+    gaps = both.with_columns(gap=pl.col("price") - pl.col("published_price"))
+    size, counts = np.abs(gaps["gap"].to_numpy()), (len(gaps), len(published))
+    mean, most = (
+        f"{usd:,.2f} USD/MWh" for usd in (size.sum() / max(len(size), 1), size.max(initial=0))
+    )
+    context.notify(
+        "price_gap",
+        str(day.date),
+        f"On {day.date}, {counts[0]} of {counts[1]} published prices have one to compare with."
+        + f" They differ by {mean} on average, and by {most} at most." * bool(len(gaps)),
+        f"El {day.date}, {counts[0]} de {counts[1]} precios publicados tienen con cuál compararse."
+        + f" Difieren en {mean} en promedio y en {most} como máximo." * bool(len(gaps)),
+    )
+    return gaps

@@ -1,0 +1,92 @@
+"""III.2: contracts that the generation at their metering point cannot back."""
+
+import numpy as np
+import polars as pl
+
+from merrules.api import Flags, Floats, Hour, Indices, Notify, Schedule, can_check, rule
+
+_NOISE_MW = 1e-9
+
+
+@rule("predispatch.reductions")
+def generation(schedule: Schedule, notify: Notify) -> Schedule:
+    hour, mw = schedule.hour, schedule.declared_mw
+    firm, flexible = hour.contracts.firm, hour.contracts.flexible
+    if not (firm | flexible).any() or not can_check(
+        hour.case["contracts"], "meter", "III.2", notify
+    ):
+        return schedule
+    meter, maximum, free = _meters(schedule, notify)
+    committed = _committed(hour, notify)
+
+    def total(kind: Flags) -> Floats:
+        """For each contract, the energy of those of this kind at its meter."""
+        return np.bincount(meter, mw * kind).astype(float)[meter]
+
+    def share(left: Floats, kind: Flags) -> Floats:
+        ratio = np.divide(left, total(kind), out=np.ones(len(mw)), where=total(kind) > 0)
+        fits: Floats = np.where(left >= total(kind) - _NOISE_MW, 1, np.clip(ratio, 0, 1))
+        return fits
+
+    for_firm = free - total(firm & committed)  # The left side of Ec. 1.
+    for_flexible = free - total(firm) - total(flexible & committed)  # The left side of Ec. 2.
+    fails = (total(firm) > 0) & (for_firm < total(firm & ~committed) - _NOISE_MW)
+    after_first = np.where(firm & ~committed, mw * share(for_firm, firm & ~committed), mw)
+    loose = flexible & ~committed
+    after_second = np.where(loose, mw * share(for_flexible, loose), mw)
+    backed = mw * np.where(
+        firm, share(free, firm & committed), share(free - total(firm), flexible & committed)
+    )
+    return (
+        schedule.cut_declared(mw * ~(flexible & fails), "firm_priority", "III.2.2.2")
+        .cut_declared(
+            np.where((firm | loose) & ~committed & (maximum == 0), 0, mw), "generation", "III.2.4"
+        )
+        .cut_declared(after_first, "generation", "III.2.2 (Ec. 1)")
+        .cut_declared(after_second, "generation", "III.2.3 (Ec. 2)")
+        .backed_by(np.where(committed, backed, np.inf))
+    )
+
+
+def _committed(hour: Hour, notify: Notify) -> Flags:
+    """II.2 and Table 1: a CF on the seller's word, a CNFFF only on both parties'."""
+    rows, firm, flexible = hour.contracts.rows, hour.contracts.firm, hour.contracts.flexible
+    seller, buyer = rows["seller_commits"].to_numpy(), rows["buyer_commits"].to_numpy()
+    for name in rows["contract"].filter(buyer & ~flexible | seller & ~firm & ~flexible):
+        notify(
+            "commitment_ignored",
+            name,
+            f"{name} declares a commitment that Table 1 does not provide for. It has no effect.",
+            f"{name} declara una consignación que la Tabla 1 no contempla. No tiene efecto.",
+        )
+    committed: Flags = seller & (firm | flexible & buyer)
+    return committed
+
+
+def _meters(schedule: Schedule, notify: Notify) -> tuple[Indices, Floats, Floats]:
+    """By contract: its meter, the meter's maximum generation, and what of that is free."""
+    hour, offers = schedule.hour, schedule.hour.offers
+    taken = pl.sum_horizontal("generation_mw", "primary_reserve_mw", "secondary_reserve_mw")
+    declared = hour.national.group_by("meter").agg(
+        maximum=pl.col("max_generation_mw").sum(), taken=taken.sum()
+    )
+    opportunity = schedule.offered_mw * ((offers.sign > 0) & (offers.contract < 0))
+    offered = offers.rows.select("meter", offered=opportunity).group_by("meter").sum()
+    rows = (
+        hour.contracts.rows.select("contract", "kind", "meter")
+        .join(declared, "meter", "left", maintain_order="left")
+        .join(offered, "meter", "left", maintain_order="left")
+    )
+    unknown = rows.filter(pl.col("maximum").is_null(), pl.col("kind") != "CNFF")
+    for name in unknown["contract"]:
+        notify(
+            "meter_not_declared",
+            name,
+            f"On {hour.date} the meter of {name} is missing from `national`: it has no generation.",
+            f"El {hour.date} el punto de medida de {name} falta en `national`: no genera.",
+        )
+    maximum, used, sold = (rows[c].fill_null(0).to_numpy() for c in ("maximum", "taken", "offered"))
+    # A contract with a blank meter shares it with no other.
+    named = rows["meter"].rank("dense").cast(pl.Int64).fill_null(0).to_numpy()
+    meter = np.where(named > 0, named + len(rows), np.arange(len(rows)))
+    return meter, maximum, maximum - used - sold

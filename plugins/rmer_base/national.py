@@ -1,0 +1,60 @@
+"""Stand-in: the national schedules are fixed, and the market gets what they leave."""
+
+import numpy as np
+
+from merrules.api import Floats, Hour, Indices, National, Notify, Params, Transfer, rule
+
+TOLERANCE_MW = 1e-6
+
+
+@rule("predispatch.transfer_limit")
+def least_of_its_columns(transfer: Transfer) -> float:
+    columns = (transfer.transfer_mw, transfer.import_mw, transfer.export_mw, transfer.wheeling_mw)
+    return min(mw for mw in columns if mw is not None)
+
+
+@rule("predispatch.national")
+def fixed_national_schedules(hour: Hour, params: Params, notify: Notify) -> National:
+    """Where the national flow alone passes a limit, that flow becomes the limit."""
+    injections = _balanced(hour, params, notify)
+    used = hour.limits.usage(injections)
+    for k in np.flatnonzero(used > hour.limits.mw + TOLERANCE_MW):
+        name, mw = hour.limits.label(k), f"{used[k]:,.3f} MW"
+        notify(
+            "national_overload",
+            name,
+            f"In {hour.label} the national schedules alone put {mw} on {name}, past its limit. "
+            "That flow was taken as the limit.",
+            f"En {hour.label} los predespachos nacionales solos cargan {name} con {mw}, más que "
+            "su límite. Se tomó ese flujo como límite.",
+        )
+    flows = hour.limits.topology.flows(injections)
+    return National(injections, flows, used, np.maximum(hour.limits.mw, used))
+
+
+def _balanced(hour: Hour, params: Params, notify: Notify) -> Floats:
+    """In each area and island, demand is scaled to generation: the gap is national losses."""
+    topology, node = hour.limits.topology, hour.national_node
+    if not len(node):
+        return np.zeros(len(topology.island))
+    areas = topology.network.areas[node].astype(str)
+    place = np.unique(areas, return_inverse=True)[1] * topology.islands + topology.island[node]
+    firsts, group = np.unique(place, return_index=True, return_inverse=True)[1:]
+    generation, demand = (hour.national[name].to_numpy() for name in ("generation_mw", "demand_mw"))
+    made, taken = np.bincount(group, generation), np.bincount(group, demand)
+    gaps: Indices = np.flatnonzero(
+        np.abs(made - taken) > params["predispatch.national_gap_share"] * np.maximum(made, taken)
+    )
+    for k in gaps:
+        area, mw = areas[firsts[k]], (f"{made[k]:,.1f} MW", f"{taken[k]:,.1f} MW")
+        notify(
+            "national_imbalance",
+            area,
+            f"In {hour.label}, {area} schedules {mw[0]} of generation and {mw[1]} of demand. "
+            + ("Demand was scaled to generation." if taken[k] else "It adds no flow."),
+            f"En {hour.label}, {area} programa {mw[0]} de generación y {mw[1]} de demanda. "
+            + ("Se ajustó la demanda a la generación." if taken[k] else "No aporta flujo."),
+        )
+    scale = np.divide(made, taken, out=np.zeros(len(made)), where=taken > 0)
+    net = generation * (taken > 0)[group] - demand * scale[group]
+    return np.bincount(node, net, len(topology.island)).astype(float)
