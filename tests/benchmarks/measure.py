@@ -1,0 +1,50 @@
+"""Times a whole command, from start to exit, with the peak memory of its largest process.
+
+Needs Linux or macOS. Each command is started by a small Python of its own, since a child's peak
+counts the memory of the process that it was forked from.
+"""
+
+import statistics
+import subprocess
+import sys
+from typing import NamedTuple
+
+MERRULES = (sys.executable, "-m", "merrules")
+
+_TIMER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def __str__(self):
+        return f"{self.seconds:8.2f} s {self.megabytes:6.0f} MB"
+
+
+def measure(*command, repeats=3):
+    """The median time and the highest peak of several runs."""
+    runs = []
+    for _ in range(repeats):
+        timed = [sys.executable, "-c", _TIMER, *map(str, command)]
+        done = subprocess.run(timed, capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(f"{' '.join(timed[3:])} failed:\n{done.stderr[-2000:]}")
+        runs.append([float(word) for word in done.stdout.split()])
+    seconds, peaks = zip(*runs, strict=True)
+    return Cost(statistics.median(seconds), max(peaks) / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def merrules(*arguments, repeats=3):
+    return measure(*MERRULES, *arguments, repeats=repeats)
+
+
+def show(label, cost, remark=""):
+    print(f"{label:<44}{cost}  {remark}".rstrip(), flush=True)
+    return cost
