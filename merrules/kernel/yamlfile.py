@@ -4,7 +4,6 @@ Only `true`, `false`, `null` and decimal numbers are interpreted, so `no` and da
 `010` is ten and `1e-3` is a number. `Document.text` gives `1.10` back as it was typed.
 """
 
-import codecs
 import math
 import re
 from pathlib import Path
@@ -14,6 +13,7 @@ import yaml
 from attrs import Factory, define
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.textfile import read_text
 
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 30
@@ -23,7 +23,9 @@ Key = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+# Text pasted from a word processor or a web page is indented with no-break spaces.
+_INDENT = re.compile("^[ \xa0]+", re.MULTILINE)
 
 
 @define
@@ -54,20 +56,13 @@ def number(text: str) -> float | None:
 
 
 def read(path: Path) -> Document:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(Fault(f"cannot be read: {error.strerror}.", str(path))) from None
-    if len(raw) > MAX_BYTES:
-        raise InputError(Fault(f"is over the limit of {MAX_BYTES:,} bytes for YAML.", str(path)))
-    return parse(_decode(raw), str(path))
+    return parse(read_text(path, MAX_BYTES, "YAML"), str(path))
 
 
 def parse(text: str, file: str) -> Document:
     builder = _Builder(Document(file))
     try:
-        builder.take(text)
+        builder.take(_INDENT.sub(lambda indent: " " * len(indent[0]), text))
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or getattr(error, "reason", "")
@@ -79,15 +74,6 @@ def parse(text: str, file: str) -> Document:
     if builder.events:
         builder.document.data, _ = builder.node(0, ())
     return builder.document
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", "replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
 
 
 def _scalar(event: Any) -> Any:

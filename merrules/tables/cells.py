@@ -1,53 +1,75 @@
 """Files as sheets of text, before anything is known of what the text means."""
 
-import io
-from collections.abc import Iterator
-from pathlib import Path
+import re
+from collections.abc import Sequence
 
 import polars as pl
 from attrs import frozen
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.tables.names import column_of
+from merrules.tables.schema import TableSchema
 from merrules.tables.table import ROW
 
-BLOCK_BYTES = 6_000_000
+Row = Sequence[str | None]
+
+_NUMBER = re.compile(r"-?[0-9][0-9.,]*")
 
 
 @frozen(eq=False)
 class Cells:
-    """Some rows of a sheet. `frame` has `_row` and a column for each heading, by position."""
+    """Some rows of a sheet. `frame` has a column of text for each heading, and then `_row`.
+
+    `plain` says that a point is the decimal mark unless the cells show otherwise. `numbers` has
+    the shape of `frame`, and holds the cells that a workbook stores as numbers.
+    """
 
     headings: tuple[str, ...]
     frame: pl.DataFrame
-
-
-def read_csv(path: Path) -> Iterator[Cells]:
-    """The file in blocks, so that a year of offers never has to fit in memory."""
-    with path.open("rb") as file:
-        header, first_row = file.readline(), 2
-        while True:
-            block = file.read(BLOCK_BYTES) + file.readline()
-            while block.count(b'"') % 2 and (line := file.readline()):
-                block += line
-            if not block and first_row > 2:
-                return
-            try:
-                frame = pl.read_csv(
-                    io.BytesIO(header + block), has_header=False, infer_schema=False
-                )
-            except pl.exceptions.PolarsError as error:
-                reason = str(error).splitlines()[0]
-                raise InputError(Fault(f"cannot be read as CSV: {reason}", str(path))) from None
-            headings = tuple((heading or "").strip() for heading in frame.row(0))
-            frame = frame.slice(1).with_columns(
-                (pl.int_range(pl.len(), dtype=pl.Int64) + first_row).alias(ROW)
-            )
-            yield Cells(headings, frame)
-            if not block:
-                return
-            first_row += max(len(frame), 1)
+    plain: bool = True
+    numbers: pl.DataFrame | None = None
 
 
 def of_frame(frame: pl.DataFrame) -> Cells:
-    rows = (pl.int_range(pl.len(), dtype=pl.Int64) + 2).alias(ROW)
-    return Cells(tuple(frame.columns), frame.select(pl.all().cast(pl.String), rows))
+    """Rows are numbered as under a header, unless the frame has its own `_row`."""
+    if ROW not in frame.columns:
+        frame = numbered(frame, 2)
+    return Cells(tuple(frame.drop(ROW).columns), frame.select(pl.exclude(ROW).cast(pl.String), ROW))
+
+
+def numbered(frame: pl.DataFrame, first_row: int) -> pl.DataFrame:
+    return frame.with_columns((pl.int_range(pl.len(), dtype=pl.Int64) + first_row).alias(ROW))
+
+
+def likeness(row: Row, schema: TableSchema) -> tuple[int, int]:
+    """How like the table's header a row is. If it names no column, the fuller the likelier."""
+    filled = [cell for cell in row if cell and cell.strip()]
+    named = len({column_of(cell, schema) for cell in filled} - {None})
+    return named, named - len(filled) if named else len(filled)
+
+
+def find_header(rows: Sequence[Row], schema: TableSchema, source: str) -> int:
+    """Which of a sheet's first rows is its header. Those above it are titles."""
+    scores = [likeness(row, schema) for row in rows]
+    if max(scores, default=(0, 0)) == (0, 0):
+        required = ", ".join(name for name, column in schema.columns.items() if column.required)
+        raise InputError(Fault(f"is empty. It needs at least its header: {required}.", source))
+    header = scores.index(max(scores))
+    needed = [
+        at
+        for at, heading in enumerate(rows[header])
+        if (name := column_of(heading or "", schema)) and schema.columns[name].required
+    ]
+    for number, row in enumerate(rows[:header], 1):
+        cells = [(row[at] or "").strip() for at in needed if at < len(row)]
+        if len(cells) == len(needed) > 1 and all(cells) and any(map(_NUMBER.fullmatch, cells)):
+            message = (
+                f"row {number} looks like data, but the header is below it, in row {header + 1}. "
+                "Move the header up, or remove that row."
+            )
+            raise InputError(Fault(message, source))
+    return header
+
+
+def headings_of(row: Row) -> tuple[str, ...]:
+    return tuple((cell or "").strip() for cell in row)

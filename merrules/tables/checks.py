@@ -6,7 +6,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.errors import Fault, suggest
-from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table
+from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, brief
 
 
 def row_faults(table: Table) -> Iterator[Fault]:
@@ -34,5 +34,5 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
         unknown = table.frame.filter(~pl.col(name).is_in(known.implode()))
         shown = unknown.unique(name, keep="first", maintain_order=True).head(FAULTS_OF_A_KIND)
         for value, row in shown.select(name, ROW).iter_rows():
-            message = f"'{value}' is not in {target.schema.name}. {suggest(value, known)}"
+            message = f"'{brief(value)}' is not in {target.schema.name}. {suggest(value, known)}"
             yield table.fault(row, name, message)

@@ -1,98 +1,207 @@
 """From sheets of text to typed tables."""
 
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
 import polars as pl
+from attrs import frozen
 
-from merrules.kernel.errors import Fault, nearest, refuse
+from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.text import Notice, Text
+from merrules.tables import days, limits, numbers
 from merrules.tables.cells import Cells
+from merrules.tables.names import fold, key, match_headings
+from merrules.tables.numbers import Notation
 from merrules.tables.schema import Column, TableSchema
-from merrules.tables.table import DTYPES, ROW, Table
+from merrules.tables.table import DTYPES, FAULTS_OF_A_KIND, ROW, Table
 
-NEARLY = 0.8
-LARGEST = 1e12
-_BOOLEANS = {"yes": True, "true": True, "si": True, "sí": True, "1": True} | dict.fromkeys(
-    ("no", "false", "ne", "0"), False
-)
+Read = Callable[[], Iterable[Cells]]
+
+_BOOLEANS = {
+    **dict.fromkeys(("yes", "y", "true", "si", "s", "verdadero", "1", "1.0", "1,0"), True),
+    **dict.fromkeys(("no", "n", "false", "ne", "falso", "0", "0.0", "0,0"), False),
+}
 _REMEDIES = {
-    "number": "is not a number. Write it as 1250.5.",
+    "number": "is not a number. Write it as 1250.5, or leave the cell empty if there is none.",
     "integer": "is not a whole number.",
     "boolean": "is neither yes nor no.",
-    "date": "is not a date. Write it as 2025-04-15.",
+    "date": "is not a date. Write it as 2025-04-15 or 15/04/2025, with no time of day.",
     "month": "is not a month. Write it as 2025-04.",
+    "text": "is a date, where a name is needed. Format the column as text, and type it again.",
 }
+_SPREADSHEET_ERROR = r"^#(?:[¡¿]?[A-ZÁÚ/0_]+[!?]|N/[AD]|##+|UNCALCULATED)$"
+_SPREADSHEET_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2} 00:00:00$"
+# More distinct dates or choices than this in a block are not worth reading one by one.
+_MOST_SPELLINGS = 200_000
 
 
-def convert(cells: Cells, schema: TableSchema, source: str, notices: list[Notice]) -> Table:
-    positions = _match_headings(cells.headings, schema, source, notices)
-    text = cells.frame.select(
-        *(pl.nth(at).str.strip_chars().replace("", None).alias(n) for n, at in positions.items()),
-        ROW,
-    ).filter(pl.any_horizontal(pl.col(positions).is_not_null()))
-    typed = text.select(*(_parse(schema.columns[name]) for name in positions), ROW)
-    written = Table(schema, text, source)
-    refuse(
-        fault for name in positions for fault in _faults(written, typed[name], schema.columns[name])
-    )
-    frame = typed.select(*(_filled(c, n in positions) for n, c in schema.columns.items()), ROW)
-    return Table(schema, frame, source, frozenset(positions))
+@frozen(eq=False)
+class _Block:
+    """`written` has the text of the known columns, and `stored` a workbook's own numbers."""
+
+    written: Table
+    stored: Mapping[str, pl.Series]
+    plain: bool
+
+    def numerals(self) -> dict[str, pl.Series]:
+        """The cells of the numeric columns that are text, and so have still to be read."""
+        columns, frame = self.written.schema.columns, self.written.frame
+        return {
+            name: frame[name].set(self.stored[name].is_not_null(), None)
+            if self.stored
+            else frame[name]
+            for name in self.written.headings
+            if columns[name].type in ("number", "integer")
+        }
+
+    def digits(self) -> dict[str, pl.Series]:
+        columns = self.written.schema.columns
+        return {name: numbers.bare(cells, columns[name]) for name, cells in self.numerals().items()}
 
 
-def _match_headings(
-    headings: tuple[str, ...], schema: TableSchema, source: str, notices: list[Notice]
-) -> dict[str, int]:
-    positions: dict[str, int] = {}
-    faults = []
-    for at, heading in enumerate(headings):
-        if heading in positions:
-            faults.append(f"the column '{heading}' is given twice. Keep one.")
-        elif heading in schema.columns:
-            positions[heading] = at
-        elif match := nearest(heading, set(schema.columns) - set(headings), NEARLY):
-            faults.append(f"unknown column '{heading}'. Did you mean '{match}'?")
-        elif heading:
+def convert(read: Read, schema: TableSchema, source: str, notices: list[Notice]) -> Iterator[Table]:
+    """A checked table for each block of cells that `read` gives."""
+    blocks = partial(_blocks, read, schema, source)
+    notation, rows = Notation(), 0
+    for block in blocks(notices):
+        written = block.written
+        rows += len(written.frame)
+        limits.check(rows, limits.HOURLY_ROWS if schema.hourly else limits.ROWS, "rows", source)
+        read_numbers, doubts = _numbers(block, notation, partial(blocks, []))
+        typed = {
+            name: read_numbers[name] if name in read_numbers else _parse(block, name)
+            for name in written.headings
+        }
+        faults = [f for n in typed for f in _faults(written, typed[n], schema.columns[n])]
+        refuse(doubts + faults)
+        frame = pl.DataFrame({**typed, ROW: written.frame[ROW]})
+        filled = frame.select(*(_filled(c, n in typed) for n, c in schema.columns.items()), ROW)
+        yield Table(schema, filled, source, frozenset(typed), written.headings)
+
+
+def _blocks(
+    read: Read, schema: TableSchema, source: str, notices: list[Notice]
+) -> Iterator[_Block]:
+    headings, positions = None, dict[str, int]()
+    for cells in read():
+        if cells.headings != headings:
+            headings = cells.headings
+            positions = match_headings(headings, schema, source, notices)
+        notices += _unnamed(cells, schema)
+        text = cells.frame.select(
+            *(
+                pl.nth(at).str.strip_chars().replace("", None).alias(n)
+                for n, at in positions.items()
+            ),
+            ROW,
+        )
+        named = {name: headings[at] for name, at in positions.items()}
+        # Files pasted one after another repeat their header.
+        is_header = pl.all_horizontal(pl.col(n).eq_missing(h) for n, h in named.items())
+        is_data = pl.any_horizontal(pl.col(positions).is_not_null()) & ~is_header
+        keep = text.select(is_data).to_series()
+        stored = {}
+        if cells.numbers is not None:
+            stored = {name: cells.numbers[:, at].filter(keep) for name, at in positions.items()}
+        yield _Block(Table(schema, text.filter(keep), source, headings=named), stored, cells.plain)
+
+
+def _unnamed(cells: Cells, schema: TableSchema) -> Iterator[Notice]:
+    for at, heading in enumerate(cells.headings):
+        if not heading and (cells.frame[:, at].str.strip_chars() != "").any():
             message = Text(
-                f"The column '{heading}' of {schema.name} is unknown, and was not read.",
-                f"La columna '{heading}' de {schema.name} es desconocida y no se leyó.",
+                f"A column of {schema.name} has cells but no heading, and was not read.",
+                f"Una columna de {schema.name} tiene celdas pero no encabezado, y no se leyó.",
             )
-            notices.append(Notice("unknown_column", f"{schema.name}.{heading}", message))
-    faults += [
-        f"the column '{name}' is missing. Add it: {column.description.en}."
-        for name, column in schema.columns.items()
-        if column.required and name not in positions
-    ]
-    refuse(Fault(message, source) for message in faults)
-    return positions
+            yield Notice("unknown_column", schema.name, message)
 
 
-def _parse(column: Column) -> pl.Expr:
-    """The cell's value, or null where it cannot be read."""
-    cell = pl.col(column.name)
-    if column.choices:
-        spellings = {s.lower(): c for c, others in column.choices.items() for s in (c, *others)}
-        return cell.str.to_lowercase().replace_strict(spellings, default=None)
-    if column.type == "text":
-        return cell.str.replace(r"^'(['=+@-])", "$1")
-    if column.type == "boolean":
-        return cell.str.to_lowercase().replace_strict(_BOOLEANS, default=None)
-    if column.type == "date":
-        return cell.str.to_date("%Y-%m-%d", strict=False)
-    if column.type == "month":
-        return cell.str.extract(r"^([12][0-9]{3}-(?:0[1-9]|1[0-2]))$")
-    number = cell.cast(pl.Float64, strict=False)
-    if column.type == "integer":
-        return pl.when(number == number.round()).then(number.cast(pl.Int64, strict=False))
-    return pl.when(number.abs() < LARGEST).then(number)
+def _numbers(
+    block: _Block, notation: Notation, whole_file: Callable[[], Iterable[_Block]]
+) -> tuple[dict[str, pl.Series], list[Fault]]:
+    written, numerals = block.written, block.numerals()
+    values = {name: cells.cast(pl.Float64, strict=False) for name, cells in numerals.items()}
+    faults: list[Fault] = []
+    is_clean = all(values[name].null_count() == numerals[name].null_count() for name in values)
+    if is_clean and block.plain and notation.mark != ",":
+        for name, cells in numerals.items():
+            if not notation.mark:
+                notation.take(".", written, name, cells.str.contains(".", literal=True))
+    elif any(cells.null_count() < len(cells) for cells in numerals.values()):
+        digits = block.digits()
+        faults = _settle(block, digits, notation, whole_file)
+        values = {name: numbers.parse(digits[name], notation.mark or ".") for name in digits}
+    for name in values:
+        if block.stored:
+            values[name] = block.stored[name].fill_null(values[name])
+        values[name] = numbers.finish(
+            values[name], written.frame[name], written.schema.columns[name]
+        )
+    return values, faults
+
+
+def _settle(
+    block: _Block,
+    digits: Mapping[str, pl.Series],
+    notation: Notation,
+    whole_file: Callable[[], Iterable[_Block]],
+) -> list[Fault]:
+    """Find the decimal mark, or else the cells that cannot be read without knowing it."""
+    notation.learn(block.written, digits)
+    if notation.mark:
+        return []
+    if block.plain and not any(cells.str.contains(",").any() for cells in digits.values()):
+        for name, cells in digits.items():
+            notation.take(".", block.written, name, cells.str.contains(".", literal=True))
+        return []
+    doubts = [f for n, cells in digits.items() for f in numbers.doubts(block.written, n, cells)]
+    for other in whole_file() if doubts else ():
+        notation.learn(other.written, other.digits())
+        if notation.mark:
+            return []
+    return doubts
+
+
+def _parse(block: _Block, name: str) -> pl.Series:
+    """The values of a column that is not numeric, or null where a cell cannot be read."""
+    cells, column = block.written.frame[name], block.written.schema.columns[name]
+    if column.type == "text" and not column.choices:
+        return _names(cells, from_workbook=bool(block.stored))
+    choices = {key(s): c for c, others in column.choices.items() for s in (*others, c)}
+    readers: dict[str, Callable[[str], Any]] = {
+        "text": lambda text: choices.get(key(text)),
+        "boolean": lambda text: _BOOLEANS.get(fold(text)),
+        "date": days.parse_day,
+        "month": days.parse_month,
+    }
+    spelled = cells.drop_nulls().unique(maintain_order=True).head(_MOST_SPELLINGS)
+    meant = pl.Series([readers[column.type](text) for text in spelled], dtype=DTYPES[column.type])
+    return meant.gather(cells.cast(pl.Enum(spelled), strict=False).to_physical()).alias(name)
+
+
+def _names(cells: pl.Series, from_workbook: bool) -> pl.Series:
+    """Text as it was meant, without what a spreadsheet adds: `1101.0`, `="007"`, `'=1+1`."""
+    if not cells.str.contains(r"^[#'=]|[.,:]00?$").any():
+        return cells
+    cell = pl.first()
+    is_lost = cell.str.contains(_SPREADSHEET_ERROR)
+    is_lost |= cell.str.contains(_SPREADSHEET_DATE) & from_workbook
+    meant = cell.str.replace(r"""^([0-9]+)[.,]00?$|^="([0-9]+)"$|^'(['=+@-])""", "${1}${2}${3}")
+    return cells.to_frame().select(pl.when(~is_lost).then(meant)).to_series()
 
 
 def _faults(written: Table, values: pl.Series, column: Column) -> list[Fault]:
-    name, blank = column.name, written.frame[column.name].is_null()
+    name, cells = column.name, written.frame[column.name]
     cell = f"'{{{name}}}'"
     tests = []
-    if values.null_count():
-        remedy = _REMEDIES.get(column.type) or f"is not one of {', '.join(column.choices)}."
-        tests.append((values.is_null() & ~blank, f"{cell} {remedy}"))
-        if not column.may_be_blank:
-            tests.append((blank, f"is blank. Fill it in: {column.description.en}."))
+    if values.null_count() > cells.null_count():
+        unread = values.is_null() & cells.is_not_null()
+        for bad, cause in _causes(cells, unread, column):
+            tests.append((bad & unread, f"{cell} {cause}"))
+            unread = unread & ~bad
+    if cells.null_count() and not column.may_be_blank:
+        tests.append((cells.is_null(), f"is blank. Fill it in: {column.description.en}."))
     if column.minimum is not None:
         tests.append((values < column.minimum, f"{cell} must be at least {column.minimum}."))
     if column.maximum is not None:
@@ -100,6 +209,28 @@ def _faults(written: Table, values: pl.Series, column: Column) -> list[Fault]:
     if column.above is not None:
         tests.append((values <= column.above, f"{cell} must be above {column.above}."))
     return [f for bad, message in tests if bad.any() for f in written.faults(bad, name, message)]
+
+
+def _causes(cells: pl.Series, unread: pl.Series, column: Column) -> Iterator[tuple[pl.Series, str]]:
+    """Why cells could not be read, from the most particular cause to the most general."""
+    yield (
+        cells == "#UNCALCULATED",
+        "stands for a formula with no saved value. Open the workbook in Excel and save it.",
+    )
+    yield cells.str.contains(_SPREADSHEET_ERROR), "is a spreadsheet's error. Mend its formula."
+    if column.type == "date":
+        first = cells.filter(unread).unique(maintain_order=True).head(40 * FAULTS_OF_A_KIND)
+        yield (
+            cells.is_in([text for text in first if days.is_month_first(text)]),
+            "is a date only if its month comes first, but days come before months here, so the "
+            "table's other dates are ambiguous too. Write them all as 2025-04-15.",
+        )
+    if column.type == "number":
+        size = cells.cast(pl.Float64, strict=False).abs()
+        is_huge = (size.is_finite() & (size >= numbers.LARGEST)).fill_null(False)
+        yield is_huge, f"is over the limit of {numbers.LARGEST:,.0f} for a number."
+    choices = f"is not one of {', '.join(column.choices)}."
+    yield unread, choices if column.choices else _REMEDIES[column.type]
 
 
 def _filled(column: Column, present: bool) -> pl.Expr:

@@ -60,8 +60,7 @@ class Reading:
 
     def _load(self, source: Source, schema: TableSchema) -> None:
         whole = []
-        for cells in source.read():
-            table = convert(cells, schema, source.label, self.notices)
+        for table in convert(source.read, schema, source.label, self.notices):
             if schema.name in self.dated_by:
                 for day in table.frame["date"].unique().drop_nulls():
                     self._days.setdefault(self._part_of(day), set()).add(day)

@@ -1,20 +1,28 @@
-"""Which file gives each table of a case."""
+"""Which file, or which sheet, gives each table of a case."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import polars as pl
-from attrs import frozen
+from attrs import define, frozen
 
-from merrules.kernel.errors import Fault, InputError, nearest
+from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, Text
-from merrules.tables import cells
-from merrules.tables.cells import Cells
-from merrules.tables.convert import NEARLY
-from merrules.tables.schema import TableSchema, table_names
+from merrules.tables.cells import Cells, of_frame
+from merrules.tables.csvfile import read_csv
+from merrules.tables.jsonfile import read_json
+from merrules.tables.names import key, near_miss, spellings, words
+from merrules.tables.schema import TableSchema, table_names, table_schema
 
 NetworkReader = Callable[[Path], tuple[Mapping[str, pl.DataFrame], list[Notice]]]
+
+GUIDE = Text("guide", "guía")
+WORKBOOKS = (".xlsx", ".xlsm")
+_READERS = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods")
+_NOTES = {key(name) for name in (GUIDE.en, GUIDE.es, "readme", "léame", "léeme")}
 
 
 @frozen
@@ -25,6 +33,9 @@ class Source:
     file: Path
     label: str
     read: Callable[[], Iterable[Cells]]
+
+
+_Found = Iterator[tuple[str, Source]]
 
 
 def find_tables(
@@ -39,45 +50,138 @@ def find_tables(
         if not path.exists():
             raise InputError(Fault("does not exist. Give a case's folder or file.", str(path)))
         here: dict[str, Source] = {}
-        for file in sorted(path.iterdir()) if path.is_dir() else [path]:
-            suffix = file.suffix.lower()
-            if suffix in network_readers:
-                tables = _network_tables(place, file, network_readers[suffix], notices)
-            elif suffix == ".csv":
-                tables = _csv_table(place, file, schemas, notices)
-            elif path.is_dir():
-                continue
-            else:
-                kinds = ", ".join([".csv", *network_readers])
-                raise InputError(Fault(f"is not a folder or a file of {kinds}.", str(file)))
-            for name, source in tables:
-                if name in here:
-                    message = f"gives {name}, and so does {here[name].label}. Keep one."
-                    raise InputError(Fault(message, source.label))
-                here[name] = source
+        for name, source in _Search(place, path, schemas, network_readers, notices).tables():
+            if name in here:
+                message = f"gives {name}, and so does {here[name].label}. Keep one."
+                raise InputError(Fault(message, source.label))
+            here[name] = source
         found |= here
     return {name: source for name, source in found.items() if name in schemas}
 
 
-def _network_tables(
-    place: int, file: Path, reader: NetworkReader, notices: list[Notice]
-) -> Iterator[tuple[str, Source]]:
-    frames, said = reader(file)
-    notices += said
-    for name, frame in frames.items():
-        yield name, Source(place, file, f"{file} ({name})", partial(list, [cells.of_frame(frame)]))
+@define
+class _Search:
+    """The search of one path for the tables in `schemas`."""
 
+    place: int
+    path: Path
+    schemas: Mapping[str, TableSchema]
+    network_readers: Mapping[str, NetworkReader]
+    notices: list[Notice]
 
-def _csv_table(
-    place: int, file: Path, schemas: Mapping[str, TableSchema], notices: list[Notice]
-) -> Iterator[tuple[str, Source]]:
-    if file.stem in schemas:
-        yield file.stem, Source(place, file, str(file), partial(cells.read_csv, file))
-    elif file.stem not in table_names():
-        if match := nearest(file.stem, schemas, NEARLY):
-            raise InputError(Fault(f"unknown table. Did you mean '{match}'?", str(file)))
+    def tables(self) -> _Found:
+        in_folder = self.path.is_dir()
+        for file in sorted(self.path.iterdir()) if in_folder else [self.path]:
+            suffix = file.suffix.lower()
+            # Excel keeps a lock file beside an open workbook, and macOS a hidden twin of any file.
+            if in_folder and (file.name.startswith(("~$", ".")) or file.is_dir()):
+                continue
+            if suffix in self.network_readers:
+                yield from self._network(file)
+            elif suffix in WORKBOOKS:
+                yield from self._workbook(file)
+            elif suffix in _READERS:
+                yield from self._text(file)
+            elif not in_folder or self._wanted(_stem(file)):
+                if suffix in _OTHER_WORKBOOKS:
+                    raise InputError(Fault("cannot be read. Save it as .xlsx.", str(file)))
+                if not in_folder or not suffix:
+                    kinds = ", ".join([*_READERS, *WORKBOOKS, *self.network_readers])
+                    raise InputError(Fault(f"is not a folder or a file of {kinds}.", str(file)))
+            elif suffix in _OTHER_WORKBOOKS:
+                self._unknown(file.name)
+
+    def _network(self, file: Path) -> _Found:
+        frames, said = self.network_readers[file.suffix.lower()](file)
+        self.notices += said
+        for name, frame in frames.items():
+            label = f"{file} ({name})"
+            yield name, Source(self.place, file, label, partial(list, [of_frame(frame)]))
+
+    def _text(self, file: Path) -> _Found:
+        suffix = file.suffix.lower()
+        if name := self._wanted(_stem(file)):
+            read = partial(_READERS[suffix], file, self.schemas[name])
+            yield name, Source(self.place, file, str(file), read)
+        elif not self._is_result(file):
+            # A .txt or a .json beside the tables is seldom meant as one.
+            quietly = suffix in (".txt", ".json") and file != self.path
+            self._pass_over(_stem(file), str(file), file.name, quietly)
+
+    def _workbook(self, file: Path) -> _Found:
+        from merrules.tables.workbook import Workbook  # Only a case with Excel waits for it.
+
+        book, stem = Workbook(file, str(file)), _stem(file)
+        sheets = {sheet: self._wanted(sheet) for sheet in book.tables}
+        if not any(map(self._is_known, sheets)):
+            # No sheet is named for a table, so the file's own name must be.
+            filled = [sheet for sheet in sheets if not book.is_empty(sheet)] or [*sheets][:1]
+            if name := self._wanted(stem):
+                if len(filled) > 1:
+                    message = f"has the sheets {', '.join(filled)}. Name one of them {name}."
+                    raise InputError(Fault(message, str(file)))
+                sheets = {filled[0]: name}
+            elif self._is_known(stem) or near_miss(stem, self.schemas.values()):
+                self._pass_over(stem, str(file), file.name)
+                return
+        for sheet, name in sheets.items():
+            if name:
+                read = partial(book.read, sheet, self.schemas[name])
+                yield name, Source(self.place, file, book.where(sheet), read)
+            elif not self._is_result(file) and (self._is_known(sheet) or not book.is_empty(sheet)):
+                self._pass_over(sheet, book.where(sheet), f"{file.name} ({sheet})")
+
+    def _wanted(self, name: str) -> str | None:
+        """The table that `name` spells, if the procedure takes it."""
+        if name in self.schemas:
+            return name
+        return None if name in table_names() else spellings(self.schemas.values()).get(key(name))
+
+    def _is_known(self, name: str) -> bool:
+        if name in table_names() or self._wanted(name):
+            return True
+        return key(name) in spellings([table_schema(table) for table in table_names()])
+
+    def _pass_over(self, name: str, label: str, shown: str, quietly: bool = False) -> None:
+        """Leave a table unread, but never in silence if it may be meant for this procedure."""
+        if key(name) in _NOTES:
+            return
+        if self._is_known(name):
+            for schema in self.schemas.values():
+                if any({*words(name)} < {*words(n)} for n in (schema.name, *schema.spanish)):
+                    message = Text(
+                        f"{shown} is another procedure's table, and was not read as {schema.name}.",
+                        f"{shown} es una tabla de otro procedimiento y no se leyó como "
+                        f"{schema.name}.",
+                    )
+                    self.notices.append(Notice("unknown_table", shown, message))
+        elif match := near_miss(name, self.schemas.values()):
+            message_en = f"unknown table. Did you mean '{match}'? If not, move or rename it."
+            raise InputError(Fault(message_en, label))
+        elif not quietly:
+            self._unknown(shown)
+
+    def _unknown(self, shown: str) -> None:
         message = Text(
-            f"{file.name} is not a known table, and was not read.",
-            f"{file.name} no es una tabla conocida y no se leyó.",
+            f"{shown} is not a known table, and was not read.",
+            f"{shown} no es una tabla conocida y no se leyó.",
         )
-        notices.append(Notice("unknown_table", file.name, message))
+        self.notices.append(Notice("unknown_table", shown, message))
+
+    def _is_result(self, file: Path) -> bool:
+        return file.name in self._results
+
+    @cached_property
+    def _results(self) -> set[str]:
+        """What merrules itself wrote in the folder. Its other tables need no remark."""
+        record = (self.path if self.path.is_dir() else self.path.parent) / "run.json"
+        try:
+            return {record.name, *json.loads(record.read_bytes())["files"]}
+        except (OSError, ValueError, KeyError, TypeError, RecursionError):
+            return set()
+
+
+def _stem(file: Path) -> str:
+    """Windows hides extensions, so `nodes.csv` is often saved as `nodes.csv.csv`."""
+    inner = Path(file.stem)
+    return inner.stem if inner.suffix.lower() in (*_READERS, *WORKBOOKS) else file.stem

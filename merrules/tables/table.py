@@ -5,13 +5,14 @@ from datetime import date
 from typing import Any
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from merrules.kernel.errors import Fault, refuse
 from merrules.tables.schema import TableSchema
 
 ROW = "_row"
 FAULTS_OF_A_KIND = 10
+_LONGEST_QUOTE = 80
 DTYPES: dict[str, pl.DataType] = {
     "text": pl.String(),
     "month": pl.String(),
@@ -26,17 +27,25 @@ def dtypes(schema: TableSchema) -> dict[str, pl.DataType]:
     return {name: DTYPES[column.type] for name, column in schema.columns.items()}
 
 
+def brief(cell: Any) -> Any:
+    """A cell, cut short if it is too long to quote in a message."""
+    is_long = isinstance(cell, str) and len(cell) > _LONGEST_QUOTE
+    return f"{cell[:_LONGEST_QUOTE]}..." if is_long else cell
+
+
 @frozen(eq=False)
 class Table:
     """`frame` has every column of the schema, with defaults filled in, and `_row`.
 
-    `_row` is the row's number in `source`. `present` holds the columns that the user gave.
+    `_row` is the row's number in `source`. `present` holds the columns that the user gave,
+    and `headings` what the file calls them.
     """
 
     schema: TableSchema
     frame: pl.DataFrame
     source: str = ""
     present: frozenset[str] = frozenset()
+    headings: Mapping[str, str] = Factory(dict)
 
     @classmethod
     def absent(cls, schema: TableSchema) -> "Table":
@@ -53,13 +62,15 @@ class Table:
         return self.frame.to_dicts()
 
     def fault(self, row: int, column: str, message: str) -> Fault:
-        return Fault(f"row {row}, column {column}: {message}", self.source)
+        heading = self.headings.get(column, column)
+        named = column if heading == column else f"{column} ('{heading}')"
+        return Fault(f"row {row}, column {named}: {message}", self.source)
 
     def faults(self, where: pl.Expr | pl.Series, column: str, message: str) -> list[Fault]:
         """A fault for each of the first rows `where` holds. `{name}` in `message` is a cell."""
         rows = self.frame.filter(where)
         faults = [
-            self.fault(row[ROW], column, message.format_map(row))
+            self.fault(row[ROW], column, message.format_map({n: brief(row[n]) for n in row}))
             for row in rows.head(FAULTS_OF_A_KIND).to_dicts()
         ]
         if len(rows) > FAULTS_OF_A_KIND:

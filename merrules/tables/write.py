@@ -1,15 +1,19 @@
 """Result tables as files. A table can be written a part at a time."""
 
+import shutil
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from merrules.tables.cells import read_csv
-from merrules.tables.convert import convert
+from merrules.tables.convert import Read, convert
+from merrules.tables.csvfile import read_csv
+from merrules.tables.jsonfile import read_json
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import dtypes
 
-FORMATS = ("csv", "json")
+FORMATS = ("csv", "xlsx", "json")
+WORKBOOK = "results.xlsx"
 DECIMALS = 6
 
 
@@ -43,35 +47,73 @@ def append_csv(frame: pl.DataFrame, path: Path) -> None:
 
 
 def append_json(frame: pl.DataFrame, path: Path) -> None:
-    """The file is a list of rows, and valid JSON after every part."""
-    rows = frame.write_json().encode()[1:-1]
+    """The file is a list with a row on each line, and valid JSON after every part."""
+    rows = frame.write_ndjson().encode().rstrip().replace(b"\n", b",\n")
     if not path.exists():
-        path.write_bytes(b"[]\n")
+        path.write_bytes(b"[\n]\n")
     if rows:
         with path.open("r+b") as file:
-            started = file.seek(-2, 2) > 1
-            file.write(b"," * started + rows + b"]\n")
+            started = file.seek(-3, 2) > 1
+            file.write(b"," * started + b"\n" + rows + b"\n]\n")
 
 
 class Writer:
-    """Writes tables into a folder, in one of `FORMATS`. Call `close` after the last part."""
+    """Writes tables into a folder, in one of `FORMATS`. Call `close` after the last part.
+
+    CSV and JSON give a file for each table. Excel gives one workbook with a sheet for each, whose
+    parts wait on disk until `close`.
+    """
 
     def __init__(self, folder: Path, format: str = "csv") -> None:
         self.folder, self.format = folder, format
+        self._scratch = folder / ".parts"
+        self._waiting: dict[str, tuple[TableSchema, list[Path]]] = {}
 
     def append(self, frame: pl.DataFrame, schema: TableSchema) -> None:
-        append = append_json if self.format == "json" else append_csv
-        append(frame, self.folder / f"{schema.name}.{self.format}")
+        if self.format == "xlsx":
+            _, parts = self._waiting.setdefault(schema.name, (schema, []))
+            self._scratch.mkdir(exist_ok=True)
+            parts.append(self._scratch / f"{schema.name}.{len(parts)}")
+            parts[-1].write_bytes(frame.write_ipc(None, compression="lz4").getvalue())
+        else:
+            append = append_json if self.format == "json" else append_csv
+            append(frame, self.folder / f"{schema.name}.{self.format}")
 
     def close(self) -> None:
-        """CSV and JSON files are whole after every part."""
+        if not self._waiting:
+            return
+        from merrules.tables.excel import new_book  # Only a run that writes Excel waits for it.
+
+        with new_book(self.folder / WORKBOOK) as book:
+            for name in sorted(self._waiting, key=lambda name: name != "summary"):
+                schema, parts = self._waiting.pop(name)
+                book.add_table(name, schema, (pl.read_ipc(part.read_bytes()) for part in parts))
+        shutil.rmtree(self._scratch)
+
+
+def is_written(folder: Path, schema: TableSchema) -> bool:
+    """Whether `Writer` left this table in the folder."""
+    return _stored(folder, schema) is not None
 
 
 def read_back(folder: Path, schema: TableSchema) -> pl.DataFrame:
     """A table as `Writer` left it."""
-    if (file := folder / f"{schema.name}.json").exists():
-        frame = pl.read_json(file, infer_schema_length=None)
-        return tidy(frame, schema) if len(frame) else pl.DataFrame(schema=dtypes(schema))
     file = folder / f"{schema.name}.csv"
-    tables = [convert(cells, schema, str(file), []) for cells in read_csv(file)]
+    read, label = _stored(folder, schema) or (partial(read_csv, file, schema), str(file))
+    tables = list(convert(read, schema, label, []))
+    if label.endswith(".json") and not len(tables[0].frame):
+        return pl.DataFrame(schema=dtypes(schema))
     return pl.concat(t.frame.select(name for name in schema.columns if t.has(name)) for t in tables)
+
+
+def _stored(folder: Path, schema: TableSchema) -> tuple[Read, str] | None:
+    for suffix, reader in (("csv", read_csv), ("json", read_json)):
+        if (file := folder / f"{schema.name}.{suffix}").exists():
+            return partial(reader, file, schema), str(file)
+    if (file := folder / WORKBOOK).exists():
+        from merrules.tables.workbook import Workbook, continuation
+
+        book, sheet = Workbook(file, str(file)), continuation(schema.name, 1)
+        if sheet in book.tables:
+            return partial(book.read, sheet, schema), book.where(sheet)
+    return None

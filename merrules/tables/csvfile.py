@@ -1,0 +1,159 @@
+"""Delimited text, in blocks, so that a year of offers never has to fit in memory."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from pathlib import Path
+
+import polars as pl
+
+from merrules.kernel import textfile
+from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.tables import limits
+from merrules.tables.cells import Cells, find_header, headings_of, likeness, numbered
+from merrules.tables.schema import TableSchema
+from merrules.tables.table import FAULTS_OF_A_KIND, ROW, brief
+
+BLOCK_BYTES = 6_000_000
+SEPARATORS = ",;\t|"
+_HEAD_BYTES = 2 * limits.LINE_BYTES
+_LONE_RETURN = re.compile(rb"\r[^\n]")
+_LINES_IN_A_CELL = 100
+
+
+def read_csv(path: Path, schema: TableSchema) -> Iterator[Cells]:
+    file, blocks = str(path), text_blocks(path)
+    first = next(blocks, b"")
+    separator, headings, row, start = _header(first, schema, file)
+    for block in chain([first[start:]], blocks):
+        frame, rows = _split(block, separator, len(headings), row + 1, file)
+        yield Cells(headings, frame, plain=separator == ",")
+        row += rows
+
+
+def text_blocks(path: Path) -> Iterator[bytes]:
+    """The file as UTF-8, in blocks of whole rows."""
+    file, rest = str(path), b""
+    limits.check(path.stat().st_size, limits.TEXT_BYTES, "bytes for a table", file)
+    for chunk, is_last in _chunks(path):
+        block = rest + chunk
+        end = len(block) if is_last else _end_of_rows(block)
+        block, rest = block[:end], block[end:]
+        if b"\0" in chunk:
+            raise textfile.not_text(file)
+        limits.check(len(rest), limits.LINE_BYTES, "bytes for a line", file, "Is it a table?")
+        if not block.isascii() or b"\x1a" in block or _LONE_RETURN.search(block):
+            block = textfile.decode(block, file).encode()
+        if block:
+            yield block
+
+
+def _chunks(path: Path) -> Iterator[tuple[bytes, bool]]:
+    with path.open("rb") as file:
+        chunk = file.read(BLOCK_BYTES)
+        if chunk.startswith(b"PK\3\4"):
+            raise InputError(Fault("is a workbook or a zip. End its name in .xlsx.", str(path)))
+        wide = textfile.wide_encoding(chunk)
+        decoder = codecs.getincrementaldecoder(wide)() if wide else None
+        while chunk:
+            following = file.read(BLOCK_BYTES)
+            try:
+                text = decoder.decode(chunk, not following).encode() if decoder else chunk
+            except UnicodeError:
+                raise textfile.not_text(str(path)) from None
+            yield text, not following
+            chunk = following
+
+
+def _end_of_rows(block: bytes) -> int:
+    """The end of the last whole line that is not inside quotes."""
+    end = last = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
+    quotes = block.count(b'"', 0, end) if b'"' in block else 0
+    for _ in range(_LINES_IN_A_CELL):
+        if quotes % 2 == 0:
+            return end
+        earlier = block.rfind(b"\n", 0, end - 1) + 1
+        quotes, end = quotes - block.count(b'"', earlier, end), earlier
+    return last  # The odd quote is a stray one, inside a cell.
+
+
+def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[str, ...], int, int]:
+    """The separator, the headings, their row's number, and the byte at which the data start."""
+    lines = list(islice(io.BytesIO(block[:_HEAD_BYTES]), limits.TITLE_ROWS + 1))
+    longest = max(map(len, lines), default=0)
+    limits.check(longest, limits.LINE_BYTES, "bytes for a line", file, "Is it a table?")
+    text = [line.decode(errors="ignore") for line in lines]
+    readings = {s: _first_rows(text, s, schema) for s in SEPARATORS}
+    separator = max(
+        SEPARATORS,
+        key=lambda s: max((likeness(row, schema) for row, _ in readings[s]), default=(0, 0)),
+    )
+    rows = readings[separator]
+    at = find_header([row for row, _ in rows], schema, file)
+    headings = headings_of(rows[at][0])
+    width = max(k for k, heading in enumerate(headings, 1) if heading)
+    limits.check(width, limits.COLUMNS, "columns", file, "Remove those that are not needed.")
+    return separator, headings[:width], at + 1, sum(map(len, lines[: rows[at][1]]))
+
+
+def _first_rows(
+    lines: list[str], separator: str, schema: TableSchema
+) -> list[tuple[list[str], int]]:
+    """Rows that may be the header, each with the count of lines up to its end."""
+    reader, rows = csv.reader(lines, delimiter=separator, skipinitialspace=True), []
+    required = sum(column.required for column in schema.columns.values())
+    with suppress(csv.Error):
+        for row in reader:
+            rows.append((row[: limits.COLUMNS + 1], reader.line_num))
+            if likeness(rows[-1][0], schema)[0] >= max(required, 2):
+                break
+    return rows
+
+
+def _split(
+    block: bytes, separator: str, width: int, first_row: int, file: str
+) -> tuple[pl.DataFrame, int]:
+    """The block's cells, and how many rows it spans. Polars reads all that is well formed."""
+    is_sparse = block.count(b"\n") * width > 4 * len(block)
+    if not is_sparse and not (b'"' in block and f'{separator} "'.encode() in block):
+        header = separator.join(map(str, range(width))).encode()
+        with suppress(pl.exceptions.PolarsError):
+            frame = pl.read_csv(header + b"\n" + block, separator=separator, infer_schema=False)
+            return numbered(frame, first_row), len(frame)
+    return _split_by_row(block.decode(), separator, width, first_row, file)
+
+
+def _split_by_row(
+    text: str, separator: str, width: int, first_row: int, file: str
+) -> tuple[pl.DataFrame, int]:
+    """For stray quotes, padding and ragged rows, and to say in which row a fault lies."""
+    text = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    rows: list[list[str | int | None]] = []
+    faults: list[str] = []
+    number = first_row - 1
+    try:
+        for number, row in enumerate(reader, first_row):
+            if extra := "".join(row[width:]).strip():
+                faults.append(
+                    f"row {number} has more cells than the header: '{brief(extra)}' is left over. "
+                    f"Put quotes around a number or a name that holds {separator!r}, or give that "
+                    "column a heading."
+                )
+            elif any(row):
+                rows.append([*row[:width], *[None] * (width - len(row)), number])
+                limits.check(len(rows) * width, limits.SHEET_CELLS, "cells in short rows", file)
+            if len(faults) == FAULTS_OF_A_KIND:
+                break
+    except csv.Error:
+        faults.append(
+            f"row {number + 1} has a quote that is not closed where its cell ends, or a cell that "
+            'is too long. Close it, and write a quote inside a cell as "".'
+        )
+    refuse(Fault(message, file) for message in faults)
+    columns = {**{str(at): pl.String() for at in range(width)}, ROW: pl.Int64()}
+    return pl.DataFrame(rows, columns, orient="row"), number + 1 - first_row

@@ -1,0 +1,109 @@
+"""Names of tables and columns, in either language and however they are typed."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache
+
+from merrules.kernel.errors import Fault, nearest, refuse
+from merrules.kernel.text import Notice, Text
+from merrules.tables.schema import Column, TableSchema
+from merrules.tables.table import brief
+
+NEARLY = 0.8
+_LONGEST = 200
+_PARTICLES = {"de", "del", "el", "la", "las", "los", "of"}
+_BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]+)[)\]]\s*", re.DOTALL)
+
+
+def fold(text: str) -> str:
+    """In lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text[:_LONGEST].casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words(name: str) -> list[str]:
+    spelled = re.sub(r"(\busd? ?)?\$", " usd ", fold(name)).replace("%", " pct ")
+    return [word for word in re.findall(r"[^\W_]+", spelled) if word not in _PARTICLES]
+
+
+@lru_cache(4096)
+def key(name: str) -> str:
+    """What all spellings of a name share: `Nodo de Inyección` and `nodo_inyeccion` have one key."""
+    return "".join(words(name))
+
+
+def spellings(named: Iterable[Column | TableSchema]) -> dict[str, str]:
+    """Each name by the keys of its spellings. An English name wins over another's Spanish one."""
+    items = list(named)
+    spanish = {key(other): item.name for item in items for other in item.spanish}
+    return spanish | {key(item.name): item.name for item in items}
+
+
+def near_miss(name: str, named: Iterable[Column | TableSchema]) -> str | None:
+    """The known spelling that `name` is probably meant for."""
+    known = {key(each): each for item in named for each in (*item.spanish, item.name)}
+    match = nearest(key(name), known, NEARLY)
+    return known[match] if match else None
+
+
+def column_of(heading: str, schema: TableSchema) -> str | None:
+    """The column that a heading names. Its unit may follow, as in `Precio (US$/MWh)`."""
+    return _columns(schema).get(key(heading))
+
+
+def match_headings(
+    headings: Sequence[str], schema: TableSchema, source: str, notices: list[Notice]
+) -> dict[str, int]:
+    """Each column's position. A heading that is unknown gets a notice, and a near miss an error."""
+    positions: dict[str, int] = {}
+    unknown, faults = [], []
+    for at, heading in enumerate(headings):
+        if (name := column_of(heading, schema)) in positions:
+            both = f"as '{headings[positions[name]]}' and as '{heading}'"
+            faults.append(f"the column '{name}' is given twice, {both}. Keep one.")
+        elif name:
+            positions[name] = at
+        elif heading:
+            unknown.append(brief(heading))
+    absent = [column for name, column in schema.columns.items() if name not in positions]
+    for heading in unknown:
+        if match := near_miss(heading, absent) or _but_for_unit(heading, absent):
+            faults.append(
+                f"unknown column '{heading}'. Did you mean '{match}'? If not, give it a name less "
+                "like that one."
+            )
+        else:
+            message = Text(
+                f"The column '{heading}' of {schema.name} is unknown, and was not read.",
+                f"La columna '{heading}' de {schema.name} es desconocida y no se leyó.",
+            )
+            notices.append(Notice("unknown_column", f"{schema.name}.{heading}", message))
+    faults += [
+        f"the column '{column.name}' is missing. Add it: {column.description.en}."
+        for column in absent
+        if column.required
+    ]
+    refuse(Fault(message, source) for message in faults)
+    return positions
+
+
+@cache
+def _columns(schema: TableSchema) -> Mapping[str, str]:
+    plain = spellings(schema.columns.values())
+    with_unit = {each + key(schema.columns[name].unit): name for each, name in plain.items()}
+    return with_unit | plain
+
+
+def _but_for_unit(heading: str, columns: Iterable[Column]) -> str | None:
+    """A column that differs only in its unit, as `limit` or `Límite (kW)` does from `limit_mw`."""
+    bracketed = _BRACKETED.fullmatch(heading)
+    stems = {key(bracketed[1] if bracketed else heading), key(heading).removesuffix("kw")}
+    return next((name for stem, name in _stems(columns) if stem in stems), None)
+
+
+def _stems(columns: Iterable[Column]) -> Iterator[tuple[str, str]]:
+    for column in columns:
+        for name in (column.name, *column.spanish):
+            yield key(name), name
+            yield key(name).removesuffix(key(column.unit)) or key(name), name

@@ -1,0 +1,184 @@
+"""What the Excel library does not tell of a sheet, and would turn into a wrong number or a blank.
+
+That is error cells, formulas that were never calculated, percentages and merged cells; and the
+sheet's extent, which must be known before the library sets aside memory for it.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+import polars as pl
+from attrs import frozen
+
+from merrules.tables import limits
+
+UNCALCULATED = "#UNCALCULATED"
+_CHUNK = 4_000_000
+_INDEX_BYTES = 50_000_000
+_BUILT_IN_PERCENT = ("9", "10")
+_NOT_FORMAT = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+_TAG = r"<(?:\w+:)?"
+_PIECE = rf"{_TAG}(?:row|mergeCell)\b[^>]*>|{_TAG}c(?:\s[^>]*)?/>|(?s:{_TAG}c\b.*?</(?:\w+:)?c\s*>)"
+_ROW_END = re.compile(rb"</(?:\w+:)?row>")
+
+
+@frozen
+class Index:
+    """Each worksheet's part of the zip, the styles that show a percentage, and whether the program
+    that wrote the workbook left its formulas for Excel to calculate."""
+
+    parts: dict[str, str]
+    percent_styles: list[str]
+    uncalculated: bool
+
+
+@frozen(eq=False)
+class Scan:
+    """`marks` has row, column (both from 0) and `mark`: an error's text, or `%`."""
+
+    marks: pl.DataFrame
+    merged: list[tuple[int, int, int]]
+    height: int
+
+
+def read_index(archive: ZipFile, label: str) -> Index:
+    def elements(part: str, tag: str) -> list[ElementTree.Element]:
+        if part not in archive.namelist():
+            return []
+        limits.check(archive.getinfo(part).file_size, _INDEX_BYTES, f"bytes for {part}", label)
+        return ElementTree.fromstring(archive.read(part)).findall(f".//{{*}}{tag}")
+
+    targets = {
+        link.get("Id"): posixpath.join("/xl", link.get("Target", "")).lstrip("/")
+        for link in elements("xl/_rels/workbook.xml.rels", "Relationship")
+        if link.get("Type", "").endswith("/worksheet")
+    }
+    parts = {
+        sheet.get("name", ""): targets[link]
+        for sheet in elements("xl/workbook.xml", "sheet")
+        for name, link in sheet.items()
+        if name.endswith("}id") and link in targets
+    }
+    percent = {*_BUILT_IN_PERCENT} | {
+        each.get("numFmtId")
+        for each in elements("xl/styles.xml", "numFmts/{*}numFmt")
+        if "%" in _NOT_FORMAT.sub("", each.get("formatCode", ""))
+    }
+    styles = enumerate(elements("xl/styles.xml", "cellXfs/{*}xf"))
+    calculation = elements("xl/workbook.xml", "calcPr")
+    return Index(
+        parts,
+        [str(k) for k, style in styles if style.get("numFmtId") in percent],
+        any(each.get("fullCalcOnLoad") in ("1", "true") for each in calculation),
+    )
+
+
+def check_strings(archive: ZipFile) -> None:
+    """Unpack the shared strings, which proves their stated size, and check their stated count."""
+    for member in archive.infolist():
+        if member.filename.lower().endswith("sharedstrings.xml"):
+            with archive.open(member) as part:
+                count = re.search(rb"uniqueCount\s*=\s*[\"'](\d+)", part.read(_CHUNK))
+                while part.read(_CHUNK):
+                    pass
+            if count and int(count[1]) > member.file_size:
+                raise ValueError("more strings than bytes")
+
+
+def scan(archive: ZipFile, index: Index, sheet: str, label: str) -> Scan:
+    marks, merged, last_row, height, width = [], [], 0, 0, 0
+    for xml in _rows(archive, index.parts[sheet], label):
+        pieces = _placed(xml, last_row)
+        last_row = pieces["row"][-1] if len(pieces) else last_row
+        filled = pieces.filter(pl.col("is_cell") & ~pl.col("xml").str.ends_with("/>"))
+        if len(filled):
+            rows, columns = filled.select(pl.max("row"), pl.max("column")).row(0)
+            height, width = max(height, rows), max(width, columns)
+        remedy = "Clear what lies far below or to the right of the table."
+        limits.check(height * width, limits.SHEET_CELLS, "cells in a sheet", label, remedy)
+        marks.append(_marks(filled, index))
+        if "mergeCell" in xml:
+            merged += _merged(pieces)
+    return Scan(pl.concat(marks), merged, height)
+
+
+def _rows(archive: ZipFile, part: str, label: str) -> Iterator[str]:
+    """The sheet's XML, in pieces that end with a row."""
+    rest = b""
+    with archive.open(part) as file:
+        while chunk := file.read(_CHUNK):
+            rest += chunk
+            end = max((found.end() for found in _ROW_END.finditer(rest)), default=0)
+            limits.check(len(rest) - end, _INDEX_BYTES, "bytes for a row", label)
+            if end and len(chunk) == _CHUNK:
+                yield rest[:end].decode(errors="replace")
+                rest = rest[end:]
+    yield rest.decode(errors="replace")
+
+
+def _attribute(name: str, value: str) -> pl.Expr:
+    return pl.col("xml").str.extract(rf"^[^>]*\s{name}\s*=\s*[\"']{value}")
+
+
+def _column_number(letters: pl.Expr) -> pl.Expr:
+    """A is 1. In base 36 a letter is a digit, nine more than its place in the alphabet."""
+    digits = letters.str.to_integer(base=36, strict=False)
+    places = [((digits // 36**k % 36 - 9).clip(0) * 26**k) for k in range(12)]
+    return pl.when(letters.is_not_null()).then(pl.sum_horizontal(places).replace(0, 2**31))
+
+
+def _counted_on(stated: pl.Expr) -> pl.Expr:
+    """A row or a cell that does not state its place follows the one before it."""
+    position = pl.int_range(pl.len(), dtype=pl.Int64)
+    return (stated - position).forward_fill() + position
+
+
+def _placed(xml: str, last_row: int) -> pl.DataFrame:
+    found = pl.Series("xml", [xml]).str.extract_all(_PIECE)[0]
+    pieces = pl.DataFrame({"xml": found}).with_columns(
+        is_cell=pl.col("xml").str.contains(rf"^{_TAG}c\b"),
+        is_row=pl.col("xml").str.contains(rf"^{_TAG}row\b"),
+        place=_attribute("r", r"(\w+)"),
+    )
+    place, is_row = pl.col("place"), pl.col("is_row")
+    number = place.str.strip_chars_start("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")
+    pieces = pieces.with_columns(
+        row=number.cast(pl.Int64, strict=False),
+        letters=pl.when(~is_row).then(place.str.strip_chars_end("0123456789")),
+    )
+    letters = pieces.select(pl.col("letters").unique().drop_nulls())
+    known = letters.with_columns(column=_column_number(pl.col("letters")))
+    rows_begun = is_row.cum_sum().cast(pl.Int64)
+    return pieces.join(known, on="letters", how="left", maintain_order="left").with_columns(
+        row=(pl.col("row") - rows_begun).forward_fill().fill_null(last_row) + rows_begun,
+        column=_counted_on(pl.when(is_row).then(0).otherwise("column")).fill_null(1),
+    )
+
+
+def _marks(cells: pl.DataFrame, index: Index) -> pl.DataFrame:
+    styles = "".join(rf"|\ss\s*=\s*[\"']{style}[\"']" for style in index.percent_styles[:1000])
+    cells = cells.filter(pl.col("xml").str.contains(rf"[<:]f\b|=\s*[\"']e[\"']{styles}"))
+    kind = _attribute("t", r"(\w+)").fill_null("n")
+    value = pl.col("xml").str.extract(rf"{_TAG}v>([^<]+)")
+    is_formula = pl.col("xml").str.contains(rf"{_TAG}f\b")
+    is_stale = (value.is_null() & (kind == "n")) | ((value == "0") & index.uncalculated)
+    mark = (
+        pl.when(kind == "e")
+        .then(value.fill_null("#VALUE!"))
+        .when(is_formula & is_stale)
+        .then(pl.lit(UNCALCULATED))
+        .when(_attribute("s", r"(\d+)").is_in(index.percent_styles) & (kind == "n"))
+        .then(pl.lit("%"))
+    )
+    return cells.select(pl.col("row", "column") - 1, mark=mark).drop_nulls()
+
+
+def _merged(pieces: pl.DataFrame) -> list[tuple[int, int, int]]:
+    """The column, first row and last row of each merge that runs downwards."""
+    corners = pl.col("xml").str.extract_groups(r"mergeCell[^>]*?([A-Z]+)(\d{1,7}):[A-Z]+(\d{1,7})")
+    ranges = pieces.select(corners.struct.unnest()).drop_nulls()
+    places = ranges.select(_column_number(pl.nth(0)).alias("column"), pl.nth(1, 2).cast(pl.Int64))
+    return [(c - 1, first - 1, last - 1) for c, first, last in places.iter_rows() if last > first]

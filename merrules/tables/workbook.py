@@ -1,0 +1,154 @@
+"""Excel workbooks as sheets of cells."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
+from zipfile import ZipFile
+
+import fastexcel
+import polars as pl
+
+from merrules.tables import limits, sheetscan
+from merrules.tables.archive import damaged, open_zip
+from merrules.tables.cells import Cells, find_header, headings_of, numbered
+from merrules.tables.schema import TableSchema
+
+_KIND = "workbook (.xlsx)"
+_CONTINUED = re.compile(r"(.+)_part([0-9]{1,4})")
+
+
+def continuation(name: str, part: int) -> str:
+    """The name of the sheet on which a long table goes on. Excel allows 31 letters."""
+    return name[:31] if part == 1 else f"{name[:22]}_part{part}"
+
+
+class Workbook:
+    """`tables` gives each sheet's name, followed by those of the sheets that continue it."""
+
+    def __init__(self, source: Path | bytes, label: str) -> None:
+        self.source, self.label = source, label
+        with self._archive() as archive:
+            self.index = sheetscan.read_index(archive, label)
+        if not self.index.parts:
+            raise damaged(label, _KIND)
+        self.tables: dict[str, list[str]] = {}
+        for name in sorted(self.index.parts, key=_part_number):
+            for first, sheets in self.tables.items():
+                if name == continuation(first, len(sheets) + 1):
+                    sheets.append(name)
+                    break
+            else:
+                self.tables[name] = [name]
+
+    def where(self, sheet: str) -> str:
+        return f"{self.label}, sheet {sheet}"
+
+    def is_empty(self, sheet: str) -> bool:
+        return not self._scan(sheet).height
+
+    def read(self, sheet: str, schema: TableSchema) -> Iterator[Cells]:
+        """Rows on a further sheet are numbered on from the one before."""
+        rows_before = 0
+        for name in self.tables[sheet]:
+            text, numbers = self.cells(name)
+            at = find_header(text.head(limits.TITLE_ROWS + 1).rows(), schema, self.where(name))
+            body = numbered(text.slice(at + 1), rows_before + at + 2)
+            yield Cells(headings_of(text.row(at)), body, False, numbers.slice(at + 1))
+            rows_before += len(text)
+
+    def cells(self, sheet: str) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """Every cell as text, and those that are numbers as numbers, from row 1 down."""
+        scan = self._scan(sheet)
+        # The library rounds a number that it gives as text, and parses text that it gives as a
+        # number. It gives a truth value only for what is not text, which tells the two apart.
+        text, floats, truths = (self._load(sheet, kind) for kind in ("string", "float", "boolean"))
+        marks = scan.marks.partition_by("column", as_dict=True)
+        texts, numbers = [], []
+        for at in sorted({*text, *scan.marks["column"]}):
+            column = _column(text.get(at), floats.get(at), truths.get(at), scan.height)
+            if (at,) in marks:
+                column = _marked(column, marks[at,])
+            column = _filled_down(column, [merge[1:] for merge in scan.merged if merge[0] == at])
+            if column["text"].null_count() < len(column):
+                texts.append(column["text"].alias(str(at)))
+                numbers.append(column["number"].alias(str(at)))
+        limits.check(len(texts), limits.COLUMNS, "columns", self.where(sheet))
+        return pl.DataFrame(texts), pl.DataFrame(numbers)
+
+    @contextmanager
+    def _archive(self) -> Iterator[ZipFile]:
+        with open_zip(self.source, self.label, _KIND) as archive:
+            try:
+                yield archive
+            except (ParseError, LookupError):
+                raise damaged(self.label, _KIND) from None
+
+    def _scan(self, sheet: str) -> sheetscan.Scan:
+        with self._archive() as archive:
+            return sheetscan.scan(archive, self.index, sheet, self.where(sheet))
+
+    @cached_property
+    def _reader(self) -> fastexcel.ExcelReader:
+        with self._archive() as archive:
+            sheetscan.check_strings(archive)
+        # As bytes, so that no handle stays open: Windows could not then replace the file.
+        source = self.source
+        return fastexcel.read_excel(source if isinstance(source, bytes) else source.read_bytes())
+
+    def _load(self, sheet: str, kind: Any) -> dict[int, pl.Series]:
+        """The sheet's columns by their place in it."""
+        try:
+            loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=kind)
+            places = [column.absolute_index for column in loaded.selected_columns]
+            return dict(zip(places, loaded.to_polars(), strict=True))
+        except BaseException as error:
+            # A panic in the library's Rust is no Exception, and has no class to import.
+            if isinstance(error, fastexcel.FastExcelError) or "Panic" in type(error).__name__:
+                raise damaged(self.label, _KIND) from None
+            raise
+
+
+def _part_number(name: str) -> int:
+    return int(found[2]) if (found := _CONTINUED.fullmatch(name)) else 1
+
+
+def _column(
+    words: pl.Series | None, floats: pl.Series | None, truths: pl.Series | None, height: int
+) -> pl.DataFrame:
+    """The library leaves out a last row or column that holds only uncalculated formulas."""
+    given = {} if words is None else {"text": words, "number": floats, "truth": truths}
+    column = pl.DataFrame(given, {"text": pl.String, "number": pl.Float64, "truth": pl.Boolean})
+    is_number = pl.col("truth").is_not_null() & ~pl.col("text").is_in(["true", "false"])
+    return pl.concat([column, column.clear(max(height - len(column), 0))]).select(
+        pl.col("text").str.normalize("NFC").str.replace_all("[\u200b\ufeff]", ""),
+        number=pl.when(is_number).then("number"),
+    )
+
+
+def _marked(column: pl.DataFrame, marks: pl.DataFrame) -> pl.DataFrame:
+    """A percentage becomes the number that the cell shows, with its sign; an error, its text."""
+    inside = marks.filter(pl.col("row").is_between(0, len(column) - 1)).unique("row").sort("row")
+    blank = pl.repeat(None, len(column), dtype=pl.String, eager=True)
+    mark, shown = pl.col("mark"), (pl.col("number") * 100).round_sig_figs(15)
+    return column.with_columns(mark=blank.scatter(inside["row"], inside["mark"])).select(
+        text=pl.when(mark == "%")
+        .then(shown.cast(pl.String) + "%")
+        .otherwise(mark.fill_null(pl.col("text"))),
+        number=pl.when(mark == "%").then(shown).when(mark.is_null()).then("number"),
+    )
+
+
+def _filled_down(column: pl.DataFrame, merges: Sequence[tuple[int, int]]) -> pl.DataFrame:
+    """Cells merged downwards show one value for all their rows."""
+    if not merges:
+        return column
+    rows, done = list(range(len(column))), 0
+    for first, last in sorted(merges):
+        if first >= done:
+            done = min(last + 1, len(rows))
+            rows[first:done] = [first] * (done - first)
+    return column[rows]
