@@ -1,24 +1,12 @@
 """All that the author of a rule or of a procedure imports."""
 
-from merrules.grid.limits import Limits
-from merrules.grid.network import Flags, Floats, Indices, placed, transfers
-from merrules.grid.prices import PriceSet
-from merrules.grid.programme import Builder, Losses
-from merrules.grid.solve import Solution, solve
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.hooks import Notify, Params, hook, rule
 from merrules.kernel.text import Text
-from merrules.procedures.auction.model import (
-    Allocation,
-    Auction,
-    Deadline,
-    Market,
-    Paths,
-    Pricing,
-    Request,
-    Requirements,
-)
 from merrules.procedures.calendar import (
     BusinessDays,
     add_months,
@@ -27,29 +15,80 @@ from merrules.procedures.calendar import (
     last_day,
     month_of,
 )
+from merrules.procedures.equivalence.model import Backing, Equivalent, Link, LinkFigures, Plant
 from merrules.procedures.money import apportion, cents, to_the_cent
-from merrules.procedures.network import Transfer
-from merrules.procedures.predispatch.model import (
-    Contracts,
-    Dispatch,
-    Hour,
-    National,
-    NodalPrices,
-    Obligations,
-    Offers,
-    Refund,
-    Weights,
-)
-from merrules.procedures.predispatch.optimiser import Optimiser
-from merrules.procedures.predispatch.schedule import Removal, Schedule
 from merrules.procedures.procedure import Procedure, can_check
 from merrules.procedures.rights import Right
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import Case, Table
 
+# These need SciPy or HiGHS, so they are imported on first use: many rules need neither.
+if TYPE_CHECKING:
+    from merrules.grid.limits import Limits
+    from merrules.grid.network import Flags, Floats, Indices, placed, transfers
+    from merrules.grid.prices import PriceSet
+    from merrules.grid.programme import Builder, Losses
+    from merrules.grid.solve import Solution, solve
+    from merrules.procedures.auction.model import (
+        Allocation,
+        Auction,
+        Deadline,
+        Market,
+        Paths,
+        Pricing,
+        Request,
+        Requirements,
+    )
+    from merrules.procedures.congestion.model import Hours, IncomeShares
+    from merrules.procedures.network import Transfer
+    from merrules.procedures.predispatch.model import (
+        Contracts,
+        Dispatch,
+        Hour,
+        National,
+        NodalPrices,
+        Obligations,
+        Offers,
+        Refund,
+        Weights,
+    )
+    from merrules.procedures.predispatch.optimiser import Optimiser
+    from merrules.procedures.predispatch.schedule import Removal, Schedule
+else:
+    _ON_FIRST_USE = {
+        "grid.limits": ["Limits"],
+        "grid.network": ["Flags", "Floats", "Indices", "placed", "transfers"],
+        "grid.prices": ["PriceSet"],
+        "grid.programme": ["Builder", "Losses"],
+        "grid.solve": ["Solution", "solve"],
+        "procedures.auction.model": [
+            "Allocation", "Auction", "Deadline", "Market", "Paths", "Pricing", "Request",
+            "Requirements",
+        ],
+        "procedures.congestion.model": ["Hours", "IncomeShares"],
+        "procedures.network": ["Transfer"],
+        "procedures.predispatch.model": [
+            "Contracts", "Dispatch", "Hour", "National", "NodalPrices", "Obligations", "Offers",
+            "Refund", "Weights",
+        ],
+        "procedures.predispatch.optimiser": ["Optimiser"],
+        "procedures.predispatch.schedule": ["Removal", "Schedule"],
+    }  # fmt: skip
+
+    def __getattr__(name):
+        for module, names in _ON_FIRST_USE.items():
+            if name in names:
+                return getattr(import_module(f"merrules.{module}"), name)
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+    def __dir__():
+        return __all__
+
+
 __all__ = [
     "Allocation",
     "Auction",
+    "Backing",
     "Builder",
     "BusinessDays",
     "Case",
@@ -57,12 +96,17 @@ __all__ = [
     "Contracts",
     "Deadline",
     "Dispatch",
+    "Equivalent",
     "Flags",
     "Floats",
     "Hour",
+    "Hours",
+    "IncomeShares",
     "Indices",
     "InputError",
     "Limits",
+    "Link",
+    "LinkFigures",
     "Losses",
     "Market",
     "National",
@@ -73,6 +117,7 @@ __all__ = [
     "Optimiser",
     "Params",
     "Paths",
+    "Plant",
     "PriceSet",
     "Pricing",
     "Procedure",

@@ -36,3 +36,12 @@ def apportion(usd: ArrayLike, total: ArrayLike | None = None) -> Cents:
     each, extra = np.divmod(spare, np.maximum((exact != 0).sum(axis=-1, keepdims=True), 1))
     whole: Cents = (floor + np.where(exact != 0, each + (rank < extra), 0)).astype(np.int64)
     return whole
+
+
+def apportion_within(group: NDArray[np.intp], usd: ArrayLike, totals: ArrayLike) -> Cents:
+    """`apportion` for rows in groups. `group` is sorted, and gives each row's place in `totals`."""
+    place = np.arange(len(group)) - np.searchsorted(group, group)
+    amounts = np.zeros((np.size(totals), place.max(initial=0) + 1))
+    amounts[group, place] = usd
+    whole: Cents = apportion(amounts, totals)[group, place]
+    return whole

@@ -31,6 +31,14 @@ hooks:
   predispatch.reductions:
     - {rule: firm_right, clause: "1.2"}
     - {rule: transmission_if_cut, clause: "2.4"}
+  congestion.rent: {rule: nodal_price_difference, clause: "3"}
+  congestion.charge: {rule: variable_transmission_charge, clause: D9.2.3(a)}
+  congestion.pooling:
+    - {rule: ties_by_km, clause: D9.2.3(b)}
+  congestion.participation: {rule: carries_the_rights, clause: D9.2.3(c)}
+  congestion.allocation: {rule: by_absolute_cvt, clause: "D9.2.3(c), D9.4.1"}
+  congestion.balance: {rule: spread_the_gap, clause: D9.2.3(d)}
+  congestion.income: {rule: by_hour_and_cvt, clause: D9.4.1}
 
 parameters:
   capacity.transfer_share:
@@ -373,4 +381,23 @@ parameters:
       es: Sensibilidad por debajo de la cual un CF no afecta un límite
     value: 1e-6
     clause: "2.4"
+    basis: assumed
+  congestion.rent_base:
+    type: text
+    choices: [participating, all]
+    description:
+      en: Whether Σ|CVT| runs over the branches that carry the rights, or over all
+      es: Si Σ|CVT| abarca las ramas que participan en el flujo de los derechos o todas
+    value: participating
+    clause: D9.2.3(c), D9.4.1
+    basis: assumed
+  congestion.least_flow_mw:
+    type: number
+    unit: MW
+    minimum: 0
+    description:
+      en: The rights' net flow above which a branch counts as carrying them
+      es: Flujo neto de los derechos por encima del cual una rama participa
+    value: 0.000001
+    clause: D9.2.3(c)
     basis: assumed

@@ -22,6 +22,10 @@ hooks:
   predispatch.dispatch: {rule: greatest_welfare, clause: stand-in}
   predispatch.pricing: {rule: marginal_nodal_prices, clause: stand-in}
   predispatch.obligations: {rule: at_nodal_prices, clause: stand-in}
+  deviations.node_price: {rule: first_price_available, clause: stand-in}
+  deviations.pricing: {rule: node_by_node, clause: stand-in}
+  deviations.grave: {rule: origin_pays_and_affected_receive, clause: stand-in}
+  deviations.allocation: {rule: by_net_deviation, clause: stand-in}
 
 parameters:
   predispatch.loss_model:
@@ -62,4 +66,13 @@ parameters:
       es: Constante a. El peso σ del corte de un CNFFF es a veces ρ
     value: 0.1
     clause: stand-in
+    basis: assumed
+  deviations.price_order:
+    type: list
+    choices: [ex_post, ex_ante, national]
+    description:
+      en: The prices that may value a tie node's deviation; the first that it has is used
+      es: Precios con que se puede valorar la desviación de un nodo de enlace; se usa el primero disponible
+    value: [ex_post, ex_ante, national]
+    clause: stand-in, as 7.3 of the net-deviation proposal
     basis: assumed

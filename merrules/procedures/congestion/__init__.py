@@ -1,0 +1,1 @@
+"""Congestion rents, and the transmission owners' income."""

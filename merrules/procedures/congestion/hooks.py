@@ -1,0 +1,55 @@
+"""What congestion asks of its rules, in the order in which it asks.
+
+Amounts are in USD, with a row for each hour and a column for each branch unless stated.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from merrules.kernel.hooks import hook
+
+if TYPE_CHECKING:
+    from merrules.grid.network import Flags, Floats
+    from merrules.procedures.congestion.model import Hours, IncomeShares
+
+
+@hook("congestion.rent", gives="rents")
+def rent(hours: Hours) -> Floats:
+    """Each right's rent, with a column for each of `hours.rights`."""
+
+
+@hook("congestion.charge", gives="charges.own_cvt_usd")
+def charge(hours: Hours) -> Floats:
+    """The CVT that arises on each branch."""
+
+
+@hook("congestion.pooling", many=True, gives="charges.cvt_usd")
+def pooling(hours: Hours, cvt: Floats) -> Floats:
+    """The CVT, moved between branches. Each rule gets what the one before gave."""
+
+
+@hook("congestion.participation", gives="charges.participates")
+def participation(hours: Hours) -> Flags:
+    """Whether each branch carries the rights."""
+
+
+@hook("congestion.allocation", gives="charges.rights_share_usd")
+def allocation(cvt: Floats, participates: Flags) -> Floats:
+    """The fraction of the hour's rent, and of its IVDT, that falls to each branch."""
+
+
+@hook("congestion.balance", gives="charges.balance_usd, charges.net_cvt_usd")
+def balance(net_cvt: Floats, gap: Floats) -> Floats:
+    """What to add to each net CVT, when an hour's add up to `gap` too much.
+
+    What it leaves of the gap is reported as unallocated.
+    """
+
+
+@hook("congestion.income", gives="charges.ivdt_usd, transmission_income.ivdt_usd")
+def income(ivdt_usd: float, cvt: Floats, fractions: Floats) -> IncomeShares:
+    """The month's IVDT by hour and branch. `fractions` is what `congestion.allocation` gave.
+
+    The rule is that of the month's first day in the case. What it leaves is reported.
+    """

@@ -1,0 +1,137 @@
+"""From the predispatch's and the auction's tables to arrays by hour."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import numpy as np
+import polars as pl
+from attrs import frozen
+
+from merrules.grid.network import Flags, Floats, Indices, Network, transfers
+from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.hooks import Notify
+from merrules.procedures.congestion.model import Hours
+from merrules.procedures.network import in_service, positions
+from merrules.procedures.rights import Right
+from merrules.procedures.settling import PERIOD, refuse_mixed_numbering
+from merrules.tables.table import FAULTS_OF_A_KIND, Case, Table
+
+
+@frozen(eq=False)
+class Read:
+    """`periods` has the date and period of each row of `hours`. `prices` is NaN where missing."""
+
+    periods: pl.DataFrame
+    hours: Hours
+    prices: Floats
+    sources: Indices
+    sinks: Indices
+
+
+def read_hours(
+    case: Case, days: Sequence[date], network: Network, rights: tuple[Right, ...], notify: Notify
+) -> Read:
+    priced, flowing = (case[n].filter(pl.col("date").is_in(days)) for n in ("prices", "flows"))
+    for table in (priced, flowing):
+        refuse_mixed_numbering(table)
+    periods = pl.concat(t.frame.select(PERIOD).unique() for t in (priced, flowing))
+    periods = periods.unique().sort(PERIOD)
+    (prices,) = _by_hour(priced, periods, "node", network.nodes, pl.col("price"))
+    flow, loss = _by_hour(
+        flowing,
+        periods,
+        "branch",
+        network.branches,
+        pl.col("flow_mw") - pl.col("national_flow_mw"),
+        pl.col("loss_mw") - pl.col("national_loss_mw"),
+    )
+    closed = np.array([in_service(case, network, d, d, d, p) for d, p in periods.iter_rows()])
+    refuse(_missing(flowing, np.isnan(flow + loss) & closed, periods, network.branches, _NO_FLOW))
+    flow, loss = np.nan_to_num(flow), np.nan_to_num(loss)
+    used = (flow != 0) | (loss != 0)
+    _warn_of_open_branches(network, used & ~closed, notify)
+
+    sources, sinks = (
+        positions(pl.Series([getattr(r, end) for r in rights], dtype=pl.String), network.nodes)
+        for end in ("injection_node", "withdrawal_node")
+    )
+    needed = used @ network.halves.T > 0
+    needed[:, sources] = needed[:, sinks] = True
+    refuse(_missing(priced, np.isnan(prices) & needed, periods, network.nodes, _NO_PRICE))
+    known = np.nan_to_num(prices)
+    ends = (known[:, nodes] for nodes in (sources, sinks, network.start, network.end))
+    carried = _rights_flows(network, closed, rights, sources, sinks, notify)
+    at_source, at_sink, at_start, at_end = ends
+    hours = Hours(case, network, rights, at_source, at_sink, at_start, at_end, flow, loss, carried)
+    return Read(periods, hours, prices, sources, sinks)
+
+
+_NO_FLOW = (
+    "the branch '{}' has no flow on {}, period {}. Add its row, or give its outage in outages."
+)
+_NO_PRICE = (
+    "the node '{}' has no price on {}, period {}, which a rent or a CVT needs. Give its price."
+)
+
+
+def _by_hour(
+    table: Table, periods: pl.DataFrame, column: str, ids: tuple[str, ...], *values: pl.Expr
+) -> Iterator[Floats]:
+    """Each value as hours by ids, with NaN where the table gives none."""
+    key = pl.col("date").cast(pl.Int64) * 100 + pl.col("period")
+    hour = periods.select(key).to_series().search_sorted(table.frame.select(key).to_series())
+    place = positions(table.frame[column], ids)
+    for value in values:
+        dense = np.full((len(periods), len(ids)), np.nan)
+        dense[hour.to_numpy(), place] = table.frame.select(value).to_series().to_numpy()
+        yield dense
+
+
+def _missing(
+    table: Table, lacking: Flags, periods: pl.DataFrame, ids: tuple[str, ...], message: str
+) -> Iterator[Fault]:
+    """The first hour that each id lacks."""
+    named = np.flatnonzero(lacking.any(axis=0))
+    for k in named[:FAULTS_OF_A_KIND]:
+        yield Fault(message.format(ids[k], *periods.row(int(lacking[:, k].argmax()))), table.source)
+    if len(named) > FAULTS_OF_A_KIND:
+        yield Fault(f"{len(named) - FAULTS_OF_A_KIND} more have that fault.", table.source)
+
+
+def _warn_of_open_branches(network: Network, wrong: Flags, notify: Notify) -> None:
+    for branch in (network.branches[k] for k in np.flatnonzero(wrong.any(axis=0))):
+        notify(
+            "flow_out_of_service",
+            branch,
+            f"{branch} has a flow while out of service. It earns its CVT, but carries no right.",
+            f"{branch} tiene flujo estando fuera de servicio. Percibe CVT, pero no participa.",
+        )
+
+
+def _rights_flows(
+    network: Network,
+    closed: Flags,
+    rights: tuple[Right, ...],
+    sources: Indices,
+    sinks: Indices,
+    notify: Notify,
+) -> Floats:
+    """The rights' net flow in each hour. Hours with one topology share one solution."""
+    if not rights:
+        return np.zeros(closed.shape)
+    paths, mw = transfers(len(network.nodes), sources, sinks), np.array([r.mw for r in rights])
+    solved: dict[bytes, Floats] = {}
+    for state in closed:
+        if state.tobytes() in solved:
+            continue
+        topology = network.topology(state)
+        joined = topology.connects(sources, sinks)
+        solved[state.tobytes()] = topology.flows(paths @ (mw * joined))
+        for name in (rights[k].right for k in np.flatnonzero(~joined)):
+            notify(
+                "no_path",
+                name,
+                f"In some hours no branch joins the nodes of {name}. It still earns its rent.",
+                f"En algunas horas ninguna rama une los nodos de {name}. Aun así tiene renta.",
+            )
+    return np.array([solved[state.tobytes()] for state in closed])

@@ -1,0 +1,36 @@
+"""What the rules of congestion are given, and what they give back."""
+
+from attrs import frozen
+
+from merrules.grid.network import Floats, Network
+from merrules.procedures.rights import Right
+from merrules.tables.table import Case
+
+
+@frozen(eq=False)
+class Hours:
+    """Hours of one month. Each array has a row for each hour.
+
+    The columns of the first two are `rights`, and of the others `network.branches`. `flow_mw` and
+    `loss_mw` are the market's: the total less the national. `rights_flow_mw` is the rights' net
+    flow on that hour's topology. A price that is missing is 0, and only where no MW meets it.
+    """
+
+    case: Case
+    network: Network
+    rights: tuple[Right, ...]
+    injection_price: Floats
+    withdrawal_price: Floats
+    from_price: Floats
+    to_price: Floats
+    flow_mw: Floats
+    loss_mw: Floats
+    rights_flow_mw: Floats
+
+
+@frozen(eq=False)
+class IncomeShares:
+    """A month's IVDT in USD, by hour and branch. `basis` names who shared it."""
+
+    usd: Floats
+    basis: str

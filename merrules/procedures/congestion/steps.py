@@ -1,0 +1,165 @@
+"""The order of the steps that share a month's congestion income."""
+
+import numpy as np
+import polars as pl
+
+from merrules.kernel.context import Context
+from merrules.kernel.hooks import Notify
+from merrules.kernel.text import Text
+from merrules.procedures import hooks_of
+from merrules.procedures.calendar import hours_in, month_of
+from merrules.procedures.congestion import hooks, results
+from merrules.procedures.congestion.inputs import Read, read_hours
+from merrules.procedures.money import cents
+from merrules.procedures.network import NETWORK, read_network
+from merrules.procedures.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.procedures.rights import read_rights
+from merrules.procedures.settling import cite, report_unallocated, sums
+from merrules.tables.table import Case, Table
+
+NO_OWNER = "(no owner)"
+
+
+def run(case: Case, context: Context) -> Results:
+    month, network, notify = month_of(case.days[0]), read_network(case), context.notify
+    can_check(case["rights"], None, cite(context.rule(hooks.rent).rule), notify)
+    rights = tuple(r for r in read_rights(case["rights"]) if r.stands_in(month) and r.mw)
+    settled, earned = [], []
+    for days, rules in context.by_rules(case.days):
+        settled.append(settle(read_hours(case, days, network, rights, notify), rules))
+        clause = pl.lit(cite(rules.rule(hooks.rent).rule))
+        earned.append(results.rents(settled[-1]).with_columns(clause=clause))
+    rents = pl.concat(earned)
+    charges, unpaid = map(pl.concat, zip(*map(results.charges, settled), strict=True))
+
+    income = context.rule(hooks.income)
+    can_check(case["income"], None, cite(income.rule), notify)
+    collected = month_income(case["income"], month, notify)
+    cvt = np.vstack([part.cvt for part in settled])
+    shares = income(collected / 100, cvt, np.vstack([part.fractions for part in settled]))
+    ivdt = results.income_in_cents(shares.usd)
+    charges = charges.with_columns(ivdt_usd=ivdt.ravel() / 100)
+    warn_if_partial(month, len(cvt), notify)
+
+    branches = results.transmission_income(charges, case["branches"]).with_columns(
+        month=pl.lit(month),
+        ivdt_basis=pl.lit(shares.basis),
+        clause=pl.lit(cite(context.rule(hooks.balance).rule, income.rule)),
+    )
+    owners = branches.group_by("month", "owner").agg(
+        pl.col("net_cvt_usd", "ivdt_usd", "total_usd").sum()
+    )
+    warn_of_no_owner(branches, notify)
+    left = unallocated(month, unpaid, collected - int(ivdt.sum()), notify)
+    paid = [
+        owners.select(party=pl.col("owner").fill_null(NO_OWNER), usd="total_usd"),
+        rents.select(party="agent", usd="rent_usd", mwh="mw"),
+    ]
+    return {
+        "rents": rents,
+        "charges": charges,
+        "transmission_income": branches,
+        "owner_income": owners.sort("owner"),
+        "unallocated": left,
+        "positions": pl.concat(paid, how="diagonal"),
+        "summary": summary(
+            periods=len(cvt),
+            **sums(branches, "cvt_usd"),
+            **sums(rents, "rent_usd"),
+            **sums(branches, "net_cvt_usd", "ivdt_usd"),
+            unallocated_usd=float(left["usd"].sum()),
+        ),
+    }
+
+
+def settle(read: Read, context: Context) -> results.Settled:
+    hours = read.hours
+    rent = cents(context.rule(hooks.rent)(hours))
+    cvt = own_cvt = context.rule(hooks.charge)(hours)
+    for pool in context.rules(hooks.pooling):
+        cvt = pool(hours, cvt)
+    participates = context.rule(hooks.participation)(hours)
+    fractions = context.rule(hooks.allocation)(cvt, participates)
+    owed = rent.sum(axis=1) / 100
+    share = fractions * owed[:, None]
+    gap = owed - share.sum(axis=1)
+    balance = context.rule(hooks.balance)(cvt - share, np.where(cents(gap) != 0, gap, 0))
+    return results.Settled(read, rent, own_cvt, cvt, participates, fractions, share, balance)
+
+
+def month_income(income: Table, month: str, notify: Notify) -> int:
+    """In cents, from all the auctions that sold the month."""
+    months = income.frame["month"]
+    if (months != month).any():
+        span = months.sort()[0], months.sort()[-1]
+        notify(
+            "other_months",
+            "income",
+            f"income runs from {span[0]} to {span[1]}. Only months with prices are shared here.",
+            f"Los ingresos van de {span[0]} a {span[1]}. Solo se reparten los meses con precios.",
+        )
+    return int(cents(income.frame.filter(month=month)["ivdt_usd"].to_numpy()).sum())
+
+
+def warn_if_partial(month: str, hours: int, notify: Notify) -> None:
+    if hours < (whole := hours_in(month)):
+        notify(
+            "partial_month",
+            month,
+            f"The case has {hours} of the {whole} hours of {month}, and they share all its IVDT.",
+            f"El caso tiene {hours} de las {whole} horas de {month}, que se reparten todo su IVDT.",
+        )
+
+
+def warn_of_no_owner(branches: pl.DataFrame, notify: Notify) -> None:
+    unowned = branches.filter(pl.col("owner").is_null(), pl.col("total_usd").round(2) != 0)
+    if len(unowned):
+        month, usd, first = unowned["month"][0], unowned["total_usd"].sum(), unowned["branch"][0]
+        notify(
+            "no_owner",
+            month,
+            f"In {month}, branches with no owner, such as {first}, earn {usd:,.2f} USD.",
+            f"En {month}, las ramas sin propietario, como {first}, perciben {usd:,.2f} USD.",
+        )
+
+
+def unallocated(month: str, unpaid: pl.DataFrame, ivdt: int, notify: Notify) -> pl.DataFrame:
+    rent = unpaid.with_columns(month=pl.lit(month))
+    income = result_table("unallocated", [(month, None, None, "ivdt", ivdt / 100)] * bool(ivdt))
+    report_unallocated(
+        rent,
+        "rights earn rent in hours with no CVT to bear it",
+        "los derechos tienen renta en horas sin CVT que la soporte",
+        notify,
+    )
+    report_unallocated(
+        income,
+        "no hour has any CVT to share the IVDT",
+        "ninguna hora tiene CVT para repartir el IVDT",
+        notify,
+    )
+    return pl.concat([income, rent], how="diagonal")
+
+
+PROCEDURE = Procedure(
+    name="congestion",
+    title=Text(
+        "Congestion rents and transmission income", "Rentas de congestión e ingresos de transmisión"
+    ),
+    run=run,
+    hooks=hooks_of("congestion"),
+    inputs=(*NETWORK, "prices", "flows"),
+    optional=("outages", "rights", "income"),
+    results=("rents", "charges", "transmission_income", "owner_income", "unallocated"),
+    dated_by=("prices", "flows"),
+    span="month",
+    quantity="mwh",
+    figures={
+        "periods": Text("Periods", "Períodos"),
+        "cvt_usd": Text("CVT collected (USD)", "CVT recaudado (USD)"),
+        "rent_usd": Text("Rents of rights (USD)", "Rentas de los derechos (USD)"),
+        "net_cvt_usd": Text("Net CVT to owners (USD)", "CVT neto de los transmisores (USD)"),
+        "ivdt_usd": Text("IVDT to owners (USD)", "IVDT de los transmisores (USD)"),
+        "unallocated_usd": Text("Unallocated (USD)", "Sin asignar (USD)"),
+    },
+)

@@ -1,0 +1,1 @@
+"""The settlement of real-time deviations between control areas."""

@@ -1,0 +1,43 @@
+"""What the settlement of deviations asks of its rules, in the order in which it asks.
+
+Each rule gets a polars frame of all the periods under one set of rules, and answers by column.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from merrules.kernel.hooks import hook
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@hook("deviations.node_price", gives="tie_deviations.price")
+def node_price(ties: pl.DataFrame) -> pl.DataFrame:
+    """`price` and `price_source` for each row of `ties`, in order. Null: the node has no price.
+
+    `ties` has the columns of `interchanges`, `deviation_mwh` and the area's `role`.
+    """
+
+
+@hook("deviations.pricing", gives="settlement.price")
+def pricing(ties: pl.DataFrame) -> pl.DataFrame:
+    """The lots in which deviations are valued: `date`, `period`, `area`, `role`, `deviation_mwh`
+    and `price`. An area may have one lot in a period, or several. `ties` now has `price`.
+    """
+
+
+@hook("deviations.grave", gives="settlement.settled_mwh, settlement.amount_usd")
+def grave(lots: pl.DataFrame) -> pl.Series:
+    """The MWh of each lot that are valued, given its `role`: normal, origin or affected."""
+
+
+@hook("deviations.allocation", gives="settlement.allocation_usd")
+def allocation(areas: pl.DataFrame) -> pl.DataFrame:
+    """`weight` and `sharing` for each row of `areas`, in order.
+
+    `areas` has `date`, `period`, `area`, `role`, `deviation_mwh`, `amount_usd` and `pool_usd`.
+    Each period's pool is shared by weight, or reported if all its weights are 0. `sharing` names
+    the case that applied.
+    """

@@ -1,0 +1,52 @@
+"""From the tables to each tie node's deviation and its area's role."""
+
+import polars as pl
+
+from merrules.kernel.hooks import Notify
+from merrules.procedures.settling import PERIOD, refuse_mixed_numbering
+from merrules.tables.table import ROW, Case, Table
+
+AREA = (*PERIOD, "area")
+# Past this, a difference of MW is the noise of binary arithmetic and must not earn a share.
+MWH_DECIMALS = 9
+
+
+def read_ties(case: Case, notify: Notify) -> pl.DataFrame:
+    refuse_mixed_numbering(case["interchanges"])
+    ties, faults = case["interchanges"].frame, case["faults"]
+    if len(faults.frame):
+        _check_faults(faults, ties, notify)
+        ties = ties.join(faults.frame.drop(ROW), AREA, how="left")
+    else:
+        ties = ties.with_columns(role=pl.lit(None, pl.String))
+    return ties.sort(*AREA, "node").with_columns(
+        role=pl.col("role").fill_null("normal"),
+        deviation_mwh=(pl.col("metered_mw") - pl.col("scheduled_mw")).round(MWH_DECIMALS),
+    )
+
+
+def _check_faults(faults: Table, ties: pl.DataFrame, notify: Notify) -> None:
+    """An area that the interchanges never name lies outside the market. Any other must be there."""
+    unmatched = faults.frame.join(ties, AREA, how="anti")
+    in_case = unmatched.join(ties, PERIOD, how="semi")
+    market = ties["area"].unique().str.to_lowercase().implode()
+    faults.refuse(
+        pl.col(ROW).is_in(in_case[ROW].implode()) & pl.col("area").str.to_lowercase().is_in(market),
+        "area",
+        "interchanges has no row for '{area}' on {date}, period {period}. Add its tie nodes, or "
+        "mend the area's name.",
+    )
+    if others := len(unmatched) - len(in_case):
+        notify(
+            "rows_not_used",
+            "faults",
+            f"{others} rows of faults are for periods with no interchanges, and were not used.",
+            f"{others} filas de fallas son de períodos sin intercambios y no se usaron.",
+        )
+    for area in in_case["area"].unique().sort():
+        notify(
+            "outside_market",
+            area,
+            f"'{area}' is in faults but has no interchanges: it is taken as outside the market.",
+            f"'{area}' figura en las fallas pero no tiene intercambios: se toma como ajena al MER.",
+        )

@@ -1,0 +1,1 @@
+"""The equivalence of Colombian firm energy and Panamanian firm power."""

@@ -1,0 +1,69 @@
+"""From the tables of the equivalence to what its rules are given."""
+
+from typing import Any, TypeVar
+
+import polars as pl
+
+from merrules.kernel.hooks import Notify
+from merrules.procedures.calendar import HOURS_IN_A_DAY, hours_in
+from merrules.procedures.equivalence.model import Link, Plant
+from merrules.tables.table import ROW, Table
+
+TO_PANAMA, TO_COLOMBIA = "CO-PA", "PA-CO"
+DIRECTION_FROM = {"CO": TO_PANAMA, "PA": TO_COLOMBIA}
+# Each direction's product: its column, its unit, and how much of it 1 MW is.
+PRODUCTS = {
+    TO_PANAMA: ("firm_power_mw", "MW", 1),
+    TO_COLOMBIA: ("firm_energy_mwh_day", "MWh/day", HOURS_IN_A_DAY),
+}
+
+Row = TypeVar("Row", Link, Plant)
+
+
+def read_rows(kind: type[Row], table: Table) -> list[Row]:
+    rows: list[dict[str, Any]] = table.rows()
+    return [kind(table, row.pop(ROW), **row) for row in rows]
+
+
+def read_plants(table: Table) -> list[Plant]:
+    """A plant may be split among agents, so long as no part of it is counted twice."""
+    table.refuse(
+        (100 - pl.col("committed_pct")).sum().over("plant").round(6) > 100,
+        "committed_pct",
+        "the plant '{plant}' is listed for several agents, whose parts come to more than all of "
+        "it. On each row, give as committed_pct the part that this agent does not hold.",
+    )
+    table.refuse(
+        pl.col("country").n_unique().over("plant") > 1,
+        "country",
+        "the plant '{plant}' is listed in both countries. Mend one, or tell them apart.",
+    )
+    return sorted(read_rows(Plant, table), key=lambda plant: (plant.plant, plant.agent))
+
+
+def read_history(table: Table, notify: Notify) -> pl.DataFrame:
+    for row in table.frame.sort("plant", "month").to_dicts():
+        plant, month = row["plant"], row["month"]
+        if row["forced_outage_hours"] + row["operating_hours"] > hours_in(month):
+            notify(
+                "too_many_hours",
+                plant,
+                f"The hours of {plant} in {month} come to more than the month has.",
+                f"Las horas de {plant} en {month} suman más de las que tiene el mes.",
+            )
+    return table.frame.drop(ROW)
+
+
+def read_commitments(table: Table) -> dict[tuple[str, str], float]:
+    """MW by agent and direction. Energy is the day's mean."""
+    for direction, (column, _, _) in PRODUCTS.items():
+        table.refuse(
+            (pl.col("direction") == direction) & pl.col(column).is_null(),
+            column,
+            f"is blank, but it is what '{{agent}}' sells in the direction {direction}. Fill it in.",
+        )
+    return {
+        (row["agent"], row["direction"]): row[column] / per_mw
+        for row in table.rows()
+        for column, _, per_mw in [PRODUCTS[row["direction"]]]
+    }

@@ -1,0 +1,1 @@
+"""The equivalence of firm energy in Colombia and firm power in Panama."""

@@ -1,0 +1,104 @@
+"""3.2.2, 3.3.1 and 3.3.2: what a plant backs. Daily energy is given as its mean in MW."""
+
+from typing import Any
+
+import polars as pl
+
+from merrules.api import Backing, Link, Notify, Params, Plant, add_months, hours_in, month_of, rule
+
+
+@rule("equivalence.admission")
+def not_in_service(link: Link, plant: Plant, notify: Notify) -> bool:
+    """3.1.1: a plant backs nothing before it starts to operate."""
+    if plant.in_service_from is None or plant.in_service_from <= link.date:
+        return False
+    notify(
+        "not_in_service",
+        plant.plant,
+        f"{plant.plant} does not count until it enters service on {plant.in_service_from}.",
+        f"{plant.plant} no cuenta hasta que entre en operación el {plant.in_service_from}.",
+    )
+    return True
+
+
+@rule("equivalence.admission")
+def fuel_not_verified(plant: Plant, params: Params, notify: Notify) -> bool:
+    """1.v: Panamanian coal and gas units need their fuel contracts verified."""
+    if (plant.country, plant.technology) != ("PA", "thermal") or plant.fuel_verified:
+        return False
+    if plant.fuel is None:
+        notify(
+            "check_skipped",
+            plant.plant,
+            f"The case does not give the fuel of {plant.plant}, so 1.v was not applied to it.",
+            f"El caso no indica el combustible de {plant.plant}, por lo que no se le aplicó 1.v.",
+        )
+    if plant.fuel not in params["equivalence.fuels_to_verify"]:
+        return False
+    notify(
+        "fuel_not_verified",
+        plant.plant,
+        f"{plant.plant} does not count until its fuel contracts are verified (1.v).",
+        f"{plant.plant} no cuenta hasta que se verifiquen sus contratos de combustible (1.v).",
+    )
+    return True
+
+
+@rule("equivalence.backing")
+def uncommitted_firmness(
+    link: Link, plant: Plant, history: pl.DataFrame, params: Params, notify: Notify
+) -> Backing:
+    def given(column: str) -> Any:
+        return plant.needs(
+            column, f"the {plant.technology} plant '{plant.plant}' in {plant.country}"
+        )
+
+    if plant.technology not in ("hydro", "thermal"):
+        raise plant.refusal(
+            "technology",
+            f"'{plant.plant}' is a {plant.technology} plant, for which the regulation has no "
+            "formula. Remove it.",
+        )
+    uncommitted = 1 - plant.committed_pct / 100  # λ
+    if plant.country == "CO":  # 3.2.2: OEF/8760
+        mw = given("oef_mwh_year") / params["equivalence.hours_in_a_year"]
+        return Backing(uncommitted * mw, "oef_mwh_year")
+    if plant.technology == "hydro":  # 3.3.1: EF/d
+        mw = given("firm_energy_mwh_month") / hours_in(given("critical_month"))
+        return Backing(uncommitted * mw, "firm_energy_mwh_month")
+    ihf = plant.failure_index  # 3.3.2: min(PFLP, CE·(1 − IHF))
+    if ihf is None:
+        ihf = _failure_index(link, plant, history, params["equivalence.history_months"], notify)
+    terms = {
+        "firm_power_mw": given("firm_power_mw"),
+        "effective_capacity_mw": given("effective_capacity_mw") * (1 - ihf),
+    }
+    basis = min(terms, key=terms.__getitem__)
+    return Backing(uncommitted * terms[basis], basis, ihf)
+
+
+def _failure_index(
+    link: Link, plant: Plant, history: pl.DataFrame, months: int, notify: Notify
+) -> float:
+    """3.1.1 B.3: from the latest months of history, or from as many as there are."""
+    past = history.filter(pl.col("month") <= month_of(link.date)).sort("month")
+    if len(past):
+        past = past.filter(pl.col("month") > add_months(past["month"][-1], -months))
+    forced, operating = (
+        float(past["forced_outage_hours"].sum()),
+        float(past["operating_hours"].sum()),
+    )
+    if not forced + operating:
+        raise plant.refusal(
+            "failure_index",
+            f"is blank, and availability has no hours for '{plant.plant}' up to {link.date}. "
+            "Give one or the other.",
+        )
+    if len(past) < months:
+        notify(
+            "short_history",
+            plant.plant,
+            f"The failure index of {plant.plant} rests on {len(past)} months, not {months}.",
+            f"El índice de fallas de {plant.plant} se basa en {len(past)} meses, no en {months}.",
+        )
+    return forced / (forced + operating)

@@ -1,0 +1,1 @@
+"""The proposal to settle deviations by the net of each control area."""
