@@ -7,6 +7,7 @@ from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.hooks import Notify, Params, hook, rule
 from merrules.kernel.text import Text
+from merrules.procedures.billing.model import Arrear, Award, Books, Dates, Default, Plan
 from merrules.procedures.calendar import (
     BusinessDays,
     add_months,
@@ -87,14 +88,19 @@ else:
 
 __all__ = [
     "Allocation",
+    "Arrear",
     "Auction",
+    "Award",
     "Backing",
+    "Books",
     "Builder",
     "BusinessDays",
     "Case",
     "Context",
     "Contracts",
+    "Dates",
     "Deadline",
+    "Default",
     "Dispatch",
     "Equivalent",
     "Flags",
@@ -117,6 +123,7 @@ __all__ = [
     "Optimiser",
     "Params",
     "Paths",
+    "Plan",
     "Plant",
     "PriceSet",
     "Pricing",

@@ -31,6 +31,14 @@ hooks:
   predispatch.reductions:
     - {rule: firm_right, clause: "1.2"}
     - {rule: transmission_if_cut, clause: "2.4"}
+  billing.dates: {rule: monthly_deadlines, clause: "3.3.8, 3.3.9, 3.7.1"}
+  billing.plan: {rule: instalments_or_prepayment, clause: "3.3.8 to 3.3.10, 3.5.1, 3.6.1"}
+  billing.default: {rule: missed_payment_or_guarantee, clause: 3.3.10}
+  billing.interest: {rule: simple_interest, clause: 3.6.2}
+  billing.settlement: {rule: by_funds_collected, clause: 3.7.1}
+  billing.interest_sharing: {rule: among_the_unpaid, clause: 3.6.2}
+  billing.income: {rule: instalments_and_yields, clause: D9.4.2}
+  billing.statement: {rule: early_next_month, clause: 3.5.2}
   congestion.rent: {rule: nodal_price_difference, clause: "3"}
   congestion.charge: {rule: variable_transmission_charge, clause: D9.2.3(a)}
   congestion.pooling:
@@ -381,6 +389,48 @@ parameters:
       es: Sensibilidad por debajo de la cual un CF no afecta un límite
     value: 1e-6
     clause: "2.4"
+    basis: assumed
+  billing.instalment_days:
+    type: integer
+    unit: business days
+    minimum: 1
+    maximum: 60
+    description:
+      en: Business day of its month on which each instalment after the first is due
+      es: Día hábil de su mes en que vence cada cuota posterior a la primera
+    value: 5
+    clause: 3.3.9
+    basis: stated
+  billing.grace_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 260
+    description:
+      en: How late a payment or guarantee may be without a default; interest runs all the same
+      es: Retraso de un pago o garantía que no es incumplimiento; los intereses corren igual
+    value: 0
+    clause: 3.3.10
+    basis: stated
+  billing.called_guarantee:
+    type: text
+    choices: [held, applied]
+    description:
+      en: Whether a bid guarantee that is called is all held, or first pays the agent's arrears
+      es: Si la garantía ejecutada se retiene entera o paga primero la mora del agente
+    value: held
+    clause: 3.3.10
+    basis: assumed
+  billing.days_in_a_year:
+    type: integer
+    unit: days
+    minimum: 360
+    maximum: 366
+    description:
+      en: The days over which a year's late interest runs
+      es: Días del año con que se calcula el interés por mora
+    value: 360
+    clause: 3.6.2
     basis: assumed
   congestion.rent_base:
     type: text

@@ -1,0 +1,1 @@
+"""Billing an auction: invoices, defaults, and the settlement of the funds collected."""

@@ -1,0 +1,101 @@
+"""Each award's account: which receipt pays which month, and what is left owing."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from attrs import Factory, define, frozen
+
+from merrules.kernel.context import Context
+from merrules.procedures.billing import hooks
+from merrules.procedures.billing.model import Arrear, Award, Books, Dates, Default, Plan, Receipt
+
+CALLED = "called"
+
+
+@define
+class Charge:
+    """One month's charge, with the parts of receipts that pay it and its late interest."""
+
+    month: str
+    due: date
+    amount: int
+    parts: list[Receipt] = Factory(list)
+    interest: int = 0
+    interest_paid: int = 0
+
+    @property
+    def paid(self) -> int:
+        return sum(part.cents for part in self.parts)
+
+    @property
+    def paid_on_time(self) -> int:
+        return sum(part.cents for part in self.parts if part.day <= self.due)
+
+    def arrears(self, day: date) -> list[Arrear]:
+        """As they stood at the end of a day."""
+        parts = [(part.cents, part.day) for part in self.parts if part.day <= day]
+        parts.append((self.amount - sum(cents for cents, _ in parts), day))
+        return [Arrear(c, (paid - self.due).days) for c, paid in parts if c and paid > self.due]
+
+
+@frozen(eq=False)
+class Account:
+    """`charges` leaves out what a default cancelled. `applied` is from the called guarantee."""
+
+    award: Award
+    plan: Plan
+    default: Default | None
+    charges: list[Charge]
+    applied: int
+    refund: int
+
+    def annulled(self, month: str) -> bool:
+        return self.default is not None and month >= self.default.annulled_from
+
+    @property
+    def credits(self) -> dict[str, int]:
+        amounts = self.award.amounts.items()
+        return {m: -cents for m, cents in amounts if cents < 0 and not self.annulled(m)}
+
+    @property
+    def held(self) -> int:
+        """What is left of the called guarantee."""
+        return self.default.called - self.applied if self.default else 0
+
+
+def open_account(books: Books, award: Award, dates: dict[str, Dates], context: Context) -> Account:
+    """Payments go to the oldest charge first, then to interest, and the rest is to be refunded."""
+    plan = context.rule(hooks.plan)(books, award, dates)
+    defaults = context.rule(hooks.default)(books, award, plan)
+    default = min(defaults, key=lambda found: found.day, default=None)
+    charges = [
+        Charge(month, plan.due[month], amount)
+        for month, amount in award.charges.items()
+        if not default or month < default.annulled_from or plan.due[month] <= default.day
+    ]
+    receipts = [receipt for receipt in award.receipts if receipt.kind == "payment"]
+    if default and default.pays_on and default.pays_on <= books.day:
+        receipts.append(Receipt(default.pays_on, default.called, CALLED))
+    spare = {"payment": award.received("interest", books.day), CALLED: 0}
+    for receipt in sorted(receipts, key=lambda receipt: receipt.day):
+        spare[receipt.kind] += _pay(charges, receipt)
+
+    for charge in charges:
+        if arrears := charge.arrears(books.day):
+            charge.interest = context.rule(hooks.interest)(books, arrears)
+        for kind in spare:
+            part = min(spare[kind], charge.interest - charge.interest_paid)
+            charge.interest_paid += part
+            spare[kind] -= part
+    applied = sum(r.cents for r in receipts if r.kind == CALLED) - spare[CALLED]
+    return Account(award, plan, default, charges, applied, spare["payment"])
+
+
+def _pay(charges: Iterable[Charge], receipt: Receipt) -> int:
+    """Spend a receipt on the charges in order, and give back what is left of it."""
+    left = receipt.cents
+    for charge in charges:
+        if part := min(left, charge.amount - charge.paid):
+            charge.parts.append(Receipt(receipt.day, part, receipt.kind))
+            left -= part
+    return left

@@ -1,0 +1,54 @@
+"""What billing asks of its rules, in the order in which it asks. Money is in whole cents."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from merrules.kernel.hooks import hook
+
+if TYPE_CHECKING:
+    from datetime import date
+
+    from merrules.procedures.billing.model import Arrear, Award, Books, Dates, Default, Plan
+
+
+@hook("billing.dates", gives="invoices.due, payouts.settlement_date")
+def dates(books: Books) -> dict[str, Dates]:
+    """The deadlines of each month of validity."""
+
+
+@hook("billing.plan", gives="conciliation, invoices")
+def plan(books: Books, award: Award, dates: dict[str, Dates]) -> Plan:
+    """How an award is paid for, and what must be guaranteed."""
+
+
+@hook("billing.default", gives="defaults, rights, agents")
+def default(books: Books, award: Award, plan: Plan) -> list[Default]:
+    """The award's defaults up to `books.day`. The earliest takes effect."""
+
+
+@hook("billing.interest", gives="invoices.interest_usd")
+def interest(books: Books, arrears: list[Arrear]) -> int:
+    """The late interest on one invoice."""
+
+
+@hook("billing.settlement", gives="payouts.on_time_usd, payouts.late_usd")
+def settlement(claims: list[int], funds: int) -> list[int]:
+    """What each creditor gets of the funds, which are no more than the claims. It is asked for the
+    funds received in time, and again for those received late against what is still owed.
+    """
+
+
+@hook("billing.interest_sharing", gives="payouts.interest_usd")
+def interest_sharing(unpaid: list[int], interest: int) -> list[int]:
+    """What each creditor gets of the interest collected. `unpaid` is what it lacked on time."""
+
+
+@hook("billing.income", gives="income")
+def income(funds: int, interest: int, yields: int) -> int:
+    """A month's IVDT, from the transmission owners' funds and interest and the month's yields."""
+
+
+@hook("billing.statement", gives="statements.published")
+def statement(books: Books, month: str) -> date:
+    """The day on which a calendar month's statement is published."""

@@ -1,0 +1,109 @@
+"""From an auction's results and the payments to what the rules of billing are given."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import polars as pl
+
+from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.kernel.hooks import Notify
+from merrules.procedures.billing.model import Award, Books, Receipt
+from merrules.procedures.calendar import MONTHS_IN_A_YEAR, add_months
+from merrules.procedures.money import cents
+from merrules.tables.table import Case
+
+STEPS = ("conciliation", "invoice", "payment_due", "settlement", "certificates")
+
+
+def read_books(case: Case, notify: Notify) -> Books:
+    (head,) = case["auction"].rows()
+    count = MONTHS_IN_A_YEAR if head["term"] == "annual" else 1
+    months = tuple(add_months(head["first_month"], k) for k in range(count))
+    deadlines = dict(case["calendar"].frame.select("step", "date").iter_rows())
+    refuse(
+        Fault(f"has no step '{step}'. Give the auction's own calendar.", case["calendar"].source)
+        for step in STEPS
+        if step not in deadlines
+    )
+    refuse(_faults(case, head["date"], months))
+    if len(case["conciliation"].frame.filter(auction_date=head["date"], term=head["term"])):
+        message = (
+            "this auction is billed here already, and its rights and income would be adjusted "
+            "twice. Give the auction's own results instead, with all the payments so far."
+        )
+        raise InputError(Fault(message, case["conciliation"].source))
+    if case["billing"].given:
+        day, rate = case["billing"].frame.select("date", "late_interest_pct").row(0)
+    else:
+        day, rate = max([deadlines["certificates"], *case["payments"].frame["date"]]), None
+        notify(
+            "date_assumed",
+            "billing",
+            f"The case has no billing table, so the accounts are drawn up on {day}.",
+            f"El caso no tiene la tabla billing, por lo que las cuentas se hacen al {day}.",
+        )
+    if later := len(case["payments"].frame.filter(pl.col("date") > day)):
+        notify(
+            "rows_not_used",
+            "payments",
+            f"{later} payments are dated after {day}, and were not used.",
+            f"{later} pagos tienen fecha posterior al {day} y no se usaron.",
+        )
+    return Books(day, head["date"], head["term"], months, deadlines, rate, case)
+
+
+def _faults(case: Case, held: date, months: tuple[str, ...]) -> Iterator[Fault]:
+    for name in ("awards", "yields"):
+        yield from case[name].faults(
+            ~pl.col("month").is_in(months),
+            "month",
+            f"{{month}} is outside the auction's term, {months[0]} to {months[-1]}. Mend it.",
+        )
+    yield from case["awards"].faults(
+        pl.col("agent").n_unique().over("request") > 1,
+        "agent",
+        "the request '{request}' has more than one agent. Give the same on each of its rows.",
+    )
+    yield from case["payments"].faults(
+        pl.col("date") < held, "date", f"{{date}} is before the auction of {held}. Mend the date."
+    )
+    yield from case["billing"].faults(
+        pl.col("date") < held, "date", f"{{date}} is before the auction of {held}. Mend the date."
+    )
+
+
+def read_awards(books: Books) -> list[Award]:
+    case, receipts = books.case, _receipts(books)
+    required = dict(case["admission"].frame["request", "required_guarantee_usd"].iter_rows())
+    posted = dict(case["requests"].frame["request", "guarantee_usd"].drop_nulls().iter_rows())
+    sales = set(case["requests"].frame.drop_nulls("sells")["request"])
+    awards = []
+    for rows in case["awards"].frame.sort("request", "month").partition_by("request"):
+        request, agent = rows["request", "agent"].row(0)
+        right = next(iter(rows["right"].drop_nulls()), None)
+        guarantee = posted.get(request, required.get(request))
+        amounts = cents(rows["payment_usd"].to_numpy()).tolist()
+        # A new right bears its request's id, after the auction's date if that id was taken.
+        new = right is None or right.replace(f"{books.auction_date}-", "") == request
+        awards.append(
+            Award(
+                request,
+                agent,
+                right or (request if rows["mw"].sum() else None),
+                sale=request in sales or not new or (right is None and sum(amounts) < 0),
+                mw=dict(rows["month", "mw"].iter_rows()),
+                amounts=dict(zip(rows["month"], amounts, strict=True)),
+                bid_guarantee=None if guarantee is None else int(cents(guarantee)),
+                receipts=tuple(receipts.get(request, ())),
+            )
+        )
+    return awards
+
+
+def _receipts(books: Books) -> dict[str, list[Receipt]]:
+    rows = books.case["payments"].frame.filter(pl.col("date") <= books.day)
+    rows = rows.select("request", "date", "kind", "amount_usd").sort(pl.all())
+    found: dict[str, list[Receipt]] = {}
+    for request, day, kind, usd in rows.iter_rows():
+        found.setdefault(request, []).append(Receipt(day, int(cents(usd)), kind))
+    return found

@@ -1,0 +1,154 @@
+"""The order of the steps of billing."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from merrules.kernel.context import Context
+from merrules.kernel.hooks import Notify
+from merrules.kernel.text import Text
+from merrules.procedures import hooks_of
+from merrules.procedures.billing import documents, hooks, records
+from merrules.procedures.billing.accounts import Account, open_account
+from merrules.procedures.billing.inputs import read_awards, read_books
+from merrules.procedures.billing.model import Books
+from merrules.procedures.billing.payouts import Payout, pay_out
+from merrules.procedures.calendar import month_of
+from merrules.procedures.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.procedures.settling import report_unallocated, sums
+from merrules.tables.table import Case
+
+
+def run(case: Case, context: Context) -> Results:
+    books = read_books(case, context.notify)
+    dates = context.rule(hooks.dates)(books)
+    accounts = [open_account(books, award, dates, context) for award in read_awards(books)]
+    paid = [
+        payout
+        for month in books.months
+        for payout in pay_out(books, accounts, month, dates[month].settlement, context)
+    ]
+    rows = {
+        "conciliation": documents.conciliation(books, accounts, context),
+        "invoices": (r for a in accounts for r in documents.invoices(books, a, dates, context)),
+        "payouts": documents.payouts(books, paid, context),
+        "certificates": documents.certificates(books, accounts),
+        "statements": documents.statements(books, accounts, paid, context),
+        "unallocated": (
+            (
+                month_of(a.default.day),
+                a.default.day,
+                None,
+                f"guarantee {a.award.request}",
+                a.held / 100,
+            )
+            for a in accounts
+            if a.default and a.held
+        ),
+        "positions": positions(books, accounts, paid),
+    }
+    tables = {name: result_table(name, each) for name, each in rows.items()}
+    warn(books, accounts, tables["unallocated"], context.notify)
+    totals = sums(tables["conciliation"], "charge_usd", "credit_usd", "received_usd", "owed_usd")
+    return {
+        **tables,
+        **records.tables(books, accounts, paid, context),
+        "summary": summary(
+            **totals,
+            awarded_ivdt_usd=totals["charge_usd"] - totals["credit_usd"],
+            ivdt_usd=sum(payout.total for payout in paid if payout.request is None) / 100,
+            defaults=sum(account.default is not None for account in accounts),
+            unallocated_usd=sum(account.held for account in accounts) / 100,
+        ),
+    }
+
+
+def positions(books: Books, accounts: Sequence[Account], paid: Sequence[Payout]) -> documents.Rows:
+    """The money that has changed hands, and the MW that stand, as a monthly mean."""
+    for account in accounts:
+        award, called = account.award, account.applied + account.held
+        spent = documents.received(account, books.day) - account.refund + called
+        mw = sum(mw for month, mw in award.mw.items() if not account.annulled(month))
+        yield award.agent, -spent / 100, (-mw if award.sale else mw) / len(books.months), None
+    for payout in paid:
+        yield payout.party, payout.total / 100, 0.0, None
+
+
+def warn(books: Books, accounts: Sequence[Account], held: pl.DataFrame, notify: Notify) -> None:
+    for account in accounts:
+        request, agent = account.award.request, account.award.agent
+        if default := account.default:
+            notify(
+                "default",
+                request,
+                f"{agent} defaulted on {request} on {default.day}. Its bid guarantee is called, "
+                f"and the right is annulled from {default.annulled_from}.",
+                f"{agent} incumplió en {request} el {default.day}. Se ejecuta la garantía de su "
+                f"solicitud y el derecho se anula desde {default.annulled_from}.",
+            )
+            _warn_if_guarantee_assumed(books, request, notify)
+        if account.refund:
+            amount = f"{account.refund / 100:,.2f} USD"
+            notify(
+                "overpaid",
+                request,
+                f"{amount} received for {request} are not owed, and are to be refunded.",
+                f"{amount} recibidos por {request} no se debían y han de devolverse.",
+            )
+    report_unallocated(
+        held,
+        "the regulation does not say who gets a bid guarantee that is called",
+        "la norma no dice a quién corresponde la garantía ejecutada",
+        notify,
+    )
+    charges = [charge for account in accounts for charge in account.charges]
+    if later := [c for c in charges if c.due > books.day and c.paid < c.amount]:
+        amount = f"{sum(c.amount - c.paid for c in later) / 100:,.2f} USD"
+        first = min(charge.month for charge in later)
+        notify(
+            "not_yet_due",
+            first,
+            f"{amount} for {first} onward are not yet due, so income does not include them.",
+            f"{amount} de {first} en adelante aún no vencen, y no figuran en los ingresos.",
+        )
+    can_check(books.case["admission"], None, "3.3.12", notify)
+
+
+def _warn_if_guarantee_assumed(books: Books, request: str, notify: Notify) -> None:
+    if not books.case["requests"].frame.filter(request=request)["guarantee_usd"].count():
+        notify(
+            "guarantee_assumed",
+            request,
+            f"The bid guarantee of {request} is taken to be the one required of it. Add the "
+            "auction's requests to use the one posted.",
+            f"Se supone que la garantía de {request} es la que se le exigió. Añada las "
+            "solicitudes de la subasta para usar la constituida.",
+        )
+
+
+PROCEDURE = Procedure(
+    name="billing",
+    title=Text("Billing of firm rights", "Facturación y liquidación de Derechos Firmes"),
+    run=run,
+    hooks=hooks_of("billing"),
+    inputs=("auction", "awards", "calendar", "payments"),
+    optional=(
+        "billing", "yields", "admission", "requests", "rights", "income", "agents", "holidays",
+        "defaults", "register", "conciliation",
+    ),
+    results=(
+        "conciliation", "invoices", "defaults", "payouts", "certificates", "statements",
+        "register", "unallocated", "income", "rights", "agents",
+    ),
+    dated_by=("auction",),
+    figures={
+        "charge_usd": Text("Charged to buyers (USD)", "Cargos a compradores (USD)"),
+        "credit_usd": Text("Credited to sellers (USD)", "Abonos a vendedores (USD)"),
+        "received_usd": Text("Received (USD)", "Recibido (USD)"),
+        "owed_usd": Text("Overdue (USD)", "En mora (USD)"),
+        "awarded_ivdt_usd": Text("IVDT awarded (USD)", "IVDT asignado (USD)"),
+        "ivdt_usd": Text("IVDT collected (USD)", "IVDT recaudado (USD)"),
+        "defaults": Text("Defaults", "Incumplimientos"),
+        "unallocated_usd": Text("Unallocated (USD)", "Sin asignar (USD)"),
+    },
+)  # fmt: skip

@@ -1,0 +1,123 @@
+"""3.3.8 to 3.3.10, 3.5 to 3.7 and D9.4.2: paying for rights. Money is in whole cents."""
+
+from datetime import date
+from itertools import accumulate
+
+from merrules.api import (
+    Arrear,
+    Award,
+    Books,
+    BusinessDays,
+    Dates,
+    Default,
+    InputError,
+    Params,
+    Plan,
+    add_months,
+    apportion,
+    cents,
+    rule,
+)
+
+
+def _business_days(books: Books, params: Params) -> BusinessDays:
+    return BusinessDays.of(books.case["holidays"], params["calendar.country"])
+
+
+@rule("billing.dates")
+def monthly_deadlines(books: Books, params: Params) -> dict[str, Dates]:
+    """3.3.8, 3.3.9: the first month is due after the invoice, and each other early in that month.
+
+    3.7.1: each is settled some business days later.
+    """
+    days, (first, *later) = _business_days(books, params), books.months
+    dates = {first: Dates(books.deadlines["payment_due"], books.deadlines["settlement"])}
+    for month in later:
+        due = max(days.nth(month, params["billing.instalment_days"]), dates[first].due)
+        dates[month] = Dates(due, days.after(due, params["calendar.settlement_days"]))
+    return dates
+
+
+@rule("billing.plan")
+def instalments_or_prepayment(books: Books, award: Award, dates: dict[str, Dates]) -> Plan:
+    """3.3.9: an instalment a month, or all at once. 3.3.10: what is left owing is guaranteed."""
+    first_due, total = books.deadlines["payment_due"], sum(award.charges.values())
+    paid = award.received("payment", first_due)
+    if books.term == "annual" and paid >= total > 0:
+        return Plan(dict.fromkeys(books.months, first_due), prepaid=True, guarantee=0)
+    balance = total - max(paid, award.charges.get(books.months[0], 0))
+    return Plan({month: dates[month].due for month in books.months}, False, max(balance, 0))
+
+
+@rule("billing.default")
+def missed_payment_or_guarantee(
+    books: Books, award: Award, plan: Plan, params: Params
+) -> list[Default]:
+    """3.3.10: either calls the bid guarantee, and annuls the months that are not paid for."""
+    days = _business_days(books, params)
+    running = dict(zip(award.charges, accumulate(award.charges.values()), strict=True))
+    duties = [(plan.due[month], "payment", total) for month, total in running.items()]
+    duties.append((books.deadlines["payment_due"], "guarantee", plan.guarantee))
+    found = []
+    for due, kind, needed in duties:
+        last = days.after(due, params["billing.grace_days"])
+        paid = award.received("payment", last)
+        unpaid = [month for month, total in running.items() if total > paid]
+        if last <= books.day and award.received(kind, last) < needed and unpaid:
+            settled = days.after(last, params["calendar.settlement_days"])
+            pays_on = settled if params["billing.called_guarantee"] == "applied" else None
+            found.append(Default(last, kind, unpaid[0], _bid_guarantee(award), pays_on))
+    return found
+
+
+def _bid_guarantee(award: Award) -> int:
+    if award.bid_guarantee is None:
+        raise InputError(
+            f"The request '{award.request}' is in default, and its bid guarantee is not known. "
+            "Give guarantee_usd in requests, or the auction's admission table."
+        )
+    return award.bid_guarantee
+
+
+@rule("billing.interest")
+def simple_interest(books: Books, arrears: list[Arrear], params: Params) -> int:
+    """3.6.2: on each late part, for its calendar days."""
+    if books.late_interest_pct is None:
+        raise InputError(
+            f"An invoice is {arrears[-1].days} days late, and no rate of interest is given. Give "
+            "the table billing, with date and late_interest_pct."
+        )
+    usd_days = sum(arrear.cents * arrear.days for arrear in arrears) / 100
+    return int(cents(usd_days * books.late_interest_pct / 100 / params["billing.days_in_a_year"]))
+
+
+@rule("billing.settlement")
+def by_funds_collected(claims: list[int], funds: int) -> list[int]:
+    """3.7.1: each creditor gets the same share of its claim."""
+    return _in_proportion(claims, funds)
+
+
+@rule("billing.interest_sharing")
+def among_the_unpaid(unpaid: list[int], interest: int) -> list[int]:
+    """3.6.2: in proportion to what each creditor did not get on time."""
+    return _in_proportion(unpaid, interest)
+
+
+def _in_proportion(weights: list[int], amount: int) -> list[int]:
+    total = sum(weights) or 1
+    shares: list[int] = apportion([w * amount / total / 100 for w in weights], amount).tolist()
+    return shares
+
+
+@rule("billing.income")
+def instalments_and_yields(funds: int, interest: int, yields: int) -> int:
+    """D9.4.2: what was paid for the month, with the yield of what was retained for it."""
+    return funds + interest + yields
+
+
+@rule("billing.statement")
+def early_next_month(books: Books, month: str, params: Params) -> date:
+    """3.5.2: the DTER-DF."""
+    return _business_days(books, params).nth(
+        add_months(month, 1), params["calendar.statement_days"]
+    )
