@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from merrules.grid.prices import PriceSet
     from merrules.grid.programme import Builder, Losses
     from merrules.grid.solve import Solution, solve
+    from merrules.procedures.auction.ac_model import AcTrial, Finding
     from merrules.procedures.auction.model import (
         Allocation,
         Auction,
@@ -62,6 +63,7 @@ else:
         "grid.prices": ["PriceSet"],
         "grid.programme": ["Builder", "Losses"],
         "grid.solve": ["Solution", "solve"],
+        "procedures.auction.ac_model": ["AcTrial", "Finding"],
         "procedures.auction.model": [
             "Allocation", "Auction", "Deadline", "Market", "Paths", "Pricing", "Request",
             "Requirements",
@@ -87,6 +89,7 @@ else:
 
 
 __all__ = [
+    "AcTrial",
     "Allocation",
     "Arrear",
     "Auction",
@@ -103,6 +106,7 @@ __all__ = [
     "Default",
     "Dispatch",
     "Equivalent",
+    "Finding",
     "Flags",
     "Floats",
     "Hour",

@@ -27,6 +27,13 @@ hooks:
     - {rule: guarantee, clause: 3.2.7(d)}
     - {rule: minimum_price, clause: 3.2.1(b)}
   auction.allocation: {rule: simultaneous_feasibility, clause: D3 to D5}
+  auction.ac_due: {rule: when_all_capacity_is_offered, clause: 3.3.14}
+  auction.ac_conditions:
+    - {rule: overload, clause: D6.2(a)}
+    - {rule: low_voltage, clause: D6.2(b)}
+    - {rule: loss_shortfall, clause: D6.2(c)}
+  auction.ac_cut: {rule: least_uniform_cut, clause: D6.3}
+  auction.ac_limits: {rule: lower_by_the_excess, clause: D6.4}
   auction.pricing: {rule: implicit_nodal_prices, clause: D7}
   predispatch.reductions:
     - {rule: firm_right, clause: "1.2"}
@@ -389,6 +396,71 @@ parameters:
       es: Sensibilidad por debajo de la cual un CF no afecta un límite
     value: 1e-6
     clause: "2.4"
+    basis: assumed
+  ac_check.due_share:
+    type: number
+    unit: share
+    minimum: 0
+    maximum: 1
+    description:
+      en: Share of the transfer capacity on offer from which the AC check is due
+      es: Proporción de la capacidad subastada a partir de la cual corresponde la verificación AC
+    value: 1.0
+    clause: 3.3.14
+    basis: stated
+  ac_check.most_cut_share:
+    type: number
+    unit: share
+    minimum: 0
+    maximum: 1
+    description:
+      en: The most by which the AC check may cut the awards without clearing again
+      es: Máxima reducción de lo asignado sin repetir la asignación
+    value: 0.1
+    clause: D6.3
+    basis: stated
+  ac_check.cut_step_share:
+    type: number
+    unit: share
+    minimum: 0.000001
+    maximum: 1
+    description:
+      en: The cut is a whole number of these steps
+      es: La reducción es un número entero de estos pasos
+    value: 0.0001
+    clause: D6.3
+    basis: assumed
+  ac_check.lowering_share:
+    type: number
+    unit: share
+    above: 0
+    maximum: 1
+    description:
+      en: What each limit in use loses in a new clearing, when the fault is not an overload
+      es: Lo que pierde cada límite en uso al repetir la asignación, si la falla no es una sobrecarga
+    value: 0.1
+    clause: D6.4
+    basis: assumed
+  ac_check.tolerance_mw:
+    type: number
+    unit: MW
+    above: 0
+    description:
+      en: An overload or a shortfall of losses up to this is not a fault
+      es: Sobrecarga o falta de pérdidas que aún no se considera falla
+    value: 0.001
+    clause: D6.2
+    basis: assumed
+  ac_check.least_voltage_pu:
+    type: number
+    unit: pu
+    minimum: 0
+    maximum: 1
+    description:
+      en: The voltage below which firm power cannot be withdrawn at a node
+      es: Tensión por debajo de la cual no se puede retirar la potencia firme en un nodo
+    value: 0.9
+    clause: D6.2(b)
     basis: assumed
   billing.instalment_days:
     type: integer

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 from merrules.kernel.hooks import hook
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from datetime import date
 
-    from merrules.grid.network import Flags
+    from merrules.grid.network import Flags, Floats
+    from merrules.procedures.auction.ac_model import AcTrial, Finding
     from merrules.procedures.auction.model import (
         Allocation,
         Auction,
@@ -55,6 +57,29 @@ def admission(auction: Auction, request: Request, requirements: Requirements) ->
 @hook("auction.allocation", gives="awards.mw, awards.loss_mw, limits")
 def allocation(market: Market) -> Allocation:
     """What each accepted request wins in one month, and what each limit is worth."""
+
+
+@hook("auction.ac_due", gives="notices")
+def ac_due() -> bool:
+    """Whether the regulation calls for the AC check. It is run only when the case asks for it."""
+
+
+@hook("auction.ac_conditions", many=True, gives="ac_findings")
+def ac_conditions(trial: AcTrial) -> list[Finding]:
+    """Where the awards fail this condition on the AC load flow. The rule's name is the finding."""
+
+
+@hook("auction.ac_cut", gives="ac_checks.cut_pct, ac_awards")
+def ac_cut(passes: Callable[[float], bool]) -> float:
+    """The share by which all awards are cut, or infinity if the month must be cleared again.
+
+    `passes` tells whether the awards, less a share, meet every condition.
+    """
+
+
+@hook("auction.ac_limits", gives="ac_awards")
+def ac_limits(limit_mw: Floats, used_mw: Floats, findings: list[Finding]) -> Floats:
+    """The limits with which the month is cleared again. Arrays follow `market.limits`."""
 
 
 @hook("auction.pricing", gives="awards.payment_usd, right_prices, income")

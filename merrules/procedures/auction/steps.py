@@ -1,23 +1,29 @@
 """The order of the auction's steps."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 
-from attrs import astuple
+from attrs import astuple, evolve
 
 from merrules.grid.limits import Limits
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
-from merrules.procedures.auction import hooks, inputs, results
-from merrules.procedures.auction.model import Auction, Request, Requirements
+from merrules.procedures.auction import ac_check, hooks, inputs, results
+from merrules.procedures.auction.ac_flows import LoadFlows
+from merrules.procedures.auction.model import Allocation, Auction, Market, Request, Requirements
 from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, corridors
 from merrules.procedures.procedure import Procedure, Results, result_table
 from merrules.tables.table import Case
 
+Cleared = tuple[Market, Allocation]
+
 
 def run(case: Case, context: Context) -> Results:
     auction = inputs.read_auction(case)
+    auction = evolve(auction, defaulters=auction.defaulters.union(case["defaults"].frame["agent"]))
     calendar = context.rule(hooks.calendar)(auction)
     deadlines = {deadline.step: deadline.date for deadline in calendar}
     capacities = {
@@ -26,11 +32,15 @@ def run(case: Case, context: Context) -> Results:
     }
     verdicts = admit(auction, deadlines, context)
     accepted = [verdict.request for verdict in verdicts if not verdict.failed]
-    months = clear(auction, accepted, capacities, deadlines, context)
+    cleared = list(clear(auction, accepted, capacities, deadlines, context))
+    cleared, checks = verify(auction, cleared, context)
+    pricing = context.rule(hooks.pricing)
+    months = [results.Month(*month, pricing(*month)) for month in cleared]
     return {
         "calendar": result_table("calendar", map(astuple, calendar)),
         "capacities": result_table("capacities", ((*k, mw) for k, mw in capacities.items())),
         **results.tables(auction, verdicts, months, context),
+        **checks,
     }
 
 
@@ -53,20 +63,45 @@ def clear(
     capacities: dict[tuple[str, str], float],
     deadlines: dict[str, date],
     context: Context,
-) -> list[results.Month]:
-    sums, months = corridors(auction.case, auction.network, capacities), []
+) -> Iterator[Cleared]:
+    sums = corridors(auction.case, auction.network, capacities)
     for month in auction.months:
         closed = context.rule(hooks.topology)(auction, month, deadlines)
         limits = Limits(auction.network.topology(closed), sums)
         market = inputs.market_of(auction, month, limits, accepted, context)
-        try:
-            allocation = context.rule(hooks.allocation)(market)
-        except UnsolvedError as error:
-            raise InputError(f"The auction cannot be cleared for {month}: {error}.") from None
-        months.append(
-            results.Month(market, allocation, context.rule(hooks.pricing)(market, allocation))
-        )
-    return months
+        with clearing(month):
+            yield market, context.rule(hooks.allocation)(market)
+
+
+def verify(
+    auction: Auction, cleared: list[Cleared], context: Context
+) -> tuple[list[Cleared], Results]:
+    """The AC check, if the case asks for it: the awards to be priced, and the check's tables."""
+    mode = auction.case["auction"].frame["ac_check"][0]
+    if mode == "none":
+        if context.rule(hooks.ac_due)():
+            context.notify(
+                "ac_check_due",
+                "auction.ac_check",
+                "The AC check is due, and was not run. To run it, set ac_check to report or apply.",
+                "Falta la verificación AC que corresponde. Pídala en ac_check: report o apply.",
+            )
+        return cleared, {}
+    flows, checks = LoadFlows.of(auction, context.notify), []
+    for market, allocation in cleared:
+        with clearing(market.month):
+            checks.append(ac_check.check(market, allocation, flows, context))
+    if mode == "apply":
+        cleared = [(check.market, check.feasible or check.cleared) for check in checks]
+    return cleared, ac_check.tables(checks, mode == "apply", context)
+
+
+@contextmanager
+def clearing(month: str) -> Iterator[None]:
+    try:
+        yield
+    except UnsolvedError as error:
+        raise InputError(f"The auction cannot be cleared for {month}: {error}.") from None
 
 
 PROCEDURE = Procedure(
@@ -77,11 +112,11 @@ PROCEDURE = Procedure(
     inputs=(*NETWORK, "auction", "requests"),
     optional=(
         *NETWORK_OPTIONS, "agents", "projected_prices", "rights", "income", "contingencies",
-        "holidays",
+        "holidays", "defaults",
     ),
     results=(
         "admission", "capacities", "awards", "right_prices", "limits", "request_limits", "income",
-        "rights", "calendar", "auction",
+        "rights", "calendar", "auction", "ac_checks", "ac_findings", "ac_awards",
     ),
     dated_by=("auction",),
     figures={

@@ -1,0 +1,185 @@
+"""The AC check of a month's awards: test them, cut them, or clear the month again."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from attrs import evolve, frozen
+
+from merrules.grid.limits import Limits
+from merrules.grid.network import Floats
+from merrules.kernel.context import Context, Journal
+from merrules.kernel.hooks import Notify
+from merrules.procedures.auction import hooks
+from merrules.procedures.auction.ac_flows import LoadFlows
+from merrules.procedures.auction.ac_model import Finding
+from merrules.procedures.auction.model import Allocation, Market
+from merrules.procedures.procedure import Results, result_table
+from merrules.procedures.settling import cite
+
+MOST_CLEARINGS = 40
+
+
+@frozen
+class Found:
+    kind: str
+    finding: Finding
+    clause: str | None
+
+
+@frozen(eq=False)
+class Check:
+    """`found` has a list for each clearing. `feasible` is None if no awards were found to pass."""
+
+    market: Market
+    cleared: Allocation
+    loss_mw: float | None
+    found: list[list[Found]]
+    status: str
+    cut: float | None = None
+    feasible: Allocation | None = None
+
+    @property
+    def changes_awards(self) -> bool:
+        return self.status in ("cut", "cleared_again")
+
+
+def check(market: Market, cleared: Allocation, flows: LoadFlows, context: Context) -> Check:
+    def findings(allocation: Allocation, cut: float = 0) -> list[Found]:
+        trial = flows.trial(market, allocation.mw * (1 - cut), allocation.loss_mw * (1 - cut))
+        if trial is None:
+            return [Found("not_converged", Finding(), None)]
+        return [
+            Found(condition.rule.name, finding, cite(condition.rule))
+            for condition in context.rules(hooks.ac_conditions)
+            for finding in condition(trial)
+        ]
+
+    def passes(allocation: Allocation, cut: float) -> bool:
+        return not findings(allocation, cut)
+
+    first = flows.trial(market, cleared.mw, cleared.loss_mw)
+    result = Check(market, cleared, float(first.loss_mw.sum()) if first else None, [], "unresolved")
+    if flows.before(market) is None:
+        return evolve(result, found=[findings(cleared)], status="not_converged")
+    # The notices of a clearing that may be thrown away are not the auction's.
+    clear = evolve(context, journal=Journal()).rule(hooks.allocation)
+    allocation, limits, stalled = cleared, market.limits, False
+    for clearing in range(MOST_CLEARINGS):
+        result.found.append(findings(allocation))
+        cut = context.rule(hooks.ac_cut)(partial(passes, allocation))
+        if cut <= 1:
+            status = "cleared_again" if clearing else "cut" if cut else "passed"
+            kept = evolve(
+                allocation, mw=allocation.mw * (1 - cut), loss_mw=allocation.loss_mw * (1 - cut)
+            )
+            return evolve(result, status=status, cut=cut, feasible=kept)
+        used = allocation.used_mw[: len(limits.mw)]
+        faults = [Finding()] if stalled else [found.finding for found in result.found[-1]]
+        limits = lowered(limits, context.rule(hooks.ac_limits)(limits.mw, used, faults))
+        before, allocation = allocation, clear(evolve(market, limits=limits))
+        same = np.allclose(before.mw, allocation.mw, rtol=0, atol=1e-6)
+        if same and stalled:
+            break
+        stalled = same
+    return result
+
+
+def lowered(limits: Limits, mw: Floats) -> Limits:
+    """The same limits, with these sizes."""
+    state, network = limits.states[0], limits.topology.network
+    forward, backward = network.limit.copy(), network.reverse_limit.copy()
+    cuts = np.cumsum([len(state.forward), len(state.backward)])
+    forward[state.forward], backward[state.backward], sums = np.split(mw, cuts)
+    smaller = evolve(network, limit=forward, reverse_limit=backward)
+    corridors = [evolve(c, mw=size) for c, size in zip(state.corridors, sums, strict=True)]
+    return Limits(smaller.topology(limits.topology.closed), corridors)
+
+
+def tables(checks: Sequence[Check], applied: bool, context: Context) -> Results:
+    for each in checks:
+        _warn(each, applied, context.notify)
+    return {
+        "ac_checks": result_table("ac_checks", (_outcome(c, applied, context) for c in checks)),
+        "ac_findings": result_table("ac_findings", (row for c in checks for row in _findings(c))),
+        "ac_awards": result_table("ac_awards", (row for c in checks for row in _awards(c))),
+    }
+
+
+def _outcome(check: Check, applied: bool, context: Context) -> tuple[Any, ...]:
+    rules = [condition.rule for condition in context.rules(hooks.ac_conditions)]
+    rules += [context.rule(hooks.ac_cut).rule] if check.cut else []
+    rules += [context.rule(hooks.ac_limits).rule] if len(check.found) > 1 else []
+    return (
+        check.market.month,
+        check.status,
+        None if check.cut is None else 100 * check.cut,
+        len(check.found),
+        check.cleared.mw.sum(),
+        check.feasible.mw.sum() if check.feasible else None,
+        check.loss_mw,
+        applied and check.changes_awards,
+        cite(*rules),
+    )
+
+
+def _findings(check: Check) -> Iterator[tuple[Any, ...]]:
+    for clearing, each in enumerate(check.found, 1):
+        for found in each:
+            f = found.finding
+            yield (
+                check.market.month,
+                clearing,
+                found.kind,
+                f.subject,
+                f.value,
+                f.allowed,
+                f.unit,
+                found.clause,
+            )
+
+
+def _awards(check: Check) -> Iterator[tuple[Any, ...]]:
+    for k, request in enumerate(check.market.requests):
+        feasible = check.feasible.mw[k] if check.feasible else None
+        yield request.request, check.market.month, check.cleared.mw[k], feasible
+
+
+def _warn(check: Check, applied: bool, notify: Notify) -> None:
+    month = check.market.month
+    if check.status == "not_converged":
+        notify(
+            "ac_not_converged",
+            month,
+            f"The AC load flow of {month} does not converge even without the awards, so they are "
+            "not checked. Check the base case and the existing rights.",
+            f"El flujo de carga AC de {month} no converge ni sin la asignación, que queda sin "
+            "verificar. Revise el caso base y los derechos existentes.",
+        )
+    elif check.loss_mw is None:
+        notify(
+            "ac_not_converged",
+            month,
+            f"The AC load flow of {month} does not converge with the awards as first cleared.",
+            f"El flujo de carga AC de {month} no converge con la primera asignación.",
+        )
+    if check.status == "unresolved":
+        notify(
+            "ac_unresolved",
+            month,
+            f"The awards of {month} fail the AC check, and lowering the limits does not mend "
+            "them. They are unchanged.",
+            f"La asignación de {month} no supera la verificación AC ni al reducir los límites. "
+            "Queda sin cambios.",
+        )
+    if check.changes_awards and check.feasible:
+        sizes = f"{check.cleared.mw.sum():,.3f} MW", f"{check.feasible.mw.sum():,.3f} MW"
+        notify(
+            "ac_applied" if applied else "ac_infeasible",
+            month,
+            f"In {month}, {sizes[0]} fail the AC check and {sizes[1]} pass it. The awards are "
+            + ("changed to those." if applied else "unchanged: ac_check = apply changes them."),
+            f"En {month}, {sizes[0]} no superan la verificación AC y {sizes[1]} sí. La asignación "
+            + ("se ajustó." if applied else "no cambia: ac_check = apply la ajusta."),
+        )

@@ -1,0 +1,96 @@
+"""3.3.14 and D6: the complementary check of the awards on an AC load flow."""
+
+from collections.abc import Callable
+from math import ceil, inf
+
+import numpy as np
+
+from merrules.api import AcTrial, Finding, Floats, Notify, Params, rule
+
+
+@rule("auction.ac_due")
+def when_all_capacity_is_offered(params: Params) -> bool:
+    """3.3.14."""
+    return bool(params["capacity.transfer_share"] >= params["ac_check.due_share"])
+
+
+@rule("auction.ac_conditions")
+def overload(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
+    """D6.2(a). A limit that is exceeded without the awards must only get no worse."""
+    limits, margin = trial.market.limits, params["ac_check.tolerance_mw"]
+    for name in map(limits.label, np.flatnonzero(trial.before.usage_mw > limits.mw + margin)):
+        notify(
+            "ac_base_overload",
+            name,
+            f"The AC flow exceeds {name} even without the awards, which may add nothing to it.",
+            f"El flujo AC excede {name} aun sin la asignación, que no puede aumentarlo.",
+        )
+    allowed, flow = np.maximum(limits.mw, trial.before.usage_mw), trial.after.usage_mw
+    return [
+        Finding(limits.label(k), flow[k], allowed[k], "MW", k)
+        for k in np.flatnonzero(flow > allowed + margin).tolist()
+    ]
+
+
+@rule("auction.ac_conditions")
+def low_voltage(trial: AcTrial, params: Params) -> list[Finding]:
+    """D6.2(b): power can be withdrawn where the load flow converges at a sound voltage."""
+    market, voltage = trial.market, trial.after.voltage_pu
+    bought, held = market.asked.firm & ~market.selling & (trial.mw > 0), market.held
+    nodes = np.union1d(market.asked.sink[bought], held.sink[held.firm & (held.mw > 0)])
+    allowed = np.minimum(params["ac_check.least_voltage_pu"], trial.before.voltage_pu)
+    return [
+        Finding(market.auction.network.nodes[k], voltage[k], allowed[k], "pu")
+        for k in nodes[np.round(voltage - allowed, 6)[nodes] < 0]
+    ]
+
+
+@rule("auction.ac_conditions")
+def loss_shortfall(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
+    """D6.2(c): the losses that the awards add, against the most that their holders offered."""
+    market, asked, topology = trial.market, trial.market.asked, trial.market.limits.topology
+    if all(request.max_loss_pct is None for request in market.auction.requests):
+        notify(
+            "check_skipped",
+            "requests.max_loss_pct",
+            "No request offers losses, so D6.2(c) was not applied. They are only reported.",
+            "Ninguna solicitud ofrece pérdidas, por lo que no se aplicó D6.2(c). Solo se informan.",
+        )
+        return []
+    won = np.divide(trial.mw, asked.mw, out=np.zeros(len(asked.mw)), where=asked.mw > 0)
+    signed = np.where(market.selling, -won, won) * asked.loss_mw
+    offered = np.maximum(np.bincount(topology.island[asked.loss_node], signed, topology.islands), 0)
+    return [
+        Finding(topology.network.nodes[topology.references[k]], trial.loss_mw[k], offered[k], "MW")
+        for k in np.flatnonzero(trial.loss_mw > offered + params["ac_check.tolerance_mw"])
+    ]
+
+
+@rule("auction.ac_cut")
+def least_uniform_cut(passes: Callable[[float], bool], params: Params) -> float:
+    """D6.3, by bisection over whole steps."""
+    most, step = params["ac_check.most_cut_share"], params["ac_check.cut_step_share"]
+    if passes(0):
+        return 0.0
+    if not passes(most):
+        return inf
+    fails, enough = 0, ceil(round(most / step, 6))
+    while enough - fails > 1:
+        middle = (fails + enough) // 2
+        fails, enough = (fails, middle) if passes(middle * step) else (middle, enough)
+    return float(min(enough * step, most))
+
+
+@rule("auction.ac_limits")
+def lower_by_the_excess(
+    limit_mw: Floats, used_mw: Floats, findings: list[Finding], params: Params
+) -> Floats:
+    """D6.4: an overloaded limit loses its excess. Any other fault takes a share off all in use."""
+    taken = np.minimum(limit_mw, used_mw)
+    excess = np.zeros(len(limit_mw))
+    for f in findings:
+        if f.limit is not None and f.value is not None and f.allowed is not None:
+            excess[f.limit] = f.value - f.allowed
+    if excess.any():
+        return np.where(excess > 0, np.maximum(taken - excess, 0), limit_mw)
+    return np.where(taken > 0, taken * (1 - params["ac_check.lowering_share"]), limit_mw)
