@@ -13,14 +13,19 @@ __version__ = "1.0.0"
 __all__ = [  # noqa: F405
     "InputError",
     "Result",
+    "demo",
     "diff",
     "example",
+    "explain",
     "list_bundles",
     "new",
     "run",
     "show",
+    "sweep",
     "test",
+    "trial",
     "validate",
+    "verify",
 ]
 
 

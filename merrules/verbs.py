@@ -1,31 +1,41 @@
 """The Python API: the verbs of the command line, returning data frames."""
 
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from merrules.kernel.errors import InputError
+from merrules.report.progress import Progress
+from merrules.report.words import Say
 from merrules.studies import bundles as _bundles
 from merrules.studies import examples as _examples
 from merrules.studies import run as _run
 from merrules.studies import templates as _templates
 from merrules.studies.cases import CasePaths
-from merrules.studies.choose import Paths, choose
-from merrules.studies.result import Result
+from merrules.studies.choose import Paths, as_date, choose
+from merrules.studies.execution import Execution
+from merrules.studies.result import Result, procedure_of
 
 __all__ = [
     "InputError",
     "Result",
+    "demo",
     "diff",
     "example",
+    "explain",
     "list_bundles",
     "new",
     "run",
     "show",
+    "sweep",
     "test",
+    "trial",
     "validate",
+    "verify",
 ]
 
 
@@ -39,10 +49,108 @@ def run(
     bundles: Paths = (),
     out: str | Path | None = None,
     format: str = "csv",
+    report: bool = False,
+    lang: str = "en",
+    from_period: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
-    """Run a procedure on a case: a path, a mapping of names to data frames, or a list of those."""
-    selection = choose(on, with_, set, bundles)
-    return _run.run(procedure, case, selection, Path(out) if out else None, format)
+    """Run a procedure on a case: a path, a mapping of names to data frames, or a list of those.
+
+    A long case uses `workers` processes (all cores if None), or the Dask cluster at `scheduler`.
+    """
+    selection, execution = choose(on, with_, set, bundles), _execution(workers, scheduler, lang)
+    case = _run.from_period(procedure, case, selection, from_period)
+    folder, reporter = Path(out) if out else None, _reporter(lang) if report else None
+    return _run.run(procedure, case, selection, folder, format, execution, reporter)
+
+
+def trial(
+    procedure: str,
+    case: CasePaths,
+    *,
+    on: date | str | None = None,
+    with_: Paths = (),
+    set: Mapping[str, object] | None = None,
+    versus: date | str | None = None,
+    bundles: Paths = (),
+    out: str | Path | None = None,
+    format: str = "csv",
+    lang: str = "en",
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Compare the rules in force with the same changed by `with_`, `set` or `versus`.
+
+    It gives changes, attribution, figures, differences and notices. With `out` it also writes the
+    report, and gives each side's tables too, as `baseline/awards`.
+    """
+    from merrules.studies.trial import sides, trial
+
+    selections = sides(procedure, on, with_, set, versus, bundles)
+    study = partial(trial, procedure, case, selections)
+    return _study(study, out, format, _execution(workers, scheduler, lang), lang)
+
+
+def sweep(
+    procedure: str,
+    case: CasePaths,
+    *,
+    vary: Mapping[str, str | Iterable[object]],
+    on: date | str | None = None,
+    with_: Paths = (),
+    set: Mapping[str, object] | None = None,
+    bundles: Paths = (),
+    out: str | Path | None = None,
+    format: str = "csv",
+    lang: str = "en",
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Run a case at each combination of values. `vary` has lists, or text such as "0.5:1:0.1".
+
+    It gives sweep, sweep_figures, points and notices. With `out` it also writes the report.
+    """
+    from merrules.studies.sweep import sweep
+
+    study = partial(sweep, procedure, case, choose(on, with_, set, bundles), vary)
+    return _study(study, out, format, _execution(workers, scheduler, lang), lang)
+
+
+def explain(
+    folder: str | Path,
+    subject: str,
+    *,
+    date: date | str | None = None,
+    period: int | None = None,
+    lang: str = "en",
+) -> str:
+    """Why a request, contract, area, branch or agent got its stored result."""
+    from merrules.report.explanations import explain
+
+    return explain(Path(folder), str(subject), Say(lang), as_date(date) if date else None, period)
+
+
+def verify(
+    folder: str | Path,
+    *,
+    lang: str = "en",
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> pl.DataFrame:
+    """Check a result folder and replay it, which runs any Python it holds. A row for each check."""
+    from merrules.studies.verify import verify
+
+    findings = verify(Path(folder), _execution(workers, scheduler, lang))
+    rows = [(f.check, f.subject, f.passed, f.message.say(lang)) for f in findings]
+    return pl.DataFrame(rows, ["check", "subject", "passed", "message"], orient="row")
+
+
+def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
+    """Run every procedure and a trial on the built-in example. Returns the folder."""
+    from merrules.studies.demo import demo
+
+    return demo(Path(out), _reporter(lang))
 
 
 def example(procedure: str, path: str | Path) -> Path:
@@ -95,3 +203,27 @@ def new(path: str | Path, *, amends: str | Path, bundles: Paths = ()) -> Path:
 
 def _frame(rows: list[dict[str, object]], columns: tuple[str, ...]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=columns, infer_schema_length=None)
+
+
+def _execution(workers: int | None, scheduler: str | None, lang: str) -> Execution:
+    return Execution(workers, scheduler, Progress(Say(lang)))
+
+
+def _reporter(lang: str) -> _run.Reporter:
+    from merrules.report.html import report
+
+    return partial(report, say=Say(lang))
+
+
+def _study(
+    study: Callable[[Path, str, Execution, _run.Reporter | None], Result],
+    out: str | Path | None,
+    format: str,
+    execution: Execution,
+    lang: str,
+) -> Result:
+    if out:
+        return study(Path(out), format, execution, _reporter(lang))
+    with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
+        result = study(Path(scratch, "study"), "csv", execution, None)
+    return Result(procedure_of(result), {name: result[name] for name in result if "/" not in name})

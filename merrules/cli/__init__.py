@@ -13,26 +13,38 @@ import merrules
 from merrules.cli import options
 
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 # The matrices are small, so BLAS threads only wait on each other, and on other workers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def _tell(message: str, error: BaseException) -> None:
+    click.echo("\n".join([message, *getattr(error, "__notes__", ())]), err=True)
+
+
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
-        from merrules.kernel.errors import InputError
+        from merrules.kernel.errors import InputError, UnsolvedError
 
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")  # A Windows pipe cannot show every letter.
         try:
             return super().invoke(ctx)
-        except InputError as error:
-            click.echo(str(error), err=True)
+        except (InputError, UnsolvedError) as error:
+            _tell(str(error), error)
+        except KeyboardInterrupt as error:
+            _tell("\nInterrupted. No results were written.", error)
+            raise click.exceptions.Exit(INTERRUPTED) from None
+        except MemoryError as error:
+            _tell(
+                "There is not enough memory. Close other programs, or use fewer --workers.", error
+            )
         except BrokenPipeError:
             raise
         except OSError as error:
-            click.echo(f"{error.filename or 'merrules'}: {error.strerror or error}.", err=True)
+            _tell(f"{error.filename or 'merrules'}: {error.strerror or error}.", error)
         raise click.exceptions.Exit(BAD_INPUT)
 
 

@@ -1,13 +1,12 @@
 """Options that several commands share."""
 
-import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 F = TypeVar("F", bound=Callable[..., Any])
-T = TypeVar("T")
 
 CHECK_FAILED = 1
 
@@ -76,6 +75,24 @@ set_ = click.option(
     callback=assignments,
     help="Set a parameter.",
 )
+procedure = click.argument("procedure")
+case = click.argument("case", nargs=-1, required=True)
+out = click.option(
+    "--out", metavar="DIR", type=Path, required=True, help="Write the results to this folder."
+)
+format = click.option(
+    "--format", type=click.Choice(["csv", "xlsx", "json"]), default="csv", show_default=True
+)
+
+
+def where_to_compute(command: F) -> F:
+    workers = click.option(
+        "--workers", metavar="N", type=int, help="Processes for a long study.  [default: all cores]"
+    )
+    scheduler = click.option(
+        "--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster instead."
+    )
+    return workers(scheduler(command))
 
 
 def print_rows(rows: Sequence[Mapping[str, object]], names: Sequence[str], as_json: bool) -> None:
@@ -84,11 +101,3 @@ def print_rows(rows: Sequence[Mapping[str, object]], names: Sequence[str], as_js
     from merrules.report.terminal import columns
 
     click.echo(json.dumps(rows, indent=1) if as_json else columns(rows, names))
-
-
-def progress(items: Iterable[T], count: int) -> Iterator[T]:
-    """A progress bar on a terminal, for work of more than one part."""
-    stream = sys.stderr
-    hidden = count < 2 or not stream.isatty()
-    with click.progressbar(items, count, show_pos=True, file=stream, hidden=hidden) as bar:
-        yield from bar

@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -6,36 +7,30 @@ from merrules.cli import options
 
 
 @click.command("run")
-@click.argument("procedure")
-@click.argument("case", nargs=-1, required=True)
+@options.procedure
+@options.case
 @options.on
 @options.with_
 @options.set_
 @click.option("--out", metavar="DIR", type=Path, help="Write the results to this folder.")
+@options.format
+@click.option("--report", is_flag=True, help="Write report.html beside the results.")
 @click.option(
-    "--format", type=click.Choice(["csv", "xlsx", "json"]), default="csv", show_default=True
+    "--from-period",
+    metavar="N",
+    type=int,
+    help="Redispatch from this period. Give the stored results as one more CASE.",
 )
-def command(
-    procedure: str,
-    case: tuple[str, ...],
-    on: str | None,
-    with_: tuple[str, ...],
-    set_: dict[str, str],
-    out: Path | None,
-    format: str,
-) -> None:
+@options.where_to_compute
+def command(procedure: str, case: tuple[str, ...], set_: dict[str, str], **given: Any) -> None:
     """Run a procedure on a case.
 
     A CASE is a folder of tables, a workbook or a network file. A table in a later one replaces
     the same table in an earlier one. The rules are those of the case's own dates.
     """
-    from merrules.studies.choose import choose
+    from merrules.report import summaries
+    from merrules.report.words import Say
+    from merrules.verbs import run
 
-    selection = choose(on, with_, set_, options.folders())
-
-    from merrules.report.terminal import run_summary
-    from merrules.studies.cases import find_procedure
-    from merrules.studies.run import run
-
-    result = run(procedure, case, selection, out, format, options.progress)
-    click.echo(run_summary(find_procedure(procedure, selection.catalogue), result, options.lang()))
+    result = run(procedure, case, set=set_, bundles=options.folders(), lang=options.lang(), **given)
+    click.echo(summaries.of_run(result, Say(options.lang())))

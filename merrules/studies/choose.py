@@ -26,7 +26,7 @@ def choose(
 ) -> Selection:
     """The options `--on`, `--with`, `--set` and `--bundles`. Outside bundles are validated."""
     catalogue, bundles = include(discover(own_folders(folders)), listed(asked))
-    spelled = {name: _spell(value) for name, value in (overrides or {}).items()}
+    spelled = {name: spell(value) for name, value in (overrides or {}).items()}
     return Selection(catalogue, as_date(on) if on else None, bundles, spelled)
 
 
@@ -60,5 +60,5 @@ def as_date(day: date | str) -> date:
         raise InputError(str(error)) from None
 
 
-def _spell(value: object) -> str:
+def spell(value: object) -> str:
     return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)

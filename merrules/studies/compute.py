@@ -1,13 +1,18 @@
 """Runs a procedure on one part of a case, and adds up what the parts give."""
 
+import inspect
 from collections.abc import Callable, Iterable
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import polars as pl
-from attrs import Factory, define, frozen
+from attrs import Factory, define, evolve, frozen
 
-from merrules.kernel.context import Context
+from merrules import procedures
+from merrules.kernel import code
+from merrules.kernel.context import Context, Journal
+from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import Notice
 from merrules.procedures.procedure import Procedure, result_table
@@ -18,26 +23,65 @@ from merrules.tables.write import tidy
 
 TOTALLED = {"positions": "party", "summary": "figure"}
 
+Rules = Callable[[date], Ruleset]
+
 
 @frozen
 class Part:
     """What one part of a case gave. It is plain data, so it can pass between processes."""
 
-    tables: dict[str, pl.DataFrame]
-    notices: list[Notice]
-    rulesets: list[dict[str, Any]]
+    tables: dict[str, pl.DataFrame] = Factory(dict)
+    notices: list[Notice] = Factory(list)
+    rulesets: list[dict[str, Any]] = Factory(list)
+
+    def totals_only(self) -> "Part":
+        return evolve(self, tables={n: t for n, t in self.tables.items() if n in TOTALLED})
 
 
-def compute(procedure: Procedure, case: Case, rules_on: Callable[[date], Ruleset]) -> Part:
+def compute(procedure: Procedure, case: Case, rules_on: Rules) -> tuple[Part, Journal]:
     context = Context(rules_on, case.days[0])
+    try:
+        tables = _tables(procedure, case, context)
+    except UnsolvedError as error:
+        reason = str(error).removesuffix(".")
+        raise InputError(f"{procedure.name} has no answer for {case.days[0]}: {reason}.") from None
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        if procedure.name in procedures.NAMES:
+            raise
+        source = code.Source(Path(inspect.getfile(procedure.run)))
+        raise code.blame(error, source, f"the procedure {procedure.name}") from error
+    journal = context.journal
+    used = [record.describe(*use) for use in journal.uses.items()]
+    return Part(tables, list(journal.notices), used), journal
+
+
+def _tables(procedure: Procedure, case: Case, context: Context) -> dict[str, pl.DataFrame]:
     results = procedure.run(case, context)
     schemas = {schema.name: schema for schema in procedure.results}
-    tables = {
+    if unknown := sorted(results.keys() - schemas.keys() - TOTALLED.keys()):
+        raise InputError(f"{procedure.name} gave the table '{unknown[0]}'. Add it to `results`.")
+    return {
         name: frame if name in TOTALLED else tidy(frame, schemas[name])
         for name, frame in results.items()
     }
-    uses = context.journal.uses.items()
-    return Part(tables, list(context.journal.notices), [record.describe(*use) for use in uses])
+
+
+def positions(procedure: Procedure, parts: Iterable[Part]) -> pl.DataFrame:
+    """Each party's money and quantity over these parts, not yet rounded."""
+    return _sum("positions", parts, "usd", procedure.quantity).sort("party")
+
+
+def _sum(name: str, parts: Iterable[Part], *amounts: str) -> pl.DataFrame:
+    frames = [result_table(name, []), *(p.tables[name] for p in parts if name in p.tables)]
+    whole = pl.concat(frames, how="diagonal_relaxed")
+    return whole.group_by(TOTALLED[name], maintain_order=True).agg(pl.col(amounts).sum())
+
+
+def notices_table(notices: Iterable[Notice]) -> pl.DataFrame:
+    said = [(n.code, n.subject, n.message.en, n.message.say("es")) for n in dict.fromkeys(notices)]
+    return result_table("notices", said)
 
 
 @define
@@ -47,7 +91,7 @@ class Totals:
     procedure: Procedure
     notices: dict[Notice, None] = Factory(dict)
     rulesets: list[dict[str, Any]] = Factory(list)
-    _frames: dict[str, list[pl.DataFrame]] = Factory(dict)
+    _so_far: Part = Factory(Part)
 
     def note(self, notices: Iterable[Notice]) -> None:
         self.notices.update(dict.fromkeys(notices))
@@ -56,21 +100,14 @@ class Totals:
         """Take in a part, and give back its tables that are not added up."""
         self.note(part.notices)
         self.rulesets = record.merge([*self.rulesets, *part.rulesets])
-        for name in TOTALLED.keys() & part.tables.keys():
-            self._frames.setdefault(name, []).append(part.tables[name])
+        both = self._so_far, part
+        sums = positions(self.procedure, both), _sum("summary", both, "value")
+        self._so_far = Part(dict(zip(TOTALLED, sums, strict=True)))
         return {name: frame for name, frame in part.tables.items() if name not in TOTALLED}
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        said = [(n.code, n.subject, n.message.en, n.message.say("es")) for n in self.notices]
-        frames = {
-            "positions": self._sum("positions", "usd", self.procedure.quantity).sort("party"),
-            "summary": self._sum("summary", "value"),
-            "notices": result_table("notices", said),
+        frames = self._so_far.tables | {
+            "notices": notices_table(self.notices),
             "trace": result_table("trace", record.trace(self.rulesets)),
         }
         return {name: tidy(frame, table_schema(name)) for name, frame in frames.items()}
-
-    def _sum(self, name: str, *amounts: str) -> pl.DataFrame:
-        frames = [result_table(name, []), *self._frames.get(name, ())]
-        whole = pl.concat(frames, how="diagonal_relaxed")
-        return whole.group_by(TOTALLED[name], maintain_order=True).agg(pl.col(amounts).sum())

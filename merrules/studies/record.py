@@ -17,12 +17,14 @@ from merrules.kernel.context import Use
 from merrules.kernel.parameters import spell
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.selection import Selection
+from merrules.studies import recipe
 from merrules.tables.sources import Source
 
 FORMAT = 1
 FILE = "run.json"
+REPORT = "report.html"
 _LIBRARIES = ("numpy", "scipy", "polars", "pluggy", "holidays")
-_DISPOSABLE = {FILE, "report.html", ".DS_Store", "Thumbs.db", "desktop.ini"}
+_DISPOSABLE = {FILE, REPORT, ".DS_Store", "Thumbs.db", "desktop.ini"}
 
 Record = dict[str, Any]
 
@@ -38,7 +40,7 @@ def describe(ruleset: Ruleset, use: Use) -> Record:
     return {
         "first_date": str(min(use.days)),
         "last_date": str(max(use.days)),
-        "bundles": [_describe_bundle(bundle) for bundle in ruleset.bundles],
+        "bundles": [describe_bundle(bundle) for bundle in ruleset.bundles],
         "parameters": {
             s.parameter.name: {
                 "value": s.value if isinstance(s.value, int | float) else spell(s.value),
@@ -74,7 +76,7 @@ def _fingerprint(ruleset: Ruleset) -> str:
     return hashlib.sha256(repr((bundles, values, rules)).encode()).hexdigest()[:16]
 
 
-def _describe_bundle(bundle: Bundle) -> Record:
+def describe_bundle(bundle: Bundle) -> Record:
     return {
         "id": bundle.id,
         "version": bundle.version,
@@ -115,56 +117,51 @@ def trace(rulesets: Iterable[Record]) -> Iterator[tuple[Any, ...]]:
             yield *days, *cited, "; ".join(values)
 
 
-def store(
-    folder: Path,
-    procedure: str,
-    selection: Selection,
-    format: str,
-    rulesets: list[Record],
-    sources: Mapping[str, Source],
-) -> None:
-    """Copy the inputs and the bundles beside the results, then write the record of them all."""
+def keep(folder: Path, selection: Selection, sources: Mapping[str, Source]) -> dict[str, str]:
+    """Copy the inputs and every bundle that could be chosen. Gives each table's copy."""
     inputs = {name: f"inputs/{s.place + 1}/{s.file.name}" for name, s in sources.items()}
     copies = {inputs[name]: source.file for name, source in sources.items()}
-    catalogue = selection.catalogue
-    used = {catalogue.bundles[bundle["id"]] for each in rulesets for bundle in each["bundles"]}
-    for bundle in used | {other for other in catalogue if not other.built_in}:
-        copies[f"rules/{bundle.id}/bundle.yaml"] = bundle.path
-        if bundle.python:
-            inside = bundle.python.relative_to(bundle.path.parent).as_posix()
-            copies[f"rules/{bundle.id}/{inside}"] = bundle.python
-    for name, original in copies.items():
+    for name, original in (copies | recipe.files(selection.catalogue)).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(original, folder / name)
-    options = {
-        "on": str(selection.on) if selection.on else None,
-        "with": [bundle.id for bundle in selection.asked],
-        "set": dict(selection.overrides),
-        "format": format,
-    }
-    details = {"procedure": procedure, "options": options, "rulesets": rulesets, "inputs": inputs}
-    seal(folder, "run", details)
+    return inputs
 
 
 def seal(folder: Path, kind: str, details: Record) -> None:
     """Write the folder's record, with the hash of every file in it."""
-    files = {name: sha256(folder / name) for name in _files_in(folder)}
-    record = {"format": FORMAT, "kind": kind, **details, "files": files, "versions": _versions()}
-    text = json.dumps(record, indent=1, ensure_ascii=False) + "\n"
-    (folder / FILE).write_bytes(text.encode())
+    files = {name: sha256(folder / name) for name in files_in(folder)}
+    _write(
+        folder, {"format": FORMAT, "kind": kind, **details, "files": files, "versions": _versions()}
+    )
+
+
+def add_report(folder: Path, html: str) -> None:
+    """The report is made from the record, so it joins the record afterwards."""
+    (folder / REPORT).write_bytes(html.encode())
+    record = json.loads((folder / FILE).read_bytes())
+    record["files"][REPORT] = sha256(folder / REPORT)
+    _write(folder, record)
+
+
+def _write(folder: Path, record: Record) -> None:
+    (folder / FILE).write_bytes((json.dumps(record, indent=1, ensure_ascii=False) + "\n").encode())
+
+
+def hashes(folder: Path) -> dict[str, str]:
+    return dict(json.loads((folder / FILE).read_bytes())["files"])
 
 
 def objection(folder: Path) -> str:
     """Why a folder must not be replaced, or nothing if it is just an earlier result."""
     try:
-        recorded = set(json.loads((folder / FILE).read_bytes())["files"])
+        recorded = hashes(folder)
     except (OSError, ValueError, KeyError, TypeError):
         return "is not empty, and is not an earlier result of merrules."
-    others = [n for n in _files_in(folder) if n not in recorded and Path(n).name not in _DISPOSABLE]
+    others = [n for n in files_in(folder) if n not in recorded and Path(n).name not in _DISPOSABLE]
     return f"holds {others[0]}, which merrules did not write and would be lost." if others else ""
 
 
-def _files_in(folder: Path) -> list[str]:
+def files_in(folder: Path) -> list[str]:
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 

@@ -1,7 +1,9 @@
 """One run: a procedure, a case and a selection of rules."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -10,15 +12,17 @@ from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, Text
 from merrules.procedures.procedure import Procedure
-from merrules.studies import record
+from merrules.studies import recipe, record
 from merrules.studies.cases import CasePaths, OpenCase, find_procedure, open_case
 from merrules.studies.compute import Part, Totals, compute
-from merrules.studies.result import Result
+from merrules.studies.execution import DEFAULT, Execution, Job, Parts
+from merrules.studies.result import Result, Tables
 from merrules.tables.folder import replacing
 from merrules.tables.schema import table_schema
-from merrules.tables.write import FORMATS, Writer
+from merrules.tables.table import Case
+from merrules.tables.write import FORMATS, Writer, read_back, tidy
 
-Progress = Callable[[Iterable[Part], int], Iterable[Part]]
+Reporter = Callable[[Path], str]
 
 
 def run(
@@ -27,21 +31,52 @@ def run(
     selection: Selection,
     out: Path | None = None,
     format: str = "csv",
-    progress: Progress = lambda parts, count: parts,
+    execution: Execution = DEFAULT,
+    reporter: Reporter | None = None,
 ) -> Result:
-    if format not in FORMATS:
-        raise InputError(f"There is no format '{format}'. {suggest(format, FORMATS)}")
+    check_format(format)
+    if reporter and out is None:
+        raise InputError("The report is written beside the results. Add --out DIR.")
     procedure = find_procedure(name, selection.catalogue)
     with open_case(procedure, case) as opened:
-        totals = Totals(procedure)
-        totals.note([*opened.parts.notices, *check_days(procedure, opened.parts.days, selection)])
-        computed = (compute(procedure, part, selection) for part in opened.parts)
-        parts = progress(computed, len(opened.parts))
-        if out is None:
-            return Result(procedure, _gather(parts, totals))
-        with replacing(out, record.objection) as draft:
-            tables = write(draft, parts, totals, opened, selection, format)
-        return Result(procedure, tables, out.resolve())
+        totals = begin(procedure, opened, selection)
+        job, tasks = Job(_work, procedure, (selection,)), ((part, None) for part in opened.parts)
+        with execution.of(job, tasks, len(opened.parts), out) as results:
+            parts = (result["run"] for result in results)
+            if out is None:
+                return Result(procedure, _gather(parts, totals))
+            with writing(out, reporter) as draft:
+                folder = RunFolder(draft, totals, opened, selection, format)
+                for part in parts:
+                    folder.add(part)
+                tables = folder.close(out.resolve())
+    return Result(procedure, tables, out.resolve())
+
+
+def _work(job: Job, case: Case, _: None) -> Parts:
+    return {"run": compute(job.procedure, case, job.selections[0])[0]}
+
+
+def from_period(name: str, case: CasePaths, selection: Selection, period: int | None) -> CasePaths:
+    """The case of a redispatch: one more table, which says from which period."""
+    if period is None:
+        return case
+    procedure = find_procedure(name, selection.catalogue)
+    if all(schema.name != "redispatch" for schema in procedure.optional):
+        raise InputError(f"--from-period is for a redispatch, which {name} has not. Leave it out.")
+    given = list(case) if isinstance(case, Sequence) and not isinstance(case, str) else [case]
+    return [*given, {"redispatch": pl.DataFrame({"first_period": [period]})}]
+
+
+def check_format(format: str) -> None:
+    if format not in FORMATS:
+        raise InputError(f"There is no format '{format}'. {suggest(format, FORMATS)}")
+
+
+def begin(procedure: Procedure, case: OpenCase, selection: Selection) -> Totals:
+    totals = Totals(procedure)
+    totals.note([*case.parts.notices, *check_days(procedure, case.parts.days, selection)])
+    return totals
 
 
 def check_days(procedure: Procedure, days: list[date], selection: Selection) -> Iterator[Notice]:
@@ -62,33 +97,66 @@ def check_days(procedure: Procedure, days: list[date], selection: Selection) -> 
                 yield Notice("outside_dates", bundle.id, message)
 
 
-def write(
-    folder: Path,
-    parts: Iterable[Part],
-    totals: Totals,
-    case: OpenCase,
-    selection: Selection,
-    format: str,
-) -> dict[str, pl.DataFrame | None]:
-    """Write each part as it comes, then the totals and the record. Only the totals are kept."""
-    procedure, writer = totals.procedure, Writer(folder, format)
-    schemas = {schema.name: schema for schema in procedure.results}
-    tables: dict[str, pl.DataFrame | None] = {}
-    for part in parts:
-        for name, frame in totals.add(part).items():
-            writer.append(frame, schemas[name])
-            tables[name] = None
-    for name, frame in totals.tables().items():
+@contextmanager
+def writing(out: Path, reporter: Reporter | None) -> Iterator[Path]:
+    """A draft to fill and seal. It gets its report, and then takes the place of `out`."""
+    with replacing(out, record.objection) as draft:
+        yield draft
+        if reporter:
+            record.add_report(draft, reporter(draft))
+
+
+def write_tables(
+    folder: Path, format: str, frames: Mapping[str, pl.DataFrame]
+) -> dict[str, pl.DataFrame]:
+    """Write whole built-in tables, and give them back as written."""
+    writer = Writer(folder, format)
+    tables = {name: tidy(frame, table_schema(name)) for name, frame in frames.items()}
+    for name, frame in tables.items():
         writer.append(frame, table_schema(name))
-        tables[name] = frame
     writer.close()
-    record.store(folder, procedure.name, selection, format, totals.rulesets, case.sources)
     return tables
 
 
-def _gather(parts: Iterable[Part], totals: Totals) -> dict[str, pl.DataFrame]:
+class RunFolder:
+    """Writes each part as it comes, then the totals and the record. Only the totals are kept."""
+
+    def __init__(
+        self, folder: Path, totals: Totals, case: OpenCase, selection: Selection, format: str
+    ) -> None:
+        folder.mkdir(exist_ok=True)
+        self._folder, self._totals, self._writer = folder, totals, Writer(folder, format)
+        self._schemas = {schema.name: schema for schema in totals.procedure.results}
+        self._written: dict[str, None] = {}
+        self._details = {
+            "procedure": totals.procedure.name,
+            "options": recipe.options(selection) | {"format": format},
+            # Copied now, since the originals may be edited while a long study runs.
+            "inputs": record.keep(folder, selection, case.sources),
+        }
+
+    def add(self, part: Part) -> None:
+        for name, frame in self._totals.add(part).items():
+            self._writer.append(frame, self._schemas[name])
+            self._written[name] = None
+
+    def close(self, destination: Path) -> Tables:
+        """Its tables, to be read once the folder has moved to `destination`."""
+        tables: Tables = {
+            name: partial(read_back, destination, self._schemas[name]) for name in self._written
+        }
+        for name, frame in self._totals.tables().items():
+            self._writer.append(frame, table_schema(name))
+            tables[name] = frame
+        self._writer.close()
+        details = {"tables": list(tables), "rulesets": self._totals.rulesets}
+        record.seal(self._folder, "run", self._details | details)
+        return tables
+
+
+def _gather(parts: Iterable[Part], totals: Totals) -> Tables:
     frames: dict[str, list[pl.DataFrame]] = {}
     for part in parts:
         for name, frame in totals.add(part).items():
             frames.setdefault(name, []).append(frame)
-    return {name: pl.concat(each) for name, each in frames.items()} | totals.tables()
+    return {**{name: pl.concat(each) for name, each in frames.items()}, **totals.tables()}

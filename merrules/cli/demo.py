@@ -1,0 +1,16 @@
+from pathlib import Path
+
+import click
+
+from merrules.cli import options
+
+
+@click.command("demo")
+@click.option("--out", metavar="DIR", type=Path, default="merrules-demo", show_default=True)
+def command(out: Path) -> None:
+    """Run every procedure and a trial on the built-in example."""
+    from merrules.report import summaries
+    from merrules.report.words import Say
+    from merrules.verbs import demo
+
+    click.echo(summaries.of_demo(demo(out, lang=options.lang()), Say(options.lang())))

@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from merrules.cli import options
+
+
+@click.command("sweep")
+@options.procedure
+@options.case
+@click.option(
+    "--vary",
+    metavar="NAME=VALUES",
+    multiple=True,
+    required=True,
+    callback=options.assignments,
+    help="A list, as 0.8,0.9,1, or a range FIRST:LAST:STEP, as 0.5:1:0.1.",
+)
+@options.on
+@options.with_
+@options.set_
+@options.out
+@options.format
+@options.where_to_compute
+def command(
+    procedure: str, case: tuple[str, ...], set_: dict[str, str], out: Path, **given: Any
+) -> None:
+    """Run a case at each value of one or more parameters.
+
+    Several --vary give every combination. A point that fails is reported, and the rest go on.
+    """
+    from merrules.report import summaries
+    from merrules.report.words import Say
+    from merrules.verbs import sweep
+
+    sweep(
+        procedure, case, set=set_, out=out, bundles=options.folders(), lang=options.lang(), **given
+    )
+    click.echo(summaries.of_study(out.resolve(), Say(options.lang())))

@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from merrules.cli import options
+
+
+@click.command("trial")
+@options.procedure
+@options.case
+@options.on
+@options.with_
+@options.set_
+@click.option("--versus", metavar="DATE", help="Try the rules of this day.")
+@options.out
+@options.format
+@options.where_to_compute
+def command(
+    procedure: str, case: tuple[str, ...], set_: dict[str, str], out: Path, **given: Any
+) -> None:
+    """Show who gains and loses from a rule change, and why.
+
+    The baseline has the rules in force. The trial changes them by --with, --set or --versus.
+    """
+    from merrules.report import summaries
+    from merrules.report.words import Say
+    from merrules.verbs import trial
+
+    trial(
+        procedure, case, set=set_, out=out, bundles=options.folders(), lang=options.lang(), **given
+    )
+    click.echo(summaries.of_study(out.resolve(), Say(options.lang())))

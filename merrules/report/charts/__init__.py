@@ -1,0 +1,157 @@
+"""The charts that suit each procedure. A module named after one has `sections(stored, say)`."""
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from importlib.util import find_spec
+
+import polars as pl
+
+from merrules import procedures
+from merrules.report import svg
+from merrules.report.page import ROWS_SHOWN, Panel, Section
+from merrules.report.words import Say, amount
+from merrules.studies.stored import Stored
+
+PANEL = 378, 150
+_PANELS_SHOWN = 8
+
+Values = dict[str, float]
+
+
+def of_procedure(stored: Stored, say: Say) -> Iterator[Section]:
+    name = stored.procedure.name
+    if name in procedures.NAMES and find_spec(f"{__name__}.{name}"):
+        yield from import_module(f"{__name__}.{name}").sections(stored, say)
+
+
+def side_names(say: Say) -> tuple[str, str]:
+    return say("Baseline", "Caso base"), say("Trial", "Ensayo")
+
+
+def greatest(rows: pl.DataFrame, column: str) -> pl.DataFrame:
+    """The parties with the most of either sign, from the highest value down."""
+    most = rows.sort(-pl.col(column).abs(), "party").head(ROWS_SHOWN)
+    return most.sort(-pl.col(column), "party")
+
+
+def among(shown: int, count: int, table: str, say: Say) -> str:
+    if shown == count:
+        return ""
+    return say(
+        f"The {shown} largest of {count:,}. All are in the table {table}.",
+        f"Los {shown} mayores de {count:,}. Todos están en la tabla {table}.",
+    )
+
+
+def positions(stored: Stored, say: Say) -> Iterator[Section]:
+    rows, quantity = stored.table("positions"), stored.procedure.quantity
+    measure = "usd" if (rows["usd"] != 0).any() else quantity
+    if len(shown := greatest(rows, measure)):
+        title = say("Each party's position", "Posición de cada parte")
+        bars = [
+            svg.Bar(
+                r["party"], [r[measure]], " · ".join(amount(r[u], u) for u in ("usd", quantity))
+            )
+            for r in shown.to_dicts()
+        ]
+        text = say(
+            "Money is positive when received.",
+            "Los montos positivos se reciben y los negativos se pagan.",
+        )
+        note = among(len(shown), len(rows), "positions", say)
+        yield Section(title, text, [Panel("", svg.bars(title, bars, ()))], note=note)
+
+
+def totals(stored: Stored, table: str, value: pl.Expr, *by: str | pl.Expr) -> pl.DataFrame:
+    """The `sum` and the `mean` of a value in each group, taken a block of the table at a time."""
+    sums = pl.concat(
+        block.group_by(*by).agg(sum=value.sum(), count=value.count())
+        for block in stored.blocks(table)
+    )
+    keys = sums.columns[:-2]
+    whole = sums.group_by(keys).sum().filter(pl.col("count") > 0).sort(keys)
+    # Rounded, so that the order of addition cannot move a bar or a digit.
+    return whole.select(
+        *keys, pl.col("sum").round(6), mean=(pl.col("sum") / pl.col("count")).round(6)
+    )
+
+
+def ranking(
+    stored: Stored,
+    title: str,
+    text: str,
+    values: Callable[[Stored], Values],
+    spell: Callable[[float], str],
+    say: Say,
+) -> Iterator[Section]:
+    """Bars for the greatest values: one each for a run, and a pair for a trial."""
+    sides = [values(side) for side in stored.sides]
+    found = {name: [side.get(name) for side in sides] for side in sides for name in side}
+    size = {name: max(abs(value or 0) for value in pair) for name, pair in found.items()}
+    names = sorted((name for name in found if size[name]), key=lambda name: (-size[name], name))
+    rows = [
+        svg.Bar(
+            name,
+            [value or 0 for value in found[name]],
+            " → ".join("–" if value is None else spell(value) for value in found[name]),
+        )
+        for name in names[:ROWS_SHOWN]
+    ]
+    if rows:
+        shown = f"{len(rows)} {say('largest of', 'mayores de')} {len(names):,}."
+        note = say("The ", "Los ") + shown if len(rows) < len(names) else ""
+        chart = Panel("", svg.bars(title, rows, _colours(stored)))
+        yield Section(title, text, [chart], _legend(stored, say), note=note)
+
+
+def profiles(
+    stored: Stored, title: str, text: str, rows: Callable[[Stored], pl.DataFrame], say: Say
+) -> Iterator[Section]:
+    """Lines from rows of name, x and y: one chart for a run, and a panel a name for a trial."""
+    sides = [rows(side) for side in stored.sides]
+    names = sorted({name for side in sides for name in side[:, 0]})
+    xs = sorted({x for side in sides for x in side[:, 1]})
+    labels = {float(k): x for k, x in enumerate(xs) if isinstance(x, str)} or None
+    found = [{(name, x): y for name, x, y in side.iter_rows()} for side in sides]
+
+    def line(side: int, name: str) -> svg.Points:
+        return [(k if labels else x, found[side].get((name, x))) for k, x in enumerate(xs)]
+
+    if len(sides) == 1 and 0 < len(names) <= len(svg.COLOURS):
+        legend = list(zip(svg.COLOURS, names, strict=False))
+        chart = svg.lines(title, [(colour, line(0, name)) for colour, name in legend], names=labels)
+        yield Section(title, text, [Panel("", chart)], legend)
+    elif names:
+        span, colours = [y for side in found for y in side.values()], _colours(stored)
+        panels = [
+            Panel(name, svg.lines(name, series, *PANEL, span, labels))
+            for name in names[:_PANELS_SHOWN]
+            for series in [[(colour, line(k, name)) for k, colour in enumerate(colours)]]
+        ]
+        shown = f"{len(panels)} {say('of', 'de')} {len(names)}."
+        note = say("The first ", "Los primeros ") + shown if len(panels) < len(names) else ""
+        yield Section(title, text, panels, _legend(stored, say), note=note)
+
+
+def loading(stored: Stored, table: str) -> Values:
+    """Each limit's highest use, in percent."""
+    share = (100 * pl.col("used_mw") / pl.col("limit_mw")).clip(0).round(3)
+    peaks = (
+        b.filter(pl.col("limit_mw") > 0).group_by("limit").agg(share.max())
+        for b in stored.blocks(table)
+    )
+    return dict(pl.concat(peaks).group_by("limit").max().iter_rows())
+
+
+def percent(value: float) -> str:
+    return f"{value:.0f}%"
+
+
+def _colours(stored: Stored) -> tuple[str, ...]:
+    return (svg.BASELINE, svg.GAIN)[-len(stored.sides) :]
+
+
+def _legend(stored: Stored, say: Say) -> list[tuple[str, str]]:
+    return (
+        list(zip(_colours(stored), side_names(say), strict=True)) if stored.kind == "trial" else []
+    )

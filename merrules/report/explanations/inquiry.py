@@ -1,0 +1,144 @@
+"""One question put to a stored run, and what its answer has cited so far."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+import polars as pl
+from attrs import Factory, define, frozen
+
+from merrules.kernel.errors import InputError
+from merrules.kernel.text import Text
+from merrules.report.words import Say, amount
+from merrules.studies.record import Record
+from merrules.studies.stored import Stored
+
+Row = dict[str, Any]
+
+_DETAILS_SHOWN = 12
+_NOTICES_SHOWN = 8
+_FOR_EVERYONE = ("check_skipped", "stand_in", "outside_dates", "partial_month")
+
+
+@frozen
+class Subject:
+    """A kind of thing that can be explained. `tell` gives the steps from inputs to result."""
+
+    kind: Text
+    ids: Callable[[Stored], Iterable[str]]
+    tell: Callable[["Inquiry"], Iterator[str]]
+
+
+def among_inputs(table: str, *columns: str) -> Callable[[Stored], set[str]]:
+    def ids(stored: Stored) -> set[str]:
+        rows = stored.input(table)
+        return {name for column in columns for name in rows[column].drop_nulls().unique()}
+
+    return ids
+
+
+def among_results(table: str, column: str) -> Callable[[Stored], set[str]]:
+    return lambda stored: {n for b in stored.blocks(table) for n in b[column].drop_nulls().unique()}
+
+
+@define
+class Inquiry:
+    """`day` and `period`, where given, narrow the hours that are looked at."""
+
+    stored: Stored
+    subject: str
+    say: Say
+    day: date | None = None
+    period: int | None = None
+    _cited: dict[str, Record] = Factory(dict)
+    _about: set[str] = Factory(set)
+
+    def mine(self, table: str, column: str) -> pl.DataFrame:
+        """The subject's rows of a result table."""
+        return self.rows(table, pl.col(column) == self.subject)
+
+    def rows(self, table: str, where: pl.Expr) -> pl.DataFrame:
+        if self.stored.schema(table).hourly:
+            where &= self.hours
+        return self.stored.table(table, where)
+
+    @property
+    def hours(self) -> pl.Expr:
+        asked = {"date": self.day, "period": self.period}
+        return pl.all_horizontal(True, *(pl.col(n) == v for n, v in asked.items() if v is not None))
+
+    def pick(self, rows: pl.DataFrame, *weights: pl.Expr | str) -> Row:
+        """The hour to tell in full: the first of those that weigh most."""
+        if rows.is_empty():
+            raise InputError(
+                f"{self.subject} has no results for that --date and --period. "
+                f"The run covers {Say('en').span(*self.stored.span)}."
+            )
+        row = rows.sort(*weights, descending=True, maintain_order=True).row(0, named=True)
+        self._about.add(f"{row['date']} {row['period']}")
+        return row
+
+    def cite(self, hook: str, day: date | None = None, only: Sequence[str] = ()) -> str:
+        """The clauses of a hook's rules, or of `only` some. Their parameters are noted."""
+        clauses = []
+        for used in self.stored.record["rulesets"]:
+            if day is None or used["first_date"] <= str(day) <= used["last_date"]:
+                for rule in used["rules"]:
+                    if rule["hook"] == hook and (not only or rule["rule"] in only):
+                        clauses.append(self.say.clause(rule["bundle"], rule["clause"]))
+                        self._cited |= {n: used["parameters"][n] for n in rule["parameters"]}
+        return f"[{'; '.join(dict.fromkeys(clauses))}]" if clauses else ""
+
+    def details(self, step: str, lines: Iterable[str]) -> str:
+        """A step with a list under it, cut short if it is long."""
+        shown = list(lines)
+        if (more := len(shown) - _DETAILS_SHOWN) > 1:
+            shown[_DETAILS_SHOWN:] = [self.say(f"and {more:,} more", f"y {more:,} más")]
+        return "\n".join([step, *shown])
+
+    def position(self) -> Iterator[str]:
+        quantity = self.stored.procedure.quantity
+        for row in self.stored.table("positions", pl.col("party") == self.subject).to_dicts():
+            money, size = self.settles(row["usd"]), amount(row[quantity], quantity)
+            yield self.say(
+                f"Over the whole run it {money}, and its quantity is {size}.",
+                f"En toda la ejecución {money}, y su cantidad es {size}.",
+            )
+
+    def settles(self, received_usd: float) -> str:
+        verb = self.say("receives", "recibe") if received_usd > 0 else self.say("pays", "paga")
+        return f"{verb} {amount(abs(received_usd), 'usd')}"
+
+    def parameters(self) -> Iterator[str]:
+        say = self.say
+        for name, p in sorted(self._cited.items()):
+            source = say.clause(p["bundle"], p["clause"])
+            assumed = say(" ASSUMED", " SUPUESTO") if p["assumed"] else ""
+            about = say(self.stored.parameters[name].description)
+            yield f"{name} = {say.value(p['value'], p['unit'])}{assumed} [{source}]. {about}."
+
+    def notices(self) -> list[str]:
+        """Those that name the subject or its hour, and those that bear on everyone."""
+        word = rf"(^|[\s,(>']){pl.escape_regex(self.subject)}($|[\s,.:;)>'])"
+        hours = pl.col("subject").str.replace(r" \D+", " ").is_in(self._about)
+        own = pl.col("message").str.contains(word) | (pl.col("subject") == self.subject) | hours
+        found = self.stored.table("notices", own | pl.col("code").is_in(_FOR_EVERYONE))
+        found = found.sort(pl.col("code").is_in(_FOR_EVERYONE), maintain_order=True)
+        messages = found[self.say("message", "message_es")].to_list()
+        if (more := len(messages) - _NOTICES_SHOWN) > 0:
+            messages[_NOTICES_SHOWN:] = [self.say(f"and {more} more", f"y {more} más")]
+        return messages
+
+
+def at(row: Row) -> pl.Expr:
+    """The same hour as this row's."""
+    return pl.all_horizontal(pl.col("date") == row["date"], pl.col("period") == row["period"])
+
+
+def when(row: Row, say: Say) -> str:
+    day, period = row["date"], row["period"]
+    return say(f"period {period} of {day}", f"el período {period} del {day}")
+
+
+def total(rows: pl.DataFrame, column: str | pl.Expr) -> float:
+    return float(rows.select(column).to_series().sum())

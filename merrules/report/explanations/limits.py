@@ -1,0 +1,73 @@
+"""Branches and limits, as every procedure on the network explains them."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.report.explanations.inquiry import Inquiry
+from merrules.report.words import money, mw
+from merrules.studies.audits import TOLERANCE_MW
+
+FULL = pl.col("used_mw") >= pl.col("limit_mw") - TOLERANCE_MW
+
+
+def of_branch(branch: str) -> pl.Expr:
+    return pl.col("limit").str.starts_with(f"{branch} (")
+
+
+def of_area(area: str) -> pl.Expr:
+    """The transfer limits to and from an area."""
+    name = pl.escape_regex(area)
+    return pl.col("limit").str.contains(rf"^({name}>[^()]+|[^()]+>{name}( after .*)?)$")
+
+
+def describe_branch(inquiry: Inquiry, clause: str = "") -> Iterator[str]:
+    say, mine = inquiry.say, pl.col("branch") == inquiry.subject
+    (row,) = inquiry.stored.input("branches", mine).to_dicts()
+    back = row["limit_mw"] if row["reverse_limit_mw"] is None else row["reverse_limit_mw"]
+    there, back = (
+        say("none", "ninguno") if size is None else mw(size) for size in (row["limit_mw"], back)
+    )
+    start, end = row["from_node"], row["to_node"]
+    yield say(
+        f"It runs from node {start} to node {end}. Its limit that way is {there}, and back {back}.",
+        f"Va del nodo {start} al nodo {end}. Su límite en ese sentido es {there}, y en el "
+        f"contrario, {back}.",
+    )
+    if len(outages := inquiry.stored.input("outages", mine)):
+        spans = say.series(
+            say.span(*days) for days in outages.select("first_date", "last_date").rows()
+        )
+        yield (
+            say("It has outages: ", "Tiene indisponibilidades: ")
+            + f"{spans} {clause}".strip()
+            + "."
+        )
+
+
+def those_that_bound(
+    inquiry: Inquiry, rows: pl.DataFrame, clause: str, times: tuple[str, str], unit: str
+) -> str:
+    """`rows` are limits with their use and price. `times` says what a row is, for `Say.count`."""
+    say = inquiry.say
+    full = rows.filter(FULL | (pl.col("price") > 0)).group_by("limit")
+    found = full.agg(pl.len(), pl.col("limit_mw").min(), pl.col("price").max())
+    lines = [
+        say(
+            f"{name}: full in {say.count(count, *times)}, at {mw(size)}; worth up to "
+            f"{money(price or 0)} {unit}",
+            f"{name}: saturado en {say.count(count, *times)}, con {mw(size)}; vale hasta "
+            f"{money(price or 0)} {unit}",
+        )
+        for name, count, size, price in found.sort(
+            "price", "limit", descending=[True, False]
+        ).rows()
+    ]
+    if not lines:
+        return say(
+            "No limit that concerns it was reached.",
+            "No se alcanzó ningún límite que le concierna.",
+        )
+    return inquiry.details(
+        say(f"The limits that bound {clause}:", f"Límites activos {clause}:"), lines
+    )

@@ -1,0 +1,63 @@
+"""The explanation that needs no knowledge of the procedure: an id's rows, and their rules."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.report.explanations.inquiry import Inquiry
+from merrules.report.words import number
+from merrules.studies.stored import Stored
+from merrules.tables.schema import TableSchema
+
+
+def ids(stored: Stored) -> set[str]:
+    frames = (
+        next(stored.blocks(n)) for n in ("positions", *(s.name for s in stored.procedure.results))
+    )
+    return {v for frame in frames for c in frame.select(pl.col(pl.String)) for v in c.drop_nulls()}
+
+
+def tell(inquiry: Inquiry) -> Iterator[str]:
+    stored, say, procedure = inquiry.stored, inquiry.say, inquiry.stored.procedure
+    results = {schema.name for schema in procedure.results}
+    steps = []
+    for schema in (*procedure.inputs, *procedure.optional):
+        if schema.name not in results and (
+            rows := _spelled(stored.input(schema.name, _names(inquiry, schema)), inquiry)
+        ):
+            steps.append(
+                inquiry.details(
+                    say(f"Its inputs in {schema.name}:", f"Sus datos en {schema.name}:"), rows
+                )
+            )
+    given = len(steps)
+    for schema in procedure.results:
+        if rows := _spelled(stored.table(schema.name, _names(inquiry, schema)), inquiry):
+            title = say(f"Its results in {schema.name}:", f"Sus resultados en {schema.name}:")
+            steps.append(inquiry.details(title, rows))
+    if steps := [*steps, *inquiry.position()]:
+        applied = dict.fromkeys(
+            f"{rule['rule']} {inquiry.cite(rule['hook'], only=[rule['rule']])}"
+            + (f": {rule['result']}" if rule["result"] else "")
+            for used in stored.record["rulesets"]
+            for rule in used["rules"]
+        )
+        steps.insert(given, "\n".join([say("The rules applied:", "Reglas aplicadas:"), *applied]))
+    yield from steps
+
+
+def _names(inquiry: Inquiry, schema: TableSchema) -> pl.Expr:
+    named = pl.any_horizontal(False, pl.col(pl.String) == inquiry.subject)
+    return named & inquiry.hours if schema.hourly else named
+
+
+def _spelled(rows: pl.DataFrame, inquiry: Inquiry) -> list[str]:
+    def cell(value: object) -> str:
+        if isinstance(value, bool):
+            return inquiry.say("yes", "sí") if value else "no"
+        return number(value, 6) if isinstance(value, float) else str(value)
+
+    return [
+        ", ".join(f"{name} {cell(value)}" for name, value in row.items() if value is not None)
+        for row in rows.iter_rows(named=True)
+    ]

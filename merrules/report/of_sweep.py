@@ -1,0 +1,106 @@
+"""The sections of a sweep's report."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+from attrs import frozen
+
+from merrules.report import charts, findings, svg
+from merrules.report.page import Panel, Section, Table
+from merrules.report.words import Say, figure, value_of
+from merrules.studies.stored import Stored
+
+_POINTS_SHOWN = 40
+_PARTIES_SHOWN = 6
+
+
+@frozen
+class _Grid:
+    """The parameter with the most values lies along x. Each setting of the others is a line."""
+
+    along: str
+    lines: dict[str, list[tuple[float, int]]]
+    names: dict[float, str] | None
+    failed: set[int]
+
+    @classmethod
+    def of(cls, stored: Stored) -> "_Grid":
+        vary, points = stored.record["options"]["vary"], stored.table("points")
+        along = max(vary, key=lambda name: len(vary[name]))
+        others = [name for name in vary if name != along]
+        values, names = points[along].cast(pl.Float64, strict=False), None
+        if values.null_count() or stored.parameters[along].type not in ("number", "integer"):
+            spelled = points[along].unique(maintain_order=True).to_list()
+            names = {float(k): value_of(value) for k, value in enumerate(spelled)}
+            values = pl.Series([float(spelled.index(value)) for value in points[along]])
+        lines: dict[str, list[tuple[float, int]]] = {}
+        for x, row in zip(values, points.to_dicts(), strict=True):
+            lines.setdefault(findings.point_name(row, others), []).append((x, row["point"]))
+        return cls(along, lines, names, set(points.drop_nulls("error")["point"]))
+
+    def panel(self, title: str, rows: pl.DataFrame, column: str) -> Panel:
+        found: dict[int, float] = dict(rows.select("point", column).iter_rows())
+        series = [
+            (
+                colour,
+                [(x, None if k in self.failed else found.get(k, 0.0)) for x, k in sorted(line)],
+            )
+            for colour, line in zip(svg.COLOURS, self.lines.values(), strict=False)
+        ]
+        return Panel(title, svg.lines(title, series, *charts.PANEL, names=self.names))
+
+    def section(self, title: str, text: str, panels: list[Panel], say: Say) -> Section:
+        about = say(f"Along the bottom: {self.along}.", f"En el eje horizontal: {self.along}.")
+        legend = list(zip(svg.COLOURS, self.lines, strict=False)) if len(self.lines) > 1 else []
+        shown = f"{len(legend)} {say('of', 'de')} {len(self.lines)}"
+        note = say(f"{shown} lines are drawn.", f"Se muestran {shown} líneas.")
+        note = note if len(self.lines) > len(svg.COLOURS) else ""
+        return Section(title, f"{text} {about}".strip(), panels, legend, note=note)
+
+
+def sections(stored: Stored, say: Say) -> Iterator[Section]:
+    grid, figures = _Grid.of(stored), stored.table("sweep_figures")
+    moving = figures.filter(pl.col("value").n_unique().over("figure") > 1)
+    shown = moving if len(moving) else figures
+    panels = [
+        grid.panel(findings.label(stored, str(name), say), rows, "value")
+        for (name,), rows in shown.group_by("figure", maintain_order=True)
+    ]
+    if panels:
+        yield grid.section(say("Headline figures", "Cifras principales"), "", panels, say)
+    parties = findings.ranges(stored).head(_PARTIES_SHOWN)["party"]
+    positions = stored.table("sweep", pl.col("party").is_in(parties.implode()))
+    if panels := [grid.panel(party, positions.filter(party=party), "usd") for party in parties]:
+        text = say("In USD, positive when received.", "En USD, positivo si se recibe.")
+        yield grid.section(
+            say("The most exposed parties", "Partes más expuestas"), text, panels, say
+        )
+    yield _points(stored, shown, say)
+
+
+def _points(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
+    varied, points = list(stored.record["options"]["vary"]), stored.table("points")
+    names = figures["figure"].unique(maintain_order=True).to_list()
+    values = {(k, name): v for k, name, v in figures.select("point", "figure", "value").iter_rows()}
+
+    def cells(row: dict[str, Any]) -> Iterator[str]:
+        yield from (value_of(row[name]) for name in varied)
+        for name in names:
+            value = values.get((row["point"], name), 0.0)
+            yield say("failed", "falló") if row["error"] else figure(name, value)
+
+    rows = [tuple(cells(row)) for row in points.head(_POINTS_SHOWN).to_dicts()]
+    headings = *varied, *(findings.label(stored, name, say) for name in names)
+    about = " ".join(f"{name}: {say(stored.parameters[name].description)}." for name in varied)
+    more = say(
+        f"The first {len(rows)} of {len(points)}. All are in the table sweep_figures.",
+        f"Los primeros {len(rows)} de {len(points)}. Todos están en la tabla sweep_figures.",
+    )
+    table = Table(headings, rows, range(len(varied), len(headings)))
+    return Section(
+        say("The points", "Puntos"),
+        about,
+        table=table,
+        note=more if len(rows) < len(points) else "",
+    )

@@ -1,0 +1,60 @@
+"""What a report is made of, and how it becomes one HTML file."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+
+import jinja2
+from attrs import frozen
+from markupsafe import Markup
+
+ROWS_SHOWN = 16
+
+
+@frozen
+class Table:
+    """The columns in `numbers` stand to the right."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numbers: Sequence[int] = ()
+
+
+@frozen
+class Panel:
+    title: str
+    svg: Markup
+
+
+@frozen
+class Section:
+    """`legend` pairs colours with names. Several panels stand side by side."""
+
+    title: str
+    text: str = ""
+    panels: Sequence[Panel] = ()
+    legend: Sequence[tuple[str, str]] = ()
+    table: Table | None = None
+    note: str = ""
+
+
+@frozen
+class Page:
+    """`conclusion` is its first sentence, and `findings` the rest."""
+
+    lang: str
+    kind: str
+    title: str
+    scope: str
+    conclusion: str
+    findings: Sequence[str]
+    sections: Sequence[Section]
+    footer: str
+
+
+def render(page: Page) -> str:
+    here = files(__package__)
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    template = environment.from_string(here.joinpath("page.html.jinja").read_text("utf-8"))
+    return template.render(page=page, style=Markup(here.joinpath("page.css").read_text("utf-8")))

@@ -1,0 +1,42 @@
+"""How far a long study has got, on standard error."""
+
+import sys
+import time
+
+from attrs import Factory, define
+
+from merrules.report.words import Say
+
+_QUIET_SECONDS = 2.0
+_LOG_SECONDS = 10.0
+_BAR = 24
+
+
+@define
+class Progress:
+    """One line that is redrawn on a terminal, and a line now and then in a log."""
+
+    say: Say
+    _began: float = Factory(time.monotonic)
+    _next: float = _QUIET_SECONDS
+    _width: int = 0
+
+    def __call__(self, done: int, count: int, resumed: int) -> None:
+        seconds, last = time.monotonic() - self._began, done == count
+        if seconds < self._next and not (last and (resumed or self._width)):
+            return
+        filled = _BAR * done // count
+        line = f"[{'#' * filled:-<{_BAR}}] {done}/{count}"
+        if resumed:
+            line += self.say(f", {resumed} resumed", f", {resumed} ya calculados")
+        if resumed < done < count:
+            minutes, rest = divmod(round(seconds * (count - done) / (done - resumed)), 60)
+            line += self.say(f", {minutes}:{rest:02} left", f", faltan {minutes}:{rest:02}")
+        if sys.stderr.isatty():
+            # The cursor goes back, so that an error starts at the margin.
+            sys.stderr.write(line.ljust(self._width) + ("\n" if last else "\r"))
+        else:
+            sys.stderr.write(line + "\n")
+            self._next = seconds + _LOG_SECONDS
+        sys.stderr.flush()
+        self._width = len(line)

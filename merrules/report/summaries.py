@@ -1,0 +1,138 @@
+"""What a run, a trial or a sweep prints when it ends."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+import polars as pl
+
+from merrules.report.words import Say, figure, money, number, unit
+from merrules.studies import record
+from merrules.studies.result import Result, procedure_of
+
+_NOTICES_SHOWN = 6
+_ROWS_SHOWN = 10
+
+
+def of_run(result: Result, say: Say) -> str:
+    procedure = procedure_of(result)
+    bundles = ", ".join(result["trace"]["bundle"].unique(maintain_order=True))
+    figures = [
+        (say(procedure.figures.get(name, name)), figure(name, value))
+        for name, value in result["summary"].iter_rows()
+    ]
+    notices = result["notices"].select("code", message=say("message", "message_es"))
+    unsaved = say(
+        "Add --out DIR to save the results.", "Añada --out DIR para guardar los resultados."
+    )
+    return "\n".join([
+        f"{say(procedure.title)} ({bundles})",
+        *aligned(figures),
+        *_notices(notices),
+        *(_where(result.folder, say) if result.folder else [unsaved]),
+    ])  # fmt: skip
+
+
+def of_study(folder: Path, say: Say) -> str:
+    """A trial or a sweep."""
+    from merrules.report import basis, charts, findings
+    from merrules.studies.stored import Stored
+
+    stored = Stored.open(folder)
+    title = say(stored.procedure.title)
+    if stored.kind == "sweep":
+        title += f": {say.series(stored.record['options']['vary'])}"
+        lines = list(findings.of_sweep(stored, say))
+    else:
+        title += f": {'; '.join(findings.proposal(stored, say))}"
+        sides = *charts.side_names(say), say("Change", "Variación")
+        figures = [
+            (
+                findings.label(stored, name, say),
+                figure(name, a),
+                figure(name, b),
+                figure(name, c, True),
+            )
+            for name, a, b, c in stored.table("figures").iter_rows()
+        ]
+        lines = [*findings.of_trial(stored, say), "", *aligned([("", *sides), *figures])]
+        lines += _parties(stored.table("changes"), stored.procedure.quantity, sides, say)
+    return "\n".join([title, *lines, *_notices(basis.notices(stored, say)), *_where(folder, say)])
+
+
+def _parties(changes: pl.DataFrame, quantity: str, sides: Sequence[str], say: Say) -> list[str]:
+    moved = changes.filter((pl.col("change_usd") != 0) | (pl.col(f"change_{quantity}") != 0))
+    most = moved.sort(-pl.col("change_usd").abs(), "party").head(_ROWS_SHOWN)
+    rows = [
+        (party, money(a), money(b), money(c, True), number(more, signed=True))
+        for party, a, b, c, _, _, more in most.iter_rows()
+    ]
+    rest = len(moved) - len(most)
+    others = [say(f"  ... and {rest} more.", f"  ... y {rest} más.")] * bool(rest)
+    return ["", *aligned([("USD", *sides, unit(quantity)), *rows]), *others, ""] if rows else [""]
+
+
+def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (c.ljust(widths[k]) if k in left else c.rjust(widths[k]) for k, c in enumerate(row))
+        yield "  " + "  ".join(cells).rstrip()
+
+
+def _notices(notices: pl.DataFrame) -> Iterator[str]:
+    firsts = notices.unique("code", keep="first", maintain_order=True)
+    counts = Counter(notices["code"])
+    for code, message in firsts.head(_NOTICES_SHOWN).iter_rows():
+        more = f" (+{counts[code] - 1})" if counts[code] > 1 else ""
+        yield f"! {code}{more}: {message}"
+    if rest := firsts["code"].slice(_NOTICES_SHOWN).to_list():
+        yield f"! {', '.join(rest)}"
+
+
+def _where(folder: Path, say: Say) -> Iterator[str]:
+    yield say(f"Results are in {folder}", f"Los resultados están en {folder}")
+    if (report := folder / record.REPORT).exists():
+        yield say(f"The report is {report}", f"El informe es {report}")
+
+
+def of_demo(folder: Path, say: Say) -> str:
+    from merrules import procedures
+    from merrules.procedures.region import INVENTED
+    from merrules.report import findings
+    from merrules.studies.stored import Stored
+
+    rows = []
+    for stored in (Stored.open(folder / name) for name in procedures.NAMES):
+        name, value = max(stored.table("summary").rows(), key=lambda row: row[0].endswith("_usd"))
+        rows.append(
+            (say(stored.procedure.title), findings.label(stored, name, say), figure(name, value))
+        )
+    trial, report = Stored.open(folder / "trial"), folder / "trial" / record.REPORT
+    return "\n".join([
+        say(INVENTED),
+        "",
+        *aligned(rows, left=(0, 1)),
+        "",
+        f"{say('Trial', 'Ensayo')}: {'; '.join(findings.proposal(trial, say))}",
+        *(f"  {line}" for line in findings.of_trial(trial, say)),
+        "",
+        say(f"Open the report: {report}", f"Abra el informe: {report}"),
+        say(
+            "Each procedure's case, results and report, and three sample proposals, "
+            f"are in {folder}",
+            f"El caso, los resultados y el informe de cada procedimiento, y tres propuestas de "
+            f"muestra, están en {folder}",
+        ),
+    ])  # fmt: skip
+
+
+def of_verification(findings: pl.DataFrame, say: Say) -> str:
+    marks = {True: say("ok", "bien"), False: say("FAILED", "FALLA")}
+    lines = [
+        f"{marks[passed]:<7}{'' if subject == '.' else f'{subject}: '}{message}"
+        for _, subject, passed, message in findings.iter_rows()
+    ]
+    failed = len(findings.filter(~pl.col("passed")))
+    en, es = "check failed.|checks failed.", "comprobación falló.|comprobaciones fallaron."
+    verdict = say.count(failed, en, es) if failed else say("Verified.", "Verificado.")
+    return "\n".join([*lines, verdict])

@@ -1,0 +1,148 @@
+"""Charts as SVG text. All words pass through `Markup.format`, which escapes them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import ceil, floor, log10
+
+from attrs import frozen
+from markupsafe import Markup
+
+from merrules.report.words import number
+
+# Okabe and Ito's colours, which stay apart for readers who are colour-blind.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555")
+GAIN, LOSS, BASELINE = COLOURS[0], COLOURS[5], "#a9b3bd"
+WIDTH = 780
+_LETTER = 7.2  # A generous mean width of one letter.
+_LONGEST_LABEL = 34
+
+Points = Sequence[tuple[float, float | None]]
+
+
+@frozen
+class Bar:
+    """One row: a value for each series, and the words at its right."""
+
+    label: str
+    values: Sequence[float]
+    note: str
+
+
+@frozen
+class Scale:
+    """From a value to its place on the page, with round ticks."""
+
+    ticks: list[float]
+    start: float
+    end: float
+
+    @classmethod
+    def of(cls, values: Sequence[float], start: float, end: float, steps: int = 5) -> "Scale":
+        low, high = min(values, default=0), max(values, default=0)
+        if high - low < 1e-9:
+            low, high = min(low, 0), max(high, 0) if high else 1
+        rough = (high - low) / steps or 1
+        power = 10.0 ** floor(log10(rough))
+        step = next(k * power for k in (1, 2, 5, 10) if k * power >= rough * 0.999)
+        first, last = floor(low / step + 1e-9), ceil(high / step - 1e-9)
+        return cls([k * step for k in range(first, max(last, first + 1) + 1)], start, end)
+
+    def __call__(self, value: float) -> float:
+        share = (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
+        return round(self.start + share * (self.end - self.start), 1)
+
+    def label(self, tick: float) -> str:
+        if min(self.ticks[1] - self.ticks[0], max(map(abs, self.ticks)) / 10) >= 1e5:
+            return f"{number(tick / 1e6)} M" if tick else "0"
+        return number(tick, 9)
+
+
+def bars(title: str, rows: Sequence[Bar], colours: Sequence[str], stacked: bool = False) -> Markup:
+    """Horizontal bars. With no colours, a gain and a loss each have their own."""
+    reach = [0.0, *(end for row in rows for span in _spans(row, stacked) for end in span)]
+    left = 12 + _LETTER * max(len(_short(row.label)) for row in rows)
+    right = WIDTH - 24 - _LETTER * 0.9 * max(len(row.note) for row in rows)
+    lanes = 1 if stacked else len(rows[0].values)
+    thickness = 15 if lanes == 1 else 9
+    pitch, x = lanes * thickness + 9, Scale.of(reach, left + 14, right - 14)
+    bottom = pitch * len(rows) + 4
+    marks = []
+    for tick in x.ticks:
+        marks.append(_line(x(tick), 0, x(tick), bottom, "grid" if tick else "zero"))
+        marks.append(_text(x(tick), bottom + 15, x.label(tick), "middle", "tick"))
+    for k, row in enumerate(rows):
+        top, middle = k * pitch + 6, k * pitch + 10 + lanes * thickness / 2
+        marks += [_text(left - 4, middle, row.label, "end"), _text(WIDTH, middle, row.note, "end")]
+        for lane, (a, b) in enumerate(_spans(row, stacked)):
+            colour = colours[lane] if colours else GAIN if b > a else LOSS
+            y, width = top + (0 if stacked else lane * thickness), max(abs(x(b) - x(a)), 0.8)
+            box = '<rect x="{}" y="{}" width="{:.1f}" height="{}" fill="{}"/>'
+            if a != b:
+                marks.append(Markup(box).format(min(x(a), x(b)), y, width, thickness, colour))
+    return _svg(title, WIDTH, bottom + 22, marks)
+
+
+def _spans(row: Bar, stacked: bool) -> Iterator[tuple[float, float]]:
+    reached = {True: 0.0, False: 0.0}
+    for value in row.values:
+        start = reached[value > 0] if stacked else 0.0
+        reached[value > 0] = start + value
+        yield start, start + value
+
+
+def lines(
+    title: str,
+    series: Sequence[tuple[str, Points]],
+    width: int = WIDTH,
+    height: int = 260,
+    span: Sequence[float] = (),
+    names: Mapping[float, str] | None = None,
+) -> Markup:
+    """Each series is a colour and its points. `names` labels the x axis if it is not numbers."""
+    xs = sorted({x for _, points in series for x, _ in points})
+    values = [y for _, points in series for _, y in points if y is not None]
+    y = Scale.of([*values, *span], height - 24, 8, 4)
+    left = 10 + _LETTER * 0.9 * max(len(y.label(tick)) for tick in y.ticks)
+    round_x = Scale.of(xs, 0, 1, max(width // 90, 4))
+    x = Scale([xs[0], xs[-1]] if len(xs) > 1 else [xs[0] - 1, xs[0] + 1], left + 18, width - 26)
+    if names:
+        labels = dict(list(names.items())[:: ceil(len(names) * 70 / width)])
+    else:
+        labels = {t: round_x.label(t) for t in round_x.ticks if xs[0] - 1e-9 <= t <= xs[-1] + 1e-9}
+    marks = [_text(x(tick), height - 6, label, "middle", "tick") for tick, label in labels.items()]
+    for tick in y.ticks:
+        marks.append(_line(left, y(tick), width, y(tick), "grid" if tick else "zero"))
+        marks.append(_text(left - 5, y(tick) + 4, y.label(tick), "end", "tick"))
+    for colour, points in series:
+        path, pen, dots = "", "M", ""
+        for at, value in points:
+            if value is not None:
+                path += f"{pen}{x(at)} {y(value)}"
+                dots += f"M{x(at)} {y(value)}h0" if pen == "M" or len(points) <= 16 else ""
+            pen = "M" if value is None else "L"
+        drawn = (
+            '<path class="series" d="{0}" stroke="{2}"/><path class="dots" d="{1}" stroke="{2}"/>'
+        )
+        marks.append(Markup(drawn).format(path, dots, colour))
+    return _svg(title, width, height, marks)
+
+
+def _short(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+
+
+def _text(x: float, y: float, words: str, anchor: str, kind: str = "label") -> Markup:
+    shown = words if x == WIDTH else _short(words)
+    whole = Markup("<title>{}</title>").format(words) if shown != words else ""
+    text = '<text class="{}" x="{:.1f}" y="{:.1f}" text-anchor="{}">{}{}</text>'
+    return Markup(text).format(kind, x, y, anchor, shown, whole)
+
+
+def _line(x1: float, y1: float, x2: float, y2: float, kind: str) -> Markup:
+    return Markup('<path class="{}" d="M{:.1f} {:.1f}L{:.1f} {:.1f}"/>').format(
+        kind, x1, y1, x2, y2
+    )
+
+
+def _svg(title: str, width: int, height: float, marks: Sequence[Markup]) -> Markup:
+    frame = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
+    return frame.format(width, height, title, Markup("").join(marks))

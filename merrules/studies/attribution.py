@@ -1,0 +1,136 @@
+"""Splits each party's change among the changes to the rules, so that the parts add up."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import combinations
+from math import comb
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from merrules.kernel.errors import InputError
+from merrules.kernel.text import Notice, Text
+from merrules.procedures.money import apportion, cents
+from merrules.studies.changes import blend, changes
+from merrules.studies.compute import Part, Rules, positions
+from merrules.studies.reuse import Outcome, Runs
+
+MOST_FOR_SHAPLEY = 6
+TOGETHER = "(together)"
+
+Coalition = frozenset[str]
+Weights = dict[tuple[str, Coalition], float]
+
+_TWO_ORDERS = Text(
+    f"More than {MOST_FOR_SHAPLEY} changes bear on the results. Each is credited with its mean "
+    "effect when they are made one by one in order of name, and in the reverse order.",
+    f"Más de {MOST_FOR_SHAPLEY} cambios inciden en los resultados. A cada uno se le atribuye su "
+    "efecto medio al aplicarlos uno a uno en orden alfabético y en el orden inverso.",
+)
+
+
+def weights(names: Sequence[str]) -> Weights:
+    """A change's share is the sum, over sets of changes, of this weight times the set's result."""
+    count = len(names)
+    if count <= MOST_FOR_SHAPLEY:
+        steps = [
+            (name, frozenset(others), 1 / (count * comb(count - 1, size)))
+            for name in names
+            for size in range(count)
+            for others in combinations([other for other in names if other != name], size)
+        ]
+    else:
+        orders = names, names[::-1]
+        steps = [(n, frozenset(order[:k]), 0.5) for order in orders for k, n in enumerate(order)]
+    found: Weights = defaultdict(float)
+    for name, others, weight in steps:
+        found[name, others | {name}] += weight
+        found[name, others] -= weight
+    return found
+
+
+def attribute(runs: Runs, rules: tuple[Rules, Rules], before: Outcome, after: Outcome) -> Part:
+    """One part's shares, not yet rounded. Changes that no run reads take no part."""
+    pairs = dict.fromkeys((rules[0](day), rules[1](day)) for day in runs.case.days)
+    candidates = {
+        change.name: asked
+        for pair in pairs
+        for change in changes(*pair)
+        for asked in [(change.kind, change.target)]
+        # A parameter that one side lacks and never asks for comes or goes with its rule.
+        if change.before is not None or asked in before.read
+        if change.after is not None or asked in after.read
+    }
+
+    def read_by(outcomes: Iterable[Outcome]) -> list[str]:
+        read = set().union(*(outcome.read for outcome in outcomes))
+        return sorted(name for name, asked in candidates.items() if asked in read)
+
+    def outcome_of(made: Coalition) -> Outcome:
+        blended = cache(lambda old, new: blend(old, new, made, candidates.keys() - made))
+        return runs.totals(lambda day: blended(rules[0](day), rules[1](day)))
+
+    names, notices = read_by([before, after]), []
+    outcomes = {frozenset[str](): before, frozenset(names): after}
+    try:
+        while True:
+            shares = weights(names)
+            for _, made in shares:
+                outcomes[made] = outcomes.get(made) or outcome_of(made)
+            # With only some changes made, a run may read one that neither end did.
+            if (wider := read_by(outcomes.values())) == names:
+                break
+            names = wider
+        if len(names) > MOST_FOR_SHAPLEY:
+            notices.append(Notice("attribution_approximate", "", _TWO_ORDERS))
+    except InputError as error:
+        shares = {(TOGETHER, frozenset(names)): 1, (TOGETHER, frozenset()): -1}
+        outcomes[frozenset(names)] = after
+        notices.append(_inseparable(str(runs.case.days[0]), str(error)))
+    results = {made: positions(runs.procedure, [o.part]) for made, o in outcomes.items()}
+    terms = [
+        results[made].with_columns(pl.exclude("party") * weight, change=pl.lit(name))
+        for (name, made), weight in shares.items()
+    ]
+    return Part({"attribution": add_up(terms)} if terms else {}, notices)
+
+
+def add_up(shares: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat(shares).group_by("change", "party", maintain_order=True).sum()
+
+
+def rounded(shares: pl.DataFrame, totals: pl.DataFrame, quantity: str) -> pl.DataFrame:
+    """The table `attribution`: each party's rows add up to its row of `changes`, to the digit."""
+    grid = totals.select("party").join(
+        shares.select(pl.col("change").unique().sort()), how="cross", maintain_order="left_right"
+    )
+    grid = grid.join(shares, ["change", "party"], "left", maintain_order="left").fill_null(0.0)
+
+    def column(unit: str, decimals: int) -> pl.Series:
+        name, scale = f"change_{unit}", 10.0 ** (decimals - 2)
+        if grid.is_empty():
+            return pl.Series(name, dtype=pl.Float64)
+        amounts = grid[unit].to_numpy().reshape(len(totals), -1) * scale
+        whole = _shared(amounts, cents(totals[name].to_numpy() * scale))
+        return pl.Series(name, whole.ravel() / 10**decimals)
+
+    table = grid.select("change", "party", column("usd", 2), column(quantity, 6))
+    return table.sort("change", "party")
+
+
+def _shared(amounts: NDArray[np.float64], totals: NDArray[np.int64]) -> NDArray[np.int64]:
+    whole = apportion(amounts, totals)
+    # Two sides can round apart although every share is as good as 0.
+    whole[np.arange(len(whole)), np.abs(amounts).argmax(axis=1)] += totals - whole.sum(axis=1)
+    return whole
+
+
+def _inseparable(day: str, reason: str) -> Notice:
+    message = Text(
+        f"For {day} the changes could not be run apart, so their effect is given as one. {reason}",
+        f"Para {day} los cambios no pudieron ejecutarse por separado, por lo que su efecto se "
+        f"presenta en conjunto. {reason}",
+    )
+    return Notice("attribution_joint", day, message)

@@ -1,0 +1,44 @@
+"""Every procedure and one trial, on the built-in example."""
+
+import shutil
+from pathlib import Path
+
+from merrules import procedures
+from merrules.studies import record
+from merrules.studies.choose import choose
+from merrules.studies.execution import Execution
+from merrules.studies.run import Reporter, run
+from merrules.studies.templates import write_example
+from merrules.studies.trial import sides, trial
+from merrules.tables.folder import replacing
+
+PROPOSALS = Path(__file__).with_name("proposals")
+TRIAL = "auction", ("lower_capacity.yaml", "no_minimum_price.yaml")
+
+
+def demo(out: Path, reporter: Reporter) -> Path:
+    """Writes the cases, the sample proposals, a folder of results a procedure, and the trial."""
+    here = Execution(workers=1)
+    with replacing(out, _objection) as draft:
+        skipped = shutil.ignore_patterns("__*__*")
+        shutil.copytree(
+            PROPOSALS, draft / "proposals", ignore=skipped, copy_function=shutil.copyfile
+        )
+        for name in procedures.NAMES:
+            case = write_example(name, draft / "cases" / name)
+            run(name, case, choose(), draft / name, "csv", here, reporter)
+        name, files = TRIAL
+        selections = sides(name, None, [draft / "proposals" / f for f in files], {}, None, ())
+        trial(name, draft / "cases" / name, selections, draft / "trial", "csv", here, reporter)
+        record.seal(draft, "demo", {})
+    return out.resolve()
+
+
+def _objection(folder: Path) -> str:
+    """The cases and proposals are there to be edited, and an edit must not be lost."""
+    if reason := record.objection(folder):
+        return reason
+    for name, digest in record.hashes(folder).items():
+        if (folder / name).is_file() and record.sha256(folder / name) != digest:
+            return f"holds {name}, which has been edited and would be lost."
+    return ""

@@ -1,0 +1,93 @@
+"""Finished tasks on disk, so that an interrupted study loses none."""
+
+import glob
+import io
+import json
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import polars as pl
+from attrs import frozen
+
+from merrules.kernel.text import Notice, Text
+from merrules.studies.compute import Part
+from merrules.studies.execution import Parts
+
+_INDEX = "index.json"
+
+
+def pack(parts: Parts) -> bytes:
+    """A zip of Arrow tables: exact, checked by its own CRCs, and safe to read, unlike a pickle."""
+    index, buffer = {}, io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for key, part in parts.items():
+            notices = [(n.code, n.subject, n.message.en, n.message.es) for n in part.notices]
+            index[key] = list(part.tables), notices, part.rulesets
+            for name, frame in part.tables.items():
+                archive.writestr(
+                    f"{key}/{name}", frame.write_ipc(None, compression="lz4").getvalue()
+                )
+        archive.writestr(_INDEX, json.dumps(index))
+    return buffer.getvalue()
+
+
+@frozen
+class Checkpoint:
+    """A file for each finished task, named by a hash of all that its results depend on."""
+
+    folder: Path
+
+    def save(self, key: str, packed: bytes) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        (unfinished := self.folder / f"{key}.tmp").write_bytes(packed)
+        unfinished.replace(self.folder / f"{key}.part")
+
+    def has(self, key: str) -> bool:
+        try:
+            with zipfile.ZipFile(self.folder / f"{key}.part") as archive:
+                return archive.testzip() is None and _INDEX in archive.namelist()
+        except (OSError, EOFError, zipfile.BadZipFile):
+            return False
+
+    def load(self, key: str) -> Parts:
+        with zipfile.ZipFile(self.folder / f"{key}.part") as archive:
+            return {
+                part: Part(
+                    {name: pl.read_ipc(archive.read(f"{part}/{name}")) for name in names},
+                    [Notice(code, subject, Text(en, es)) for code, subject, en, es in notices],
+                    rulesets,
+                )
+                for part, (names, notices, rulesets) in json.loads(archive.read(_INDEX)).items()
+            }
+
+
+@contextmanager
+def keeping(out: Path | None) -> Iterator[Checkpoint]:
+    """The checkpoint of the study that writes `out`. It is removed once the study is whole."""
+    if out is None:
+        with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
+            yield Checkpoint(Path(scratch))
+        return
+    out = out.resolve()
+    folder = out.parent / f".{out.name}.resume"
+    if folder.is_dir():
+        # A study that was killed outright had no time to remove its half-written results.
+        for draft in out.parent.glob(f".{glob.escape(out.name)}.{'[0-9a-f]' * 8}.draft"):
+            shutil.rmtree(draft, ignore_errors=True)
+    try:
+        yield Checkpoint(folder)
+    except BaseException as error:
+        if kept := len(list(folder.glob("*.part"))):
+            error.add_note(
+                f"What is finished ({kept} of the study's tasks) is kept in {folder}. "
+                "Give the same command again to go on from there."
+            )
+        raise
+    for file in (*folder.glob("*.part"), *folder.glob("*.tmp")):
+        file.unlink()
+    with suppress(OSError):
+        folder.rmdir()

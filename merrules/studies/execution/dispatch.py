@@ -1,0 +1,114 @@
+"""Hands out the tasks that are not yet done, and gives all back in their order."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import ExitStack
+from functools import partial
+from queue import Empty, SimpleQueue
+
+from attrs import Factory, define
+
+from merrules.kernel.errors import InputError
+from merrules.studies.execution import Execution, Job, Parts, Task, cluster, local
+from merrules.studies.execution.checkpoint import Checkpoint, pack
+from merrules.studies.execution.orders import Order, installation, perform
+
+# Workers take about this long to start, so a study that is over sooner does without them.
+ALONE_SECONDS = 1.0
+# A wait with no end cannot be interrupted on Windows.
+_POLL_SECONDS = 0.2
+
+
+@define
+class Dispatch:
+    """Results pass through the checkpoint, so that memory holds only the tasks in hand."""
+
+    execution: Execution
+    job: Job
+    checkpoint: Checkpoint
+    count: int
+    _pool: tuple[Executor, Callable[[], int]] | None = None
+    _keys: deque[str] = Factory(deque)
+    _running: set[str] = Factory(set)
+    _ended: SimpleQueue[tuple[str, BaseException | None]] = Factory(SimpleQueue)
+    _errors: dict[str, BaseException] = Factory(dict)
+    _done: int = 0
+    _resumed: int = 0
+
+    def results(self, tasks: Iterable[Task]) -> Generator[Parts, None, None]:
+        order, began = Order.of(self.job), time.monotonic()
+        with ExitStack() as stack:
+            for index, task in enumerate(tasks):
+                self._keys.append(key := order.key(task))
+                if self.checkpoint.has(key):
+                    self._resumed += 1
+                    self._advance()
+                elif pool := self._workers(stack, self.count - index, time.monotonic() - began):
+                    message = order.message(task, compress=bool(self.execution.scheduler))
+                    self._running.add(key)
+                    future = pool[0].submit(perform, installation(), message)
+                    future.add_done_callback(partial(self._save, key))
+                    # Twice as many as can run, so that no worker waits for its next task.
+                    while len(self._running) >= 2 * pool[1]():
+                        self._wait()
+                else:
+                    self.checkpoint.save(key, pack(self.job.work(self.job, *task)))
+                    self._advance()
+                yield from self._ready()
+            while self._running:
+                self._wait()
+                yield from self._ready()
+
+    def _workers(
+        self, stack: ExitStack, left: int, seconds: float
+    ) -> tuple[Executor, Callable[[], int]] | None:
+        if self._pool:
+            return self._pool
+        asked, address = self.execution.workers, self.execution.scheduler
+        wanted = min(asked or local.cores(), left)
+        if address:
+            self._pool = stack.enter_context(cluster.connect(address))
+        elif wanted > 1 and (asked or seconds > ALONE_SECONDS):
+            self._pool = stack.enter_context(local.processes(wanted))
+        return self._pool
+
+    def _save(self, key: str, future: Future[bytes]) -> None:
+        """Called by another thread as soon as a task ends, whatever this one is busy with."""
+        try:
+            self.checkpoint.save(key, future.result())
+        except BaseException as error:
+            self._ended.put((key, error))
+        else:
+            self._ended.put((key, None))
+
+    def _wait(self) -> None:
+        while True:
+            try:
+                key, error = self._ended.get(timeout=_POLL_SECONDS)
+                break
+            except Empty:
+                continue
+        self._running.remove(key)
+        if error:
+            self._errors[key] = error
+        else:
+            self._advance()
+
+    def _advance(self) -> None:
+        self._done += 1
+        self.execution.progress(self._done, self.count, self._resumed)
+
+    def _ready(self) -> Iterator[Parts]:
+        """An error waits its turn, so the same one is told however the study was computed."""
+        while self._keys and self._keys[0] not in self._running:
+            key = self._keys.popleft()
+            if error := self._errors.get(key):
+                if self.execution.scheduler and not isinstance(error, InputError):
+                    raise InputError(
+                        f"The cluster could not finish a task ({error!r}). Check that it is "
+                        "running, and that its scheduler and workers have this merrules installed."
+                    ) from error
+                raise error
+            yield self.checkpoint.load(key)

@@ -1,0 +1,121 @@
+"""A task with all that it needs, for a worker that has merrules and none of the user's files."""
+
+import atexit
+import hashlib
+import pickle
+import shutil
+import tempfile
+import threading
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+from attrs import evolve, frozen
+
+import merrules
+from merrules.kernel import code
+from merrules.kernel.catalogue import built_in
+from merrules.kernel.errors import InputError
+from merrules.studies import recipe
+from merrules.studies.cases import find_procedure
+from merrules.studies.execution import Job, Parts, Task
+from merrules.studies.execution.checkpoint import pack
+from merrules.tables.table import Case
+
+_PACKAGES = ("merrules", "merrules.plugins", "merrules.regulations", "merrules.schemas")
+
+# A ruleset loads its rules on first use, so a worker's threads must not share one.
+_thread = threading.local()
+
+
+@cache
+def installation() -> str:
+    """A hash of this merrules: its code, bundles and schemas."""
+    digest = hashlib.sha256()
+    for folder in filter(None, map(code.locate, _PACKAGES)):
+        kinds = ("*.py", "bundle.yaml", "*.json")
+        files = sorted((f for kind in kinds for f in folder.rglob(kind)), key=Path.as_posix)
+        for file in files:
+            # Installed from a wheel, the other packages lie inside the first.
+            if f"merrules.{file.relative_to(folder).parts[0]}" not in _PACKAGES:
+                digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+@frozen
+class Order:
+    """A job as plain data. `origins` says where each of `files` is on the user's machine."""
+
+    work: Callable[[Job, Case, Any], Parts]
+    procedure: str
+    selections: list[tuple[list[str], dict[str, Any]]]
+    files: dict[str, bytes]
+    origins: dict[str, str]
+    digest: str
+
+    @classmethod
+    def of(cls, job: Job) -> "Order":
+        outside = [[b for b in s.catalogue if not b.built_in] for s in job.selections]
+        paths = recipe.files(bundle for bundles in outside for bundle in bundles)
+        selections = [
+            (list(recipe.files(bundles)), recipe.options(selection))
+            for bundles, selection in zip(outside, job.selections, strict=True)
+        ]
+        files = {name: path.read_bytes() for name, path in paths.items()}
+        modules = [s.path.read_bytes() for bs in outside for b in bs for s in code.sources(b)]
+        libraries = np.__version__, pl.__version__
+        facts = job.work.__name__, job.procedure.name, selections, files, modules, libraries
+        digest = hashlib.sha256(repr((installation(), facts)).encode()).hexdigest()
+        origins = {name: str(path) for name, path in paths.items()}
+        return cls(job.work, job.procedure.name, selections, files, origins, digest)
+
+    def key(self, task: Task) -> str:
+        """It depends on the task's own rows, so mending one day's figures keeps the other days."""
+        case, argument = task
+        digest = hashlib.sha256(repr((self.digest, case.days, argument)).encode())
+        for name, table in sorted(case.tables.items()):
+            digest.update(repr((name, table.given, sorted(table.present))).encode())
+            digest.update(table.frame.hash_rows().to_numpy().tobytes())
+        return digest.hexdigest()[:32]
+
+    def message(self, task: Task, compress: bool) -> bytes:
+        return zlib.compress(pickle.dumps((self, task)), int(compress))
+
+
+def perform(client: str, message: bytes) -> bytes:
+    """What a worker runs. `client` is the client's `installation`."""
+    if client != installation():
+        raise InputError(
+            f"A worker has another merrules ({merrules.__version__}) than this machine, and could "
+            "give other results. Install the same one on every machine."
+        )
+    order, task = pickle.loads(zlib.decompress(message))
+    folder = _unpack(order)
+    try:
+        if getattr(_thread, "digest", None) != order.digest:
+            _thread.job, _thread.digest = _job(order, folder), order.digest
+        return pack(order.work(_thread.job, *task))
+    except InputError as error:
+        origins = {str(folder / name): origin for name, origin in order.origins.items()}
+        faults = (evolve(fault, file=origins.get(fault.file, fault.file)) for fault in error.faults)
+        raise InputError(*faults) from None
+
+
+def _unpack(order: Order) -> Path:
+    folders: dict[str, Path] = vars(_thread).setdefault("folders", {})
+    if order.files and order.digest not in folders:
+        folder = folders[order.digest] = Path(tempfile.mkdtemp(prefix="merrules-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        for name, content in order.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+    return folders.get(order.digest, Path())
+
+
+def _job(order: Order, folder: Path) -> Job:
+    selections = tuple(recipe.restore(folder, *each, built_in()) for each in order.selections)
+    return Job(order.work, find_procedure(order.procedure, selections[-1].catalogue), selections)

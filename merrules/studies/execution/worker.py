@@ -1,0 +1,25 @@
+"""A local worker: it makes each call that it is sent, until its input ends."""
+
+import os
+import pickle
+import sys
+from contextlib import suppress
+
+
+def serve() -> None:
+    # Whatever a rule prints goes to the terminal, and not in among the answers.
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    with suppress(EOFError, OSError, pickle.UnpicklingError), answers:
+        while True:
+            call = pickle.load(sys.stdin.buffer)
+            try:
+                answer = call()
+            except Exception as error:
+                answer = error
+            pickle.dump(answer, answers)
+            answers.flush()
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,46 @@
+"""A selection of rules as plain data: to keep in a result folder, or to send to a worker."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from merrules.kernel.bundle import Bundle, load
+from merrules.kernel.catalogue import Catalogue
+from merrules.kernel.errors import InputError, refuse
+from merrules.kernel.selection import Selection
+
+
+def options(selection: Selection) -> dict[str, Any]:
+    return {
+        "on": str(selection.on) if selection.on else None,
+        "with": [bundle.id for bundle in selection.asked],
+        "set": dict(selection.overrides),
+    }
+
+
+def files(bundles: Iterable[Bundle]) -> dict[str, Path]:
+    """Each file of these bundles, by its name in a result folder."""
+    found = {}
+    for bundle in bundles:
+        found[f"rules/{bundle.id}/bundle.yaml"] = bundle.path
+        if bundle.python:
+            inside = bundle.python.relative_to(bundle.path.parent).as_posix()
+            found[f"rules/{bundle.id}/{inside}"] = bundle.python
+    return found
+
+
+def restore(
+    folder: Path, names: Iterable[str], options: Mapping[str, Any], catalogue: Catalogue
+) -> Selection:
+    """The selection again, from the copies of its `files` added to a catalogue."""
+    for name in names:
+        if name.startswith("rules/") and name.split("/")[2:] == ["bundle.yaml"]:
+            bundle = load(folder / name)
+            refuse(bundle.faults)
+            catalogue = catalogue.add(bundle)
+    if missing := [name for name in options["with"] if name not in catalogue.bundles]:
+        raise InputError(f"{folder} has no copy of the bundle {missing[0]}. Restore it.")
+    asked = tuple(catalogue.bundles[name] for name in options["with"])
+    on = date.fromisoformat(options["on"]) if options["on"] else None
+    return Selection(catalogue, on, asked, options["set"])

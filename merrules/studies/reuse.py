@@ -1,0 +1,75 @@
+"""One part of a case under many rules, computed only when the rules could matter."""
+
+from attrs import Factory, define, evolve, frozen
+
+from merrules.kernel.context import Use
+from merrules.kernel.ruleset import Ruleset
+from merrules.procedures.procedure import Procedure
+from merrules.studies import record
+from merrules.studies.compute import Part, Rules, compute
+from merrules.tables.table import Case
+
+
+@frozen
+class Outcome:
+    part: Part
+    uses: dict[Ruleset, Use]
+
+    @property
+    def read(self) -> set[tuple[str, str]]:
+        """The kind and name of all that the run asked of its rules."""
+        parameters = {("parameter", n) for use in self.uses.values() for n in use.parameters}
+        return parameters | {("hook", name) for use in self.uses.values() for name in use.hooks}
+
+    def holds_under(self, rules_on: Rules) -> bool:
+        return all(
+            _agree(ruleset, rules_on(day), use)
+            for ruleset, use in self.uses.items()
+            for day in use.days
+        )
+
+    def restated(self, rules_on: Rules) -> "Outcome":
+        """The same results, credited to other rules under which they hold."""
+        uses: dict[Ruleset, Use] = {}
+        for use in self.uses.values():
+            for day in sorted(use.days):
+                new = uses.setdefault(rules_on(day), Use())
+                new.days.add(day)
+                new.hooks.update(use.hooks)
+                for rule, names in use.reads.items():
+                    new.reads.setdefault(rule, set()).update(names)
+        described = [record.describe(*use) for use in uses.items()]
+        return Outcome(evolve(self.part, rulesets=described), uses)
+
+
+def _agree(a: Ruleset, b: Ruleset, use: Use) -> bool:
+    def asked(ruleset: Ruleset) -> list[object]:
+        settings = map(ruleset.parameters.get, sorted(use.parameters))
+        values = [setting and setting.value for setting in settings]
+        return [*values, *(ruleset.hooks.get(hook, ()) for hook in use.hooks)]
+
+    return asked(a) == asked(b)
+
+
+@define
+class Runs:
+    """Ask for whole results first: of those asked for by `totals`, only the totals are kept."""
+
+    procedure: Procedure
+    case: Case
+    _done: list[Outcome] = Factory(list)
+
+    def whole(self, rules_on: Rules) -> Outcome:
+        for earlier in self._done:
+            if earlier.holds_under(rules_on):
+                return earlier.restated(rules_on)
+        part, journal = compute(self.procedure, self.case, rules_on)
+        self._done.append(Outcome(part, journal.uses))
+        return self._done[-1]
+
+    def totals(self, rules_on: Rules) -> Outcome:
+        outcome = self.whole(rules_on)
+        light = evolve(outcome, part=outcome.part.totals_only())
+        if outcome is self._done[-1]:
+            self._done[-1] = light
+        return light

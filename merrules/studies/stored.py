@@ -1,0 +1,186 @@
+"""A result folder, read back: its record, its rules, its inputs and its tables."""
+
+import io
+import json
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import cached_property
+from pathlib import Path, PurePosixPath, PureWindowsPath
+
+import polars as pl
+from attrs import evolve, frozen
+
+from merrules.kernel import schema
+from merrules.kernel.catalogue import Catalogue
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.parameters import Parameter
+from merrules.kernel.selection import Selection
+from merrules.procedures.procedure import Procedure
+from merrules.studies import recipe, record
+from merrules.studies.cases import find_procedure, open_case
+from merrules.tables.schema import TableSchema, table_schema
+from merrules.tables.table import ROW, Case, dtypes
+from merrules.tables.write import read_back
+
+_BLOCK_BYTES = 2_000_000
+_A_DAY = TableSchema.from_json(
+    {"title": "a_day", "properties": {"date": {"type": "string", "format": "date"}}}
+)
+
+
+@frozen(eq=False, slots=False)
+class Stored:
+    folder: Path
+    record: record.Record
+
+    @classmethod
+    def open(cls, folder: Path) -> "Stored":
+        return cls(folder, _read_record(folder / record.FILE))
+
+    @property
+    def kind(self) -> str:
+        return str(self.record["kind"])
+
+    @cached_property
+    def sides(self) -> tuple["Stored", ...]:
+        """A trial's two runs. Anything else is its own one side."""
+        if self.kind != "trial":
+            return (self,)
+        return Stored.open(self.folder / "baseline"), Stored.open(self.folder / "trial")
+
+    @cached_property
+    def selection(self) -> Selection:
+        """From the folder's own copies of the bundles, whatever has been installed since."""
+        side = self.sides[-1]
+        return recipe.restore(
+            side.folder, side.record["files"], side.record["options"], Catalogue()
+        )
+
+    @cached_property
+    def procedure(self) -> Procedure:
+        return find_procedure(self.record["procedure"], self.selection.catalogue)
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return {n: p for bundle in self.selection.catalogue for n, p in bundle.definitions.items()}
+
+    @property
+    def span(self) -> tuple[str, str]:
+        used = self.sides[-1].record["rulesets"]
+        firsts, lasts = ([each[key] for each in used] for key in ("first_date", "last_date"))
+        return min(firsts, default=""), max(lasts, default="")
+
+    @property
+    def case(self) -> list[Path]:
+        """The copies of the input files, in the order in which they were given."""
+        side = self.sides[-1]
+        names = sorted(set(side.record["inputs"].values()), key=lambda n: (int(n.split("/")[1]), n))
+        return [side.folder / name for name in names]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.record["tables"]
+
+    def schema(self, name: str) -> TableSchema:
+        own = self.procedure.results if self.kind == "run" else ()
+        return next((found for found in own if found.name == name), None) or table_schema(name)
+
+    def table(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
+        """A result table, or some of its rows."""
+        return pl.concat(block.filter(where) for block in self.blocks(name))
+
+    def blocks(self, name: str) -> Iterator[pl.DataFrame]:
+        """A result table in pieces, so that a year's never has to fit in memory."""
+        schema, file = self.schema(name), self.folder / f"{name}.csv"
+        try:
+            if name not in self:
+                yield pl.DataFrame(schema=dtypes(schema))
+            elif self.record["options"]["format"] == "csv":
+                yield from _csv_blocks(file, schema)
+            else:
+                yield read_back(self.folder, schema)
+        except (OSError, pl.exceptions.PolarsError) as error:
+            reason = getattr(error, "strerror", None) or str(error).splitlines()[0]
+            message = f"its table {name} is not as merrules wrote it ({reason}). Restore it."
+            raise InputError(Fault(message, str(self.folder))) from None
+
+    def input(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
+        """One input table with its defaults filled in, or some of its rows."""
+        side, procedure = self.sides[-1], self.procedure
+        (schema,) = (s for s in (*procedure.inputs, *procedure.optional) if s.name == name)
+        frames = [pl.DataFrame(schema=dtypes(schema))]
+        if copy := side.record["inputs"].get(name):
+            # A case is handed out by its days, so a table that has none borrows one.
+            dating = schema if schema.hourly else _A_DAY
+            alone = evolve(procedure, inputs=(schema,), optional=(_A_DAY,), dated_by=(dating.name,))
+            a_day = {_A_DAY.name: pl.DataFrame({"date": [self.span[0]]})}
+            with open_case(alone, [side.folder / copy, a_day]) as opened:
+                frames += [part[name].frame.filter(where).drop(ROW) for part in opened.parts]
+        return pl.concat(frames)
+
+    def parts(self) -> Iterator[tuple[Case, Mapping[str, pl.DataFrame]]]:
+        """Each part of a run's case, with the rows of the results that belong to it."""
+        names = [schema.name for schema in self.procedure.results]
+        dated = {n: _ByDate(self.blocks(n)) for n in names if self.schema(n).hourly}
+        whole = {name: self.table(name) for name in names if name not in dated}
+        with open_case(self.procedure, self.case) as opened:
+            for case in opened.parts:
+                yield case, whole | {n: rows.until(case.days[-1]) for n, rows in dated.items()}
+
+
+class _ByDate:
+    """Hands out the rows of a table that was written part by part."""
+
+    def __init__(self, blocks: Iterator[pl.DataFrame]) -> None:
+        self._blocks, self._held = blocks, next(blocks)
+
+    def until(self, day: date) -> pl.DataFrame:
+        pieces = [self._held]
+        while (
+            not (pieces[-1]["date"] > day).any() and (more := next(self._blocks, None)) is not None
+        ):
+            pieces.append(more)
+        rows = pl.concat(pieces)
+        self._held = rows.filter(pl.col("date") > day)
+        return rows.filter(pl.col("date") <= day)
+
+
+def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
+    """Only the form that merrules writes, so nothing is guessed. Other columns stay text."""
+    types = dtypes(schema)
+    flags = [name for name, dtype in types.items() if dtype == pl.Boolean]
+    with path.open("rb") as file:
+        header = file.readline()
+        names = pl.read_csv(header, infer_schema=False).columns
+        columns = {n: pl.String if n in flags else types.get(n, pl.String) for n in names}
+        while True:
+            block = file.read(_BLOCK_BYTES) + file.readline()
+            while block.count(b'"') % 2 and (line := file.readline()):
+                block += line
+            frame = pl.read_csv(io.BytesIO(header + block), schema=columns)
+            frame = frame.with_columns(pl.col(pl.String).str.replace(r"^'(['=+@\-\t\r])", "$1"))
+            yield frame.with_columns(pl.col(name) == "yes" for name in flags if name in names)
+            if not file.peek(1):
+                return
+
+
+def _read_record(file: Path) -> record.Record:
+    from jsonschema import Draft202012Validator
+
+    if not file.is_file():
+        message = f"has no {record.FILE}. Give a folder that run, trial or sweep wrote with --out."
+        raise InputError(Fault(message, str(file.parent)))
+    try:
+        found: record.Record = json.loads(file.read_bytes())
+    except ValueError as error:
+        raise InputError(Fault(f"is not JSON ({error}). Restore it.", str(file))) from None
+    version = found.get("format") if isinstance(found, dict) else None
+    if isinstance(version, int) and version > record.FORMAT:
+        message = f"format {version} is newer than this merrules reads. Upgrade merrules."
+        raise InputError(Fault(message, str(file)))
+    for fault in Draft202012Validator(schema.load(record.FILE)).iter_errors(found):
+        message = f"is damaged at {fault.json_path}: {fault.message[-200:]}. Restore it."
+        raise InputError(Fault(message, str(file)))
+    for name in (*found["files"], *found.get("inputs", {}).values()):
+        if any(p.anchor or ".." in p.parts for p in (PurePosixPath(name), PureWindowsPath(name))):
+            raise InputError(Fault(f"names {name}, outside its folder. Restore it.", str(file)))
+    return found
