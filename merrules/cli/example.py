@@ -9,10 +9,14 @@ from merrules.cli import options
 @click.argument("procedure")
 @click.argument("path", type=Path)
 def command(procedure: str, path: Path) -> None:
-    """Write a procedure's example case, to edit and run."""
+    """Write a procedure's example case, to edit and run.
+
+    PATH is a new folder, or a new .xlsx file that explains each column. With --lang es, the
+    tables and their columns have their Spanish names.
+    """
     from merrules.procedures.region import INVENTED
     from merrules.studies.templates import write_example
 
-    write_example(procedure, path)
+    write_example(procedure, path, options.lang())
     click.echo(INVENTED.say(options.lang()))
     click.echo(f'  merrules run {procedure} "{path}" --out results')

@@ -18,7 +18,6 @@ from merrules.tables.workbook import continuation
 SHEET_ROWS = 1_048_576
 _LONGEST_CELL = 32_767
 _WIDEST = 70
-_HEADER = {"bold": True, "font_color": "white", "bg_color": "#1F3864", "valign": "top"}
 
 
 class Book:
@@ -27,6 +26,7 @@ class Book:
     def __init__(self, raw: Any) -> None:
         self.raw = raw
         self._formats: dict[str, Any] = {}
+        self.header_style = self.style(bold=True, font_color="white", bg_color="#1F3864")
 
     def style(self, **properties: Any) -> Any:
         name = repr(properties)
@@ -69,7 +69,7 @@ class Book:
             # The heading needs room for its filter's button.
             width = min(max(width, len(heading) + 2) + 2, _WIDEST)
             sheet.set_column(at, at, width, self.style(num_format=code))
-            sheet.write_string(0, at, heading, self.style(**_HEADER))
+            sheet.write_string(0, at, heading, self.header_style)
             if column:
                 note = f"{explain(column, 'en')}\n\n{explain(column, 'es')}"
                 sheet.write_comment(0, at, note, {"width": 300, "height": 130})

@@ -1,9 +1,9 @@
-"""Writes a folder whole or not at all, and never over anything but an earlier result."""
+"""Writes a folder or a file whole or not at all, and never over anything but an earlier result."""
 
 import secrets
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from merrules.kernel.errors import Fault, InputError
@@ -40,6 +40,24 @@ def replacing(target: Path, objection: Callable[[Path], str]) -> Iterator[Path]:
         raise InputError(Fault(message, shown)) from error
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+@contextmanager
+def creating(target: Path) -> Iterator[Path]:
+    """Give a path to write, which becomes the new file `target` if all goes well."""
+    if target.exists():
+        raise InputError(Fault("already exists. Name a new file.", str(target)))
+    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.draft")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        draft.rename(target)
+    except OSError as error:
+        message = f"could not be written ({error.strerror}). Check the space and the permissions."
+        raise InputError(Fault(message, str(target))) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
 def _swap(draft: Path, target: Path) -> None:

@@ -55,9 +55,7 @@ class Workbook:
         rows_before = 0
         for name in self.tables[sheet]:
             text, numbers = self.cells(name)
-            at = find_header(text.head(limits.TITLE_ROWS + 1).rows(), schema, self.where(name))
-            body = numbered(text.slice(at + 1), rows_before + at + 2)
-            yield Cells(headings_of(text.row(at)), body, False, numbers.slice(at + 1))
+            yield under_header(text, numbers, schema, self.where(name), rows_before)
             rows_before += len(text)
 
     def cells(self, sheet: str) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -110,6 +108,14 @@ class Workbook:
             if isinstance(error, fastexcel.FastExcelError) or "Panic" in type(error).__name__:
                 raise damaged(self.label, _KIND) from None
             raise
+
+
+def under_header(
+    text: pl.DataFrame, numbers: pl.DataFrame, schema: TableSchema, label: str, rows_before: int = 0
+) -> Cells:
+    at = find_header(text.head(limits.TITLE_ROWS + 1).rows(), schema, label)
+    body = numbered(text.slice(at + 1), rows_before + at + 2)
+    return Cells(headings_of(text.row(at)), body, False, numbers.slice(at + 1))
 
 
 def _part_number(name: str) -> int:

@@ -1,85 +1,122 @@
 """MATPOWER case files. They are read as data: none of their code is run."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-import polars as pl
-
-from merrules.grid.network import Floats
+from merrules.grid.files.case import Branch, Bus, NetworkFile, Tables, number, read_lines
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import Notice, Text
 
-BASE_MVA = 100
-_WIDTHS = {"bus": 10, "branch": 11, "gen": 8}
-_SLACK, _ISOLATED = 3, 4
+Rows = list[tuple[int, list[float]]]
 
-
-def read_matpower(path: Path) -> tuple[dict[str, pl.DataFrame], list[Notice]]:
-    text = re.sub(r"%[^\n]*", "", path.read_text("utf-8-sig", errors="replace"))
-    bus, branch, gen = (_matrix(text, name, path) for name in _WIDTHS)
-    base = re.search(r"\.baseMVA\s*=\s*([0-9.]+)", text)
-    if not base or not len(bus):
-        raise InputError(Fault("is not a MATPOWER case: it has no baseMVA or no bus.", str(path)))
-    scale = BASE_MVA / float(base[1])
-    isolated = bus[bus[:, 1] == _ISOLATED, 0]
-    bus, gen = bus[bus[:, 1] != _ISOLATED], gen[gen[:, 7] > 0]
-    held = dict(zip(gen[:, 0].tolist(), gen[:, 5].tolist(), strict=True))
-    nodes = pl.DataFrame({
-        "node": bus[:, 0].astype(int),
-        "area": bus[:, 6].astype(int),
-        "reference": bus[:, 1] == _SLACK,
-        "voltage_pu": pl.Series([held.get(n) for n in bus[:, 0].tolist()], dtype=pl.Float64),
-        "kv": bus[:, 9],
-        "generation_mw": [gen[gen[:, 0] == n, 1].sum() for n in bus[:, 0]],
-        "demand_mw": bus[:, 2],
-        "demand_mvar": bus[:, 3],
-        "shunt_mw": bus[:, 4],
-        "shunt_mvar": bus[:, 5],
-    })  # fmt: skip
-    tap = np.where(branch[:, 8] == 0, 1.0, branch[:, 8])
-    circuit = pl.int_range(1, pl.len() + 1).over("from_node", "to_node")
-    closed = (branch[:, 10] > 0) & ~np.isin(branch[:, :2], isolated).any(axis=1)
-    branches = (
-        pl.DataFrame({
-            "from_node": branch[:, 0].astype(int),
-            "to_node": branch[:, 1].astype(int),
-            "x_pu": branch[:, 3] * tap * scale,
-            "r_pu": branch[:, 2] * scale,
-            "limit_mw": pl.Series(np.where(branch[:, 5] > 0, branch[:, 5], np.nan)).fill_nan(None),
-            "b_pu": branch[:, 4] / scale,
-            "tap": tap,
-            "shift_deg": branch[:, 9],
-        })
-        .with_columns(branch=pl.concat_str("from_node", "to_node", circuit, separator="-"))
-        .filter(closed)
-    )  # fmt: skip
-    notices = [
-        Notice(
-            "not_modelled",
-            name,
-            Text(
-                f"The phase shift of {name} is not modelled.",
-                f"El desfase de {name} no se modela.",
-            ),
-        )
-        for name in branches.filter(branch[closed, 9] != 0)["branch"]
-    ]
-    if re.search(r"\.dcline\s*=\s*\[\s*\d", text):
-        message = Text("DC lines are not modelled.", "Los enlaces de CC no se modelan.")
-        notices.append(Notice("not_modelled", path.name, message))
-    return {"nodes": nodes, "branches": branches}, notices
+# For each matrix, the columns that are read, from 0, and those of them that must be whole.
+_COLUMNS = {
+    "bus": ((0, 1, 2, 3, 4, 5, 6, 9), (0, 1, 6)),
+    "gen": ((0, 1, 5, 7), (0,)),
+    "branch": ((0, 1, 2, 3, 4, 5, 8, 9, 10), (0, 1)),
+    "dcline": ((2,), ()),
+}
+_CODE = re.compile(r"(?:'[^'\n]*'|[^%])*+")
+_ASSIGNED = re.compile(r"(?:^|[.;])[ \t]*+(baseMVA|bus|gen|branch|dcline|bus_name)\s*+([=(])", re.M)
+_CHANGED = re.compile(r"[^=;\n]{0,200}=(?!=)")
+_QUOTED = re.compile(r"'((?:[^'\n]|'')*+)'")
 
 
-def _matrix(text: str, name: str, path: Path) -> Floats:
-    found = re.search(rf"\.{name}\s*=\s*\[([^\]]*)\]", text)
-    rows = []
-    first_line = text.count("\n", 0, found.start(1)) + 1 if found else 0
-    for number, line in enumerate(found[1].split("\n") if found else (), first_line):
-        for row in filter(None, (part.replace(",", " ").split() for part in line.split(";"))):
-            try:
-                rows.append([float(row[k]) for k in range(_WIDTHS[name])])
-            except (ValueError, IndexError):
-                message = f"a row of {name} must start with {_WIDTHS[name]} numbers."
-                raise InputError(Fault(message, str(path), number)) from None
-    return np.array(rows).reshape(len(rows), _WIDTHS[name])
+def read_matpower(path: Path) -> Tables:
+    fields = _fields("\n".join(_code(read_lines(path))), path)
+    if missing := [name for name in ("baseMVA", "bus", "branch") if name not in fields]:
+        raise InputError(Fault(f"is not a MATPOWER case: it sets no {missing[0]}.", str(path)))
+    line, text = fields["baseMVA"]
+    case = NetworkFile(path, number(re.split(r"[;\n]", text, maxsplit=1)[0].strip()) or 0)
+    if case.base_mva <= 0:
+        raise case.refusal(line, "baseMVA must be a plain number above 0.")
+    buses, generators, branches, links = (
+        _matrix(case, name, *fields[name]) if name in fields else [] for name in _COLUMNS
+    )
+    for line, (bus, kind, mw, mvar, g, b, area, kv) in buses:
+        demand, shunt = complex(mw, mvar), complex(g, b)
+        case.add_bus(Bus(line, int(bus), int(kind), int(area), kv, demand=demand, shunt=shunt))
+    names = _QUOTED.findall(fields.get("bus_name", (0, ""))[1].partition("}")[0])
+    if len(names) == len(buses):
+        for each, name in zip(case.buses.values(), names, strict=True):
+            each.name = name.replace("''", "'").strip()
+    for line, (bus, mw, set_point, status) in generators:
+        if status > 0:
+            case.bus(bus, line).generate(mw, set_point)
+    # A branch out of service keeps its number, so that switching it renames no other.
+    circuits: Counter[tuple[float, float]] = Counter()
+    for line, (start, end, r, x, b, rating, tap, shift, status) in branches:
+        circuits[start, end] += 1
+        if status > 0:
+            ends, circuit = (case.bus(start, line), case.bus(end, line)), str(circuits[start, end])
+            branch = Branch(line, *ends, circuit, complex(r, x), rating, b, tap or 1.0, shift)
+            case.branches.append(branch)
+    if any(status > 0 for _, (status,) in links):
+        case.leave_out("DC lines", "los enlaces de CC")
+    return case.tables()
+
+
+def _code(lines: list[str]) -> Iterator[str]:
+    """The lines without their comments."""
+    depth = 0
+    for line in lines:
+        depth += line.strip() == "%{"
+        code = _CODE.match(line) if "%" in line else None
+        yield "" if depth else code[0] if code else line
+        depth -= depth > 0 and line.strip() == "%}"
+
+
+def _fields(text: str, path: Path) -> dict[str, tuple[int, str]]:
+    """Each field's line, and the text from its value on."""
+    fields: dict[str, tuple[int, str]] = {}
+    for found in _ASSIGNED.finditer(text):
+        name, is_indexed = found[1], found[2] == "("
+        if is_indexed and not _CHANGED.match(text, found.end()):
+            continue
+        line = text.count("\n", 0, found.start(1)) + 1
+        if is_indexed or name in fields:
+            message = (
+                f"code changes {name} here, and code is not run. Load the case in MATPOWER and "
+                "write it out with savecase."
+            )
+            raise InputError(Fault(message, str(path), line))
+        fields[name] = line, text[found.end() :]
+    return fields
+
+
+def _matrix(case: NetworkFile, name: str, first_line: int, text: str) -> Rows:
+    body, closed, after = text.partition("]")
+    before, opened, body = body.partition("[")
+    if before.strip() or not (opened and closed) or re.match(r"[ \t]*[^;,\s]", after[:200]):
+        raise case.refusal(first_line, f"{name} must be a matrix of numbers between [ and ].")
+    read, whole = _COLUMNS[name]
+    rows, width = [], 0
+    for line, cells in _rows(body, first_line + before.count("\n")):
+        width = width or max(len(cells), read[-1] + 1)
+        if len(cells) != width:
+            raise case.refusal(line, f"this row of {name} has {len(cells)} numbers, not {width}.")
+        if name == "branch" and cells[5].lower() == "inf":
+            cells[5] = "0"
+        values = []
+        for at in read:
+            value = number(cells[at])
+            if value is None or (at in whole and not value.is_integer()):
+                kind = "whole" if at in whole else "plain, finite"
+                message = f"column {at + 1} of {name}: '{cells[at][:40]}' is not a {kind} number."
+                raise case.refusal(line, message)
+            values.append(value)
+        rows.append((line, values))
+    return rows
+
+
+def _rows(body: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
+    cells: list[str] = []
+    for line, text in enumerate(f"{body}\n".split("\n"), first_line):
+        text, continues, _ = text.partition("...")
+        parts = text.replace(",", " ").split(";")
+        for count, part in enumerate(parts, 1):
+            cells += part.split()
+            if cells and not (continues and count == len(parts)):
+                yield line, cells
+                cells = []

@@ -1,0 +1,119 @@
+"""PSS/E RAW files. Fields are named as in PSS/E's manual, and counted from 0."""
+
+from pathlib import Path
+
+from merrules.grid.files.case import LOAD_BUS, Branch, Bus, NetworkFile, Tables, number
+from merrules.grid.files.records import RawFile, Record, read_raw
+from merrules.grid.files.transformers import add_transformers
+
+_BUS_NUMBERS = range(1, 999_998)
+_SWITCH_REACTANCE = 0.0001
+# For each revision, where a switched shunt has its susceptance, and its status if it has one.
+_SWITCHED_SHUNT = {29: (6, 0), 30: (7, 0), 31: (7, 0), 35: (11, 4)}
+_LEFT_OUT = {
+    "two-terminal dc": ("DC lines", "los enlaces de CC"),
+    "vsc dc": ("DC lines with voltage-source converters", "los enlaces de CC de tipo VSC"),
+    "multi-terminal dc": ("multi-terminal DC lines", "los enlaces de CC multiterminales"),
+    "facts": ("FACTS devices", "los dispositivos FACTS"),
+    "gne": ("GNE devices", "los dispositivos GNE"),
+    "induction machine": ("induction machines", "las máquinas de inducción"),
+}
+
+
+def read_psse(path: Path) -> Tables:
+    raw = read_raw(path)
+    case = NetworkFile(path, raw.base_mva)
+    for step in (_add_buses, _add_loads, _add_generators, _add_shunts, _add_lines, _add_switches):
+        step(case, raw)
+    add_transformers(case, raw)
+    for section, words in _LEFT_OUT.items():
+        if raw[section]:
+            case.leave_out(*words)
+    return case.tables()
+
+
+def _bus(case: NetworkFile, record: Record, at: int = 0) -> Bus:
+    """A minus sign marks a branch's metered end."""
+    return case.bus(abs(record.whole(at, "the bus number", None)), record.line)
+
+
+def _add_buses(case: NetworkFile, raw: RawFile) -> None:
+    has_shunt = raw.revision < 31
+    for record in raw["bus"]:
+        bus = Bus(
+            record.line,
+            record.whole(0, "the bus number", None, _BUS_NUMBERS),
+            kind=record.whole(3, "IDE", LOAD_BUS),
+            area=record.whole(6 if has_shunt else 4, "AREA", 1, range(10_000)),
+            kv=record.number(2, "BASKV"),
+            name=record.text(1),
+            solved_pu=record.number(8 if has_shunt else 7, "VM", 1.0),
+            shunt=record.pair(4, "GL BL") if has_shunt else 0j,
+        )
+        case.add_bus(bus)
+
+
+def _add_loads(case: NetworkFile, raw: RawFile) -> None:
+    """Loads of constant current or admittance are taken at the file's solved voltage."""
+    for record in raw["load"]:
+        if record.is_on(2):
+            bus = _bus(case, record)
+            bus.demand += record.pair(5, "PL QL") + record.pair(7, "IP IQ") * bus.solved_pu
+            bus.demand += record.pair(9, "YP YQ").conjugate() * bus.solved_pu**2
+            if raw.revision >= 34 and record.number(16, "DGENF"):
+                bus.demand -= record.pair(14, "DGENP DGENQ")
+
+
+def _add_generators(case: NetworkFile, raw: RawFile) -> None:
+    for record in raw["generator"]:
+        if record.is_on(15 if raw.revision >= 35 else 14):
+            bus = _bus(case, record)
+            # One that regulates another bus holds its own at whatever the solution gave.
+            is_local = record.whole(7, "IREG", 0) in (0, bus.number)
+            set_point = record.number(6, "VS", 1.0) if is_local else bus.solved_pu
+            bus.generate(record.number(2, "PG"), set_point)
+
+
+def _add_shunts(case: NetworkFile, raw: RawFile) -> None:
+    for record in raw["fixed shunt"]:
+        if record.is_on(2):
+            _bus(case, record).shunt += record.pair(3, "GL BL")
+    susceptance, status = _SWITCHED_SHUNT.get(raw.revision, (9, 3))
+    for record in raw["switched shunt"]:
+        if not status or record.is_on(status):
+            _bus(case, record).shunt += 1j * record.number(susceptance, "BINIT")
+
+
+def _add_lines(case: NetworkFile, raw: RawFile) -> None:
+    # Revision 34 added a name, and went from three ratings to twelve.
+    rating, shunts = (7, 19) if raw.revision >= 34 else (6, 9)
+    for record in raw["branch"]:
+        if raw.revision >= 34 and "." in record.text(6) and number(record.text(6)) is not None:
+            raise record.refusal(
+                "field 7 is a rating, but from revision 34 on it is the branch's name. Mend the "
+                "revision on the first line."
+            )
+        if not record.is_on(shunts + 4):
+            continue
+        branch = Branch(
+            record.line,
+            _bus(case, record, 0),
+            _bus(case, record, 1),
+            record.text(2, "1"),
+            complex(record.number(3, "R"), record.number(4, "X", None)),
+            record.number(rating, "the first rating"),
+            record.number(5, "B"),
+        )
+        case.branches.append(branch)
+        if branch.is_live:
+            branch.start.shunt += record.pair(shunts, "GI BI") * case.base_mva
+            branch.end.shunt += record.pair(shunts + 2, "GJ BJ") * case.base_mva
+
+
+def _add_switches(case: NetworkFile, raw: RawFile) -> None:
+    for record in raw["switching device"]:
+        if record.whole(16, "STAT", 1, range(3)):  # 2 is stuck closed.
+            ends = _bus(case, record, 0), _bus(case, record, 1)
+            impedance = 1j * record.number(3, "X", _SWITCH_REACTANCE)
+            rating = record.number(4, "the first rating")
+            case.branches.append(Branch(record.line, *ends, record.text(2, "1"), impedance, rating))

@@ -1,0 +1,1 @@
+"""EOR's daily predispatch publication, read as the tables of a case."""

@@ -1,0 +1,167 @@
+"""The workbooks of a publication, and the three sheets of theirs that a case needs."""
+
+import re
+from collections.abc import Iterator, Mapping
+from datetime import date
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import polars as pl
+from attrs import frozen
+
+from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.kernel.resolve import gathering
+from merrules.tables import limits
+from merrules.tables.archive import open_zip
+from merrules.tables.convert import convert
+from merrules.tables.days import parse_day
+from merrules.tables.names import key
+from merrules.tables.schema import TableSchema
+from merrules.tables.table import ROW, Table
+from merrules.tables.workbook import Workbook, under_header
+
+BLOCKS = range(1, 6)
+COUNTRIES = {"1": "GT", "2": "SV", "3": "HN", "4": "NI", "5": "CR", "6": "PA"}
+SUFFIXES = (".zip", ".xlsx")
+_FIGURE = re.compile(r"\s*[0-9][0-9.,]*\s*")
+
+
+@frozen
+class Book:
+    """A workbook, and the day and the country that its name or its zip's name gives."""
+
+    label: str
+    content: bytes
+    day: date | None
+    country: str | None
+
+
+def _column(heading: str, kind: str = "string", **more: Any) -> dict[str, Any]:
+    return {"type": kind, "description": f"EOR's {heading}", "x-es": {"names": [heading]}, **more}
+
+
+def _sheet(name: str, columns: Mapping[str, Any], required: str) -> TableSchema:
+    return TableSchema.from_json(
+        {"title": name, "properties": columns, "required": required.split()}
+    )
+
+
+_MW: dict[str, Any] = {"x-unit": "MW", "minimum": 0}
+_PRICE: dict[str, Any] = {"x-unit": "USD/MWh"}
+_PLACE = {"period": _column("periodo", "integer", minimum=0, maximum=24), "node": _column("nodo")}
+_OFFER = {
+    **_PLACE,
+    "agent": _column("agente"),
+    "meter": _column("punto_medida"),
+    "side": {
+        **_column("tipo_transaccion", enum=["i", "r"]),
+        "x-es": {"names": ["tipo_transaccion"], "values": {"i": ["inyeccion"], "r": ["retiro"]}},
+    },
+    **{f"price_{k}": _column(f"precio_ofertado_bloque_{k}", "number", **_PRICE) for k in BLOCKS},
+    **{f"mw_{k}": _column(f"mw_ofertados_bloque_{k}", "number", **_MW) for k in BLOCKS},
+}
+_CONTRACT = {
+    **_OFFER,
+    "declared_mw": _column("mw_energia_declarada", "number", default=0, **_MW),
+    "required_mw": _column("mw_energia_requerida", "number", **_MW),
+    "code": _column("codigo_contrato_firme"),
+    "other_agent": _column("agente_contraparte"),
+    "other_meter": _column("punto_medida_contraparte"),
+    "kind": _column("tipo_contrato", enum=["CF", "CNFFF", "CNFF"]),
+    "offer_type": _column("tipo_oferta"),
+    "payer": _column("responsable_transmision"),
+}
+SHEETS = {
+    "PEXANTE": _sheet(
+        "PEXANTE", _PLACE | {"price": _column("precio_exante", "number", **_PRICE)}, "period node"
+    ),
+    "TOP": _sheet("TOP", _OFFER, "period node agent side"),
+    "TCP": _sheet("TCP", _CONTRACT, "period node agent side kind"),
+}
+# These may have blank cells, but a sheet without them is not the one that this reader knows.
+_NEEDED = {"PEXANTE": ["price"], "TOP": ["price_1", "mw_1"], "TCP": ["declared_mw"]}
+
+
+def books(path: Path) -> list[Book]:
+    """The workbooks in a file, which is one itself, or a zip of them, or a zip of such zips."""
+    limits.check(path.stat().st_size, limits.ZIP_BYTES, "bytes for a publication", str(path))
+    return list(_Unpacking().books(path.read_bytes(), str(path), [path.name]))
+
+
+class _Unpacking:
+    """The limits hold for all the zips inside one file together."""
+
+    size = members = 0
+
+    def books(self, content: bytes, label: str, names: list[str]) -> Iterator[Book]:
+        if names[0].lower().endswith(".xlsx"):
+            days = (parse_day(d) for n in names for d in re.findall(r"(?<!\d)\d{8}(?!\d)", n))
+            country = re.search(r"OSO00([1-6])", " ".join(names), re.IGNORECASE)
+            day = next(filter(None, days), None)
+            yield Book(label, content, day, COUNTRIES[country[1]] if country else None)
+            return
+        limits.check(len(names), limits.ZIP_DEPTH, "zips inside one another", label, "Unpack it.")
+        with open_zip(content, label, "zip") as archive:
+            self.size += sum(member.file_size for member in archive.infolist())
+            self.members += len(archive.infolist())
+            limits.check(self.size, limits.ZIP_BYTES, "bytes for a publication, unpacked", label)
+            limits.check(self.members, limits.ZIP_MEMBERS, "files inside", label)
+            inside = [
+                (name, archive.read(member))
+                for member in sorted(archive.infolist(), key=lambda member: member.filename)
+                if (name := PurePosixPath(member.filename).name).lower().endswith(SUFFIXES)
+                and not name.startswith(("~$", "."))
+            ]
+        for name, inner in inside:
+            yield from self.books(inner, f"{label}/{name}", [name, *names])
+
+
+def read_sheets(book: Book) -> dict[str, Table | None]:
+    """Each of `SHEETS`. It is None if the workbook lacks it, and has no rows if it is empty."""
+    workbook = Workbook(book.content, book.label)
+    found = {key(sheet): sheet for sheet in workbook.tables}
+    if not any(key(name) in found for name in SHEETS):
+        message = f"is not EOR's predispatch publication: it has no sheet {', '.join(SHEETS)}."
+        raise InputError(Fault(message, book.label))
+    tables: dict[str, Table | None] = dict.fromkeys(SHEETS)
+    faults: list[Fault] = []
+    for name, schema in SHEETS.items():
+        if key(name) in found:
+            with gathering(faults):
+                tables[name] = _read(workbook, found[key(name)], schema)
+    refuse(faults)
+    return tables
+
+
+def _read(workbook: Workbook, sheet: str, schema: TableSchema) -> Table:
+    # An empty sheet may keep its letterhead, but that has no rows of figures.
+    text, numbers = workbook.cells(sheet)
+    figures = (sum(bool(c and _FIGURE.fullmatch(c)) for c in row) for row in text.iter_rows())
+    if not any(count > 1 for count in figures):
+        return Table.absent(schema)
+    label = workbook.where(sheet)
+    (table,) = convert(lambda: [under_header(text, numbers, schema, label)], schema, label, [])
+    refuse(
+        Fault(f"the column '{schema.columns[name].spanish[0]}' is missing.", label)
+        for name in _NEEDED[schema.name]
+        if not table.has(name)
+    )
+    refuse(
+        fault
+        for k in BLOCKS
+        if f"mw_{k}" in schema.columns
+        for fault in table.faults(
+            (pl.col(f"mw_{k}") > 0) & pl.col(f"price_{k}").is_null(),
+            f"price_{k}",
+            f"is blank, but the block offers {{mw_{k}}} MW. Give its price.",
+        )
+    )
+    return table
+
+
+def merged(tables: list[Table]) -> pl.DataFrame:
+    """The rows of several workbooks. One may repeat a row, but another's copy of it is dropped."""
+    frames = [table.frame.drop(ROW) for table in tables]
+    repeat = pl.int_range(pl.len()).over(frames[0].columns).alias("_repeat")
+    whole = pl.concat(frame.with_columns(repeat) for frame in frames)
+    return whole.unique(maintain_order=True).drop("_repeat")
