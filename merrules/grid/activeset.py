@@ -105,6 +105,7 @@ class _Search:
         self.diagonal = np.zeros(len(self.z))
         if objective.diagonal is not None:
             self.diagonal[: self.count] = objective.diagonal
+        self.noise = 0.0
         self.limit = 1000 + 20 * len(self.z)
         self.random = np.random.default_rng(0)
         self.basis = self.first_basis(rows, np.flatnonzero(start.held | equal), start.basic)
@@ -156,7 +157,9 @@ class _Search:
         self.gradient[: self.count] += objective.cost
         if objective.curvature:
             moved = self.z[: self.count] - objective.centre
-            self.gradient[: self.count] += objective.curvature.times(moved[:, None])[:, 0]
+            pull = objective.curvature.times(moved[:, None])[:, 0]
+            self.gradient[: self.count] += pull
+            self.noise = 1e-12 * np.abs(pull).max(initial=0)
 
     def multipliers(self) -> Floats:
         multipliers: Floats = self.gradient[self.basis] @ self.inverse
@@ -210,8 +213,9 @@ class _Search:
         stalled = 0
         for steps in range(_REFRESH):
             multipliers = self.multipliers()
-            reduced = self.gradient - multipliers @ self.matrix
-            reduced[np.abs(reduced) <= rounding(self.gradient, multipliers, self.magnitudes)] = 0
+            exact = self.gradient - multipliers @ self.matrix
+            noise = self.noise + rounding(self.gradient, multipliers, self.magnitudes)
+            reduced = exact * (np.abs(exact) > noise)
             can_rise, can_fall = self.z < self.upper, self.z > self.lower
             moving = np.flatnonzero(~self.in_basis & can_rise & can_fall)
             if not reduced[moving].any():
@@ -223,7 +227,7 @@ class _Search:
                 elif stalled or self.objective.diagonal is None:
                     joining = joining[[np.argmax(np.abs(reduced[joining]))]]
                 moving = np.concatenate([moving, joining])
-            stalled = 0 if self.step(moving, reduced[moving]) > _OVERSHOOT else stalled + 1
+            stalled = 0 if self.step(moving, exact[moving]) > _OVERSHOOT else stalled + 1
         return True
 
     def step(self, moving: Indices, reduced: Floats) -> float:
@@ -235,8 +239,8 @@ class _Search:
         direction = np.concatenate([lead, follow @ lead])
         size = np.abs(direction).max()
         lead, direction = lead / size, direction / size
-        bend = lead @ hessian @ lead
-        length = -(reduced @ lead) / bend if bend > 0 else np.inf
+        bend = lead @ hessian @ lead + _ridge(hessian) * (lead @ lead)
+        length = -(reduced @ lead) / bend if hessian.any() else np.inf
 
         bounds = np.where(direction > 0, self.upper[involved], self.lower[involved])
         live = np.flatnonzero(np.abs(direction) > _PIVOT)
@@ -279,12 +283,16 @@ class _Search:
     def newton(self, moving: Indices, reduced: Floats, hessian: Floats) -> Floats:
         """The Newton direction, leaving out variables that it would push through their bound."""
         z, keep = self.z[moving], np.arange(len(moving))
-        ridge = 1e-9 * np.abs(hessian).max() + 1e-20
         while True:
             lead = np.zeros(len(moving))
-            block = hessian[np.ix_(keep, keep)] + ridge * np.eye(len(keep))
+            block = hessian[np.ix_(keep, keep)] + _ridge(hessian) * np.eye(len(keep))
             lead[keep] = np.linalg.solve(block, -reduced[keep])
             wrong = (lead < 0) & (z <= self.lower[moving]) | (lead > 0) & (z >= self.upper[moving])
             if not wrong.any():
                 return lead if lead @ reduced < 0 else -reduced
             keep = keep[~wrong[keep]]
+
+
+def _ridge(hessian: Floats) -> float:
+    """Keeps rounding error from leading far along a direction that is flat."""
+    return float(1e-9 * hessian.diagonal().max() + 1e-20)

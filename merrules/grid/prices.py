@@ -1,6 +1,7 @@
 """One answer for one case: the prices that support a solution, and ways to choose among them."""
 
 import numpy as np
+from scipy.linalg import svd
 
 from merrules.grid.activeset import Curvature, Objective, Point, minimise
 from merrules.grid.network import Flags, Floats, Indices
@@ -10,6 +11,7 @@ from merrules.kernel.errors import UnsolvedError
 
 AT_BOUND_MW = 1e-7
 _SAME_PRICE = 1e-6
+_NO_EFFECT = 1e-7
 
 
 class PriceSet:
@@ -77,12 +79,16 @@ class PriceSet:
 
     def least_squares(self, sums: Floats, target: Floats | float = 0.0) -> None:
         """Keep the prices whose weighted sums lie nearest to a target."""
-        effect = _clean(sums @ self._free)
-        if effect.any():
-            square, wide = effect.T @ effect, np.full(effect.shape[1], np.inf)
-            slope = (sums @ self._values - target) @ effect
-            curvature = Curvature(lambda steps: square @ steps, len(square))
-            self._move(self._best(Objective(slope, -wide, wide, curvature=curvature))[0], effect)
+        effect = sums @ self._free
+        if np.abs(effect).max(initial=0) < _NO_EFFECT:
+            return
+        left, sizes, right = svd(effect, full_matrices=False, lapack_driver="gesvd")
+        real = sizes > _NO_EFFECT * max(1, sizes[0])
+        miss = (sums @ self._values - target) @ left[:, real] / sizes[0]
+        effect, wide = right[real] * (sizes[real, None] / sizes[0]), np.full(right.shape[1], np.inf)
+        curvature = Curvature(lambda steps: effect.T @ (effect @ steps), len(wide))
+        step, _ = self._best(Objective(miss @ effect, -wide, wide, curvature=curvature))
+        self._move(step, right[real])
 
     def nearest_at(self, nodes: Flags, target: Floats | float = 0.0) -> None:
         """Keep the prices that, at these nodes, lie nearest to a target."""
