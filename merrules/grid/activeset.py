@@ -34,16 +34,25 @@ class Curvature:
     def __init__(self, times: Callable[[Floats], Floats], size: int) -> None:
         self.times = times
         self._slot = np.full(size, -1)
-        self._known = np.zeros((0, size))
+        self._known, self._count = np.empty((64, size)), 0
 
-    def rows(self, at: Indices) -> Floats:
+    def among(self, at: Indices) -> Floats:
+        """The square block of these variables."""
         if len(new := at[self._slot[at] < 0]):
             unit = np.zeros((len(self._slot), len(new)))
             unit[new, np.arange(len(new))] = 1
-            self._slot[new] = len(self._known) + np.arange(len(new))
-            self._known = np.vstack([self._known, self.times(unit).T])
-        known: Floats = self._known[self._slot[at]]
-        return known
+            first, self._count = self._count, self._count + len(new)
+            if self._count > len(self._known):
+                self._known = np.vstack([self._known, np.empty((self._count, len(self._slot)))])
+            self._slot[new] = np.arange(first, self._count)
+            self._known[first : self._count] = self.times(unit).T
+        return self._known[np.ix_(self._slot[at], at)]
+
+    def times_sparse(self, at: Indices, values: Floats) -> Floats:
+        """The product with a vector that is 0 but `at` variables already asked for."""
+        weights = np.zeros(self._count)
+        weights[self._slot[at]] = values
+        return weights @ self._known[: self._count]
 
 
 @frozen(eq=False)
@@ -211,10 +220,9 @@ class _Search:
     def descend(self) -> bool:
         """Some reduced-gradient steps. False if the point was optimal already."""
         stalled = 0
+        noise = self.noise + rounding(self.gradient, self.multipliers(), self.magnitudes)
         for steps in range(_REFRESH):
-            multipliers = self.multipliers()
-            exact = self.gradient - multipliers @ self.matrix
-            noise = self.noise + rounding(self.gradient, multipliers, self.magnitudes)
+            exact = self.gradient - self.multipliers() @ self.matrix
             reduced = exact * (np.abs(exact) > noise)
             can_rise, can_fall = self.z < self.upper, self.z > self.lower
             moving = np.flatnonzero(~self.in_basis & can_rise & can_fall)
@@ -234,7 +242,7 @@ class _Search:
         """A Newton step in the variables `moving`, as far as the first bound. Gives its length."""
         follow = -self.inverse @ self.matrix[:, moving]
         involved = np.concatenate([moving, self.basis])
-        hessian, curved = self.reduced_hessian(involved, follow)
+        hessian = self.reduced_hessian(involved, follow)
         lead = self.newton(moving, reduced, hessian)
         direction = np.concatenate([lead, follow @ lead])
         size = np.abs(direction).max()
@@ -258,8 +266,9 @@ class _Search:
         self.z[involved] += change
         self.z[moving] = np.clip(self.z[moving], self.lower[moving], self.upper[moving])
         self.gradient[involved] += self.diagonal[involved] * change
-        if curved is not None:
-            self.gradient[: self.count] += change[involved < self.count] @ curved
+        if curvature := self.objective.curvature:
+            real = involved < self.count
+            self.gradient[: self.count] += curvature.times_sparse(involved[real], change[real])
         if blocker is not None and blocker < len(moving):
             self.z[moving[blocker]] = bounds[blocker]
         elif blocker is not None:
@@ -268,17 +277,16 @@ class _Search:
             self.pivot(row, int(entering), bounds[blocker])
         return float(length)
 
-    def reduced_hessian(self, involved: Indices, follow: Floats) -> tuple[Floats, Floats | None]:
+    def reduced_hessian(self, involved: Indices, follow: Floats) -> Floats:
         size = follow.shape[1]
         hessian = np.diag(self.diagonal[involved[:size]])
         if self.objective.diagonal is not None:
             hessian += follow.T @ (self.diagonal[self.basis, None] * follow)
         if not self.objective.curvature:
-            return hessian, None
+            return hessian
         real = involved < self.count
-        curved = self.objective.curvature.rows(involved[real])
         spread = np.vstack([np.eye(size), follow])[real]
-        return hessian + spread.T @ curved[:, involved[real]] @ spread, curved
+        return hessian + spread.T @ self.objective.curvature.among(involved[real]) @ spread
 
     def newton(self, moving: Indices, reduced: Floats, hessian: Floats) -> Floats:
         """The Newton direction, leaving out variables that it would push through their bound."""

@@ -6,16 +6,17 @@ Each round replaces the losses by their tangents and adds their curvature to the
 import numpy as np
 from attrs import evolve, frozen
 
-from merrules.grid.activeset import Curvature, InfeasibleError, Objective, Point, minimise
+from merrules.grid.activeset import InfeasibleError, Objective, Point, minimise
 from merrules.grid.highs import most_violated
 from merrules.grid.network import Floats, Indices
-from merrules.grid.programme import Programme
+from merrules.grid.programme import Losses, Programme
 from merrules.grid.tangent import Tangent
 from merrules.kernel.errors import UnsolvedError
 
 SETTLED_MW = 1e-6
 _ROUNDS = 200
 _UNDAMPED_ROUNDS = 12
+_HALVINGS = 8
 
 
 @frozen(eq=False)
@@ -84,30 +85,40 @@ def settle(
     programme: Programme, objective: Objective, start: Iterate, face: Face | None = None
 ) -> Iterate:
     """Go on from `start` until the flows stop moving."""
-    current, moved, curvature = start, np.inf, None
+    losses, topology = programme.losses, programme.limits.topology
+    if losses is None or not losses.factor.any():
+        tangent = Tangent(programme, start.angles)
+        return solve_tangent(tangent, objective, start.constraints, start.point, face)
+    current, angles, moved, curvature = start, start.angles, np.inf, None
+    solvable, setbacks = topology.angles_of(losses.rest), 0
     for round_ in range(_ROUNDS):
-        tangent = Tangent(programme, current.angles)
+        tangent, x = Tangent(programme, angles), current.point.x
         # Near the answer the curvature hardly changes, and its columns are costly.
-        if moved > 1 or round_ % 4 == 0:
-            curvature = _curvature(tangent, current.prices, round_)
-        bent = evolve(objective, curvature=curvature, centre=current.point.x)
-        after = solve_tangent(tangent, bent, current.constraints, current.point, face)
-        if programme.losses is None or not programme.losses.factor.any():
-            return after
-        moved = np.abs(after.flows - current.flows)[programme.losses.factor != 0].max()
+        if moved > 1e-2 or round_ % 4 == 0:
+            bend = _bend(losses, topology.network.halves.T @ current.prices, round_)
+            curvature = tangent.curvature(bend) if bend.any() else None
+        cost = objective.cost + tangent.pull(bend, x)
+        bent = evolve(objective, cost=cost, curvature=curvature, centre=x)
+        try:
+            current = solve_tangent(tangent, bent, current.constraints, current.point, face)
+        except UnsolvedError:
+            # A tangent understates losses far from its point, and may leave energy with no taker.
+            if angles is solvable:
+                raise
+            setbacks += 1
+            angles = (angles + solvable) / 2 if setbacks % _HALVINGS else solvable
+            continue
+        moved = np.abs(topology.angle_flows @ (current.angles - angles))[losses.factor != 0].max()
         if moved < SETTLED_MW:
-            return after
-        current = after
+            return current
+        solvable, angles = angles, current.angles
     raise UnsolvedError("its losses do not converge. Check r_pu, and any very negative price")
 
 
-def _curvature(tangent: Tangent, prices: Floats, round_: int) -> Curvature | None:
-    losses = tangent.programme.losses
-    if losses is None:
-        return None
-    worth = tangent.topology.network.halves.T @ prices
+def _bend(losses: Losses, worth: Floats, round_: int) -> Floats:
+    """By branch, the second derivative of what its loss costs."""
     # Where a loss earns money its curvature is negative, and the tangent alone leads uphill safely.
-    bend = 2 * np.maximum(losses.factor * worth, 0)
+    bend: Floats = 2 * np.maximum(losses.factor * worth, 0)
     if round_ >= _UNDAMPED_ROUNDS:  # Against a seesaw between two vertices.
         bend += np.abs(losses.factor) * np.abs(worth).mean() * 0.02 * (round_ // _UNDAMPED_ROUNDS)
-    return tangent.curvature(bend) if bend.any() else None
+    return bend

@@ -110,11 +110,11 @@ class Topology:
         flows: Floats = self.angle_flows @ self.factors.solve(injections[self.free])
         return flows
 
-    def path_flows(self, sources: Indices, sinks: Indices) -> Floats:
-        """Branches by paths: the flow that 1 MW from each source to its sink causes."""
-        nodes, column = np.unique(np.concatenate([sources, sinks]), return_inverse=True)
-        by_node = self.flows(placed(len(self.island), nodes).toarray())
-        return denoised(by_node[:, column[: len(sources)]] - by_node[:, column[len(sources) :]])
+    def angles_of(self, flows: Floats | None) -> Floats:
+        """The angles of the free nodes that give these flows, or no flow."""
+        if flows is None:
+            return np.zeros(len(self.free))
+        return self.factors.solve((self.network.incidence.T @ flows)[self.free])
 
     def sensitivities(self, weights: Any) -> Floats:
         """For each sparse row of branch weights, what 1 MW at each node adds to their sum."""

@@ -14,13 +14,19 @@ from merrules.grid.network import Floats, Indices
 class Losses:
     """Each branch loses factor·F² + slope·F + offset MW, half at each end.
 
-    With `segment_mw`, F² is interpolated between multiples of that width.
+    With `segment_mw`, F² is interpolated between multiples of that width. `rest` are flows at
+    which nothing is traded and nothing is lost.
     """
 
     factor: Floats
     offset: Floats | float = 0.0
     slope: Floats | float = 0.0
     segment_mw: float | None = None
+    rest: Floats | None = None
+
+    def beyond(self, flows: Floats) -> "Losses":
+        """Only what is lost beyond the losses of these flows."""
+        return evolve(self, offset=self.offset - self.of(flows), rest=flows)
 
     def of(self, flows: Floats) -> Floats:
         squares = flows**2

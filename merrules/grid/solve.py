@@ -52,26 +52,45 @@ def solve(programme: Programme, near: Solution | None = None) -> Solution:
 
 def _optimum(programme: Programme, near: Iterate | None = None) -> Iterate:
     objective = Objective(programme.cost, np.zeros(len(programme.cost)), programme.upper)
-    if near and _alike(programme, near.tangent.programme) and (near.prices >= 0).all():
-        x = np.where(near.point.x >= near.tangent.programme.upper, programme.upper, near.point.x)
-        x[near.tangent.programme.upper == 0] = 0
-        start = evolve(near, point=evolve(near.point, x=x))
-        found = break_ties(settle(programme, objective, start))
-    else:
-        curved = programme.losses is not None and programme.losses.factor.any()
-        free = programme.limits.topology.free
-        tangent = Tangent(programme, None if curved else np.zeros(len(free)))
-        watched = tangent.first_limit + np.array(sorted(programme.limits.watched), dtype=np.intp)
-        watched = watched[np.isfinite(tangent.room[watched])]
-        constraints, point = vertex(tangent, np.concatenate([tangent.balances(), watched]))
-        # Negative prices can make losses non-convex. Starting from the one lossless answer keeps
-        # the optimum that is reached independent of the order of the rows.
-        found = break_ties(solve_tangent(tangent, objective, constraints, point))
-        if curved:
-            found = break_ties(settle(programme, objective, found))
+    found = _from_near(programme, objective, near) or _from_nothing(programme, objective)
     _check(found)
     programme.limits.watched = set(_limits_among(found, found.constraints[found.point.held]))
     return found
+
+
+def _from_near(programme: Programme, objective: Objective, near: Iterate | None) -> Iterate | None:
+    """None where the start is of no use, or could decide which of several optima is reached."""
+    if near is None or not _alike(programme, near.tangent.programme) or not _is_convex(near):
+        return None
+    before, x = near.tangent.programme.upper, np.minimum(near.point.x, programme.upper)
+    x = np.where((near.point.x >= before) & (before > 0), programme.upper, x)
+    try:
+        found = break_ties(
+            settle(programme, objective, evolve(near, point=evolve(near.point, x=x)))
+        )
+    except UnsolvedError:
+        return None
+    return found if _is_convex(found) else None
+
+
+def _from_nothing(programme: Programme, objective: Objective) -> Iterate:
+    curved = programme.losses is not None and programme.losses.factor.any()
+    tangent = Tangent(programme, None if curved else programme.limits.topology.angles_of(None))
+    watched = tangent.first_limit + np.array(sorted(programme.limits.watched), dtype=np.intp)
+    watched = watched[np.isfinite(tangent.room[watched])]
+    constraints, point = vertex(tangent, np.concatenate([tangent.balances(), watched]))
+    # Starting from the one lossless answer keeps a local optimum independent of the rows' order.
+    found = break_ties(solve_tangent(tangent, objective, constraints, point))
+    return break_ties(settle(programme, objective, found)) if curved else found
+
+
+def _is_convex(found: Iterate) -> bool:
+    """Whether losses that earn money, which can make several optima, are a small part of all."""
+    losses = found.tangent.programme.losses
+    if losses is None:
+        return True
+    bend = losses.factor * (found.tangent.topology.network.halves.T @ found.prices)
+    return bool(bend.sum() >= 0.8 * np.abs(bend).sum())
 
 
 def _alike(one: Programme, other: Programme) -> bool:

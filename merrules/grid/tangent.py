@@ -79,12 +79,20 @@ class Tangent:
     def curvature(self, bend: Floats) -> Curvature:
         """The Hessian in x of ½ Σ bend·F²."""
 
-        def times(steps: Floats) -> Floats:
-            pull = self.topology.angle_flows.T @ (bend[:, None] * self.flow_changes(steps))
-            product: Floats = self.programme.injections.T @ self._pull_back(pull.T).T
-            return product
+        size = len(self.programme.cost)
+        return Curvature(lambda steps: self._in_x(bend[:, None] * self.flow_changes(steps)), size)
 
-        return Curvature(times, len(self.programme.cost))
+    def pull(self, bend: Floats, x: Floats) -> Floats:
+        """The gradient at x of ½ Σ bend·(F − the flows of the tangent's point)²."""
+        push = (self.mismatch + self.programme.injections @ x)[self.topology.free]
+        away = self.topology.angle_flows @ self.factors.solve(push)
+        return self._in_x((bend * away)[:, None])[:, 0]
+
+    def _in_x(self, gradients: Floats) -> Floats:
+        """From gradients in the flows to gradients in x, a column each."""
+        in_angles = self.topology.angle_flows.T @ gradients
+        in_x: Floats = self.programme.injections.T @ self._pull_back(in_angles.T).T
+        return in_x
 
     def label(self, constraint: int) -> str:
         if constraint < self.first_limit:

@@ -40,7 +40,8 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
     _warn_if_oversold(market, limits, np.maximum(held_flow, deducted), notify)
 
     # (5), (6) and (8) are the network's own equations. (3), and (9) to (12):
-    builder = Builder(limits, np.maximum(limits.mw, held_flow), existing.injections, losses)
+    added = losses and losses.beyond(limits.topology.flows(existing.net))
+    builder = Builder(limits, np.maximum(limits.mw, held_flow), existing.net, added)
     loss_share = _per_mw(asked.loss_mw, asked.mw) * (losses is not None)
     moves = transfers(nodes, asked.source, asked.sink)
     moves += placed(nodes, asked.loss_node, loss_share * market.selling)

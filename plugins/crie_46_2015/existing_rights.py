@@ -10,7 +10,6 @@ from merrules.api import Floats, Limits, Losses, Market, Notify, Paths, Unsolved
 class Standing:
     """By node: `net` is what the rights put on the network, `supply` what covers their losses."""
 
-    injections: Floats
     net: Floats
     supply: Floats
 
@@ -37,7 +36,7 @@ def standing(market: Market, losses: Losses | None, notify: Notify) -> Standing:
     nodes, island = len(topology.island), topology.island
     balanced = transfers(nodes, held.source, held.sink) @ held.mw
     if losses is None or not held.mw.any():
-        return Standing(balanced, balanced, np.zeros(nodes))
+        return Standing(balanced, np.zeros(nodes))
     offered = np.bincount(held.loss_node, held.loss_mw, nodes)
     net = balanced
     for _ in range(200):
@@ -60,4 +59,4 @@ def standing(market: Market, losses: Losses | None, notify: Notify) -> Standing:
             f"En {market.month} los derechos existentes compensan {figures[0]} de pérdidas y "
             f"causan {figures[1]}. Los nuevos cubren solo las pérdidas que añaden.",
         )
-    return Standing(balanced + supply, net, supply)
+    return Standing(net, supply)

@@ -44,8 +44,7 @@ def greatest_welfare(
     moves = source - placed(nodes, contracts.sink)
     fixed_mw = schedule.required_mw * (firm | flexible & ~bidding)
     factor = network.loss_factor * (params["predispatch.loss_model"] == "quadratic")
-    national_loss = factor * national.flows**2
-    losses = Losses(factor, -national_loss) if factor.any() else None
+    losses = Losses(factor).beyond(national.flows) if factor.any() else None
     fixed = national.injections + moves @ fixed_mw
     builder = Builder(hour.limits, national.limit_mw, fixed, losses)
 
@@ -75,7 +74,7 @@ def greatest_welfare(
         injection_mw=firm * injected + flexible * (required - withdrawn - solution.mw[bought]),
         withdrawal_mw=firm * required + flexible * (required - injected),
         loss_mw=factor * solution.flows**2,
-        national_loss_mw=national_loss,
+        national_loss_mw=factor * national.flows**2,
         solution=solution,
         cut_variables=cut,
     )

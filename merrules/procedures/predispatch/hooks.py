@@ -43,7 +43,7 @@ def weights(schedule: Schedule) -> Weights:
 
 @hook("predispatch.dispatch", gives="schedule, cleared, flows")
 def dispatch(schedule: Schedule, weights: Weights, near: Dispatch | None) -> Dispatch:
-    """One run of the optimisation. `near` is the run before, which may serve as a start."""
+    """One run of the optimisation. `near` is an earlier run, which may serve as a start."""
 
 
 @hook("predispatch.pricing", gives="prices")

@@ -30,6 +30,7 @@ class Optimiser:
     _context: Context
     runs: int = field(init=False, default=0)
     _last: _Run | None = field(init=False, default=None)
+    _first: Dispatch | None = field(init=False, default=None)
 
     def weights(self, schedule: Schedule) -> Weights:
         return self._run(schedule).weights
@@ -77,8 +78,11 @@ class Optimiser:
     def _run(self, schedule: Schedule) -> _Run:
         if self._last is None or self._last.schedule is not schedule:
             weights = schedule.weights or self._context.rule(hooks.weights)(schedule)
-            near = self._last.dispatch if self._last else None
+            # A period's first run, which may cut, is most like the first run of the period before.
+            last = self._last if self._last and self._last.schedule.hour is schedule.hour else None
+            near = last.dispatch if last else self._first
             found = self._context.rule(hooks.dispatch)(schedule, weights, near)
+            self._first = self._first if last else found
             self._last = _Run(schedule, weights, found)
             self.runs += 1
         return self._last

@@ -1,0 +1,77 @@
+import invented
+import numpy as np
+import oracles
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+from scipy.optimize import linprog
+
+import merrules
+
+SEEDS = range(12)
+FINANCIAL = {"auction.allow_financial_rights": True}
+
+
+def cleared(case, **parameters):
+    """The requests with their awards."""
+    values = FINANCIAL | {f"auction.{name}": value for name, value in parameters.items()}
+    result = merrules.run("auction", case, set=values)
+    awards = result["awards"].select("request", "loss_mw", "payment_usd", won="mw")
+    return case["requests"].join(awards, "request", maintain_order="left"), result
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_lossless_awards_are_those_of_the_full_programme(seed):
+    case = invented.auction(seed, existing=seed % 2, ties=False)
+    awards, _ = cleared(case)
+    solved = linprog(**oracles.annex_lp(oracles.Grid(case), awards, case.get("rights")))
+    assert awards["won"].to_numpy() == pytest.approx(solved.x * awards["mw"].to_numpy(), abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_awards_respect_every_limit(seed):
+    case = invented.auction(seed, existing=seed % 2)
+    awards, _ = cleared(case)
+    programme = oracles.annex_lp(oracles.Grid(case), awards, case.get("rights"))
+    alpha = (awards["won"] / awards["mw"]).to_numpy()
+    assert (programme["A_ub"] @ alpha <= programme["b_ub"] + 1e-5).all()
+    assert programme["c"] @ alpha == pytest.approx(linprog(**programme).fun, abs=1e-3)
+
+
+@pytest.mark.parametrize("model", ["quadratic", "piecewise"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_loss_offers_cover_the_losses_and_flows_stay_within_limits(seed, model):
+    case = invented.auction(seed, losses=True)
+    awards, _ = cleared(case, loss_model=model)
+    grid, won, supplied = oracles.Grid(case), awards["won"].to_numpy(), awards["loss_mw"].to_numpy()
+    injected = grid.moves(awards) @ won + grid.placed(awards["injection_node"]) @ supplied
+    losses, corners = np.zeros(len(grid.branches)), np.arange(0, 1000, 10)
+    for _ in range(60):
+        flows = grid.ptdf @ (injected - np.abs(grid.incidence).T @ losses / 2)
+        squares = flows**2 if model == "quadratic" else np.interp(abs(flows), corners, corners**2)
+        losses = grid.table["r_pu"].to_numpy() * squares / 100
+    assert supplied.sum() == pytest.approx(losses.sum(), abs=2e-5)
+    assert (grid.weights @ flows <= grid.mw + 1e-4).all()
+    assert (supplied <= won * awards["max_loss_pct"].to_numpy() / 100 + 1e-6).all()
+
+
+@pytest.mark.parametrize("firm_price", ["netted", "per_limit"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_buyer_pays_more_than_its_bid(seed, firm_price):
+    case = invented.auction(seed, losses=seed % 3 == 0, existing=seed % 2)
+    awards, result = cleared(case, firm_price=firm_price)
+    assert (awards["payment_usd"] <= awards["bid_usd"] * awards["won"] / awards["mw"] + 0.011).all()
+    assert round(awards["payment_usd"].sum() * 100) == round(result["income"]["ivdt_usd"][0] * 100)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_shuffling_renaming_or_redrawing_changes_nothing(seed):
+    case = invented.auction(seed, losses=seed % 3 == 0, existing=seed % 2)
+    other = invented.shuffled(invented.renamed(invented.redrawn(case, seed), seed), seed)
+    one, two = (
+        invented.original(cleared(each)[0]).select("request", "won", "loss_mw", "payment_usd")
+        for each in (case, other)
+    )
+    same = {"check_row_order": False, "rel_tol": 0}
+    assert_frame_equal(one.drop("payment_usd"), two.drop("payment_usd"), abs_tol=1e-5, **same)
+    assert_frame_equal(*(t.select("request", pl.last()) for t in (one, two)), abs_tol=1e-9, **same)
