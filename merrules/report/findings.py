@@ -1,6 +1,7 @@
 """A study's conclusion in sentences, for its report and for the terminal."""
 
 from collections.abc import Iterator, Mapping
+from math import floor
 from typing import Any
 
 import polars as pl
@@ -8,6 +9,8 @@ import polars as pl
 from merrules.report.words import Say, amount, figure, usd, value_of
 from merrules.studies.attribution import TOGETHER
 from merrules.studies.stored import Stored
+
+_FIGURES_TOLD = 3
 
 
 def label(stored: Stored, name: str, say: Say) -> str:
@@ -30,7 +33,8 @@ def change_names(stored: Stored, say: Say) -> dict[str, str]:
     for row in stored.table("differences").to_dicts():
         name, old, new = row["change"], row["before"], row["after"]
         if row["kind"] == "parameter":
-            words = f"{name}: {old or '–'} → {new or '–'}"
+            old, new = old or "–", new or "–"
+            words = say(f"Changing {name} from {old} to {new}", f"Cambiar {name} de {old} a {new}")
         elif not new:
             words = say(f"Dropping the rule {old}", f"Eliminar la regla {old}")
         elif not old:
@@ -73,6 +77,8 @@ def of_trial(stored: Stored, say: Say) -> Iterator[str]:
             "In this case the change moves no party's money or quantity.",
             "En este caso el cambio no altera los montos ni las cantidades de ninguna parte.",
         )
+    if len(shifted):
+        yield _quantities(shifted[f"change_{unit}"], unit, say)
     for rows, words in (
         (gain, say("Largest gain", "Mayor ganancia")),
         (loss, say("Largest loss", "Mayor pérdida")),
@@ -83,11 +89,34 @@ def of_trial(stored: Stored, say: Say) -> Iterator[str]:
     moved = weights(stored)
     if len(moved) > 1 and (total := moved["moved"].sum()):
         name, most = moved.row(0)
-        share, what = f"{most / total:.0%}", change_names(stored, say)[name]
+        share = f"{floor(round(100 * most / total, 6))}%"
+        what = change_names(stored, say)[name]
         yield say(
             f"Main cause, with {share} of the money moved: {what}.",
             f"Causa principal, con el {share} del dinero desplazado: {what}.",
         )
+
+
+def _quantities(changes: pl.Series, unit: str, say: Say) -> str:
+    more, less = changes.filter(changes > 0), -changes.filter(changes < 0)
+    clauses = [
+        f"{words} {amount(float(side.sum()), unit)} {say('for', 'para')} "
+        + say.count(len(side), "party|parties", "parte|partes")
+        for side, words in ((more, say("up", "aumenta")), (less, say("down", "disminuye")))
+        if len(side)
+    ]
+    return say(f"The quantity goes {say.series(clauses)}.", f"La cantidad {say.series(clauses)}.")
+
+
+def moved_figures(stored: Stored, say: Say) -> Iterator[str]:
+    """The headline figures that a trial moves most."""
+    moved = stored.table("figures").filter(pl.col("change") != 0)
+    size = pl.col("change").abs() / pl.max_horizontal(pl.col("baseline", "trial").abs())
+    for name, old, new, _ in moved.filter(
+        size.rank("ordinal", descending=True) <= _FIGURES_TOLD
+    ).rows():
+        old, new = figure(name, old), figure(name, new)
+        yield f"{label(stored, name, say)}: " + say(f"from {old} to {new}.", f"de {old} a {new}.")
 
 
 def _balance(gain: pl.DataFrame, loss: pl.DataFrame, parties: int, say: Say) -> str:

@@ -1,5 +1,7 @@
 """The report of a result folder: one HTML file that needs nothing else."""
 
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from merrules.report import basis, charts, findings, of_sweep, of_trial
@@ -12,9 +14,11 @@ def report(folder: Path, say: Say) -> str:
     stored = Stored.open(folder)
     subject, dates = say(stored.procedure.title), say.span(*stored.span)
     scope = f"{subject} · {dates}"
+    said: Iterator[str]
     if stored.kind == "trial":
         kind = say("Trial of a rule change", "Ensayo de un cambio regulatorio")
-        title, said = "; ".join(findings.proposal(stored, say)), findings.of_trial(stored, say)
+        title = "; ".join(findings.proposal(stored, say))
+        said = chain(findings.of_trial(stored, say), findings.moved_figures(stored, say))
         sections = [*of_trial.sections(stored, say)]
     elif stored.kind == "sweep":
         kind, names = say("Sweep", "Análisis de sensibilidad"), stored.record["options"]["vary"]

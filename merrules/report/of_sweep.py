@@ -69,7 +69,8 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
     ]
     if panels:
         yield grid.section(say("Headline figures", "Cifras principales"), "", panels, say)
-    parties = findings.ranges(stored).head(_PARTIES_SHOWN)["party"]
+    exposed = findings.ranges(stored).filter(pl.col("low") < pl.col("high"))
+    parties = exposed.head(_PARTIES_SHOWN)["party"]
     positions = stored.table("sweep", pl.col("party").is_in(parties.implode()))
     if panels := [grid.panel(party, positions.filter(party=party), "usd") for party in parties]:
         text = say("In USD, positive when received.", "En USD, positivo si se recibe.")

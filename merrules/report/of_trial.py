@@ -153,11 +153,16 @@ def _parties(shown: pl.DataFrame, count: int, quantity: str, say: Say) -> Sectio
 def _differences(stored: Stored, say: Say) -> Section:
     found, rows = stored.table("differences"), []
     parameters = stored.sides[0].parameters | stored.parameters
-    for row in found.filter("used").to_dicts():
+    # A parameter that only comes or goes with its rule matters less than the rule.
+    lone = (pl.col("kind") == "parameter") & pl.any_horizontal(pl.col("before", "after").is_null())
+    for row in found.filter("used").sort(lone, maintain_order=True).to_dicts():
         name, days = row["change"], (str(row["first_date"]), str(row["last_date"]))
         about = say(parameters[name].description) if name in parameters else say("Rule", "Regla")
         dates = f"\n{say.span(*days)}" if days != stored.span else ""
-        sides = (f"{row[s] or '–'}\n{say.clause(row[f'{s}_clause'])}" for s in ("before", "after"))
+        sides = (
+            f"{(row[s] or '–').replace(',', ', ')}\n{say.clause(row[f'{s}_clause'])}"
+            for s in ("before", "after")
+        )
         rows.append((f"{about}\n{name}{dates}", *sides))
     unused = found.filter(~pl.col("used"))["change"].unique(maintain_order=True)
     note = say(

@@ -112,17 +112,18 @@ def lines(
     for tick in y.ticks:
         marks.append(_line(left, y(tick), width, y(tick), "grid" if tick else "zero"))
         marks.append(_text(left - 5, y(tick) + 4, y.label(tick), "end", "tick"))
-    for colour, points in series:
+    for k, (colour, points) in enumerate(series):
+        # Of two or three lines the earlier are wider, so that they show where they coincide.
+        stroke = 1.8 + (1.4 * (len(series) - 1 - k) if len(series) < 4 else 0)
+        dotted = len(points) <= 16 or any(value is None for _, value in points)
         path, pen, dots = "", "M", ""
         for at, value in points:
             if value is not None:
                 path += f"{pen}{x(at)} {y(value)}"
-                dots += f"M{x(at)} {y(value)}h0" if pen == "M" or len(points) <= 16 else ""
+                dots += f"M{x(at)} {y(value)}h0" if dotted else ""
             pen = "M" if value is None else "L"
-        drawn = (
-            '<path class="series" d="{0}" stroke="{2}"/><path class="dots" d="{1}" stroke="{2}"/>'
-        )
-        marks.append(Markup(drawn).format(path, dots, colour))
+        drawn = Markup('<path class="series" d="{}" stroke="{}" stroke-width="{:.1f}"/>')
+        marks += [drawn.format(path, colour, stroke), drawn.format(dots, colour, stroke + 4)]
     return _svg(title, width, height, marks)
 
 

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.parameters import Value, spell
+from merrules.kernel.resolve import OVERRIDE
 from merrules.kernel.text import LANGUAGES, Text
 
 # Causes of cuts and reasons for rejection. One that a proposal brings is shown by its own name.
@@ -25,6 +26,8 @@ _TERMS = {
     "node_not_tradable": Text("node not open to trade", "nodo no habilitado"),
     "not_authorised": Text("agent not authorised", "agente no autorizado"),
     "not_certified": Text("more MW than certified", "potencia mayor que la certificada"),
+    "not_in_service": Text("not yet in service", "aún no está en operación"),
+    "fuel_not_verified": Text("fuel not verified", "combustible no verificado"),
     "minimum_price": Text("bid below the minimum price", "oferta inferior al precio mínimo"),
 }
 _UNITS = {"mw": "MW", "mwh": "MWh", "usd": "USD"}
@@ -49,6 +52,8 @@ class Say:
     def clause(self, *parts: str | None) -> str:
         """A citation, with the few English words that a bundle's clauses hold."""
         text = " ".join(filter(None, parts))
+        if text == OVERRIDE:
+            return self("set for this study", "fijado para este estudio")
         spanish = text.replace(" to ", " a ").replace(" stand-in", " (modelo sustituto)")
         return self(text.replace(" stand-in", " (stand-in)"), spanish)
 

@@ -65,6 +65,9 @@ def _stretches(
     for action, i, j, k, m in SequenceMatcher(None, a, b).get_opcodes():
         if action == "equal":
             yield "", old[i:j], new[k:m]
+        elif action == "replace" and j - i == m - k:
+            pairs = zip(old[i:j], new[k:m], strict=True)
+            yield from ((f"{hook}/{comes.name}", (goes,), (comes,)) for goes, comes in pairs)
         elif action == "replace":
             yield f"{hook}/{'+'.join(rule.name for rule in new[k:m])}", old[i:j], new[k:m]
         else:

@@ -13,7 +13,7 @@ from merrules.studies.trial import sides, trial
 from merrules.tables.folder import replacing
 
 PROPOSALS = Path(__file__).with_name("proposals")
-TRIAL = "auction", ("lower_capacity.yaml", "no_minimum_price.yaml")
+TRIAL = "auction", ("lower_capacity.yaml", "no_guarantee.yaml")
 
 
 def demo(out: Path, reporter: Reporter) -> Path:

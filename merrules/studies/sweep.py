@@ -148,6 +148,7 @@ def _tables(
     totals: Mapping[str, Totals],
     whole: Totals,
 ) -> dict[str, pl.DataFrame]:
+    # A point that fails on several days is told of by the first.
     failures = {
         n.subject: n for t in totals.values() for n in reversed(t.notices) if n.code == _FAILED
     }
@@ -165,7 +166,8 @@ def _tables(
         each = (r[table].with_columns(point=pl.lit(k, pl.Int64)) for k, r in results.items())
         return grid.join(pl.concat(each), "point", maintain_order="right")
 
-    notices = [*whole.notices, *failures.values(), *_unread(parameters, good.values())]
+    notices = [_failure(points[number], notice) for number, notice in failures.items()]
+    notices += [*whole.notices, *_unread(parameters, good.values())]
     notices += [notice for total in good.values() for notice in total.notices]
     return {
         "points": grid.with_columns(pl.Series("error", errors, pl.String)),
@@ -173,6 +175,12 @@ def _tables(
         "sweep_figures": stacked("summary"),
         "notices": notices_table(notices),
     }
+
+
+def _failure(point: Point, notice: Notice) -> Notice:
+    where, why = ", ".join(f"{n}={value}" for n, value in point.items()), notice.message.en
+    message = Text(f"{where} could not be run. {why}", f"No pudo ejecutarse {where}. {why}")
+    return evolve(notice, message=message)
 
 
 def _column(parameter: Parameter, texts: list[str]) -> pl.Series:

@@ -76,6 +76,10 @@ def totals(stored: Stored, table: str, value: pl.Expr, *by: str | pl.Expr) -> pl
     )
 
 
+def sums(table: str, column: str, by: str) -> Callable[[Stored], Values]:
+    return lambda side: dict(totals(side, table, pl.col(column), by).drop("mean").iter_rows())
+
+
 def ranking(
     stored: Stored,
     title: str,
@@ -83,22 +87,27 @@ def ranking(
     values: Callable[[Stored], Values],
     spell: Callable[[float], str],
     say: Say,
+    absent: float | None = 0,
 ) -> Iterator[Section]:
-    """Bars for the greatest values: one each for a run, and a pair for a trial."""
+    """Bars for the greatest values of a run, or pairs for those that a trial moves most."""
     sides = [values(side) for side in stored.sides]
-    found = {name: [side.get(name) for side in sides] for side in sides for name in side}
+    found = {name: [side.get(name, absent) for side in sides] for side in sides for name in side}
     size = {name: max(abs(value or 0) for value in pair) for name, pair in found.items()}
-    names = sorted((name for name in found if size[name]), key=lambda name: (-size[name], name))
+    moves = {name: abs((pair[-1] or 0) - (pair[0] or 0)) for name, pair in found.items()}
+    names = sorted((n for n in found if size[n]), key=lambda n: (-moves[n], -size[n], n))
     rows = [
         svg.Bar(
             name,
             [value or 0 for value in found[name]],
             " → ".join("–" if value is None else spell(value) for value in found[name]),
         )
-        for name in names[:ROWS_SHOWN]
+        for name in sorted(names[:ROWS_SHOWN], key=lambda name: (-size[name], name))
     ]
     if rows:
-        shown = f"{len(rows)} {say('largest of', 'mayores de')} {len(names):,}."
+        which = say("largest of", "mayores de")
+        if len(sides) > 1:
+            which = say("that change most, of", "que más cambian, de")
+        shown = f"{len(rows)} {which} {len(names):,}."
         note = say("The ", "Los ") + shown if len(rows) < len(names) else ""
         chart = Panel("", svg.bars(title, rows, _colours(stored)))
         yield Section(title, text, [chart], _legend(stored, say), note=note)

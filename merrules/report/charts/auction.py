@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.report.charts import Values, loading, percent, ranking, totals
+from merrules.report.charts import Values, loading, percent, ranking, sums, totals
 from merrules.report.page import Section
-from merrules.report.words import Say, mw, number, sentence
+from merrules.report.words import Say, money, mw, number, sentence
 from merrules.studies.stored import Stored
 
 
@@ -20,7 +20,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         stored,
         say("Awards", "Potencia asignada"),
         say("By request, as the mean of the months.", "Por solicitud, como promedio de los meses."),
-        lambda side: _means(side, "awards", "request", "mw"),
+        lambda side: dict(totals(side, "awards", pl.col("mw"), "request").drop("sum").iter_rows()),
         mw,
         say,
     )
@@ -34,6 +34,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         lambda side: loading(side, "limits"),
         percent,
         say,
+        absent=None,
     )
     yield from ranking(
         stored,
@@ -42,8 +43,8 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
             "What one more MW would be worth over the whole term, in USD.",
             "Lo que valdría un MW más durante todo el período de validez, en USD.",
         ),
-        lambda side: dict(totals(side, "limits", pl.col("price"), "limit").drop("mean").rows()),
-        lambda value: number(value, 2),
+        sums("limits", "price", "limit"),
+        money,
         say,
     )
     yield from ranking(
@@ -54,7 +55,3 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         number,
         say,
     )
-
-
-def _means(side: Stored, table: str, by: str, column: str) -> Values:
-    return dict(totals(side, table, pl.col(column), by).drop("sum").iter_rows())

@@ -38,6 +38,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         lambda side: loading(side, "binding_limits"),
         percent,
         say,
+        absent=None,
     )
     yield from ranking(
         stored,

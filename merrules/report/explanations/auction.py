@@ -111,8 +111,8 @@ def _award(inquiry: Inquiry, asked: Row) -> Iterator[str]:
         f"valor que son simultáneamente factibles {inquiry.cite('auction.allocation')}, dentro de "
         f"la capacidad ofrecida {clauses}.",
     )
-    for story, names in months.items():
-        yield f"{say('In', 'En')} {_months(names, awards, say)} {story}"
+    for story, names in sorted(months.items(), key=lambda group: len(group[1])):
+        yield f"{say('In', 'En')} {_months(names, len(awards), say)} {story}"
     paid, clause = inquiry.settles(-total(awards, "payment_usd")), inquiry.cite("auction.pricing")
     yield say(f"In all it {paid} {clause}.", f"En total {paid} {clause}.")
 
@@ -169,9 +169,11 @@ def _month(say: Say, asked: Row, award: Row, bound: pl.DataFrame, prices: pl.Dat
     return "\n".join(lines)
 
 
-def _months(names: list[str], rows: pl.DataFrame, say: Say) -> str:
-    if len(names) > 1 and len(names) == rows["month"].n_unique():
+def _months(names: list[str], count: int, say: Say) -> str:
+    if len(names) == count > 1:
         return say("every month", "todos los meses")
+    if len(names) > max(count / 2, 1):
+        return say(f"the other {len(names)} months", f"los otros {len(names)} meses")
     return say.series(names, 12)
 
 

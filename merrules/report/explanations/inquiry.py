@@ -80,14 +80,19 @@ class Inquiry:
 
     def cite(self, hook: str, day: date | None = None, only: Sequence[str] = ()) -> str:
         """The clauses of a hook's rules, or of `only` some. Their parameters are noted."""
-        clauses = []
+        clauses: dict[str, dict[str, None]] = {}
         for used in self.stored.record["rulesets"]:
             if day is None or used["first_date"] <= str(day) <= used["last_date"]:
                 for rule in used["rules"]:
                     if rule["hook"] == hook and (not only or rule["rule"] in only):
-                        clauses.append(self.say.clause(rule["bundle"], rule["clause"]))
+                        # A bundle that borrows a rule may cite the lender's clause.
+                        lent = rule["clause"].startswith(f"{rule['code_from']} ")
+                        bundle = rule["code_from" if lent else "bundle"]
+                        clause = rule["clause"].removeprefix(f"{bundle} ")
+                        clauses.setdefault(bundle, {})[clause] = None
                         self._cited |= {n: used["parameters"][n] for n in rule["parameters"]}
-        return f"[{'; '.join(dict.fromkeys(clauses))}]" if clauses else ""
+        cited = (self.say.clause(bundle, ", ".join(own)) for bundle, own in clauses.items())
+        return f"[{'; '.join(cited)}]" if clauses else ""
 
     def details(self, step: str, lines: Iterable[str]) -> str:
         """A step with a list under it, cut short if it is long."""

@@ -52,17 +52,17 @@ def those_that_bound(
     say = inquiry.say
     full = rows.filter(FULL | (pl.col("price") > 0)).group_by("limit")
     found = full.agg(pl.len(), pl.col("limit_mw").min(), pl.col("price").max())
-    lines = [
-        say(
-            f"{name}: full in {say.count(count, *times)}, at {mw(size)}; worth up to "
-            f"{money(price or 0)} {unit}",
-            f"{name}: saturado en {say.count(count, *times)}, con {mw(size)}; vale hasta "
-            f"{money(price or 0)} {unit}",
+    once, lines = rows["limit"].is_unique().all(), []
+    for name, count, size, price in found.sort("price", "limit", descending=[True, False]).rows():
+        often = "" if once else f" {say('in', 'en')} {say.count(count, *times)}"
+        worth = "" if once else say("up to ", "hasta ")
+        worth += f"{money(price or 0)} {unit}"
+        lines.append(
+            say(
+                f"{name}: full at {mw(size)}{often}; worth {worth}",
+                f"{name}: saturado con {mw(size)}{often}; vale {worth}",
+            )
         )
-        for name, count, size, price in found.sort(
-            "price", "limit", descending=[True, False]
-        ).rows()
-    ]
     if not lines:
         return say(
             "No limit that concerns it was reached.",

@@ -1,10 +1,11 @@
 """Balances and limits that stored results must keep, checked without running any rule.
 
-A module named after a procedure has `AUDITS`. Each takes a part of the case and its results, and
-gives the rows that break it. Only what must hold under any bundle belongs here.
+A module named after a procedure holds its audits. Each takes a part of the case and its results,
+and gives the rows that break it. Only what must hold under any bundle belongs here.
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -20,6 +21,9 @@ from merrules.tables.table import Case
 # Results have six decimals, and a balance adds up many of them.
 TOLERANCE_MW = 1e-3
 HALF_A_CENT = 0.005
+HOUR = ["date", "period"]
+
+Broken = Callable[[Case, Results], pl.DataFrame]
 
 
 @frozen
@@ -28,7 +32,15 @@ class Audit:
 
     check: str
     claim: Text
-    broken: Callable[[Case, Results], pl.DataFrame]
+    broken: Broken
+
+
+def balance(en: str, es: str) -> Callable[[Broken], Audit]:
+    return partial(Audit, "balance", Text(en, es))
+
+
+def limit(en: str, es: str) -> Callable[[Broken], Audit]:
+    return partial(Audit, "limit", Text(en, es))
 
 
 def compare_sums(
@@ -48,7 +60,7 @@ def audit(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
     name = stored.record.get("procedure")
     if stored.kind != "run" or name not in procedures.NAMES or not find_spec(f"{__name__}.{name}"):
         return
-    audits: list[Audit] = import_module(f"{__name__}.{name}").AUDITS
+    audits = [v for v in vars(import_module(f"{__name__}.{name}")).values() if isinstance(v, Audit)]
     found: Mapping[Audit, list[pl.DataFrame]] = {each: [] for each in audits}
     for case, results in stored.parts():
         for each in audits:

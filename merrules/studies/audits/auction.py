@@ -2,55 +2,46 @@
 
 import polars as pl
 
-from merrules.kernel.text import Text
 from merrules.procedures.procedure import Results
-from merrules.studies.audits import HALF_A_CENT, TOLERANCE_MW, Audit, compare_sums
+from merrules.studies.audits import HALF_A_CENT, TOLERANCE_MW, balance, compare_sums, limit
 from merrules.tables.table import Case
 
 
-def _income(case: Case, results: Results) -> pl.DataFrame:
+@balance("Each month's IVDT is the sum of its payments", "El IVDT de cada mes suma sus pagos")
+def income(case: Case, results: Results) -> pl.DataFrame:
     earlier = case["income"].frame.select("month", payment_usd="ivdt_usd")
-    paid = pl.concat([results["awards"].select("month", "payment_usd"), earlier])
-    sides = {"paid_usd": (paid, "payment_usd"), "ivdt_usd": (results["income"], "ivdt_usd")}
-    return compare_sums(["month"], HALF_A_CENT, **sides)
+    paid = pl.concat([results["awards"].select("month", "payment_usd"), earlier]), "payment_usd"
+    collected = results["income"], "ivdt_usd"
+    return compare_sums(["month"], HALF_A_CENT, paid_usd=paid, ivdt_usd=collected)
 
 
-def _awards(case: Case, results: Results) -> pl.DataFrame:
+@limit(
+    "Only accepted requests win, and no more than they asked",
+    "Solo se asigna a solicitudes aceptadas, y no más de lo solicitado",
+)
+def awards(case: Case, results: Results) -> pl.DataFrame:
     accepted = results["admission"].filter("accepted").select("request")
     asked = case["requests"].frame.join(accepted, "request").select("request", asked_mw="mw")
-    awards = results["awards"].join(asked, "request", "left", maintain_order="left")
+    won = results["awards"].join(asked, "request", "left", maintain_order="left")
     over = pl.col("mw") > pl.col("asked_mw").fill_null(0) + TOLERANCE_MW
-    return awards.filter(over).select("request", "month", "mw", "asked_mw")
+    return won.filter(over).select("request", "month", "mw", "asked_mw")
 
 
-def _limits(case: Case, results: Results) -> pl.DataFrame:
+@limit(
+    "No award loads a limit that is exceeded", "Ninguna asignación carga un límite que se exceda"
+)
+def limits(case: Case, results: Results) -> pl.DataFrame:
     over = results["limits"].filter(pl.col("used_mw") > pl.col("limit_mw") + TOLERANCE_MW)
     # Rights that already stood may overload a limit by themselves, and are not taken back.
-    return over.filter(~pl.col("month").is_in(_months_with_rights(case, over["month"])))
-
-
-def _months_with_rights(case: Case, months: pl.Series) -> list[str]:
     spans = case["rights"].frame.select("first_month", "last_month").rows()
-    return [month for month in months if any(first <= month <= last for first, last in spans)]
-
-
-AUDITS = [
-    Audit(
-        "balance",
-        Text("Each month's IVDT is the sum of its payments", "El IVDT de cada mes suma sus pagos"),
-        _income,
-    ),
-    Audit(
-        "limit",
-        Text(
-            "Only accepted requests win, and no more than they asked",
-            "Solo se asigna a solicitudes aceptadas, y no más de lo solicitado",
-        ),
-        _awards,
-    ),
-    Audit(
-        "limit",
-        Text("The awards overload no limit", "Las asignaciones no exceden ningún límite"),
-        _limits,
-    ),
-]
+    shared = [m for m in over["month"] if any(first <= m <= last for first, last in spans)]
+    firm = case["requests"].frame.filter(pl.col("sells").is_null(), kind="DF").select("request")
+    loading = (
+        results["request_limits"]
+        .join(results["awards"].join(firm, "request"), ["month", "request"])
+        .filter(pl.col("sensitivity") * pl.col("mw") > TOLERANCE_MW)
+    )
+    loaded = over.join(loading, ["month", "limit"], "semi", maintain_order="left")
+    return pl.concat([over.filter(~pl.col("month").is_in(shared)), loaded]).unique(
+        maintain_order=True
+    )

@@ -1,0 +1,42 @@
+"""The charts of congestion income."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.report.charts import profiles, ranking, sums, totals
+from merrules.report.page import Section
+from merrules.report.words import Say, usd
+from merrules.studies.stored import Stored
+
+
+def sections(stored: Stored, say: Say) -> Iterator[Section]:
+    def by_hour(side: Stored) -> pl.DataFrame:
+        flows = {
+            "CVT": totals(side, "charges", pl.col("cvt_usd"), "period"),
+            say("Rents", "Rentas de congestión"): totals(
+                side, "rents", pl.col("rent_usd"), "period"
+            ),
+        }
+        return pl.concat(rows.select(pl.lit(name), "period", "sum") for name, rows in flows.items())
+
+    text = say("In USD, summed over the case's days.", "En USD, sumados sobre los días del caso.")
+    yield from profiles(
+        stored, say("CVT and rents by hour", "CVT y rentas por hora"), text, by_hour, say
+    )
+    yield from ranking(
+        stored,
+        say("Rent by right", "Renta de congestión por derecho"),
+        "",
+        sums("rents", "rent_usd", "right"),
+        usd,
+        say,
+    )
+    yield from ranking(
+        stored,
+        say("Income by branch", "Ingreso por rama"),
+        say("Net CVT and IVDT.", "CVT neto e IVDT."),
+        sums("transmission_income", "total_usd", "branch"),
+        usd,
+        say,
+    )
