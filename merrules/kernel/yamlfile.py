@@ -22,6 +22,7 @@ MAX_VALUES = 100_000
 Key = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"is nested past the limit of {MAX_DEPTH} levels."
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # Text pasted from a word processor or a web page is indented with no-break spaces.
@@ -70,6 +71,8 @@ def parse(text: str, file: str) -> Document:
             f"is not valid YAML: {problem}. Indent with spaces, not tabs, and put quotes around "
             "text that holds a colon."
         )
+        if "nesting depth" in str(problem):  # The parser looks ahead, and may get there first.
+            message = _TOO_DEEP
         raise InputError(Fault(message, file, mark.line + 1 if mark else None)) from None
     if builder.events:
         builder.document.data, _ = builder.node(0, ())
@@ -117,7 +120,7 @@ class _Builder:
 
     def check_limits(self, event: Any, depth: int, values: int) -> None:
         if depth > MAX_DEPTH:
-            raise self.refusal(event, f"is nested past the limit of {MAX_DEPTH} levels.")
+            raise self.refusal(event, _TOO_DEEP)
         if values > MAX_VALUES:
             raise self.refusal(event, f"is past the limit of {MAX_VALUES:,} values, with aliases.")
 

@@ -88,10 +88,13 @@ def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[st
     limits.check(longest, limits.LINE_BYTES, "bytes for a line", file, "Is it a table?")
     text = [line.decode(errors="ignore") for line in lines]
     readings = {s: _first_rows(text, s, schema) for s in SEPARATORS}
-    separator = max(
-        SEPARATORS,
-        key=lambda s: max((likeness(row, schema) for row, _ in readings[s]), default=(0, 0)),
-    )
+
+    def merit(separator: str) -> tuple[int, ...]:
+        return max(
+            ((*likeness(row, schema), len(row)) for row, _ in readings[separator]), default=()
+        )
+
+    separator = max(SEPARATORS, key=merit)
     rows = readings[separator]
     at = find_header([row for row, _ in rows], schema, file)
     headings = headings_of(rows[at][0])

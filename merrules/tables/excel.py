@@ -1,11 +1,13 @@
 """Tables as sheets of a workbook, laid out to be read: units, formats, widths, a frozen header."""
 
 import tempfile
+import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import polars as pl
 import xlsxwriter
@@ -105,13 +107,19 @@ def new_book(path: Path) -> Iterator[Book]:
         try:
             yield Book(raw)
             raw.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
-        finally:
-            for sheet in raw.worksheets():
-                for handle in (sheet.row_data_fh, sheet.fh):
-                    with suppress(OSError):
-                        handle.close()
+        except BaseException as error:
+            cause = error.args[0] if isinstance(error, FileCreateError) else error
+            _abandon(raw, cause)
+            raise cause from None
+
+
+def _abandon(raw: Any, error: BaseException) -> None:
+    """XlsxWriter leaves its files open when it is stopped, and they would complain at exit."""
+    frames = traceback.walk_tb(error.__traceback__)
+    zips = [v for frame, _ in frames for v in frame.f_locals.values() if isinstance(v, ZipFile)]
+    for handle in (*zips, *(h for s in raw.worksheets() for h in (s.row_data_fh, s.fh))):
+        with suppress(OSError, ValueError):
+            handle.close()
 
 
 def explain(column: Column, lang: str) -> str:

@@ -8,6 +8,7 @@ from merrules.grid.files.transformers import add_transformers
 
 _BUS_NUMBERS = range(1, 999_998)
 _SWITCH_REACTANCE = 0.0001
+_OLD_BRANCH_FIELDS = 24
 # For each revision, where a switched shunt has its susceptance, and its status if it has one.
 _SWITCHED_SHUNT = {29: (6, 0), 30: (7, 0), 31: (7, 0), 35: (11, 4)}
 _LEFT_OUT = {
@@ -88,7 +89,7 @@ def _add_lines(case: NetworkFile, raw: RawFile) -> None:
     # Revision 34 added a name, and went from three ratings to twelve.
     rating, shunts = (7, 19) if raw.revision >= 34 else (6, 9)
     for record in raw["branch"]:
-        if raw.revision >= 34 and "." in record.text(6) and number(record.text(6)) is not None:
+        if raw.revision >= 34 and _has_no_name(record):
             raise record.refusal(
                 "field 7 is a rating, but from revision 34 on it is the branch's name. Mend the "
                 "revision on the first line."
@@ -108,6 +109,12 @@ def _add_lines(case: NetworkFile, raw: RawFile) -> None:
         if branch.is_live:
             branch.start.shunt += record.pair(shunts, "GI BI") * case.base_mva
             branch.end.shunt += record.pair(shunts + 2, "GJ BJ") * case.base_mva
+
+
+def _has_no_name(record: Record) -> bool:
+    """A name may be all digits, but then the line is longer than any before revision 34."""
+    is_short = len(record.fields) <= _OLD_BRANCH_FIELDS
+    return number(record.text(6)) is not None and (is_short or "." in record.text(6))
 
 
 def _add_switches(case: NetworkFile, raw: RawFile) -> None:
