@@ -156,6 +156,11 @@ def test_a_payment_for_an_unknown_request_is_refused():
     assert "'B'" in refusal("billing", annual({"A": [100] * 12}, on_time("B")))
 
 
+def test_the_rights_from_before_the_auction_are_refused():
+    case = annual({"A": [100] * 12}, on_time())
+    assert "awarded right 'A'" in refusal("billing", case | {"rights": case["rights"].clear()})
+
+
 def test_other_auctions_income_and_register_are_kept():
     case = annual({"A": [100] * 12}, on_time(months=1), day="2017-02-07")
     case["income"] = table(

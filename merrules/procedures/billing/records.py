@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from merrules.kernel.context import Context
+from merrules.kernel.errors import Fault, refuse
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account
 from merrules.procedures.billing.documents import Rows, usd
@@ -93,6 +94,14 @@ def _income(books: Books, accounts: Sequence[Account], paid: Sequence[Payout]) -
 
 def _rights(books: Books, accounts: Sequence[Account]) -> pl.DataFrame:
     table = books.case["rights"]
+    listed = set(table.frame["right"])
+    refuse(
+        Fault(
+            f"lacks the awarded right '{a.right}'. Give the auction's results last.", table.source
+        )
+        for a in (account.award for account in accounts)
+        if a.right and not a.sale and a.right not in listed
+    )
     first_annulled = {
         account.award.right: account.default.annulled_from
         for account in accounts
