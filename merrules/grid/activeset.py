@@ -247,7 +247,7 @@ class _Search:
         direction = np.concatenate([lead, follow @ lead])
         size = np.abs(direction).max()
         lead, direction = lead / size, direction / size
-        bend = lead @ hessian @ lead + _ridge(hessian) * (lead @ lead)
+        bend = lead @ hessian @ lead + _ridge(hessian) @ lead**2
         length = -(reduced @ lead) / bend if hessian.any() else np.inf
 
         bounds = np.where(direction > 0, self.upper[involved], self.lower[involved])
@@ -293,7 +293,7 @@ class _Search:
         z, keep = self.z[moving], np.arange(len(moving))
         while True:
             lead = np.zeros(len(moving))
-            block = hessian[np.ix_(keep, keep)] + _ridge(hessian) * np.eye(len(keep))
+            block = hessian[np.ix_(keep, keep)] + np.diag(_ridge(hessian)[keep])
             lead[keep] = np.linalg.solve(block, -reduced[keep])
             wrong = (lead < 0) & (z <= self.lower[moving]) | (lead > 0) & (z >= self.upper[moving])
             if not wrong.any():
@@ -301,6 +301,8 @@ class _Search:
             keep = keep[~wrong[keep]]
 
 
-def _ridge(hessian: Floats) -> float:
+def _ridge(hessian: Floats) -> Floats:
     """Keeps rounding error from leading far along a direction that is flat."""
-    return float(1e-9 * hessian.diagonal().max() + 1e-20)
+    diagonal = np.abs(hessian.diagonal())
+    ridge: Floats = 1e-9 * diagonal + 1e-13 * diagonal.max() + 1e-20
+    return ridge

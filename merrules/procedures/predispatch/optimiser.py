@@ -31,6 +31,7 @@ class Optimiser:
     runs: int = field(init=False, default=0)
     _last: _Run | None = field(init=False, default=None)
     _first: Dispatch | None = field(init=False, default=None)
+    _free: Dispatch | None = field(init=False, default=None)
 
     def weights(self, schedule: Schedule) -> Weights:
         return self._run(schedule).weights
@@ -92,9 +93,9 @@ class Optimiser:
         left = (schedule.declared_mw - cut)[contracts.flexible]
         if not (cut[contracts.firm].any() and (left > TOLERANCE_MW).any()):
             return
-        side = self.with_other_weights(schedule, evolve(self.weights(schedule), flexible=0.0))
-        spared = (cut - side.dispatch(schedule).cut_mw)[contracts.firm].sum()
-        if spared > 10 * TOLERANCE_MW:
+        free, near = evolve(self.weights(schedule), flexible=0.0), self._free or self._first
+        self._free = self._context.rule(hooks.dispatch)(schedule, free, near)
+        if (cut - self._free.cut_mw)[contracts.firm].sum() > 10 * TOLERANCE_MW:
             when = schedule.hour.label
             self._context.notify(
                 "priority_inverted",
