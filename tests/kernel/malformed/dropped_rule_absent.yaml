@@ -1,0 +1,8 @@
+format: 1
+id: BAD
+title: One fault
+status: proposal
+amends: STALL
+hooks:
+  lemonade.adjustments:
+    drop: tips  # Did you mean 'tip'?

@@ -1,0 +1,5 @@
+format: 1
+id: BAD
+title: One fault
+status: proposed  # proposal
+amends: STALL
