@@ -38,7 +38,8 @@ def meshed(random, count):
         "nodes": rows({"node": nodes, "area": ["XYZ"[k % 3] for k in range(count)]}),
         "branches": rows(branches),
         "transfer_limits": rows({
-            "from_area": ["X", "*"], "to_area": ["Y", "Z"], "transfer_mw": random.choice([30, 60], 2)
+            "from_area": ["X", "*"], "to_area": ["Y", "Z"],
+            "transfer_mw": random.choice([30, 60], 2)
         }),
         "branch_groups": rows({
             "group": ["G", "G"], "branch": ["L0", "L2"], "direction": [1, -1], "limit_mw": [45, 45]

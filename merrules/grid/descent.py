@@ -109,7 +109,8 @@ def settle(
             angles = (angles + solvable) / 2 if setbacks % _HALVINGS else solvable
             continue
         moved = np.abs(topology.angle_flows @ (current.angles - angles))[losses.factor != 0].max()
-        if moved < SETTLED_MW:
+        # A late seesaw this small comes from the tolerance on the rows, and has no better end.
+        if moved < SETTLED_MW * (1 if round_ < _UNDAMPED_ROUNDS else 20):
             return current
         solvable, angles = angles, current.angles
     raise UnsolvedError("its losses do not converge. Check r_pu, and any very negative price")

@@ -12,6 +12,7 @@ from merrules.kernel.errors import UnsolvedError
 AT_BOUND_MW = 1e-7
 _SAME_PRICE = 1e-6
 _NO_EFFECT = 1e-7
+_NO_BOUND = 1e12
 
 
 class PriceSet:
@@ -73,8 +74,10 @@ class PriceSet:
         """Keep the prices with the least weighted sum."""
         effect = weights @ self._free / max(np.abs(weights).max(initial=0), 1e-300)
         if np.abs(effect).max(initial=0) > 1e-9:
-            wide = np.full(len(effect), np.inf)
+            wide = np.full(len(effect), _NO_BOUND)
             step, tight = self._best(Objective(_clean(effect), -wide, wide))
+            if np.abs(step).max() >= _NO_BOUND:
+                raise UnsolvedError("the prices that its pricing rule asks for have no bound")
             self._move(step, tight)
 
     def least_squares(self, sums: Floats, target: Floats | float = 0.0) -> None:
@@ -113,7 +116,7 @@ class PriceSet:
             np.concatenate([self._values[self._signed], reduced[low], -reduced[high]]), 0
         )
         real = np.count_nonzero(walls, axis=1) > 0
-        # The signs of the prices go in from the start, since they bound every objective.
+        # The signs of the prices go in from the start, since they bound most objectives.
         used = np.flatnonzero(real[: self._signed.sum()])
         none = np.zeros(0, dtype=np.intp)
         while True:

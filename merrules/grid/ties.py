@@ -48,7 +48,7 @@ def break_ties(optimum: Iterate) -> Iterate:
     if tangent.lossy and np.abs(fair.flows - optimum.flows).max(initial=0) > 1e-7:
         fair = settle(programme, objective, fair, face)
     duals = np.zeros(len(fair.constraints))
-    duals[: len(point.duals)] = point.duals
+    duals[: len(point.duals)] = point.duals * tight
     held = fair.point.held | (duals != 0)
     return evolve(fair, point=evolve(fair.point, duals=duals, held=held))
 

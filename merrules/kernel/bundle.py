@@ -54,8 +54,12 @@ class Bundle:
     def parents(self) -> tuple[str, ...]:
         return self.amends + self.supersedes
 
+    @property
+    def is_proposal(self) -> bool:
+        return self.status == "proposal"
+
     def in_force(self, day: date) -> bool:
-        return self.status != "proposal" and day in self.span
+        return not self.is_proposal and day in self.span
 
     def fault(self, where: Key | int, message: str) -> Fault:
         line = where if isinstance(where, int) else self.document.line(*where)

@@ -53,7 +53,7 @@ def override(ruleset: Ruleset, values: Mapping[str, str]) -> Ruleset:
 
 def applying(catalogue: Catalogue, day: date, asked: Sequence[Bundle] = ()) -> list[Bundle]:
     chosen = {bundle for bundle in catalogue if bundle.in_force(day)} | set(asked)
-    chosen |= {a for b in asked for a in catalogue.ancestors(b) if a.status == "proposal"}
+    chosen |= {a for b in asked for a in catalogue.ancestors(b) if a.is_proposal}
     return standing(catalogue, chosen)
 
 
@@ -87,11 +87,12 @@ class _Draft:
         earlier = self.setters.get((section, name))
         self.setters[section, name] = bundle
         if earlier and earlier not in self.catalogue.ancestors(bundle):
+            old, new = sorted((earlier, bundle), key=lambda b: (not b.built_in, b.is_proposal))
             message = (
-                f"{bundle.id} and {earlier.id} both set {name}, and neither amends the other. "
-                "Name the one that gives way in the other's `amends`."
+                f"{new.id} and {old.id} both set {name}, and neither amends the other. "
+                f"If {old.id} is to give way, add it to `amends`."
             )
-            self.faults.append(bundle.fault((section, name), message))
+            self.faults.append(new.fault((section, name), message))
 
     def set_parameter(self, bundle: Bundle, name: str, day: date) -> None:
         parameter = find_parameter(self.catalogue, bundle, name)

@@ -88,7 +88,7 @@ def _values(catalogue: Catalogue, bundle: Bundle, name: str) -> Iterator[Fault]:
             parameter.parse(dated.text)
         except ValueError as error:
             yield bundle.fault(dated.line, f"{name}: {error}")
-        if bundle.status != "proposal" and not dated.clause:
+        if not bundle.is_proposal and not dated.clause:
             yield bundle.fault(dated.line, f"{name}: the value cites no clause. Add `clause`.")
 
 

@@ -51,7 +51,7 @@ def contents(selection: Selection, reference: str | Path | None, lang: str = "en
     if reference is None:
         day = selection.on or date.today()
         if not (ruleset := selection(day)).bundles:
-            first = min(b.span.first for b in selection.catalogue if b.status != "proposal")
+            first = min(b.span.first for b in selection.catalogue if not b.is_proposal)
             raise InputError(f"No rules apply on {day}. The earliest apply from {first}.")
         return [*_settings(ruleset, lang), *_rules(ruleset)]
     catalogue, (bundle,) = include(selection.catalogue, [reference])
@@ -115,7 +115,9 @@ def validate(paths: Sequence[Path], folders: Paths = (), run_python: bool = Fals
                 for source in code.sources(bundle):
                     code.execute(source)
     faults += checks.check(catalogue, bundles, procedures.all_hooks())
-    faults += checks.check_together(catalogue, [b for b in bundles if b.status == "proposal"])
+    told = {(fault.file, fault.line) for fault in faults}
+    together = checks.check_together(catalogue, [b for b in bundles if b.is_proposal])
+    faults += [fault for fault in together if (fault.file, fault.line) not in told]
     return sorted(dict.fromkeys(faults), key=lambda fault: (fault.file, fault.line or 0))
 
 

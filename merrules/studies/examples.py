@@ -73,7 +73,7 @@ def _check_run(bundle: Bundle, document: Document, index: int, folders: Paths) -
 def _run(bundle: Bundle, document: Document, index: int, folders: Paths) -> Result:
     entry = document.data["runs"][index]
     asked: list[str | Path] = list(entry.get("with", ()))
-    if bundle.status == "proposal" or not bundle.built_in:
+    if bundle.is_proposal or not bundle.built_in:
         asked.append(bundle.path)
     values = {name: document.text("runs", index, "set", name) for name in entry.get("set", {})}
     selection = choose(entry.get("on"), asked, values, folders)

@@ -71,7 +71,8 @@ def test_a_limit_of_zero_is_zero_and_a_blank_is_none():
 
 
 def test_two_islands_and_a_lone_node_each_have_their_own_price():
-    offers = "G,S,A,injection,90,10; D,T,B,withdrawal,50,99; H,S,C,injection,90,30; E,T,D,withdrawal,5,99"
+    offers = "G,S,A,injection,90,10; D,T,B,withdrawal,50,99;"
+    offers += "H,S,C,injection,90,30; E,T,D,withdrawal,5,99"
     case = traded("AB,A,B,0.1,,; CD,C,D,0.1,,", "A,X; B,X; C,X; D,X; LONE,X", offers)
     prices = by(merrules.run("predispatch", case)["prices"], "node", "price")
     assert prices == {"A": 10, "B": 10, "C": 30, "D": 30, "LONE": None}
@@ -86,7 +87,8 @@ def test_an_outage_that_splits_the_network_holds_only_in_its_periods():
 
 
 def test_offers_that_exactly_meet_demand_leave_the_dear_one_out_of_the_price():
-    offers = "G1,S,A,injection,0.1,10; G2,S,A,injection,0.7,20; G3,S,A,injection,5,900; D,T,A,withdrawal,0.8,1000"
+    offers = "G1,S,A,injection,0.1,10; G2,S,A,injection,0.7,20;"
+    offers += "G3,S,A,injection,5,900; D,T,A,withdrawal,0.8,1000"
     result = merrules.run("predispatch", traded("", "A,X", offers))
     assert result["prices"]["price"].to_list() == [20]
     assert by(result["cleared"], "offer", "mw")["G3"] == 0

@@ -33,7 +33,7 @@ def test_dc_costs_are_those_that_pglib_publishes(name):
     fixed = np.concatenate([least, -grid.bus[:, 2] - grid.bus[:, 4]])
     offers = pl.DataFrame({
         "node": np.concatenate([grid.gen[:, 0], grid.gen[:, 0], grid.bus[:, 0]]).astype(int),
-        "side": ["injection"] * len(most) + ["injection" if mw > 0 else "withdrawal" for mw in fixed],
+        "side": np.where(np.append(np.ones(len(most)), fixed) > 0, "injection", "withdrawal"),
         "mw": np.concatenate([most - least, np.abs(fixed)]),
         "price": np.concatenate([grid.cost[:, 1], -1e5 * np.sign(fixed)]),
     })  # fmt: skip

@@ -17,7 +17,7 @@ IN_2016 = "2016-03-01"
 
 
 def day(periods=(0,), more=None, **texts):
-    """Hourly tables have their usual columns, then those in `more`, and are the same each period."""
+    """Hourly tables have their usual columns, then those in `more`, the same in each period."""
     for name in HEADS.keys() & texts.keys():
         rows = [
             f"2025-06-02,{p},{row.strip()}"
@@ -185,11 +185,11 @@ def test_a_meter_with_no_generation_cuts_under_its_own_clause():
     ("edit", "cuts"),
     [
         (
-            "{order: [firm_right, connectivity, generation, transmission, optimisation, guarantee]}",
+            "{order: [firm_right,connectivity,generation, transmission, optimisation, guarantee]}",
             [("generation", 30), ("transmission", 20.001)],
         ),
         (
-            "{order: [firm_right, connectivity, transmission, generation, optimisation, guarantee]}",
+            "{order: [firm_right,connectivity,transmission, generation, optimisation, guarantee]}",
             [("transmission", 50.001)],
         ),
         ("{drop: transmission}", [("generation", 30)]),

@@ -1,5 +1,5 @@
 format: 1
-id: MALFORMED
+id: BAD
 title: One fault
 status: proposal
 amends: STALL

@@ -2,7 +2,7 @@ format: 1
 id: BAD
 title: One fault
 status: proposal
-amends: STALL
+amends: LEVY
 hooks:
   lemonade.adjustments:
     drop: tips  # Did you mean 'tip'?
