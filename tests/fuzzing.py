@@ -12,7 +12,6 @@ import tempfile
 import zipfile
 from contextlib import suppress
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
 from eor_samples import end, offer, workbook, zipped
@@ -40,6 +39,11 @@ amends: CRIE-46-2015
 parameters:
   capacity.transfer_share: {values: [{value: 90%, from: 2025-01-01, clause: '1'}]}
 """
+ALIASES = b"""  auction.note: &a
+    {type: number, unit: MW, minimum: 0, description: {en: A, es: B}, value: 1e-3}
+  auction.other: *a
+# A remark, with an accent: \xc3\xb1
+"""
 KINDS = ("yaml", "csv", "json", "xlsx", "m", "raw", "zip")
 _SECONDS = 60
 
@@ -60,10 +64,7 @@ def samples(kind):
         if found := sorted(folder.rglob(f"*.{kind}")):
             return [path.read_bytes() for path in found]
     if kind == "yaml":
-        return [
-            PROPOSAL,
-            files("merrules.regulations").joinpath("rmer-base/bundle.yaml").read_bytes(),
-        ]
+        return [PROPOSAL, PROPOSAL + ALIASES]
     if kind == "m":
         return [matpower((1, 2, 0.1, 9, 0, 1), (2, 1, 0.2, 0, 1.1, 1)).encode()]
     if kind == "raw":
@@ -109,7 +110,10 @@ def attempt(kind, seed):
     """Whether the damaged file was refused."""
     rng = random.Random(f"{kind}{seed}")
     damage = damaged_inside if kind in ("xlsx", "zip") and seed % 5 else damaged
-    content = damage(rng.choice(samples(kind)), rng)
+    return is_refused(kind, damage(rng.choice(samples(kind)), rng))
+
+
+def is_refused(kind, content):
     with tempfile.TemporaryDirectory() as folder, suppress(InputError):
         path = Path(folder, f"requests.{kind}")
         path.write_bytes(zipped({"20250415.xlsx": content}) if kind == "zip" else content)

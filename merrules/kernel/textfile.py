@@ -13,7 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
+_UTF8_SIGN = re.compile(rb"(\xc3[\x80-\xbf]|\xc2[\xa0-\xbf]|\xe2\x80[\x80-\xbf]|\xef\xbb\xbf)")
 # Accented letters of the MS-DOS and old Macintosh code pages: signs in Windows-1252, or nothing.
 _OTHER_CODE_PAGE = re.compile(rb"[a-z][\x82\x87\x8e\xa1-\xa5][a-z]|[\x81\x8d\x8f\x90\x9d]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
@@ -43,19 +43,19 @@ def wide_encoding(start: bytes) -> str | None:
 
 
 def decode(raw: bytes, file: str) -> str:
-    """The text with plain line ends, composed accents and no invisible characters."""
+    """The text with plain line ends and spaces, composed accents and no invisible characters."""
     try:
         text = raw.decode(wide_encoding(raw) or "utf-8")
     except UnicodeDecodeError:
         if wide_encoding(raw) or b"\0" in raw:
             raise not_text(file) from None
-        # Lines pasted together from two files can be in two encodings.
-        lines = raw.splitlines(keepends=True) if _UTF8_ACCENT.search(raw) else [raw]
-        text = "".join(_narrow(line, file) for line in lines)
+        # Text pasted together from two files can be in two encodings.
+        pieces = _UTF8_SIGN.split(raw)
+        text = "".join(_narrow(piece, file) for piece in pieces)
     if "\0" in text:
         raise not_text(file)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\xa0", " "))
 
 
 def not_text(file: str) -> InputError:
@@ -73,4 +73,4 @@ def _narrow(raw: bytes, file: str) -> str:
                 "again as UTF-8."
             )
             raise InputError(Fault(message, file)) from None
-        return raw.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+        return raw.decode("cp1252")

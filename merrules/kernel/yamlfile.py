@@ -25,8 +25,6 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TOO_DEEP = f"is nested past the limit of {MAX_DEPTH} levels."
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
-# Text pasted from a word processor or a web page is indented with no-break spaces.
-_INDENT = re.compile("^[ \xa0]+", re.MULTILINE)
 
 
 @define
@@ -63,7 +61,7 @@ def read(path: Path) -> Document:
 def parse(text: str, file: str) -> Document:
     builder = _Builder(Document(file))
     try:
-        builder.take(_INDENT.sub(lambda indent: " " * len(indent[0]), text))
+        builder.take(text)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or getattr(error, "reason", "")

@@ -130,7 +130,9 @@ def _column(
     column = pl.DataFrame(given, {"text": pl.String, "number": pl.Float64, "truth": pl.Boolean})
     is_number = pl.col("truth").is_not_null() & ~pl.col("text").is_in(["true", "false"])
     return pl.concat([column, column.clear(max(height - len(column), 0))]).select(
-        pl.col("text").str.normalize("NFC").str.replace_all("[\u200b\ufeff]", ""),
+        pl.col("text")
+        .str.normalize("NFC")
+        .str.replace_many({"\u200b": "", "\ufeff": "", "\xa0": " "}),
         number=pl.when(is_number).then("number"),
     )
 

@@ -64,7 +64,7 @@ def test_a_bad_share_is_refused_alike_in_yaml_and_in_set(tmp_path, text, message
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 def test_a_bundle_saved_by_a_windows_editor(tmp_path, encoding, newline):
-    text = PROPOSAL.replace("  cap", "\xa0\xa0cap").replace("\n", newline) + "\x1a"
+    text = PROPOSAL.replace(" ", "\xa0").replace("\n", newline) + "\x1a"
     (bundle,) = choose(asked=saved(tmp_path, text, encoding)).asked
     assert (bundle.version, bundle.document.data["title"]) == ("1.10", "Reducción al 90%")
     assert bundle.document.line("parameters", SHARE) == 8

@@ -42,9 +42,12 @@ def test_a_publication_runs_with_a_network_and_is_compared_with_its_prices(tmp_p
         ("2025-04-15", 0, "F1", "CF", "1GA", "2DA", 1, 2, 20, 15, "M1GA", "2DA")
     ]
     assert "The workbooks of NI, CR, PA for 2025-04-15." in imported.describe()
+    national = "date,period,node,meter,max_generation_mw\n2025-04-15,0,1,M1GA,500\n"
+    (imported.folder / "national.csv").write_text(national, "utf-8")
     # 75 MW are withdrawn: 20 at 10, 30 at 40 and 25 at 50 USD/MWh, which sets the price.
     result = merrules.run("predispatch", imported.folder, set={"predispatch.loss_model": "none"})
     assert result["price_gaps"].select("node", "gap").rows() == [("1", 0), ("2", -2.5)]
+    assert list(result["cleared"].sort("offer", "block")["mw"]) == [30, 25, 60, 20]
     assert "unknown_table" not in result["notices"]["code"]
 
 

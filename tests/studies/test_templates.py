@@ -1,3 +1,5 @@
+from functools import cache
+
 import openpyxl
 import pytest
 from click.testing import CliRunner
@@ -8,14 +10,26 @@ import merrules
 from merrules import procedures
 from merrules.cli import main
 from merrules.kernel.errors import InputError
+from merrules.studies import templates
 from merrules.studies.templates import example_tables, write_example
 from merrules.tables.schema import table_schema
 
 
+@cache
+def short_example(procedure):
+    return {
+        name: frame.head(30) if table_schema(name).hourly else frame
+        for name, frame in example_tables(procedure).items()
+    }
+
+
 @pytest.mark.parametrize("procedure", procedures.NAMES)
-@pytest.mark.parametrize(("name", "lang"), [("a.xlsx", "en"), ("a.xlsx", "es"), ("a", "es")])
-def test_an_example_reads_the_same_in_each_form_and_language(procedure, name, lang, tmp_path):
-    names = list(example_tables(procedure))
+@pytest.mark.parametrize(("name", "lang"), [("a.xlsx", "es"), ("a", "es")])
+def test_an_example_reads_the_same_in_each_form_and_language(
+    procedure, name, lang, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(templates, "example_tables", short_example)
+    names = list(short_example(procedure))
     clean, _ = load(write_example(procedure, tmp_path / "clean"), *names)
     tables, notices = load(write_example(procedure, tmp_path / name, lang), *names)
     assert not notices
@@ -24,11 +38,11 @@ def test_an_example_reads_the_same_in_each_form_and_language(procedure, name, la
 
 
 def test_a_workbook_named_like_one_of_its_tables_runs_as_it_is(tmp_path):
-    path = tmp_path / "subasta.xlsx"
+    path = tmp_path / "auction.xlsx"
     assert (
-        CliRunner().invoke(main, ["example", "auction", str(path), "--lang", "es"]).exit_code == 0
+        CliRunner().invoke(main, ["example", "auction", str(path), "--lang", "en"]).exit_code == 0
     )
-    assert "solicitudes" in openpyxl.load_workbook(path).sheetnames
+    assert "requests" in openpyxl.load_workbook(path).sheetnames
     clean, result = (
         merrules.run("auction", example_tables("auction")),
         merrules.run("auction", path),

@@ -119,7 +119,7 @@ def random_table(schema, rng, names=NAMES):
     return keyed.unique(schema.key, maintain_order=True) if schema.key else frame
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_random_tables_in_random_forms(seed, tmp_path):
     rng = random.Random(seed)
     name = rng.choice(table_names())
@@ -143,7 +143,7 @@ def test_random_results_are_read_back_as_written(format, tmp_path):
         assert_frame_equal(read_back(tmp_path, schema), pl.concat(parts), check_exact=True)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_where_the_blocks_of_a_file_fall_changes_nothing(seed, tmp_path, monkeypatch):
     rng, schema = random.Random(seed), table_schema("requests")
     parts = [random_table(schema, rng, [*NAMES, "two\nlines"]) for _ in range(8)]

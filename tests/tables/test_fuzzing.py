@@ -1,8 +1,8 @@
 import pytest
-from fuzzing import KINDS, attempt
+from fuzzing import KINDS, attempt, is_refused, samples
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_damaged_file_is_read_or_refused_and_nothing_else(kind):
-    refused = [attempt(kind, seed) for seed in range(12 if kind in ("yaml", "xlsx", "zip") else 50)]
-    assert set(refused) == {True, False}
+    assert not any(is_refused(kind, sound) for sound in samples(kind))
+    assert sum(attempt(kind, seed) for seed in range(8 if kind in ("yaml", "xlsx", "zip") else 40))

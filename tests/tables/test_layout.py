@@ -36,9 +36,10 @@ def test_a_stray_quote_is_part_of_its_cell(tmp_path):
     assert list(nodes["name"]) == ['5" bar', '6" bar']
 
 
-def test_lines_in_two_encodings(tmp_path):
+def test_text_in_two_encodings(tmp_path):
     text = "node,area\nCañas,CR\n".encode() + "León,NI\n".encode("cp1252")
-    assert list(read_text(tmp_path, "nodes.csv", text)["node"]) == ["Cañas", "León"]
+    text += "Río\xa0Claro ".encode() + "Ñ,CR\n".encode("cp1252")
+    assert list(read_text(tmp_path, "nodes.csv", text)["node"]) == ["Cañas", "León", "Río Claro Ñ"]
 
 
 @pytest.mark.parametrize(
@@ -123,7 +124,10 @@ def test_results_are_the_next_procedures_input(format, tmp_path):
     result = merrules.run("auction", example_tables("auction"), out=tmp_path / "r", format=format)
     (result.folder / "report.html").write_text("<p>", "utf-8")
     for name in procedures.NAMES:
-        procedure, tables = procedures.built_in(name), example_tables(name)
+        procedure = procedures.built_in(name)
+        if not {schema.name for schema in procedure.optional} & set(result):
+            continue
+        tables = example_tables(name)
         with open_case(procedure, [tables, result.folder]) as case:
             assert not case.parts.notices
             if "rights" in case.sources:

@@ -19,9 +19,12 @@ REGION = Text(
 )
 _NEVER_PUBLISHED = (
     Text(
-        "national: the national predispatches, and each meter's maximum generation and reserves.",
+        "national: the national predispatches, and each meter's maximum generation and reserves. "
+        "Without it no meter has generation, and contracts are cut for that. To skip that check "
+        "instead, remove the column meter from contracts.csv.",
         "national: los predespachos nacionales, y la generación máxima y las reservas de cada "
-        "punto de medida.",
+        "punto de medida. Sin ella ningún punto tiene generación, y por eso se cortan los "
+        "contratos. Para omitir esa verificación, quite la columna meter de contracts.csv.",
     ),
     Text(
         "transfer_limits and outages for the day.",
