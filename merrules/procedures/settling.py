@@ -9,6 +9,11 @@ from merrules.tables.table import Table
 PERIOD = ("date", "period")
 
 
+def hour_key() -> pl.Expr:
+    """A date and a period as one integer, in the order of time."""
+    return pl.col("date").cast(pl.Int64) * (HOURS_IN_A_DAY + 1) + pl.col("period")
+
+
 def refuse_mixed_numbering(table: Table) -> None:
     period = pl.col("period")
     if table.frame["period"].min() == 0:

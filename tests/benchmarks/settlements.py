@@ -12,9 +12,10 @@ from pathlib import Path
 import cases
 import numpy as np
 import polars as pl
-from measure import merrules, show
+from measure import Cost, merrules, show
 
 AREAS, TIE_NODES, RIGHTS = ("GT", "SV", "HN", "NI", "CR", "PA"), 24, 200
+ROUNDS = 7
 
 
 def rights(folder, day):
@@ -57,19 +58,20 @@ def year_of_deviations(folder):
 def main(folder):
     day, dispatched = cases.days(folder / "day"), folder / "dispatched"
     lossless = ("--set", "predispatch.loss_model=none", "--out", dispatched)
-    limit = show("Predispatch, a day, no losses", merrules("run", "predispatch", day, *lossless))
-    year = year_of_deviations(folder / "year")
+    year, out = year_of_deviations(folder / "year"), ("--out", folder / "results")
+    held = rights(folder / "rights", day)
     runs = {
-        "Congestion, that day": ("congestion", day, rights(folder / "rights", day), dispatched),
-        "Deviations, a year": ("deviations", year),
-        "Deviations, a year, NET-DEVIATION": ("deviations", year, "--with", "NET-DEVIATION"),
+        "Predispatch, a day, no losses": ("predispatch", day, *lossless),
+        "Congestion, that day": ("congestion", day, held, dispatched, *out),
+        "Deviations, a year": ("deviations", year, *out),
+        "Deviations, a year, NET-DEVIATION": ("deviations", year, "--with", "NET-DEVIATION", *out),
     }
-    ratios = []
-    for label, arguments in runs.items():
-        cost = merrules("run", *arguments, "--out", folder / "results")
-        ratios.append(cost.seconds / limit.seconds)
-        show(label, cost, f"{ratios[-1]:.2f} of the predispatch")
-    return int(max(ratios) > 1)
+    # The runs take turns, so that a busy spell on the machine slows them all alike.
+    rounds = [[merrules("run", *run, repeats=1) for run in runs.values()] for _ in range(ROUNDS)]
+    costs = [Cost(*median) for median in np.median(rounds, axis=0)]
+    for label, cost in zip(runs, costs, strict=True):
+        show(label, cost, f"{cost.seconds / costs[0].seconds:.2f} of the predispatch")
+    return int(max(cost.seconds for cost in costs) > costs[0].seconds)
 
 
 if __name__ == "__main__":

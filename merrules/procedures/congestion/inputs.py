@@ -13,7 +13,7 @@ from merrules.kernel.hooks import Notify
 from merrules.procedures.congestion.model import Hours
 from merrules.procedures.network import in_service, positions
 from merrules.procedures.rights import Right
-from merrules.procedures.settling import PERIOD, refuse_mixed_numbering
+from merrules.procedures.settling import PERIOD, hour_key, refuse_mixed_numbering
 from merrules.tables.table import FAULTS_OF_A_KIND, Case, Table
 
 
@@ -78,7 +78,7 @@ def _by_hour(
     table: Table, periods: pl.DataFrame, column: str, ids: tuple[str, ...], *values: pl.Expr
 ) -> Iterator[Floats]:
     """Each value as hours by ids, with NaN where the table gives none."""
-    key = pl.col("date").cast(pl.Int64) * 100 + pl.col("period")
+    key = hour_key()
     hour = periods.select(key).to_series().search_sorted(table.frame.select(key).to_series())
     place = positions(table.frame[column], ids)
     for value in values:

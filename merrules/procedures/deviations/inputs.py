@@ -3,7 +3,7 @@
 import polars as pl
 
 from merrules.kernel.hooks import Notify
-from merrules.procedures.settling import PERIOD, refuse_mixed_numbering
+from merrules.procedures.settling import PERIOD, hour_key, refuse_mixed_numbering
 from merrules.tables.table import ROW, Case, Table
 
 AREA = (*PERIOD, "area")
@@ -14,22 +14,23 @@ MWH_DECIMALS = 9
 def read_ties(case: Case, notify: Notify) -> pl.DataFrame:
     refuse_mixed_numbering(case["interchanges"])
     ties, faults = case["interchanges"].frame, case["faults"]
-    if len(faults.frame):
-        _check_faults(faults, ties, notify)
-        ties = ties.join(faults.frame.drop(ROW), AREA, how="left")
-    else:
-        ties = ties.with_columns(role=pl.lit(None, pl.String))
-    return ties.sort(*AREA, "node").with_columns(
+    # Few periods have a fault, and only those are worth a join.
+    grave = ties.select(hour_key().is_in(faults.frame.select(hour_key()).to_series().implode()))
+    during, outside = ties.filter(grave.to_series()), ties.filter(~grave.to_series())
+    _check_faults(faults, during, ties["area"], notify)
+    during = during.join(faults.frame.drop(ROW), AREA, how="left")
+    ties = pl.concat([during, outside], how="diagonal")
+    return ties.sort(hour_key(), "area", "node").with_columns(
         role=pl.col("role").fill_null("normal"),
         deviation_mwh=(pl.col("metered_mw") - pl.col("scheduled_mw")).round(MWH_DECIMALS),
     )
 
 
-def _check_faults(faults: Table, ties: pl.DataFrame, notify: Notify) -> None:
+def _check_faults(faults: Table, ties: pl.DataFrame, areas: pl.Series, notify: Notify) -> None:
     """An area that the interchanges never name lies outside the market. Any other must be there."""
     unmatched = faults.frame.join(ties, AREA, how="anti")
     in_case = unmatched.join(ties, PERIOD, how="semi")
-    market = ties["area"].unique().str.to_lowercase().implode()
+    market = areas.unique().str.to_lowercase().implode()
     faults.refuse(
         pl.col(ROW).is_in(in_case[ROW].implode()) & pl.col("area").str.to_lowercase().is_in(market),
         "area",
