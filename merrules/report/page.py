@@ -1,6 +1,7 @@
 """What a report is made of, and how it becomes one HTML file."""
 
 from collections.abc import Sequence
+from functools import cache
 from importlib.resources import files
 
 import jinja2
@@ -52,9 +53,16 @@ class Page:
 
 
 def render(page: Page) -> str:
-    here = files(__package__)
+    return _template().render(page=page)
+
+
+@cache
+def _template() -> jinja2.Template:
+    markup, style = (
+        files(__package__).joinpath(name).read_text("utf-8")
+        for name in ("page.html.jinja", "page.css")
+    )
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    template = environment.from_string(here.joinpath("page.html.jinja").read_text("utf-8"))
-    return template.render(page=page, style=Markup(here.joinpath("page.css").read_text("utf-8")))
+    return environment.from_string(markup, {"style": Markup(style)})

@@ -3,6 +3,7 @@
 Both languages write 1,234.56, as the regulations and EOR's own documents do.
 """
 
+import re
 from collections.abc import Iterable
 
 from attrs import frozen
@@ -54,8 +55,9 @@ class Say:
         text = " ".join(filter(None, parts))
         if text == OVERRIDE:
             return self("set for this study", "fijado para este estudio")
-        spanish = text.replace(" to ", " a ").replace(" stand-in", " (modelo sustituto)")
-        return self(text.replace(" stand-in", " (stand-in)"), spanish)
+        stand_in = r" (stand-in(,[^;]*)?)"
+        spanish = re.sub(stand_in, " (modelo sustituto)", text).replace(" to ", " a ")
+        return self(re.sub(stand_in, r" (\1)", text), spanish)
 
     def value(self, value: Value, unit: str) -> str:
         """A parameter's value. A share has no unit to show."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from merrules.kernel.bundle import Bundle, load
-from merrules.kernel.catalogue import Catalogue
+from merrules.kernel.catalogue import Catalogue, built_in
 from merrules.kernel.errors import InputError, refuse
 from merrules.kernel.selection import Selection
 
@@ -36,11 +36,19 @@ def restore(
     """The selection again, from the copies of its `files` added to a catalogue."""
     for name in names:
         if name.startswith("rules/") and name.split("/")[2:] == ["bundle.yaml"]:
-            bundle = load(folder / name)
-            refuse(bundle.faults)
-            catalogue = catalogue.add(bundle)
+            catalogue = catalogue.add(_load(folder / name))
     if missing := [name for name in options["with"] if name not in catalogue.bundles]:
         raise InputError(f"{folder} has no copy of the bundle {missing[0]}. Restore it.")
     asked = tuple(catalogue.bundles[name] for name in options["with"])
     on = date.fromisoformat(options["on"]) if options["on"] else None
     return Selection(catalogue, on, asked, options["set"])
+
+
+def _load(copy: Path) -> Bundle:
+    """A true copy of a built-in bundle need not be read and checked again."""
+    installed = built_in().bundles.get(copy.parent.name)
+    if installed and installed.path.read_bytes() == copy.read_bytes():
+        return installed
+    bundle = load(copy)
+    refuse(bundle.faults)
+    return bundle

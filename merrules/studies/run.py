@@ -18,7 +18,7 @@ from merrules.studies.compute import Part, Totals, compute
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.result import Result, Tables
 from merrules.tables.folder import replacing
-from merrules.tables.schema import table_schema
+from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case
 from merrules.tables.write import FORMATS, Writer, read_back, tidy
 
@@ -107,13 +107,16 @@ def writing(out: Path, reporter: Reporter | None) -> Iterator[Path]:
 
 
 def write_tables(
-    folder: Path, format: str, frames: Mapping[str, pl.DataFrame]
+    folder: Path,
+    format: str,
+    frames: Mapping[str, pl.DataFrame],
+    schema: Callable[[str], TableSchema] = table_schema,
 ) -> dict[str, pl.DataFrame]:
-    """Write whole built-in tables, and give them back as written."""
+    """Write whole tables, and give them back as written."""
     writer = Writer(folder, format)
-    tables = {name: tidy(frame, table_schema(name)) for name, frame in frames.items()}
+    tables = {name: tidy(frame, schema(name)) for name, frame in frames.items()}
     for name, frame in tables.items():
-        writer.append(frame, table_schema(name))
+        writer.append(frame, schema(name))
     writer.close()
     return tables
 

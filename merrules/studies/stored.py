@@ -16,7 +16,7 @@ from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.parameters import Parameter
 from merrules.kernel.selection import Selection
 from merrules.procedures.procedure import Procedure
-from merrules.studies import recipe, record
+from merrules.studies import axes, recipe, record
 from merrules.studies.cases import find_procedure, open_case
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
@@ -81,6 +81,8 @@ class Stored:
         return name in self.record["tables"]
 
     def schema(self, name: str) -> TableSchema:
+        if self.kind == "sweep":
+            return axes.schema(name, self.record["options"]["vary"], self.parameters)
         own = self.procedure.results if self.kind == "run" else ()
         return next((found for found in own if found.name == name), None) or table_schema(name)
 

@@ -1,10 +1,10 @@
 """A sweep: one case at each point of a grid of parameter values."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import date
-from decimal import Decimal, InvalidOperation
-from itertools import product
-from math import ceil, prod
+from functools import partial
+from math import ceil
 from pathlib import Path
 
 import polars as pl
@@ -12,12 +12,11 @@ from attrs import evolve
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.parameters import Parameter
-from merrules.kernel.parameters import spell as spell_value
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, Text
 from merrules.studies import recipe, record
+from merrules.studies.axes import Point, column, points_of, schema, values_of
 from merrules.studies.cases import CasePaths, find_procedure, open_case
-from merrules.studies.choose import spell
 from merrules.studies.compute import Part, Totals, notices_table
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.result import Result
@@ -25,44 +24,15 @@ from merrules.studies.reuse import Runs
 from merrules.studies.run import Reporter, begin, check_format, write_tables, writing
 from merrules.tables.table import Case
 
-MOST_POINTS = 10_000
 # A short case has its points split into batches, to make this many tasks for the workers to share.
 _TASKS = 32
 _FAILED = "point_failed"
 
-Point = dict[str, str]
 Vary = Mapping[str, str | Iterable[object]]
 
 
-def values_of(name: str, given: str | Iterable[object]) -> list[str]:
-    """Text lists values with commas, or with semicolons if they hold commas themselves.
-
-    Any of them may be a range, FIRST:LAST:STEP.
-    """
-    if isinstance(given, str):
-        items = [item.strip() for item in given.split(";" if ";" in given else ",")]
-        values = [v for item in items for v in (_range(name, item) if ":" in item else [item])]
-    else:
-        values = [spell(value) for value in given] if isinstance(given, Iterable) else []
-    if not values or "" in values:
-        raise InputError(f"--vary {name}: a value is missing. Write 0.8,0.9,1 or 0.5:1:0.1.")
-    return list(dict.fromkeys(values))
-
-
-def _range(name: str, text: str) -> list[str]:
-    unit = "%" if "%" in text else ""
-    try:
-        first, last, step = (Decimal(part.strip().removesuffix("%")) for part in text.split(":"))
-        steps = (last - first) / step
-        valid = 0 <= steps < MOST_POINTS and step.is_finite()
-    except (ValueError, InvalidOperation, ArithmeticError):
-        valid = False
-    if not valid:
-        raise InputError(
-            f"--vary {name}: '{text}' is not a range. Write FIRST:LAST:STEP, as 0.5:1:0.1, with a "
-            f"step that leads from first to last in fewer than {MOST_POINTS:,} steps."
-        )
-    return [f"{(first + k * step).normalize():f}{unit}" for k in range(int(steps) + 1)]
+class _NothingRanError(Exception):
+    """It ends the study with no results, and with nothing worth resuming."""
 
 
 def sweep(
@@ -77,7 +47,7 @@ def sweep(
 ) -> Result:
     check_format(format)
     axes = {parameter: values_of(parameter, given) for parameter, given in vary.items()}
-    points = _points(axes, selection)
+    points = points_of(axes, selection)
     procedure = find_procedure(name, selection.catalogue)
     with open_case(procedure, case) as opened:
         whole = begin(procedure, opened, selection)
@@ -86,13 +56,19 @@ def sweep(
         batches = [dict(list(points.items())[k : k + size]) for k in range(0, len(points), size)]
         tasks = ((part, batch) for part in opened.parts for batch in batches)
         job, count = Job(_work, procedure, (selection,)), len(opened.parts) * len(batches)
-        with execution.of(job, tasks, count, out) as results, writing(out, reporter) as draft:
+        totals = {number: Totals(procedure) for number in points}
+        with (
+            execution.of(job, tasks, count, out) as results,
+            suppress(_NothingRanError),
+            writing(out, reporter) as draft,
+        ):
             inputs = record.keep(draft, selection, opened.sources)
-            totals = {number: Totals(procedure) for number in points}
             for result in results:
                 for number, part in result.items():
                     totals[number].add(part)
-            tables = write_tables(draft, format, _tables(points, parameters, totals, whole))
+            schemas = partial(schema, axes=axes, known={p.name: p for p in parameters})
+            frames = _tables(points, parameters, totals, whole)
+            tables = write_tables(draft, format, frames, schemas)
             details = {
                 "procedure": name,
                 "options": recipe.options(selection) | {"vary": axes, "format": format},
@@ -101,18 +77,9 @@ def sweep(
                 "rulesets": _common(totals.values(), axes),
             }
             record.seal(draft, "sweep", details)
+    if len(failures := _failures(totals)) == len(points):
+        raise InputError("No point could be run.", *(n.message.en for n in failures.values()))
     return Result(procedure, {**tables}, out.resolve())
-
-
-def _points(axes: Mapping[str, list[str]], selection: Selection) -> dict[str, Point]:
-    if not axes:
-        raise InputError("A sweep needs something to vary. Give --vary NAME=V1,V2,...")
-    if both := sorted(axes.keys() & selection.overrides.keys()):
-        raise InputError(f"{both[0]} is given to both --set and --vary. Keep one.")
-    if (count := prod(map(len, axes.values()))) > MOST_POINTS:
-        raise InputError(f"That is {count:,} points. Vary less: the most is {MOST_POINTS:,}.")
-    grid = product(*axes.values())
-    return {str(k): dict(zip(axes, values, strict=True)) for k, values in enumerate(grid, 1)}
 
 
 def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
@@ -148,16 +115,12 @@ def _tables(
     totals: Mapping[str, Totals],
     whole: Totals,
 ) -> dict[str, pl.DataFrame]:
-    # A point that fails on several days is told of by the first.
-    failures = {
-        n.subject: n for t in totals.values() for n in reversed(t.notices) if n.code == _FAILED
-    }
-    if len(failures) == len(points):
-        raise InputError("No point could be run.", *(n.message.en for n in failures.values()))
+    if len(failures := _failures(totals)) == len(points):
+        raise _NothingRanError
     errors = [failures[number].message.en if number in failures else None for number in points]
     grid = pl.DataFrame([
         pl.Series("point", list(map(int, points))),
-        *(_column(p, [point[p.name] for point in points.values()]) for p in parameters),
+        *(column(p, [point[p.name] for point in points.values()]) for p in parameters),
     ])  # fmt: skip
     good = {int(number): total for number, total in totals.items() if number not in failures}
     results = {number: total.tables() for number, total in good.items()}
@@ -177,20 +140,16 @@ def _tables(
     }
 
 
+def _failures(totals: Mapping[str, Totals]) -> dict[str, Notice]:
+    """By point. One that fails on several days is told of by the first."""
+    notices = (notice for total in totals.values() for notice in reversed(total.notices))
+    return {notice.subject: notice for notice in notices if notice.code == _FAILED}
+
+
 def _failure(point: Point, notice: Notice) -> Notice:
     where, why = ", ".join(f"{n}={value}" for n, value in point.items()), notice.message.en
     message = Text(f"{where} could not be run. {why}", f"No pudo ejecutarse {where}. {why}")
     return evolve(notice, message=message)
-
-
-def _column(parameter: Parameter, texts: list[str]) -> pl.Series:
-    """Numbers, if every value is one, even out of bounds. Otherwise text."""
-    try:
-        values = [evolve(parameter, bounds=()).parse(text) for text in texts]
-    except ValueError:
-        return pl.Series(parameter.name, texts)
-    numeric = parameter.type in ("number", "integer")
-    return pl.Series(parameter.name, values if numeric else list(map(spell_value, values)))
 
 
 def _unread(parameters: list[Parameter], totals: Iterable[Totals]) -> Iterator[Notice]:

@@ -1,0 +1,47 @@
+"""A long study of full-size days: memory and time against its length, and two workers against one.
+
+    python tests/benchmarks/studies.py [--trial] [--repeats N]
+
+With --trial each day runs under two sets of rules, and the report is made.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import cases
+from measure import merrules, show
+
+SHORT, LONG = 3, 30
+MOST_MEMORY, MOST_TIME, LEAST_SPEED = 1.5, 1.0, 1.6
+
+
+def main():
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("--trial", action="store_true")
+    parser.add_argument("--repeats", type=int, default=1)
+    options = parser.parse_args()
+    verb = ["trial", "--set", "predispatch.loss_model=none"] if options.trial else ["run"]
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = {n: cases.days(Path(scratch, f"{n}-days"), days=n) for n in (SHORT, LONG)}
+
+        def study(days, workers):
+            out = Path(scratch, f"out-{days}-{workers}")
+            arguments = *verb, "predispatch", folders[days], "--out", out, "--workers", workers
+            cost = merrules(*arguments, repeats=options.repeats)
+            return show(f"{verb[0]}, {days} days, --workers {workers}", cost)
+
+        costs = {(days, n): study(days, n) for days in (SHORT, LONG) for n in (1, 2)}
+    for n in (1, 2):
+        memory = costs[LONG, n].megabytes / costs[SHORT, n].megabytes
+        print(
+            f"Memory, {LONG} days over {SHORT}, --workers {n}: {memory:.2f} (at most {MOST_MEMORY})"
+        )
+    a_day = (costs[LONG, 1].seconds / LONG) / (costs[SHORT, 1].seconds / SHORT)
+    print(f"Time a day, {LONG} days over {SHORT}: {a_day:.2f} (about {MOST_TIME} or less)")
+    speed = costs[LONG, 1].seconds / costs[LONG, 2].seconds
+    print(f"Speed, two workers over one: {speed:.2f} (at least {LEAST_SPEED})")
+
+
+if __name__ == "__main__":
+    main()

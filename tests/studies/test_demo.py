@@ -1,0 +1,50 @@
+import shutil
+
+import polars as pl
+import pytest
+from stored_examples import demo, stored
+
+import merrules
+from merrules import procedures
+from merrules.report import summaries
+from merrules.report.words import Say
+
+
+def sample(name, **options):
+    case = demo() / "cases" / "auction"
+    return merrules.trial("auction", case, with_=demo() / "proposals" / name, **options)
+
+
+def test_it_runs_every_procedure_and_says_where_the_report_is():
+    assert all((stored(name) / "report.html").exists() for name in (*procedures.NAMES, "trial"))
+    assert f"Abra el informe: {stored('trial') / 'report.html'}" in summaries.of_demo(
+        demo(), Say("es")
+    )
+
+
+def test_a_case_that_the_user_has_edited_is_not_written_over(tmp_path):
+    folder = shutil.copytree(demo(), tmp_path / "demo")
+    (folder / "cases" / "auction" / "requests.csv").write_text("mine", "utf-8")
+    with pytest.raises(merrules.InputError, match=r"requests\.csv, which has been edited"):
+        merrules.demo(folder)
+
+
+def test_the_samples_are_valid_and_are_not_in_force():
+    assert merrules.validate(demo() / "proposals").is_empty()
+    assert "LOWER-CAPACITY" not in merrules.list_bundles()["id"]
+
+
+def test_the_sample_that_changes_a_parameter():
+    offered = pl.read_csv(stored("trial") / "trial" / "capacities.csv")
+    assert offered.filter(from_area="GT", to_area="SV")["capacity_mw"][0] == 0.9 * 280
+
+
+def test_the_sample_that_drops_a_rule():
+    figures = sample("no_guarantee.yaml")["figures"]
+    assert figures.filter(figure="accepted").rows() == [("accepted", 9, 10, 1)]
+
+
+def test_the_sample_that_brings_python():
+    # 5G_ARENAL wins all of 120 MW at 6 USD/MWh and of 150 MW at 4.
+    changes = sample("pay_as_bid")["changes"]
+    assert changes.filter(party="5G_ARENAL")["trial_usd"][0] == -(120 * 6 + 150 * 4) * 8760
