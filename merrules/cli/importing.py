@@ -10,7 +10,7 @@ from merrules.cli import options
 @click.option("--out", metavar="DIR", type=Path, required=True, help="A new folder for the tables.")
 @click.option("--date", "day", metavar="DATE", help="The day, if the file's name does not give it.")
 def command(file: tuple[str, ...], out: Path, day: str | None) -> None:
-    """Turn EOR's daily publications, or a network file, into a case's tables.
+    """Turn EOR's publications or a network file into tables.
 
     A FILE is EOR's PUB004-PRE zip or one of its workbooks, a .raw or a .m, or a folder of those.
     It ends with a list of what you must still supply.

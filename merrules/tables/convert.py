@@ -31,6 +31,7 @@ _REMEDIES = {
     "text": "is a date, where a name is needed. Format the column as text, and type it again.",
 }
 _SPREADSHEET_ERROR = r"^#(?:[¡¿]?[A-ZÁÚ/0_]+[!?]|N/[AD]|##+|UNCALCULATED)$"
+_GUARDED = r"^'(['=+@-])"
 _SPREADSHEET_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2} 00:00:00$"
 # More distinct dates or choices than this in a block are not worth reading one by one.
 _MOST_SPELLINGS = 200_000
@@ -60,8 +61,13 @@ class _Block:
         return {name: numbers.bare(cells, columns[name]) for name, cells in self.numerals().items()}
 
 
-def convert(read: Read, schema: TableSchema, source: str, notices: list[Notice]) -> Iterator[Table]:
-    """A checked table for each block of cells that `read` gives."""
+def convert(
+    read: Read, schema: TableSchema, source: str, notices: list[Notice], verbatim: bool = False
+) -> Iterator[Table]:
+    """A checked table for each block of cells that `read` gives.
+
+    `verbatim` is for results, whose text has been through no spreadsheet and needs no mending.
+    """
     blocks = partial(_blocks, read, schema, source)
     notation, rows = Notation(), 0
     for block in blocks(notices):
@@ -70,7 +76,7 @@ def convert(read: Read, schema: TableSchema, source: str, notices: list[Notice])
         limits.check(rows, limits.HOURLY_ROWS if schema.hourly else limits.ROWS, "rows", source)
         read_numbers, doubts = _numbers(block, notation, partial(blocks, []))
         typed = {
-            name: read_numbers[name] if name in read_numbers else _parse(block, name)
+            name: read_numbers[name] if name in read_numbers else _parse(block, name, verbatim)
             for name in written.headings
         }
         faults = [f for n in typed for f in _faults(written, typed[n], schema.columns[n])]
@@ -163,10 +169,12 @@ def _settle(
     return doubts
 
 
-def _parse(block: _Block, name: str) -> pl.Series:
+def _parse(block: _Block, name: str, verbatim: bool) -> pl.Series:
     """The values of a column that is not numeric, or null where a cell cannot be read."""
     cells, column = block.written.frame[name], block.written.schema.columns[name]
     if column.type == "text" and not column.choices:
+        if verbatim:
+            return cells.str.replace(_GUARDED, "$1")
         return _names(cells, from_workbook=bool(block.stored))
     choices = {key(s): c for c, others in column.choices.items() for s in (*others, c)}
     readers: dict[str, Callable[[str], Any]] = {
@@ -187,7 +195,7 @@ def _names(cells: pl.Series, from_workbook: bool) -> pl.Series:
     cell = pl.first()
     is_lost = cell.str.contains(_SPREADSHEET_ERROR)
     is_lost |= cell.str.contains(_SPREADSHEET_DATE) & from_workbook
-    meant = cell.str.replace(r"""^([0-9]+)[.,]00?$|^="([0-9]+)"$|^'(['=+@-])""", "${1}${2}${3}")
+    meant = cell.str.replace(rf'^([0-9]+)[.,]00?$|^="([0-9]+)"$|{_GUARDED}', "${1}${2}${3}")
     return cells.to_frame().select(pl.when(~is_lost).then(meant)).to_series()
 
 

@@ -76,6 +76,7 @@ class Book:
                 note = f"{explain(column, 'en')}\n\n{explain(column, 'es')}"
                 sheet.write_comment(0, at, note, {"width": 300, "height": 130})
         sheet.freeze_panes(1, 0)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # Ids are text on purpose.
 
     def _fill(self, sheet: Any, first_row: int, cells: pl.DataFrame) -> None:
         def write_text(row: int, at: int, text: str) -> None:
@@ -99,7 +100,7 @@ def new_book(path: Path) -> Iterator[Book]:
     """The same tables always give the same bytes, so that a run can be checked by its hashes."""
     with (
         tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch,
-        path.open("wb") as file,
+        path.open("xb") as file,
     ):
         options = {"constant_memory": True, "tmpdir": scratch, "nan_inf_to_errors": True}
         raw = xlsxwriter.Workbook(file, options)

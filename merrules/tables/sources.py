@@ -113,15 +113,17 @@ class _Search:
 
         book, stem = Workbook(file, str(file)), _stem(file)
         sheets = {sheet: self._wanted(sheet) for sheet in book.tables}
-        if not any(map(self._is_known, sheets)):
-            # No sheet is named for a table, so the file's own name must be.
-            filled = [sheet for sheet in sheets if not book.is_empty(sheet)] or [*sheets][:1]
+        if not any(sheets.values()):
+            # No sheet is named for a table that is wanted, so the file itself may be.
             if name := self._wanted(stem):
+                filled = [s for s in sheets if not book.is_empty(s)] or [*sheets][:1]
                 if len(filled) > 1:
                     message = f"has the sheets {', '.join(filled)}. Name one of them {name}."
                     raise InputError(Fault(message, str(file)))
                 sheets = {filled[0]: name}
-            elif self._is_known(stem) or near_miss(stem, self.schemas.values()):
+            elif not any(map(self._is_known, sheets)) and (
+                self._is_known(stem) or near_miss(stem, self.schemas.values())
+            ):
                 self._pass_over(stem, str(file), file.name)
                 return
         for sheet, name in sheets.items():

@@ -1,6 +1,7 @@
 """Result tables as files. A table can be written a part at a time."""
 
 import shutil
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -91,19 +92,19 @@ class Writer:
         shutil.rmtree(self._scratch)
 
 
-def is_written(folder: Path, schema: TableSchema) -> bool:
-    """Whether `Writer` left this table in the folder."""
-    return _stored(folder, schema) is not None
-
-
 def read_back(folder: Path, schema: TableSchema) -> pl.DataFrame:
     """A table as `Writer` left it."""
+    return pl.concat(read_blocks(folder, schema))
+
+
+def read_blocks(folder: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
+    """The same in pieces, so that a year's never has to fit in memory."""
     file = folder / f"{schema.name}.csv"
     read, label = _stored(folder, schema) or (partial(read_csv, file, schema), str(file))
-    tables = list(convert(read, schema, label, []))
-    if label.endswith(".json") and not len(tables[0].frame):
-        return pl.DataFrame(schema=dtypes(schema))
-    return pl.concat(t.frame.select(name for name in schema.columns if t.has(name)) for t in tables)
+    for count, table in enumerate(convert(read, schema, label, [], verbatim=True)):
+        # An empty list in JSON does not say which columns it would have had.
+        is_unknown = label.endswith(".json") and not count and table.frame.is_empty()
+        yield table.frame.select(name for name in schema.columns if is_unknown or table.has(name))
 
 
 def _stored(folder: Path, schema: TableSchema) -> tuple[Read, str] | None:

@@ -129,7 +129,19 @@ def test_random_tables_in_random_forms(seed, tmp_path):
 @pytest.mark.parametrize("format", FORMATS)
 def test_random_results_are_read_back_as_written(format, tmp_path):
     rng, writer, written = random.Random(format), Writer(tmp_path, format), {}
-    awkward = [*NAMES, "=1+1", "'=x", "'", "-1", "@a", "<b>x</b>", "<r>x</r>", "two\nlines"]
+    awkward = [
+        *NAMES,
+        "1.0",
+        "#N/A",
+        "=1+1",
+        "'=x",
+        "'",
+        "-1",
+        "@a",
+        "<b>x</b>",
+        "<r>x</r>",
+        "two\nlines",
+    ]
     for name in rng.sample(table_names(), 12):
         schema = table_schema(name)
         defaults = {n: c.default for n, c in schema.columns.items() if c.default is not None}

@@ -106,8 +106,8 @@ def test_files_that_cannot_be_passed_over(tmp_path, name, message):
 
 def test_a_workbook_named_for_a_table_must_say_which_sheet_it_is(tmp_path):
     rows = [["node", "area"], [1, "GT"]]
-    with pytest.raises(InputError, match=r"has the sheets 2024, 2025\. Name one of them nodes"):
-        load(write_book(tmp_path / "nodes.xlsx", {"2024": rows, "2025": rows}), "nodes")
+    with pytest.raises(InputError, match=r"has the sheets Hoja1, Resumen\. Name one of them nodes"):
+        load(write_book(tmp_path / "nodes.xlsx", {"Hoja1": rows, "Resumen": rows}), "nodes")
 
 
 def test_json_of_any_layout(tmp_path):

@@ -9,15 +9,18 @@ from datetime import date, datetime
 import openpyxl
 import polars as pl
 import pytest
-from table_forms import load
+from click.testing import CliRunner
+from table_forms import Form, load, save
 
 import merrules
+from merrules.cli import main
 from merrules.kernel.errors import InputError
 from merrules.studies.templates import example_tables
 from merrules.tables import excel, write
 from merrules.tables.schema import table_schema
 from merrules.tables.write import FORMATS, Writer, read_back, tidy
 
+AWKWARD = {"1G_CHIXOY": "=1+1", "2G_COSTA": "<b>x</b>", "5G_ARENAL": "<r>x</r>"}
 INCOME = table_schema("income")
 
 
@@ -28,6 +31,13 @@ def write_parts(folder, schema, *parts):
         writer.append(tidy(part, schema), schema)
     writer.close()
     return folder / "results.xlsx"
+
+
+def renamed_agents():
+    return {
+        name: frame.with_columns(pl.col(pl.String).replace(AWKWARD))
+        for name, frame in example_tables("auction").items()
+    }
 
 
 def contents(folder):
@@ -73,17 +83,12 @@ def test_the_same_tables_give_the_same_bytes(tmp_path):
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_an_agent_named_like_a_formula_or_markup_stays_text(format, tmp_path):
-    names = {"1G_CHIXOY": "=1+1", "2G_COSTA": "<b>x</b>", "5G_ARENAL": "<r>x</r>"}
-    case = {
-        name: frame.with_columns(pl.col(pl.String).replace(names))
-        for name, frame in example_tables("auction").items()
-    }
-    result = merrules.run("auction", case, out=tmp_path / "r", format=format)
-    assert set(names.values()) <= set(result["awards"]["agent"])
+    result = merrules.run("auction", renamed_agents(), out=tmp_path / "r", format=format)
+    assert set(AWKWARD.values()) <= set(result["awards"]["agent"])
     if format == "xlsx":
         cells = openpyxl.load_workbook(result.folder / "results.xlsx")["awards"]["C"]
         assert {cell.data_type for cell in cells} == {"s"}
-        assert set(names.values()) <= {cell.value for cell in cells}
+        assert set(AWKWARD.values()) <= {cell.value for cell in cells}
     else:
         text = (result.folder / f"awards.{format}").read_text("utf-8")
         rows = json.loads(text) if format == "json" else csv.DictReader(text.splitlines())
@@ -122,3 +127,12 @@ def test_trouble_while_writing_leaves_the_earlier_results_whole(
         merrules.run("auction", case, out=tmp_path / "r", format=format)
     assert contents(tmp_path) == before
     assert [path.name for path in tmp_path.iterdir()] == ["r"]
+
+
+def test_an_agent_named_like_markup_stays_text_in_the_report(tmp_path):
+    save(renamed_agents(), tmp_path / "case", Form())
+    command = ["run", "auction", str(tmp_path / "case"), "--out", str(tmp_path / "r"), "--report"]
+    assert CliRunner().invoke(main, command).exit_code == 0
+    page = (tmp_path / "r" / "report.html").read_text("utf-8")
+    assert "&lt;b&gt;x&lt;/b&gt;" in page
+    assert "<b>x</b>" not in page
