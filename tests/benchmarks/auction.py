@@ -1,0 +1,53 @@
+"""A full-size annual auction beside the annex's full programme in scipy."""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import cases
+import numpy as np
+import polars as pl
+from measure import merrules, show
+from scipy.optimize import linprog
+
+sys.path.append(str(Path(__file__).parents[1]))
+import oracles
+
+
+def awarded(folder):
+    return pl.read_csv(folder / "awards.csv").pivot("month", index="request", values="mw")
+
+
+def full_programmes(folder, awards, with_outages=True):
+    """The seconds that scipy's solves take. The awards must be the same."""
+    case = {file.stem: pl.read_csv(file) for file in folder.glob("*.csv")}
+    requests = case["requests"].join(awards, "request", maintain_order="left")
+    seconds = gap = 0
+    for branch, month in zip(case["outages"]["branch"], awards.columns[1:], strict=True):
+        programme = oracles.annex_lp(oracles.Grid(case, [branch] * with_outages), requests)
+        start = time.perf_counter()
+        alpha = linprog(**programme).x
+        seconds += time.perf_counter() - start
+        gap = max(gap, np.abs(alpha * requests["mw"].to_numpy() - requests[month].to_numpy()).max())
+    print(f"  awards differ from scipy's by at most {gap:.1e} MW")
+    if gap > 1e-4:
+        sys.exit("The results differ.")
+    return seconds
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    out = Path(scratch, "out")
+    plain, lossy = (cases.auction(Path(scratch, str(on)), losses=on) for on in (False, True))
+    ours = show("merrules, no losses", merrules("run", "auction", plain, "--out", out, repeats=5))
+    seconds = full_programmes(plain, awarded(out))
+    print(f"  scipy's 12 solves alone: {seconds:.2f} s, {seconds / ours.seconds:.1f}x merrules")
+    cost = merrules("run", "auction", lossy, "--out", out)
+    show("merrules, with losses", cost, f"{cost.seconds / ours.seconds:.1f}x the lossless run")
+
+    bids = cases.save(
+        Path(scratch, "bids"), {n: pl.read_csv(plain / f"{n}.csv") for n in ("auction", "requests")}
+    )
+    network = cases.matpower_file(cases.GRID)
+    show("merrules, from the .m file", merrules("run", "auction", network, bids, "--out", out))
+    full_programmes(plain, awarded(out), with_outages=False)
