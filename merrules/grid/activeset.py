@@ -46,7 +46,8 @@ class Curvature:
                 self._known = np.vstack([self._known, np.empty((self._count, len(self._slot)))])
             self._slot[new] = np.arange(first, self._count)
             self._known[first : self._count] = self.times(unit).T
-        return self._known[np.ix_(self._slot[at], at)]
+        block: Floats = self._known[np.ix_(self._slot[at], at)]
+        return block
 
     def times_sparse(self, at: Indices, values: Floats) -> Floats:
         """The product with a vector that is 0 but `at` variables already asked for."""

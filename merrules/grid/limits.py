@@ -1,16 +1,14 @@
 """Limits on flows: branches in each direction, transfers and groups, and contingencies."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, SupportsIndex
 
 import numpy as np
 from attrs import frozen
 from scipy import sparse
 
+from merrules.grid.loading import MARGIN_MW, Loading
 from merrules.grid.network import Flags, Floats, Indices, Topology, denoised, placed
-
-_MARGIN = 1e-6
-_BLOCK = 500
 
 
 @frozen(eq=False)
@@ -55,11 +53,23 @@ class State:
         flows = self.topology.flows(injections)
         return np.concatenate([self.weights @ flows, self.exchanges @ injections])
 
-    def sensitivities(self, limit: int) -> Floats:
-        if limit < self.weights.shape[0]:
-            return denoised(self.topology.sensitivities(self.weights[[limit]])[0])
-        row: Floats = self.exchanges[limit - self.weights.shape[0]]
-        return row
+    def in_reach(
+        self, nodes: Indices, put: Floats, taken: Floats, room: Floats
+    ) -> tuple[Indices, Floats]:
+        """The limits that MW put and taken at some nodes might fill, and their sensitivities."""
+        flows, exchanges = self.topology.unit_flows(nodes), self.exchanges[:, nodes]
+        reach = abs(self.weights) @ (np.abs(flows) @ (put + taken))
+        reach += self.weights @ (flows @ (put - taken))
+        near = np.flatnonzero(reach / 2 >= room[: len(reach)] - MARGIN_MW)
+        limits = np.concatenate([near, np.arange(len(reach), len(room))])
+        by_node = self.weights[near] @ flows
+        return limits, np.vstack([by_node, exchanges]) if len(exchanges) else by_node
+
+    def sensitivities(self, limits: Indices) -> Floats:
+        """Of some limits, in ascending order."""
+        count = self.weights.shape[0]
+        on_flows = denoised(self.topology.sensitivities(self.weights[limits[limits < count]]))
+        return np.vstack([on_flows, self.exchanges[limits[limits >= count] - count]])
 
     def label(self, limit: int) -> str:
         network = self.topology.network
@@ -118,55 +128,34 @@ class Limits:
     def gross_usage(self, sources: Indices, sinks: Indices, mw: Floats) -> Floats:
         """The flow on each limit from these paths, with none of their counterflow counted."""
         usage = np.zeros(len(self.mw))
-        for limits, shares in self._shares(sources, sinks, mw, usage + _MARGIN * 2):
-            usage[limits] = np.maximum(shares, 0) @ mw
+        loading = self.loading(sources, sinks, mw, usage)
+        usage[loading.limits] = loading.gross(mw)
         return usage
 
-    def loading(self, sources: Indices, sinks: Indices, mw: Floats, room: Floats) -> "Loading":
-        """What 1 MW on each path puts on those limits whose `room` the paths could fill."""
-        kept, rows = [], []
-        for limits, shares in self._shares(sources, sinks, mw, room):
-            fills = np.maximum(shares, 0) @ mw >= room[limits] - _MARGIN
-            kept.append(limits[fills])
-            rows.append(shares[fills])
-        return Loading(np.concatenate(kept), np.vstack(rows))
-
-    def _shares(
-        self, sources: Indices, sinks: Indices, mw: Floats, room: Floats
-    ) -> Iterator[tuple[Indices, Floats]]:
-        """Blocks of limits by paths, leaving out limits that are plainly out of reach."""
+    def loading(self, sources: Indices, sinks: Indices, mw: Floats, room: Floats) -> Loading:
+        """What these paths put on the limits whose `room` they might fill with `mw`."""
         nodes, column = np.unique(np.concatenate([sources, sinks]), return_inverse=True)
-        unit = placed(len(self.topology.island), nodes).toarray()
         source, sink = column[: len(sources)], column[len(sources) :]
-        through = np.bincount(column, np.tile(mw, 2), len(nodes))
+        put, taken = (np.bincount(at, mw, len(nodes)).astype(float) for at in (source, sink))
+        kept, rows = [], []
         for first, state in zip(self._firsts, self.states, strict=False):
-            by_node = state.usage(unit)
-            reach = np.abs(by_node) @ through
-            near = np.flatnonzero(reach >= room[first : first + len(reach)] - _MARGIN)
-            for block in np.array_split(near, len(near) // _BLOCK + 1):
-                rows = by_node[block]
-                yield first + block, denoised(rows[:, source] - rows[:, sink])
+            near, by_node = state.in_reach(nodes, put, taken, room[first : first + len(state.mw)])
+            kept.append(first + near)
+            rows.append(by_node)
+        limits = np.concatenate(kept)
+        return Loading(
+            limits, room[limits], rows[0] if len(rows) == 1 else np.vstack(rows), source, sink
+        )
 
     def sensitivities(self, limits: Indices) -> Floats:
         """Limits by nodes: what 1 MW in at a node, and out at its reference, puts on each."""
-        for limit in set(limits.tolist()) - self._rows.keys():
-            state, position = self._locate(limit)
-            self._rows[limit] = state.sensitivities(position)
+        new = np.array(sorted(set(limits.tolist()) - self._rows.keys()), dtype=np.intp)
+        for first, state in zip(self._firsts, self.states, strict=False):
+            if len(own := new[(new >= first) & (new < first + len(state.mw))]):
+                self._rows.update(zip(own.tolist(), state.sensitivities(own - first), strict=True))
         rows = [self._rows[limit] for limit in limits.tolist()]
         return np.array(rows).reshape(len(limits), len(self.topology.island))
 
     def label(self, limit: SupportsIndex) -> str:
-        state, position = self._locate(int(limit))
-        return state.label(position)
-
-    def _locate(self, limit: int) -> tuple[State, int]:
-        index = int(np.searchsorted(self._firsts, limit, side="right")) - 1
-        return self.states[index], int(limit - self._firsts[index])
-
-
-@frozen(eq=False)
-class Loading:
-    """`shares` has a row for each of `limits`, and a column for each path."""
-
-    limits: Indices
-    shares: Floats
+        index = int(np.searchsorted(self._firsts, int(limit), side="right")) - 1
+        return self.states[index].label(int(limit) - int(self._firsts[index]))

@@ -18,7 +18,8 @@ Flags = NDArray[np.bool_]
 
 LEAST_REACTANCE = 1e-8
 NOISE = 1e-10
-_TOPOLOGIES_KEPT = 4
+_TOPOLOGIES_KEPT = 2
+_COLUMNS = 16
 _LU = {"diag_pivot_thresh": 0.01, "panel_size": 1, "relax": 1}
 
 
@@ -37,6 +38,7 @@ class Network:
     limit: Floats
     reverse_limit: Floats
     _topologies: dict[bytes, "Topology"] = field(init=False, factory=dict, repr=False)
+    _unit_flows: dict[bytes, Floats] = field(init=False, factory=dict, repr=False)
 
     @cached_property
     def incidence(self) -> Any:
@@ -109,6 +111,20 @@ class Topology:
         """Branch flows for nodal injections: one vector, or a column for each case."""
         flows: Floats = self.angle_flows @ self.factors.solve(injections[self.free])
         return flows
+
+    def unit_flows(self, nodes: Indices) -> Floats:
+        """Branches by these nodes: the flows of 1 MW from each. The last answer is kept."""
+        kept, key = self.network._unit_flows, self.closed.tobytes() + nodes.tobytes()
+        if key not in kept:
+            kept.clear()
+            flows = np.empty((len(self.closed), len(nodes)))
+            # A few columns at a time stay in the processor's cache.
+            for first in range(0, len(nodes), _COLUMNS):
+                unit = placed(len(self.island), nodes[first : first + _COLUMNS]).tocsr()
+                angles = self.factors.solve(unit[self.free].toarray(order="F"))
+                flows[:, first : first + _COLUMNS] = self.angle_flows @ angles
+            kept[key] = flows
+        return kept[key]
 
     def angles_of(self, flows: Floats | None) -> Floats:
         """The angles of the free nodes that give these flows, or no flow."""

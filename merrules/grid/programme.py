@@ -3,10 +3,11 @@
 from typing import Any
 
 import numpy as np
-from attrs import Factory, define, evolve, frozen
+from attrs import define, evolve, field, frozen
 from scipy import sparse
 
 from merrules.grid.limits import Limits
+from merrules.grid.loading import Loading
 from merrules.grid.network import Floats, Indices
 
 
@@ -37,6 +38,16 @@ class Losses:
 
 
 @frozen(eq=False)
+class Gross:
+    """Adds Σ max(0, share)·factor·x to the rows from `first` on, one for each limit loaded."""
+
+    first: int
+    loading: Loading
+    variables: Indices
+    factors: Floats
+
+
+@frozen(eq=False)
 class Programme:
     """Minimise cost·x for 0 ≤ x ≤ upper, with every island in balance and within `capacity`.
 
@@ -55,6 +66,26 @@ class Programme:
     flow_rows: Any
     room: Floats
     losses: Losses | None
+    gross: tuple[Gross, ...]
+
+    def row_values(self, x: Floats, flows: Floats) -> Floats:
+        """The left side of each row. Of one that is far from its room, it may be only a bound."""
+        values: Floats = self.rows @ x + self.flow_rows @ flows
+        for part in self.gross:
+            gross = part.loading.gross(part.factors * x[part.variables])
+            values[part.first : part.first + len(gross)] += gross
+        return values
+
+    def coefficients(self, rows: Indices) -> Floats:
+        """These rows by variables."""
+        matrix: Floats = self.rows[rows].toarray()
+        for part in self.gross:
+            among = np.flatnonzero(
+                (rows >= part.first) & (rows < part.first + len(part.loading.limits))
+            )
+            shares = np.maximum(part.loading.shares(rows[among] - part.first), 0)
+            matrix[np.ix_(among, part.variables)] += shares * part.factors
+        return matrix
 
     def without(self, variables: Indices) -> "Programme":
         """The same programme with these variables held at 0."""
@@ -67,6 +98,7 @@ class Programme:
         builder = Builder(self.limits, self.capacity, self.fixed, self.losses)
         variables = builder.variables(self.cost, self.upper, self.injections, self.size)
         builder.rows((variables, self.rows), flows=self.flow_rows, room=self.room)
+        builder._gross.extend(self.gross)
         return builder
 
 
@@ -78,10 +110,11 @@ class Builder:
     capacity: Floats
     fixed: Floats
     losses: Losses | None = None
-    _variables: list[tuple[Floats, Floats, Floats, Any]] = Factory(list)
-    _entries: list[tuple[Indices, Indices, Floats]] = Factory(list)
-    _flow_entries: list[tuple[Indices, Indices, Floats]] = Factory(list)
-    _room: list[Floats] = Factory(list)
+    _variables: list[tuple[Floats, Floats, Floats, Any]] = field(init=False, factory=list)
+    _entries: list[tuple[Indices, Indices, Floats]] = field(init=False, factory=list)
+    _flow_entries: list[tuple[Indices, Indices, Floats]] = field(init=False, factory=list)
+    _room: list[Floats] = field(init=False, factory=list)
+    _gross: list[Gross] = field(init=False, factory=list)
 
     def variables(
         self, cost: Floats | float, mw: Floats, injections: Any, size: Floats | None = None
@@ -107,6 +140,13 @@ class Builder:
         self._room.append(room)
         return first + np.arange(len(room))
 
+    def gross_rows(
+        self, variables: Indices, loading: Loading, factors: Floats, room: Floats
+    ) -> Indices:
+        """Add a row Σ max(0, share)·factor·x ≤ room for each limit that the paths load."""
+        self._gross.append(Gross(sum(map(len, self._room)), loading, variables, factors))
+        return self.rows(room=room)
+
     def build(self) -> Programme:
         cost, upper, size = (np.concatenate([v[k] for v in self._variables]) for k in range(3))
         room = np.concatenate([np.zeros(0), *self._room])
@@ -123,6 +163,7 @@ class Builder:
             _matrix(self._flow_entries, (len(room), branches)),
             room,
             self.losses,
+            tuple(self._gross),
         )
 
 

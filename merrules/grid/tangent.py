@@ -66,7 +66,7 @@ class Tangent:
         values = np.concatenate([
             np.bincount(topology.island, self.delivery * push),
             programme.limits.usage(topology.angle_injections @ angles),
-            programme.rows @ x + programme.flow_rows @ (topology.angle_flows @ angles),
+            programme.row_values(x, topology.angle_flows @ angles),
         ])  # fmt: skip
         return angles, (values - self.room).astype(float, copy=False)
 
@@ -134,5 +134,5 @@ class Tangent:
         rows = (programme.injections.T @ weights.T).T
         rows[np.abs(rows) < NOISE] = 0
         if is_row.any():
-            rows[is_row] += programme.rows[new[is_row] - self.first_row].toarray()
+            rows[is_row] += programme.coefficients(new[is_row] - self.first_row)
         self._known.update(zip(new.tolist(), zip(weights, rows, room, strict=True), strict=True))

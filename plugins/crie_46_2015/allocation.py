@@ -52,9 +52,8 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
     watch = limits.mw - held_firm["gross"]
     watch[limits.corridors] = -np.inf
     loading = limits.loading(asked.source, asked.sink, firm_mw, watch)
-    firm_shares = np.maximum(loading.shares, 0) * sign * (firm_mw > 0)
     room = np.maximum(limits.mw - deducted, 0)[loading.limits]
-    builder.rows((award, firm_shares), room=room)
+    builder.gross_rows(award, loading, sign * (firm_mw > 0), room)
 
     if losses is None:
         solution = solve(builder.build())
@@ -63,7 +62,7 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
         solution, loss = _solve_with_losses(builder, market, award, existing)
         loss_mw = solution.mw[loss] + loss_share * market.selling * solution.mw[award]
 
-    firm_flow = firm_shares @ solution.mw[award]
+    firm_flow = loading.gross(sign * (firm_mw > 0) * solution.mw[award])
     _warn_if_netting_sells_more(market, limits, loading.limits, firm_flow, held_firm, notify)
     used = np.maximum(solution.usage, deducted)
     used[loading.limits] = np.maximum(

@@ -55,7 +55,8 @@ def transmission(schedule: Schedule, params: Params) -> Schedule:
         return schedule
     asked, room = schedule.required_mw[firm], schedule.national.limit_mw - schedule.national.used_mw
     loading = limits.loading(contracts.source[firm], contracts.sink[firm], asked, room)
-    shares = loading.shares * (np.abs(loading.shares) >= params["reduction.least_sensitivity"])
+    shares = loading.shares()
+    shares[np.abs(shares) < params["reduction.least_sensitivity"]] = 0
     spared = params["reduction.counterflow"] == "spared"
     mw, deciding = asked, np.zeros(shares.shape, dtype=bool)
     for _ in range(_ROUNDS):

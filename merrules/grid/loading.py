@@ -1,0 +1,46 @@
+"""What paths put on limits. Limits by paths is a large matrix, so it is never formed whole."""
+
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from merrules.grid.network import Floats, Indices, denoised
+
+MARGIN_MW = 1e-6
+_CELLS = 100_000
+
+
+@frozen(eq=False)
+class Loading:
+    """`limits` are those whose room some paths might fill. Other arrays follow their order."""
+
+    limits: Indices
+    _room: Floats
+    _by_node: Floats
+    _source: Indices
+    _sink: Indices
+
+    def shares(self, among: Indices | slice = slice(None)) -> Floats:
+        """These limits by paths: what 1 MW on each path puts on each."""
+        rows = self._by_node[among]
+        return denoised(rows[:, self._source] - rows[:, self._sink])
+
+    def gross(self, mw: Floats) -> Floats:
+        """Σ max(0, share)·mw on each limit. Where it is plainly within room, only a bound."""
+        nodes = self._by_node.shape[1]
+        put, taken = (
+            np.bincount(at, np.maximum(mw, 0), nodes) for at in (self._source, self._sink)
+        )
+        gross: Floats = self._positive @ (put + taken) - self._by_node @ taken
+        near, used = np.flatnonzero(gross >= self._room - MARGIN_MW), np.flatnonzero(mw)
+        source, sink = self._source[used], self._sink[used]
+        for block in np.array_split(near, len(near) * len(used) // _CELLS + 1):
+            columns = self._by_node[block].T.copy()
+            shares = columns[source] - columns[sink]
+            gross[block] = mw[used] @ np.maximum(denoised(shares), 0)
+        return gross
+
+    @cached_property
+    def _positive(self) -> Floats:
+        return np.maximum(self._by_node, 0)
