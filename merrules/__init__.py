@@ -17,6 +17,7 @@ __all__ = [  # noqa: F405
     "diff",
     "example",
     "explain",
+    "import_files",
     "list_bundles",
     "new",
     "run",

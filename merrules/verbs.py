@@ -27,6 +27,7 @@ __all__ = [
     "diff",
     "example",
     "explain",
+    "import_files",
     "list_bundles",
     "new",
     "run",
@@ -148,14 +149,22 @@ def verify(
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
     """Run every procedure and a trial on the built-in example. Returns the folder."""
+    from merrules.procedures.region import INVENTED
     from merrules.studies.demo import demo
 
-    return demo(Path(out), _reporter(lang))
+    return demo(Path(out), _reporter(lang, INVENTED.say(lang)), lang)
 
 
-def example(procedure: str, path: str | Path) -> Path:
-    """Write a procedure's built-in example, to edit and run."""
-    return _templates.write_example(procedure, Path(path))
+def example(procedure: str, path: str | Path, *, lang: str = "en") -> Path:
+    """Write a procedure's built-in example, as a folder or an .xlsx, to edit and run."""
+    return _templates.write_example(procedure, Path(path), Say(lang).lang)
+
+
+def import_files(files: Paths, out: str | Path, *, date: date | str | None = None) -> Path:
+    """Write EOR's publications or a network file as tables, with a README of what they lack."""
+    from merrules.studies.importing import import_files
+
+    return import_files(files, out, day=date).folder
 
 
 def list_bundles(*, on: date | str | None = None, bundles: Paths = ()) -> pl.DataFrame:
@@ -209,10 +218,10 @@ def _execution(workers: int | None, scheduler: str | None, lang: str) -> Executi
     return Execution(workers, scheduler, Progress(Say(lang)))
 
 
-def _reporter(lang: str) -> _run.Reporter:
+def _reporter(lang: str, remark: str = "") -> _run.Reporter:
     from merrules.report.html import report
 
-    return partial(report, say=Say(lang))
+    return partial(report, say=Say(lang), remark=remark)
 
 
 def _study(

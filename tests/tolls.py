@@ -155,6 +155,4 @@ def computed():
 
 
 def contents(folder):
-    """Every file of a result. Which libraries were loaded depends on where it was computed."""
-    files = {p.relative_to(folder): p.read_bytes() for p in Path(folder).rglob("*") if p.is_file()}
-    return {name: content.partition(b' "files"')[0] for name, content in files.items()}
+    return {p.relative_to(folder): p.read_bytes() for p in Path(folder).rglob("*") if p.is_file()}

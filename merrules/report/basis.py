@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from merrules.report.page import Section, Table
-from merrules.report.words import Say
+from merrules.report.words import Say, citation
 from merrules.studies.stored import Stored
 
 _OF_A_KIND = 2
@@ -52,7 +52,7 @@ def _bundles(stored: Stored, say: Say) -> Section:
 
 def _rules(stored: Stored, say: Say) -> Section:
     rows = [
-        (rule["rule"], say.clause(rule["bundle"], rule["clause"]), rule["result"])
+        (rule["rule"], say.clause(*citation(rule)), rule["result"])
         for used in stored.record["rulesets"]
         for rule in used["rules"]
     ]

@@ -45,6 +45,8 @@ def change_names(stored: Stored, say: Say) -> dict[str, str]:
             words = say(f"Changing the rules of {name}", f"Cambiar las reglas de {name}")
         else:
             words = say(f"Replacing {old} with {new}", f"Sustituir {old} por {new}")
+        if (clause := row["before_clause"] or row["after_clause"]) and ";" not in clause:
+            words += f" [{say.clause(clause)}]"
         # A change that differs from day to day has several rows.
         names[name] = name if name in names else words
     return names
@@ -85,7 +87,7 @@ def of_trial(stored: Stored, say: Say) -> Iterator[str]:
     ):
         for row in rows.sort(-pl.col("change_usd").abs(), "party").head(1).to_dicts():
             moves = (amount(row[f"change_{u}"], u, signed=True) for u in ("usd", unit))
-            yield f"{words}: {row['party']}, {say.series(moves)}."
+            yield f"{words}: {say.party(row['party'])}, {say.series(moves)}."
     moved = weights(stored)
     if len(moved) > 1 and (total := moved["moved"].sum()):
         name, most = moved.row(0)
@@ -105,7 +107,8 @@ def _quantities(changes: pl.Series, unit: str, say: Say) -> str:
         for side, words in ((more, say("up", "aumenta")), (less, say("down", "disminuye")))
         if len(side)
     ]
-    return say(f"The quantity goes {say.series(clauses)}.", f"La cantidad {say.series(clauses)}.")
+    what = say("Power goes", "La potencia") if unit == "mw" else say("Energy goes", "La energía")
+    return f"{what} {say.series(clauses)}."
 
 
 def moved_figures(stored: Stored, say: Say) -> Iterator[str]:
@@ -127,7 +130,8 @@ def _balance(gain: pl.DataFrame, loss: pl.DataFrame, parties: int, say: Say) -> 
         if len(rows)
     ]
     if same := parties - len(gain) - len(loss):
-        clauses.append(say.count(same, "sees no change|see no change", "queda igual|quedan igual"))
+        en, es = "breaks even|break even", "mantiene su monto|mantienen su monto"
+        clauses.append(say.count(same, en, es))
     count = say.count(parties, "party|parties", "parte|partes")
     return say(f"Of {count}, {say.series(clauses)}.", f"De {count}, {say.series(clauses)}.")
 
@@ -143,9 +147,15 @@ def of_run(stored: Stored, say: Say) -> Iterator[str]:
     ]
     count = say.count(len(positions), "party|parties", "parte|partes")
     if clauses:
-        yield say(f"Of {count}, {say.series(clauses)}.", f"De {count}, {say.series(clauses)}.")
+        net = say.series(clauses)
+        yield say(f"Of {count}, {net}, net.", f"De {count}, {net}, en términos netos.")
     else:
-        yield say("No party pays or receives money.", "Ninguna parte paga ni recibe dinero.")
+        unit = stored.procedure.quantity
+        whole = amount(float(positions[unit].sum()), unit)
+        yield say(
+            f"{whole} in all for {count}, with no payments.",
+            f"{whole} en total para {count}, sin pagos.",
+        )
     for name, value in stored.table("summary").iter_rows():
         yield f"{label(stored, name, say)}: {figure(name, value)}"
 

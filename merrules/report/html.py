@@ -10,7 +10,7 @@ from merrules.report.words import Say
 from merrules.studies.stored import Stored
 
 
-def report(folder: Path, say: Say) -> str:
+def report(folder: Path, say: Say, remark: str = "") -> str:
     stored = Stored.open(folder)
     subject, dates = say(stored.procedure.title), say.span(*stored.span)
     scope = f"{subject} · {dates}"
@@ -30,6 +30,7 @@ def report(folder: Path, say: Say) -> str:
         sections = [*charts.positions(stored, say), *charts.of_procedure(stored, say)]
     if on := stored.sides[0].record["options"]["on"]:
         scope += say(f" · under the rules of {on}", f" · con las reglas del {on}")
+    scope += f". {remark}" if remark else ""
     version = stored.record["versions"]["merrules"]
     footer = say(
         f"Computed by merrules {version}; not an official result of CRIE or EOR. The "

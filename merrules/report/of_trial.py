@@ -1,5 +1,6 @@
 """The sections of a trial's report."""
 
+import re
 from collections.abc import Iterator
 
 import polars as pl
@@ -30,7 +31,7 @@ def _gains(shown: pl.DataFrame, count: int, measure: str, quantity: str, say: Sa
     title = say("Who gains and who loses", "Quién gana y quién pierde")
     rows = [
         svg.Bar(
-            row["party"],
+            say.party(row["party"]),
             [row[f"change_{measure}"]],
             " · ".join(amount(row[f"change_{u}"], u, signed=True) for u in ("usd", quantity)),
         )
@@ -94,7 +95,7 @@ def _attribution(stored: Stored, shown: pl.DataFrame, measure: str, say: Say) ->
     }
     rows = [
         svg.Bar(
-            party,
+            say.party(party),
             [sum(shares[change, party] for change in group) for group in groups.values()],
             amount(total, measure, signed=True),
         )
@@ -136,7 +137,15 @@ def _parties(shown: pl.DataFrame, count: int, quantity: str, say: Say) -> Sectio
         *(f"{s} ({unit(u)})" for u in ("usd", quantity) for s in sides),
     )
     rows = [
-        (party, money(a), money(b), money(c, True), number(d), number(e), number(f, signed=True))
+        (
+            say.party(party),
+            money(a),
+            money(b),
+            money(c, True),
+            number(d),
+            number(e),
+            number(f, signed=True),
+        )
         for party, a, b, c, d, e, f in shown.iter_rows()
     ]
     return Section(
@@ -160,8 +169,8 @@ def _differences(stored: Stored, say: Say) -> Section:
         about = say(parameters[name].description) if name in parameters else say("Rule", "Regla")
         dates = f"\n{say.span(*days)}" if days != stored.span else ""
         sides = (
-            f"{(row[s] or '–').replace(',', ', ')}\n{say.clause(row[f'{s}_clause'])}"
-            for s in ("before", "after")
+            f"{', '.join(re.split(', ?', row[side] or '–'))}\n{say.clause(row[f'{side}_clause'])}"
+            for side in ("before", "after")
         )
         rows.append((f"{about}\n{name}{dates}", *sides))
     unused = found.filter(~pl.col("used"))["change"].unique(maintain_order=True)

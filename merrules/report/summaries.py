@@ -64,7 +64,7 @@ def _parties(changes: pl.DataFrame, quantity: str, sides: Sequence[str], say: Sa
     moved = changes.filter((pl.col("change_usd") != 0) | (pl.col(f"change_{quantity}") != 0))
     most = moved.sort(-pl.col("change_usd").abs(), "party").head(_ROWS_SHOWN)
     rows = [
-        (party, money(a), money(b), money(c, True), number(more, signed=True))
+        (say.party(party), money(a), money(b), money(c, True), number(more, signed=True))
         for party, a, b, c, _, _, more in most.iter_rows()
     ]
     rest = len(moved) - len(most)

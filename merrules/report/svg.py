@@ -12,7 +12,7 @@ from merrules.report.words import number
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555")
 GAIN, LOSS, BASELINE = COLOURS[0], COLOURS[5], "#a9b3bd"
 WIDTH = 780
-_LETTER = 7.2  # A generous mean width of one letter.
+_LETTER, _CAPITAL = 6.6, 8.8  # Generous mean widths, since the reader's font is not known.
 _LONGEST_LABEL = 34
 
 Points = Sequence[tuple[float, float | None]]
@@ -59,8 +59,8 @@ class Scale:
 def bars(title: str, rows: Sequence[Bar], colours: Sequence[str], stacked: bool = False) -> Markup:
     """Horizontal bars. With no colours, a gain and a loss each have their own."""
     reach = [0.0, *(end for row in rows for span in _spans(row, stacked) for end in span)]
-    left = 12 + _LETTER * max(len(_short(row.label)) for row in rows)
-    right = WIDTH - 24 - _LETTER * 0.9 * max(len(row.note) for row in rows)
+    left = 8 + max(_width(_short(row.label)) for row in rows)
+    right = WIDTH - 12 - max(_width(row.note) for row in rows)
     lanes = 1 if stacked else len(rows[0].values)
     thickness = 15 if lanes == 1 else 9
     pitch, x = lanes * thickness + 9, Scale.of(reach, left + 14, right - 14)
@@ -101,11 +101,14 @@ def lines(
     xs = sorted({x for _, points in series for x, _ in points})
     values = [y for _, points in series for _, y in points if y is not None]
     y = Scale.of([*values, *span], height - 24, 8, 4)
-    left = 10 + _LETTER * 0.9 * max(len(y.label(tick)) for tick in y.ticks)
+    left = 10 + max(_width(y.label(tick)) for tick in y.ticks)
     round_x = Scale.of(xs, 0, 1, max(width // 90, 4))
     x = Scale([xs[0], xs[-1]] if len(xs) > 1 else [xs[0] - 1, xs[0] + 1], left + 18, width - 26)
     if names:
-        labels = dict(list(names.items())[:: ceil(len(names) * 70 / width)])
+        shown = list(names.items())[:: ceil(len(names) * 70 / width)]
+        slot = (width - left) / len(shown)
+        labels = {at: _short(name, int(slot / _LETTER)) for at, name in shown}
+        x = Scale(x.ticks, left + slot / 2, width - slot / 2)
     else:
         labels = {t: round_x.label(t) for t in round_x.ticks if xs[0] - 1e-9 <= t <= xs[-1] + 1e-9}
     marks = [_text(x(tick), height - 6, label, "middle", "tick") for tick, label in labels.items()]
@@ -127,8 +130,12 @@ def lines(
     return _svg(title, width, height, marks)
 
 
-def _short(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+def _width(words: str) -> float:
+    return sum(_CAPITAL if letter.isupper() else _LETTER for letter in words)
+
+
+def _short(label: str, most: int = _LONGEST_LABEL) -> str:
+    return label if len(label) <= most else label[: most - 1] + "…"
 
 
 def _text(x: float, y: float, words: str, anchor: str, kind: str = "label") -> Markup:

@@ -4,7 +4,8 @@ Both languages write 1,234.56, as the regulations and EOR's own documents do.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from attrs import frozen
 
@@ -31,6 +32,8 @@ _TERMS = {
     "fuel_not_verified": Text("fuel not verified", "combustible no verificado"),
     "minimum_price": Text("bid below the minimum price", "oferta inferior al precio mínimo"),
 }
+# The parties that procedures name themselves.
+_PARTIES = {"(transmission owners)": "(Agentes Transmisores)", "(no owner)": "(sin propietario)"}
 _UNITS = {"mw": "MW", "mwh": "MWh", "usd": "USD"}
 
 
@@ -50,6 +53,9 @@ class Say:
     def term(self, name: str) -> str:
         return self(_TERMS.get(name, name))
 
+    def party(self, name: str) -> str:
+        return self(name, _PARTIES.get(name, ""))
+
     def clause(self, *parts: str | None) -> str:
         """A citation, with the few English words that a bundle's clauses hold."""
         text = " ".join(filter(None, parts))
@@ -62,7 +68,8 @@ class Say:
     def value(self, value: Value, unit: str) -> str:
         """A parameter's value. A share has no unit to show."""
         shown = self(unit, unit.replace("business days", "días hábiles").replace("months", "meses"))
-        return value_of(value) if unit == "share" else f"{value_of(value)} {shown}".strip()
+        spelled = value_of(value).replace(",", ", ")
+        return spelled if unit == "share" else f"{spelled} {shown}".strip()
 
     def series(self, items: Iterable[object], most: int = 6) -> str:
         """a, b and c."""
@@ -80,6 +87,13 @@ class Say:
 
     def span(self, first: object, last: object) -> str:
         return str(first) if first == last else self(f"{first} to {last}", f"{first} a {last}")
+
+
+def citation(rule: Mapping[str, Any]) -> tuple[str, str]:
+    """A recorded rule's bundle and clause. A bundle that borrows a rule may cite the lender's."""
+    lender = rule["code_from"]
+    bundle = lender if rule["clause"].startswith(f"{lender} ") else rule["bundle"]
+    return bundle, rule["clause"].removeprefix(f"{bundle} ")
 
 
 def number(value: float, decimals: int = 3, signed: bool = False) -> str:

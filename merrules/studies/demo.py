@@ -16,7 +16,7 @@ PROPOSALS = Path(__file__).with_name("proposals")
 TRIAL = "auction", ("lower_capacity.yaml", "no_guarantee.yaml")
 
 
-def demo(out: Path, reporter: Reporter) -> Path:
+def demo(out: Path, reporter: Reporter, lang: str) -> Path:
     """Writes the cases, the sample proposals, a folder of results a procedure, and the trial."""
     here = Execution(workers=1)
     with replacing(out, _objection) as draft:
@@ -25,7 +25,7 @@ def demo(out: Path, reporter: Reporter) -> Path:
             PROPOSALS, draft / "proposals", ignore=skipped, copy_function=shutil.copyfile
         )
         for name in procedures.NAMES:
-            case = write_example(name, draft / "cases" / name)
+            case = write_example(name, draft / "cases" / name, lang)
             run(name, case, choose(), draft / name, "csv", here, reporter)
         name, files = TRIAL
         selections = sides(name, None, [draft / "proposals" / f for f in files], {}, None, ())

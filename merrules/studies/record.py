@@ -4,9 +4,10 @@ import hashlib
 import json
 import platform
 import shutil
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from merrules.tables.sources import Source
 FORMAT = 1
 FILE = "run.json"
 REPORT = "report.html"
-_LIBRARIES = ("numpy", "scipy", "polars", "pluggy", "holidays")
+_LIBRARIES = ("numpy", "scipy", "highspy", "polars", "pluggy", "holidays")
 _DISPOSABLE = {FILE, REPORT, ".DS_Store", "Thumbs.db", "desktop.ini"}
 
 Record = dict[str, Any]
@@ -165,9 +166,11 @@ def files_in(folder: Path) -> list[str]:
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 
+@cache
+def libraries() -> dict[str, str]:
+    """The installed versions of all that can bear on a figure."""
+    return {name: metadata.version(name) for name in _LIBRARIES}
+
+
 def _versions() -> dict[str, str]:
-    versions = {"merrules": merrules.__version__, "python": platform.python_version()}
-    versions |= {n: str(sys.modules[n].__version__) for n in _LIBRARIES if n in sys.modules}
-    if "highspy" in sys.modules:
-        versions["highspy"] = sys.modules["highspy"].Highs().version()
-    return versions
+    return {"merrules": merrules.__version__, "python": platform.python_version(), **libraries()}

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from merrules.kernel import schema
 from merrules.kernel.catalogue import Catalogue
@@ -32,6 +32,7 @@ _A_DAY = TableSchema.from_json(
 class Stored:
     folder: Path
     record: record.Record
+    _inputs: dict[str, pl.DataFrame] = field(init=False, factory=dict)
 
     @classmethod
     def open(cls, folder: Path) -> "Stored":
@@ -107,8 +108,17 @@ class Stored:
 
     def input(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
         """One input table with its defaults filled in, or some of its rows."""
-        side, procedure = self.sides[-1], self.procedure
-        (schema,) = (s for s in (*procedure.inputs, *procedure.optional) if s.name == name)
+        (schema,) = (
+            s for s in (*self.procedure.inputs, *self.procedure.optional) if s.name == name
+        )
+        if schema.hourly:
+            return self._read_input(schema, where)
+        if name not in self._inputs:
+            self._inputs[name] = self._read_input(schema, True)
+        return self._inputs[name].filter(where)
+
+    def _read_input(self, schema: TableSchema, where: pl.Expr | bool) -> pl.DataFrame:
+        side, procedure, name = self.sides[-1], self.procedure, schema.name
         frames = [pl.DataFrame(schema=dtypes(schema))]
         if copy := side.record["inputs"].get(name):
             # A case is handed out by its days, so a table that has none borrows one.

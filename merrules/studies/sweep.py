@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from math import ceil
 from pathlib import Path
 
@@ -12,12 +12,13 @@ from attrs import evolve
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.parameters import Parameter
+from merrules.kernel.resolve import override
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, Text
 from merrules.studies import recipe, record
 from merrules.studies.axes import Point, column, points_of, schema, values_of
 from merrules.studies.cases import CasePaths, find_procedure, open_case
-from merrules.studies.compute import Part, Totals, notices_table
+from merrules.studies.compute import Part, Rules, Totals, notices_table
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.result import Result
 from merrules.studies.reuse import Runs
@@ -101,12 +102,17 @@ def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
     runs, (selection,), parts = Runs(job.procedure, case), job.selections, {}
     for number, point in batch.items():
         try:
-            rules = evolve(selection, overrides={**selection.overrides, **point})
-            rules(case.days[0])
-            parts[number] = runs.totals(rules).part
+            parts[number] = runs.totals(_at(selection, point, case.days[0])).part
         except InputError as error:
             parts[number] = Part(notices=[Notice(_FAILED, number, Text(_as_varied(error)))])
     return parts
+
+
+def _at(selection: Selection, point: Point, day: date) -> Rules:
+    """A bad value is refused here, even if no rule would read it."""
+    varied = cache(partial(override, values=point))
+    varied(selection(day))
+    return lambda day: varied(selection(day))
 
 
 def _tables(

@@ -28,7 +28,9 @@ def test_trial_explain_and_verify_in_spanish():
     said = command("trial tolls case --set tolls.fee=7 --out out --lang es")
     assert "De 2 partes, 2 pierden 2.00 USD." in said
     assert f"El informe es {Path('out/report.html').resolve()}" in said
-    assert "Cambiar tolls.fee de 5.0 a 7.0: -1.00 USD" in command("explain out ANA --lang es")
+    assert "Cambiar tolls.fee de 5.0 a 7.0 [TOLLS Art. 9]: -1.00 USD" in command(
+        "explain out ANA --lang es"
+    )
     assert command("verify out --lang es").endswith("Verificado.\n")
     Path("out/trial/bills.csv").write_text("date,period,driver,usd\n", "utf-8")
     assert "FAILED trial/bills.csv: It has been changed" in command("verify out", status=1)

@@ -28,7 +28,7 @@ def explain(folder, subject, **options):
         ("predispatch", "6D_ISTMO", ["CF-08", "NF-02", "TPNC"]),
         ("predispatch", "PA", ["CR>PA", "120 MW"]),
         ("predispatch", "1101-1102", ["900 MW", "MWh"]),
-        ("congestion", "DF-01", ["140 MW", "CRIE-46-2015 3"]),
+        ("congestion", "DF-01", ["1G_CHIXOY", "2102", "CRIE-46-2015 3"]),
         ("congestion", "1G_CHIXOY", ["DF-01", "CRIE-46-2015 3"]),
         ("congestion", "1105-1901", ["D9.2.3(b)", "IVDT"]),
         ("congestion", "1T_SIEPAC", ["1105-1901", "1104-1902"]),

@@ -61,7 +61,7 @@ def test_the_conclusion_comes_first():
     merrules.trial("tolls", case, bundles="own", set={"tolls.rate": 1, "tolls.fee": 25}, out="out")
     words = Page(read()).words
     assert words[4:7] == [
-        "Of 3 parties, 1 gains 5.00 USD, 1 loses 5.00 USD and 1 sees no change.",
+        "Of 3 parties, 1 gains 5.00 USD, 1 loses 5.00 USD and 1 breaks even.",
         "Largest gain: BO, +5.00 USD and 0 MW.",
         "Largest loss: ANA, -5.00 USD and 0 MW.",
     ]

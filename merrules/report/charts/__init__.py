@@ -45,12 +45,15 @@ def among(shown: int, count: int, table: str, say: Say) -> str:
 
 def positions(stored: Stored, say: Say) -> Iterator[Section]:
     rows, quantity = stored.table("positions"), stored.procedure.quantity
-    measure = "usd" if (rows["usd"] != 0).any() else quantity
+    units = ("usd", quantity) if (rows["usd"] != 0).any() else (quantity,)
+    measure = units[0]
     if len(shown := greatest(rows, measure)):
         title = say("Each party's position", "Posición de cada parte")
         bars = [
             svg.Bar(
-                r["party"], [r[measure]], " · ".join(amount(r[u], u) for u in ("usd", quantity))
+                say.party(r["party"]),
+                [r[measure]],
+                " · ".join(amount(r[u], u) for u in units),
             )
             for r in shown.to_dicts()
         ]
@@ -59,7 +62,8 @@ def positions(stored: Stored, say: Say) -> Iterator[Section]:
             "Los montos positivos se reciben y los negativos se pagan.",
         )
         note = among(len(shown), len(rows), "positions", say)
-        yield Section(title, text, [Panel("", svg.bars(title, bars, ()))], note=note)
+        chart = Panel("", svg.bars(title, bars, ()))
+        yield Section(title, text if measure == "usd" else "", [chart], note=note)
 
 
 def totals(stored: Stored, table: str, value: pl.Expr, *by: str | pl.Expr) -> pl.DataFrame:
@@ -87,20 +91,15 @@ def ranking(
     values: Callable[[Stored], Values],
     spell: Callable[[float], str],
     say: Say,
-    absent: float | None = 0,
 ) -> Iterator[Section]:
     """Bars for the greatest values of a run, or pairs for those that a trial moves most."""
     sides = [values(side) for side in stored.sides]
-    found = {name: [side.get(name, absent) for side in sides] for side in sides for name in side}
-    size = {name: max(abs(value or 0) for value in pair) for name, pair in found.items()}
-    moves = {name: abs((pair[-1] or 0) - (pair[0] or 0)) for name, pair in found.items()}
+    found = {name: [side.get(name, 0.0) for side in sides] for side in sides for name in side}
+    size = {name: max(map(abs, pair)) for name, pair in found.items()}
+    moves = {name: abs(pair[-1] - pair[0]) for name, pair in found.items()}
     names = sorted((n for n in found if size[n]), key=lambda n: (-moves[n], -size[n], n))
     rows = [
-        svg.Bar(
-            name,
-            [value or 0 for value in found[name]],
-            " → ".join("–" if value is None else spell(value) for value in found[name]),
-        )
+        svg.Bar(name, found[name], " → ".join(map(spell, found[name])))
         for name in sorted(names[:ROWS_SHOWN], key=lambda name: (-size[name], name))
     ]
     if rows:
@@ -140,20 +139,6 @@ def profiles(
         shown = f"{len(panels)} {say('of', 'de')} {len(names)}."
         note = say("The first ", "Los primeros ") + shown if len(panels) < len(names) else ""
         yield Section(title, text, panels, _legend(stored, say), note=note)
-
-
-def loading(stored: Stored, table: str) -> Values:
-    """Each limit's highest use, in percent."""
-    share = (100 * pl.col("used_mw") / pl.col("limit_mw")).clip(0).round(3)
-    peaks = (
-        b.filter(pl.col("limit_mw") > 0).group_by("limit").agg(share.max())
-        for b in stored.blocks(table)
-    )
-    return dict(pl.concat(peaks).group_by("limit").max().iter_rows())
-
-
-def percent(value: float) -> str:
-    return f"{value:.0f}%"
 
 
 def _colours(stored: Stored) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.report.charts import Values, loading, percent, ranking, sums, totals
+from merrules.report.charts import Values, limits, ranking, sums, totals
 from merrules.report.page import Section
 from merrules.report.words import Say, money, mw, number, sentence
 from merrules.studies.stored import Stored
@@ -24,18 +24,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         mw,
         say,
     )
-    yield from ranking(
-        stored,
-        say("Loading of the limits", "Ocupación de los límites"),
-        say(
-            "What the rights take of the capacity on offer, in the fullest month.",
-            "Lo que ocupan los derechos de la capacidad ofrecida, en el mes más cargado.",
-        ),
-        lambda side: loading(side, "limits"),
-        percent,
-        say,
-        absent=None,
-    )
+    yield from limits.sections(stored, "limits", say("months", "meses"), say)
     yield from ranking(
         stored,
         say("Prices of the limits", "Precios de los límites"),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.report.charts import Values, loading, percent, profiles, ranking, totals
+from merrules.report.charts import Values, limits, profiles, ranking, totals
 from merrules.report.page import Section
 from merrules.report.words import Say, mwh, sentence
 from merrules.studies.stored import Stored
@@ -28,18 +28,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         lambda side: totals(side, "prices", pl.col("price"), area, "period").drop("sum"),
         say,
     )
-    yield from ranking(
-        stored,
-        say("Loading of the limits", "Ocupación de los límites"),
-        say(
-            "Each transfer limit, group and full branch, in its fullest hour.",
-            "Cada límite de transferencia, grupo y rama saturada, en su hora más cargada.",
-        ),
-        lambda side: loading(side, "binding_limits"),
-        percent,
-        say,
-        absent=None,
-    )
+    yield from limits.sections(stored, "binding_limits", say("hours", "horas"), say)
     yield from ranking(
         stored,
         say("Cuts by cause", "Cortes por causa"),

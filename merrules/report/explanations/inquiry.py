@@ -9,7 +9,7 @@ from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text
-from merrules.report.words import Say, amount
+from merrules.report.words import Say, amount, citation
 from merrules.studies.record import Record
 from merrules.studies.stored import Stored
 
@@ -85,10 +85,7 @@ class Inquiry:
             if day is None or used["first_date"] <= str(day) <= used["last_date"]:
                 for rule in used["rules"]:
                     if rule["hook"] == hook and (not only or rule["rule"] in only):
-                        # A bundle that borrows a rule may cite the lender's clause.
-                        lent = rule["clause"].startswith(f"{rule['code_from']} ")
-                        bundle = rule["code_from" if lent else "bundle"]
-                        clause = rule["clause"].removeprefix(f"{bundle} ")
+                        bundle, clause = citation(rule)
                         clauses.setdefault(bundle, {})[clause] = None
                         self._cited |= {n: used["parameters"][n] for n in rule["parameters"]}
         cited = (self.say.clause(bundle, ", ".join(own)) for bundle, own in clauses.items())
@@ -106,8 +103,8 @@ class Inquiry:
         for row in self.stored.table("positions", pl.col("party") == self.subject).to_dicts():
             money, size = self.settles(row["usd"]), amount(row[quantity], quantity)
             yield self.say(
-                f"Over the whole run it {money}, and its quantity is {size}.",
-                f"En toda la ejecución {money}, y su cantidad es {size}.",
+                f"Its position over the whole run: it {money}, with {size}.",
+                f"Su posición en toda la ejecución: {money}, con {size}.",
             )
 
     def settles(self, received_usd: float) -> str:

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.report.charts.limits import FULL
 from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.words import money, mw
-from merrules.studies.audits import TOLERANCE_MW
-
-FULL = pl.col("used_mw") >= pl.col("limit_mw") - TOLERANCE_MW
 
 
 def of_branch(branch: str) -> pl.Expr:

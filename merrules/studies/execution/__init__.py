@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
@@ -12,6 +12,9 @@ from merrules.kernel.selection import Selection
 from merrules.procedures.procedure import Procedure
 from merrules.studies.compute import Part
 from merrules.tables.table import Case
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 Parts = dict[str, Part]
 Task = tuple[Case, Any]
@@ -27,6 +30,14 @@ class Job:
     work: Callable[["Job", Case, Any], Parts]
     procedure: Procedure
     selections: tuple[Selection, ...]
+
+
+@frozen
+class Pool:
+    """Workers. `submit` is an executor's, and `size` counts the tasks that can run at once."""
+
+    submit: Callable[..., "Future[bytes]"]
+    size: Callable[[], int]
 
 
 @frozen

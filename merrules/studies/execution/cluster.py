@@ -1,11 +1,12 @@
 """An existing Dask cluster."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+import logging
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
 from merrules.kernel.errors import InputError
+from merrules.studies.execution import Pool
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60
@@ -15,8 +16,7 @@ _SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1GB"}
 
 
 @contextmanager
-def connect(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    """An executor, and a function that counts the threads that the cluster has now."""
+def connect(address: str) -> Iterator[Pool]:
     try:
         dask, distributed = import_module("dask"), import_module("distributed")
     except ImportError:
@@ -28,10 +28,40 @@ def connect(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
             "and give the address that it prints."
         ) from None
-    with client, dask.config.set(_SETTINGS):
+    with _quiet(), client, dask.config.set(_SETTINGS):
         try:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
             message = f"The scheduler has no workers. Start some with `dask worker {address}`."
             raise InputError(message) from None
-        yield client.get_executor(pure=False), lambda: max(1, sum(client.nthreads().values()))
+        submit, threads = map(_asking(), (client.get_executor(pure=False).submit, client.nthreads))
+        yield Pool(submit, lambda: max(1, sum(threads().values())))
+
+
+def failure(error: BaseException) -> InputError:
+    return InputError(
+        f"The cluster could not finish the study ({error!r}). Check that it is running, and that "
+        "its scheduler and workers have this merrules installed."
+    )
+
+
+@contextmanager
+def _asking() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise failure(error) from error
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs a lost scheduler with tracebacks. `failure` tells of it instead."""
+    loggers = map(logging.getLogger, ("distributed.client", "tornado.application"))
+    enabled = [logger for logger in loggers if not logger.disabled]
+    for logger in enabled:
+        logger.disabled = True
+    try:
+        yield
+    finally:
+        for logger in enabled:
+            logger.disabled = False

@@ -2,8 +2,8 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import ExitStack
 from functools import partial
 from queue import Empty, SimpleQueue
@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from attrs import Factory, define
 
 from merrules.kernel.errors import InputError
-from merrules.studies.execution import Execution, Job, Parts, Task, cluster, local
+from merrules.studies.execution import Execution, Job, Parts, Pool, Task, cluster, local
 from merrules.studies.execution.checkpoint import Checkpoint, pack
 from merrules.studies.execution.orders import Order, installation, perform
 
@@ -29,7 +29,7 @@ class Dispatch:
     job: Job
     checkpoint: Checkpoint
     count: int
-    _pool: tuple[Executor, Callable[[], int]] | None = None
+    _pool: Pool | None = None
     _keys: deque[str] = Factory(deque)
     _running: set[str] = Factory(set)
     _ended: SimpleQueue[tuple[str, BaseException | None]] = Factory(SimpleQueue)
@@ -48,10 +48,10 @@ class Dispatch:
                 elif pool := self._workers(stack, self.count - index, time.monotonic() - began):
                     message = order.message(task, compress=bool(self.execution.scheduler))
                     self._running.add(key)
-                    future = pool[0].submit(perform, installation(), message)
+                    future = pool.submit(perform, installation(), message)
                     future.add_done_callback(partial(self._save, key))
                     # Twice as many as can run, so that no worker waits for its next task.
-                    while len(self._running) >= 2 * pool[1]():
+                    while len(self._running) >= 2 * pool.size():
                         self._wait()
                 else:
                     self.checkpoint.save(key, pack(self.job.work(self.job, *task)))
@@ -61,9 +61,7 @@ class Dispatch:
                 self._wait()
                 yield from self._ready()
 
-    def _workers(
-        self, stack: ExitStack, left: int, seconds: float
-    ) -> tuple[Executor, Callable[[], int]] | None:
+    def _workers(self, stack: ExitStack, left: int, seconds: float) -> Pool | None:
         if self._pool:
             return self._pool
         asked, address = self.execution.workers, self.execution.scheduler
@@ -106,9 +104,6 @@ class Dispatch:
             key = self._keys.popleft()
             if error := self._errors.get(key):
                 if self.execution.scheduler and not isinstance(error, InputError):
-                    raise InputError(
-                        f"The cluster could not finish a task ({error!r}). Check that it is "
-                        "running, and that its scheduler and workers have this merrules installed."
-                    ) from error
+                    raise cluster.failure(error) from error
                 raise error
             yield self.checkpoint.load(key)

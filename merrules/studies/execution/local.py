@@ -9,13 +9,13 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from queue import SimpleQueue
-from typing import Any
 
 from merrules.kernel.errors import InputError
+from merrules.studies.execution import Pool
 
 _ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS")
 _PATIENCE_SECONDS = 0.5
@@ -28,50 +28,41 @@ def cores() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
-class _Pool(ThreadPoolExecutor):
-    """Each thread hands a call to an idle worker, and waits for its answer."""
-
-    def __init__(self, workers: list[Worker]) -> None:
-        super().__init__(len(workers))
-        self._idle: SimpleQueue[Worker] = SimpleQueue()
-        for worker in workers:
-            self._idle.put(worker)
-
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
-        return super().submit(self._ask, partial(fn, *args, **kwargs))
-
-    def _ask(self, call: Callable[[], Any]) -> Any:
-        worker = self._idle.get()
-        assert worker.stdin
-        assert worker.stdout
-        try:
-            pickle.dump(call, worker.stdin)
-            worker.stdin.flush()
-            answer = pickle.load(worker.stdout)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            raise InputError(
-                "A worker process stopped, perhaps for want of memory. Try fewer with --workers."
-            ) from None
-        finally:
-            self._idle.put(worker)
-        if isinstance(answer, Exception):
-            raise answer
-        return answer
-
-
 @contextmanager
-def processes(count: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    workers = [_start() for _ in range(count)]
-    pool = _Pool(workers)
+def processes(count: int) -> Iterator[Pool]:
+    """Each thread hands a call to an idle worker, and waits for its answer."""
+    workers, threads = [_start() for _ in range(count)], ThreadPoolExecutor(count)
+    idle: SimpleQueue[Worker] = SimpleQueue()
+    for worker in workers:
+        idle.put(worker)
     try:
-        yield pool, lambda: count
+        yield Pool(lambda f, *args: threads.submit(_ask, idle, partial(f, *args)), lambda: count)
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        threads.shutdown(wait=False, cancel_futures=True)
         _stop(workers)
-        pool.shutdown()
+        threads.shutdown()
         for worker in workers:
             assert worker.stdout
             worker.stdout.close()
+
+
+def _ask(idle: SimpleQueue[Worker], call: Callable[[], bytes]) -> bytes:
+    worker = idle.get()
+    assert worker.stdin
+    assert worker.stdout
+    try:
+        pickle.dump(call, worker.stdin)
+        worker.stdin.flush()
+        answer: bytes | Exception = pickle.load(worker.stdout)
+    except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+        raise InputError(
+            "A worker process stopped, perhaps for want of memory. Try fewer with --workers."
+        ) from None
+    finally:
+        idle.put(worker)
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
 
 
 def _start() -> Worker:

@@ -12,15 +12,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import polars as pl
 from attrs import evolve, frozen
 
 import merrules
 from merrules.kernel import code
 from merrules.kernel.catalogue import built_in
 from merrules.kernel.errors import InputError
-from merrules.studies import recipe
+from merrules.studies import recipe, record
 from merrules.studies.cases import find_procedure
 from merrules.studies.execution import Job, Parts, Task
 from merrules.studies.execution.checkpoint import pack
@@ -34,8 +32,8 @@ _thread = threading.local()
 
 @cache
 def installation() -> str:
-    """A hash of this merrules: its code, bundles and schemas."""
-    digest = hashlib.sha256()
+    """A hash of this merrules: its code, bundles, schemas and libraries."""
+    digest = hashlib.sha256(repr(record.libraries()).encode())
     for folder in filter(None, map(code.locate, _PACKAGES)):
         kinds = ("*.py", "bundle.yaml", "*.json")
         files = sorted((f for kind in kinds for f in folder.rglob(kind)), key=Path.as_posix)
@@ -67,8 +65,7 @@ class Order:
         ]
         files = {name: path.read_bytes() for name, path in paths.items()}
         modules = [s.path.read_bytes() for bs in outside for b in bs for s in code.sources(b)]
-        libraries = np.__version__, pl.__version__
-        facts = job.work.__name__, job.procedure.name, selections, files, modules, libraries
+        facts = job.work.__name__, job.procedure.name, selections, files, modules
         digest = hashlib.sha256(repr((installation(), facts)).encode()).hexdigest()
         origins = {name: str(path) for name, path in paths.items()}
         return cls(job.work, job.procedure.name, selections, files, origins, digest)
@@ -89,9 +86,11 @@ class Order:
 def perform(client: str, message: bytes) -> bytes:
     """What a worker runs. `client` is the client's `installation`."""
     if client != installation():
+        there = ", ".join(f"{name} {version}" for name, version in record.libraries().items())
         raise InputError(
-            f"A worker has another merrules ({merrules.__version__}) than this machine, and could "
-            "give other results. Install the same one on every machine."
+            "A worker has another merrules or other libraries than this machine, and could give "
+            f"other results. It has merrules {merrules.__version__}, {there}. Install the same "
+            "versions on every machine."
         )
     order, task = pickle.loads(zlib.decompress(message))
     folder = _unpack(order)

@@ -1,0 +1,45 @@
+"""The loading of the limits, for any procedure on the network."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.report.charts import Values, ranking, totals
+from merrules.report.page import Section
+from merrules.report.words import Say, number
+from merrules.studies.audits import TOLERANCE_MW
+from merrules.studies.stored import Stored
+
+FULL = pl.col("used_mw") >= pl.col("limit_mw") - TOLERANCE_MW
+# A branch is listed only when it is full, so only the other limits have a loading to show.
+_BRANCH = pl.col("limit").str.contains(r" \(.+>.+\)")
+
+
+def sections(stored: Stored, table: str, times: str, say: Say) -> Iterator[Section]:
+    """`times` is what the table's rows count: hours or months."""
+
+    def peaks(side: Stored) -> Values:
+        percent = (100 * pl.col("used_mw") / pl.col("limit_mw")).clip(0).round(3)
+        rows = (block.filter(pl.col("limit_mw") > 0, ~_BRANCH) for block in side.blocks(table))
+        most = pl.concat(block.group_by("limit").agg(percent.max()) for block in rows)
+        return dict(most.group_by("limit").max().iter_rows())
+
+    yield from ranking(
+        stored,
+        say("Loading of the limits", "Ocupación de los límites"),
+        say(
+            "Each transfer and group limit, at its fullest.",
+            "Cada límite de transferencia o de grupo, en su momento de mayor carga.",
+        ),
+        peaks,
+        lambda value: f"{value:.0f}%",
+        say,
+    )
+    yield from ranking(
+        stored,
+        say("Limits that were full", "Límites saturados"),
+        say(f"How many {times}, branches included.", f"Número de {times}, incluidas las ramas."),
+        lambda side: dict(totals(side, table, FULL.cast(float), "limit").drop("mean").iter_rows()),
+        number,
+        say,
+    )
