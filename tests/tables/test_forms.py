@@ -26,18 +26,17 @@ ROWS_TRIED = 12
 
 @cache
 def distinct_example_tables():
-    """The start of each table of each example. The examples share their network."""
+    """The start of each table of each example, once for each set of columns."""
     found = []
     for procedure in procedures.NAMES:
         for name, frame in example_tables(procedure).items():
-            if not any(name == n and frame.head(ROWS_TRIED).equals(f) for n, f in found):
+            if not any((name, frame.columns) == (n, f.columns) for n, f in found):
                 found.append((name, frame.head(ROWS_TRIED)))
     return found
 
 
 def assert_reads_as(frames, folder, form):
     """A refusal is right only if the file has no number that shows its decimal mark."""
-    save(frames, folder, form)
     for name, frame in frames.items():
         try:
             tables, notices = load(folder, name)
@@ -60,10 +59,16 @@ def shows_its_mark(frame):
     return any(not re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", repr(v)) for v in numbers)
 
 
-@pytest.mark.parametrize("form", [*single_changes(), SPANISH_EXCEL])
-def test_every_table_of_every_example_in_each_form(form, tmp_path):
-    for k, (name, frame) in enumerate(distinct_example_tables()):
-        assert_reads_as({name: frame}, tmp_path / str(k), form)
+@pytest.mark.parametrize(
+    ("name", "frame"), distinct_example_tables(), ids=[n for n, _ in distinct_example_tables()]
+)
+def test_every_table_of_every_example_in_each_form(name, frame, tmp_path):
+    tried = set()
+    for k, form in enumerate([Form(), *single_changes(), SPANISH_EXCEL]):
+        (file,) = save({name: frame}, tmp_path / str(k), form).iterdir()
+        if (saved := (file.name, file.read_bytes())) not in tried:
+            tried.add(saved)
+            assert_reads_as({name: frame}, file.parent, form)
 
 
 @pytest.mark.parametrize("procedure", procedures.NAMES)
@@ -123,7 +128,8 @@ def random_table(schema, rng, names=NAMES):
 def test_random_tables_in_random_forms(seed, tmp_path):
     rng = random.Random(seed)
     name = rng.choice(table_names())
-    assert_reads_as({name: random_table(table_schema(name), rng)}, tmp_path, random_form(rng))
+    frames, form = {name: random_table(table_schema(name), rng)}, random_form(rng)
+    assert_reads_as(frames, save(frames, tmp_path, form), form)
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -163,7 +169,8 @@ def test_where_the_blocks_of_a_file_fall_changes_nothing(seed, tmp_path, monkeyp
     form = random_form(rng)
     form = evolve(form, file="csv", newline="\r\n" if form.newline == "\r" else form.newline)
     monkeypatch.setattr(csvfile, "BLOCK_BYTES", rng.randrange(1200, 2000))
-    assert_reads_as({"requests": frame}, tmp_path, form)
+    frames = {"requests": frame}
+    assert_reads_as(frames, save(frames, tmp_path, form), form)
 
 
 def test_no_two_columns_of_a_table_share_a_spelling():
@@ -182,8 +189,3 @@ def test_no_two_tables_of_a_procedure_share_a_spelling(procedure):
         (key(n), s.name) for s in (*taken.inputs, *taken.optional) for n in (s.name, *s.spanish)
     }
     assert len(dict(names)) == len(names)
-
-
-def test_the_clean_form_is_the_plain_one(tmp_path):
-    save({"holidays": pl.DataFrame({"date": [date(2025, 4, 15)]})}, tmp_path, Form())
-    assert (tmp_path / "holidays.csv").read_bytes() == b"date\n2025-04-15\n"

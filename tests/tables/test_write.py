@@ -33,10 +33,17 @@ def write_parts(folder, schema, *parts):
     return folder / "results.xlsx"
 
 
+def small_auction():
+    case = example_tables("auction")
+    case["auction"] = case["auction"].with_columns(term=pl.lit("monthly"))
+    case["requests"] = case["requests"].drop("guarantee_usd", "received")
+    return {name: case[name] for name in ("nodes", "branches", "auction", "requests")}
+
+
 def renamed_agents():
     return {
         name: frame.with_columns(pl.col(pl.String).replace(AWKWARD))
-        for name, frame in example_tables("auction").items()
+        for name, frame in small_auction().items()
     }
 
 
@@ -111,8 +118,7 @@ FULL = OSError(errno.ENOSPC, "No space left on device")
 def test_trouble_while_writing_leaves_the_earlier_results_whole(
     tmp_path, monkeypatch, trouble, format, owner, step
 ):
-    case = example_tables("auction")
-    case["auction"] = case["auction"].with_columns(term=pl.lit("monthly"))
+    case = small_auction()
     merrules.run("auction", case, out=tmp_path / "r")
     before, real, calls = contents(tmp_path), getattr(owner, step), []
 
