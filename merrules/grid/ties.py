@@ -28,9 +28,11 @@ def break_ties(optimum: Iterate) -> Iterate:
     programme = tangent.programme
     rows, _ = tangent.linear(optimum.constraints)
     noise = _TIE * rounding(programme.cost, point.duals, np.abs(rows))
-    inside = (point.x > 0) & (point.x < programme.upper)
-    tied = (programme.upper > 0) & (inside | (np.abs(programme.cost + point.duals @ rows) <= noise))
-    tied[point.basic] = programme.upper[point.basic] > 0
+    reduced = np.abs(programme.cost + point.duals @ rows)
+    marginal = (point.x > 0) & (point.x < programme.upper)
+    marginal[point.basic] = True
+    # The loss iteration stops a hair short, which shows in the variables known to be marginal.
+    tied = (programme.upper > 0) & (reduced <= noise + 2 * reduced[marginal].max(initial=0))
     is_balance = optimum.constraints < tangent.first_limit
     pull = point.duals[:, None] * np.abs(rows)
     tight = is_balance | (pull > noise).any(axis=1)

@@ -11,7 +11,7 @@ col = pl.col
 RULES = {2025: None, 2016: "2016-03-01"}
 
 
-@pytest.fixture(scope="module", params=[*range(20), 34, 37, 376])
+@pytest.fixture(scope="module", params=[*range(20), 34, 37, 376, 421, 753])
 def seed(request):
     return request.param
 
