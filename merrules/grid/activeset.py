@@ -67,6 +67,12 @@ class Objective:
     curvature: Curvature | None = None
     centre: Floats | float = 0.0
 
+    def gradient(self, x: Floats) -> Floats:
+        gradient = self.cost + (0 if self.diagonal is None else self.diagonal * x)
+        if self.curvature:
+            gradient += self.curvature.times((x - self.centre)[:, None])[:, 0]
+        return gradient
+
 
 @frozen(eq=False)
 class Point:
@@ -162,14 +168,10 @@ class _Search:
         self.update_gradient()
 
     def update_gradient(self) -> None:
-        objective = self.objective
-        self.gradient = self.diagonal * self.z
-        self.gradient[: self.count] += objective.cost
-        if objective.curvature:
-            moved = self.z[: self.count] - objective.centre
-            pull = objective.curvature.times(moved[:, None])[:, 0]
-            self.gradient[: self.count] += pull
-            self.noise = 1e-12 * np.abs(pull).max(initial=0)
+        gradient = self.objective.gradient(self.z[: self.count])
+        self.gradient = np.concatenate([gradient, np.zeros(len(self.basis))])
+        if self.objective.curvature:
+            self.noise = 1e-12 * np.abs(gradient - self.objective.cost).max(initial=0)
 
     def multipliers(self) -> Floats:
         multipliers: Floats = self.gradient[self.basis] @ self.inverse

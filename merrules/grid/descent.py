@@ -7,6 +7,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from merrules.grid.activeset import InfeasibleError, Objective, Point, minimise
+from merrules.grid.approach import approach
 from merrules.grid.highs import most_violated
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Losses, Programme
@@ -70,7 +71,8 @@ def solve_tangent(
             held = np.concatenate([held, pins])
         count = len(constraints)
         try:
-            point = minimise(objective, rows, room, equal, evolve(point, held=held))
+            start = approach(objective, rows, room, equal, evolve(point, held=held))
+            point = minimise(objective, rows, room, equal, start)
         except InfeasibleError as error:
             blamed = constraints[error.weights[:count] > 1e-6]
             names = dict.fromkeys(tangent.label(int(constraint)) for constraint in blamed[:6])

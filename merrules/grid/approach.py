@@ -1,0 +1,51 @@
+"""A better start for a quadratic programme in which many variables must change bound.
+
+The active-set method moves them one at a time. Here they move together: each round finds the best
+vertex for the current gradient, and the next gradient is that of the best mix of the vertices.
+"""
+
+import numpy as np
+from attrs import evolve
+
+from merrules.grid.activeset import Curvature, Objective, Point, minimise
+from merrules.grid.network import Flags, Floats
+
+_MANY = 60
+_ROUNDS = 30
+
+
+def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, point: Point) -> Point:
+    """A vertex near the optimum, or `point` if that is near already."""
+    if objective.curvature is None or len(point.x) < _MANY:
+        return point
+    gradient, weights = objective.gradient(point.x), np.zeros(0)
+    vertices, gradients = [], []
+    for _ in range(_ROUNDS):
+        x = _at_best_bounds(objective, gradient, rows, point)
+        if np.count_nonzero(x != point.x) < _MANY:
+            break
+        linear = Objective(gradient, objective.lower, objective.upper)
+        point = minimise(linear, rows, room, equal, evolve(point, x=x))
+        vertices.append(point.x)
+        gradients.append(objective.gradient(point.x))
+        weights = _best_mix(np.array(vertices), np.array(gradients), np.append(weights, 0))
+        gradient = weights @ gradients
+    return point
+
+
+def _at_best_bounds(objective: Objective, gradient: Floats, rows: Floats, point: Point) -> Floats:
+    """Each variable outside the basis, at the bound that the basis's prices favour."""
+    held = rows[point.held]
+    reduced = gradient - np.linalg.lstsq(held[:, point.basic].T, gradient[point.basic])[0] @ held
+    reduced[point.basic] = 0
+    return np.select([reduced < -1e-9, reduced > 1e-9], [objective.upper, objective.lower], point.x)
+
+
+def _best_mix(vertices: Floats, gradients: Floats, weights: Floats) -> Floats:
+    steps, count = vertices - vertices[0], len(weights)
+    square = steps @ (gradients - gradients[0]).T
+    curvature = Curvature(lambda mixes: (square + square.T) @ mixes / 2, count)
+    mix = Objective(steps @ gradients[0], np.zeros(count), np.ones(count), curvature=curvature)
+    whole = np.ones(1, dtype=bool)
+    start = Point(weights, whole, np.zeros(0, dtype=np.intp), np.zeros(1))
+    return minimise(mix, np.ones((1, count)), np.ones(1), whole, start).x
