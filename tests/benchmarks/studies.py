@@ -32,6 +32,9 @@ def main():
             return show(f"{verb[0]}, {days} days, --workers {workers}", cost)
 
         costs = {(days, n): study(days, n) for days in (SHORT, LONG) for n in (1, 2)}
+        # A record has the hash of every file.
+        records = {Path(scratch, f"out-{LONG}-{n}", "run.json").read_bytes() for n in (1, 2)}
+    print(f"The same files from one worker and from two: {'yes' if len(records) == 1 else 'NO'}")
     for n in (1, 2):
         memory = costs[LONG, n].megabytes / costs[SHORT, n].megabytes
         print(

@@ -150,7 +150,7 @@ def test_a_workers_error_names_the_users_own_file_and_keeps_the_finished_days():
 
 def test_a_worker_with_another_installation_is_refused():
     with pytest.raises(merrules.InputError, match="another merrules"):
-        orders.perform("another hash", b"")
+        orders.perform("another hash", b"", False)
 
 
 @pytest.mark.parametrize("options", [{"workers": 0}, {"workers": 2, "scheduler": "unused"}])

@@ -46,9 +46,11 @@ class Dispatch:
                     self._resumed += 1
                     self._advance()
                 elif pool := self._workers(stack, self.count - index, time.monotonic() - began):
-                    message = order.message(task, compress=bool(self.execution.scheduler))
+                    remote = bool(self.execution.scheduler)
                     self._running.add(key)
-                    future = pool.submit(perform, installation(), message)
+                    future = pool.submit(
+                        perform, installation(), order.message(task, remote), remote
+                    )
                     future.add_done_callback(partial(self._save, key))
                     # Twice as many as can run, so that no worker waits for its next task.
                     while len(self._running) >= 2 * pool.size():

@@ -80,10 +80,12 @@ class Order:
         return digest.hexdigest()[:32]
 
     def message(self, task: Task, compress: bool) -> bytes:
-        return zlib.compress(pickle.dumps((self, task)), int(compress))
+        """A day shrinks enough to be worth compressing for a network, though not for a pipe."""
+        plain = pickle.dumps((self, task))
+        return zlib.compress(plain, 1) if compress else plain
 
 
-def perform(client: str, message: bytes) -> bytes:
+def perform(client: str, message: bytes, compressed: bool) -> bytes:
     """What a worker runs. `client` is the client's `installation`."""
     if client != installation():
         there = ", ".join(f"{name} {version}" for name, version in record.libraries().items())
@@ -92,7 +94,7 @@ def perform(client: str, message: bytes) -> bytes:
             f"other results. It has merrules {merrules.__version__}, {there}. Install the same "
             "versions on every machine."
         )
-    order, task = pickle.loads(zlib.decompress(message))
+    order, task = pickle.loads(zlib.decompress(message) if compressed else message)
     folder = _unpack(order)
     try:
         if getattr(_thread, "digest", None) != order.digest:
