@@ -1,3 +1,4 @@
+import ast
 import json
 import os
 import signal
@@ -5,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -13,7 +15,7 @@ import tolls
 
 import merrules
 from merrules.studies.choose import choose
-from merrules.studies.execution import Execution, cluster, dispatch, local, orders
+from merrules.studies.execution import Execution, Pool, cluster, dispatch, local, orders
 from merrules.studies.run import run
 from merrules.studies.trial import sides, trial
 
@@ -146,6 +148,28 @@ def test_a_workers_error_names_the_users_own_file_and_keeps_the_finished_days():
     tolls.case(days=2, trips=[("ANA", 664)])
     study("out", Execution(1))
     assert days() == []
+
+
+def test_a_workers_threads_never_parse_python_at_once(monkeypatch):
+    parsing, overlaps, parse = [], [], ast.parse
+
+    def slowly(*arguments, **options):
+        parsing.append(None)
+        overlaps.append(len(parsing))
+        time.sleep(0.002)
+        parsing.pop()
+        return parse(*arguments, **options)
+
+    @contextmanager
+    def threads(count):
+        with ThreadPoolExecutor(count) as executor, monkeypatch.context() as patch:
+            patch.setattr(ast, "parse", slowly)
+            yield Pool(executor.submit, lambda: count)
+
+    tolls.case(days=4)
+    monkeypatch.setattr(local, "processes", threads)
+    assert study("out", Execution(4))["summary"]["value"][0] == 192
+    assert set(overlaps) == {1}
 
 
 def test_a_worker_with_another_installation_is_refused():

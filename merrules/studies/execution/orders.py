@@ -9,6 +9,7 @@ import threading
 import zlib
 from collections.abc import Callable
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ _PACKAGES = ("merrules", "merrules.plugins", "merrules.regulations", "merrules.s
 
 # A ruleset loads its rules on first use, so a worker's threads must not share one.
 _thread = threading.local()
+# Resolving rules parses Python, which two threads cannot safely do at once in Python 3.11.
+_resolving = threading.Lock()
 
 
 @cache
@@ -97,8 +100,11 @@ def perform(client: str, message: bytes, compressed: bool) -> bytes:
     order, task = pickle.loads(zlib.decompress(message) if compressed else message)
     folder = _unpack(order)
     try:
-        if getattr(_thread, "digest", None) != order.digest:
-            _thread.job, _thread.digest = _job(order, folder), order.digest
+        with _resolving:
+            if getattr(_thread, "digest", None) != order.digest:
+                _thread.job, _thread.digest = _job(order, folder), order.digest
+            for selection, day in product(_thread.job.selections, task[0].days):
+                selection(day)
         return pack(order.work(_thread.job, *task))
     except InputError as error:
         origins = {str(folder / name): origin for name, origin in order.origins.items()}
