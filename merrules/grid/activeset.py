@@ -58,7 +58,10 @@ class Curvature:
 
 @frozen(eq=False)
 class Objective:
-    """cost·x + ½ Σ diagonal·x² + ½ (x − centre)ᵀ·curvature·(x − centre), within bounds."""
+    """cost·x + ½ Σ diagonal·x² + ½ (x − centre)ᵀ·curvature·(x − centre), within bounds.
+
+    A slope below `flat` is not followed.
+    """
 
     cost: Floats
     lower: Floats
@@ -66,6 +69,7 @@ class Objective:
     diagonal: Floats | None = None
     curvature: Curvature | None = None
     centre: Floats | float = 0.0
+    flat: float = 0.0
 
     def gradient(self, x: Floats) -> Floats:
         gradient = self.cost + (0 if self.diagonal is None else self.diagonal * x)
@@ -223,7 +227,8 @@ class _Search:
     def descend(self) -> bool:
         """Some reduced-gradient steps. False if the point was optimal already."""
         stalled = 0
-        noise = self.noise + rounding(self.gradient, self.multipliers(), self.magnitudes)
+        noise = rounding(self.gradient, self.multipliers(), self.magnitudes)
+        noise += self.noise + self.objective.flat
         for steps in range(_REFRESH):
             exact = self.gradient - self.multipliers() @ self.matrix
             reduced = exact * (np.abs(exact) > noise)

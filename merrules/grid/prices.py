@@ -1,6 +1,7 @@
 """One answer for one case: the prices that support a solution, and ways to choose among them."""
 
 import numpy as np
+from attrs import evolve
 from scipy.linalg import svd
 
 from merrules.grid.activeset import Curvature, Objective, Point, minimise
@@ -115,6 +116,7 @@ class PriceSet:
         room = np.maximum(
             np.concatenate([self._values[self._signed], reduced[low], -reduced[high]]), 0
         )
+        objective = evolve(objective, flat=1e-9 * (1 + np.abs(objective.cost).max()))
         real = np.count_nonzero(walls, axis=1) > 0
         # The signs of the prices go in from the start, since they bound most objectives.
         used = np.flatnonzero(real[: self._signed.sum()])

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 import merrules
 
-SEEDS = [*range(9), 63, 153]
+SEEDS = [*range(9), 63, 153, 483]
 FINANCIAL = {"auction.allow_financial_rights": True}
 
 
