@@ -7,7 +7,7 @@ from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.hooks import Notify, Params, hook, rule
 from merrules.kernel.text import Text
-from merrules.procedures.billing.model import Arrear, Award, Books, Dates, Default, Plan
+from merrules.procedures.billing.model import Arrear, Award, Books, Default, DueDates, Plan
 from merrules.procedures.calendar import (
     BusinessDays,
     add_months,
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
         Request,
         Requirements,
     )
-    from merrules.procedures.congestion.model import Hours, IncomeShares
+    from merrules.procedures.congestion.model import Congestion, IncomeShares
     from merrules.procedures.network import Transfer
     from merrules.procedures.predispatch.model import (
         Contracts,
@@ -68,7 +68,7 @@ else:
             "Allocation", "Auction", "Deadline", "Market", "Paths", "Pricing", "Request",
             "Requirements",
         ],
-        "procedures.congestion.model": ["Hours", "IncomeShares"],
+        "procedures.congestion.model": ["Congestion", "IncomeShares"],
         "procedures.network": ["Transfer"],
         "procedures.predispatch.model": [
             "Contracts", "Dispatch", "Hour", "National", "NodalPrices", "Obligations", "Offers",
@@ -99,18 +99,18 @@ __all__ = [
     "Builder",
     "BusinessDays",
     "Case",
+    "Congestion",
     "Context",
     "Contracts",
-    "Dates",
     "Deadline",
     "Default",
     "Dispatch",
+    "DueDates",
     "Equivalent",
     "Finding",
     "Flags",
     "Floats",
     "Hour",
-    "Hours",
     "IncomeShares",
     "Indices",
     "InputError",

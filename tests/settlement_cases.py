@@ -3,7 +3,6 @@
 from decimal import Decimal
 
 import polars as pl
-import pytest
 
 import merrules
 from merrules.studies.templates import example_tables
@@ -20,16 +19,6 @@ def cents(amounts):
     exact = [Decimal(str(usd)) * 100 for usd in amounts]
     assert all(amount == int(amount) for amount in exact)
     return int(sum(exact))
-
-
-def codes(result):
-    return set(result["notices"]["code"])
-
-
-def refusal(procedure, case, **options):
-    with pytest.raises(merrules.InputError) as caught:
-        merrules.run(procedure, case, **options)
-    return str(caught.value)
 
 
 def assert_row_order_does_not_matter(procedure):

@@ -92,7 +92,9 @@ class State:
 class Limits:
     """Every limit, by position, as a linear function of the net nodal injections.
 
-    `watched` holds those that a programme has found violated, for the next one to start from.
+    `mw` has their capacities. `topology` has `closed` by branch, `island` by node,
+    `flows(injections)`, `connects(sources, sinks)` and `network`, whose `nodes`, `areas`,
+    `branches`, `start`, `end` and `loss_factor` go by position.
     """
 
     def __init__(
@@ -107,6 +109,7 @@ class Limits:
             for name, lost in sorted((contingencies or {}).items())
         ]
         self.mw: Floats = np.concatenate([state.mw for state in self.states])
+        # What the last programme found to bind, for the next to start from.
         self.watched: set[int] = set()
         self._firsts = np.cumsum([0] + [len(state.mw) for state in self.states])
         self._rows: dict[int, Floats] = {}

@@ -49,9 +49,10 @@ class Rule:
     chosen_by: str
     source: code.Source
 
-    @property
-    def citation(self) -> str:
-        return f"{self.chosen_by} {self.clause}".strip()
+
+def cite(*rules: Rule) -> str:
+    """The bundles and clauses that chose these rules."""
+    return "; ".join(dict.fromkeys(f"{rule.chosen_by} {rule.clause}".strip() for rule in rules))
 
 
 def hook(

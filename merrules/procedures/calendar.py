@@ -16,19 +16,23 @@ _SATURDAY = 5
 
 
 def month_of(day: date) -> str:
+    """As `YYYY-MM`, the form that every month has here."""
     return f"{day.year:04}-{day.month:02}"
 
 
 def first_day(month: str) -> date:
+    """The first day of a month."""
     return date.fromisoformat(f"{month}-01")
 
 
 def last_day(month: str) -> date:
+    """The last day of a month."""
     first = first_day(month)
     return first.replace(day=monthrange(first.year, first.month)[1])
 
 
 def add_months(month: str, count: int) -> str:
+    """The month `count` months later, or earlier if that is negative."""
     first = first_day(month)
     years, index = divmod(first.month - 1 + count, MONTHS_IN_A_YEAR)
     return f"{first.year + years:04}-{index + 1:02}"
@@ -42,6 +46,7 @@ def months_between(first: str, last: str) -> list[str]:
 
 
 def hours_in(month: str) -> int:
+    """The real hours of a month. The region has no summer time."""
     return last_day(month).day * HOURS_IN_A_DAY
 
 

@@ -17,6 +17,7 @@ def cents(usd: ArrayLike) -> Cents:
 
 
 def to_the_cent(usd: float) -> float:
+    """Dollars rounded to the cent, halves away from zero."""
     return int(cents(usd)) / 100
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from merrules import procedures
-from merrules.kernel import code, schema
+from merrules.kernel import code, hooks, schema
 from merrules.kernel import validate as checks
 from merrules.kernel.bundle import FORMAT, Bundle, load
 from merrules.kernel.catalogue import Catalogue, built_in, bundle_files, installed_folders
@@ -94,7 +94,7 @@ def describe(entry: Setting | tuple[Rule, ...] | None) -> str | None:
 def cite(entry: Setting | tuple[Rule, ...] | None) -> str:
     if isinstance(entry, Setting):
         return f"{entry.bundle} {entry.clause}".strip()
-    return "; ".join(dict.fromkeys(f"{r.chosen_by} {r.clause}".strip() for r in entry or ()))
+    return hooks.cite(*entry or ())
 
 
 def validate(paths: Sequence[Path], folders: Paths = (), run_python: bool = False) -> list[Fault]:

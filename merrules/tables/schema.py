@@ -32,6 +32,8 @@ class Column:
 
 @frozen(eq=False)
 class TableSchema:
+    """A table's columns, units, key and Spanish names."""
+
     name: str
     columns: Mapping[str, Column]
     key: tuple[str, ...]

@@ -8,8 +8,8 @@ from merrules.api import (
     Award,
     Books,
     BusinessDays,
-    Dates,
     Default,
+    DueDates,
     InputError,
     Params,
     Plan,
@@ -25,21 +25,21 @@ def _business_days(books: Books, params: Params) -> BusinessDays:
 
 
 @rule("billing.dates")
-def monthly_deadlines(books: Books, params: Params) -> dict[str, Dates]:
+def monthly_deadlines(books: Books, params: Params) -> dict[str, DueDates]:
     """3.3.8, 3.3.9: the first month is due after the invoice, and each other early in that month.
 
     3.7.1: each is settled some business days later.
     """
     days, (first, *later) = _business_days(books, params), books.months
-    dates = {first: Dates(books.deadlines["payment_due"], books.deadlines["settlement"])}
+    dates = {first: DueDates(books.deadlines["payment_due"], books.deadlines["settlement"])}
     for month in later:
         due = max(days.nth(month, params["billing.instalment_days"]), dates[first].due)
-        dates[month] = Dates(due, days.after(due, params["calendar.settlement_days"]))
+        dates[month] = DueDates(due, days.after(due, params["calendar.settlement_days"]))
     return dates
 
 
 @rule("billing.plan")
-def instalments_or_prepayment(books: Books, award: Award, dates: dict[str, Dates]) -> Plan:
+def instalments_or_prepayment(books: Books, award: Award, dates: dict[str, DueDates]) -> Plan:
     """3.3.9: an instalment a month, or all at once. 3.3.10: what is left owing is guaranteed."""
     first_due, total = books.deadlines["payment_due"], sum(award.charges.values())
     paid = award.received("payment", first_due)

@@ -3,14 +3,14 @@
 import numpy as np
 import polars as pl
 
-from merrules.api import Flags, Floats, Hours, IncomeShares, Params, rule
+from merrules.api import Congestion, Flags, Floats, IncomeShares, Params, rule
 
 # A sum of CVT that rounds to no cent is the rounding of the prices, and counts as 0.
 HALF_A_CENT = 0.005
 
 
 @rule("congestion.rent")
-def nodal_price_difference(hours: Hours) -> Floats:
+def nodal_price_difference(hours: Congestion) -> Floats:
     """Section 3: MW·(price at the withdrawal node − price at the injection node)."""
     mw = np.array([right.mw for right in hours.rights], dtype=float)
     rent: Floats = mw * (hours.withdrawal_price - hours.injection_price)
@@ -18,14 +18,14 @@ def nodal_price_difference(hours: Hours) -> Floats:
 
 
 @rule("congestion.charge")
-def variable_transmission_charge(hours: Hours) -> Floats:
+def variable_transmission_charge(hours: Congestion) -> Floats:
     """D9.2.3(a): F·(PNDj − PNDi) − PL/2·(PNDi + PNDj)."""
     i, j = hours.from_price, hours.to_price
     return hours.flow_mw * (j - i) - hours.loss_mw / 2 * (i + j)
 
 
 @rule("congestion.pooling")
-def ties_by_km(hours: Hours, cvt: Floats) -> Floats:
+def ties_by_km(hours: Congestion, cvt: Floats) -> Floats:
     """D9.2.3(b): the sections of an interconnector share their CVT by length."""
     table = hours.case["branches"]
     section = pl.col("tie").is_not_null() & (pl.len().over("tie") > 1)
@@ -43,7 +43,7 @@ def ties_by_km(hours: Hours, cvt: Floats) -> Floats:
 
 
 @rule("congestion.participation")
-def carries_the_rights(hours: Hours, params: Params) -> Flags:
+def carries_the_rights(hours: Congestion, params: Params) -> Flags:
     """D9.2.3(c): |F^DT| > 0."""
     carries: Flags = np.abs(hours.rights_flow_mw) > params["congestion.least_flow_mw"]
     return carries

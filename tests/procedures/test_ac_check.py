@@ -3,7 +3,8 @@ import sys
 from math import asin, atan2, cos, hypot
 
 import pytest
-from settlement_cases import codes, refusal, table
+from settlement_cases import table
+from written import codes, refusal
 
 import merrules
 

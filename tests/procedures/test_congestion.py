@@ -1,7 +1,8 @@
 import numpy as np
 import polars as pl
 import pytest
-from settlement_cases import assert_row_order_does_not_matter, cents, codes, refusal, table
+from settlement_cases import assert_row_order_does_not_matter, cents, table
+from written import codes, refusal
 
 import merrules
 

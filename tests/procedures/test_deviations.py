@@ -3,7 +3,8 @@ from collections import defaultdict
 from fractions import Fraction
 
 import pytest
-from settlement_cases import assert_row_order_does_not_matter, cents, codes, refusal, table
+from settlement_cases import assert_row_order_does_not_matter, cents, table
+from written import codes, refusal
 
 import merrules
 

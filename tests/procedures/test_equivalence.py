@@ -1,7 +1,8 @@
 import random
 
 import pytest
-from settlement_cases import assert_row_order_does_not_matter, codes, refusal, table
+from settlement_cases import assert_row_order_does_not_matter, table
+from written import codes, refusal
 
 import merrules
 

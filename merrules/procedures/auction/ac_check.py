@@ -10,13 +10,12 @@ from attrs import evolve, frozen
 from merrules.grid.limits import Limits
 from merrules.grid.network import Floats
 from merrules.kernel.context import Context, Journal
-from merrules.kernel.hooks import Notify
+from merrules.kernel.hooks import Notify, cite
 from merrules.procedures.auction import hooks
 from merrules.procedures.auction.ac_flows import LoadFlows
 from merrules.procedures.auction.ac_model import Finding
 from merrules.procedures.auction.model import Allocation, Market
 from merrules.procedures.procedure import Results, result_table
-from merrules.procedures.settling import cite
 
 MOST_CLEARINGS = 40
 

@@ -59,6 +59,8 @@ class Auction:
 
 @frozen
 class Deadline:
+    """One row of `calendar`."""
+
     step: str
     date: date
     clause: str

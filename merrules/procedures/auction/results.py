@@ -10,7 +10,7 @@ from attrs import astuple, evolve, frozen
 from merrules.grid.network import Floats
 from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import Rule
+from merrules.kernel.hooks import Rule, cite
 from merrules.procedures.auction.model import (
     Allocation,
     Auction,
@@ -73,7 +73,7 @@ def _admission(verdict: Verdict) -> tuple[Any, ...]:
         verdict.request.agent,
         not verdict.failed,
         ";".join(rule.name for rule in verdict.failed) or None,
-        "; ".join(rule.citation for rule in verdict.failed) or None,
+        cite(*verdict.failed) or None,
         verdict.needs.minimum_bid_usd,
         verdict.needs.guarantee_usd,
     )

@@ -7,7 +7,7 @@ from attrs import Factory, define, frozen
 
 from merrules.kernel.context import Context
 from merrules.procedures.billing import hooks
-from merrules.procedures.billing.model import Arrear, Award, Books, Dates, Default, Plan, Receipt
+from merrules.procedures.billing.model import Arrear, Award, Books, Default, DueDates, Plan, Receipt
 
 CALLED = "called"
 
@@ -63,7 +63,9 @@ class Account:
         return self.default.called - self.applied if self.default else 0
 
 
-def open_account(books: Books, award: Award, dates: dict[str, Dates], context: Context) -> Account:
+def open_account(
+    books: Books, award: Award, dates: dict[str, DueDates], context: Context
+) -> Account:
     """Payments go to the oldest charge first, then to interest, and the rest is to be refunded."""
     plan = context.rule(hooks.plan)(books, award, dates)
     defaults = context.rule(hooks.default)(books, award, plan)

@@ -6,12 +6,12 @@ from datetime import date
 from typing import Any
 
 from merrules.kernel.context import Context
+from merrules.kernel.hooks import cite
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account, Charge
-from merrules.procedures.billing.model import Books, Dates
+from merrules.procedures.billing.model import Books, DueDates
 from merrules.procedures.billing.payouts import Payout
 from merrules.procedures.calendar import last_day, month_of, months_between
-from merrules.procedures.settling import cite
 
 Rows = Iterator[tuple[Any, ...]]
 
@@ -45,7 +45,7 @@ def conciliation(books: Books, accounts: Sequence[Account], context: Context) ->
         )
 
 
-def invoices(books: Books, account: Account, dates: dict[str, Dates], context: Context) -> Rows:
+def invoices(books: Books, account: Account, dates: dict[str, DueDates], context: Context) -> Rows:
     """An invoice or a credit note for each month, or one invoice for all that is prepaid."""
     award, charges = account.award, {charge.month: charge for charge in account.charges}
     together = list(award.charges) if account.plan.prepaid else []

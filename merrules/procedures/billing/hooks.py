@@ -9,16 +9,16 @@ from merrules.kernel.hooks import hook
 if TYPE_CHECKING:
     from datetime import date
 
-    from merrules.procedures.billing.model import Arrear, Award, Books, Dates, Default, Plan
+    from merrules.procedures.billing.model import Arrear, Award, Books, Default, DueDates, Plan
 
 
 @hook("billing.dates", gives="invoices.due, payouts.settlement_date")
-def dates(books: Books) -> dict[str, Dates]:
+def dates(books: Books) -> dict[str, DueDates]:
     """The deadlines of each month of validity."""
 
 
 @hook("billing.plan", gives="conciliation, invoices")
-def plan(books: Books, award: Award, dates: dict[str, Dates]) -> Plan:
+def plan(books: Books, award: Award, dates: dict[str, DueDates]) -> Plan:
     """How an award is paid for, and what must be guaranteed."""
 
 

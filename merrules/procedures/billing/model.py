@@ -55,7 +55,7 @@ class Award:
 
 
 @frozen
-class Dates:
+class DueDates:
     """When a month's instalments are due, and when its funds are settled."""
 
     due: date

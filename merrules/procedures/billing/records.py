@@ -6,13 +6,13 @@ import polars as pl
 
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.hooks import cite
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account
 from merrules.procedures.billing.documents import Rows, usd
 from merrules.procedures.billing.model import Books
 from merrules.procedures.billing.payouts import Payout
 from merrules.procedures.procedure import Results, result_table
-from merrules.procedures.settling import cite
 from merrules.tables.table import ROW
 
 

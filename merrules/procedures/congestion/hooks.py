@@ -11,26 +11,26 @@ from merrules.kernel.hooks import hook
 
 if TYPE_CHECKING:
     from merrules.grid.network import Flags, Floats
-    from merrules.procedures.congestion.model import Hours, IncomeShares
+    from merrules.procedures.congestion.model import Congestion, IncomeShares
 
 
 @hook("congestion.rent", gives="rents")
-def rent(hours: Hours) -> Floats:
+def rent(hours: Congestion) -> Floats:
     """Each right's rent, with a column for each of `hours.rights`."""
 
 
 @hook("congestion.charge", gives="charges.own_cvt_usd")
-def charge(hours: Hours) -> Floats:
+def charge(hours: Congestion) -> Floats:
     """The CVT that arises on each branch."""
 
 
 @hook("congestion.pooling", many=True, gives="charges.cvt_usd")
-def pooling(hours: Hours, cvt: Floats) -> Floats:
+def pooling(hours: Congestion, cvt: Floats) -> Floats:
     """The CVT, moved between branches. Each rule gets what the one before gave."""
 
 
 @hook("congestion.participation", gives="charges.participates")
-def participation(hours: Hours) -> Flags:
+def participation(hours: Congestion) -> Flags:
     """Whether each branch carries the rights."""
 
 

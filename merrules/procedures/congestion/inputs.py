@@ -10,10 +10,10 @@ from attrs import frozen
 from merrules.grid.network import Flags, Floats, Indices, Network, transfers
 from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.hooks import Notify
-from merrules.procedures.congestion.model import Hours
+from merrules.procedures.congestion.model import Congestion
 from merrules.procedures.network import in_service, positions
+from merrules.procedures.periods import PERIOD, hour_key, refuse_mixed_numbering
 from merrules.procedures.rights import Right
-from merrules.procedures.settling import PERIOD, hour_key, refuse_mixed_numbering
 from merrules.tables.table import FAULTS_OF_A_KIND, Case, Table
 
 
@@ -22,7 +22,7 @@ class Read:
     """`periods` has the date and period of each row of `hours`. `prices` is NaN where missing."""
 
     periods: pl.DataFrame
-    hours: Hours
+    hours: Congestion
     prices: Floats
     sources: Indices
     sinks: Indices
@@ -32,8 +32,7 @@ def read_hours(
     case: Case, days: Sequence[date], network: Network, rights: tuple[Right, ...], notify: Notify
 ) -> Read:
     priced, flowing = (case[n].filter(pl.col("date").is_in(days)) for n in ("prices", "flows"))
-    for table in (priced, flowing):
-        refuse_mixed_numbering(table)
+    refuse_mixed_numbering(priced, flowing)
     periods = pl.concat(t.frame.select(PERIOD).unique() for t in (priced, flowing))
     periods = periods.unique().sort(PERIOD)
     (prices,) = _by_hour(priced, periods, "node", network.nodes, pl.col("price"))
@@ -62,7 +61,9 @@ def read_hours(
     ends = (known[:, nodes] for nodes in (sources, sinks, network.start, network.end))
     carried = _rights_flows(network, closed, rights, sources, sinks, notify)
     at_source, at_sink, at_start, at_end = ends
-    hours = Hours(case, network, rights, at_source, at_sink, at_start, at_end, flow, loss, carried)
+    hours = Congestion(
+        case, network, rights, at_source, at_sink, at_start, at_end, flow, loss, carried
+    )
     return Read(periods, hours, prices, sources, sinks)
 
 

@@ -8,7 +8,7 @@ from merrules.tables.table import Case
 
 
 @frozen(eq=False)
-class Hours:
+class Congestion:
     """Hours of one month. Each array has a row for each hour.
 
     The columns of the first two are `rights`, and of the others `network.branches`. `flow_mw` and

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import Notify
+from merrules.kernel.hooks import Notify, cite
 from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
 from merrules.procedures.calendar import hours_in, month_of
@@ -14,7 +14,7 @@ from merrules.procedures.money import cents
 from merrules.procedures.network import NETWORK, read_network
 from merrules.procedures.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.procedures.rights import read_rights
-from merrules.procedures.settling import cite, report_unallocated, sums
+from merrules.procedures.settling import report_unallocated, sums
 from merrules.tables.table import Case, Table
 
 NO_OWNER = "(no owner)"

@@ -3,7 +3,7 @@
 import polars as pl
 
 from merrules.kernel.hooks import Notify
-from merrules.procedures.settling import PERIOD, hour_key, refuse_mixed_numbering
+from merrules.procedures.periods import PERIOD, hour_key, refuse_mixed_numbering
 from merrules.tables.table import ROW, Case, Table
 
 AREA = (*PERIOD, "area")

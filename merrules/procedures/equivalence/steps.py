@@ -8,6 +8,7 @@ import polars as pl
 
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.hooks import cite
 from merrules.kernel.resolve import gathering
 from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
@@ -16,7 +17,7 @@ from merrules.procedures.equivalence import hooks, inputs
 from merrules.procedures.equivalence.inputs import DIRECTION_FROM, PRODUCTS, TO_PANAMA
 from merrules.procedures.equivalence.model import Link, LinkFigures
 from merrules.procedures.procedure import Procedure, Results, can_check, result_table, summary
-from merrules.procedures.settling import cite, sums
+from merrules.procedures.settling import sums
 from merrules.tables.table import Case
 
 ByHolder = Mapping[tuple[str, str], float]

@@ -7,14 +7,16 @@ from attrs import evolve
 
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, refuse
+from merrules.procedures.periods import refuse_mixed_numbering
 from merrules.tables.table import Case, Table
 
 _col = pl.col
 
 
 def check_day(case: Case, context: Context) -> None:
+    refuse_mixed_numbering(case["offers"], case["contracts"], case["national"])
     tied = _offers_of_contracts(case)
-    refuse([*_period_faults(case), *_contract_faults(case), *_offer_faults(case, tied)])
+    refuse([*_contract_faults(case), *_offer_faults(case, tied)])
     sides = tied.frame.group_by("period", "contract", "side").agg(
         excess=_col("mw").sum() - _col("declared_mw").first()
     )
@@ -34,17 +36,6 @@ def _offers_of_contracts(case: Case) -> Table:
     tied = case["offers"].frame.filter(_col("contract").is_not_null())
     joined = tied.join(terms, ["period", "contract"], "left", maintain_order="left")
     return evolve(case["offers"], frame=joined)
-
-
-def _period_faults(case: Case) -> Iterator[Fault]:
-    tables = [case[name] for name in ("offers", "contracts", "national")]
-    if any(table.frame["period"].min() == 0 for table in tables):
-        for table in tables:
-            yield from table.faults(
-                _col("period") == 24,
-                "period",
-                "{date} has both period 0 and period 24. Number every table 0 to 23, or 1 to 24.",
-            )[:1]
 
 
 def _contract_faults(case: Case) -> Iterator[Fault]:

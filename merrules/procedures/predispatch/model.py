@@ -131,6 +131,8 @@ class Obligations:
 
 @frozen
 class Refund:
+    """What a right's holder gets back for one contract's cut in one period."""
+
     contract: str
     right: str
     agent: str

@@ -7,7 +7,7 @@ from attrs import evolve, frozen
 
 from merrules.grid.network import Floats
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import Rule
+from merrules.kernel.hooks import Rule, cite
 from merrules.procedures.predispatch import hooks
 from merrules.procedures.predispatch.model import Dispatch, Hour, NodalPrices, Refund, Weights
 from merrules.procedures.predispatch.optimiser import Optimiser
@@ -51,9 +51,9 @@ def clear(hour: Hour, removed: Removed, optimiser: Optimiser, context: Context) 
     _warn_of_prices(hour, dispatch, prices, context)
     # What the last run still cuts stays cut.
     schedule = optimiser.carry(schedule, "optimisation")
-    clauses += _cite(schedule, clauses, context.rule(hooks.dispatch).rule)
+    clauses += _clauses_of_new_cuts(schedule, clauses, context.rule(hooks.dispatch).rule)
     refunds = [
-        (refund, call.rule.citation)
+        (refund, cite(call.rule))
         for call in context.rules(hooks.refunds)
         for refund in call(schedule)
     ]
@@ -73,15 +73,15 @@ def _reduce(
             clauses += [waiting.pop(removal)] * (len(schedule.cuts) - len(clauses))
         if call is not None:
             schedule = call(schedule, optimiser)
-            clauses += _cite(schedule, clauses, call.rule)
+            clauses += _clauses_of_new_cuts(schedule, clauses, call.rule)
             if further := schedule.removals[len(removed) :]:
-                return schedule, clauses, {**removed, **dict.fromkeys(further, call.rule.citation)}
+                return schedule, clauses, {**removed, **dict.fromkeys(further, cite(call.rule))}
     return schedule, clauses, removed
 
 
-def _cite(schedule: Schedule, cited: list[str], rule: Rule) -> Iterable[str]:
+def _clauses_of_new_cuts(schedule: Schedule, cited: list[str], rule: Rule) -> Iterable[str]:
     new = schedule.cuts[len(cited) :]
-    return [f"{rule.bundle} {cut.clause}" if cut.clause else rule.citation for cut in new]
+    return [f"{rule.bundle} {cut.clause}" if cut.clause else cite(rule) for cut in new]
 
 
 def _without(schedule: Schedule, removal: Removal) -> Schedule:

@@ -33,6 +33,13 @@ class Earlier:
 def earlier_periods(day: Day, context: Context) -> Earlier:
     asked = day.case["redispatch"]
     if not asked.given:
+        if given := ", ".join(name for name in HOURLY_RESULTS if day.case[name].given):
+            context.notify(
+                "rows_not_used",
+                given,
+                f"Stored results are used only by a redispatch (--from-period): {given}.",
+                f"Los resultados guardados solo se usan en un redespacho (--from-period): {given}.",
+            )
         return Earlier(0, {}, np.zeros(len(day.agents)), {})
     first = asked.frame["first_period"][0]
     if absent := [name for name in HOURLY_RESULTS if not day.case[name].given]:
