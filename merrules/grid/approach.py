@@ -18,7 +18,8 @@ def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, poi
     """A vertex near the optimum, or `point` if that is near already."""
     if objective.curvature is None or len(point.x) < _MANY:
         return point
-    gradient, weights = objective.gradient(point.x), np.zeros(0)
+    gradient = objective.gradient(point.x)
+    weights: Floats = np.zeros(0)
     vertices, gradients = [], []
     for _ in range(_ROUNDS):
         x = _at_best_bounds(objective, gradient, rows, point)

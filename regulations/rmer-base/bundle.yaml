@@ -53,7 +53,7 @@ parameters:
     minimum: 1
     description:
       en: The constant b. The weight ρ of a CF cut is b times the highest price offered
-      es: Constante b. El peso ρ del corte de un CF es b veces la oferta más alta
+      es: Constante b. El peso ρ del corte de un CF es el producto de b por la oferta más alta
     value: 100
     clause: stand-in
     basis: assumed
@@ -63,7 +63,7 @@ parameters:
     below: 1
     description:
       en: The constant a. The weight σ of a CNFFF cut is a times ρ
-      es: Constante a. El peso σ del corte de un CNFFF es a veces ρ
+      es: Constante a. El peso σ del corte de un CNFFF es el producto de a por ρ
     value: 0.1
     clause: stand-in
     basis: assumed

@@ -73,6 +73,6 @@ PROCEDURE = Procedure(
         "cut_mwh": Text("Cut from contracts (MWh)", "Energía cortada a contratos (MWh)"),
         "loss_mwh": Text("Losses bought (MWh)", "Pérdidas compradas (MWh)"),
         "cvt_usd": Text("Transmission charges, CVT (USD)", "Cargos de transmisión, CVT (USD)"),
-        "welfare_usd": Text("Value of the offers cleared (USD)", "Valor de lo casado (USD)"),
+        "welfare_usd": Text("Welfare, by the offers (USD)", "Beneficio según ofertas (USD)"),
     },
 )  # fmt: skip
