@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs only when it runs."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -17,6 +19,8 @@ INTERRUPTED = 130
 
 # The matrices are small, so BLAS threads only wait on each other, and on other workers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Sweeping the numerical libraries for garbage on the way out would take a tenth of a run.
+atexit.register(gc.freeze)
 
 
 def _tell(message: str, error: BaseException) -> None:

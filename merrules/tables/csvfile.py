@@ -3,11 +3,13 @@
 import codecs
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
@@ -15,6 +17,7 @@ from merrules.kernel import textfile
 from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.tables import limits
 from merrules.tables.cells import Cells, find_header, headings_of, likeness, numbered
+from merrules.tables.names import column_of
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, brief
 
@@ -22,15 +25,30 @@ BLOCK_BYTES = 6_000_000
 SEPARATORS = ",;\t|"
 _HEAD_BYTES = 2 * limits.LINE_BYTES
 _LONE_RETURN = re.compile(rb"\r[^\n]")
+_SPLIT_NUMBER = re.compile(r"(?<![^,]) *-?[0-9]{1,15},[0-9]{1,20}(?![^,])")
 _LINES_IN_A_CELL = 100
+
+
+class _Shape(NamedTuple):
+    """A row of more than `most` cells is in doubt, even if the spare ones are blank."""
+
+    separator: str
+    width: int
+    most: float
 
 
 def read_csv(path: Path, schema: TableSchema) -> Iterator[Cells]:
     file, blocks = str(path), text_blocks(path)
     first = next(blocks, b"")
-    separator, headings, row, start = _header(first, schema, file)
+    separator, cells, row, start = _header(first, schema, file)
+    headings = cells[: max(k for k, heading in enumerate(cells, 1) if heading)]
+    limits.check(len(headings), limits.COLUMNS, "columns", file, "Remove those not needed.")
+    # A decimal comma moves the cells along, which shows only in their count if the last is blank.
+    last = schema.columns.get(column_of(headings[-1], schema) or "")
+    may_hide = separator == "," and (last is None or last.may_be_blank)
+    shape = _Shape(separator, len(headings), len(cells) if may_hide else math.inf)
     for block in chain([first[start:]], blocks):
-        frame, rows = _split(block, separator, len(headings), row + 1, file)
+        frame, rows = _split(block, shape, row + 1, file)
         yield Cells(headings, frame, plain=separator == ",")
         row += rows
 
@@ -97,10 +115,7 @@ def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[st
     separator = max(SEPARATORS, key=merit)
     rows = readings[separator]
     at = find_header([row for row, _ in rows], schema, file)
-    headings = headings_of(rows[at][0])
-    width = max(k for k, heading in enumerate(headings, 1) if heading)
-    limits.check(width, limits.COLUMNS, "columns", file, "Remove those that are not needed.")
-    return separator, headings[:width], at + 1, sum(map(len, lines[: rows[at][1]]))
+    return separator, headings_of(rows[at][0]), at + 1, sum(map(len, lines[: rows[at][1]]))
 
 
 def _first_rows(
@@ -117,23 +132,21 @@ def _first_rows(
     return rows
 
 
-def _split(
-    block: bytes, separator: str, width: int, first_row: int, file: str
-) -> tuple[pl.DataFrame, int]:
+def _split(block: bytes, shape: _Shape, first_row: int, file: str) -> tuple[pl.DataFrame, int]:
     """The block's cells, and how many rows it spans. Polars reads all that is well formed."""
+    separator, width, _ = shape
     is_sparse = block.count(b"\n") * width > 4 * len(block)
     if not is_sparse and not (b'"' in block and f'{separator} "'.encode() in block):
         header = separator.join(map(str, range(width))).encode()
         with suppress(pl.exceptions.PolarsError):
             frame = pl.read_csv(header + b"\n" + block, separator=separator, infer_schema=False)
             return numbered(frame, first_row), len(frame)
-    return _split_by_row(block.decode(), separator, width, first_row, file)
+    return _split_by_row(block.decode(), shape, first_row, file)
 
 
-def _split_by_row(
-    text: str, separator: str, width: int, first_row: int, file: str
-) -> tuple[pl.DataFrame, int]:
+def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[pl.DataFrame, int]:
     """For stray quotes, padding and ragged rows, and to say in which row a fault lies."""
+    separator, width, most = shape
     text = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str | int | None]] = []
@@ -146,6 +159,11 @@ def _split_by_row(
                     f"row {number} has more cells than the header: '{brief(extra)}' is left over. "
                     f"Put quotes around a number or a name that holds {separator!r}, or give that "
                     "column a heading."
+                )
+            elif len(row) > most and _SPLIT_NUMBER.search(",".join(row)):
+                faults.append(
+                    f"row {number} has more cells than the header, as a decimal comma would give. "
+                    "Write numbers with a decimal point, or remove the spare commas."
                 )
             elif any(row):
                 rows.append([*row[:width], *[None] * (width - len(row)), number])

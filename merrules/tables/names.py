@@ -68,7 +68,11 @@ def match_headings(
             unknown.append(brief(heading))
     absent = [column for name, column in schema.columns.items() if name not in positions]
     for heading in unknown:
-        if match := near_miss(heading, absent) or _but_for_unit(heading, absent):
+        if (
+            match := near_miss(heading, absent)
+            or _but_for_unit(heading, absent)
+            or _in_part(heading, absent)
+        ):
             faults.append(
                 f"unknown column '{heading}'. Did you mean '{match}'? If not, give it a name less "
                 "like that one."
@@ -100,6 +104,17 @@ def _but_for_unit(heading: str, columns: Iterable[Column]) -> str | None:
     bracketed = _BRACKETED.fullmatch(heading)
     stems = {key(bracketed[1] if bracketed else heading), key(heading).removesuffix("kw")}
     return next((name for stem, name in _stems(columns) if stem in stems), None)
+
+
+def _in_part(heading: str, columns: Iterable[Column]) -> str | None:
+    """A name of several words that the heading holds, or that begins with the heading's words."""
+    said = words(heading)
+    for name in (each for column in columns for each in (column.name, *column.spanish)):
+        known = words(name)
+        holds = f" {' '.join(known)} " in f" {' '.join(said)} "
+        if min(len(known), len(said)) > 1 and (holds or known[: len(said)] == said):
+            return name
+    return None
 
 
 def _stems(columns: Iterable[Column]) -> Iterator[tuple[str, str]]:

@@ -6,14 +6,14 @@ from functools import cached_property, partial
 from pathlib import Path
 
 import polars as pl
-from attrs import define, frozen
+from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, Text
 from merrules.tables.cells import Cells, of_frame
 from merrules.tables.csvfile import read_csv
 from merrules.tables.jsonfile import read_json
-from merrules.tables.names import key, near_miss, spellings, words
+from merrules.tables.names import key, near_miss, spellings
 from merrules.tables.schema import TableSchema, table_names, table_schema
 
 NetworkReader = Callable[[Path], tuple[Mapping[str, pl.DataFrame], list[Notice]]]
@@ -21,7 +21,7 @@ NetworkReader = Callable[[Path], tuple[Mapping[str, pl.DataFrame], list[Notice]]
 GUIDE = Text("guide", "guía")
 WORKBOOKS = (".xlsx", ".xlsm")
 _READERS = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
-_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods")
+_UNREAD_SHEETS = (".xls", ".xlsb", ".ods", ".prn", ".xml", ".dif", ".slk", ".dbf", ".htm")
 _NOTES = {key(name) for name in (GUIDE.en, GUIDE.es, "readme", "léame", "léeme")}
 
 
@@ -68,6 +68,7 @@ class _Search:
     schemas: Mapping[str, TableSchema]
     network_readers: Mapping[str, NetworkReader]
     notices: list[Notice]
+    _others: list[str] = Factory(list)
 
     def tables(self) -> _Found:
         in_folder = self.path.is_dir()
@@ -83,13 +84,20 @@ class _Search:
             elif suffix in _READERS:
                 yield from self._text(file)
             elif not in_folder or self._wanted(_stem(file)):
-                if suffix in _OTHER_WORKBOOKS:
+                if suffix in _UNREAD_SHEETS:
                     raise InputError(Fault("cannot be read. Save it as .xlsx.", str(file)))
                 if not in_folder or not suffix:
                     kinds = ", ".join([*_READERS, *WORKBOOKS, *self.network_readers])
                     raise InputError(Fault(f"is not a folder or a file of {kinds}.", str(file)))
-            elif suffix in _OTHER_WORKBOOKS:
                 self._unknown(file.name)
+            elif suffix in _UNREAD_SHEETS:
+                self._unknown(file.name)
+        if shown := ", ".join(self._others):
+            message = Text(
+                f"These are not tables of this procedure, and were not read: {shown}.",
+                f"Estas no son tablas de este procedimiento y no se leyeron: {shown}.",
+            )
+            self.notices.append(Notice("table_not_used", shown, message))
 
     def _network(self, file: Path) -> _Found:
         frames, said = self.network_readers[file.suffix.lower()](file)
@@ -104,9 +112,7 @@ class _Search:
             read = partial(_READERS[suffix], file, self.schemas[name])
             yield name, Source(self.place, file, str(file), read)
         elif not self._is_result(file):
-            # A .txt or a .json beside the tables is seldom meant as one.
-            quietly = suffix in (".txt", ".json") and file != self.path
-            self._pass_over(_stem(file), str(file), file.name, quietly)
+            self._pass_over(_stem(file), str(file), file.name)
 
     def _workbook(self, file: Path) -> _Found:
         from merrules.tables.workbook import Workbook  # Only a case with Excel waits for it.
@@ -144,23 +150,16 @@ class _Search:
             return True
         return key(name) in spellings([table_schema(table) for table in table_names()])
 
-    def _pass_over(self, name: str, label: str, shown: str, quietly: bool = False) -> None:
-        """Leave a table unread, but never in silence if it may be meant for this procedure."""
+    def _pass_over(self, name: str, label: str, shown: str) -> None:
+        """Leave a table unread, but never in silence."""
         if key(name) in _NOTES:
             return
         if self._is_known(name):
-            for schema in self.schemas.values():
-                if any({*words(name)} < {*words(n)} for n in (schema.name, *schema.spanish)):
-                    message = Text(
-                        f"{shown} is another procedure's table, and was not read as {schema.name}.",
-                        f"{shown} es una tabla de otro procedimiento y no se leyó como "
-                        f"{schema.name}.",
-                    )
-                    self.notices.append(Notice("unknown_table", shown, message))
+            self._others.append(shown)
         elif match := near_miss(name, self.schemas.values()):
             message_en = f"unknown table. Did you mean '{match}'? If not, move or rename it."
             raise InputError(Fault(message_en, label))
-        elif not quietly:
+        else:
             self._unknown(shown)
 
     def _unknown(self, shown: str) -> None:

@@ -203,3 +203,11 @@ def test_a_defaulter_must_guarantee_its_whole_bid_at_the_next_auction(tmp_path):
 
 def test_row_order():
     assert_row_order_does_not_matter("billing")
+
+
+@pytest.mark.parametrize(("credit", "paid"), [(40, 0), (130, 30)])
+def test_after_a_default_a_seller_gets_no_money_that_was_not_collected(credit, paid):
+    """The owners make up only what the awards themselves lack."""
+    result = merrules.run("billing", annual({"A": [100] * 12, "S": [-credit] * 12}, []))
+    positions = dict(result["positions"].select("party", "usd").iter_rows())
+    assert (positions["SS"], positions["(transmission owners)"]) == (12 * paid, -12 * paid)

@@ -184,3 +184,11 @@ def test_income_of_branches_with_no_owner_is_kept():
 
 def test_row_order():
     assert_row_order_does_not_matter("congestion")
+
+
+def test_a_months_rows_of_income_add_up_with_no_auction_date(tmp_path):
+    income = table("month ivdt_usd", ("2025-06", 600), ("2025-06", 300))
+    result = merrules.run(
+        "congestion", [merrules.example("congestion", tmp_path / "c"), {"income": income}]
+    )
+    assert cents(result["transmission_income"]["ivdt_usd"]) == 90_000

@@ -133,3 +133,34 @@ def test_results_are_the_next_procedures_input(format, tmp_path):
             if "rights" in case.sources:
                 rights = next(iter(case.parts))["rights"].frame
                 assert rights.select(result["rights"].columns).equals(result["rights"])
+
+
+def test_a_decimal_comma_is_not_hidden_by_a_blank_last_cell(tmp_path):
+    text = "branch,from_node,to_node,x_pu,limit_mw,reverse_limit_mw\nL,A,B,0.1,60,5,\n"
+    with pytest.raises(InputError, match="row 2 has more cells than the header"):
+        read_text(tmp_path, "branches.csv", text)
+
+
+@pytest.mark.parametrize("heading", ["reverse_limit", "Reverse limit MW in winter", "in_service"])
+def test_a_heading_that_holds_or_begins_a_known_name_is_an_error(tmp_path, heading):
+    with pytest.raises(InputError, match="Did you mean"):
+        read_text(tmp_path, "branches.csv", BRANCH.format(heading))
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("Capacidades.csv", "table_not_used"),
+        ("Fallas mayo.txt", "unknown_table"),
+        ("faults.pdf", "unknown_table"),
+    ],
+)
+def test_no_file_that_may_be_a_table_is_passed_over_in_silence(tmp_path, name, code):
+    case = merrules.example("deviations", tmp_path / "case")
+    (case / name).write_text("a,b\n1,2\n")
+    assert merrules.run("deviations", case)["notices"].filter(code=code)["subject"].to_list() == [
+        name
+    ]
+    (case / "faults.prn").write_text("a b\n")
+    with pytest.raises(InputError, match="prn: cannot be read"):
+        merrules.run("deviations", case)

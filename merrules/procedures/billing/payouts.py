@@ -40,9 +40,10 @@ def pay_out(
     charges = [c for account in accounts for c in account.charges if c.month == month]
     sellers = [account for account in accounts if month in account.credits]
     credits = [account.credits[month] for account in sellers]
-    # The owners get what the sellers leave (D8.2.1), and make it up if that is negative.
-    ivdt = sum(charge.amount for charge in charges) - sum(credits)
-    claims, made_up = [*credits, max(ivdt, 0)], max(-ivdt, 0)
+    # The owners get what the sellers leave (D8.2.1). They make up what the awards themselves lack,
+    # but not what a default takes away: sellers are paid from the funds collected (3.7.1).
+    made_up = max(-sum(account.award.amounts.get(month, 0) for account in accounts), 0)
+    claims = [*credits, max(sum(charge.amount for charge in charges) - sum(credits), 0)]
 
     settle = context.rule(hooks.settlement)
     on_time = settle(claims, sum(charge.paid_on_time for charge in charges) + made_up)
@@ -57,4 +58,4 @@ def pay_out(
     yields = int(cents(float(books.case["yields"].frame.filter(month=month)["yield_usd"].sum())))
     parts = on_time[-1] - made_up, late[-1], interest[-1]
     total = context.rule(hooks.income)(parts[0] + parts[1], parts[2], yields)
-    yield Payout(month, None, OWNERS, day, ivdt, *parts, yields, total)
+    yield Payout(month, None, OWNERS, day, claims[-1] - made_up, *parts, yields, total)
