@@ -255,7 +255,8 @@ class _Search:
         direction = np.concatenate([lead, follow @ lead])
         size = np.abs(direction).max()
         lead, direction = lead / size, direction / size
-        bend = lead @ hessian @ lead + _ridge(hessian) @ lead**2
+        bend, ridge = lead @ hessian @ lead, _ridge(hessian) @ lead**2
+        bend += ridge * (ridge > 1e-6 * bend)
         length = -(reduced @ lead) / bend if hessian.any() else np.inf
 
         bounds = np.where(direction > 0, self.upper[involved], self.lower[involved])
@@ -303,6 +304,8 @@ class _Search:
             lead = np.zeros(len(moving))
             block = hessian[np.ix_(keep, keep)] + np.diag(_ridge(hessian)[keep])
             lead[keep] = np.linalg.solve(block, -reduced[keep])
+            if self.objective.flat:  # No later step would take out the ridge's own error.
+                lead[keep] += np.linalg.solve(block, (_ridge(hessian) * lead)[keep])
             wrong = (lead < 0) & (z <= self.lower[moving]) | (lead > 0) & (z >= self.upper[moving])
             if not wrong.any():
                 return lead if lead @ reduced < 0 else -reduced

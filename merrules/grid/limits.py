@@ -24,7 +24,8 @@ class State:
     """The limits of one topology: each branch forward, each backward, then the corridors.
 
     A contingency that splits an island adds two limits of 0 MW for each part that it cuts off,
-    since nothing can then enter or leave that part.
+    since nothing can then enter or leave that part. What already crosses is taken up at the ends
+    of the lost branches, so that no reference node matters.
     """
 
     def __init__(
@@ -42,6 +43,9 @@ class State:
         self.parts = np.flatnonzero(np.bincount(parent)[parent] > 1)
         inside = 1.0 * (topology.island == self.parts[:, None])
         self.exchanges: Floats = np.vstack([inside, -inside])
+        crossing = base.closed & ~topology.connects(network.start, network.end)
+        ends = inside * (network.halves @ crossing)
+        self._inside, self._spill = inside, topology.flows(ends.T / ends.sum(axis=1))
         self.mw: Floats = np.concatenate([
             network.limit[self.forward],
             network.reverse_limit[self.backward],
@@ -50,7 +54,7 @@ class State:
         ])  # fmt: skip
 
     def usage(self, injections: Floats) -> Floats:
-        flows = self.topology.flows(injections)
+        flows = self.topology.flows(injections) - self._spill @ (self._inside @ injections)
         return np.concatenate([self.weights @ flows, self.exchanges @ injections])
 
     def in_reach(
@@ -58,6 +62,8 @@ class State:
     ) -> tuple[Indices, Floats]:
         """The limits that MW put and taken at some nodes might fill, and their sensitivities."""
         flows, exchanges = self.topology.unit_flows(nodes), self.exchanges[:, nodes]
+        if len(self.parts):
+            flows = flows - self._spill @ self._inside[:, nodes]
         reach = abs(self.weights) @ (np.abs(flows) @ (put + taken))
         reach += self.weights @ (flows @ (put - taken))
         near = np.flatnonzero(reach / 2 >= room[: len(reach)] - MARGIN_MW)
@@ -68,7 +74,10 @@ class State:
     def sensitivities(self, limits: Indices) -> Floats:
         """Of some limits, in ascending order."""
         count = self.weights.shape[0]
-        on_flows = denoised(self.topology.sensitivities(self.weights[limits[limits < count]]))
+        weights = self.weights[limits[limits < count]]
+        on_flows = denoised(
+            self.topology.sensitivities(weights) - weights @ self._spill @ self._inside
+        )
         return np.vstack([on_flows, self.exchanges[limits[limits >= count] - count]])
 
     def label(self, limit: int) -> str:

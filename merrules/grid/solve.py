@@ -2,16 +2,16 @@
 
 import numpy as np
 from attrs import evolve, frozen
-from scipy import sparse
 
 from merrules.grid.activeset import Objective
 from merrules.grid.descent import Iterate, settle, solve_tangent
 from merrules.grid.highs import vertex
-from merrules.grid.network import Floats, Indices, placed
+from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Programme
 from merrules.grid.segments import by_segments
 from merrules.grid.tangent import Tangent
 from merrules.grid.ties import break_ties
+from merrules.grid.unsupplied import at_rest, starved, without_supply
 from merrules.kernel.errors import UnsolvedError
 
 TOLERANCE_MW = 1e-6
@@ -44,10 +44,13 @@ class Solution:
 
 def solve(programme: Programme, near: Solution | None = None) -> Solution:
     """`near` is the answer to a programme with the same variables and rows, to start from."""
-    programme = _without_unsupplied_losses(programme)
+    programme = at_rest(programme, without_supply(programme))
     if programme.losses and programme.losses.segment_mw:
         return Solution(by_segments(programme, _optimum))
-    return Solution(_optimum(programme, near._iterate if near else None))
+    found = _optimum(programme, near._iterate if near else None)
+    if (stuck := starved(found)).any():
+        found = _optimum(at_rest(programme, stuck))
+    return Solution(found)
 
 
 def _optimum(programme: Programme, near: Iterate | None = None) -> Iterate:
@@ -114,26 +117,3 @@ def _check(found: Iterate) -> None:
         raise UnsolvedError(f"the node {node} is out of balance by {imbalance.max():.6f} MW")
     if not found.excess.max() <= 10 * TOLERANCE_MW:
         raise UnsolvedError(f"{found.tangent.label(int(np.argmax(found.excess)))} is not met")
-
-
-def _without_unsupplied_losses(programme: Programme) -> Programme:
-    """Where nothing can supply a loss, no branch that has one can carry anything.
-
-    Said as Σ r·F² = 0 that has no finite price, so it is said as F = 0.
-    """
-    losses, topology = programme.losses, programme.limits.topology
-    if losses is None:
-        return programme
-    island = topology.island[topology.network.start]
-    by_island = placed(topology.islands, topology.island)
-    supply = (by_island @ programme.injections).maximum(0) @ programme.upper
-    supply += by_island @ programme.fixed
-    supply -= np.bincount(island, losses.offset * topology.closed, topology.islands)
-    idle = (supply[island] < 1e-9) & (losses.factor > 0) & topology.closed
-    if not idle.any():
-        return programme
-    builder = programme.extended()
-    builder.losses = evolve(losses, factor=np.where(idle, 0, losses.factor))
-    chosen = placed(len(idle), np.flatnonzero(idle)).T
-    builder.rows(flows=sparse.vstack([chosen, -chosen]), room=np.zeros(2 * idle.sum()))
-    return builder.build()

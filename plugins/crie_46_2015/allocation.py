@@ -181,8 +181,8 @@ def _warn_if_oversold(market: Market, limits: Limits, held: Floats, notify: Noti
         notify(
             "oversold",
             name,
-            f"In {market.month} the existing rights alone exceed {name}. No more is sold on it.",
-            f"En {market.month} los derechos existentes ya exceden {name}. No se vende más en él.",
+            f"In {market.month} the existing rights alone exceed {name}. Its load cannot grow.",
+            f"En {market.month} los derechos existentes ya exceden {name}. Su carga no crecerá.",
         )
 
 

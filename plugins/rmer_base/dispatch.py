@@ -57,6 +57,9 @@ def greatest_welfare(
     unbacked = np.maximum(schedule.declared_mw - schedule.backed_mw, 0) * flexible
     bought = builder.variables(0.0, unbacked, -source, unbacked / TOLERANCE_MW)
     _limit_flexibility(builder, schedule, fixed_mw, unbacked > 0, (block, cut, bought))
+    if len(follow := np.array(schedule.offers_follow_cut, dtype=np.intp)):
+        own = cut[follow], sparse.eye_array(len(follow))
+        builder.rows((block, _blocks(schedule, 1)[follow]), own, room=fixed_mw[follow])
 
     solution = solve(builder.build(), near.solution if near else None)
     cleared = solution.mw[block]
@@ -100,7 +103,8 @@ def _limit_flexibility(
     builder.rows((block, withdrawn - carried), (cut, own), (bought, own), room=fixed_mw[which])
     short = unbacked[which]
     room = (schedule.backed_mw - fixed_mw)[which][short]
-    builder.rows((block, carried[short]), (cut, -own[short]), (bought, -own[short]), room=room)
+    physical = (block, (carried - withdrawn)[short]), (cut, -own[short]), (bought, -own[short])
+    builder.rows(*physical, room=room)
 
 
 def _within_their_contracts(schedule: Schedule) -> Floats:

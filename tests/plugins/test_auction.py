@@ -171,3 +171,27 @@ def test_an_annual_auction_in_march_gets_a_notice():
 )
 def test_bad_input_is_named(texts, words):
     assert words in refusal("auction", tables(**LINE | texts))
+
+
+@pytest.mark.parametrize("references", ["yes,no", "no,yes"])
+def test_a_right_that_a_contingency_strands_does_not_flow_to_the_reference(references):
+    result = auction(
+        {"use_contingencies": True},
+        nodes="node,area,reference; A,GT,{}; B,SV,{}; C,SV,no".format(*references.split(",")),
+        branches="branch,from_node,to_node,x_pu,limit_mw; L,A,B,0.1,40; M,B,C,0.1,",
+        contingencies="contingency,branch; LOSE_M,M",
+        rights=f"{RIGHTS}; E,H,B,C,20,2016-07,2016-07",
+        requests=f"{REQUESTS}; R,X,B,A,100,500",
+    )
+    assert result["awards"].select("mw", "payment_usd").row(0) == (40, 200)
+
+
+@pytest.mark.parametrize(("limit", "loss_pct", "held_mw"), [(0, 5, 0), (50, 0, 20)])
+def test_where_no_loss_can_be_supplied_nothing_is_awarded(limit, loss_pct, held_mw):
+    result = auction(
+        nodes="node,area; A,GT; B,SV; C,SV",
+        branches=f"{LINE['branches']}; M,B,C,0.1,0.02,{limit}",
+        rights=f"{RIGHTS}; E,H,B,C,{held_mw},2016-07,2016-07",
+        requests=f"{REQUESTS},max_loss_pct; R,X,A,B,50,500,0; S,Y,B,C,50,500,{loss_pct}",
+    )
+    assert won(result) == won(result, "payment_usd") == {"R": 0, "S": 0}

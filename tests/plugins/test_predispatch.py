@@ -328,3 +328,18 @@ def test_a_case_of_many_days_gives_each_day_what_it_gets_alone():
     assert run(both)["schedule"].equals(
         pl.concat([run(second)["schedule"], run(first)["schedule"]])
     )
+
+
+def test_a_flexibility_withdrawal_counts_towards_what_the_meter_cannot_back():
+    case = metered("N,CNFFF,S,T,A,B,60,M,si,si", 40)
+    case |= day(offers="W,S,A,withdrawal,30,95,N; G,U,B,injection,500,90,")
+    result = run(case)
+    assert result["schedule"]["injection_mw"].to_list() == [30]
+    assert by(result["obligations"], "agent", "owed_usd")["S"] == 2700
+
+
+def test_in_2015_the_offers_of_a_cf_fit_what_the_last_run_leaves_it():
+    # Pro rata, each would keep 25 MW, and the 50 MW that serve both could then not clear.
+    case = day(contracts="F1,CF,S,T,A,B,50; F2,CF,U,T,A,B,50", offers="O,S,A,injection,50,50,F1")
+    schedule = run(case, on=IN_2016)["schedule"]
+    assert schedule.select("declared_mw", "injection_mw").rows() == [(50, 50), (0, 0)]

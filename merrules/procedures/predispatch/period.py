@@ -6,6 +6,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from merrules.grid.network import Floats
+from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Rule, cite
 from merrules.procedures.predispatch import hooks
@@ -46,6 +47,7 @@ def clear(hour: Hour, removed: Removed, optimiser: Optimiser, context: Context) 
         context.journal.keep_notices(said)
         removed = now_removed
 
+    schedule = _with_offers_that_fit(schedule, optimiser)
     dispatch, prices = optimiser.dispatch(schedule), optimiser.prices(schedule)
     weights, parts = optimiser.weights(schedule), optimiser.parts_usd(schedule)
     _warn_of_prices(hour, dispatch, prices, context)
@@ -77,6 +79,16 @@ def _reduce(
             if further := schedule.removals[len(removed) :]:
                 return schedule, clauses, {**removed, **dict.fromkeys(further, cite(call.rule))}
     return schedule, clauses, removed
+
+
+def _with_offers_that_fit(schedule: Schedule, optimiser: Optimiser) -> Schedule:
+    """No later run will trim the offers of a CF that the last one cuts, so that one must."""
+    while True:
+        dispatch, known = optimiser.dispatch(schedule), schedule.offers_follow_cut
+        over = (dispatch.cut_mw > 0) & (dispatch.injection_mw > dispatch.declared_mw + TOLERANCE_MW)
+        if not (new := [k for k in np.flatnonzero(over).tolist() if k not in known]):
+            return schedule
+        schedule = evolve(schedule, offers_follow_cut=(*known, *new))
 
 
 def _clauses_of_new_cuts(schedule: Schedule, cited: list[str], rule: Rule) -> Iterable[str]:

@@ -41,7 +41,8 @@ class Schedule:
     """Immutable: each method gives a new schedule. `offered_mw` is by block, the rest by contract.
 
     `required_mw` differs from `declared_mw` only in a CF. `backed_mw` is the most that a contract
-    may physically inject. `weights`, if set, replace those of the weights rule.
+    may physically inject. `weights`, if set, replace those of the weights rule. The CF in
+    `offers_follow_cut` may inject no more than the run's own cut leaves them.
     """
 
     hour: Hour
@@ -53,6 +54,7 @@ class Schedule:
     cuts: tuple[Cut, ...] = ()
     removals: tuple[Removal, ...] = ()
     weights: Weights | None = None
+    offers_follow_cut: tuple[int, ...] = ()
 
     def cut_declared(
         self,
