@@ -32,6 +32,11 @@ class Grid:
         shares = self.weights @ (self.ptdf @ self.moves(table))
         return shares * (np.abs(shares) > 1e-10)
 
+    def losses(self, flows, model):
+        corners = np.arange(0, 1000, 10)
+        squares = flows**2 if model == "quadratic" else np.interp(abs(flows), corners, corners**2)
+        return self.table["r_pu"].to_numpy() * squares / 100
+
     def _limits(self, case):
         forward = self.table["limit_mw"].cast(float)
         backward = self.table.get_column("reverse_limit_mw", default=forward).cast(float)

@@ -110,9 +110,12 @@ def settle(
             setbacks += 1
             angles = (angles + solvable) / 2 if setbacks % _HALVINGS else solvable
             continue
-        moved = np.abs(topology.angle_flows @ (current.angles - angles))[losses.factor != 0].max()
+        moves = np.abs(topology.angle_flows @ (current.angles - angles))[losses.factor != 0]
+        before, moved = moved, moves.max()
         # A late seesaw this small comes from the tolerance on the rows, and has no better end.
-        if moved < SETTLED_MW * (1 if round_ < _UNDAMPED_ROUNDS else 20):
+        stalled = round_ >= _UNDAMPED_ROUNDS and moved > before / 10
+        # Where a loss is very dear, a move that small would still show in the prices.
+        if moved < SETTLED_MW * (20 if stalled else 1 / max(1, bend.max())):
             return current
         solvable, angles = angles, current.angles
     raise UnsolvedError("its losses do not converge. Check r_pu, and any very negative price")

@@ -22,7 +22,7 @@ _GAP_MW = 1e-7
 def by_segments(programme: Programme, optimum: Callable[[Programme], Iterate]) -> Iterate:
     losses, topology = programme.losses, programme.limits.topology
     assert losses is not None
-    flows = optimum(evolve(programme, losses=evolve(losses, segment_mw=None))).flows
+    flows = optimum(evolve(programme, losses=_smooth(losses))).flows
     met: set[tuple[int, float, float]] = set()
     inventing = np.zeros(len(flows), dtype=bool)
     for _ in range(_ROUNDS):
@@ -42,6 +42,12 @@ def by_segments(programme: Programme, optimum: Callable[[Programme], Iterate]) -
             met |= set(zip(wrong.tolist(), slope[wrong], offset[wrong], strict=True))
         flows = found.flows
     raise UnsolvedError("its piecewise losses do not converge. Try quadratic ones")
+
+
+def _smooth(losses: Losses) -> Losses:
+    """The parabolas through the corners, shifted so that at rest they lose as little."""
+    smooth = evolve(losses, segment_mw=None)
+    return smooth if losses.rest is None else smooth.beyond(losses.rest)
 
 
 def _lines(losses: Losses, flows: Floats) -> Losses:

@@ -39,13 +39,15 @@ def standing(market: Market, losses: Losses | None, notify: Notify) -> Standing:
         return Standing(balanced, np.zeros(nodes))
     offered = np.bincount(held.loss_node, held.loss_mw, nodes)
     net = balanced
-    for _ in range(200):
+    for round_ in range(2000):
         lost = topology.network.halves @ losses.of(topology.flows(net))
         total, given = np.bincount(island, lost), np.bincount(island, offered)
         covered = np.divide(given, total, out=np.zeros(len(total)), where=total > 0)[island]
         supply = offered * (covered > 0) + lost * (1 - covered)
-        before, net = net, balanced + supply - lost
-        if np.abs(net - before).max() < 1e-11:
+        step = balanced + supply - lost - net
+        # Compensation far above the losses makes flows of its own, and whole steps then seesaw.
+        net = net + step / (1 + round_ // 20)
+        if np.abs(step).max() < 1e-11:
             break
     else:
         raise UnsolvedError("the losses of the existing rights do not converge. Check r_pu")

@@ -45,11 +45,10 @@ def test_loss_offers_cover_the_losses_and_flows_stay_within_limits(seed, model):
     awards, _ = cleared(case, loss_model=model)
     grid, won, supplied = oracles.Grid(case), awards["won"].to_numpy(), awards["loss_mw"].to_numpy()
     injected = grid.moves(awards) @ won + grid.placed(awards["injection_node"]) @ supplied
-    losses, corners = np.zeros(len(grid.branches)), np.arange(0, 1000, 10)
+    losses = np.zeros(len(grid.branches))
     for _ in range(60):
         flows = grid.ptdf @ (injected - np.abs(grid.incidence).T @ losses / 2)
-        squares = flows**2 if model == "quadratic" else np.interp(abs(flows), corners, corners**2)
-        losses = grid.table["r_pu"].to_numpy() * squares / 100
+        losses = grid.losses(flows, model)
     assert supplied.sum() == pytest.approx(losses.sum(), abs=2e-5)
     assert (grid.weights @ flows <= grid.mw + 1e-4).all()
     assert (supplied <= won * awards["max_loss_pct"].to_numpy() / 100 + 1e-6).all()
@@ -75,3 +74,32 @@ def test_shuffling_renaming_or_redrawing_changes_nothing(seed):
     same = {"check_row_order": False, "rel_tol": 0}
     assert_frame_equal(one.drop("payment_usd"), two.drop("payment_usd"), abs_tol=1e-5, **same)
     assert_frame_equal(*(t.select("request", pl.last()) for t in (one, two)), abs_tol=1e-9, **same)
+
+
+@pytest.mark.parametrize("model", ["quadratic", "piecewise"])
+@pytest.mark.parametrize("seed", [3, 12, 111, 228])
+def test_with_no_loss_on_offer_new_rights_add_none_to_the_existing_ones(seed, model):
+    case = invented.auction(seed, losses=True, existing=True)
+    case["requests"] = case["requests"].with_columns(max_loss_pct=0)
+    case["rights"] = case["rights"].with_columns(loss_mw=0)
+    awards, _ = cleared(case, loss_model=model)
+    grid, rights = oracles.Grid(case), case["rights"]
+    before = grid.moves(rights) @ rights["mw"].to_numpy()
+    after = before + grid.moves(awards) @ awards["won"].to_numpy()
+    lost = [grid.losses(grid.ptdf @ injected, model).sum() for injected in (before, after)]
+    assert lost[1] <= lost[0] + 1e-3
+    assert awards["loss_mw"].sum() == 0
+
+
+def test_compensation_far_above_the_losses_is_noticed():
+    case = invented.auction(37, losses=True, existing=True)
+    case["rights"] = case["rights"].with_columns(loss_mw=1)
+    assert "loss_mismatch" in cleared(case)[1]["notices"]["code"]
+
+
+def test_piecewise_losses_clear_where_the_existing_rights_exceed_a_limit():
+    case = invented.auction(682, losses=True, existing=True)
+    case["rights"] = case["rights"].with_columns(pl.col("mw") * 3)
+    awards, result = cleared(case, loss_model="piecewise")
+    assert "oversold" in result["notices"]["code"]
+    assert (awards["loss_mw"] <= awards["won"] * awards["max_loss_pct"] / 100 + 1e-6).all()
