@@ -4,6 +4,7 @@ The verbs here are those of the command line. Rule authors import `merrules.api`
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -28,6 +29,10 @@ __all__ = [  # noqa: F405
     "validate",
     "verify",
 ]
+
+# In a checkout, plugins/, regulations/ and schemas/ lie beside the package, not in it.
+if not Path(__file__).with_name("plugins").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))  # noqa: F405
 
 
 def __getattr__(name: str) -> Any:

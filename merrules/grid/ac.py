@@ -54,8 +54,7 @@ class AcNetwork:
             from pypower.newtonpf import newtonpf
             from pypower.ppoption import ppoption
         except ImportError:
-            message = 'The AC check needs PYPOWER. Install it with: pip install "merrules[ac]"'
-            raise InputError(message) from None
+            raise InputError("The AC check needs the ac extra: pip install pypower") from None
         self._newton, self._options = newtonpf, ppoption(VERBOSE=0, PF_MAX_IT=20)
         self.topology = topology
         self._bus, self._from, self._to = _admittances(topology, data)

@@ -51,8 +51,12 @@ class Rule:
 
 
 def cite(*rules: Rule) -> str:
-    """The bundles and clauses that chose these rules."""
-    return "; ".join(dict.fromkeys(f"{rule.chosen_by} {rule.clause}".strip() for rule in rules))
+    """The bundles and clauses that chose these rules. A borrowed rule may cite its own bundle."""
+    cited = (
+        r.clause if r.clause.startswith(f"{r.bundle} ") else f"{r.chosen_by} {r.clause}".strip()
+        for r in rules
+    )
+    return "; ".join(dict.fromkeys(cited))
 
 
 def hook(

@@ -4,10 +4,16 @@ Needs Linux or macOS. Each command is started by a small Python of its own, sinc
 counts the memory of the process that it was forked from.
 """
 
+import compileall
 import statistics
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
+
+# pip compiles what it installs, but not an editable checkout.
+for folder in ("merrules", "plugins"):
+    compileall.compile_dir(Path(__file__).parents[2] / folder, quiet=1)
 
 MERRULES = (sys.executable, "-m", "merrules")
 

@@ -152,6 +152,7 @@ def test_contracts_share_their_right_and_a_cut_earns_a_refund():
     ]
     assert by(result["positions"], "party", "usd")["H"] == 40
     assert "right_not_standing" in codes(result)
+    assert "CRIE-46-2015 1.2" in result["cuts"]["clause"]
 
 
 def metered(contracts, maximum):

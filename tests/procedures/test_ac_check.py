@@ -132,7 +132,7 @@ def test_it_is_due_when_all_the_capacity_is_offered(share, due):
 def test_without_the_library_only_the_check_is_refused(monkeypatch):
     monkeypatch.setitem(sys.modules, "pypower.newtonpf", None)
     assert run("none")["awards"]["mw"].to_list() == [100]
-    assert "merrules[ac]" in refusal("auction", line("report"))
+    assert "pip install pypower" in refusal("auction", line("report"))
 
 
 @pytest.mark.parametrize(("procedure", "unused"), [("auction", "pypower"), ("deviations", "scipy")])

@@ -16,6 +16,7 @@ def hourly(head, *rows):
 
 
 # The CF ask for 150 MW of A–B, which has 100. N asks for 30 MW of B–C, which has 20.
+# What ε frees of B–C goes to DC, whose bid sets the price at C.
 CASE = tables(
     nodes="node,area; A,GT; B,SV; C,SV; ALONE,HN",
     branches="branch,from_node,to_node,x_pu,limit_mw; AB,A,B,0.1,100; BC,B,C,0.1,20",
@@ -25,7 +26,7 @@ CASE = tables(
     ),
     offers=hourly(
         "offer,agent,node,side,mw,price",
-        *("GA,G,A,injection,500,10", "GB,G,B,injection,500,30", "GC,G,C,injection,500,50"),
+        *("GA,G,A,injection,500,10", "GB,G,B,injection,500,30"),
         *("DB,D,B,withdrawal,50,99", "DC,D,C,withdrawal,50,99"),
     ),
 )
@@ -47,7 +48,7 @@ def test_it_is_valid():
 def test_the_day_before_has_the_old_rules(result):
     declared = by(on(DAYS[0], result["schedule"]), "contract", "declared_mw")
     assert declared == near({"BIG": 59.999, "SMALL": 39.999, "N": 19.999, "X": 0})
-    assert on(DAYS[0], result["prices"])["price"].to_list() == [10, None, 30, 50]
+    assert on(DAYS[0], result["prices"])["price"].to_list() == [10, None, 30, 99]
 
 
 @pytest.mark.parametrize("day", DAYS[1:])
@@ -55,7 +56,7 @@ def test_from_its_first_day_it_changes_a_parameter_a_reduction_and_the_prices(re
     declared = by(on(day, result["schedule"]), "contract", "declared_mw")
     assert declared == near({"BIG": 30, "SMALL": 60, "N": 19.5, "X": 0})
     prices = by(on(day, result["prices"]), "node", "price")
-    assert [prices[node] for node in "ABC"] == [10, 40, 40]
+    assert [prices[node] for node in "ABC"] == [10, 64.5, 64.5]
     assert by(on(day, result["cuts"]), "contract", "clause") == {
         "BIG": "INVENTED-2027 Article 2",
         "N": "CRIE-08-2025 IV.1 to IV.3",

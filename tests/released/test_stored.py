@@ -19,5 +19,5 @@ def test_it_can_be_explained():
 
 def test_it_is_the_input_of_the_next_procedure():
     result = merrules.run("congestion", [RESULTS / "inputs" / "1", RESULTS])
-    # 100 MW across 20 USD/MWh and 20 MW across 20; then, twice, 100 MW across 30.
-    assert result["charges"]["cvt_usd"].sum() == 2400 + 2 * 3000
+    # 100 MW across 20 USD/MWh and 20 MW across 69; then, twice, 100 MW across 54.5.
+    assert result["charges"]["cvt_usd"].sum() == 3380 + 2 * 5450

@@ -20,7 +20,8 @@ def connect(address: str) -> Iterator[Pool]:
     try:
         dask, distributed = import_module("dask"), import_module("distributed")
     except ImportError:
-        raise InputError('--scheduler needs Dask: pip install "merrules[cluster]".') from None
+        message = '--scheduler needs the cluster extra: pip install "dask[distributed]"'
+        raise InputError(message) from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
