@@ -19,4 +19,5 @@ def command(procedure: str, path: Path) -> None:
 
     write_example(procedure, path, options.lang())
     click.echo(INVENTED.say(options.lang()))
-    click.echo(f'  merrules run {procedure} "{path}" --out results')
+    rest = "resultados --lang es" if options.lang() == "es" else "results"
+    click.echo(f'  merrules run {procedure} "{path}" --out {rest}')

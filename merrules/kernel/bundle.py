@@ -68,7 +68,9 @@ class Bundle:
 
 def load(path: Path, built_in: bool = False) -> Bundle:
     """Read a bundle. Entries that break the schema are left out and listed in its `faults`."""
-    path = path / "bundle.yaml" if path.is_dir() else path
+    if path.is_dir() and not (path := path / "bundle.yaml").exists():
+        message = "is a folder with no bundle.yaml. Name the bundle's own file, with its .yaml."
+        raise InputError(Fault(message, str(path.parent)))
     document = yamlfile.read(path)
     version = document.data.get("format") if isinstance(document.data, dict) else None
     if isinstance(version, int) and version > FORMAT:

@@ -32,7 +32,9 @@ def _explain(error: Any) -> Iterator[tuple[Key, str]]:
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         for name in error.instance:
-            if name not in known:
+            if name.isdigit() and error.instance[name] is None:
+                yield (*key, name), f"{place}: write decimals with a point, as 0.{name}."
+            elif name not in known:
                 yield (*key, name), f"{place}: unknown key '{name}'. {suggest(name, known)}"
     elif error.validator == "enum":
         options = map(str, error.validator_value)

@@ -10,6 +10,7 @@ from attrs import fields_dict, frozen
 from merrules.grid.limits import Corridor
 from merrules.grid.network import LEAST_REACTANCE, Flags, Indices, Network
 from merrules.kernel.errors import Fault, refuse, suggest
+from merrules.kernel.hooks import Notify
 from merrules.tables.table import ROW, Case, Table
 
 NETWORK = ("nodes", "branches")
@@ -34,6 +35,17 @@ def read_transfers(rows: pl.DataFrame) -> list[Transfer]:
     columns = list(fields_dict(Transfer))
     least = rows.group_by(columns[:2]).agg(pl.col(columns[2:]).min()).sort(columns[:2])
     return [Transfer(*row) for row in least.iter_rows()]
+
+
+def tell_if_transfers_are_free(case: Case, notify: Notify) -> None:
+    if case["transfer_limits"].frame.is_empty() and case["nodes"].frame["area"].n_unique() > 1:
+        notify(
+            "no_transfer_limits",
+            "transfer_limits",
+            "The case has no transfer_limits, so only branches limit the flows between areas.",
+            "El caso no tiene límites de transferencia: solo las ramas limitan los flujos entre "
+            "áreas.",
+        )
 
 
 def read_network(case: Case) -> Network:

@@ -28,9 +28,19 @@ def of_run(result: Result, say: Say) -> str:
     return "\n".join([
         f"{say(procedure.title)} ({bundles})",
         *aligned(figures),
+        *(_rejected(result["admission"], say) if "admission" in result else ()),
         *_notices(notices),
         *(_where(result.folder, say) if result.folder else [unsaved]),
     ])  # fmt: skip
+
+
+def _rejected(admission: pl.DataFrame, say: Say) -> Iterator[str]:
+    rejected = admission.drop_nulls("reason").select("request", "reason")
+    for request, reason in rejected.head(_NOTICES_SHOWN).iter_rows():
+        why = say.series(map(say.term, reason.split(";")))
+        yield say(f"  {request} is rejected: {why}.", f"  Se rechaza {request}: {why}.")
+    if (rest := len(rejected) - _NOTICES_SHOWN) > 0:
+        yield say(f"  ... and {rest} more.", f"  ... y {rest} más.")
 
 
 def of_study(folder: Path, say: Say) -> str:

@@ -27,6 +27,10 @@ def values_of(name: str, given: str | Iterable[object]) -> list[str]:
     """
     if isinstance(given, str):
         items = [item.strip() for item in given.split(";" if ";" in given else ",")]
+        if twice := [item for k, item in enumerate(items) if item.isdigit() and item in items[:k]]:
+            raise InputError(
+                f"--vary {name}: {twice[0]} is given twice. Write decimals with a point: 0.8,0.9."
+            )
         values = [v for item in items for v in (_range(name, item) if ":" in item else [item])]
     else:
         values = [spell(value) for value in given] if isinstance(given, Iterable) else []

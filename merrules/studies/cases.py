@@ -15,7 +15,8 @@ from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import InputError, refuse, suggest
 from merrules.procedures.procedure import Procedure
 from merrules.tables.reading import Reading
-from merrules.tables.sources import Source, find_tables
+from merrules.tables.schema import TableSchema
+from merrules.tables.sources import UNREAD, Source, find_tables
 from merrules.tables.write import append_csv
 
 CasePath = str | Path | Mapping[str, pl.DataFrame]
@@ -53,15 +54,29 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
         paths = [_as_path(item, Path(scratch, f"frames-{k}")) for k, item in enumerate(given)]
         reading = Reading(procedure.span, procedure.dated_by, Path(scratch))
         sources = find_tables(paths, schemas, READERS, reading.notices)
-        refuse(
-            f"{procedure.name} needs the table '{schema.name}', which is not in "
-            f"{', '.join(map(str, paths))}. Add {schema.name}.csv, with the columns "
-            f"{', '.join(name for name, column in schema.columns.items() if column.required)}."
-            for schema in procedure.inputs
-            if schema.name not in sources
-        )
-        reading.load(sources, schemas)
-        yield OpenCase(reading, sources)
+        unread = [notice.message.en for notice in reading.notices if notice.code in UNREAD]
+        try:
+            refuse(
+                f"{procedure.name} needs the table '{schema.name}', which is not in "
+                f"{', '.join(map(str, paths))}. {_how_to_supply(schema)}"
+                for schema in procedure.inputs
+                if schema.name not in sources
+            )
+            reading.load(sources, schemas)
+            yield OpenCase(reading, sources)
+        except InputError as error:
+            # A table under another name is often the cause.
+            for message in unread:
+                error.add_note(f"Note: {message}")
+            raise
+
+
+def _how_to_supply(schema: TableSchema) -> str:
+    for maker in map(procedures.built_in, procedures.NAMES):
+        if schema in maker.results and schema not in maker.inputs:
+            return f"It is a result of {maker.name}: run that with --out, and give its folder too."
+    columns = ", ".join(name for name, column in schema.columns.items() if column.required)
+    return f"Add a sheet {schema.name} or a file {schema.name}.csv, with the columns {columns}."
 
 
 def _as_path(item: CasePath, folder: Path) -> Path:

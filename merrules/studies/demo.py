@@ -19,7 +19,7 @@ TRIAL = "auction", ("lower_capacity.yaml", "no_guarantee.yaml")
 def demo(out: Path, reporter: Reporter, lang: str) -> Path:
     """Writes the cases, the sample proposals, a folder of results a procedure, and the trial."""
     here = Execution(workers=1)
-    with replacing(out, _objection) as draft:
+    with replacing(out, record.objection) as draft:
         skipped = shutil.ignore_patterns("__*__*")
         shutil.copytree(
             PROPOSALS, draft / "proposals", ignore=skipped, copy_function=shutil.copyfile
@@ -32,13 +32,3 @@ def demo(out: Path, reporter: Reporter, lang: str) -> Path:
         trial(name, draft / "cases" / name, selections, draft / "trial", "csv", here, reporter)
         record.seal(draft, "demo", {})
     return out.resolve()
-
-
-def _objection(folder: Path) -> str:
-    """The cases and proposals are there to be edited, and an edit must not be lost."""
-    if reason := record.objection(folder):
-        return reason
-    for name, digest in record.hashes(folder).items():
-        if (folder / name).is_file() and record.sha256(folder / name) != digest:
-            return f"holds {name}, which has been edited and would be lost."
-    return ""

@@ -56,7 +56,7 @@ def import_files(files: Paths, out: str | Path, *, day: date | str | None = None
     if not paths or len(networks) > 1:
         raise InputError("Give EOR's publications, one network file, or both.")
     days = _by_day([path for path in paths if path not in networks], as_date(day) if day else None)
-    with replacing(Path(out), lambda _: "is not empty.") as draft:
+    with replacing(Path(out)) as draft:
         work = _Import(draft)
         for network in networks:
             work.add_network(network)

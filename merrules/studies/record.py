@@ -19,6 +19,7 @@ from merrules.kernel.parameters import spell
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.selection import Selection
 from merrules.studies import recipe
+from merrules.tables.folder import ELSEWHERE
 from merrules.tables.sources import Source
 
 FORMAT = 1
@@ -157,9 +158,20 @@ def objection(folder: Path) -> str:
     try:
         recorded = hashes(folder)
     except (OSError, ValueError, KeyError, TypeError):
-        return "is not empty, and is not an earlier result of merrules."
-    others = [n for n in files_in(folder) if n not in recorded and Path(n).name not in _DISPOSABLE]
-    return f"holds {others[0]}, which merrules did not write and would be lost." if others else ""
+        return f"is not empty, and is not an earlier result of merrules. {ELSEWHERE}"
+    sealed = (folder / FILE).stat().st_mtime_ns
+    for name in files_in(folder):
+        file = folder / name
+        if file.name in _DISPOSABLE:
+            continue
+        if file.name.startswith("~$"):
+            return f"has a workbook open in Excel. Close it, or else delete {name}."
+        if name not in recorded:
+            return f"holds {name}, which merrules did not write and would be lost. {ELSEWHERE}"
+        # A year of results takes long to hash, and what is older than the record is as it says.
+        if file.stat().st_mtime_ns >= sealed and sha256(file) != recorded[name]:
+            return f"holds {name}, which has been edited and would be lost. {ELSEWHERE}"
+    return ""
 
 
 def files_in(folder: Path) -> list[str]:

@@ -34,7 +34,7 @@ def run(
     execution: Execution = DEFAULT,
     reporter: Reporter | None = None,
 ) -> Result:
-    check_format(format)
+    check_format(format, out)
     if reporter and out is None:
         raise InputError("The report is written beside the results. Add --out DIR.")
     procedure = find_procedure(name, selection.catalogue)
@@ -68,9 +68,12 @@ def from_period(name: str, case: CasePaths, selection: Selection, period: int | 
     return [*given, {"redispatch": pl.DataFrame({"first_period": [period]})}]
 
 
-def check_format(format: str) -> None:
+def check_format(format: str, out: Path | None) -> None:
     if format not in FORMATS:
         raise InputError(f"There is no format '{format}'. {suggest(format, FORMATS)}")
+    if out and out.suffix.lower() == ".xlsx" and format != "xlsx":
+        remedy = f"--out {out.with_suffix('')} --format xlsx"
+        raise InputError(f"--out names a folder. For a workbook in it, write {remedy}")
 
 
 def begin(procedure: Procedure, case: OpenCase, selection: Selection) -> Totals:

@@ -46,7 +46,7 @@ def sweep(
     execution: Execution = DEFAULT,
     reporter: Reporter | None = None,
 ) -> Result:
-    check_format(format)
+    check_format(format, out)
     axes = {parameter: values_of(parameter, given) for parameter, given in vary.items()}
     points = points_of(axes, selection)
     procedure = find_procedure(name, selection.catalogue)

@@ -38,7 +38,7 @@ def write_example(procedure: str, path: Path, lang: str = "en") -> Path:
 
 
 def _write_folder(tables: dict[str, pl.DataFrame], path: Path, lang: str) -> None:
-    with replacing(path, lambda _: "is not empty.") as draft:
+    with replacing(path) as draft:
         for name, frame in tables.items():
             schema = table_schema(name)
             headings = {column: name_in(schema.columns[column], lang) for column in frame.columns}

@@ -67,7 +67,7 @@ def trial(
     execution: Execution = DEFAULT,
     reporter: Reporter | None = None,
 ) -> Result:
-    check_format(format)
+    check_format(format, out)
     procedure = find_procedure(name, selections[1].catalogue)
     with open_case(procedure, case) as opened:
         totals = [begin(procedure, opened, selection) for selection in selections]

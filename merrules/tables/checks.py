@@ -1,11 +1,13 @@
-"""Checks across rows and across tables: keys and references."""
+"""Checks across rows and across tables: keys, references and ids."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import polars as pl
 from attrs import evolve
 
 from merrules.kernel.errors import Fault, suggest
+from merrules.kernel.text import Notice, Text
+from merrules.tables.names import fold
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, brief
 
 
@@ -36,3 +38,16 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
         for value, row in shown.select(name, ROW).iter_rows():
             message = f"'{brief(value)}' is not in {target.schema.name}. {suggest(value, known)}"
             yield table.fault(row, name, message)
+
+
+def similar_ids(ids: Iterable[str]) -> Iterator[Notice]:
+    """Ids of one kind that only capitals, accents or spaces tell apart are most likely a slip."""
+    alike: dict[str, list[str]] = {}
+    for name in sorted(ids):
+        alike.setdefault("".join(fold(name).split()), []).append(f"'{brief(name)}'")
+    for shown in (", ".join(names) for names in alike.values() if len(names) > 1):
+        message = Text(
+            f"{shown} were taken as different. If they are one, spell them alike.",
+            f"{shown} se tomaron como distintos. Si son uno solo, escríbalos igual.",
+        )
+        yield Notice("similar_ids", shown, message)

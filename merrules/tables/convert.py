@@ -237,7 +237,8 @@ def _causes(cells: pl.Series, unread: pl.Series, column: Column) -> Iterator[tup
         size = cells.cast(pl.Float64, strict=False).abs()
         is_huge = (size.is_finite() & (size >= numbers.LARGEST)).fill_null(False)
         yield is_huge, f"is over the limit of {numbers.LARGEST:,.0f} for a number."
-    choices = f"is not one of {', '.join(column.choices)}."
+    spanish = ", ".join(others[0] for others in column.choices.values() if others)
+    choices = f"is not one of {', '.join(column.choices)}{f' ({spanish})' if spanish else ''}."
     yield unread, choices if column.choices else _REMEDIES[column.type]
 
 

@@ -8,9 +8,13 @@ from pathlib import Path
 
 from merrules.kernel.errors import Fault, InputError
 
+ELSEWHERE = "Name a new or empty folder."
+
 
 @contextmanager
-def replacing(target: Path, objection: Callable[[Path], str]) -> Iterator[Path]:
+def replacing(
+    target: Path, objection: Callable[[Path], str] = lambda _: f"is not empty. {ELSEWHERE}"
+) -> Iterator[Path]:
     """Give an empty folder to fill, which takes `target`'s place if all goes well.
 
     `objection` is asked about a `target` that holds anything, and says why it must stay, or "".
@@ -19,9 +23,9 @@ def replacing(target: Path, objection: Callable[[Path], str]) -> Iterator[Path]:
 
     def check() -> None:
         if target.is_file():
-            raise InputError(Fault("is a file. Name a new or empty folder.", shown))
+            raise InputError(Fault(f"is a file. {ELSEWHERE}", shown))
         if target.is_dir() and any(target.iterdir()) and (reason := objection(target)):
-            raise InputError(Fault(f"{reason} Name a new or empty folder.", shown))
+            raise InputError(Fault(reason, shown))
 
     check()
     if Path.cwd().is_relative_to(target):

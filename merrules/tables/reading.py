@@ -10,7 +10,7 @@ from attrs import Factory, define, evolve
 from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.resolve import gathering
 from merrules.kernel.text import Notice
-from merrules.tables.checks import reference_faults, row_faults
+from merrules.tables.checks import reference_faults, row_faults, similar_ids
 from merrules.tables.convert import convert
 from merrules.tables.schema import TableSchema
 from merrules.tables.sources import Source
@@ -34,6 +34,7 @@ class Reading:
     _tables: dict[str, Table] = Factory(dict)
     _pieces: dict[date, dict[str, list[pl.DataFrame | Path]]] = Factory(dict)
     _days: dict[date, set[date]] = Factory(dict)
+    _ids: dict[str, set[str]] = Factory(dict)
     _rows: int = 0
 
     @property
@@ -57,10 +58,15 @@ class Reading:
         for table in self._checkable():
             faults += [*row_faults(table), *reference_faults(table, self._tables)]
         refuse(faults)
+        self.notices += [notice for ids in self._ids.values() for notice in similar_ids(ids)]
 
     def _load(self, source: Source, schema: TableSchema) -> None:
         whole = []
         for table in convert(source.read, schema, source.label, self.notices):
+            for name, column in schema.columns.items():
+                if column.identifies and table.has(name):
+                    found = table.frame[name].unique().drop_nulls()
+                    self._ids.setdefault(column.identifies, set()).update(found)
             if schema.name in self.dated_by:
                 for day in table.frame["date"].unique().drop_nulls():
                     self._days.setdefault(self._part_of(day), set()).add(day)

@@ -13,7 +13,10 @@ from merrules.kernel.text import Text
 
 @frozen(eq=False)
 class Column:
-    """`type` is text, number, integer, boolean, date or month. A month is `YYYY-MM` text."""
+    """`type` is text, number, integer, boolean, date or month. A month is `YYYY-MM` text.
+
+    `identifies` is the kind of thing that the column names, where no table has to list them all.
+    """
 
     name: str
     type: str
@@ -26,6 +29,7 @@ class Column:
     above: float | None
     choices: Mapping[str, tuple[str, ...]]
     refers: tuple[str, ...]
+    identifies: str
     spanish: tuple[str, ...]
     description: Text
 
@@ -79,6 +83,7 @@ def _column(name: str, entry: Mapping[str, Any], required: bool) -> Column:
         above=entry.get("exclusiveMinimum"),
         choices={c: tuple(spanish.get("values", {}).get(c, ())) for c in entry.get("enum", ())},
         refers=tuple(entry["x-refers"].split(".")) if "x-refers" in entry else (),
+        identifies=entry.get("x-identifies", ""),
         spanish=tuple(spanish.get("names", ())),
         description=_description(entry),
     )

@@ -19,6 +19,7 @@ from merrules.tables.schema import TableSchema, table_names, table_schema
 NetworkReader = Callable[[Path], tuple[Mapping[str, pl.DataFrame], list[Notice]]]
 
 GUIDE = Text("guide", "guía")
+UNREAD = ("unknown_table", "table_not_used")
 WORKBOOKS = (".xlsx", ".xlsm")
 _READERS = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
 _UNREAD_SHEETS = (".xls", ".xlsb", ".ods", ".prn", ".xml", ".dif", ".slk", ".dbf", ".htm")

@@ -12,6 +12,13 @@ def guarantee(schedule: Schedule, optimiser: Optimiser, params: Params, notify: 
     if not can_check(table, None, "IV.4.2", notify):
         return schedule
     posted = dict(table.frame.select("agent", "available_usd").iter_rows())
+    for agent in (agent for agent in hour.agents if agent not in posted):
+        notify(
+            "agent_not_listed",
+            agent,
+            f"{agent} is not in guarantees, so it counts as having none.",
+            f"{agent} no figura en garantías, por lo que cuenta como si no tuviera.",
+        )
     available = np.array([posted.get(agent, 0.0) for agent in hour.agents])
     owed = hour.owed_usd + optimiser.owed_usd(schedule)
     return schedule.removing(*(

@@ -82,6 +82,14 @@ def not_authorised(auction: Auction, request: Request, notify: Notify) -> bool:
     given = can_check(auction.case["requests"], "counterparty", "3.2.7(c)", notify)
     if request.sells or not given:
         agents.discard(None)
+    for agent in sorted(filter(None, agents - auction.authorised)):
+        if agent not in auction.case["agents"].frame["agent"]:
+            notify(
+                "agent_not_listed",
+                agent,
+                f"{agent} is not in agents, so it counts as not authorised.",
+                f"{agent} no figura en agentes, por lo que cuenta como no autorizado.",
+            )
     return not agents <= auction.authorised
 
 

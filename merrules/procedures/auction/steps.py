@@ -14,7 +14,12 @@ from merrules.procedures import hooks_of
 from merrules.procedures.auction import ac_check, hooks, inputs, results
 from merrules.procedures.auction.ac_flows import LoadFlows
 from merrules.procedures.auction.model import Allocation, Auction, Market, Request, Requirements
-from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, corridors
+from merrules.procedures.network import (
+    NETWORK,
+    NETWORK_OPTIONS,
+    corridors,
+    tell_if_transfers_are_free,
+)
 from merrules.procedures.procedure import Procedure, Results, result_table
 from merrules.tables.table import Case
 
@@ -24,6 +29,7 @@ Cleared = tuple[Market, Allocation]
 def run(case: Case, context: Context) -> Results:
     auction = inputs.read_auction(case)
     auction = evolve(auction, defaulters=auction.defaulters.union(case["defaults"].frame["agent"]))
+    tell_if_transfers_are_free(case, context.notify)
     calendar = context.rule(hooks.calendar)(auction)
     deadlines = {deadline.step: deadline.date for deadline in calendar}
     capacities = {
@@ -83,8 +89,10 @@ def verify(
             context.notify(
                 "ac_check_due",
                 "auction.ac_check",
-                "The AC check is due, and was not run. To run it, set ac_check to report or apply.",
-                "Falta la verificación AC que corresponde. Pídala en ac_check: report o apply.",
+                "The AC check is due, and was not run. To run it, give the table auction a column "
+                "ac_check that says report or apply.",
+                "Corresponde la verificación AC, y no se hizo. Para hacerla, añada a la tabla "
+                "subasta una columna ac_check que diga report o apply.",
             )
         return cleared, {}
     flows, checks = LoadFlows.of(auction, context.notify), []

@@ -8,7 +8,7 @@ from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
-from merrules.procedures.network import NETWORK, NETWORK_OPTIONS
+from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, tell_if_transfers_are_free
 from merrules.procedures.predispatch import results, stored
 from merrules.procedures.predispatch.checks import check_day
 from merrules.procedures.predispatch.inputs import read_day
@@ -20,6 +20,7 @@ from merrules.tables.table import Case
 
 def run(case: Case, context: Context) -> Results:
     check_day(case, context)
+    tell_if_transfers_are_free(case, context.notify)
     day, optimiser = read_day(case), Optimiser(context)
     earlier = stored.earlier_periods(day, context)
     owed_usd, removed = earlier.owed_usd, earlier.removed
