@@ -91,11 +91,18 @@ class Point:
     duals: Floats
 
 
-def minimise(objective: Objective, rows: Floats, room: Floats, equal: Flags, start: Point) -> Point:
-    """The optimum subject to rows·x ≤ room, with equality on the rows marked `equal`."""
+def minimise(
+    objective: Objective, rows: Floats, room: Floats, equal: Flags, start: Point, far: bool = False
+) -> Point:
+    """The optimum subject to rows·x ≤ room, with equality on the rows marked `equal`.
+
+    `far` is quicker for a linear objective whose optimum is many bounds away from the start.
+    """
     scale = np.abs(rows).max(axis=1, initial=0)
     scale[scale < 1e-6] = 1
     search = _Search(objective, rows / scale[:, None], room / scale, equal, start)
+    if far:
+        search.leap()
     search.run()
     count = len(objective.cost)
     held = ~search.in_basis[count:] & (search.z[count:] >= search.upper[count:])
@@ -145,6 +152,21 @@ class _Search:
                 held = held[qr(rows[np.ix_(held, columns)].T, mode="r", pivoting=True)[1]]
             basis[held[: len(columns)]] = columns
         return basis
+
+    def leap(self) -> None:
+        """Put every variable outside the basis at its best bound, so that dual steps do the rest.
+
+        A row that should let go is given a floor that no x reaches, and put there.
+        """
+        self.refresh()
+        rows, lower, upper = (v[..., : self.count] for v in (self.matrix, self.lower, self.upper))
+        if not np.isfinite(upper - lower).all():
+            return
+        floor = np.maximum(rows, 0) @ lower + np.minimum(rows, 0) @ upper - 1
+        floors = self.lower[self.count :]
+        floors[:] = np.where(np.isinf(floors), np.minimum(floor, self.upper[self.count :]), floors)
+        reduced = (self.gradient - self.multipliers() @ self.matrix) * ~self.in_basis
+        self.z = np.select([reduced < -_PIVOT, reduced > _PIVOT], [self.upper, self.lower], self.z)
 
     def run(self) -> None:
         for _ in range(self.limit // _REFRESH):

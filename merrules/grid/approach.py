@@ -26,7 +26,7 @@ def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, poi
         if np.count_nonzero(x != point.x) < _MANY:
             break
         linear = Objective(gradient, objective.lower, objective.upper)
-        point = minimise(linear, rows, room, equal, evolve(point, x=x))
+        point = minimise(linear, rows, room, equal, evolve(point, x=x), far=True)
         vertices.append(point.x)
         gradients.append(objective.gradient(point.x))
         weights = _best_mix(np.array(vertices), np.array(gradients), np.append(weights, 0))
