@@ -21,6 +21,8 @@ class Tangent:
         self.first_limit = topology.islands
         self.first_row = self.first_limit + len(programme.capacity)
         self.room = np.concatenate([np.zeros(topology.islands), programme.capacity, programme.room])
+        # Transposing a sparse matrix costs more than a product with it.
+        self._to_x, self._to_angles = programme.injections.T, topology.angle_flows.T
         self.lossy = losses is not None and angles is not None
         self.angles = angles if angles is not None and self.lossy else np.zeros(len(topology.free))
         self.factors = topology.factors
@@ -36,7 +38,7 @@ class Tangent:
                 self.factors = Factors(topology.jacobian(slopes))
             except RuntimeError:
                 raise UnsolvedError("its losses are as large as its flows. Check r_pu") from None
-            self.delivery -= self._pull_back((topology.angle_flows.T @ slopes)[None])[0]
+            self.delivery -= self._pull_back((self._to_angles @ slopes)[None])[0]
 
     def balances(self) -> Indices:
         """The islands whose balance anything bears on."""
@@ -90,8 +92,7 @@ class Tangent:
 
     def _in_x(self, gradients: Floats) -> Floats:
         """From gradients in the flows to gradients in x, a column each."""
-        in_angles = self.topology.angle_flows.T @ gradients
-        in_x: Floats = self.programme.injections.T @ self._pull_back(in_angles.T).T
+        in_x: Floats = self._to_x @ self._pull_back((self._to_angles @ gradients).T).T
         return in_x
 
     def label(self, constraint: int) -> str:
@@ -131,7 +132,7 @@ class Tangent:
             weights[on_flows] = self._pull_back(gradients)
         weights[is_balance] = self.delivery * (topology.island == new[is_balance, None])
         room -= weights @ self.mismatch
-        rows = (programme.injections.T @ weights.T).T
+        rows = (self._to_x @ weights.T).T
         rows[np.abs(rows) < NOISE] = 0
         if is_row.any():
             rows[is_row] += programme.coefficients(new[is_row] - self.first_row)

@@ -5,8 +5,9 @@ import tempfile
 from pathlib import Path
 
 import cases
+import numpy as np
 import polars as pl
-from measure import measure, merrules, show
+from measure import Cost, measure, merrules, show
 
 MODELS = {"none": 0, "quadratic": 3}
 
@@ -28,18 +29,26 @@ def compare(ours, theirs):
         sys.exit("The results differ.")
 
 
+def rounds(count, options, *folders):
+    """The cases take turns, so that a busy spell on the machine slows them alike."""
+    return [
+        [merrules("run", "predispatch", folder, *options, repeats=1) for folder in folders]
+        for _ in range(count)
+    ]
+
+
 with tempfile.TemporaryDirectory() as scratch:
     ours, theirs = Path(scratch, "ours"), Path(scratch, "theirs")
     plain, cut = cases.days(Path(scratch, "plain")), cases.days(Path(scratch, "cut"), contracts=75)
+    script = Path(__file__).with_name("with_pypsa.py")
     for model, tangents in MODELS.items():
         options = "--set", f"predispatch.loss_model={model}", "--out", ours
-        contracts = merrules("run", "predispatch", cut, *options, repeats=5)
-        day = show(
-            f"merrules, losses {model}", merrules("run", "predispatch", plain, *options, repeats=5)
-        )
-        show("  with 75 contracts", contracts, f"{contracts.seconds / day.seconds:.1f}x the day")
-        script = Path(__file__).with_name("with_pypsa.py")
+        before = rounds(5, options, cut, plain)
         other = measure(sys.executable, script, plain, theirs, tangents, repeats=1)
+        medians = np.median(before + rounds(5, options, cut, plain), axis=0)
+        contracts, day = (Cost(*median) for median in medians)
+        show(f"merrules, losses {model}", day)
+        show("  with 75 contracts", contracts, f"{contracts.seconds / day.seconds:.1f}x the day")
         show(f"PyPSA, {tangents} tangents", other, f"{other.seconds / day.seconds:.0f}x merrules")
         if not tangents:
             compare(ours, theirs)
