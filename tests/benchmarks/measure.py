@@ -42,13 +42,27 @@ def measure(*command, repeats=3):
         done = subprocess.run(timed, capture_output=True, text=True)
         if done.returncode:
             sys.exit(f"{' '.join(timed[3:])} failed:\n{done.stderr[-2000:]}")
-        runs.append([float(word) for word in done.stdout.split()])
-    seconds, peaks = zip(*runs, strict=True)
-    return Cost(statistics.median(seconds), max(peaks) / (1e6 if sys.platform == "darwin" else 1e3))
+        seconds, peak = map(float, done.stdout.split())
+        runs.append(Cost(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)))
+    return _overall(runs)
 
 
 def merrules(*arguments, repeats=3):
     return measure(*MERRULES, *arguments, repeats=repeats)
+
+
+def in_turns(commands, rounds):
+    """Each command's cost in each round. Taking turns lets a busy spell slow them all alike."""
+    return [[merrules(*command, repeats=1) for command in commands] for _ in range(rounds)]
+
+
+def medians(rounds):
+    return [_overall(runs) for runs in zip(*rounds, strict=True)]
+
+
+def _overall(runs):
+    seconds, peaks = zip(*runs, strict=True)
+    return Cost(statistics.median(seconds), max(peaks))
 
 
 def show(label, cost, remark=""):

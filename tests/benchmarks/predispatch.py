@@ -5,9 +5,8 @@ import tempfile
 from pathlib import Path
 
 import cases
-import numpy as np
 import polars as pl
-from measure import Cost, measure, merrules, show
+from measure import in_turns, measure, medians, show
 
 MODELS = {"none": 0, "quadratic": 3}
 
@@ -29,24 +28,16 @@ def compare(ours, theirs):
         sys.exit("The results differ.")
 
 
-def rounds(count, options, *folders):
-    """The cases take turns, so that a busy spell on the machine slows them alike."""
-    return [
-        [merrules("run", "predispatch", folder, *options, repeats=1) for folder in folders]
-        for _ in range(count)
-    ]
-
-
 with tempfile.TemporaryDirectory() as scratch:
     ours, theirs = Path(scratch, "ours"), Path(scratch, "theirs")
     plain, cut = cases.days(Path(scratch, "plain")), cases.days(Path(scratch, "cut"), contracts=75)
     script = Path(__file__).with_name("with_pypsa.py")
     for model, tangents in MODELS.items():
         options = "--set", f"predispatch.loss_model={model}", "--out", ours
-        before = rounds(5, options, cut, plain)
+        runs = [("run", "predispatch", case, *options) for case in (cut, plain)]
+        before = in_turns(runs, 5)
         other = measure(sys.executable, script, plain, theirs, tangents, repeats=1)
-        medians = np.median(before + rounds(5, options, cut, plain), axis=0)
-        contracts, day = (Cost(*median) for median in medians)
+        contracts, day = medians(before + in_turns(runs, 5))
         show(f"merrules, losses {model}", day)
         show("  with 75 contracts", contracts, f"{contracts.seconds / day.seconds:.1f}x the day")
         show(f"PyPSA, {tangents} tangents", other, f"{other.seconds / day.seconds:.0f}x merrules")

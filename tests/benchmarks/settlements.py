@@ -12,7 +12,7 @@ from pathlib import Path
 import cases
 import numpy as np
 import polars as pl
-from measure import Cost, merrules, show
+from measure import in_turns, medians, show
 
 AREAS, TIE_NODES, RIGHTS = ("GT", "SV", "HN", "NI", "CR", "PA"), 24, 200
 ROUNDS = 7
@@ -66,9 +66,7 @@ def main(folder):
         "Deviations, a year": ("deviations", year, *out),
         "Deviations, a year, NET-DEVIATION": ("deviations", year, "--with", "NET-DEVIATION", *out),
     }
-    # The runs take turns, so that a busy spell on the machine slows them all alike.
-    rounds = [[merrules("run", *run, repeats=1) for run in runs.values()] for _ in range(ROUNDS)]
-    costs = [Cost(*median) for median in np.median(rounds, axis=0)]
+    costs = medians(in_turns([("run", *run) for run in runs.values()], ROUNDS))
     for label, cost in zip(runs, costs, strict=True):
         show(label, cost, f"{cost.seconds / costs[0].seconds:.2f} of the predispatch")
     return int(max(cost.seconds for cost in costs) > costs[0].seconds)

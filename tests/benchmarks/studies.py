@@ -1,6 +1,6 @@
 """A long study of full-size days: memory and time against its length, and two workers against one.
 
-    python tests/benchmarks/studies.py [--trial] [--repeats N]
+    python tests/benchmarks/studies.py [--trial] [--rounds N]
 
 With --trial each day runs under two sets of rules, and the report is made.
 """
@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 import cases
-from measure import merrules, show
+from measure import in_turns, medians, show
 
 SHORT, LONG = 3, 30
 MOST_MEMORY, MOST_TIME, LEAST_SPEED = 1.5, 1.0, 1.6
@@ -19,7 +19,7 @@ MOST_MEMORY, MOST_TIME, LEAST_SPEED = 1.5, 1.0, 1.6
 def main():
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("--trial", action="store_true")
-    parser.add_argument("--repeats", type=int, default=1)
+    parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
     verb = ["trial", "--set", "predispatch.loss_model=none"] if options.trial else ["run"]
     with tempfile.TemporaryDirectory() as scratch:
@@ -27,11 +27,13 @@ def main():
 
         def study(days, workers):
             out = Path(scratch, f"out-{days}-{workers}")
-            arguments = *verb, "predispatch", folders[days], "--out", out, "--workers", workers
-            cost = merrules(*arguments, repeats=options.repeats)
-            return show(f"{verb[0]}, {days} days, --workers {workers}", cost)
+            return *verb, "predispatch", folders[days], "--out", out, "--workers", workers
 
-        costs = {(days, n): study(days, n) for days in (SHORT, LONG) for n in (1, 2)}
+        studies = {(days, n): study(days, n) for days in (SHORT, LONG) for n in (1, 2)}
+        rounds = in_turns(studies.values(), options.rounds)
+        costs = dict(zip(studies, medians(rounds), strict=True))
+        for (days, workers), cost in costs.items():
+            show(f"{verb[0]}, {days} days, --workers {workers}", cost)
         # A record has the hash of every file.
         records = {Path(scratch, f"out-{LONG}-{n}", "run.json").read_bytes() for n in (1, 2)}
     print(f"The same files from one worker and from two: {'yes' if len(records) == 1 else 'NO'}")
@@ -44,6 +46,7 @@ def main():
     print(f"Time a day, {LONG} days over {SHORT}: {a_day:.2f} (about {MOST_TIME} or less)")
     speed = costs[LONG, 1].seconds / costs[LONG, 2].seconds
     print(f"Speed, two workers over one: {speed:.2f} (at least {LEAST_SPEED})")
+    print("  by round:", *(f"{one.seconds / two.seconds:.2f}" for *_, one, two in rounds))
 
 
 if __name__ == "__main__":
