@@ -37,7 +37,8 @@ class Iterate:
 
     @property
     def flows(self) -> Floats:
-        flows: Floats = self.tangent.topology.angle_flows @ self.angles
+        topology = self.tangent.topology
+        flows: Floats = topology.angle_flows @ self.angles + topology.loop_flows
         return flows
 
 

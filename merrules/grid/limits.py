@@ -53,6 +53,11 @@ class State:
             np.zeros(len(self.exchanges)),
         ])  # fmt: skip
 
+    @property
+    def loop_mw(self) -> Floats:
+        on_flows = self.weights @ self.topology.loop_flows
+        return np.concatenate([on_flows, np.zeros(len(self.exchanges))])
+
     def usage(self, injections: Floats) -> Floats:
         flows = self.topology.flows(injections) - self._spill @ (self._inside @ injections)
         return np.concatenate([self.weights @ flows, self.exchanges @ injections])
@@ -101,7 +106,8 @@ class State:
 class Limits:
     """Every limit, by position, as a linear function of the net nodal injections.
 
-    `mw` has their capacities. `topology` has `closed` by branch, `island` by node,
+    `mw` has their capacities, and `loop_mw` the fixed flow that phase shifts put on each, which
+    `usage` leaves out. `topology` has `closed` by branch, `island` by node,
     `flows(injections)`, `connects(sources, sinks)` and `network`, whose `nodes`, `areas`,
     `branches`, `start`, `end` and `loss_factor` go by position.
     """
@@ -118,6 +124,7 @@ class Limits:
             for name, lost in sorted((contingencies or {}).items())
         ]
         self.mw: Floats = np.concatenate([state.mw for state in self.states])
+        self.loop_mw: Floats = np.concatenate([state.loop_mw for state in self.states])
         # What the last programme found to bind, for the next to start from.
         self.watched: set[int] = set()
         self._firsts = np.cumsum([0] + [len(state.mw) for state in self.states])

@@ -25,7 +25,11 @@ _LU = {"diag_pivot_thresh": 0.01, "panel_size": 1, "relax": 1}
 
 @frozen(eq=False)
 class Network:
-    """Nodes and branches by position. A branch loses `loss_factor`·F² MW when it carries F MW."""
+    """Nodes and branches by position. A branch loses `loss_factor`·F² MW when it carries F MW.
+
+    `shift` is a branch's phase shift in radians times the base MVA, so that it carries
+    (θ at its start − θ at its end − shift)/reactance MW.
+    """
 
     nodes: tuple[str, ...]
     areas: NDArray[np.object_]
@@ -37,6 +41,7 @@ class Network:
     loss_factor: Floats
     limit: Floats
     reverse_limit: Floats
+    shift: Floats | float = 0.0
     _topologies: dict[bytes, "Topology"] = field(init=False, factory=dict, repr=False)
     _unit_flows: dict[bytes, Floats] = field(init=False, factory=dict, repr=False)
 
@@ -111,6 +116,12 @@ class Topology:
         """Branch flows for nodal injections: one vector, or a column for each case."""
         flows: Floats = self.angle_flows @ self.factors.solve(injections[self.free])
         return flows
+
+    @cached_property
+    def loop_flows(self) -> Floats:
+        """What phase shifts drive round loops, whatever is injected. `flows` leaves it out."""
+        driven = -self.network.shift * self.closed / self.network.reactance
+        return denoised(driven - self.flows(self.network.incidence.T @ driven))
 
     def unit_flows(self, nodes: Indices) -> Floats:
         """Branches by these nodes: the flows of 1 MW from each. The last answer is kept."""

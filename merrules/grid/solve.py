@@ -39,7 +39,7 @@ class Solution:
     def usage(self) -> Floats:
         topology = self._iterate.tangent.topology
         limits = self._iterate.tangent.programme.limits
-        return limits.usage(topology.angle_injections @ self._iterate.angles)
+        return limits.usage(topology.angle_injections @ self._iterate.angles) + limits.loop_mw
 
 
 def solve(programme: Programme, near: Solution | None = None) -> Solution:

@@ -20,7 +20,12 @@ class Tangent:
         topology, losses = self.topology, programme.losses
         self.first_limit = topology.islands
         self.first_row = self.first_limit + len(programme.capacity)
-        self.room = np.concatenate([np.zeros(topology.islands), programme.capacity, programme.room])
+        # Angles leave out what phase shifts drive, so it is taken from the room instead.
+        self.room = np.concatenate([
+            np.zeros(topology.islands),
+            programme.capacity - programme.limits.loop_mw,
+            programme.room - programme.flow_rows @ topology.loop_flows,
+        ])  # fmt: skip
         # Transposing a sparse matrix costs more than a product with it.
         self._to_x, self._to_angles = programme.injections.T, topology.angle_flows.T
         self.lossy = losses is not None and angles is not None
@@ -31,7 +36,7 @@ class Tangent:
         self.delivery = np.ones(len(topology.island))
         self._known: dict[int, tuple[Floats, Floats, float]] = {}
         if losses and self.lossy:
-            flows = topology.angle_flows @ self.angles
+            flows = topology.angle_flows @ self.angles + topology.loop_flows
             slopes = (2 * losses.factor * flows + losses.slope) * topology.closed
             self.mismatch -= topology.network.halves @ (losses.of(flows) * topology.closed)
             try:

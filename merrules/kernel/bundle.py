@@ -37,6 +37,7 @@ class Bundle:
     title: Text
     status: str
     span: Span
+    unamended_to: date | None
     amends: tuple[str, ...]
     supersedes: tuple[str, ...]
     definitions: Mapping[str, Parameter]
@@ -111,6 +112,7 @@ class _Reader:
             title=self.phrase("title"),
             status=data.get("status", "proposal"),
             span=span,
+            unamended_to=self.day(("unamended_to",)),
             amends=self.names("amends") if "amends" in data else (),
             supersedes=self.names("supersedes") if "supersedes" in data else (),
             definitions=MappingProxyType(definitions),

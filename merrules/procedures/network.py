@@ -65,6 +65,7 @@ def read_network(case: Case) -> Network:
         loss_factor=branches["r_pu"].to_numpy() / BASE_MVA,
         limit=limit.to_numpy(),
         reverse_limit=branches["reverse_limit_mw"].fill_null(limit).to_numpy(),
+        shift=np.radians(branches["shift_deg"].to_numpy()) * BASE_MVA,
     )
 
 

@@ -24,6 +24,8 @@ class Right:
     loss_mw: float
     loss_node: str
     payment_usd: float | None
+    certified_injection_mw: float | None = None
+    certified_withdrawal_mw: float | None = None
 
     @property
     def hours(self) -> int:

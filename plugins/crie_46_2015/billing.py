@@ -115,6 +115,12 @@ def instalments_and_yields(funds: int, interest: int, yields: int) -> int:
     return funds + interest + yields
 
 
+@rule("billing.deposit_interest")
+def to_the_depositor(earned: int) -> int:
+    """3.8.2. Assumed: the interest on a cash guarantee belongs to the agent that posted it."""
+    return earned
+
+
 @rule("billing.statement")
 def early_next_month(books: Books, month: str, params: Params) -> date:
     """3.5.2: the DTER-DF."""

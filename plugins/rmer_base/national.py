@@ -17,7 +17,7 @@ def least_of_its_columns(transfer: Transfer) -> float:
 def fixed_national_schedules(hour: Hour, params: Params, notify: Notify) -> National:
     """Where the national flow alone passes a limit, that flow becomes the limit."""
     injections = _balanced(hour, params, notify)
-    used = hour.limits.usage(injections)
+    used = hour.limits.usage(injections) + hour.limits.loop_mw
     for k in np.flatnonzero(used > hour.limits.mw + TOLERANCE_MW):
         name, mw = hour.limits.label(k), f"{used[k]:,.3f} MW"
         notify(
@@ -28,7 +28,7 @@ def fixed_national_schedules(hour: Hour, params: Params, notify: Notify) -> Nati
             f"En {hour.label} los predespachos nacionales solos cargan {name} con {mw}, más que "
             "su límite. Se tomó ese flujo como límite.",
         )
-    flows = hour.limits.topology.flows(injections)
+    flows = hour.limits.topology.flows(injections) + hour.limits.topology.loop_flows
     return National(injections, flows, used, np.maximum(hour.limits.mw, used))
 
 

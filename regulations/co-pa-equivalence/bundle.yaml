@@ -1,6 +1,6 @@
 format: 1
 id: CO-PA-EQUIVALENCE
-version: "1.0"
+version: "1.1"
 title:
   en: Equivalence of Colombian firm energy and Panamanian firm power
   es: Equivalencia entre la Energía Firme de Colombia y la Potencia Firme de Panamá

@@ -1,6 +1,6 @@
 format: 1
 id: CRIE-08-2025
-version: "1.0"
+version: "1.1"
 title:
   en: Cutting regional contracts in the predispatch
   es: Procedimiento de corte de contratos regionales ante desatención forzosa

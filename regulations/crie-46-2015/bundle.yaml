@@ -1,6 +1,6 @@
 format: 1
 id: CRIE-46-2015
-version: "1.0"
+version: "1.1"
 title:
   en: Firm contracts and firm rights
   es: Procedimiento de Aplicación de los Contratos Firmes y Derechos Firmes
@@ -9,6 +9,7 @@ description:
   es: Vigente desde su notificación. No se modelan reformas posteriores, como la CRIE-50-2020.
 status: in_force
 valid_from: 2015-11-13
+unamended_to: 2020-12-31
 amends: RMER-BASE
 module: merrules.plugins.crie_46_2015
 
@@ -36,7 +37,7 @@ hooks:
   auction.ac_limits: {rule: lower_by_the_excess, clause: D6.4}
   auction.pricing: {rule: implicit_nodal_prices, clause: D7}
   predispatch.reductions:
-    - {rule: firm_right, clause: "1.2"}
+    - {rule: firm_right, clause: "1.2, 2.1"}
     - {rule: transmission_if_cut, clause: "2.4"}
   billing.dates: {rule: monthly_deadlines, clause: "3.3.8, 3.3.9, 3.7.1"}
   billing.plan: {rule: instalments_or_prepayment, clause: "3.3.8 to 3.3.10, 3.5.1, 3.6.1"}
@@ -45,6 +46,8 @@ hooks:
   billing.settlement: {rule: by_funds_collected, clause: 3.7.1}
   billing.interest_sharing: {rule: among_the_unpaid, clause: 3.6.2}
   billing.income: {rule: instalments_and_yields, clause: D9.4.2}
+  billing.deposit_interest:
+    - {rule: to_the_depositor, clause: 3.8.2}
   billing.statement: {rule: early_next_month, clause: 3.5.2}
   congestion.rent: {rule: nodal_price_difference, clause: "3"}
   congestion.charge: {rule: variable_transmission_charge, clause: D9.2.3(a)}
@@ -387,6 +390,33 @@ parameters:
     value: cut
     clause: "2.4"
     basis: stated
+  reduction.right_check:
+    type: text
+    choices: [own_right, named_only]
+    description:
+      en: Whether every CF needs a firm right of its own parties, or only one that names a right is checked
+      es: Si todo CF requiere un Derecho Firme de sus propias partes o solo se verifica el que indica uno
+    value: own_right
+    clause: "1.2"
+    basis: assumed
+  reduction.late_publication:
+    type: text
+    description:
+      en: The hour by which a predispatch with a pro-rata cut must be published
+      es: Hora límite para publicar un predespacho con corte proporcional
+    value: "16:30"
+    clause: "2.5"
+    basis: stated
+  reduction.redispatch_extra_hours:
+    type: number
+    unit: h
+    minimum: 0
+    description:
+      en: The further time to publish an adjustment or a redispatch with a pro-rata cut
+      es: Plazo adicional para publicar un ajuste o redespacho con corte proporcional
+    value: 2
+    clause: "2.5"
+    basis: stated
   reduction.least_sensitivity:
     type: number
     minimum: 0
@@ -493,6 +523,24 @@ parameters:
     value: held
     clause: 3.3.10
     basis: assumed
+  billing.annulled_invoice:
+    type: text
+    choices: [owed, cancelled]
+    description:
+      en: Whether the missed invoice of a month that is annulled is still owed
+      es: Si la factura impaga de un mes anulado se sigue adeudando
+    value: owed
+    clause: 3.3.10
+    basis: assumed
+  billing.performance_guarantee:
+    type: text
+    choices: [held, called]
+    description:
+      en: Whether the performance guarantee is only held, or pays a missed instalment
+      es: Si la Garantía de Debido Cumplimiento solo se retiene o paga la cuota incumplida
+    value: held
+    clause: 3.3.10
+    basis: assumed
   billing.days_in_a_year:
     type: integer
     unit: days
@@ -512,6 +560,24 @@ parameters:
       es: Si Σ|CVT| abarca las ramas que participan en el flujo de los derechos o todas
     value: participating
     clause: D9.2.3(c), D9.4.1
+    basis: assumed
+  congestion.rent_losses:
+    type: text
+    choices: [ignored, charged]
+    description:
+      en: Whether the losses that a right supplies are deducted from its rent
+      es: Si las pérdidas a cargo de un derecho se descuentan de su renta
+    value: ignored
+    clause: "3"
+    basis: assumed
+  congestion.balance_base:
+    type: text
+    choices: [absolute, signed]
+    description:
+      en: Whether an hour's gap δ is spread by the size of each net CVT, or by its signed value
+      es: Si el descuadre δ de una hora se reparte por el valor absoluto de cada CVT neto o con su signo
+    value: absolute
+    clause: D9.2.3(d)
     basis: assumed
   congestion.least_flow_mw:
     type: number

@@ -1,6 +1,6 @@
 format: 1
 id: RMER-BASE
-version: "1.0"
+version: "1.1"
 title:
   en: Stand-in for the market rulebook (RMER)
   es: Modelo sustituto del Reglamento del MER (RMER)

@@ -49,6 +49,11 @@ def income(funds: int, interest: int, yields: int) -> int:
     """A month's IVDT, from the transmission owners' funds and interest and the month's yields."""
 
 
+@hook("billing.deposit_interest", many=True, gives="deposit_credits")
+def deposit_interest(books: Books, award: Award, earned: int) -> int:
+    """What the award's agent is credited, of the interest that its cash guarantees earned."""
+
+
 @hook("billing.statement", gives="statements.published")
 def statement(books: Books, month: str) -> date:
     """The day on which a calendar month's statement is published."""
