@@ -28,7 +28,8 @@ class Network:
     """Nodes and branches by position. A branch loses `loss_factor`·F² MW when it carries F MW.
 
     `shift` is a branch's phase shift in radians times the base MVA, so that it carries
-    (θ at its start − θ at its end − shift)/reactance MW.
+    (θ at its start − θ at its end − shift)/reactance MW. `emergency_limit` is NaN where a
+    branch has none.
     """
 
     nodes: tuple[str, ...]
@@ -42,6 +43,7 @@ class Network:
     limit: Floats
     reverse_limit: Floats
     shift: Floats | float = 0.0
+    emergency_limit: Floats | float = np.nan
     _topologies: dict[bytes, "Topology"] = field(init=False, factory=dict, repr=False)
     _unit_flows: dict[bytes, Floats] = field(init=False, factory=dict, repr=False)
 
@@ -60,6 +62,14 @@ class Network:
         """An order of the nodes that keeps factors sparse, found once for all topologies."""
         pattern = self.incidence.T @ self.incidence + sparse.eye_array(len(self.nodes))
         return np.argsort(splu(pattern.tocsc(), permc_spec="MMD_AT_PLUS_A", **_LU).perm_c)
+
+    def ratings(self, emergency: bool) -> tuple[Floats, Floats]:
+        """Each branch's limit forward and backward."""
+        usual = np.isnan(self.emergency_limit) | (not emergency)
+        return (
+            np.where(usual, self.limit, self.emergency_limit),
+            np.where(usual, self.reverse_limit, self.emergency_limit),
+        )
 
     def topology(self, closed: Flags | None = None) -> "Topology":
         """The network with only these branches in service. Recent ones are factored just once."""

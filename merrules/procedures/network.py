@@ -11,6 +11,7 @@ from merrules.grid.limits import Corridor
 from merrules.grid.network import LEAST_REACTANCE, Flags, Indices, Network
 from merrules.kernel.errors import Fault, refuse, suggest
 from merrules.kernel.hooks import Notify
+from merrules.procedures.calendar import HOURS_IN_A_DAY, first_day, last_day
 from merrules.tables.table import ROW, Case, Table
 
 NETWORK = ("nodes", "branches")
@@ -66,6 +67,7 @@ def read_network(case: Case) -> Network:
         limit=limit.to_numpy(),
         reverse_limit=branches["reverse_limit_mw"].fill_null(limit).to_numpy(),
         shift=np.radians(branches["shift_deg"].to_numpy()) * BASE_MVA,
+        emergency_limit=branches["emergency_limit_mw"].to_numpy(),
     )
 
 
@@ -88,6 +90,22 @@ def in_service(
         if table.has("first_date") or table.has("in_service_from"):
             closed[positions(table.frame.filter(where)["branch"], network.branches)] = False
     return closed
+
+
+def outage_hours(case: Case, network: Network, month: str) -> Flags:
+    """The month's hours by branches: whether an outage takes the branch out in that hour."""
+    first, last, outages = first_day(month), last_day(month), case["outages"].frame
+    named = {*outages["first_period"], *outages["last_period"]}
+    # With no hourly table to say how periods are numbered, only a period 24 shows that it is 1–24.
+    first_period = int(HOURS_IN_A_DAY in named and 0 not in named)
+    hour = (pl.col("first_period", "last_period") - first_period).clip(0, HOURS_IN_A_DAY - 1)
+    rows = outages.filter(pl.col("first_date") <= last, pl.col("last_date") >= first)
+    out = np.zeros((last.day, HOURS_IN_A_DAY, len(network.branches)), dtype=bool)
+    for row in rows.with_columns(hour).to_dicts():
+        days = slice(max(row["first_date"], first).day - 1, min(row["last_date"], last).day)
+        end = None if row["last_period"] is None else row["last_period"] + 1
+        out[days, row["first_period"] : end, network.branches.index(row["branch"])] = True
+    return out.reshape(last.day * HOURS_IN_A_DAY, len(network.branches))
 
 
 def corridors(

@@ -48,7 +48,10 @@ class Bus:
 
 @frozen
 class Branch:
-    """A tap at `start`, then the impedance, on the file's own base. A rating of 0 is no limit."""
+    """A tap at `start`, then the impedance, on the file's own base. A rating of 0 is no limit.
+
+    `shift` is the degrees by which `start` leads `end` when nothing flows, in both formats.
+    """
 
     line: int
     start: Bus
@@ -59,6 +62,7 @@ class Branch:
     charging: float = 0.0
     tap: float = 1.0
     shift: float = 0.0
+    emergency_rating: float = 0.0
 
     @property
     def name(self) -> str:
@@ -105,9 +109,6 @@ class NetworkFile:
         branches = [branch for branch in self.branches if branch.is_live]
         if not buses:
             raise self.refusal(None, "has no bus in service.")
-        if shifted := [branch.name for branch in branches if branch.shift]:
-            names = listed(shifted)
-            self.leave_out(f"the phase shift of {names}", f"el desfase de {names}")
         if jumpers := listed([branch.name for branch in branches if _is_jumper(branch)]):
             message = Text(
                 f"With no reactance, {jumpers} joins its two nodes: it is given {JUMPER:f} pu.",
@@ -166,14 +167,17 @@ def _branches(branches: Sequence[Branch], scale: float) -> pl.DataFrame:
         (
             b.name, b.start.number, b.end.number,
             JUMPER if _is_jumper(b) else b.impedance.imag * b.tap * scale,
-            b.impedance.real * scale, b.rating or None, b.charging / scale, b.tap, b.shift, b.line,
+            b.impedance.real * scale, b.rating or None,
+            b.emergency_rating if b.emergency_rating > 0 else None,
+            b.charging / scale, b.tap, b.shift, b.line,
         )
         for b in branches
     ]  # fmt: skip
     columns = {
         "branch": pl.String(),
         **dict.fromkeys(("from_node", "to_node"), pl.Int64()),
-        **dict.fromkeys(("x_pu", "r_pu", "limit_mw", "b_pu", "tap", "shift_deg"), pl.Float64()),
+        **dict.fromkeys(("x_pu", "r_pu", "limit_mw", "emergency_limit_mw"), pl.Float64()),
+        **dict.fromkeys(("b_pu", "tap", "shift_deg"), pl.Float64()),
         "_row": pl.Int64(),
     }
     return pl.DataFrame(rows, columns, orient="row")

@@ -14,7 +14,7 @@ Rows = list[tuple[int, list[float]]]
 _COLUMNS = {
     "bus": ((0, 1, 2, 3, 4, 5, 6, 9), (0, 1, 6)),
     "gen": ((0, 1, 5, 7), (0,)),
-    "branch": ((0, 1, 2, 3, 4, 5, 8, 9, 10), (0, 1)),
+    "branch": ((0, 1, 2, 3, 4, 5, 7, 8, 9, 10), (0, 1)),
     "dcline": ((2,), ()),
 }
 _CODE = re.compile(r"(?:'[^'\n]*'|[^%])*+")
@@ -46,12 +46,13 @@ def read_matpower(path: Path) -> Tables:
             case.bus(bus, line).generate(mw, set_point)
     # A branch out of service keeps its number, so that switching it renames no other.
     circuits: Counter[tuple[float, float]] = Counter()
-    for line, (start, end, r, x, b, rating, tap, shift, status) in branches:
+    for line, (start, end, r, x, b, rating, emergency, tap, shift, status) in branches:
         circuits[start, end] += 1
         if status > 0:
             ends, circuit = (case.bus(start, line), case.bus(end, line)), str(circuits[start, end])
-            branch = Branch(line, *ends, circuit, complex(r, x), rating, b, tap or 1.0, shift)
-            case.branches.append(branch)
+            case.branches.append(
+                Branch(line, *ends, circuit, complex(r, x), rating, b, tap or 1.0, shift, emergency)
+            )
     if any(status > 0 for _, (status,) in links):
         case.leave_out("DC lines", "los enlaces de CC")
     return case.tables()
@@ -98,6 +99,8 @@ def _matrix(case: NetworkFile, name: str, first_line: int, text: str) -> Rows:
             raise case.refusal(line, f"this row of {name} has {len(cells)} numbers, not {width}.")
         if name == "branch" and cells[5].lower() == "inf":
             cells[5] = "0"
+        if name == "branch" and cells[7].lower() in ("inf", "nan"):
+            cells[7] = "0"
         values = []
         for at in read:
             value = number(cells[at])

@@ -104,6 +104,7 @@ def _add_lines(case: NetworkFile, raw: RawFile) -> None:
             complex(record.number(3, "R"), record.number(4, "X", None)),
             record.number(rating, "the first rating"),
             record.number(5, "B"),
+            emergency_rating=record.number(rating + 2, "the third rating"),
         )
         case.branches.append(branch)
         if branch.is_live:
@@ -122,5 +123,8 @@ def _add_switches(case: NetworkFile, raw: RawFile) -> None:
         if record.whole(16, "STAT", 1, range(3)):  # 2 is stuck closed.
             ends = _bus(case, record, 0), _bus(case, record, 1)
             impedance = 1j * record.number(3, "X", _SWITCH_REACTANCE)
-            rating = record.number(4, "the first rating")
-            case.branches.append(Branch(record.line, *ends, record.text(2, "1"), impedance, rating))
+            circuit, rating = record.text(2, "1"), record.number(4, "the first rating")
+            emergency = record.number(6, "the third rating")
+            case.branches.append(
+                Branch(record.line, *ends, circuit, impedance, rating, emergency_rating=emergency)
+            )

@@ -26,6 +26,7 @@ class _Winding:
     ratio: float
     shift: float
     rating: float
+    emergency_rating: float
 
 
 def add_transformers(case: NetworkFile, raw: RawFile) -> None:
@@ -73,7 +74,8 @@ def _winding(case: NetworkFile, head: Record, line: Record, k: int) -> _Winding:
     ratio = in_kv / bus.kv if in_kv else voltage or 1.0
     if ratio < 0:
         raise line.refusal("the winding's voltage is negative. Mend WINDV or NOMV.")
-    return _Winding(bus, ratio, line.number(2, "ANG"), line.number(3, "the first rating"))
+    ratings = line.number(3, "the first rating"), line.number(5, "the third rating")
+    return _Winding(bus, ratio, line.number(2, "ANG"), *ratings)
 
 
 def _own_base(case: NetworkFile, record: Record, at: int) -> float:
@@ -105,7 +107,7 @@ def _two_windings(
     impedance = _impedance(case, head, record, 0) * second.ratio**2
     return Branch(
         head.line, first.bus, second.bus, head.text(3, "1"), impedance, first.rating,
-        tap=first.ratio / second.ratio, shift=first.shift,
+        tap=first.ratio / second.ratio, shift=first.shift, emergency_rating=first.emergency_rating,
     )  # fmt: skip
 
 
@@ -119,9 +121,12 @@ def _star(
     z12, z23, z31 = (_impedance(case, head, record, at) for at in (0, 3, 6))
     legs = (z12 + z31 - z23) / 2, (z12 + z23 - z31) / 2, (z23 + z31 - z12) / 2
     return [
-        Branch(head.line, w.bus, star, circuit, z, w.rating, tap=w.ratio, shift=w.shift)
+        Branch(
+            head.line, w.bus, star, circuit, z, w.rating,
+            tap=w.ratio, shift=w.shift, emergency_rating=w.emergency_rating,
+        )
         for w, z in zip(windings, legs, strict=True)
-    ]
+    ]  # fmt: skip
 
 
 def _magnetising(

@@ -65,12 +65,18 @@ def test_comments_commas_and_continued_lines(tmp_path):
     assert read_text(tmp_path, "grid.m", text, "branches")["limit_mw"].to_list() == [100]
 
 
+@pytest.mark.parametrize(("rating", "limit"), [("130", 130), ("0", None), ("Inf", None)])
+def test_the_third_rating_is_the_emergency_limit(tmp_path, rating, limit):
+    text = matpower(LINE).replace("100 0 0 0", f"100 110 {rating} 0")
+    assert read_text(tmp_path, "grid.m", text, "branches")["emergency_limit_mw"][0] == limit
+
+
 def test_what_is_not_modelled_gets_a_notice(tmp_path):
     text = matpower((1, 2, 0, 100, 0, 1)).replace(" 0 1 -360", " 5 1 -360")
     (tmp_path / "grid.m").write_text(text + "mpc.dcline = [1 2 1];\n", "utf-8")
     tables, notices = load(tmp_path, "branches")
     assert tables["branches"].select("x_pu", "shift_deg").row(0) == (1e-6, 5)
-    assert [notice.code for notice in notices] == ["not_modelled", "not_modelled", "zero_reactance"]
+    assert [notice.code for notice in notices] == ["not_modelled", "zero_reactance"]
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,16 @@ def test_three_windings_make_a_star(tmp_path, transformer):
     assert pick(nodes["11"], "name area tradable") == ("2-3-4-1", "4", False)
     legs = [pick(branches[f"{bus}-11-1"], "x_pu limit_mw shift_deg") for bus in (2, 3, 4)]
     assert sum(legs, ()) == pytest.approx((0.04 * 1.05, 200, 0, 0.06, 150, 0, 0.10, 50, 30))
-    assert notices == ["Not modelled: the phase shift of 4-11-1."]
+    assert notices == []
+
+
+@pytest.mark.parametrize("revision", [30, 33, 35])
+def test_the_third_rating_is_the_emergency_limit(tmp_path, revision):
+    star = three_windings().replace("200\n", "200, 210, 220\n")
+    text = raw(revision, transformers=[two_windings().replace("150, 1, 1", "150, 160, 170"), star])
+    _, branches, _ = read(tmp_path, text.replace("300, 1, 1", "300, 310, 320"))
+    names = "1-2-1", "2-3-T1", "2-11-1", "3-11-1"
+    assert [branches[name]["emergency_limit_mw"] for name in names] == [320, 170, 220, None]
 
 
 @pytest.mark.parametrize(("status", "buses"), [(0, ""), (2, "24"), (3, "23"), (4, "34")])
