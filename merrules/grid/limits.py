@@ -1,4 +1,4 @@
-"""Limits on flows: branches in each direction, transfers and groups, and contingencies."""
+"""Limits on flows: branches in each direction, transfers and groups, in each state of a network."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, SupportsIndex
@@ -8,7 +8,7 @@ from attrs import frozen
 from scipy import sparse
 
 from merrules.grid.loading import MARGIN_MW, Loading
-from merrules.grid.network import Flags, Floats, Indices, Topology, denoised, placed
+from merrules.grid.network import Flags, Floats, Indices, Topology, denoised, placed, transfers
 
 
 @frozen(eq=False)
@@ -20,35 +20,48 @@ class Corridor:
     mw: float
 
 
+@frozen(eq=False)
+class Layout:
+    """The network as it stands for part of the time. `name` follows the label of each limit."""
+
+    topology: Topology
+    corridors: Sequence[Corridor]
+    name: str = ""
+
+
 class State:
     """The limits of one topology: each branch forward, each backward, then the corridors.
 
-    A contingency that splits an island adds two limits of 0 MW for each part that it cuts off,
-    since nothing can then enter or leave that part. What already crosses is taken up at the ends
-    of the lost branches, so that no reference node matters.
+    It is a layout, or what the contingency `name` leaves of one. A contingency that splits an
+    island adds two limits of 0 MW for each part that it cuts off, since nothing can then enter or
+    leave that part. What crosses in `main`, where injections balance, is taken up at the ends of
+    the lost branches, so that no reference node matters.
     """
 
     def __init__(
-        self, name: str, topology: Topology, corridors: Sequence[Corridor], base: Topology
+        self, name: str, topology: Topology, layout: Layout, main: Topology, emergency: bool = False
     ) -> None:
-        network = topology.network
-        self.name, self.topology, self.corridors = name, topology, corridors
-        self.forward = np.flatnonzero(np.isfinite(network.limit) & topology.closed)
-        self.backward = np.flatnonzero(np.isfinite(network.reverse_limit) & topology.closed)
+        network, base, corridors = topology.network, layout.topology, layout.corridors
+        self.name, self.topology, self.layout, self.corridors = name, topology, layout, corridors
+        forward_mw, backward_mw = network.ratings(emergency)
+        self.forward = np.flatnonzero(np.isfinite(forward_mw) & topology.closed)
+        self.backward = np.flatnonzero(np.isfinite(backward_mw) & topology.closed)
         count = len(network.branches)
         sums = np.array([corridor.weights for corridor in corridors]).reshape(len(corridors), count)
         blocks = [placed(count, self.forward).T, -placed(count, self.backward).T]
         self.weights: Any = sparse.vstack([*blocks, sparse.csr_array(sums)], format="csr")
         parent = base.island[topology.references]
         self.parts = np.flatnonzero(np.bincount(parent)[parent] > 1)
-        inside = 1.0 * (topology.island == self.parts[:, None])
-        self.exchanges: Floats = np.vstack([inside, -inside])
-        crossing = base.closed & ~topology.connects(network.start, network.end)
-        ends = inside * (network.halves @ crossing)
+        cut_off = 1.0 * (topology.island == self.parts[:, None])
+        self.exchanges: Floats = np.vstack([cut_off, -cut_off])
+        crossing = (main.closed | base.closed) & ~topology.connects(network.start, network.end)
+        loose_ends = network.halves @ crossing
+        inside = 1.0 * (topology.island == np.unique(topology.island[loose_ends > 0])[:, None])
+        ends = inside * loose_ends
         self._inside, self._spill = inside, topology.flows(ends.T / ends.sum(axis=1))
         self.mw: Floats = np.concatenate([
-            network.limit[self.forward],
-            network.reverse_limit[self.backward],
+            forward_mw[self.forward],
+            backward_mw[self.backward],
             [corridor.mw for corridor in corridors],
             np.zeros(len(self.exchanges)),
         ])  # fmt: skip
@@ -67,7 +80,7 @@ class State:
     ) -> tuple[Indices, Floats]:
         """The limits that MW put and taken at some nodes might fill, and their sensitivities."""
         flows, exchanges = self.topology.unit_flows(nodes), self.exchanges[:, nodes]
-        if len(self.parts):
+        if len(self._inside):
             flows = flows - self._spill @ self._inside[:, nodes]
         reach = abs(self.weights) @ (np.abs(flows) @ (put + taken))
         reach += self.weights @ (flows @ (put - taken))
@@ -87,7 +100,8 @@ class State:
 
     def label(self, limit: int) -> str:
         network = self.topology.network
-        after = f" after {self.name}" if self.name else ""
+        after = f" {self.layout.name}" if self.layout.name else ""
+        after += f" after {self.name}" if self.name else ""
         for branches, ends in (
             (self.forward, (network.start, network.end)),
             (self.backward, (network.end, network.start)),
@@ -110,6 +124,9 @@ class Limits:
     `usage` leaves out. `topology` has `closed` by branch, `island` by node,
     `flows(injections)`, `connects(sources, sinks)` and `network`, whose `nodes`, `areas`,
     `branches`, `start`, `end` and `loss_factor` go by position.
+
+    `layouts` has that topology and then the `others`, which must all carry the same injections.
+    Their limits come first, in that order, and then those after each contingency.
     """
 
     def __init__(
@@ -117,12 +134,17 @@ class Limits:
         topology: Topology,
         corridors: Sequence[Corridor] = (),
         contingencies: Mapping[str, Flags] | None = None,
+        *,
+        name: str = "",
+        others: Sequence[Layout] = (),
+        emergency: bool = False,
     ) -> None:
-        self.topology = topology
-        self.states = [State("", topology, corridors, topology)] + [
-            State(name, Topology(topology.network, topology.closed & ~lost), corridors, topology)
-            for name, lost in sorted((contingencies or {}).items())
-        ]
+        self.topology, self.layouts = topology, [Layout(topology, corridors, name), *others]
+        self.states = [State("", layout.topology, layout, topology) for layout in self.layouts]
+        for layout in self.layouts:
+            for contingency, lost in sorted((contingencies or {}).items()):
+                left = Topology(layout.topology.network, layout.topology.closed & ~lost)
+                self.states.append(State(contingency, left, layout, topology, emergency))
         self.mw: Floats = np.concatenate([state.mw for state in self.states])
         self.loop_mw: Floats = np.concatenate([state.loop_mw for state in self.states])
         # What the last programme found to bind, for the next to start from.
@@ -132,11 +154,15 @@ class Limits:
 
     def after(self, contingencies: Mapping[str, Flags]) -> "Limits":
         """These limits, and the same again with the branches of each contingency lost."""
-        return Limits(self.topology, self.states[0].corridors, contingencies)
+        return limits_of(self.layouts, contingencies)
+
+    def in_emergency(self, contingencies: Mapping[str, Flags]) -> "Limits":
+        """As `after`, but a branch may then carry its emergency limit, if it has one."""
+        return limits_of(self.layouts, contingencies, emergency=True)
 
     @property
     def corridors(self) -> Indices:
-        """The positions of the transfer and group limits with no contingency."""
+        """The positions of the first layout's transfer and group limits, with no contingency."""
         base = self.states[0]
         return len(base.forward) + len(base.backward) + np.arange(len(base.corridors))
 
@@ -144,11 +170,23 @@ class Limits:
         """The flow on each limit, for one vector of injections or a column for each case."""
         return np.concatenate([state.usage(injections) for state in self.states])
 
+    def net_usage(self, sources: Indices, sinks: Indices, mw: Floats) -> Floats:
+        """The flow on each limit from these paths. A layout carries only those that it connects."""
+        moves = transfers(len(self.topology.island), sources, sinks)
+        return np.concatenate([
+            state.usage(moves @ (mw * state.layout.topology.connects(sources, sinks)))
+            for state in self.states
+        ])  # fmt: skip
+
     def gross_usage(self, sources: Indices, sinks: Indices, mw: Floats) -> Floats:
-        """The flow on each limit from these paths, with none of their counterflow counted."""
+        """As `net_usage`, with none of the paths' counterflow counted."""
         usage = np.zeros(len(self.mw))
         loading = self.loading(sources, sinks, mw, usage)
-        usage[loading.limits] = loading.gross(mw)
+        joined = np.array([state.layout.topology.connects(sources, sinks) for state in self.states])
+        state_of = np.searchsorted(self._firsts, loading.limits, side="right") - 1
+        for carried in {row.tobytes(): row for row in joined}.values():
+            alike = (joined == carried).all(axis=1)[state_of]
+            usage[loading.limits[alike]] = loading.gross(mw * carried)[alike]
         return usage
 
     def loading(self, sources: Indices, sinks: Indices, mw: Floats, room: Floats) -> Loading:
@@ -178,3 +216,16 @@ class Limits:
     def label(self, limit: SupportsIndex) -> str:
         index = int(np.searchsorted(self._firsts, int(limit), side="right")) - 1
         return self.states[index].label(int(limit) - int(self._firsts[index]))
+
+
+def limits_of(
+    layouts: Sequence[Layout],
+    contingencies: Mapping[str, Flags] | None = None,
+    emergency: bool = False,
+) -> Limits:
+    """The limits of all these layouts together. Losses are those of the first."""
+    main, *others = layouts
+    return Limits(
+        main.topology, main.corridors, contingencies,
+        name=main.name, others=others, emergency=emergency,
+    )  # fmt: skip

@@ -58,13 +58,17 @@ class BusinessDays:
 
     @classmethod
     def of(cls, table: Table, country: str) -> "BusinessDays":
-        """With the case's `holidays` table, or else the country's public holidays."""
+        """With the case's `holidays` table, or else the country's public holidays.
+
+        `country` is an ISO 3166 code. With a subdivision, as in `SV-SS`, its holidays count too.
+        """
         if table.given:
             return cls(frozenset(table.frame["date"]))
         import holidays
 
+        nation, _, subdivision = country.partition("-")
         try:
-            return cls(holidays.country_holidays(country))
+            return cls(holidays.country_holidays(nation, subdiv=subdivision or None))
         except NotImplementedError:
             message = f"No holidays are known for '{country}'. Give a `holidays` table."
             raise InputError(message) from None

@@ -1,5 +1,9 @@
 """3.2: what a request must meet. Each check is true when the request fails it."""
 
+from collections.abc import Sequence
+
+from attrs import evolve
+
 from merrules.api import (
     Auction,
     Notify,
@@ -12,11 +16,43 @@ from merrules.api import (
 )
 
 
+@rule("auction.adjustments")
+def trimmed_to_its_certificates(request: Request, params: Params, notify: Notify) -> Request:
+    """3.2.7(b), read as a ceiling: the lesser certificate's MW, with the money in proportion."""
+    certificates = request.certified_injection_mw, request.certified_withdrawal_mw
+    mw = min([request.mw, *(mw for mw in certificates if mw is not None)])
+    if params["auction.over_certificate"] != "trim" or request.sells or mw == request.mw:
+        return request
+    name, kept = request.request, mw / request.mw
+    notify(
+        "request_trimmed",
+        name,
+        f"{name} asks for {request.mw:,.3f} MW, and is trimmed to the {mw:,.3f} MW certified.",
+        f"{name} solicita {request.mw:,.3f} MW y se recorta a los {mw:,.3f} MW certificados.",
+    )
+    bid_usd, discount_usd = kept * request.bid_usd, kept * request.loss_discount_usd
+    return evolve(request, mw=mw, bid_usd=bid_usd, loss_discount_usd=discount_usd)
+
+
+@rule("auction.defaulters")
+def missed_an_earlier_payment(auction: Auction, params: Params) -> dict[str, float]:
+    """3.3.11: only a missed payment marks an agent, and only for later auctions."""
+    missed = {
+        row["agent"]
+        for row in auction.case["defaults"].rows()
+        if row["reason"] != "guarantee" and (row["date"] is None or row["date"] < auction.date)
+    }
+    share = float(params["guarantee.defaulter_share"])
+    return dict.fromkeys(auction.defaulters | missed, share)
+
+
 @rule("auction.guarantee")
 def share_of_the_bid(auction: Auction, requests: list[Request], params: Params) -> dict[str, float]:
-    """3.2.7(d) by the term, and 3.3.11 for an agent that has defaulted."""
+    """3.2.7(d) by the term, unless the agent has defaulted."""
 
     def share(request: Request) -> float:
+        if request.agent in auction.defaulter_shares:
+            return auction.defaulter_shares[request.agent]
         kind = "defaulter" if request.agent in auction.defaulters else auction.term
         return float(params[f"guarantee.{kind}_share"])
 
@@ -31,14 +67,19 @@ def late(auction: Auction, request: Request, requirements: Requirements, notify:
 
 
 @rule("auction.admission")
-def not_allowed(auction: Auction, request: Request, params: Params, notify: Notify) -> bool:
+def not_allowed(
+    auction: Auction, request: Request, requirements: Requirements, params: Params, notify: Notify
+) -> bool:
     if request.kind == "DFPP" and not params["auction.allow_financial_rights"]:
         return True
     if not request.sells:
         return False
     if not params["auction.allow_sales"]:
         return True
-    if all(_holds(auction, request, month) for month in auction.months):
+    together = requirements.peers or (request,)
+    if params.get("auction.rejected_requests") != "ignored":
+        together = auction.requests
+    if all(_holds(auction, request, together, month) for month in auction.months):
         return False
     notify(
         "right_not_held",
@@ -51,12 +92,12 @@ def not_allowed(auction: Auction, request: Request, params: Params, notify: Noti
     return True
 
 
-def _holds(auction: Auction, request: Request, month: str) -> bool:
+def _holds(auction: Auction, request: Request, together: Sequence[Request], month: str) -> bool:
     """Its offers of one right count together, so that no MW is sold twice."""
     sale = request.sells, request.agent, request.injection_node, request.withdrawal_node
     offered = sum(
         other.mw
-        for other in auction.requests
+        for other in together
         if (other.sells, other.agent, other.injection_node, other.withdrawal_node) == sale
     )
     return any(

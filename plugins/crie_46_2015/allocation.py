@@ -25,7 +25,7 @@ from merrules.api import (
     transfers,
 )
 
-from .existing_rights import Standing, firm_usage, standing
+from .existing_rights import Standing, firm_usage, standing, state_correction
 
 TOLERANCE_MW = 1e-6
 
@@ -35,13 +35,16 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
     asked, limits, losses = market.asked, _limits(market, params, notify), _losses(market, params)
     nodes, sign = len(limits.topology.island), np.where(market.selling, -1.0, 1.0)
     existing = standing(market, losses, notify)
-    held_flow, held_firm = limits.usage(existing.net), firm_usage(market.held, limits)
+    correction, open_mw = state_correction(market, limits), _open_to_rights(market, limits, notify)
+    held_flow = limits.usage(existing.net) + correction
+    held_firm = firm_usage(market.held_in_any_state, limits)
     deducted = held_firm[params["auction.existing_rights"]]
-    _warn_if_oversold(market, limits, np.maximum(held_flow, deducted), notify)
+    _warn_if_oversold(market, limits, np.maximum(held_flow, deducted) - open_mw, notify)
 
     # (5), (6) and (8) are the network's own equations. (3), and (9) to (12):
-    added = losses and losses.beyond(limits.topology.flows(existing.net))
-    builder = Builder(limits, np.maximum(limits.mw, held_flow), existing.net, added)
+    topology, capacity = limits.topology, np.maximum(open_mw, held_flow)
+    added = losses and losses.beyond(topology.flows(existing.net) + topology.loop_flows)
+    builder = Builder(limits, capacity + limits.loop_mw - correction, existing.net, added)
     loss_share = _per_mw(asked.loss_mw, asked.mw) * (losses is not None)
     moves = transfers(nodes, asked.source, asked.sink)
     moves += placed(nodes, asked.loss_node, loss_share * market.selling)
@@ -49,10 +52,10 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
 
     # (4): each firm request by itself, so that none relies on another's counterflow.
     firm_mw = asked.mw * asked.firm
-    watch = limits.mw - held_firm["gross"]
+    watch = open_mw - held_firm["gross"]
     watch[limits.corridors] = -np.inf
     loading = limits.loading(asked.source, asked.sink, firm_mw, watch)
-    room = np.maximum(limits.mw - deducted, 0)[loading.limits]
+    room = np.maximum(open_mw - deducted, 0)[loading.limits]
     builder.gross_rows(award, loading, sign * (firm_mw > 0), room)
 
     if losses is None:
@@ -63,13 +66,13 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
         loss_mw = solution.mw[loss] + loss_share * market.selling * solution.mw[award]
 
     firm_flow = loading.gross(sign * (firm_mw > 0) * solution.mw[award])
-    _warn_if_netting_sells_more(market, limits, loading.limits, firm_flow, held_firm, notify)
-    used = np.maximum(solution.usage, deducted)
-    used[loading.limits] = np.maximum(
-        solution.usage[loading.limits], deducted[loading.limits] + firm_flow
-    )
+    beyond_gross = firm_flow - np.maximum(open_mw - held_firm["gross"], 0)[loading.limits]
+    _warn_if_netting_sells_more(market, limits, loading.limits, beyond_gross, notify)
+    firm_use = limits.loop_mw + deducted
+    firm_use[loading.limits] += firm_flow
+    used = np.maximum(solution.usage + correction, firm_use)
     prices = PriceSet(solution)
-    if _choose(prices, loading.limits, room, builder.capacity - held_flow):
+    if _choose(prices, loading.limits, room, capacity - held_flow):
         notify(
             "price_not_unique",
             market.month,
@@ -89,7 +92,10 @@ def _limits(market: Market, params: Params, notify: Notify) -> Limits:
     table = market.auction.case["contingencies"]
     if not params["auction.use_contingencies"] or not can_check(table, None, "D2.2", notify):
         return market.limits
-    limits = market.limits.after(market.contingencies)
+    emergency = params.get("auction.contingency_limits") == "emergency"
+    limits = (market.limits.in_emergency if emergency else market.limits.after)(
+        market.contingencies
+    )
     for state in limits.states:
         if len(state.parts):
             notify(
@@ -101,13 +107,34 @@ def _limits(market: Market, params: Params, notify: Notify) -> Limits:
     return limits
 
 
+def _open_to_rights(market: Market, limits: Limits, notify: Notify) -> Floats:
+    """Each limit less what phase shifts drive through it, and never below 0."""
+    left = limits.mw - limits.loop_mw
+    for name in map(limits.label, np.flatnonzero(left < -1e-4)):
+        notify(
+            "loop_overload",
+            name,
+            f"In {market.month} phase shifts alone exceed {name}. Its load cannot grow.",
+            f"En {market.month} los desfases por sí solos exceden {name}. Su carga no crecerá.",
+        )
+    return np.maximum(left, 0)
+
+
+def offers_losses(market: Market, params: Params) -> bool:
+    if params.get("auction.rejected_requests") == "ignored":
+        return any(request.max_loss_pct for request in market.requests)
+    return any(request.max_loss_pct is not None for request in market.auction.requests)
+
+
 def _losses(market: Market, params: Params) -> Losses | None:
     """D4.1.1. Without loss offers (6) would award nothing, so losses count only with them."""
-    if all(request.max_loss_pct is None for request in market.auction.requests):
+    if not offers_losses(market, params):
         return None
     model = params["auction.loss_model"]
     segment_mw = params["auction.loss_segment_mw"] if model == "piecewise" else None
     factor = market.auction.network.loss_factor
+    if segment_mw and params.get("auction.loss_slope") == "printed":
+        factor = factor / 2  # (2) has r·(s − 0.5)·FS, where the parabola's chord has r·(2s − 1)·FS.
     return None if model == "none" else Losses(factor, segment_mw=segment_mw)
 
 
@@ -175,8 +202,8 @@ def _choose(prices: PriceSet, firm_limits: Indices, firm_room: Floats, flow_room
     return had_choice
 
 
-def _warn_if_oversold(market: Market, limits: Limits, held: Floats, notify: Notify) -> None:
-    for k in np.flatnonzero(held > limits.mw + 1e-4):
+def _warn_if_oversold(market: Market, limits: Limits, excess: Floats, notify: Notify) -> None:
+    for k in np.flatnonzero(excess > 1e-4):
         name = limits.label(k)
         notify(
             "oversold",
@@ -187,14 +214,8 @@ def _warn_if_oversold(market: Market, limits: Limits, held: Floats, notify: Noti
 
 
 def _warn_if_netting_sells_more(
-    market: Market,
-    limits: Limits,
-    among: Indices,
-    firm_flow: Floats,
-    held: dict[str, Floats],
-    notify: Notify,
+    market: Market, limits: Limits, among: Indices, beyond: Floats, notify: Notify
 ) -> None:
-    beyond = firm_flow - np.maximum(limits.mw - held["gross"], 0)[among]
     for k in np.flatnonzero(beyond > 1e-4):
         name, mw = limits.label(among[k]), f"{beyond[k]:.3f} MW"
         notify(

@@ -23,19 +23,19 @@ STEPS = {
     "settlement": "3.7.1",
     "certificates": "3.9.1",
 }
+# These follow one of the steps above, and no other waits for them.
+SIDE_STEPS = {
+    "checks_end": ("accepted_list", "3.2.10"),
+    "invoice": ("performance_guarantee", "3.3.10"),
+    "settlement": ("paper_invoices", "3.6.1"),
+}
 
 
 @rule("auction.calendar")
 def business_day_calendar(auction: Auction, params: Params, notify: Notify) -> list[Deadline]:
     days = BusinessDays.of(auction.case["holidays"], params["calendar.country"])
     month = month_of(auction.date)
-    if auction.term == "annual" and str(auction.date.month) not in params["calendar.annual_months"]:
-        notify(
-            "unusual_month",
-            month,
-            f"An annual auction is not due in {month} (3.2.3).",
-            f"En {month} no corresponde una asignación anual (3.2.3).",
-        )
+    _tell_if_unusual(auction, params, notify)
     call = Deadline("call", days.nth(add_months(month, -1), params["calendar.call_days"]), "3.2.6")
     if month == params["calendar.transitional_month"]:
         call = Deadline("call", params["calendar.transitional_call"], "Resuelve QUINTO")
@@ -46,5 +46,32 @@ def business_day_calendar(auction: Auction, params: Params, notify: Notify) -> l
         if step == "final_award" and auction.rerun:
             day = days.after(day, params["calendar.rerun_days"])
         deadlines.append(Deadline(step, day, clause))
+        if step in SIDE_STEPS:
+            side_step, side_clause = SIDE_STEPS[step]
+            count = params.get(f"calendar.{side_step}_days")
+            applies = side_step != "performance_guarantee" or auction.term == "annual"
+            if applies and count is not None:
+                deadlines.append(Deadline(side_step, days.after(day, count), side_clause))
     statement = days.nth(add_months(month, 1), params["calendar.statement_days"])
     return [*deadlines, Deadline("statement", statement, "3.5.2")]
+
+
+def _tell_if_unusual(auction: Auction, params: Params, notify: Notify) -> None:
+    month, first = month_of(auction.date), auction.months[0]
+    if auction.term == "annual" and str(auction.date.month) not in params["calendar.annual_months"]:
+        notify(
+            "unusual_month",
+            month,
+            f"An annual auction is not due in {month} (3.2.3).",
+            f"En {month} no corresponde una asignación anual (3.2.3).",
+        )
+    lead = params.get("calendar.lead_months")
+    if lead is not None and first != (usual := add_months(month, lead)):
+        notify(
+            "unusual_month",
+            first,
+            f"Rights auctioned in {month} usually start in {usual}, not {first}. Check "
+            "first_month.",
+            f"Los derechos asignados en {month} suelen iniciar en {usual}, no en {first}. Revise "
+            "el primer mes.",
+        )

@@ -7,6 +7,8 @@ import numpy as np
 
 from merrules.api import AcTrial, Finding, Floats, Notify, Params, rule
 
+from .allocation import offers_losses
+
 
 @rule("auction.ac_due")
 def when_all_capacity_is_offered(params: Params) -> bool:
@@ -49,7 +51,7 @@ def low_voltage(trial: AcTrial, params: Params) -> list[Finding]:
 def loss_shortfall(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
     """D6.2(c): the losses that the awards add, against the most that their holders offered."""
     market, asked, topology = trial.market, trial.market.asked, trial.market.limits.topology
-    if all(request.max_loss_pct is None for request in market.auction.requests):
+    if not offers_losses(market, params):
         notify(
             "check_skipped",
             "requests.max_loss_pct",

@@ -17,8 +17,12 @@ hooks:
   auction.calendar: {rule: business_day_calendar, clause: 3.2.3 to 3.9}
   auction.capacity: {rule: operating_capacity, clause: 3.1}
   auction.topology: {rule: network_at_the_call, clause: "3.1.3, 3.3.3, D5"}
+  auction.adjustments:
+    - {rule: trimmed_to_its_certificates, clause: 3.2.7(b)}
+  auction.defaulters:
+    - {rule: missed_an_earlier_payment, clause: 3.3.11}
   auction.minimum_bid: {rule: projected_rent, clause: 3.4.2}
-  auction.guarantee: {rule: share_of_the_bid, clause: "3.2.7(d), 3.3.11"}
+  auction.guarantee: {rule: share_of_the_bid, clause: 3.2.7(d)}
   auction.admission:
     - {rule: late, clause: 3.2.4}
     - {rule: not_allowed, clause: "3.2.1(a), 3.10.1"}
@@ -27,15 +31,15 @@ hooks:
     - {rule: not_certified, clause: 3.2.7(b)}
     - {rule: guarantee, clause: 3.2.7(d)}
     - {rule: minimum_price, clause: 3.2.1(b)}
-  auction.allocation: {rule: simultaneous_feasibility, clause: D3 to D5}
-  auction.ac_due: {rule: when_all_capacity_is_offered, clause: 3.3.14}
+  auction.allocation: {rule: simultaneous_feasibility, clause: "3.2.1(c), 3.3.1, 3.3.4, 3.3.13, D2 to D5"}
+  auction.ac_due: {rule: when_all_capacity_is_offered, clause: "3.3.14, D6.1"}
   auction.ac_conditions:
     - {rule: overload, clause: D6.2(a)}
     - {rule: low_voltage, clause: D6.2(b)}
     - {rule: loss_shortfall, clause: D6.2(c)}
   auction.ac_cut: {rule: least_uniform_cut, clause: D6.3}
   auction.ac_limits: {rule: lower_by_the_excess, clause: D6.4}
-  auction.pricing: {rule: implicit_nodal_prices, clause: D7}
+  auction.pricing: {rule: implicit_nodal_prices, clause: "D7, D8.2"}
   predispatch.reductions:
     - {rule: firm_right, clause: "1.2, 2.1"}
     - {rule: transmission_if_cut, clause: "2.4"}
@@ -81,6 +85,15 @@ parameters:
     value: 1.0
     clause: 3.1.2
     basis: stated
+  capacity.equal_import:
+    type: text
+    choices: [limiting, not_limiting]
+    description:
+      en: Whether an import capacity equal to the least of the others is the one that limits
+      es: Si una capacidad de importación igual a la menor de las demás es la limitante
+    value: limiting
+    clause: 3.1.2
+    basis: assumed
   guarantee.monthly_share:
     type: number
     unit: share
@@ -149,6 +162,52 @@ parameters:
     value: false
     clause: 3.3.15
     basis: stated
+  auction.contingency_limits:
+    type: text
+    choices: [emergency, normal]
+    description:
+      en: Whether a branch may carry its emergency limit after a contingency
+      es: Si una rama puede llevar su límite de emergencia tras una contingencia
+    value: emergency
+    clause: D2.1, D2.2
+    basis: assumed
+  auction.outage_model:
+    type: text
+    choices: [each_state, whole_month]
+    description:
+      en: Whether awards must fit each state of the month, or any outage lasts the whole month
+      es: Si lo asignado debe caber en cada estado del mes o toda indisponibilidad dura el mes entero
+    value: each_state
+    clause: D5
+    basis: assumed
+  auction.least_outage_hours:
+    type: number
+    unit: h
+    minimum: 0
+    description:
+      en: A branch that is out for fewer hours of a month counts as in service
+      es: Una rama que sale menos horas en un mes cuenta como en servicio
+    value: 24
+    clause: D5
+    basis: assumed
+  auction.over_certificate:
+    type: text
+    choices: [reject, trim]
+    description:
+      en: Whether a request for more than is certified is rejected, or trimmed
+      es: Si una solicitud por más de lo certificado se rechaza o se recorta
+    value: reject
+    clause: 3.2.7(b)
+    basis: assumed
+  auction.rejected_requests:
+    type: text
+    choices: [ignored, counted]
+    description:
+      en: Whether only accepted requests bear on others, or any request's sale and loss offer, even of 0%
+      es: Si solo las solicitudes aceptadas inciden en las demás, o toda venta y oferta de pérdidas, aun de 0%
+    value: ignored
+    clause: 3.3.4
+    basis: stated
   auction.existing_rights:
     type: text
     choices: [netted, gross]
@@ -186,6 +245,15 @@ parameters:
     value: 10
     clause: D4.1.1 (1)
     basis: assumed
+  auction.loss_slope:
+    type: text
+    choices: [corrected, printed]
+    description:
+      en: Whether the piecewise losses add up to r·F², or to half of it as printed
+      es: Si las pérdidas por tramos suman r·F² o la mitad, como en el texto
+    value: corrected
+    clause: D4.1.1 (2)
+    basis: assumed
   auction.loss_price:
     type: text
     choices: [marginal, uniform]
@@ -198,9 +266,9 @@ parameters:
   calendar.country:
     type: text
     description:
-      en: "Whose public holidays count, as an ISO code: that of the operator's seat"
-      es: "País cuyos feriados cuentan, en código ISO: el de la sede del EOR"
-    value: SV
+      en: "Whose public holidays count, as the ISO code of a country or of a part of one: the operator's seat"
+      es: "País o departamento cuyos feriados cuentan, en código ISO: la sede del EOR"
+    value: SV-SS
     clause: 3.2.5
     basis: assumed
   calendar.annual_months:
@@ -212,6 +280,17 @@ parameters:
     value: [6, 12]
     clause: 3.2.3(a)
     basis: stated
+  calendar.lead_months:
+    type: integer
+    unit: months
+    minimum: 0
+    maximum: 12
+    description:
+      en: From the month of an auction to the usual first month of its rights
+      es: Del mes de una asignación al primer mes habitual de sus derechos
+    value: 1
+    clause: 3.2.3
+    basis: assumed
   calendar.transitional_month:
     type: text
     description:
@@ -260,6 +339,17 @@ parameters:
       es: Del cierre de solicitudes al fin de su verificación
     value: 2
     clause: 3.2.9
+    basis: stated
+  calendar.accepted_list_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the end of the checks to the list of accepted and rejected requests
+      es: Del fin de la verificación al listado de solicitudes aceptadas y rechazadas
+    value: 1
+    clause: 3.2.10
     basis: stated
   calendar.results_days:
     type: integer
@@ -338,6 +428,17 @@ parameters:
     value: 5
     clause: 3.3.8, 3.3.9
     basis: stated
+  calendar.performance_guarantee_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the invoices to an annual right's performance guarantee
+      es: De la facturación a la Garantía de Debido Cumplimiento de un derecho anual
+    value: 5
+    clause: 3.3.10
+    basis: stated
   calendar.settlement_days:
     type: integer
     unit: business days
@@ -348,6 +449,17 @@ parameters:
       es: Del pago a la liquidación
     value: 2
     clause: 3.7.1
+    basis: stated
+  calendar.paper_invoices_days:
+    type: integer
+    unit: business days
+    minimum: 0
+    maximum: 60
+    description:
+      en: From the settlement to the invoices on paper
+      es: De la liquidación al envío de la facturación en forma física
+    value: 1
+    clause: 3.6.1
     basis: stated
   calendar.certificates_days:
     type: integer

@@ -57,8 +57,8 @@ def test_a_case_that_has_lost_its_transfer_limits():
 
 
 def test_a_table_under_another_name_is_named_with_the_error_that_it_causes():
-    Path("case/requests.csv").rename("case/bids of june.csv")
-    assert "bids of june.csv is not a known table" in command("run auction case", status=2)
+    Path("case/branches.csv").rename("case/lines of june.csv")
+    assert "lines of june.csv is not a known table" in command("run auction case", status=2)
 
 
 def test_a_missing_table_that_another_procedure_makes():

@@ -189,6 +189,7 @@ def test_a_right_that_a_contingency_strands_does_not_flow_to_the_reference(refer
 @pytest.mark.parametrize(("limit", "loss_pct", "held_mw"), [(0, 5, 0), (50, 0, 20)])
 def test_where_no_loss_can_be_supplied_nothing_is_awarded(limit, loss_pct, held_mw):
     result = auction(
+        {"rejected_requests": "counted"},  # So that an offer of 0% switches losses on.
         nodes="node,area; A,GT; B,SV; C,SV",
         branches=f"{LINE['branches']}; M,B,C,0.1,0.02,{limit}",
         rights=f"{RIGHTS}; E,H,B,C,{held_mw},2016-07,2016-07",

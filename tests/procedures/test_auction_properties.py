@@ -82,13 +82,35 @@ def test_with_no_loss_on_offer_new_rights_add_none_to_the_existing_ones(seed, mo
     case = invented.auction(seed, losses=True, existing=True)
     case["requests"] = case["requests"].with_columns(max_loss_pct=0)
     case["rights"] = case["rights"].with_columns(loss_mw=0)
-    awards, _ = cleared(case, loss_model=model)
+    awards, _ = cleared(case, loss_model=model, rejected_requests="counted")
     grid, rights = oracles.Grid(case), case["rights"]
     before = grid.moves(rights) @ rights["mw"].to_numpy()
     after = before + grid.moves(awards) @ awards["won"].to_numpy()
     lost = [grid.losses(grid.ptdf @ injected, model).sum() for injected in (before, after)]
     assert lost[1] <= lost[0] + 1e-3
     assert awards["loss_mw"].sum() == 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_adding_a_rejected_request_changes_no_award_or_payment(seed):
+    case, random = invented.auction(seed, seed % 3 == 0, existing=True), np.random.default_rng(seed)
+    held = case["rights"].select("agent", "injection_node", "withdrawal_node", "mw", sells="right")
+    sale = held.head(1).with_columns(request=pl.lit("SALE"), bid_usd=1.0, kind=pl.lit("DF"))
+    timely = pl.concat([case["requests"], sale], how="diagonal_relaxed")
+    timely = timely.with_columns(received=pl.lit("2016-06-01"))
+    purchase = {"agent": "A1", **invented.path(random, case), "kind": "DF"}
+    late = invented.rows([
+        {**purchase, "request": "LOSSES", "mw": 30, "bid_usd": 9000.0, "max_loss_pct": 5},
+        {**purchase, "request": "ZERO", "mw": 5000, "bid_usd": 0.0},
+        sale.row(0, named=True) | {"request": "SECOND_SALE"},
+    ]).with_columns(received=pl.lit("2016-06-03"))  # fmt: skip
+    before, after = (
+        cleared(case | {"requests": requests}, allow_sales=True)[1]
+        for requests in (timely, pl.concat([timely, late], how="diagonal_relaxed"))
+    )
+    assert after["admission"]["accepted"].sum() == len(timely)
+    for table in ("awards", "rights", "right_prices", "limits", "income"):
+        assert_frame_equal(before[table], after[table], check_exact=True)
 
 
 def test_compensation_far_above_the_losses_is_noticed():

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
-from merrules.grid.limits import Limits
+from merrules.grid.limits import Layout, Limits, State, limits_of
 from merrules.grid.network import Floats
 from merrules.kernel.context import Context, Journal
 from merrules.kernel.hooks import Notify, cite
 from merrules.procedures.auction import hooks
 from merrules.procedures.auction.ac_flows import LoadFlows
-from merrules.procedures.auction.ac_model import Finding
+from merrules.procedures.auction.ac_model import AcTrial, Finding
+from merrules.procedures.auction.inputs import only
 from merrules.procedures.auction.model import Allocation, Market
 from merrules.procedures.procedure import Results, result_table
 
@@ -45,22 +46,25 @@ class Check:
 
 
 def check(market: Market, cleared: Allocation, flows: LoadFlows, context: Context) -> Check:
+    states = _by_state(market)
+
     def findings(allocation: Allocation, cut: float = 0) -> list[Found]:
-        trial = flows.trial(market, allocation.mw * (1 - cut), allocation.loss_mw * (1 - cut))
-        if trial is None:
-            return [Found("not_converged", Finding(), None)]
+        awards = allocation.mw * (1 - cut), allocation.loss_mw * (1 - cut)
+        trials = [flows.trial(state, *awards) for _, state in states]
+        # Only the first state's losses count.
+        trials[1:] = [trial and evolve(trial, loss_mw=0 * trial.loss_mw) for trial in trials[1:]]
         return [
-            Found(condition.rule.name, finding, cite(condition.rule))
-            for condition in context.rules(hooks.ac_conditions)
-            for finding in condition(trial)
+            found
+            for trial, (first, state) in zip(trials, states, strict=True)
+            for found in _test(trial, state, first, context)
         ]
 
     def passes(allocation: Allocation, cut: float) -> bool:
         return not findings(allocation, cut)
 
-    first = flows.trial(market, cleared.mw, cleared.loss_mw)
+    first = flows.trial(states[0][1], cleared.mw, cleared.loss_mw)
     result = Check(market, cleared, float(first.loss_mw.sum()) if first else None, [], "unresolved")
-    if flows.before(market) is None:
+    if any(flows.before(state) is None for _, state in states):
         return evolve(result, found=[findings(cleared)], status="not_converged")
     # The notices of a clearing that may be thrown away are not the auction's.
     clear = evolve(context, journal=Journal()).rule(hooks.allocation)
@@ -85,15 +89,46 @@ def check(market: Market, cleared: Allocation, flows: LoadFlows, context: Contex
     return result
 
 
+def _by_state(market: Market) -> list[tuple[int, Market]]:
+    """The market in each state of its network, with the position of that state's first limit."""
+    held, states, first = market.held_in_any_state, [], 0
+    for layout in market.limits.layouts:
+        limits = limits_of([layout])
+        carried = only(held, layout.topology.connects(held.source, held.sink))
+        states.append((first, evolve(market, limits=limits, held=carried)))
+        first += len(limits.mw)
+    return states
+
+
+def _test(trial: AcTrial | None, state: Market, first: int, context: Context) -> Iterator[Found]:
+    """The faults of one state, told by the limits of the whole month."""
+    name = state.limits.layouts[0].name
+    if trial is None:
+        yield Found("not_converged", Finding(name or None), None)
+        return
+    for condition in context.rules(hooks.ac_conditions):
+        for finding in condition(trial):
+            if finding.limit is not None:
+                finding = evolve(finding, limit=first + finding.limit)
+            elif name:
+                finding = evolve(finding, subject=f"{finding.subject or ''} {name}".strip())
+            yield Found(condition.rule.name, finding, cite(condition.rule))
+
+
 def lowered(limits: Limits, mw: Floats) -> Limits:
     """The same limits, with these sizes."""
-    state, network = limits.states[0], limits.topology.network
+    sizes = np.split(mw, np.cumsum([len(state.mw) for state in limits.states])[:-1])
+    return limits_of([_resized(*each) for each in zip(limits.states, sizes, strict=True)])
+
+
+def _resized(state: State, mw: Floats) -> Layout:
+    network = state.topology.network
     forward, backward = network.limit.copy(), network.reverse_limit.copy()
     cuts = np.cumsum([len(state.forward), len(state.backward)])
     forward[state.forward], backward[state.backward], sums = np.split(mw, cuts)
     smaller = evolve(network, limit=forward, reverse_limit=backward)
     corridors = [evolve(c, mw=size) for c, size in zip(state.corridors, sums, strict=True)]
-    return Limits(smaller.topology(limits.topology.closed), corridors)
+    return Layout(smaller.topology(state.topology.closed), corridors, state.layout.name)
 
 
 def tables(checks: Sequence[Check], applied: bool, context: Context) -> Results:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         Auction,
         Deadline,
         Market,
+        NetworkState,
         Pricing,
         Request,
         Requirements,
@@ -35,8 +36,26 @@ def capacity(transfer: Transfer) -> float:
 
 
 @hook("auction.topology", gives="limits")
-def topology(auction: Auction, month: str, deadlines: dict[str, date]) -> Flags:
-    """For each branch of `auction.network`, whether it is in service for the month's rights."""
+def topology(
+    auction: Auction, month: str, deadlines: dict[str, date]
+) -> Flags | list[NetworkState]:
+    """For each branch of `auction.network`, whether it is in service for the month's rights.
+
+    Or several such states, which the awards must all fit. Losses are those of the first.
+    """
+
+
+@hook("auction.adjustments", many=True, gives="admission, awards")
+def adjustments(auction: Auction, request: Request) -> Request:
+    """The request as it is to be checked and cleared."""
+
+
+@hook("auction.defaulters", many=True, gives="admission.required_guarantee_usd")
+def defaulters(auction: Auction) -> dict[str, float]:
+    """The agents that a default marks, each with the share of its bids that it must guarantee.
+
+    With no rule, every agent that is `defaulted` in `agents` or has a row in `defaults` is marked.
+    """
 
 
 @hook("auction.minimum_bid", gives="admission.minimum_bid_usd")

@@ -9,6 +9,7 @@ from attrs import evolve, fields_dict
 from merrules.grid.limits import Limits
 from merrules.grid.network import Flags
 from merrules.kernel.context import Context
+from merrules.kernel.text import Text
 from merrules.procedures.auction.model import Auction, Market, Paths, Request
 from merrules.procedures.calendar import MONTHS_IN_A_YEAR, add_months, month_of
 from merrules.procedures.network import Transfer, positions, read_network, read_transfers
@@ -77,28 +78,50 @@ def market_of(
     position = {node: k for k, node in enumerate(auction.network.nodes)}
     held = {right.right: right for right in auction.rights if right.stands_in(month)}
 
-    def connected(rights: Sequence[Right]) -> Paths:
-        paths = Paths.of(rights, position)
-        joined = limits.topology.connects(paths.source, paths.sink)
-        for right in (rights[k] for k in np.flatnonzero(~joined).tolist()):
-            ends = right.injection_node, right.withdrawal_node
-            context.notify(
-                "no_path",
-                right.right,
-                f"In {month} no branch joins {ends[0]} to {ends[1]}: {right.right} takes no part.",
-                f"En {month} ninguna rama une {ends[0]} con {ends[1]}: {right.right} no participa.",
-            )
-        return evolve(paths, mw=paths.mw * joined, loss_mw=paths.loss_mw * joined)
+    def joined(paths: Paths) -> Flags:
+        """States by paths."""
+        ends = paths.source, paths.sink
+        return np.array([layout.topology.connects(*ends) for layout in limits.layouts])
 
+    wanted = [_as_right(request, month, held) for request in accepted]
+    asked, standing = Paths.of(wanted, position), Paths.of(list(held.values()), position)
+    for rights, paths in ((wanted, asked), (list(held.values()), standing)):
+        for right, states in zip(rights, joined(paths).T, strict=True):
+            if not states.all():
+                _tell_of_no_path(right, month, states.any(), paths is asked, context)
     return Market(
         auction,
         month,
         limits,
         read_contingencies(auction),
         tuple(accepted),
-        asked=connected([_as_right(request, month, held) for request in accepted]),
+        asked=only(asked, np.logical_and.reduce(joined(asked))),
         selling=np.array([request.sells is not None for request in accepted], dtype=bool),
-        held=connected(list(held.values())),
+        held=only(standing, joined(standing)[0]),
+        held_in_any_state=standing,
+    )
+
+
+def only(paths: Paths, kept: Flags) -> Paths:
+    """The other paths get 0 MW."""
+    return evolve(paths, mw=paths.mw * kept, loss_mw=paths.loss_mw * kept)
+
+
+def _tell_of_no_path(
+    right: Right, month: str, at_times: bool, is_request: bool, context: Context
+) -> None:
+    name, source, sink = right.right, right.injection_node, right.withdrawal_node
+    when = Text(f"For part of {month}", f"En parte de {month}")
+    if not at_times:
+        when = Text(f"In {month}", f"En {month}")
+    then = (
+        Text(" in those hours", " en esas horas") if at_times and not is_request else Text("", "")
+    )
+    context.notify(
+        "no_path",
+        name,
+        f"{when.en} no branch joins {source} to {sink}: {name} takes no part{then.en}.",
+        f"{when.es} ninguna rama une {source} con {sink}: {name} no participa{then.es}.",
     )
 
 

@@ -5,11 +5,11 @@ from datetime import date
 from datetime import date as Day
 
 import numpy as np
-from attrs import frozen
+from attrs import Factory, frozen
 
 from merrules.grid.limits import Limits
 from merrules.grid.network import Flags, Floats, Indices, Network
-from merrules.procedures.network import in_service
+from merrules.procedures.network import in_service, outage_hours
 from merrules.procedures.rights import FIRM, Right
 from merrules.tables.table import Case
 
@@ -38,7 +38,10 @@ class Request:
 
 @frozen(eq=False)
 class Auction:
-    """The whole auction. `case` has its tables, for whatever else a rule needs."""
+    """The whole auction. `case` has its tables, for whatever else a rule needs.
+
+    `defaulter_shares` is what the rules of `auction.defaulters` gave.
+    """
 
     date: date
     term: str
@@ -51,10 +54,27 @@ class Auction:
     authorised: frozenset[str]
     defaulters: frozenset[str]
     case: Case
+    defaulter_shares: Mapping[str, float] = Factory(dict)
 
     def in_service(self, built_by: Day, first: Day, last: Day) -> Flags:
         """The branches built by a day that have no outage on any day from `first` to `last`."""
         return in_service(self.case, self.network, built_by, first, last)
+
+    def built_by(self, day: Day) -> Flags:
+        """The branches built by a day, whatever their outages."""
+        return in_service(self.case, self.network, day, Day.max, Day.min)
+
+    def outage_hours(self, month: str) -> Flags:
+        """The month's hours by branches: whether an outage takes the branch out in that hour."""
+        return outage_hours(self.case, self.network, month)
+
+
+@frozen(eq=False)
+class NetworkState:
+    """The branches in service for part of a month. `name` follows the label of each limit."""
+
+    name: str
+    closed: Flags
 
 
 @frozen
@@ -68,11 +88,16 @@ class Deadline:
 
 @frozen
 class Requirements:
-    """What one request must meet. None: there is no such requirement."""
+    """What one request must meet. None: there is no such requirement.
+
+    A request is first checked by itself. If it passes, each check is made again with `peers`: all
+    the requests that failed no other check, itself included.
+    """
 
     deadlines: Mapping[str, date]
     minimum_bid_usd: float | None
     guarantee_usd: float | None
+    peers: tuple[Request, ...] = ()
 
 
 @frozen(eq=False)
@@ -103,7 +128,8 @@ class Market:
     """One month of the auction. Arrays follow the order of `requests`, the accepted ones.
 
     `asked.loss_mw` is a buyer's whole loss offer, or the losses that go with what a seller offers.
-    A path that the month's network does not connect has 0 MW, in `asked` and in `held` alike.
+    A request that any state of the month's network splits has 0 MW. So has a right in `held` that
+    the first state splits, while `held_in_any_state` has the MW of every right.
     `contingencies` marks the branches lost in each contingency of the case.
     """
 
@@ -115,6 +141,7 @@ class Market:
     asked: Paths
     selling: Flags
     held: Paths
+    held_in_any_state: Paths = Factory(lambda market: market.held, takes_self=True)
 
 
 @frozen(eq=False)

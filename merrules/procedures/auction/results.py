@@ -31,6 +31,7 @@ class Verdict:
     request: Request
     needs: Requirements
     failed: tuple[Rule, ...]
+    raised_by: tuple[Rule, ...] = ()
 
 
 @frozen
@@ -43,14 +44,14 @@ class Month:
 def tables(
     auction: Auction, verdicts: Sequence[Verdict], months: Sequence[Month], context: Context
 ) -> Results:
-    awards = result_table("awards", _awards(auction, months))
+    awards = result_table("awards", _awards(auction, months, context))
     sellers = [request.request for request in auction.requests if request.sells]
     net_mw = pl.when(pl.col("request").is_in(sellers)).then(-pl.col("mw")).otherwise("mw")
     won = awards.select(party="agent", usd=-pl.col("payment_usd"), mw=net_mw / len(months))
     parties = pl.DataFrame({"party": [r.agent for r in auction.requests]}, {"party": pl.String})
     return {
         "auction": auction.case["auction"].frame.drop(ROW),
-        "admission": result_table("admission", map(_admission, verdicts)),
+        "admission": result_table("admission", _admission(auction, verdicts)),
         "awards": awards,
         "right_prices": pl.concat(map(_prices, months)),
         "limits": result_table("limits", (row for month in months for row in _limits(month))),
@@ -67,23 +68,53 @@ def tables(
     }
 
 
-def _admission(verdict: Verdict) -> tuple[Any, ...]:
-    return (
-        verdict.request.request,
-        verdict.request.agent,
-        not verdict.failed,
-        ";".join(rule.name for rule in verdict.failed) or None,
-        cite(*verdict.failed) or None,
-        verdict.needs.minimum_bid_usd,
-        verdict.needs.guarantee_usd,
-    )
+def call(auction: Auction, context: Context) -> Results:
+    """What is published before any request comes, beside the calendar and the capacities.
+
+    An auction that is held leaves it out, or its prices would pass to the next one as an input.
+    """
+    case = auction.case
+    if auction.requests:
+        return {}
+    if not case["requests"].given:
+        context.notify(
+            "no_requests",
+            "requests",
+            "The case has no requests, so the run gives only what the call publishes.",
+            "El caso no tiene solicitudes, así que solo se da lo que publica la convocatoria.",
+        )
+    nodes = case["nodes"].frame.filter("tradable").select("node", "area", "name")
+    prices = case["projected_prices"].frame.filter(pl.col("month").is_in(auction.months))
+    published = {"projected_prices": prices.drop(ROW)} if case["projected_prices"].given else {}
+    return {"tradable_nodes": nodes, **published}
 
 
-def _awards(auction: Auction, months: Sequence[Month]) -> Iterator[tuple[Any, ...]]:
+def _admission(auction: Auction, verdicts: Sequence[Verdict]) -> Iterator[tuple[Any, ...]]:
+    given = set(auction.case["requests"].frame.select("request", "mw", "bid_usd").iter_rows())
+    for verdict in verdicts:
+        request = verdict.request
+        terms = request.mw, request.bid_usd
+        yield (
+            request.request,
+            request.agent,
+            not verdict.failed,
+            ";".join(rule.name for rule in verdict.failed) or None,
+            cite(*verdict.failed, *verdict.raised_by) or None,
+            verdict.needs.minimum_bid_usd,
+            verdict.needs.guarantee_usd,
+            *((None, None) if (request.request, *terms) in given else terms),
+        )
+
+
+def _awards(
+    auction: Auction, months: Sequence[Month], context: Context
+) -> Iterator[tuple[Any, ...]]:
     # Rounded over the whole term, so that twelve roundings cannot carry a payment past its bid.
     paid = apportion(np.column_stack([month.pricing.payment_usd for month in months])) / 100
     held = {right.right for right in auction.rights}
-    taken = held | {request.request for request in auction.requests}
+    ignored = context.params.get("auction.rejected_requests") == "ignored"
+    rivals = months[0].market.requests if ignored else auction.requests
+    taken = held | {request.request for request in rivals}
     for k, request in enumerate(months[0].market.requests):
         right = request.sells or request.request
         if not request.sells and right in held:
@@ -113,7 +144,14 @@ def _limits(month: Month) -> Iterator[tuple[Any, ...]]:
     prices = _limit_prices(month.allocation)
     full = np.flatnonzero((used >= limits.mw - TOLERANCE_MW) | (prices > 0))
     for k in np.union1d(limits.corridors, full):
-        yield month.market.month, limits.label(k), used[k], limits.mw[k], prices[k]
+        yield (
+            month.market.month,
+            limits.label(k),
+            used[k],
+            limits.mw[k],
+            prices[k],
+            limits.loop_mw[k],
+        )
 
 
 def _request_limits(month: Month) -> pl.DataFrame:
@@ -157,7 +195,8 @@ def _rights(auction: Auction, awards: pl.DataFrame) -> Iterator[Right]:
         else:
             ends = asked.injection_node, asked.withdrawal_node
             details = month, month, asked.kind, loss_mw, asked.loss_node, usd
-            bought.append(Right(right, agent, *ends, mw, *details))
+            certified = asked.certified_injection_mw, asked.certified_withdrawal_mw
+            bought.append(Right(right, agent, *ends, mw, *details, *certified))
     for right in auction.rights:
         yield from _what_remains(right, sold)
     yield from bought

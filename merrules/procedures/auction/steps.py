@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
-from attrs import astuple, evolve
+from attrs import astuple
 
-from merrules.grid.limits import Limits
+from merrules.grid.limits import Layout, limits_of
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
-from merrules.procedures.auction import ac_check, hooks, inputs, results
+from merrules.procedures.auction import ac_check, admission, hooks, inputs, results
 from merrules.procedures.auction.ac_flows import LoadFlows
-from merrules.procedures.auction.model import Allocation, Auction, Market, Request, Requirements
+from merrules.procedures.auction.model import Allocation, Auction, Market, NetworkState, Request
 from merrules.procedures.network import (
     NETWORK,
     NETWORK_OPTIONS,
@@ -27,8 +27,7 @@ Cleared = tuple[Market, Allocation]
 
 
 def run(case: Case, context: Context) -> Results:
-    auction = inputs.read_auction(case)
-    auction = evolve(auction, defaulters=auction.defaulters.union(case["defaults"].frame["agent"]))
+    auction = admission.prepared(inputs.read_auction(case), context)
     tell_if_transfers_are_free(case, context.notify)
     calendar = context.rule(hooks.calendar)(auction)
     deadlines = {deadline.step: deadline.date for deadline in calendar}
@@ -36,7 +35,7 @@ def run(case: Case, context: Context) -> Results:
         (transfer.from_area, transfer.to_area): context.rule(hooks.capacity)(transfer)
         for transfer in inputs.transfers_in_force(auction, context)
     }
-    verdicts = admit(auction, deadlines, context)
+    verdicts = admission.admit(auction, deadlines, context)
     accepted = [verdict.request for verdict in verdicts if not verdict.failed]
     cleared = list(clear(auction, accepted, capacities, deadlines, context))
     cleared, checks = verify(auction, cleared, context)
@@ -46,21 +45,9 @@ def run(case: Case, context: Context) -> Results:
         "calendar": result_table("calendar", map(astuple, calendar)),
         "capacities": result_table("capacities", ((*k, mw) for k, mw in capacities.items())),
         **results.tables(auction, verdicts, months, context),
+        **results.call(auction, context),
         **checks,
     }
-
-
-def admit(auction: Auction, deadlines: dict[str, date], context: Context) -> list[results.Verdict]:
-    minimums = context.rule(hooks.minimum_bid)(auction, list(auction.requests))
-    guarantees = context.rule(hooks.guarantee)(auction, list(auction.requests))
-    checks, verdicts = context.rules(hooks.admission), []
-    for request in auction.requests:
-        needs = Requirements(
-            deadlines, minimums.get(request.request), guarantees.get(request.request)
-        )
-        failed = tuple(check.rule for check in checks if check(auction, request, needs))
-        verdicts.append(results.Verdict(request, needs, failed))
-    return verdicts
 
 
 def clear(
@@ -72,8 +59,11 @@ def clear(
 ) -> Iterator[Cleared]:
     sums = corridors(auction.case, auction.network, capacities)
     for month in auction.months:
-        closed = context.rule(hooks.topology)(auction, month, deadlines)
-        limits = Limits(auction.network.topology(closed), sums)
+        given = context.rule(hooks.topology)(auction, month, deadlines)
+        states = given if isinstance(given, list) else [NetworkState("", given)]
+        limits = limits_of([
+            Layout(auction.network.topology(state.closed), sums, state.name) for state in states
+        ])  # fmt: skip
         market = inputs.market_of(auction, month, limits, accepted, context)
         with clearing(month):
             yield market, context.rule(hooks.allocation)(market)
@@ -117,14 +107,15 @@ PROCEDURE = Procedure(
     title=Text("Auction of firm rights", "Subasta de Derechos Firmes"),
     run=run,
     hooks=hooks_of("auction"),
-    inputs=(*NETWORK, "auction", "requests"),
+    inputs=(*NETWORK, "auction"),
     optional=(
-        *NETWORK_OPTIONS, "agents", "projected_prices", "rights", "income", "contingencies",
-        "holidays", "defaults",
+        *NETWORK_OPTIONS, "requests", "agents", "projected_prices", "rights", "income",
+        "contingencies", "holidays", "defaults",
     ),
     results=(
         "admission", "capacities", "awards", "right_prices", "limits", "request_limits", "income",
-        "rights", "calendar", "auction", "ac_checks", "ac_findings", "ac_awards",
+        "rights", "calendar", "auction", "ac_checks", "ac_findings", "ac_awards", "tradable_nodes",
+        "projected_prices",
     ),
     dated_by=("auction",),
     figures={

@@ -7,7 +7,7 @@ import polars as pl
 from merrules.kernel.text import Text
 from merrules.report.explanations import limits
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_inputs, total
-from merrules.report.words import Say, money, mw, number, usd
+from merrules.report.words import Say, citation, money, mw, number, usd
 
 
 def _request(inquiry: Inquiry) -> Iterator[str]:
@@ -27,6 +27,13 @@ def _request(inquiry: Inquiry) -> Iterator[str]:
             f"bid {bid} for the whole term.",
             f"{agent} solicitó un {asked['kind']} de {size} del nodo {source} al nodo {sink} y "
             f"ofertó {bid} por todo el período de validez.",
+        )
+    if (admitted := verdict.get("adjusted_mw")) is not None:
+        asked |= {"mw": admitted, "bid_usd": verdict["adjusted_bid_usd"]}
+        size, bid, clause = mw(admitted), usd(asked["bid_usd"]), inquiry.cite("auction.adjustments")
+        yield say(
+            f"It was taken as {size} for {bid} {clause}.",
+            f"Se tomó como {size} por {bid} {clause}.",
         )
     yield from _admission(inquiry, asked, verdict)
     if verdict["accepted"]:
@@ -49,6 +56,9 @@ def _admission(inquiry: Inquiry, asked: Row, verdict: Row) -> Iterator[str]:
         if posted is not None:
             given = say(f"it posted {usd(posted)}", f"constituyó {usd(posted)}")
         clause = inquiry.cite("auction.guarantee")
+        if _raised_by_a_default(inquiry, verdict):
+            clause += say(", raised by its default ", ", elevada por su incumplimiento ")
+            clause += inquiry.cite("auction.defaulters")
         yield say(
             f"It needed a guarantee of {usd(needed)} {clause}, and {given}.",
             f"Requería una garantía de {usd(needed)} {clause} y {given}.",
@@ -70,6 +80,15 @@ def _admission(inquiry: Inquiry, asked: Row, verdict: Row) -> Iterator[str]:
         "Fue rechazada, por lo que no se le asigna ni paga nada:",
     )
     yield inquiry.details(step, reasons)
+
+
+def _raised_by_a_default(inquiry: Inquiry, verdict: Row) -> bool:
+    cited = (verdict["clause"] or "").split("; ")
+    return any(
+        rule["hook"] == "auction.defaulters" and " ".join(citation(rule)).strip() in cited
+        for used in inquiry.stored.record["rulesets"]
+        for rule in used["rules"]
+    )
 
 
 def _facts(inquiry: Inquiry, reason: str, asked: Row) -> str:

@@ -16,7 +16,7 @@ def of_branch(branch: str) -> pl.Expr:
 def of_area(area: str) -> pl.Expr:
     """The transfer limits to and from an area."""
     name = pl.escape_regex(area)
-    return pl.col("limit").str.contains(rf"^({name}>[^()]+|[^()]+>{name}( after .*)?)$")
+    return pl.col("limit").str.contains(rf"^({name}>[^()]+|[^()]+>{name}( (with|after) .*)?)$")
 
 
 def describe_branch(inquiry: Inquiry, clause: str = "") -> Iterator[str]:
@@ -32,6 +32,11 @@ def describe_branch(inquiry: Inquiry, clause: str = "") -> Iterator[str]:
         f"Va del nodo {start} al nodo {end}. Su límite en ese sentido es {there}, y en el "
         f"contrario, {back}.",
     )
+    if (emergency := row["emergency_limit_mw"]) is not None:
+        size = mw(emergency)
+        yield say(f"Its emergency limit is {size}.", f"Su límite de emergencia es {size}.")
+    if shift := row["shift_deg"]:
+        yield say(f"It shifts the phase by {shift:g}°.", f"Introduce un desfase de {shift:g}°.")
     if len(outages := inquiry.stored.input("outages", mine)):
         spans = say.series(
             say.span(*days) for days in outages.select("first_date", "last_date").rows()

@@ -31,7 +31,9 @@ def awards(case: Case, results: Results) -> pl.DataFrame:
     "No award loads a limit that is exceeded", "Ninguna asignación carga un límite que se exceda"
 )
 def limits(case: Case, results: Results) -> pl.DataFrame:
-    over = results["limits"].filter(pl.col("used_mw") > pl.col("limit_mw") + TOLERANCE_MW)
+    # A loop flow may pass a limit by itself. Some stored folders have no column for it.
+    allowed = pl.max_horizontal(pl.col("^(limit|loop)_mw$"))
+    over = results["limits"].filter(pl.col("used_mw") > allowed + TOLERANCE_MW)
     # Rights that already stood may overload a limit by themselves, and are not taken back.
     spans = case["rights"].frame.select("first_month", "last_month").rows()
     shared = [m for m in over["month"] if any(first <= m <= last for first, last in spans)]
