@@ -6,15 +6,16 @@ restore feasibility, then reduced-gradient steps descend without leaving it.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from scipy.linalg import qr
 
 from merrules.grid.network import Flags, Floats, Indices
-from merrules.kernel.errors import UnsolvedError
 
 FEASIBLE = 1e-8
+_DOUBTFUL = 1e-6
 _OVERSHOOT = 1e-10
 _PIVOT = 1e-9
 _REFRESH = 60
@@ -26,6 +27,10 @@ class InfeasibleError(Exception):
     def __init__(self, weights: Floats) -> None:
         super().__init__()
         self.weights = weights
+
+
+class StalledError(Exception):
+    """The steps cycle, or their basis is singular."""
 
 
 class Curvature:
@@ -100,13 +105,37 @@ def minimise(
     """
     scale = np.abs(rows).max(axis=1, initial=0)
     scale[scale < 1e-6] = 1
-    search = _Search(objective, rows / scale[:, None], room / scale, equal, start)
-    if far:
-        search.leap()
-    search.run()
+    rows, room = rows / scale[:, None], room / scale
+    try:
+        point = _searched(objective, rows, room, equal, start, far)
+    except InfeasibleError:
+        if not start.held.any():
+            raise
+        # A basis that is all but singular can make a feasible programme look otherwise.
+        unheld = evolve(start, held=np.zeros(len(rows), dtype=bool))
+        point = minimise(objective, rows, room, equal, unheld)
+    except StalledError:
+        from merrules.grid.interior import interior_optimum  # Seldom needed, and slow to import.
+
+        point = interior_optimum(objective, rows, room, equal)
+        with suppress(StalledError, InfeasibleError):
+            point = _searched(objective, rows, room, equal, point, far=False)
+    return evolve(point, duals=point.duals / scale)
+
+
+def _searched(
+    objective: Objective, rows: Floats, room: Floats, equal: Flags, start: Point, far: bool
+) -> Point:
+    search = _Search(objective, rows, room, equal, start)
+    try:
+        if far:
+            search.leap()
+        search.run()
+    except np.linalg.LinAlgError:
+        raise StalledError from None
     count = len(objective.cost)
     held = ~search.in_basis[count:] & (search.z[count:] >= search.upper[count:])
-    duals = np.where(held, -search.multipliers() / scale, 0.0)
+    duals = np.where(held, -search.multipliers(), 0.0)
     x = np.clip(search.z[:count], objective.lower, objective.upper)
     return Point(x, held, search.basis[search.basis < count], duals)
 
@@ -174,7 +203,7 @@ class _Search:
             moved = self.restore()
             if not self.descend() and not moved:
                 return
-        raise UnsolvedError("the optimisation does not settle")
+        raise StalledError
 
     def refresh(self) -> None:
         """Recompute whatever is otherwise only updated."""
@@ -182,10 +211,7 @@ class _Search:
         slack_rows = self.basis[~structural] - self.count
         held_rows = np.flatnonzero(~self.in_basis[self.count :])
         columns = self.matrix[:, self.basis[structural]]
-        try:
-            kernel = np.linalg.inv(columns[held_rows])
-        except np.linalg.LinAlgError:
-            raise UnsolvedError("its limits are too nearly alike to tell apart") from None
+        kernel = np.linalg.inv(columns[held_rows])
         self.inverse = np.zeros((len(self.basis), len(self.basis)))
         self.inverse[np.ix_(structural, held_rows)] = kernel
         self.inverse[np.ix_(~structural, held_rows)] = columns[slack_rows] @ kernel
@@ -233,6 +259,8 @@ class _Search:
             order = np.argsort(price, kind="stable")
             able, reach = able[order], np.cumsum((effect[able] * travel[able])[order])
             if not len(able) or reach[-1] < gaps[row] - FEASIBLE:
+                if gaps[row] < _DOUBTFUL:
+                    raise StalledError
                 raise InfeasibleError(np.abs(self.inverse[row]))
             last = min(int(np.searchsorted(reach, gaps[row])), len(able) - 1)
             flipped, entering = able[:last], int(able[last])
@@ -244,7 +272,7 @@ class _Search:
             reduced -= price[order[last]] * effect
             reduced[entering] = 0
             self.pivot(row, entering, wanted[row])
-        raise UnsolvedError("no feasible point was found")
+        raise StalledError
 
     def descend(self) -> bool:
         """Some reduced-gradient steps. False if the point was optimal already."""
@@ -291,7 +319,7 @@ class _Search:
             chosen = np.argmax(np.abs(direction[live]) * (reach <= farthest))
             blocker, length = int(live[chosen]), reach[chosen]
         if not np.isfinite(length):
-            raise UnsolvedError("its objective has no bound")
+            raise StalledError
 
         change = length * direction
         self.z[involved] += change

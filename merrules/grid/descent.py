@@ -3,11 +3,14 @@
 Each round replaces the losses by their tangents and adds their curvature to the objective.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from attrs import evolve, frozen
 
 from merrules.grid.activeset import InfeasibleError, Objective, Point, minimise
 from merrules.grid.approach import approach
+from merrules.grid.dwindling import Dwindling
 from merrules.grid.highs import most_violated
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Losses, Programme
@@ -41,6 +44,28 @@ class Iterate:
         flows: Floats = topology.angle_flows @ self.angles + topology.loop_flows
         return flows
 
+    @property
+    def cost(self) -> float:
+        return float(self.tangent.programme.cost @ self.point.x)
+
+    @property
+    def loss_prices(self) -> Floats:
+        """What 1 MW lost on each branch costs."""
+        prices: Floats = self.tangent.topology.network.halves.T @ self.prices
+        return prices
+
+    def on(self, programme: Programme) -> "Iterate":
+        """The same point in a programme with other bounds, further rows or other held branches."""
+        tangent = Tangent(programme, self.angles)
+        kept = self.constraints < min(self.tangent.first_hold, tangent.first_hold)
+        constraints = self.constraints.copy()
+        was_held, now_held = [*self.tangent.programme.held], [*programme.held]
+        for at in np.flatnonzero(self.constraints >= self.tangent.first_hold):
+            if (branch := was_held[constraints[at] - self.tangent.first_hold]) in now_held:
+                kept[at], constraints[at] = True, tangent.first_hold + now_held.index(branch)
+        point = evolve(self.point, held=self.point.held[kept], duals=self.point.duals[kept])
+        return Iterate(tangent, constraints[kept], point, self.angles, tangent.outcome(point.x)[1])
+
 
 @frozen(eq=False)
 class Face:
@@ -59,12 +84,12 @@ def solve_tangent(
     face: Face | None = None,
 ) -> Iterate:
     """The optimum on one tangent, adding constraints while any is violated."""
-    new = np.setdiff1d(tangent.balances(), constraints)
+    new = np.setdiff1d(tangent.equalities(), constraints)
     while True:
         constraints = np.concatenate([constraints, new])
         held = np.concatenate([point.held, np.zeros(len(new), dtype=bool)])
         rows, room = tangent.linear(constraints)
-        equal = constraints < tangent.first_limit
+        equal = tangent.is_equality(constraints)
         if face:
             pins = np.ones(len(face.pins), dtype=bool)
             equal = np.concatenate([equal | np.isin(constraints, face.tight), pins])
@@ -87,18 +112,41 @@ def solve_tangent(
 def settle(
     programme: Programme, objective: Objective, start: Iterate, face: Face | None = None
 ) -> Iterate:
-    """Go on from `start` until the flows stop moving."""
-    losses, topology = programme.losses, programme.limits.topology
+    """Go on from `start` until the flows stop moving. Those that only dwindle get held."""
+    losses = programme.curved_losses
     if losses is None or not losses.factor.any():
         tangent = Tangent(programme, start.angles)
         return solve_tangent(tangent, objective, start.constraints, start.point, face)
+    current, dwindling, failure = start, Dwindling(losses, start.flows), None
+    try:
+        for current in _rounds(programme, objective, start, face):
+            if dwindling.has_ended_at(current.flows):
+                break
+        else:
+            dwindling.look_at_prices(current.loss_prices, objective, current.point.x)
+    except UnsolvedError as error:
+        failure = error
+        dwindling.give_up()
+    if held := dwindling.to_hold():
+        return settle(evolve(programme, held={**programme.held, **held}), objective, current, face)
+    if failure:
+        raise failure
+    return current
+
+
+def _rounds(
+    programme: Programme, objective: Objective, start: Iterate, face: Face | None
+) -> Iterator[Iterate]:
+    """The optimum on each tangent in turn. The last solves the exact losses."""
+    losses, topology = programme.curved_losses, programme.limits.topology
+    assert losses is not None
     current, angles, moved, curvature = start, start.angles, np.inf, None
     solvable, setbacks = topology.angles_of(losses.rest), 0
     for round_ in range(_ROUNDS):
         tangent, x = Tangent(programme, angles), current.point.x
         # Near the answer the curvature hardly changes, and its columns are costly.
         if moved > 1e-2 or round_ % 4 == 0:
-            bend = _bend(losses, topology.network.halves.T @ current.prices, round_)
+            bend = _bend(losses, current.loss_prices, round_)
             curvature = tangent.curvature(bend) if bend.any() else None
         cost = objective.cost + tangent.pull(bend, x)
         bent = evolve(objective, cost=cost, curvature=curvature, centre=x)
@@ -111,13 +159,14 @@ def settle(
             setbacks += 1
             angles = (angles + solvable) / 2 if setbacks % _HALVINGS else solvable
             continue
+        yield current
         moves = np.abs(topology.angle_flows @ (current.angles - angles))[losses.factor != 0]
         before, moved = moved, moves.max()
         # A late seesaw this small comes from the tolerance on the rows, and has no better end.
         stalled = round_ >= _UNDAMPED_ROUNDS and moved > before / 10
         # Where a loss is very dear, a move that small would still show in the prices.
         if moved < SETTLED_MW * (20 if stalled else 1 / max(1, bend.max())):
-            return current
+            return
         solvable, angles = angles, current.angles
     raise UnsolvedError("its losses do not converge. Check r_pu, and any very negative price")
 

@@ -6,6 +6,7 @@ import numpy as np
 from merrules.grid.activeset import FEASIBLE, Point
 from merrules.grid.network import Floats, Indices
 from merrules.grid.tangent import Tangent
+from merrules.kernel.errors import UnsolvedError
 
 _OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1, "simplex_scale_strategy": 0}
 
@@ -26,24 +27,25 @@ def vertex(tangent: Tangent, constraints: Indices) -> tuple[Indices, Point]:
     """
     programme, highs = tangent.programme, highspy.Highs()
     for name, value in _OPTIONS.items():
-        highs.setOptionValue(name, value)
+        _accepted(highs.setOptionValue(name, value), f"the option {name}")
     x, none = np.zeros(len(programme.cost)), np.zeros(0, dtype=np.intp)
-    highs.addCols(len(x), programme.cost, x, programme.upper, 0, none, none, np.zeros(0))
+    status = highs.addCols(len(x), programme.cost, x, programme.upper, 0, none, none, np.zeros(0))
+    _accepted(status, "its offers")
     present, new = none, constraints
     while True:
         _add(highs, tangent, new)
         present = np.concatenate([present, new])
         held = np.ones(len(present), dtype=bool)
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not _finds_optimum(highs):
             return present, Point(x, ~held, none, np.zeros(len(present)))
         solution = highs.getSolution()
         x = np.array(solution.col_value)
         if not len(new := most_violated(tangent, tangent.outcome(x)[1], present)):
             break
-    basis = (
-        np.array(highs.getBasicVariables()[1]) if highs.getNumNz() else -1 - np.flatnonzero(held)
-    )
+    basis = -1 - np.flatnonzero(held)
+    if highs.getNumNz():
+        status, basis = highs.getBasicVariables()
+        _accepted(status, "to give its basis")
     held[-1 - basis[basis < 0]] = False
     return present, Point(x, held, basis[basis >= 0], -np.array(solution.row_dual))
 
@@ -52,5 +54,22 @@ def _add(highs: highspy.Highs, tangent: Tangent, constraints: Indices) -> None:
     rows, room = tangent.linear(constraints)
     row, column = np.nonzero(rows)
     starts = np.searchsorted(row, np.arange(len(rows)))
-    lower = np.where(constraints < tangent.first_limit, room, -np.inf)
-    highs.addRows(len(rows), lower, room, len(row), starts, column, rows[row, column])
+    lower = np.where(tangent.is_equality(constraints), room, -np.inf)
+    status = highs.addRows(len(rows), lower, room, len(row), starts, column, rows[row, column])
+    _accepted(status, "its limits")
+
+
+def _finds_optimum(highs: highspy.Highs) -> bool:
+    status = highs.run()
+    if status == highspy.HighsStatus.kError:
+        # HiGHS has one pool of threads, which the calling program may have sized. 0 takes any.
+        _accepted(highs.setOptionValue("threads", 0), "the option threads")
+        status = highs.run()
+    optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return bool(optimal and status != highspy.HighsStatus.kError)
+
+
+def _accepted(status: highspy.HighsStatus, what: str) -> None:
+    """A warning only says that HiGHS dropped a coefficient too small to matter to a start."""
+    if status == highspy.HighsStatus.kError:
+        raise UnsolvedError(f"HiGHS refused {what}. Look for a figure that is far too large")

@@ -14,6 +14,7 @@ AT_BOUND_MW = 1e-7
 _SAME_PRICE = 1e-6
 _NO_EFFECT = 1e-7
 _NO_BOUND = 1e12
+_ABSURD = 1e3
 
 
 class PriceSet:
@@ -29,11 +30,12 @@ class PriceSet:
         programme = tangent.programme
         binds = found.excess > -AT_BOUND_MW
         binds[: tangent.first_limit] = False
-        binds[tangent.balances()] = binds[found.constraints[found.point.duals != 0]] = True
+        binds[tangent.equalities()] = binds[found.constraints[found.point.duals != 0]] = True
         binding = np.flatnonzero(binds)
         duals = np.zeros(len(binds))
         duals[found.constraints] = found.point.duals
-        is_row, self._signed = binding >= tangent.first_row, binding >= tangent.first_limit
+        self._signed = ~tangent.is_equality(binding)
+        is_row = self._signed & (binding >= tangent.first_row)
         self.limits: Indices = np.where(self._signed & ~is_row, binding - tangent.first_limit, -1)
         self.rows: Indices = np.where(is_row, binding - tangent.first_row, -1)
         self._values = duals[binding]
@@ -44,6 +46,9 @@ class PriceSet:
         if ignored is not None:
             self._can_rise[ignored] = self._can_fall[ignored] = False
         self._free = null_space(self._matrix[:, self._can_rise & self._can_fall].T)
+        self._lossy = tangent.lossy
+        island, start = tangent.topology.island, tangent.topology.network.start
+        self._unsupplied = np.isin(island, island[start[[*programme.held]]])
         self._check()
 
     @property
@@ -79,7 +84,8 @@ class PriceSet:
             step, tight = self._best(Objective(_clean(effect), -wide, wide))
             if np.abs(step).max() >= _NO_BOUND:
                 raise UnsolvedError("the prices that its pricing rule asks for have no bound")
-            self._move(step, tight)
+            if not self._move(step, tight):
+                self.least(weights)
 
     def least_squares(self, sums: Floats, target: Floats | float = 0.0) -> None:
         """Keep the prices whose weighted sums lie nearest to a target."""
@@ -92,7 +98,18 @@ class PriceSet:
         effect, wide = right[real] * (sizes[real, None] / sizes[0]), np.full(right.shape[1], np.inf)
         curvature = Curvature(lambda steps: effect.T @ (effect @ steps), len(wide))
         step, _ = self._best(Objective(miss @ effect, -wide, wide, curvature=curvature))
-        self._move(step, right[real])
+        if not self._move(step, right[real]):
+            self.least_squares(sums, target)
+
+    def spare_shut_limits(self) -> None:
+        """Where branches are held, a limit of 0 both ways takes only the price that they cannot.
+
+        Otherwise the side that lacks supply could come out cheaper than the side that has it.
+        """
+        columns = self._to_nodes[self._unsupplied].T * (self.limits >= 0)[:, None]
+        if columns.any():
+            opposed = np.array([(np.abs(columns + one).max(axis=1) < 1e-9).any() for one in columns])
+            self.least(1.0 * (opposed & columns.any(axis=1)))
 
     def nearest_at(self, nodes: Flags, target: Floats | float = 0.0) -> None:
         """Keep the prices that, at these nodes, lie nearest to a target."""
@@ -103,10 +120,22 @@ class PriceSet:
         prices[positions[positions >= 0]] = np.maximum(self._values[positions >= 0], 0)
         return prices
 
-    def _move(self, step: Floats, fixed: Floats) -> None:
-        self._values = self._values + self._free @ step
+    def _move(self, step: Floats, fixed: Floats) -> bool:
+        """Take the step and narrow the set. An absurd step is not taken, but barred.
+
+        A loss too small to show in the quantities seems free to take any price, and at a vast one
+        it would move the others.
+        """
+        values = self._values + self._free @ step
+        usual = max(np.abs(self._cost).max(initial=0), np.abs(self.by_node).max())
+        absurd = self._lossy and np.abs(self._to_nodes @ values).max() > _ABSURD * usual > 0
+        if absurd:
+            fixed = step[None] / np.abs(step).max()
+        else:
+            self._values = values
         self._free = self._free @ null_space(fixed)
         self._check()
+        return not absurd
 
     def _best(self, objective: Objective) -> tuple[Floats, Floats]:
         """The best step within the set, and the walls of the set that press on it."""

@@ -1,5 +1,7 @@
 """What a market asks to have optimised on a network."""
 
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,6 +31,13 @@ class Losses:
         """Only what is lost beyond the losses of these flows."""
         return evolve(self, offset=self.offset - self.of(flows), rest=flows)
 
+    def straight_at(self, branches: Indices, flows: Floats) -> "Losses":
+        """With these branches' losses replaced by their tangents at these flows."""
+        factor, at = self.factor.copy(), np.zeros(len(self.factor))
+        factor[branches], at[branches] = 0, flows
+        slope, offset = self.slope + 2 * self.factor * at, self.offset - self.factor * at**2
+        return evolve(self, factor=factor, slope=slope, offset=offset)
+
     def of(self, flows: Floats) -> Floats:
         squares = flows**2
         if self.segment_mw:
@@ -52,7 +61,7 @@ class Programme:
     """Minimise cost·x for 0 ≤ x ≤ upper, with every island in balance and within `capacity`.
 
     Nodes inject `fixed` + `injections`·x, and `rows`·x + `flow_rows`·F ≤ `room`. Among equally
-    good answers the one with the least Σ x²/size is taken.
+    good answers the one with the least Σ x²/size is taken. `held` fixes some branches' flows.
     """
 
     cost: Floats
@@ -67,6 +76,14 @@ class Programme:
     room: Floats
     losses: Losses | None
     gross: tuple[Gross, ...]
+    held: Mapping[int, float] = field(factory=dict)
+
+    @cached_property
+    def curved_losses(self) -> Losses | None:
+        """The losses as the method sees them: a held branch's cannot move, so it has no curve."""
+        if self.losses is None or not self.held:
+            return self.losses
+        return self.losses.straight_at(np.array([*self.held]), np.array([*self.held.values()]))
 
     def row_values(self, x: Floats, flows: Floats) -> Floats:
         """The left side of each row. Of one that is far from its room, it may be only a bound."""

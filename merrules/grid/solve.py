@@ -1,5 +1,7 @@
 """Solves a programme: its one answer, checked against the network before it is given."""
 
+from contextlib import suppress
+
 import numpy as np
 from attrs import evolve, frozen
 
@@ -8,10 +10,11 @@ from merrules.grid.descent import Iterate, settle, solve_tangent
 from merrules.grid.highs import vertex
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Programme
+from merrules.grid.saddles import bends, past_saddles
 from merrules.grid.segments import by_segments
 from merrules.grid.tangent import Tangent
 from merrules.grid.ties import break_ties
-from merrules.grid.unsupplied import at_rest, starved, without_supply
+from merrules.grid.unsupplied import released, with_idle_branches_held, without_supply
 from merrules.kernel.errors import UnsolvedError
 
 TOLERANCE_MW = 1e-6
@@ -29,7 +32,7 @@ class Solution:
 
     @property
     def cost(self) -> float:
-        return float(self._iterate.tangent.programme.cost @ self.mw)
+        return self._iterate.cost
 
     @property
     def flows(self) -> Floats:
@@ -41,63 +44,65 @@ class Solution:
         limits = self._iterate.tangent.programme.limits
         return limits.usage(topology.angle_injections @ self._iterate.angles) + limits.loop_mw
 
+    @property
+    def is_global(self) -> bool:
+        """Whether no loss earns money, so that every start leads to this answer."""
+        return bool((bends(self._iterate) >= 0).all()) and not self._iterate.tangent.programme.held
+
 
 def solve(programme: Programme, near: Solution | None = None) -> Solution:
-    """`near` is the answer to a programme with the same variables and rows, to start from."""
-    programme = at_rest(programme, without_supply(programme))
+    """`near` is the answer to a programme with the same variables, to start from.
+
+    Unless the answer `is_global`, another start may lead to another local optimum.
+    """
     if programme.losses and programme.losses.segment_mw:
         return Solution(by_segments(programme, _optimum))
-    found = _optimum(programme, near._iterate if near else None)
-    if (stuck := starved(found)).any():
-        found = _optimum(at_rest(programme, stuck))
-    return Solution(found)
+    return Solution(_optimum(programme, near._iterate if near else None))
 
 
 def _optimum(programme: Programme, near: Iterate | None = None) -> Iterate:
+    programme = without_supply(programme)
     objective = Objective(programme.cost, np.zeros(len(programme.cost)), programme.upper)
-    found = _from_near(programme, objective, near) or _from_nothing(programme, objective)
-    _check(found)
-    programme.limits.watched = set(_limits_among(found, found.constraints[found.point.held]))
-    return found
+    if near and _alike(programme, near.tangent.programme):
+        with suppress(UnsolvedError):
+            return _finished(_from_near(programme, objective, near), objective)
+    return _finished(_from_nothing(programme, objective), objective)
 
 
-def _from_near(programme: Programme, objective: Objective, near: Iterate | None) -> Iterate | None:
-    """None where the start is of no use, or could decide which of several optima is reached."""
-    if near is None or not _alike(programme, near.tangent.programme) or not _is_convex(near):
-        return None
+def _from_near(programme: Programme, objective: Objective, near: Iterate) -> Iterate:
     before, x = near.tangent.programme.upper, np.minimum(near.point.x, programme.upper)
     x = np.where((near.point.x >= before) & (before > 0), programme.upper, x)
-    try:
-        found = break_ties(
-            settle(programme, objective, evolve(near, point=evolve(near.point, x=x)))
-        )
-    except UnsolvedError:
-        return None
-    return found if _is_convex(found) else None
+    if near.tangent.programme.held or near.tangent.first_hold > _first_hold(programme):
+        near = near.on(programme)
+    return settle(programme, objective, evolve(near, point=evolve(near.point, x=x)))
+
+
+def _first_hold(programme: Programme) -> int:
+    return programme.limits.topology.islands + len(programme.capacity) + len(programme.room)
 
 
 def _from_nothing(programme: Programme, objective: Objective) -> Iterate:
-    curved = programme.losses is not None and programme.losses.factor.any()
+    curved = programme.curved_losses is not None and programme.curved_losses.factor.any()
     tangent = Tangent(programme, None if curved else programme.limits.topology.angles_of(None))
     watched = tangent.first_limit + np.array(sorted(programme.limits.watched), dtype=np.intp)
     watched = watched[np.isfinite(tangent.room[watched])]
-    constraints, point = vertex(tangent, np.concatenate([tangent.balances(), watched]))
+    constraints, point = vertex(tangent, np.concatenate([tangent.equalities(), watched]))
+    found = solve_tangent(tangent, objective, constraints, point)
     # Starting from the one lossless answer keeps a local optimum independent of the rows' order.
-    found = break_ties(solve_tangent(tangent, objective, constraints, point))
-    return break_ties(settle(programme, objective, found)) if curved else found
+    return settle(programme, objective, break_ties(found)) if curved else found
 
 
-def _is_convex(found: Iterate) -> bool:
-    """Whether losses that earn money, which can make several optima, are a small part of all."""
-    losses = found.tangent.programme.losses
-    if losses is None:
-        return True
-    bend = losses.factor * (found.tangent.topology.network.halves.T @ found.prices)
-    return bool(bend.sum() >= 0.8 * np.abs(bend).sum())
+def _finished(found: Iterate, objective: Objective) -> Iterate:
+    found = past_saddles(released(found, objective), objective)
+    found = with_idle_branches_held(break_ties(found))
+    _check(found)
+    watched = _limits_among(found, found.constraints[found.point.held])
+    found.tangent.programme.limits.watched = set(watched)
+    return found
 
 
 def _alike(one: Programme, other: Programme) -> bool:
-    return one.limits is other.limits and one.rows.shape == other.rows.shape
+    return one.limits is other.limits and len(one.cost) == len(other.cost)
 
 
 def _limits_among(found: Iterate, constraints: Indices) -> list[int]:

@@ -4,27 +4,30 @@ import numpy as np
 from scipy import sparse
 
 from merrules.grid.activeset import Curvature
-from merrules.grid.network import NOISE, Factors, Floats, Indices
+from merrules.grid.network import NOISE, Factors, Flags, Floats, Indices, denoised, placed
 from merrules.grid.programme import Programme
 from merrules.kernel.errors import UnsolvedError
 
 
 class Tangent:
-    """Constraints are numbered: each island's balance, then the limits, then the other rows.
+    """Constraints are numbered: each island's balance, the limits, the rows, the held branches.
 
     Without `angles`, or without losses, this is the lossless programme.
     """
 
     def __init__(self, programme: Programme, angles: Floats | None = None) -> None:
         self.programme, self.topology = programme, programme.limits.topology
-        topology, losses = self.topology, programme.losses
+        topology, losses = self.topology, programme.curved_losses
         self.first_limit = topology.islands
         self.first_row = self.first_limit + len(programme.capacity)
+        self.first_hold = self.first_row + len(programme.room)
+        self._held = np.array([*programme.held], dtype=np.intp)
         # Angles leave out what phase shifts drive, so it is taken from the room instead.
         self.room = np.concatenate([
             np.zeros(topology.islands),
             programme.capacity - programme.limits.loop_mw,
             programme.room - programme.flow_rows @ topology.loop_flows,
+            [*programme.held.values()] - topology.loop_flows[self._held],
         ])  # fmt: skip
         # Transposing a sparse matrix costs more than a product with it.
         self._to_x, self._to_angles = programme.injections.T, topology.angle_flows.T
@@ -45,17 +48,21 @@ class Tangent:
                 raise UnsolvedError("its losses are as large as its flows. Check r_pu") from None
             self.delivery -= self._pull_back((self._to_angles @ slopes)[None])[0]
 
-    def balances(self) -> Indices:
-        """The islands whose balance anything bears on."""
+    def is_equality(self, constraints: Indices) -> Flags:
+        return (constraints < self.first_limit) | (constraints >= self.first_hold)
+
+    def equalities(self) -> Indices:
+        """The balances that anything bears on, and the held branches."""
         islands, nodes = self.topology.islands, len(self.delivery)
         weights = sparse.csc_array(
             (self.delivery, self.topology.island, np.arange(nodes + 1)), shape=(islands, nodes)
         )
         reach = abs(weights @ self.programme.injections) @ self.programme.upper
-        return np.flatnonzero(reach + np.abs(weights @ self.mismatch) > NOISE)
+        balances = np.flatnonzero(reach + np.abs(weights @ self.mismatch) > NOISE)
+        return np.concatenate([balances, np.arange(self.first_hold, len(self.room))])
 
     def linear(self, constraints: Indices) -> tuple[Floats, Floats]:
-        """The constraints as rows·x ≤ room. A balance is an equality."""
+        """The constraints as rows·x ≤ room, or = room."""
         known = self._look_up(constraints)
         rows = np.array([row for _, row, _ in known]).reshape(len(known), len(self.programme.cost))
         return rows, np.array([room for _, _, room in known])
@@ -70,10 +77,12 @@ class Tangent:
         programme, topology = self.programme, self.topology
         push = self.mismatch + programme.injections @ x
         angles = self.angles + self.factors.solve(push[topology.free])
+        flows = topology.angle_flows @ angles
         values = np.concatenate([
             np.bincount(topology.island, self.delivery * push),
             programme.limits.usage(topology.angle_injections @ angles),
-            programme.row_values(x, topology.angle_flows @ angles),
+            programme.row_values(x, flows),
+            flows[self._held],
         ])  # fmt: skip
         return angles, (values - self.room).astype(float, copy=False)
 
@@ -106,7 +115,7 @@ class Tangent:
             return f"the balance of the island of node {node}"
         if constraint < self.first_row:
             return f"the limit {self.programme.limits.label(constraint - self.first_limit)}"
-        return "the terms of an offer"
+        return "the terms of an offer" if constraint < self.first_hold else "an unsupplied loss"
 
     def _pull_back(self, gradients: Floats) -> Floats:
         """From gradients in the angles to gradients in the nodal injections, a row each."""
@@ -122,15 +131,19 @@ class Tangent:
 
     def _learn(self, new: Indices) -> None:
         programme, topology = self.programme, self.topology
-        is_balance, is_row = new < self.first_limit, new >= self.first_row
-        on_flows = is_limit = ~is_balance & ~is_row
+        is_balance, is_hold = new < self.first_limit, new >= self.first_hold
+        is_row = (new >= self.first_row) & ~is_hold
+        is_limit = ~is_balance & (new < self.first_row)
         weights = np.zeros((len(new), len(self.delivery)))
         weights[is_limit] = programme.limits.sensitivities(new[is_limit] - self.first_limit)
         if is_row.any() and programme.flow_rows.nnz:
             weights[is_row] = topology.sensitivities(
                 programme.flow_rows[new[is_row] - self.first_row]
             )
-            on_flows = np.count_nonzero(weights, axis=1) > 0
+        if is_hold.any():
+            held = self._held[new[is_hold] - self.first_hold]
+            weights[is_hold] = denoised(topology.sensitivities(placed(len(topology.closed), held).T))
+        on_flows = weights.any(axis=1)
         room = self.room[new] - weights @ self.net
         if self.lossy:
             gradients = (topology.angle_injections.T @ weights[on_flows].T).T

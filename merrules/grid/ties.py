@@ -22,8 +22,8 @@ def null_space(matrix: Floats) -> Floats:
     return basis
 
 
-def break_ties(optimum: Iterate) -> Iterate:
-    """The tied optimum that the rule picks. The duals stay those of the true costs."""
+def indifference(optimum: Iterate) -> tuple[Flags, Flags]:
+    """The variables that can move at no cost, and the constraints that must stay as they are."""
     tangent, point = optimum.tangent, optimum.point
     programme = tangent.programme
     rows, _ = tangent.linear(optimum.constraints)
@@ -33,9 +33,16 @@ def break_ties(optimum: Iterate) -> Iterate:
     marginal[point.basic] = True
     # The loss iteration stops a hair short, which shows in the variables known to be marginal.
     tied = (programme.upper > 0) & (reduced <= noise + 2 * reduced[marginal].max(initial=0))
-    is_balance = optimum.constraints < tangent.first_limit
     pull = point.duals[:, None] * np.abs(rows)
-    tight = is_balance | (pull > noise).any(axis=1)
+    return tied, tangent.is_equality(optimum.constraints) | (pull > noise).any(axis=1)
+
+
+def break_ties(optimum: Iterate) -> Iterate:
+    """The tied optimum that the rule picks. The duals stay those of the true costs."""
+    tangent, point = optimum.tangent, optimum.point
+    programme = tangent.programme
+    rows, _ = tangent.linear(optimum.constraints)
+    tied, tight = indifference(optimum)
     pins = _pins(optimum, rows[tight], tied)
     if pins is None:
         return optimum
@@ -49,6 +56,8 @@ def break_ties(optimum: Iterate) -> Iterate:
     fair = solve_tangent(tangent, objective, optimum.constraints, point, face)
     if tangent.lossy and np.abs(fair.flows - optimum.flows).max(initial=0) > 1e-7:
         fair = settle(programme, objective, fair, face)
+        if fair.tangent.programme is not programme:
+            fair = fair.on(programme)
     duals = np.zeros(len(fair.constraints))
     duals[: len(point.duals)] = point.duals * tight
     held = fair.point.held | (duals != 0)
@@ -61,7 +70,7 @@ def _pins(optimum: Iterate, tight_rows: Floats, tied: Flags) -> Floats | None:
     None if no tie is left.
     """
     tangent = optimum.tangent
-    losses, none = tangent.programme.losses, np.zeros((0, len(tied)))
+    losses, none = tangent.programme.curved_losses, np.zeros((0, len(tied)))
     if not (tangent.lossy and losses and losses.factor.any()):
         spare = tied.sum() > len(tight_rows) or null_space(tight_rows[:, tied]).shape[1]
         return none if spare else None
@@ -70,7 +79,6 @@ def _pins(optimum: Iterate, tight_rows: Floats, tied: Flags) -> Floats | None:
         return None
     directions = np.zeros((len(tied), free.shape[1]))
     directions[tied] = free
-    worth = tangent.topology.network.halves.T @ optimum.prices
-    priced = (losses.factor != 0) & (np.abs(worth) > 1e-7)
+    priced = (losses.factor != 0) & (np.abs(optimum.loss_prices) > 1e-7)
     flat = null_space(1e-2 * tangent.flow_changes(directions)[priced])
     return (directions @ null_space(flat.T)).T if flat.shape[1] else None

@@ -1,59 +1,64 @@
-"""Islands in which nothing can supply a loss, so that no branch that has one can carry more.
+"""Branches that are held because nothing can supply their loss, and what that does to prices.
 
-Said as Σ r·F² = 0 that has no finite price, so it is said as F = 0.
+A held branch has a price of its own, as a limit has. That is right only where no finite prices
+support the answer without it.
 """
 
 import numpy as np
 from attrs import evolve
-from scipy import sparse
 
-from merrules.grid.descent import Iterate
+from merrules.grid.activeset import Objective
+from merrules.grid.descent import Iterate, solve_tangent
 from merrules.grid.network import Flags, placed
 from merrules.grid.programme import Programme
 
-_NO_LOSS_MW = 1e-7
-_ABSURD = 1e3
+_AT_REST_MW = 1e-7
+_NO_GAIN = 1e-7
 
 
-def without_supply(programme: Programme) -> Flags:
-    """The islands where that shows in the variables' bounds."""
+def without_supply(programme: Programme) -> Programme:
+    """With the lossy branches held at rest in each island whose bounds show no supply at all."""
     losses, topology = programme.losses, programme.limits.topology
     if losses is None:
-        return np.zeros(topology.islands, dtype=bool)
+        return programme
     by_island, island = placed(topology.islands, topology.island), topology.island
     supply = (by_island @ programme.injections).maximum(0) @ programme.upper
     supply += by_island @ programme.fixed
     offsets = losses.offset * topology.closed
     supply -= np.bincount(island[topology.network.start], offsets, topology.islands)
-    lacking: Flags = supply < 1e-9
-    return lacking
+    return _at_rest(programme, (supply < 1e-9)[island[topology.network.start]])
 
 
-def starved(found: Iterate) -> Flags:
-    """The islands where it shows only in the answer: next to no flow, at an absurd price."""
-    programme, topology, x = found.tangent.programme, found.tangent.topology, found.point.x
-    if (losses := programme.losses) is None:
-        return np.zeros(topology.islands, dtype=bool)
-    away = found.flows - (0 if losses.rest is None else losses.rest)
+def released(found: Iterate, objective: Objective) -> Iterate:
+    """The same answer, with no branch held in each island that finite prices can support."""
+    topology = found.tangent.topology
     island = topology.island[topology.network.start]
-    lost = np.bincount(island, np.abs(losses.factor) * away**2, topology.islands)
-    dearest = np.abs(programme.cost[(x > 0) & (x < programme.upper)]).max(initial=0)
-    absurd = np.abs(found.prices[topology.references]) > _ABSURD * dearest
-    stuck: Flags = absurd & (lost > 0) & (lost < _NO_LOSS_MW) & (dearest > 0)
-    return stuck
+    for each in np.unique(island[[*found.tangent.programme.held]]):
+        programme = found.tangent.programme
+        elsewhere = {k: mw for k, mw in programme.held.items() if island[k] != each}
+        free = found.on(evolve(programme, held=elsewhere))
+        best = solve_tangent(free.tangent, objective, free.constraints, free.point)
+        moved = np.abs(best.point.x - found.point.x).sum()
+        if found.cost - best.cost <= _NO_GAIN * (1e-2 + moved):
+            point = evolve(best.point, x=found.point.x)
+            found = evolve(best, point=point, angles=free.angles, excess=free.excess)
+    return found
 
 
-def at_rest(programme: Programme, islands: Flags) -> Programme:
-    """The programme with the flows of these islands' lossy branches held as with no trade."""
+def with_idle_branches_held(found: Iterate) -> Iterate:
+    """Where any branch is still held, all with no market flow are, whichever the method met."""
+    programme, topology = found.tangent.programme, found.tangent.topology
+    if not programme.held or programme.losses is None:
+        return found
+    island, rest = topology.island[topology.network.start], programme.losses.rest
+    idle = np.abs(found.flows - (0 if rest is None else rest)) < _AT_REST_MW
+    return found.on(_at_rest(programme, idle & np.isin(island, island[[*programme.held]])))
+
+
+def _at_rest(programme: Programme, among: Flags) -> Programme:
     losses, topology = programme.losses, programme.limits.topology
-    if losses is None:
-        return programme
-    idle = islands[topology.island[topology.network.start]] & (losses.factor > 0) & topology.closed
-    if not idle.any():
-        return programme
-    builder = programme.extended()
-    builder.losses = evolve(losses, factor=losses.factor * ~idle, offset=losses.offset * ~idle)
-    chosen = placed(len(idle), np.flatnonzero(idle)).T
-    rest = np.zeros(idle.sum()) if losses.rest is None else losses.rest[idle]
-    builder.rows(flows=sparse.vstack([chosen, -chosen]), room=np.concatenate([rest, -rest]))
-    return builder.build()
+    assert losses is not None
+    rest = np.zeros(len(among)) if losses.rest is None else losses.rest
+    branches = np.flatnonzero(among & (losses.factor > 0) & topology.closed).tolist()
+    held = {**programme.held, **{k: float(rest[k]) for k in branches}}
+    return evolve(programme, held=held) if held else programme

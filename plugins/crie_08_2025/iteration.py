@@ -1,63 +1,93 @@
 """IV.1 to IV.3: run the optimisation, carry its cuts forward, and run it again."""
 
-import numpy as np
+from attrs import evolve
 
-from merrules.api import Flags, Notify, Optimiser, Params, Schedule, UnsolvedError, Weights, rule
+from merrules.api import Flags, Floats, Notify, Optimiser, Params, Schedule, rule
 
-_SAME_PRICE = 1e-4
+from .every_run import with_epsilon_in_every_run
+
+CAUSE = "optimisation"
+_NOISE_MW = 1e-9
 
 
 @rule("predispatch.reductions")
 def optimisation(
     schedule: Schedule, optimiser: Optimiser, params: Params, notify: Notify
 ) -> Schedule:
-    contracts, factor = schedule.hour.contracts, params["cut.modulation_factor"]
+    """IV.3.1: run it until nothing is cut. IV.3.2, IV.3.3: then modulate an extreme price."""
+    contracts = schedule.hour.contracts
     epsilon = (
         contracts.firm * params["cut.epsilon_y"] + contracts.flexible * params["cut.epsilon_x"]
     )
+    if "cut.most_epsilon_mw" not in params:
+        return with_epsilon_in_every_run(schedule, optimiser, epsilon, params, notify)
+
+    start = optimiser.with_offers_that_fit(evolve(schedule, offers_shrink=True))
+    exact = optimiser.carry(start, CAUSE)
+    if exact is start:
+        return start
+    is_cut = exact.required_mw < start.required_mw
+    with_epsilon = optimiser.carry(start, CAUSE, epsilon)
+    floor_mw = exact.required_mw - params["cut.most_drift"] * epsilon.max()
+    settled = _until_uncut(with_epsilon, optimiser, params, epsilon * ~is_cut, floor_mw)
+    if (settled.required_mw < floor_mw).any():
+        settled = _until_uncut(exact, optimiser, params)
+    is_cut = settled.required_mw < start.required_mw
+    return _modulated(settled, exact.required_mw, is_cut, epsilon, optimiser, params, notify)
+
+
+def _until_uncut(
+    schedule: Schedule,
+    optimiser: Optimiser,
+    params: Params,
+    epsilon: Floats | float = 0.0,
+    floor_mw: Floats | float = 0.0,
+) -> Schedule:
+    """Each contract loses its ε only once, since one ε can force the cut that adds the next.
+
+    It stops early if a contract falls below `floor_mw`.
+    """
     for _ in range(params["cut.most_runs"]):
-        if (culprits := optimiser.dispatch(schedule).cut_mw > 0).any():  # IV.3.1
-            schedule = optimiser.carry(schedule, "optimisation", epsilon)
-        elif (culprits := _carrying_a_weight(schedule, optimiser, factor)).any():  # IV.3.2, IV.3.3
-            epsilon = epsilon * factor
-            left = schedule.required_mw - epsilon * culprits
-            raised = _times(optimiser.weights(schedule), factor)
-            schedule = schedule.cut_required(left, "optimisation", "IV.3.2, IV.3.3").weighted(
-                raised
-            )
-            when = schedule.hour.label
+        before = optimiser.with_offers_that_fit(schedule)
+        schedule = optimiser.carry(before, CAUSE, epsilon)
+        if schedule is before or (schedule.required_mw < floor_mw).any():
+            break
+        epsilon = epsilon * (schedule.required_mw == before.required_mw)
+    return schedule
+
+
+def _modulated(
+    original: Schedule,
+    exact_mw: Floats,
+    is_cut: Flags,
+    epsilon: Floats,
+    optimiser: Optimiser,
+    params: Params,
+    notify: Notify,
+) -> Schedule:
+    """The first larger ε that leaves no extreme price at a cut contract, or else the original."""
+    contracts, when = original.hour.contracts, original.hour.label
+
+    def at_an_extreme_price(schedule: Schedule) -> Flags:
+        extreme = optimiser.extreme_nodes(schedule)
+        found: Flags = is_cut & (extreme[contracts.source] | extreme[contracts.sink])
+        return found
+
+    factor, most_mw = params["cut.modulation_factor"], params["cut.most_epsilon_mw"]
+    taken = epsilon * at_an_extreme_price(original) * (original.required_mw > 0) * factor
+    while 0 < taken.max() <= most_mw + _NOISE_MW:
+        larger = original.cut_required(exact_mw - taken, CAUSE, "IV.3.2, IV.3.3")
+        tried = _until_uncut(larger, optimiser, params)
+        if not at_an_extreme_price(tried).any():
+            names = ", ".join(contracts.rows["contract"].filter(taken > 0))
             notify(
                 "modulated",
                 when,
-                f"In {when} the prices still carried ρ or σ, so ε and the weights were raised.",
-                f"En {when} los precios aún reflejaban ρ o σ: se modularon ε y los pesos.",
+                f"In {when} an extreme price was removed by taking an ε of {taken.max():g} MW "
+                f"from {names}.",
+                f"En {when} se eliminó un precio extremo restando un ε de {taken.max():g} MW a "
+                f"{names}.",
             )
-        else:
-            return schedule
-    names = ", ".join(contracts.rows["contract"].filter(culprits).head(10))
-    raise UnsolvedError(
-        f"after {params['cut.most_runs']} runs the cuts of {names} have not settled. Most likely "
-        "each cut takes away an offer or a counterflow that the next run needs, as when a CF's "
-        "own offer must cover its losses. Add an injection offer, or raise cut.epsilon_x and "
-        "cut.epsilon_y"
-    )
-
-
-def _carrying_a_weight(schedule: Schedule, optimiser: Optimiser, factor: float) -> Flags:
-    """The contracts whose prices would change with the weights."""
-    contracts, weights = schedule.hour.contracts, optimiser.weights(schedule)
-    price = np.nan_to_num(optimiser.prices(schedule).by_node)
-    # A weight reaches the prices only through a contract that is on the point of being cut.
-    worth = np.abs(price[contracts.sink]) + np.abs(price[contracts.source])
-    suspect: Flags = (contracts.firm | contracts.flexible) & (schedule.required_mw > 0)
-    suspect &= worth >= np.where(contracts.firm, weights.firm, weights.flexible) / 2
-    if not suspect.any():
-        return suspect
-    other = optimiser.with_other_weights(schedule, _times(weights, factor)).prices(schedule)
-    moved = ~np.isclose(np.nan_to_num(other.by_node), price, rtol=_SAME_PRICE, atol=_SAME_PRICE)
-    carrying: Flags = suspect & (moved[contracts.source] | moved[contracts.sink])
-    return carrying
-
-
-def _times(weights: Weights, factor: float) -> Weights:
-    return Weights(weights.firm * factor, weights.flexible * factor)
+            return tried
+        taken = taken * factor
+    return original

@@ -18,6 +18,8 @@ from merrules.api import (
     solve,
 )
 
+from .priority import in_strict_order
+
 TOLERANCE_MW = 1e-6
 
 
@@ -57,11 +59,11 @@ def greatest_welfare(
     unbacked = np.maximum(schedule.declared_mw - schedule.backed_mw, 0) * flexible
     bought = builder.variables(0.0, unbacked, -source, unbacked / TOLERANCE_MW)
     _limit_flexibility(builder, schedule, fixed_mw, unbacked > 0, (block, cut, bought))
-    if len(follow := np.array(schedule.offers_follow_cut, dtype=np.intp)):
-        own = cut[follow], sparse.eye_array(len(follow))
-        builder.rows((block, _blocks(schedule, 1)[follow]), own, room=fixed_mw[follow])
+    _limit_firm_offers(builder, schedule, block, cut)
 
     solution = solve(builder.build(), near.solution if near else None)
+    if params.get("cut.priority") == "strict" and (solution.mw[cut] > TOLERANCE_MW).any():
+        solution = in_strict_order(builder, solution, cut[firm], cut[flexible])
     cleared = solution.mw[block]
     cut_mw = np.where(solution.mw[cut] > TOLERANCE_MW, solution.mw[cut], 0)
     injected, withdrawn, carried = (
@@ -81,6 +83,18 @@ def greatest_welfare(
         solution=solution,
         cut_variables=cut,
     )
+
+
+def _limit_firm_offers(builder: Builder, schedule: Schedule, block: Indices, cut: Indices) -> None:
+    """A run must not count on the part of a CF's offer that its own cut takes away."""
+    room = np.where(
+        schedule.hour.contracts.firm & schedule.offers_shrink, schedule.declared_mw, np.inf
+    )
+    held = list(schedule.offers_follow_cut)
+    room[held] = schedule.required_mw[held]
+    if len(which := np.flatnonzero(np.isfinite(room))):
+        own = cut[which], sparse.eye_array(len(which))
+        builder.rows((block, _blocks(schedule, 1)[which]), own, room=room[which])
 
 
 def _limit_flexibility(

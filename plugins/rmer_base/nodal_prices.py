@@ -28,6 +28,7 @@ def marginal_nodal_prices(schedule: Schedule, dispatch: Dispatch) -> NodalPrices
     ignored = None if dispatch.cut_mw.any() else dispatch.cut_variables
     prices = PriceSet(dispatch.solution, ignored)
     unique = not prices.varies_at(priced)
+    prices.spare_shut_limits()
     prices.nearest_at(priced, anchor[priced])
     prices.least_squares(np.eye(len(prices.limits))[prices.limits >= 0])
     return NodalPrices(np.where(priced, prices.by_node, np.nan), prices.by_limit, unique)

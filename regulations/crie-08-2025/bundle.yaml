@@ -14,12 +14,13 @@ module: merrules.plugins.crie_08_2025
 
 hooks:
   predispatch.reductions:
-    - {rule: CRIE-46-2015/firm_right, clause: CRIE-46-2015 1.2}
+    - {rule: CRIE-46-2015/firm_right, clause: "CRIE-46-2015 1.2, 2.1"}
     - {rule: connectivity, clause: III.1}
     - {rule: generation, clause: III.2}
     - {rule: CRIE-46-2015/transmission, clause: III.3}
     - {rule: optimisation, clause: IV.1 to IV.3}
     - {rule: guarantee, clause: "IV.4.2, IV.4.3"}
+  predispatch.weights: {rule: above_the_highest_offer, clause: "IV.1.1, IV.2.1"}
   predispatch.refunds:
     - {rule: share_of_the_payment, clause: IV.4.5}
 
@@ -31,8 +32,8 @@ parameters:
     unit: MW
     minimum: 0
     description:
-      en: εx, taken from a CNFFF for each run that cuts it
-      es: εx, que se resta a un CNFFF por cada ejecución que lo corta
+      en: εx, taken once from a CNFFF that the optimisation cuts
+      es: εx, que se resta una vez al CNFFF que la optimización corta
     value: 0.001
     clause: IV.2.1
     basis: assumed
@@ -41,8 +42,8 @@ parameters:
     unit: MW
     minimum: 0
     description:
-      en: εy, taken from a CF for each run that cuts it
-      es: εy, que se resta a un CF por cada ejecución que lo corta
+      en: εy, taken once from a CF that the optimisation cuts
+      es: εy, que se resta una vez al CF que la optimización corta
     value: 0.001
     clause: IV.1.1
     basis: assumed
@@ -50,17 +51,36 @@ parameters:
     type: number
     above: 1
     description:
-      en: By how much each modulation raises ε and the weights
-      es: Factor por el que cada modulación aumenta ε y los pesos
-    value: 2
+      en: By how much each modulation raises ε
+      es: Factor por el que cada modulación aumenta ε
+    value: 10
     clause: IV.3.2, IV.3.3
+    basis: assumed
+  cut.most_epsilon_mw:
+    type: number
+    unit: MW
+    minimum: 0
+    description:
+      en: The largest ε that a modulation may take from a contract
+      es: Mayor ε que una modulación puede restar a un contrato
+    value: 1
+    clause: IV.3.2, IV.3.3
+    basis: assumed
+  cut.most_drift:
+    type: number
+    minimum: 1
+    description:
+      en: How many times ε a contract may lose because of the others' ε, before no ε is taken
+      es: Cuántas veces ε puede perder un contrato por los ε de otros, antes de prescindir de ε
+    value: 20
+    clause: IV.3.1
     basis: assumed
   cut.most_runs:
     type: integer
     minimum: 1
     description:
-      en: Runs of one period after which the iteration is given up
-      es: Ejecuciones de un período tras las cuales se abandona la iteración
+      en: Runs of one period after which what is still cut stays cut
+      es: Ejecuciones de un período tras las cuales lo que aún se corta queda cortado
     value: 50
     clause: IV.3.1
     basis: assumed

@@ -48,6 +48,24 @@ parameters:
     value: 0.1
     clause: stand-in
     basis: assumed
+  predispatch.extreme_price_ratio:
+    type: number
+    minimum: 1
+    description:
+      en: How many times the largest price offered a nodal price may be before it is called extreme
+      es: Cuántas veces el mayor precio ofertado puede alcanzar un precio nodal sin llamarse extremo
+    value: 3
+    clause: stand-in
+    basis: assumed
+  cut.priority:
+    type: text
+    choices: [weights, strict]
+    description:
+      en: Whether the weights decide what is cut, or a CF is cut only when no cut of CNFFF spares it
+      es: Si los pesos deciden qué se corta o un CF solo se corta cuando no basta cortar los CNFFF
+    value: weights
+    clause: stand-in
+    basis: assumed
   cut.weight_b:
     type: number
     minimum: 1

@@ -1,5 +1,7 @@
 """Lets a reduction run the optimisation under the rules in force."""
 
+from functools import partial
+
 import numpy as np
 from attrs import astuple, define, evolve, field
 
@@ -8,7 +10,7 @@ from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
 from merrules.procedures.money import Cents, apportion
 from merrules.procedures.predispatch import hooks
-from merrules.procedures.predispatch.model import Dispatch, NodalPrices, Weights
+from merrules.procedures.predispatch.model import Dispatch, Hour, NodalPrices, Weights
 from merrules.procedures.predispatch.schedule import Schedule
 
 _LIMITS_NAMED = 3
@@ -25,13 +27,13 @@ class _Run:
 
 @define
 class Optimiser:
-    """Asking twice in a row about the same schedule costs one run."""
+    """Asking twice about the same schedule of a period costs one run."""
 
     _context: Context
     runs: int = field(init=False, default=0)
-    _last: _Run | None = field(init=False, default=None)
+    _period: list[_Run] = field(init=False, factory=list)
     _first: Dispatch | None = field(init=False, default=None)
-    _free: Dispatch | None = field(init=False, default=None)
+    _asked_of: Hour | None = field(init=False, default=None)
 
     def weights(self, schedule: Schedule) -> Weights:
         return self._run(schedule).weights
@@ -69,33 +71,60 @@ class Optimiser:
         left = schedule.required_mw - dispatch.cut_mw - margin_mw * is_cut
         return schedule.cut_required(left, cause, limits=_full_limits(schedule, dispatch, is_cut))
 
+    def with_offers_that_fit(self, schedule: Schedule) -> Schedule:
+        """The schedule, with each CF that would inject more than its cut leaves held to that."""
+        while True:
+            dispatch, held = self.dispatch(schedule), schedule.offers_follow_cut
+            over = dispatch.injection_mw > dispatch.declared_mw + TOLERANCE_MW
+            unfit = np.flatnonzero(over & (dispatch.cut_mw > 0)).tolist()
+            if not (new := [contract for contract in unfit if contract not in held]):
+                return schedule
+            schedule = evolve(schedule, offers_follow_cut=(*held, *new))
+
+    def extreme_nodes(self, schedule: Schedule) -> Flags:
+        """The nodes whose price passes `predispatch.extreme_price_ratio` times any offered."""
+        ratio = self._context.params.get("predispatch.extreme_price_ratio", np.inf)
+        largest = np.abs(schedule.hour.offers.price[schedule.offered_mw > 0]).max(initial=1)
+        extreme: Flags = np.abs(self.prices(schedule).by_node.round(6)) > ratio * largest
+        return extreme
+
     def with_other_weights(self, schedule: Schedule, weights: Weights) -> "Optimiser":
         """A side run, to ask about `schedule`. It leaves this optimiser as it was."""
         side = Optimiser(self._context)
         found = self._context.rule(hooks.dispatch)(schedule, weights, self.dispatch(schedule))
-        side._last = _Run(schedule, weights, found)
+        side._period.append(_Run(schedule, weights, found))
         return side
 
     def _run(self, schedule: Schedule) -> _Run:
-        if self._last is None or self._last.schedule is not schedule:
-            weights = schedule.weights or self._context.rule(hooks.weights)(schedule)
-            # A period's first run, which may cut, is most like the first run of the period before.
-            last = self._last if self._last and self._last.schedule.hour is schedule.hour else None
-            near = last.dispatch if last else self._first
-            found = self._context.rule(hooks.dispatch)(schedule, weights, near)
-            self._first = self._first if last else found
-            self._last = _Run(schedule, weights, found)
-            self.runs += 1
-        return self._last
+        if self._period and self._period[0].schedule.hour is not schedule.hour:
+            self._period.clear()
+        for run in self._period:
+            if run.schedule is schedule:
+                return run
+        weights = schedule.weights or self._context.rule(hooks.weights)(schedule)
+        dispatch = partial(self._context.rule(hooks.dispatch), schedule, weights)
+        if self._period:
+            found = dispatch(self._period[-1].dispatch)
+        else:
+            # The period before is a quick start, but must never choose among local optima.
+            found = dispatch(self._first)
+            if self._first and not found.solution.is_global:
+                found = dispatch(None)
+            self._first = found if found.solution.is_global else None
+        self._period.append(_Run(schedule, weights, found))
+        self.runs += 1
+        return self._period[-1]
 
     def _warn_if_inverted(self, schedule: Schedule) -> None:
         contracts, cut = schedule.hour.contracts, self.dispatch(schedule).cut_mw
         left = (schedule.declared_mw - cut)[contracts.flexible]
         if not (cut[contracts.firm].any() and (left > TOLERANCE_MW).any()):
             return
-        free, near = evolve(self.weights(schedule), flexible=0.0), self._free or self._first
-        self._free = self._context.rule(hooks.dispatch)(schedule, free, near)
-        if (cut - self._free.cut_mw)[contracts.firm].sum() > 10 * TOLERANCE_MW:
+        if self._asked_of is schedule.hour or self._context.params.get("cut.priority") == "strict":
+            return
+        self._asked_of, free = schedule.hour, evolve(self.weights(schedule), flexible=0.0)
+        spared = self._context.rule(hooks.dispatch)(schedule, free, self.dispatch(schedule))
+        if (cut - spared.cut_mw)[contracts.firm].sum() > 10 * TOLERANCE_MW:
             when = schedule.hour.label
             self._context.notify(
                 "priority_inverted",

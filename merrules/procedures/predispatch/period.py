@@ -6,7 +6,6 @@ import numpy as np
 from attrs import evolve, frozen
 
 from merrules.grid.network import Floats
-from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Rule, cite
 from merrules.procedures.predispatch import hooks
@@ -47,10 +46,11 @@ def clear(hour: Hour, removed: Removed, optimiser: Optimiser, context: Context) 
         context.journal.keep_notices(said)
         removed = now_removed
 
-    schedule = _with_offers_that_fit(schedule, optimiser)
+    schedule = optimiser.with_offers_that_fit(schedule)
     dispatch, prices = optimiser.dispatch(schedule), optimiser.prices(schedule)
     weights, parts = optimiser.weights(schedule), optimiser.parts_usd(schedule)
     _warn_of_prices(hour, dispatch, prices, context)
+    _warn_of_extreme_prices(schedule, optimiser, context)
     # What the last run still cuts stays cut.
     schedule = optimiser.carry(schedule, "optimisation")
     clauses += _clauses_of_new_cuts(schedule, clauses, context.rule(hooks.dispatch).rule)
@@ -79,16 +79,6 @@ def _reduce(
             if further := schedule.removals[len(removed) :]:
                 return schedule, clauses, {**removed, **dict.fromkeys(further, cite(call.rule))}
     return schedule, clauses, removed
-
-
-def _with_offers_that_fit(schedule: Schedule, optimiser: Optimiser) -> Schedule:
-    """No later run will trim the offers of a CF that the last one cuts, so that one must."""
-    while True:
-        dispatch, known = optimiser.dispatch(schedule), schedule.offers_follow_cut
-        over = (dispatch.cut_mw > 0) & (dispatch.injection_mw > dispatch.declared_mw + TOLERANCE_MW)
-        if not (new := [k for k in np.flatnonzero(over).tolist() if k not in known]):
-            return schedule
-        schedule = evolve(schedule, offers_follow_cut=(*known, *new))
 
 
 def _clauses_of_new_cuts(schedule: Schedule, cited: list[str], rule: Rule) -> Iterable[str]:
@@ -123,3 +113,24 @@ def _warn_of_prices(hour: Hour, dispatch: Dispatch, prices: NodalPrices, context
             f"In {when} the last run still cuts a contract, so its weight ρ or σ sets prices.",
             f"En {when} la última ejecución aún corta un contrato: su peso ρ o σ fija precios.",
         )
+
+
+def _warn_of_extreme_prices(schedule: Schedule, optimiser: Optimiser, context: Context) -> None:
+    if not optimiser.extreme_nodes(schedule).any():
+        return
+    hour, prices = schedule.hour, optimiser.prices(schedule)
+    worst, limits = int(np.nanargmax(np.abs(prices.by_node))), hour.limits
+    node, price = limits.topology.network.nodes[worst], f"{prices.by_node[worst]:,.2f} USD/MWh"
+    en = f"In {hour.label} the price at {node} is {price}, far beyond any price offered."
+    es = f"En {hour.label} el precio en {node} es {price}, muy lejos de todo precio ofertado."
+    # The limit that does most to set this node apart from the most ordinary one of its island.
+    beside = limits.topology.island == limits.topology.island[worst]
+    ordinary = np.nanargmin(np.where(beside, np.abs(prices.by_node), np.nan))
+    priced = np.flatnonzero(prices.by_limit > 0)
+    shares = limits.sensitivities(priced)
+    parts = np.abs(prices.by_limit[priced] * (shares[:, worst] - shares[:, ordinary])).round(6)
+    if parts.any():
+        limit = limits.label(priced[np.argmax(parts)])
+        en += f" The limit {limit} is behind it."
+        es += f" Se debe al límite {limit}."
+    context.notify("extreme_price", hour.label, en, es)

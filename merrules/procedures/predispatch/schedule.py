@@ -42,7 +42,8 @@ class Schedule:
 
     `required_mw` differs from `declared_mw` only in a CF. `backed_mw` is the most that a contract
     may physically inject. `weights`, if set, replace those of the weights rule. The CF in
-    `offers_follow_cut` may inject no more than the run's own cut leaves them.
+    `offers_follow_cut` may inject no more than the required energy that the run's own cut leaves
+    them. With `offers_shrink`, no CF may inject more than its declared energy less that cut.
     """
 
     hour: Hour
@@ -55,6 +56,7 @@ class Schedule:
     removals: tuple[Removal, ...] = ()
     weights: Weights | None = None
     offers_follow_cut: tuple[int, ...] = ()
+    offers_shrink: bool = False
 
     def cut_declared(
         self,

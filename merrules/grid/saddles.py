@@ -1,0 +1,66 @@
+"""Where a loss earns money, no first move may gain and yet a small one does: a saddle point."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from attrs import evolve
+
+from merrules.grid.activeset import Objective
+from merrules.grid.descent import Iterate, settle
+from merrules.grid.network import Floats
+from merrules.grid.ties import indifference, null_space
+from merrules.grid.unsupplied import released
+from merrules.kernel.errors import UnsolvedError
+
+_NUDGE_MW = 0.5
+_DIRECTIONS = 4
+_FLAT = 1e-9
+_NO_GAIN = 1e-7
+
+
+def bends(found: Iterate) -> Floats:
+    """By branch, half the second derivative of what its loss costs."""
+    losses = found.tangent.programme.curved_losses
+    if losses is None:
+        return np.zeros(len(found.flows))
+    by_branch: Floats = losses.factor * found.tangent.topology.closed * found.loss_prices
+    return by_branch * (np.abs(by_branch) > _FLAT)
+
+
+def past_saddles(found: Iterate, objective: Objective) -> Iterate:
+    """Nudge the flows each way in which the cost bends down, and go on from the best outcome."""
+    while True:
+        best = min(_nudged(found, objective), key=lambda each: each.cost, default=found)
+        if best.cost > found.cost - _NO_GAIN - 1e-10 * abs(found.cost):
+            return found
+        found = best
+
+
+def _nudged(found: Iterate, objective: Objective) -> Iterator[Iterate]:
+    programme, topology = found.tangent.programme, found.tangent.topology
+    for flows in _downward(found):
+        for size in (_NUDGE_MW, -_NUDGE_MW):
+            angles = found.angles + topology.angles_of(flows * size / np.abs(flows).max())
+            with suppress(UnsolvedError):
+                yield released(settle(programme, objective, evolve(found, angles=angles)), objective)
+
+
+def _downward(found: Iterate) -> list[Floats]:
+    """Changes of flows that cost nothing at first, and then gain."""
+    bend = bends(found)
+    if not (bend < 0).any():
+        return []
+    tied, tight = indifference(found)
+    free = null_space(found.tangent.linear(found.constraints)[0][np.ix_(tight, tied)])
+    steps = np.zeros((len(tied), free.shape[1]))
+    steps[tied] = free
+    changes = found.tangent.flow_changes(steps)
+    curvatures, directions = np.linalg.eigh(changes.T @ (bend[:, None] * changes))
+    if not (down := curvatures < -_FLAT).any():
+        return []
+    # Bounds may bar the steepest directions, and leave those that load one branch.
+    gains = -bend * (changes**2).sum(axis=1)
+    branches = [k for k in np.argsort(-gains, kind="stable")[:_DIRECTIONS] if gains[k] > _FLAT]
+    steepest = directions[:, down].T[:_DIRECTIONS]
+    return [changes @ direction for direction in (*steepest, *changes[branches])]
