@@ -19,6 +19,8 @@ _DOUBTFUL = 1e-6
 _OVERSHOOT = 1e-10
 _PIVOT = 1e-9
 _REFRESH = 60
+_NO_GAIN = 1e-7
+_PATIENCE = 20
 
 
 class InfeasibleError(Exception):
@@ -117,7 +119,7 @@ def minimise(
     except StalledError:
         from merrules.grid.interior import interior_optimum  # Seldom needed, and slow to import.
 
-        point = interior_optimum(objective, rows, room, equal)
+        point = interior_optimum(objective, rows, room, equal, start)
         with suppress(StalledError, InfeasibleError):
             point = _searched(objective, rows, room, equal, point, far=False)
     return evolve(point, duals=point.duals / scale)
@@ -161,7 +163,7 @@ class _Search:
         self.diagonal = np.zeros(len(self.z))
         if objective.diagonal is not None:
             self.diagonal[: self.count] = objective.diagonal
-        self.noise = 0.0
+        self.noise = self.blur = self.gained = 0.0
         self.limit = 1000 + 20 * len(self.z)
         self.random = np.random.default_rng(0)
         self.basis = self.first_basis(rows, np.flatnonzero(start.held | equal), start.basic)
@@ -198,11 +200,19 @@ class _Search:
         self.z = np.select([reduced < -_PIVOT, reduced > _PIVOT], [self.upper, self.lower], self.z)
 
     def run(self) -> None:
+        fruitless = 0
         for _ in range(self.limit // _REFRESH):
             self.refresh()
-            moved = self.restore()
+            moved, self.gained = self.restore(), 0.0
             if not self.descend() and not moved:
                 return
+            if self.gained < _NO_GAIN:
+                # Rows that are nearly alike magnify rounding, until it passes for a slope.
+                fruitless += 1
+                most = 1e-7 + 1e-9 * np.abs(self.multipliers()).max(initial=0)
+                self.blur = min(1e-10 * 10.0**fruitless, most) * (fruitless > 1)
+                if fruitless > _PATIENCE:
+                    break
         raise StalledError
 
     def refresh(self) -> None:
@@ -278,7 +288,7 @@ class _Search:
         """Some reduced-gradient steps. False if the point was optimal already."""
         stalled = 0
         noise = rounding(self.gradient, self.multipliers(), self.magnitudes)
-        noise += self.noise + self.objective.flat
+        noise += self.noise + self.blur + self.objective.flat
         for steps in range(_REFRESH):
             exact = self.gradient - self.multipliers() @ self.matrix
             reduced = exact * (np.abs(exact) > noise)
@@ -322,6 +332,7 @@ class _Search:
             raise StalledError
 
         change = length * direction
+        self.gained -= length * (reduced @ lead)
         self.z[involved] += change
         self.z[moving] = np.clip(self.z[moving], self.lower[moving], self.upper[moving])
         self.gradient[involved] += self.diagonal[involved] * change

@@ -5,19 +5,60 @@ import numpy as np
 from scipy import sparse
 
 from merrules.grid.activeset import Objective, Point
-from merrules.grid.network import Flags, Floats
+from merrules.grid.network import Flags, Floats, Indices
 from merrules.kernel.errors import UnsolvedError
 
 _ACCURACY = 1e-11
+_FIRST = 300
+_CONTENT = 1e-6
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 
 
-def interior_optimum(objective: Objective, rows: Floats, room: Floats, equal: Flags) -> Point:
-    """As `minimise`. A variable whose bound has a price is put exactly on that bound."""
-    count = len(objective.cost)
-    hessian = np.diag(np.zeros(count) if objective.diagonal is None else objective.diagonal)
+def interior_optimum(
+    objective: Objective, rows: Floats, room: Floats, equal: Flags, start: Point
+) -> Point:
+    """As `minimise`. The Hessian is dense, so variables come in only as they are needed."""
+    x, duals = np.clip(start.x, objective.lower, objective.upper), np.zeros(len(rows))
+    duals[: len(start.duals)] = start.duals
+    inside = (x > objective.lower) & (x < objective.upper)
+    firmness = np.abs(objective.gradient(x) + duals @ rows) * ~inside
+    order, free = np.argsort(firmness, kind="stable"), inside.copy()
+    free[order[:_FIRST]] = True
+    while True:
+        try:
+            point = _with_free(objective, rows, room, equal, x, np.flatnonzero(free))
+        except UnsolvedError:
+            if free.all():
+                raise
+            free[order[: 3 * free.sum()]] = True
+            continue
+        reduced = objective.gradient(point.x) + point.duals @ rows
+        can_gain = np.where(reduced < 0, point.x < objective.upper, point.x > objective.lower)
+        if not (wanted := ~free & can_gain & (np.abs(reduced) > _CONTENT)).any():
+            return point
+        free |= wanted
+
+
+def _with_free(
+    objective: Objective, rows: Floats, room: Floats, equal: Flags, x: Floats, free: Indices
+) -> Point:
+    """The optimum with the other variables as in `x`."""
+    hessian = np.diag(np.zeros(len(free)) if objective.diagonal is None else objective.diagonal[free])
     if objective.curvature:
-        hessian += objective.curvature.times(np.eye(count))
+        hessian += objective.curvature.among(free)
+    x = x.copy()
+    x[free] = 0
+    linear = Objective(objective.gradient(x)[free], objective.lower[free], objective.upper[free])
+    point = _solved(linear, hessian, rows[:, free], room - rows @ x, equal)
+    x[free] = point.x
+    return Point(x, point.held, free[point.basic], point.duals)
+
+
+def _solved(
+    objective: Objective, hessian: Floats, rows: Floats, room: Floats, equal: Flags
+) -> Point:
+    """A variable whose bound has a price is put exactly on that bound."""
+    count = len(objective.cost)
     order = np.argsort(~equal, kind="stable")
     identity = sparse.eye_array(count)
     matrix = sparse.vstack([sparse.csr_array(rows[order]), identity, -identity], format="csr")
@@ -28,7 +69,7 @@ def interior_optimum(objective: Objective, rows: Floats, room: Floats, equal: Fl
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _ACCURACY
     solved = clarabel.DefaultSolver(
         sparse.csc_matrix(np.triu(hessian)),
-        objective.gradient(np.zeros(count)),
+        objective.cost,
         sparse.csc_matrix(matrix[finite]),
         bounds[finite],
         [clarabel.ZeroConeT(equal.sum()), clarabel.NonnegativeConeT(len(finite) - equal.sum())],

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from attrs import evolve, frozen
 
-from merrules.grid.activeset import Objective
+from merrules.grid.activeset import FEASIBLE, Objective
 from merrules.grid.descent import Iterate, settle, solve_tangent
 from merrules.grid.highs import vertex
 from merrules.grid.network import Floats, Indices
@@ -18,6 +18,7 @@ from merrules.grid.unsupplied import released, with_idle_branches_held, without_
 from merrules.kernel.errors import UnsolvedError
 
 TOLERANCE_MW = 1e-6
+_CONTENT = 2e-6
 
 
 @frozen(eq=False)
@@ -43,6 +44,12 @@ class Solution:
         topology = self._iterate.tangent.topology
         limits = self._iterate.tangent.programme.limits
         return limits.usage(topology.angle_injections @ self._iterate.angles) + limits.loop_mw
+
+    def without(self, variables: Indices) -> "Solution":
+        """Only a start for another programme: this answer with some variables put at 0."""
+        x = self.mw.copy()
+        x[variables] = 0
+        return Solution(evolve(self._iterate, point=evolve(self._iterate.point, x=x)))
 
     @property
     def is_global(self) -> bool:
@@ -74,7 +81,25 @@ def _from_near(programme: Programme, objective: Objective, near: Iterate) -> Ite
     x = np.where((near.point.x >= before) & (before > 0), programme.upper, x)
     if near.tangent.programme.held or near.tangent.first_hold > _first_hold(programme):
         near = near.on(programme)
-    return settle(programme, objective, evolve(near, point=evolve(near.point, x=x)))
+    start = evolve(near, point=evolve(near.point, x=x))
+    return _if_still_optimal(programme, start) or settle(programme, objective, start)
+
+
+def _if_still_optimal(programme: Programme, start: Iterate) -> Iterate | None:
+    """A cut carried forward exactly leaves the same optimum, at a vertex too crowded to search."""
+    point, balance = start.point, start.tangent.topology.network.incidence.T @ start.flows
+    if programme.held or np.abs(_net_injections(programme, start) - balance).max() > TOLERANCE_MW:
+        return None
+    tangent = Tangent(programme, start.tangent.angles)
+    angles, excess = tangent.outcome(point.x)
+    rows, _ = tangent.linear(start.constraints)
+    reduced = programme.cost + point.duals @ rows
+    can_gain = np.where(reduced < 0, programme.upper - point.x, point.x) > FEASIBLE
+    gaps = np.abs(excess[start.constraints])[point.duals != 0]
+    broken = max(excess.max(), -excess[: tangent.first_limit].min(), gaps.max(initial=0))
+    if broken > 10 * FEASIBLE or (np.abs(reduced[can_gain]) > _CONTENT).any():
+        return None
+    return Iterate(tangent, start.constraints, point, angles, excess)
 
 
 def _first_hold(programme: Programme) -> int:
@@ -110,12 +135,18 @@ def _limits_among(found: Iterate, constraints: Indices) -> list[int]:
     return [int(c) - first for c in constraints if first <= c < end]
 
 
-def _check(found: Iterate) -> None:
-    """Against the exact losses, not their tangents."""
-    programme, topology = found.tangent.programme, found.tangent.topology
-    injected = programme.fixed + programme.injections @ found.point.x
+def _net_injections(programme: Programme, found: Iterate) -> Floats:
+    """With the exact losses, not their tangents."""
+    topology = programme.limits.topology
+    injected: Floats = programme.fixed + programme.injections @ found.point.x
     if programme.losses:
         injected -= topology.network.halves @ (programme.losses.of(found.flows) * topology.closed)
+    return injected
+
+
+def _check(found: Iterate) -> None:
+    topology = found.tangent.topology
+    injected = _net_injections(found.tangent.programme, found)
     imbalance = np.abs(injected - topology.network.incidence.T @ found.flows)
     if not imbalance.max() <= 10 * TOLERANCE_MW:
         node = topology.network.nodes[int(np.argmax(imbalance))]

@@ -54,14 +54,19 @@ def greatest_welfare(
     if bidding.any():
         injections += moves @ _blocks(schedule, 0)
     block = builder.variables(np.where(offers.sign > 0, 1, -1) * offers.price, offered, injections)
-    cut = builder.variables(np.where(firm, weights.firm, weights.flexible), fixed_mw, -moves)
+    cuttable = fixed_mw * ~np.isin(np.arange(len(firm)), schedule.spared)
+    cut = builder.variables(np.where(firm, weights.firm, weights.flexible), cuttable, -moves)
     # What the meter cannot back is bought at the seller's node. Its size keeps it out of ties.
     unbacked = np.maximum(schedule.declared_mw - schedule.backed_mw, 0) * flexible
     bought = builder.variables(0.0, unbacked, -source, unbacked / TOLERANCE_MW)
     _limit_flexibility(builder, schedule, fixed_mw, unbacked > 0, (block, cut, bought))
     _limit_firm_offers(builder, schedule, block, cut)
 
-    solution = solve(builder.build(), near.solution if near else None)
+    start = near.solution if near else None
+    if near and len(near.cut_mw) == len(firm) and near.cut_mw.any():
+        carried = schedule.required_mw < near.required_mw + near.cut_mw / 2
+        start = near.solution.without(near.cut_variables[carried])
+    solution = solve(builder.build(), start)
     if params.get("cut.priority") == "strict" and (solution.mw[cut] > TOLERANCE_MW).any():
         solution = in_strict_order(builder, solution, cut[firm], cut[flexible])
     cleared = solution.mw[block]

@@ -69,17 +69,27 @@ class Optimiser:
             return schedule
         self._warn_if_inverted(schedule)
         left = schedule.required_mw - dispatch.cut_mw - margin_mw * is_cut
-        return schedule.cut_required(left, cause, limits=_full_limits(schedule, dispatch, is_cut))
+        limits = _full_limits(schedule, dispatch, is_cut)
+        return evolve(schedule, spared=()).cut_required(left, cause, limits=limits)
 
     def with_offers_that_fit(self, schedule: Schedule) -> Schedule:
-        """The schedule, with each CF that would inject more than its cut leaves held to that."""
+        """The schedule, with each CF that would inject more than its cut leaves held to that.
+
+        With `offers_shrink`, one that is then no longer cut is spared instead, and keeps its offer.
+        """
         while True:
             dispatch, held = self.dispatch(schedule), schedule.offers_follow_cut
             over = dispatch.injection_mw > dispatch.declared_mw + TOLERANCE_MW
             unfit = np.flatnonzero(over & (dispatch.cut_mw > 0)).tolist()
-            if not (new := [contract for contract in unfit if contract not in held]):
+            uncut = [k for k in held if schedule.offers_shrink and not dispatch.cut_mw[k]]
+            if new := [k for k in unfit if k not in held]:
+                schedule = evolve(schedule, offers_follow_cut=(*held, *new))
+            elif uncut:
+                still = tuple(k for k in held if k not in uncut)
+                spared = (*schedule.spared, *uncut)
+                schedule = evolve(schedule, offers_follow_cut=still, spared=spared)
+            else:
                 return schedule
-            schedule = evolve(schedule, offers_follow_cut=(*held, *new))
 
     def extreme_nodes(self, schedule: Schedule) -> Flags:
         """The nodes whose price passes `predispatch.extreme_price_ratio` times any offered."""
@@ -104,7 +114,8 @@ class Optimiser:
         weights = schedule.weights or self._context.rule(hooks.weights)(schedule)
         dispatch = partial(self._context.rule(hooks.dispatch), schedule, weights)
         if self._period:
-            found = dispatch(self._period[-1].dispatch)
+            earlier = [run.dispatch for run in reversed(self._period)]
+            found = dispatch(min(earlier, key=lambda d: _distance(d, schedule)))
         else:
             # The period before is a quick start, but must never choose among local optima.
             found = dispatch(self._first)
@@ -132,6 +143,10 @@ class Optimiser:
                 f"In {when} cutting CNFFF further would have spared a CF. The weights decide it.",
                 f"En {when}, cortar más CNFFF habría evitado cortar un CF. Lo deciden los pesos.",
             )
+
+
+def _distance(dispatch: Dispatch, schedule: Schedule) -> float:
+    return round(float(np.abs(dispatch.required_mw - schedule.required_mw).sum()), 6)
 
 
 def _full_limits(schedule: Schedule, dispatch: Dispatch, is_cut: Flags) -> dict[int, list[str]]:

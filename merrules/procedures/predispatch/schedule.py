@@ -43,7 +43,8 @@ class Schedule:
     `required_mw` differs from `declared_mw` only in a CF. `backed_mw` is the most that a contract
     may physically inject. `weights`, if set, replace those of the weights rule. The CF in
     `offers_follow_cut` may inject no more than the required energy that the run's own cut leaves
-    them. With `offers_shrink`, no CF may inject more than its declared energy less that cut.
+    them. With `offers_shrink`, no CF may inject more than its declared energy less that cut. The
+    run may not cut the contracts in `spared`.
     """
 
     hour: Hour
@@ -57,6 +58,7 @@ class Schedule:
     weights: Weights | None = None
     offers_follow_cut: tuple[int, ...] = ()
     offers_shrink: bool = False
+    spared: tuple[int, ...] = ()
 
     def cut_declared(
         self,
