@@ -4,16 +4,18 @@ Each round replaces the losses by their tangents and adds their curvature to the
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
 
-from merrules.grid.activeset import InfeasibleError, Objective, Point, minimise
+from merrules.grid.activeset import Curvature, InfeasibleError, Objective, Point, minimise
 from merrules.grid.approach import approach
 from merrules.grid.dwindling import Dwindling
 from merrules.grid.highs import most_violated
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Losses, Programme
+from merrules.grid.refinement import refined_angles
 from merrules.grid.tangent import Tangent
 from merrules.kernel.errors import UnsolvedError
 
@@ -21,6 +23,10 @@ SETTLED_MW = 1e-6
 _ROUNDS = 200
 _UNDAMPED_ROUNDS = 12
 _HALVINGS = 8
+_LARGE = 200
+_FAR_MW = 20
+_SAME_BEND = 0.1
+_AMPLE_MW = 2
 
 
 @frozen(eq=False)
@@ -32,6 +38,7 @@ class Iterate:
     point: Point
     angles: Floats
     excess: Floats
+    bent: "Bent | None" = None
 
     @property
     def prices(self) -> Floats:
@@ -65,6 +72,22 @@ class Iterate:
                 kept[at], constraints[at] = True, tangent.first_hold + now_held.index(branch)
         point = evolve(self.point, held=self.point.held[kept], duals=self.point.duals[kept])
         return Iterate(tangent, constraints[kept], point, self.angles, tangent.outcome(point.x)[1])
+
+
+@frozen(eq=False)
+class Bent:
+    """The curvature that losses add, with the bend by branch and the injections that gave it."""
+
+    bend: Floats
+    curvature: Curvature | None
+    injections: Any
+
+    def serves(self, bend: Floats, programme: Programme) -> bool:
+        """Its columns are costly, and a slightly wrong curvature leads to the same answer."""
+        ours, theirs = self.injections, programme.injections
+        parts = ("indptr", "indices", "data")
+        same = all(np.array_equal(getattr(ours, part), getattr(theirs, part)) for part in parts)
+        return same and bool(np.abs(bend - self.bend).sum() <= _SAME_BEND * bend.sum())
 
 
 @frozen(eq=False)
@@ -140,18 +163,17 @@ def _rounds(
     """The optimum on each tangent in turn. The last solves the exact losses."""
     losses, topology = programme.curved_losses, programme.limits.topology
     assert losses is not None
-    current, angles, moved, curvature = start, start.angles, np.inf, None
+    current, angles, moved, bent = start, start.angles, np.inf, start.bent
     solvable, setbacks = topology.angles_of(losses.rest), 0
     for round_ in range(_ROUNDS):
         tangent, x = Tangent(programme, angles), current.point.x
-        # Near the answer the curvature hardly changes, and its columns are costly.
-        if moved > 1e-2 or round_ % 4 == 0:
-            bend = _bend(losses, current.loss_prices, round_)
-            curvature = tangent.curvature(bend) if bend.any() else None
-        cost = objective.cost + tangent.pull(bend, x)
-        bent = evolve(objective, cost=cost, curvature=curvature, centre=x)
+        bend = _bend(losses, current.loss_prices, round_)
+        if not (bent and len(x) > _LARGE and bent.serves(bend, programme)):
+            bent = Bent(bend, tangent.curvature(bend) if bend.any() else None, programme.injections)
+        cost = objective.cost + tangent.pull(bent.bend, x)
+        curved = evolve(objective, cost=cost, curvature=bent.curvature, centre=x)
         try:
-            current = solve_tangent(tangent, bent, current.constraints, current.point, face)
+            current = evolve(solve_tangent(tangent, curved, *_in_play(current, face), face), bent=bent)
         except UnsolvedError:
             # A tangent understates losses far from its point, and may leave energy with no taker.
             if angles is solvable:
@@ -168,7 +190,16 @@ def _rounds(
         if moved < SETTLED_MW * (20 if stalled else 1 / max(1, bend.max())):
             return
         solvable, angles = angles, current.angles
+        if len(x) > _LARGE and not face and moved < min(_FAR_MW, before / 10):
+            angles = refined_angles(tangent, objective, current.constraints, current.point, angles)
     raise UnsolvedError("its losses do not converge. Check r_pu, and any very negative price")
+
+
+def _in_play(current: Iterate, face: Face | None) -> tuple[Indices, Point]:
+    """Without the constraints that have ample room, since each tangent must compute its rows."""
+    point = current.point
+    kept = point.held | (current.excess[current.constraints] > -_AMPLE_MW) | bool(face)
+    return current.constraints[kept], evolve(point, held=point.held[kept], duals=point.duals[kept])
 
 
 def _bend(losses: Losses, worth: Floats, round_: int) -> Floats:

@@ -161,12 +161,21 @@ class Topology:
 
     def jacobian(self, slopes: Floats) -> Any:
         """How the free nodes' injections follow their angles, if losses grow by `slopes` per MW."""
-        lossless, halves = self._jacobian_parts
-        return lossless + halves.multiply(slopes).tocsr() @ self.angle_flows
+        lossless, by_slope = self._jacobian_parts
+        jacobian = lossless.copy()
+        jacobian.data += by_slope @ slopes
+        return jacobian
 
     @cached_property
     def _jacobian_parts(self) -> tuple[Any, Any]:
-        return self.angle_injections[self.free], self.network.halves[self.free]
+        """The lossless Jacobian, and what each branch's slope adds to each of its entries."""
+        halves, count = self.network.halves[self.free].tocsr(), len(self.free)
+        pattern = (halves @ abs(self.angle_flows)).tocsc()
+        rows, columns = pattern.indices, np.repeat(np.arange(count), np.diff(pattern.indptr))
+        by_slope = halves[rows].multiply(self.angle_flows.T.tocsr()[columns]).tocsr()
+        entries = self.network.incidence.T.tocsr()[self.free][rows]
+        pattern.data = entries.multiply(self.angle_flows.T.tocsr()[columns]).sum(axis=1)
+        return pattern, by_slope
 
     def connects(self, sources: Indices, sinks: Indices) -> Flags:
         joined: Flags = self.island[sources] == self.island[sinks]

@@ -99,7 +99,7 @@ def _if_still_optimal(programme: Programme, start: Iterate) -> Iterate | None:
     broken = max(excess.max(), -excess[: tangent.first_limit].min(), gaps.max(initial=0))
     if broken > 10 * FEASIBLE or (np.abs(reduced[can_gain]) > _CONTENT).any():
         return None
-    return Iterate(tangent, start.constraints, point, angles, excess)
+    return Iterate(tangent, start.constraints, point, angles, excess, start.bent)
 
 
 def _first_hold(programme: Programme) -> int:

@@ -1,7 +1,6 @@
 """A programme with its losses replaced by their tangents at given angles."""
 
 import numpy as np
-from scipy import sparse
 
 from merrules.grid.activeset import Curvature
 from merrules.grid.network import NOISE, Factors, Flags, Floats, Indices, denoised, placed
@@ -37,6 +36,7 @@ class Tangent:
         self.net: Floats = topology.angle_injections @ self.angles
         self.mismatch = programme.fixed - self.net
         self.delivery = np.ones(len(topology.island))
+        self._stacked: tuple[bytes, Floats, Floats] | None = None
         self._known: dict[int, tuple[Floats, Floats, float]] = {}
         if losses and self.lossy:
             flows = topology.angle_flows @ self.angles + topology.loop_flows
@@ -53,19 +53,19 @@ class Tangent:
 
     def equalities(self) -> Indices:
         """The balances that anything bears on, and the held branches."""
-        islands, nodes = self.topology.islands, len(self.delivery)
-        weights = sparse.csc_array(
-            (self.delivery, self.topology.island, np.arange(nodes + 1)), shape=(islands, nodes)
-        )
-        reach = abs(weights @ self.programme.injections) @ self.programme.upper
+        islands = self.topology.islands
+        weights = self.delivery * (self.topology.island == np.arange(islands)[:, None])
+        reach = self.programme.upper @ np.abs(self._to_x @ weights.T)
         balances = np.flatnonzero(reach + np.abs(weights @ self.mismatch) > NOISE)
         return np.concatenate([balances, np.arange(self.first_hold, len(self.room))])
 
     def linear(self, constraints: Indices) -> tuple[Floats, Floats]:
         """The constraints as rows·x ≤ room, or = room."""
-        known = self._look_up(constraints)
-        rows = np.array([row for _, row, _ in known]).reshape(len(known), len(self.programme.cost))
-        return rows, np.array([room for _, _, room in known])
+        if self._stacked is None or self._stacked[0] != constraints.tobytes():
+            known, count = self._look_up(constraints), len(self.programme.cost)
+            rows = np.array([row for _, row, _ in known]).reshape(len(known), count)
+            self._stacked = constraints.tobytes(), rows, np.array([room for _, _, room in known])
+        return self._stacked[1:]
 
     def weights(self, constraints: Indices) -> Floats:
         """Constraints by nodes: what 1 MW injected at each node adds to each."""
@@ -104,9 +104,13 @@ class Tangent:
         away = self.topology.angle_flows @ self.factors.solve(push)
         return self._in_x((bend * away)[:, None])[:, 0]
 
+    def by_node(self, gradients: Floats) -> Floats:
+        """From gradients in the flows to gradients in the nodal injections, a column each."""
+        return self._pull_back((self._to_angles @ gradients).T).T
+
     def _in_x(self, gradients: Floats) -> Floats:
         """From gradients in the flows to gradients in x, a column each."""
-        in_x: Floats = self._to_x @ self._pull_back((self._to_angles @ gradients).T).T
+        in_x: Floats = self._to_x @ self.by_node(gradients)
         return in_x
 
     def label(self, constraint: int) -> str:
@@ -150,7 +154,7 @@ class Tangent:
             weights[on_flows] = self._pull_back(gradients)
         weights[is_balance] = self.delivery * (topology.island == new[is_balance, None])
         room -= weights @ self.mismatch
-        rows = (self._to_x @ weights.T).T
+        rows = np.ascontiguousarray((self._to_x @ weights.T).T)
         rows[np.abs(rows) < NOISE] = 0
         if is_row.any():
             rows[is_row] += programme.coefficients(new[is_row] - self.first_row)

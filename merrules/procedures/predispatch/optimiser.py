@@ -33,6 +33,7 @@ class Optimiser:
     runs: int = field(init=False, default=0)
     _period: list[_Run] = field(init=False, factory=list)
     _first: Dispatch | None = field(init=False, default=None)
+    _free: Dispatch | None = field(init=False, default=None)
     _asked_of: Hour | None = field(init=False, default=None)
 
     def weights(self, schedule: Schedule) -> Weights:
@@ -134,8 +135,9 @@ class Optimiser:
         if self._asked_of is schedule.hour or self._context.params.get("cut.priority") == "strict":
             return
         self._asked_of, free = schedule.hour, evolve(self.weights(schedule), flexible=0.0)
-        spared = self._context.rule(hooks.dispatch)(schedule, free, self.dispatch(schedule))
-        if (cut - spared.cut_mw)[contracts.firm].sum() > 10 * TOLERANCE_MW:
+        near = self._free or self.dispatch(schedule)
+        self._free = self._context.rule(hooks.dispatch)(schedule, free, near)
+        if (cut - self._free.cut_mw)[contracts.firm].sum() > 10 * TOLERANCE_MW:
             when = schedule.hour.label
             self._context.notify(
                 "priority_inverted",
