@@ -1,9 +1,9 @@
 """The Python API: the verbs of the command line, returning data frames."""
 
+import functools
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
-from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -55,15 +55,17 @@ def run(
     from_period: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    partial: bool = False,
 ) -> Result:
     """Run a procedure on a case: a path, a mapping of names to data frames, or a list of those.
 
     A long case uses `workers` processes (all cores if None), or the Dask cluster at `scheduler`.
+    A period or month with no answer is an error, or with `partial` the notice `not_cleared`.
     """
     selection, execution = choose(on, with_, set, bundles), _execution(workers, scheduler, lang)
     case = _run.from_period(procedure, case, selection, from_period)
     folder, reporter = Path(out) if out else None, _reporter(lang) if report else None
-    return _run.run(procedure, case, selection, folder, format, execution, reporter)
+    return _run.run(procedure, case, selection, folder, format, execution, reporter, partial)
 
 
 def trial(
@@ -80,6 +82,7 @@ def trial(
     lang: str = "en",
     workers: int | None = None,
     scheduler: str | None = None,
+    partial: bool = False,
 ) -> Result:
     """Compare the rules in force with the same changed by `with_`, `set` or `versus`.
 
@@ -89,7 +92,7 @@ def trial(
     from merrules.studies.trial import sides, trial
 
     selections = sides(procedure, on, with_, set, versus, bundles)
-    study = partial(trial, procedure, case, selections)
+    study = functools.partial(trial, procedure, case, selections, partial_results=partial)
     return _study(study, out, format, _execution(workers, scheduler, lang), lang)
 
 
@@ -114,7 +117,7 @@ def sweep(
     """
     from merrules.studies.sweep import sweep
 
-    study = partial(sweep, procedure, case, choose(on, with_, set, bundles), vary)
+    study = functools.partial(sweep, procedure, case, choose(on, with_, set, bundles), vary)
     return _study(study, out, format, _execution(workers, scheduler, lang), lang)
 
 
@@ -221,7 +224,7 @@ def _execution(workers: int | None, scheduler: str | None, lang: str) -> Executi
 def _reporter(lang: str, remark: str = "") -> _run.Reporter:
     from merrules.report.html import report
 
-    return partial(report, say=Say(lang), remark=remark)
+    return functools.partial(report, say=Say(lang), remark=remark)
 
 
 def _study(

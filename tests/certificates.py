@@ -49,7 +49,9 @@ class Market:
 
 
 def slopes(function, x):
-    return np.array([function(x + step) - function(x - step) for step in np.eye(len(x)) / 1e3]).T * 500
+    return (
+        np.array([function(x + step) - function(x - step) for step in np.eye(len(x)) / 1e3]).T * 500
+    )
 
 
 def certify(market, x):
@@ -114,7 +116,9 @@ def day(case, result):
         deals = now.get("contracts", now["schedule"]).join(now["schedule"], "contract")
         for deal in deals.to_dicts():
             source, sink = grid.placed([deal["injection_node"], deal["withdrawal_node"]]).T
-            sells, buys, carries = (1.0 * (owner == deal["contract"]) * (sign == s) for s in (1, -1, 0))
+            sells, buys, carries = (
+                1.0 * (owner == deal["contract"]) * (sign == s) for s in (1, -1, 0)
+            )
             energy = 0 if carries.any() else deal["required_mw_right"]
             fixed += energy * (source * (deal["kind"] == "CNFFF") - sink)
             injections += np.outer(source - sink, carries)
@@ -137,7 +141,10 @@ def day(case, result):
 
 def auction(case, result):
     """No buyer pays past its bid. With no standing rights, the awards are optimal too."""
-    grid, awards = Grid(case), result["awards"].select("request", "loss_mw", "payment_usd", won="mw")
+    grid, awards = (
+        Grid(case),
+        result["awards"].select("request", "loss_mw", "payment_usd", won="mw"),
+    )
     asked = case["requests"].join(awards, "request")
     share = pl.col("won") / pl.col("mw")
     assert asked.filter(pl.col("payment_usd") > pl.col("bid_usd") * share + 0.02).is_empty()

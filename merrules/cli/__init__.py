@@ -58,7 +58,7 @@ class _Commands(click.Group):
 def main() -> None:
     """A rule engine for the Central American regional electricity market (MER).
 
-    Exit status: 0 done, 1 a check failed, 2 bad input or usage.
+    Exit status: 0 done, 1 a check failed or a period has no answer, 2 bad input or usage.
     """
 
 

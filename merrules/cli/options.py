@@ -95,6 +95,13 @@ def where_to_compute(command: F) -> F:
     return workers(scheduler(command))
 
 
+def exit_if_partial(result: Mapping[str, Any]) -> None:
+    from merrules.kernel.context import NOT_CLEARED
+
+    if NOT_CLEARED in result["notices"]["code"]:
+        raise click.exceptions.Exit(CHECK_FAILED)
+
+
 def print_rows(rows: Sequence[Mapping[str, object]], names: Sequence[str], as_json: bool) -> None:
     import json
 

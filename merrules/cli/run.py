@@ -32,5 +32,7 @@ def command(procedure: str, case: tuple[str, ...], set_: dict[str, str], **given
     from merrules.report.words import Say
     from merrules.verbs import run
 
-    result = run(procedure, case, set=set_, bundles=options.folders(), lang=options.lang(), **given)
+    given |= {"set": set_, "bundles": options.folders(), "lang": options.lang()}
+    result = run(procedure, case, partial=True, **given)
     click.echo(summaries.of_run(result, Say(options.lang())))
+    options.exit_if_partial(result)

@@ -27,7 +27,7 @@ def command(
     from merrules.report.words import Say
     from merrules.verbs import trial
 
-    trial(
-        procedure, case, set=set_, out=out, bundles=options.folders(), lang=options.lang(), **given
-    )
+    given |= {"set": set_, "bundles": options.folders(), "lang": options.lang()}
+    result = trial(procedure, case, out=out, partial=True, **given)
     click.echo(summaries.of_study(out.resolve(), Say(options.lang())))
+    options.exit_if_partial(result)

@@ -173,7 +173,9 @@ def _rounds(
         cost = objective.cost + tangent.pull(bent.bend, x)
         curved = evolve(objective, cost=cost, curvature=bent.curvature, centre=x)
         try:
-            current = evolve(solve_tangent(tangent, curved, *_in_play(current, face), face), bent=bent)
+            current = evolve(
+                solve_tangent(tangent, curved, *_in_play(current, face), face), bent=bent
+            )
         except UnsolvedError:
             # A tangent understates losses far from its point, and may leave energy with no taker.
             if angles is solvable:

@@ -43,7 +43,9 @@ def _with_free(
     objective: Objective, rows: Floats, room: Floats, equal: Flags, x: Floats, free: Indices
 ) -> Point:
     """The optimum with the other variables as in `x`."""
-    hessian = np.diag(np.zeros(len(free)) if objective.diagonal is None else objective.diagonal[free])
+    hessian = np.diag(
+        np.zeros(len(free)) if objective.diagonal is None else objective.diagonal[free]
+    )
     if objective.curvature:
         hessian += objective.curvature.among(free)
     x = x.copy()

@@ -108,7 +108,9 @@ class PriceSet:
         """
         columns = self._to_nodes[self._unsupplied].T * (self.limits >= 0)[:, None]
         if columns.any():
-            opposed = np.array([(np.abs(columns + one).max(axis=1) < 1e-9).any() for one in columns])
+            opposed = np.array(
+                [(np.abs(columns + one).max(axis=1) < 1e-9).any() for one in columns]
+            )
             self.least(1.0 * (opposed & columns.any(axis=1)))
 
     def nearest_at(self, nodes: Flags, target: Floats | float = 0.0) -> None:

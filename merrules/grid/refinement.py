@@ -34,7 +34,8 @@ def refined_angles(
     inverse = np.linalg.pinv(newton, rcond=1e-11, hermitian=True)
 
     touching = topology.angle_flows @ tangent.angles
-    exact, unseen, last = angles, np.zeros(len(tangent.delivery)), np.inf
+    exact, last = angles, np.inf
+    unseen: Floats = np.zeros(len(tangent.delivery))
     for _ in range(_STEPS):
         # The tangent misses a loss of factor·away², and its slope of 2·factor·away.
         away = topology.angle_flows @ exact - touching

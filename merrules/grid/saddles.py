@@ -43,7 +43,9 @@ def _nudged(found: Iterate, objective: Objective) -> Iterator[Iterate]:
         for size in (_NUDGE_MW, -_NUDGE_MW):
             angles = found.angles + topology.angles_of(flows * size / np.abs(flows).max())
             with suppress(UnsolvedError):
-                yield released(settle(programme, objective, evolve(found, angles=angles)), objective)
+                yield released(
+                    settle(programme, objective, evolve(found, angles=angles)), objective
+                )
 
 
 def _downward(found: Iterate) -> list[Floats]:

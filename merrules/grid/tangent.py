@@ -146,7 +146,9 @@ class Tangent:
             )
         if is_hold.any():
             held = self._held[new[is_hold] - self.first_hold]
-            weights[is_hold] = denoised(topology.sensitivities(placed(len(topology.closed), held).T))
+            weights[is_hold] = denoised(
+                topology.sensitivities(placed(len(topology.closed), held).T)
+            )
         on_flows = weights.any(axis=1)
         room = self.room[new] - weights @ self.net
         if self.lossy:

@@ -13,6 +13,8 @@ from merrules.kernel.hooks import Hook, P, Params, R, Rule
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import Notice, Text
 
+NOT_CLEARED = "not_cleared"
+
 
 @define
 class Use:
@@ -70,6 +72,7 @@ class Context:
     rules_on: Callable[[date], Ruleset]
     day: date
     journal: Journal = Factory(Journal)
+    left_out: frozenset[str] = frozenset()
 
     @property
     def ruleset(self) -> Ruleset:
@@ -104,6 +107,19 @@ class Context:
 
     def notify(self, code: str, subject: str, en: str, es: str = "") -> None:
         self.journal.notices[Notice(code, subject, Text(en, es))] = None
+
+    def attempt(self, subject: str, name: Text, work: Callable[[], R]) -> R | None:
+        """One period's or month's work. If it has no answer, say so and let the others go on."""
+        if subject in self.left_out:
+            return None
+        said = len(self.journal.notices)
+        try:
+            return work()
+        except UnsolvedError as error:
+            self.journal.keep_notices(said)
+            en, es = f"{name.en} cannot be solved", f"{name.es} no tiene solución"
+            self.notify(NOT_CLEARED, subject, f"{en}: {error}.", f"{es}: {error}.")
+            return None
 
     def _use(self) -> Use:
         use = self.journal.uses.setdefault(self.ruleset, Use())

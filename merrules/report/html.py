@@ -6,6 +6,7 @@ from pathlib import Path
 
 from merrules.report import basis, charts, findings, of_sweep, of_trial
 from merrules.report.page import Page, render
+from merrules.report.summaries import not_cleared
 from merrules.report.words import Say
 from merrules.studies.stored import Stored
 
@@ -41,6 +42,6 @@ def report(folder: Path, say: Say, remark: str = "") -> str:
         "carpeta de este informe contiene las tablas completas, los datos y las reglas. El comando "
         "merrules verify la comprueba y repite el cálculo.",
     )
-    conclusion, *rest = said
+    conclusion, *rest = chain(not_cleared(stored.table("notices"), say), said)
     sections += basis.sections(stored, say)
     return render(Page(say.lang, kind, title or subject, scope, conclusion, rest, sections, footer))

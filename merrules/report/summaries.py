@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from merrules.kernel.context import NOT_CLEARED
 from merrules.report.words import Say, figure, money, number, unit
 from merrules.studies import record
 from merrules.studies.result import Result, procedure_of
@@ -26,12 +27,22 @@ def of_run(result: Result, say: Say) -> str:
         "Add --out DIR to save the results.", "Añada --out DIR para guardar los resultados."
     )
     return "\n".join([
+        *not_cleared(result["notices"], say),
         f"{say(procedure.title)} ({bundles})",
         *aligned(figures),
         *(_rejected(result["admission"], say) if "admission" in result else ()),
         *_notices(notices),
         *(_where(result.folder, say) if result.folder else [unsaved]),
     ])  # fmt: skip
+
+
+def not_cleared(notices: pl.DataFrame, say: Say) -> Iterator[str]:
+    if len(subjects := notices.filter(code=NOT_CLEARED)["subject"].unique(maintain_order=True)):
+        names = say.series(subjects)
+        yield say(
+            f"Not cleared, and left out of every figure: {names}.",
+            f"Sin solución, y fuera de todas las cifras: {names}.",
+        )
 
 
 def _rejected(admission: pl.DataFrame, say: Say) -> Iterator[str]:
@@ -67,7 +78,8 @@ def of_study(folder: Path, say: Say) -> str:
         ]
         lines = [*findings.of_trial(stored, say), "", *aligned([("", *sides), *figures])]
         lines += _parties(stored.table("changes"), stored.procedure.quantity, sides, say)
-    return "\n".join([title, *lines, *_notices(basis.notices(stored, say)), *_where(folder, say)])
+    lines = [*not_cleared(stored.table("notices"), say), title, *lines]
+    return "\n".join([*lines, *_notices(basis.notices(stored, say)), *_where(folder, say)])
 
 
 def _parties(changes: pl.DataFrame, quantity: str, sides: Sequence[str], say: Say) -> list[str]:

@@ -1,7 +1,7 @@
 """Runs a procedure on one part of a case, and adds up what the parts give."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,14 +11,14 @@ from attrs import Factory, define, evolve, frozen
 
 from merrules import procedures
 from merrules.kernel import code
-from merrules.kernel.context import Context, Journal
-from merrules.kernel.errors import InputError, UnsolvedError
+from merrules.kernel.context import NOT_CLEARED, Context, Journal
+from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import Notice
 from merrules.procedures.procedure import Procedure, result_table
 from merrules.studies import record
 from merrules.tables.schema import table_schema
-from merrules.tables.table import Case
+from merrules.tables.table import Case, Table
 from merrules.tables.write import tidy
 
 TOTALLED = {"positions": "party", "summary": "figure"}
@@ -34,14 +34,42 @@ class Part:
     notices: list[Notice] = Factory(list)
     rulesets: list[dict[str, Any]] = Factory(list)
 
+    @property
+    def not_cleared(self) -> list[Notice]:
+        return [notice for notice in self.notices if notice.code == NOT_CLEARED]
+
+    def whole(self) -> "Part":
+        """Itself, or an error if some period or month of it has no answer."""
+        refuse(notice.message.en for notice in self.not_cleared)
+        return self
+
     def totals_only(self) -> "Part":
         return evolve(self, tables={n: t for n, t in self.tables.items() if n in TOTALLED})
 
 
-def compute(procedure: Procedure, case: Case, rules_on: Rules) -> tuple[Part, Journal]:
-    context = Context(rules_on, case.days[0])
+class _Watched(Mapping[str, Table]):
+    """A case's tables, with a note of those that are asked for."""
+
+    def __init__(self, tables: Mapping[str, Table]) -> None:
+        self._tables, self.asked = tables, set[str]()
+
+    def __getitem__(self, name: str) -> Table:
+        self.asked.add(name)
+        return self._tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+
+def compute(
+    procedure: Procedure, case: Case, rules_on: Rules, left_out: frozenset[str] = frozenset()
+) -> tuple[Part, Journal]:
+    context, watched = Context(rules_on, case.days[0], left_out=left_out), _Watched(case.tables)
     try:
-        tables = _tables(procedure, case, context)
+        tables = _tables(procedure, evolve(case, tables=watched), context)
     except UnsolvedError as error:
         reason = str(error).removesuffix(".")
         raise InputError(f"{procedure.name} has no answer for {case.days[0]}: {reason}.") from None
@@ -53,6 +81,14 @@ def compute(procedure: Procedure, case: Case, rules_on: Rules) -> tuple[Part, Jo
         source = code.Source(Path(inspect.getfile(procedure.run)))
         raise code.blame(error, source, f"the procedure {procedure.name}") from error
     journal = context.journal
+    for name, table in case.tables.items():
+        if len(table.frame) and name not in watched.asked:
+            context.notify(
+                "rows_not_used",
+                name,
+                f"No rule in force used the table {name}.",
+                f"Ninguna regla vigente usó la tabla {name}.",
+            )
     used = [record.describe(*use) for use in journal.uses.items()]
     return Part(tables, list(journal.notices), used), journal
 

@@ -57,19 +57,20 @@ class Runs:
 
     procedure: Procedure
     case: Case
+    left_out: frozenset[str] = frozenset()
     _done: list[Outcome] = Factory(list)
 
     def whole(self, rules_on: Rules) -> Outcome:
         for earlier in self._done:
             if earlier.holds_under(rules_on):
                 return earlier.restated(rules_on)
-        part, journal = compute(self.procedure, self.case, rules_on)
+        part, journal = compute(self.procedure, self.case, rules_on, self.left_out)
         self._done.append(Outcome(part, journal.uses))
         return self._done[-1]
 
     def totals(self, rules_on: Rules) -> Outcome:
         outcome = self.whole(rules_on)
-        light = evolve(outcome, part=outcome.part.totals_only())
+        light = evolve(outcome, part=outcome.part.whole().totals_only())
         if outcome is self._done[-1]:
             self._done[-1] = light
         return light

@@ -33,6 +33,7 @@ def run(
     format: str = "csv",
     execution: Execution = DEFAULT,
     reporter: Reporter | None = None,
+    partial_results: bool = False,
 ) -> Result:
     check_format(format, out)
     if reporter and out is None:
@@ -42,7 +43,7 @@ def run(
         totals = begin(procedure, opened, selection)
         job, tasks = Job(_work, procedure, (selection,)), ((part, None) for part in opened.parts)
         with execution.of(job, tasks, len(opened.parts), out) as results:
-            parts = (result["run"] for result in results)
+            parts = (r["run"] if partial_results else r["run"].whole() for r in results)
             if out is None:
                 return Result(procedure, _gather(parts, totals))
             with writing(out, reporter) as draft:
@@ -79,6 +80,7 @@ def check_format(format: str, out: Path | None) -> None:
 def begin(procedure: Procedure, case: OpenCase, selection: Selection) -> Totals:
     totals = Totals(procedure)
     totals.note([*case.parts.notices, *check_days(procedure, case.parts.days, selection)])
+    totals.note(_outdated(procedure, case.parts.days[-1], selection))
     return totals
 
 
@@ -98,6 +100,21 @@ def check_days(procedure: Procedure, days: list[date], selection: Selection) -> 
                     f"{bundle.id} se aplica fuera de su vigencia porque así se pidió.",
                 )
                 yield Notice("outside_dates", bundle.id, message)
+
+
+def _outdated(procedure: Procedure, last: date, selection: Selection) -> Iterator[Notice]:
+    ruleset = selection(last)
+    rules = [rule for hook in procedure.hooks for rule in ruleset.hooks.get(hook.name, ())]
+    for bundle in ruleset.bundles:
+        known = bundle.unamended_to
+        if known and (selection.on or last) > known and any(r.bundle == bundle.id for r in rules):
+            message = Text(
+                f"{bundle.id} is known to be unamended only up to {known}. Later amendments are "
+                "not modelled.",
+                f"Solo consta que {bundle.id} no se reformó hasta el {known}. Las reformas "
+                "posteriores no se modelan.",
+            )
+            yield Notice("rules_may_be_outdated", bundle.id, message)
 
 
 @contextmanager

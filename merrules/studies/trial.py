@@ -66,6 +66,7 @@ def trial(
     format: str = "csv",
     execution: Execution = DEFAULT,
     reporter: Reporter | None = None,
+    partial_results: bool = False,
 ) -> Result:
     check_format(format, out)
     procedure = find_procedure(name, selections[1].catalogue)
@@ -82,6 +83,8 @@ def trial(
             }
             shares, notices = _no_shares(procedure.quantity), list[Notice]()
             for result in results:
+                if not partial_results:
+                    result["attribution"].whole()
                 for side, folder in folders.items():
                     folder.add(result[side])
                 shares = attribution.add_up([shares, *result["attribution"].tables.values()])
@@ -103,10 +106,26 @@ def trial(
 
 
 def _work(job: Job, case: Case, _: None) -> Parts:
-    runs, (old, new) = Runs(job.procedure, case), job.selections
-    before, after = runs.whole(old), runs.whole(new)
+    """What either side cannot clear is left out of both, so that they stay comparable."""
+    (old, new), failures = job.selections, list[Notice]()
+    while True:
+        runs = Runs(job.procedure, case, frozenset(notice.subject for notice in failures))
+        before, after = runs.whole(old), runs.whole(new)
+        if not (further := before.part.not_cleared + after.part.not_cleared):
+            break
+        failures += further
     shares = attribution.attribute(runs, (old, new), before, after)
-    return {"baseline": before.part, "trial": after.part, "attribution": shares}
+    said = [_left_out(notice) for notice in failures]
+    parts = {"baseline": before.part, "trial": after.part, "attribution": shares}
+    return {name: evolve(part, notices=[*said, *part.notices]) for name, part in parts.items()}
+
+
+def _left_out(notice: Notice) -> Notice:
+    message = Text(
+        f"{notice.message.en} It is left out of both sides.",
+        f"{notice.message.es} Se omite en ambos lados.",
+    )
+    return evolve(notice, message=message)
 
 
 def _no_shares(quantity: str) -> pl.DataFrame:

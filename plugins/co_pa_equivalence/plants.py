@@ -8,8 +8,11 @@ from merrules.api import Backing, Link, Notify, Params, Plant, add_months, hours
 
 
 @rule("equivalence.admission")
-def not_in_service(link: Link, plant: Plant, notify: Notify) -> bool:
-    """3.1.1: a plant backs nothing before it starts to operate."""
+def not_in_service(link: Link, plant: Plant, params: Params, notify: Notify) -> bool:
+    """3.1.1: a plant backs nothing before it starts to operate. 3.1.2 asks only for an OEF."""
+    has_oef = plant.country == "CO" and plant.oef_mwh_year is not None
+    if has_oef and params.get("equivalence.oef_counts_before_service"):
+        return False
     if plant.in_service_from is None or plant.in_service_from <= link.date:
         return False
     notify(

@@ -16,6 +16,8 @@ def generation(schedule: Schedule, notify: Notify) -> Schedule:
         hour.case["contracts"], "meter", "III.2", notify
     ):
         return schedule
+    if ((hour.offers.sign > 0) & (hour.offers.contract < 0)).any():
+        can_check(hour.case["offers"], "meter", "III.2", notify)
     meter, maximum, free = _meters(schedule, notify)
     committed = _committed(hour, notify)
 

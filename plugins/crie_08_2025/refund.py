@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from merrules.api import Notify, Params, Refund, Schedule, rule
+from merrules.api import Hour, Notify, Params, Refund, Schedule, rule
 
 
 @rule("predispatch.refunds")
@@ -13,6 +13,8 @@ def share_of_the_payment(schedule: Schedule, params: Params, notify: Notify) -> 
     cut_mwh = sum(cuts, np.zeros(len(schedule.required_mw))) * hour.contracts.firm
     for k in np.flatnonzero(cut_mwh).tolist():
         contract, name = hour.contracts.rows["contract"][k], hour.contracts.rows["right"][k]
+        if name is None and params.get("reduction.right_check") == "own_right":
+            name = _implied_right(hour, k, notify)
         if not (right := hour.rights.get(name)) or not right.mw:
             continue
         if right.payment_usd is None:
@@ -26,3 +28,25 @@ def share_of_the_payment(schedule: Schedule, params: Params, notify: Notify) -> 
         usd = max(right.payment_usd, 0) * cut_mwh[k] / (right.mw * right.hours)
         refunds.append(Refund(contract, name, right.agent, cut_mwh[k], usd))
     return refunds
+
+
+def _implied_right(hour: Hour, contract: int, notify: Notify) -> str:
+    """The right behind a CF that names none, if its parties hold just one between its nodes."""
+    row = hour.contracts.rows.row(contract, named=True)
+    held = [
+        right.right
+        for right in hour.rights.values()
+        if right.kind == "DF"
+        and right.agent in (row["seller"], row["buyer"])
+        and right.injection_node == row["injection_node"]
+        and right.withdrawal_node == row["withdrawal_node"]
+    ]
+    if len(held) > 1:
+        name = row["contract"]
+        notify(
+            "refund_unknown",
+            name,
+            f"{name} names none of its parties' rights, so its refund was not computed.",
+            f"{name} no indica cuál de los derechos de sus partes usa: no se calculó su reintegro.",
+        )
+    return held[0] if len(held) == 1 else ""

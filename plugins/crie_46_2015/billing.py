@@ -57,7 +57,7 @@ def missed_payment_or_guarantee(
     days = _business_days(books, params)
     running = dict(zip(award.charges, accumulate(award.charges.values()), strict=True))
     duties = [(plan.due[month], "payment", total) for month, total in running.items()]
-    duties.append((books.deadlines["payment_due"], "guarantee", plan.guarantee))
+    duties.append((books.guarantee_due, "guarantee", plan.guarantee))
     found = []
     for due, kind, needed in duties:
         last = days.after(due, params["billing.grace_days"])
@@ -66,7 +66,11 @@ def missed_payment_or_guarantee(
         if last <= books.day and award.received(kind, last) < needed and unpaid:
             settled = days.after(last, params["calendar.settlement_days"])
             pays_on = settled if params["billing.called_guarantee"] == "applied" else None
-            found.append(Default(last, kind, unpaid[0], _bid_guarantee(award), pays_on))
+            cancels = params.get("billing.annulled_invoice") == "cancelled"
+            calls = kind == "payment" and params.get("billing.performance_guarantee") == "called"
+            cover = min(needed - paid, award.received("guarantee", last)) * calls
+            called = _bid_guarantee(award)
+            found.append(Default(last, kind, unpaid[0], called, pays_on, cancels, cover))
     return found
 
 

@@ -10,10 +10,12 @@ HALF_A_CENT = 0.005
 
 
 @rule("congestion.rent")
-def nodal_price_difference(hours: Congestion) -> Floats:
+def nodal_price_difference(hours: Congestion, params: Params) -> Floats:
     """Section 3: MW·(price at the withdrawal node − price at the injection node)."""
     mw = np.array([right.mw for right in hours.rights], dtype=float)
     rent: Floats = mw * (hours.withdrawal_price - hours.injection_price)
+    if params.get("congestion.rent_losses") == "charged":
+        rent -= np.array([right.loss_mw for right in hours.rights]) * hours.loss_prices()
     return rent
 
 
@@ -57,9 +59,14 @@ def by_absolute_cvt(cvt: Floats, participates: Flags, params: Params) -> Floats:
 
 
 @rule("congestion.balance")
-def spread_the_gap(net_cvt: Floats, gap: Floats) -> Floats:
+def spread_the_gap(net_cvt: Floats, gap: Floats, params: Params) -> Floats:
     """D9.2.3(d): −δ·|net|/Σ|net|, which is the print wherever the net CVTs share a sign."""
-    return -gap[:, None] * _fractions(net_cvt)
+    if params.get("congestion.balance_base") != "signed":
+        return -gap[:, None] * _fractions(net_cvt)
+    total = net_cvt.sum(axis=1, keepdims=True)
+    shares = np.divide(net_cvt, total, out=np.zeros(net_cvt.shape), where=abs(total) >= HALF_A_CENT)
+    signed: Floats = -gap[:, None] * shares
+    return signed
 
 
 @rule("congestion.income")

@@ -1,53 +1,24 @@
-"""1.2 and 2.4: the limits on a firm contract in the predispatch."""
+"""2.4 and 2.5: the pro-rata cut of firm contracts."""
 
 import numpy as np
 
-from merrules.api import Floats, Notify, Optimiser, Params, Schedule, can_check, rule
+from merrules.api import Floats, Hour, Notify, Optimiser, Params, Schedule, rule
 
 _NOISE_MW = 1e-9
 _ROUNDS = 10_000
 
 
 @rule("predispatch.reductions")
-def firm_right(schedule: Schedule, notify: Notify) -> Schedule:
-    """1.2: the CF that name a right share its MW, pro rata to their declared energy."""
-    hour, rows = schedule.hour, schedule.hour.contracts.rows
-    named = np.flatnonzero(hour.contracts.firm & rows["right"].is_not_null().to_numpy())
-    if not len(named) or not can_check(hour.case["rights"], None, "1.2", notify):
-        return schedule
-    cells = rows[named].select("contract", "right", "injection_node", "withdrawal_node").rows()
-    for contract, name, *ends in cells:
-        if (right := hour.rights.get(name)) is None:
-            notify(
-                "right_not_standing",
-                contract,
-                f"{name} has no MW on {hour.date}, so {contract} was cut to 0.",
-                f"{name} no tiene MW el {hour.date}, por lo que {contract} se redujo a 0.",
-            )
-        elif [right.injection_node, right.withdrawal_node, right.kind] != [*ends, "DF"]:
-            notify(
-                "right_mismatch",
-                contract,
-                f"{name} is not a firm right between the nodes of {contract}. Its MW were used.",
-                f"{name} no es un DF entre los nodos de {contract}. Se usaron sus MW.",
-            )
-    names, which = np.unique([name for _, name, *_ in cells], return_inverse=True)
-    held = np.array([hour.rights[name].mw if name in hour.rights else 0.0 for name in names])
-    asked = np.bincount(which, schedule.declared_mw[named])
-    mw = schedule.declared_mw.copy()
-    mw[named] *= np.divide(held, asked, out=np.ones(len(held)), where=asked > held)[which]
-    return schedule.cut_declared(mw, "firm_right", "1.2")
-
-
-@rule("predispatch.reductions")
-def transmission_if_cut(schedule: Schedule, optimiser: Optimiser, params: Params) -> Schedule:
+def transmission_if_cut(
+    schedule: Schedule, optimiser: Optimiser, params: Params, notify: Notify
+) -> Schedule:
     """2.4: the pro-rata cut is made only if the optimisation cuts a CF."""
     is_cut = optimiser.dispatch(schedule).cut_mw[schedule.hour.contracts.firm].any()
-    return transmission(schedule, params) if is_cut else schedule
+    return transmission(schedule, params, notify) if is_cut else schedule
 
 
 @rule("predispatch.reductions")
-def transmission(schedule: Schedule, params: Params) -> Schedule:
+def transmission(schedule: Schedule, params: Params, notify: Notify) -> Schedule:
     """2.4: each CF takes the least of the factors of the limits that it touches, then ε."""
     limits, contracts = schedule.hour.limits, schedule.hour.contracts
     joined = limits.topology.connects(contracts.source, contracts.sink)
@@ -72,7 +43,28 @@ def transmission(schedule: Schedule, params: Params) -> Schedule:
         int(contract): [limits.label(limit) for limit in loading.limits[deciding[:, k]]]
         for k, contract in enumerate(firm)
     }
-    return schedule.cut_required(required, "transmission", limits=full)
+    reduced = schedule.cut_required(required, "transmission", limits=full)
+    if reduced is not schedule and "reduction.late_publication" in params:
+        _tell_of_the_later_deadline(schedule.hour, params, notify)
+    return reduced
+
+
+def _tell_of_the_later_deadline(hour: Hour, params: Params, notify: Notify) -> None:
+    """2.5."""
+    if hour.case["redispatch"].given:
+        hours = params["reduction.redispatch_extra_hours"]
+        en, es = f"up to {hours:g} hours later than usual", f"con {hours:g} horas más de plazo"
+    else:
+        time = params["reduction.late_publication"]
+        en, es = f"as late as {time} the day before", f"hasta las {time} del día anterior"
+    notify(
+        "later_deadline",
+        str(hour.date),
+        f"Firm contracts were cut pro rata on {hour.date}, so the result may be published {en} "
+        "(2.5).",
+        f"El {hour.date} hubo un corte proporcional de CF, por lo que el resultado puede "
+        f"publicarse {es} (2.5).",
+    )
 
 
 def _factors(shares: Floats, mw: Floats, room: Floats, spared: bool) -> Floats:

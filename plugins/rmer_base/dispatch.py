@@ -64,8 +64,8 @@ def greatest_welfare(
 
     start = near.solution if near else None
     if near and len(near.cut_mw) == len(firm) and near.cut_mw.any():
-        carried = schedule.required_mw < near.required_mw + near.cut_mw / 2
-        start = near.solution.without(near.cut_variables[carried])
+        was_cut = schedule.required_mw < near.required_mw + near.cut_mw / 2
+        start = near.solution.without(near.cut_variables[was_cut])
     solution = solve(builder.build(), start)
     if params.get("cut.priority") == "strict" and (solution.mw[cut] > TOLERANCE_MW).any():
         solution = in_strict_order(builder, solution, cut[firm], cut[flexible])

@@ -55,6 +55,14 @@ parameters:
     value: 36
     clause: 3.1.1 B.3
     basis: stated
+  equivalence.oef_counts_before_service:
+    type: boolean
+    description:
+      en: Whether a Colombian plant with an OEF counts before it enters service
+      es: Si una planta colombiana con OEF cuenta antes de entrar en operación
+    value: true
+    clause: 2.2, 3.1.2
+    basis: assumed
   equivalence.fuels_to_verify:
     type: list
     choices: [coal, gas, diesel, bunker, oil, biomass, other]

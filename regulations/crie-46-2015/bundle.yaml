@@ -653,6 +653,14 @@ parameters:
     value: held
     clause: 3.3.10
     basis: assumed
+  billing.marks_agents:
+    type: boolean
+    description:
+      en: Whether any default also marks its agent in the table agents, beside its row in defaults
+      es: Si todo incumplimiento marca además a su agente en la tabla de agentes
+    value: false
+    clause: 3.3.11
+    basis: stated
   billing.days_in_a_year:
     type: integer
     unit: days

@@ -1,6 +1,6 @@
 """The auction's result tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,16 +47,16 @@ def tables(
     awards = result_table("awards", _awards(auction, months, context))
     sellers = [request.request for request in auction.requests if request.sells]
     net_mw = pl.when(pl.col("request").is_in(sellers)).then(-pl.col("mw")).otherwise("mw")
-    won = awards.select(party="agent", usd=-pl.col("payment_usd"), mw=net_mw / len(months))
+    won = awards.select(party="agent", usd=-pl.col("payment_usd"), mw=net_mw / len(auction.months))
     parties = pl.DataFrame({"party": [r.agent for r in auction.requests]}, {"party": pl.String})
     return {
         "auction": auction.case["auction"].frame.drop(ROW),
         "admission": result_table("admission", _admission(auction, verdicts)),
         "awards": awards,
-        "right_prices": pl.concat(map(_prices, months)),
+        "right_prices": _stacked("right_prices", map(_prices, months)),
         "limits": result_table("limits", (row for month in months for row in _limits(month))),
-        "request_limits": pl.concat(map(_request_limits, months)),
-        "income": _income(auction, awards, context),
+        "request_limits": _stacked("request_limits", map(_request_limits, months)),
+        "income": _income(auction, [month.market.month for month in months], awards, context),
         "rights": result_table("rights", map(astuple, _rights(auction, awards))),
         "positions": pl.concat([won, parties], how="diagonal"),
         "summary": summary(
@@ -66,6 +66,10 @@ def tables(
             ivdt_usd=float(awards["payment_usd"].sum()),
         ),
     }
+
+
+def _stacked(name: str, months: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat([result_table(name, []), *months], how="diagonal")
 
 
 def call(auction: Auction, context: Context) -> Results:
@@ -109,6 +113,8 @@ def _admission(auction: Auction, verdicts: Sequence[Verdict]) -> Iterator[tuple[
 def _awards(
     auction: Auction, months: Sequence[Month], context: Context
 ) -> Iterator[tuple[Any, ...]]:
+    if not months:
+        return
     # Rounded over the whole term, so that twelve roundings cannot carry a payment past its bid.
     paid = apportion(np.column_stack([month.pricing.payment_usd for month in months])) / 100
     held = {right.right for right in auction.rights}
@@ -167,9 +173,11 @@ def _request_limits(month: Month) -> pl.DataFrame:
     }).with_columns(month=pl.lit(month.market.month))  # fmt: skip
 
 
-def _income(auction: Auction, awards: pl.DataFrame, context: Context) -> pl.DataFrame:
+def _income(
+    auction: Auction, months: list[str], awards: pl.DataFrame, context: Context
+) -> pl.DataFrame:
     collected = dict(awards.group_by("month").agg(pl.col("payment_usd").sum()).iter_rows())
-    rows = [(month, round(collected.get(month, 0), 2), auction.date) for month in auction.months]
+    rows = [(month, round(collected.get(month, 0), 2), auction.date) for month in months]
     for month, usd, _ in rows:
         if usd < 0:
             context.notify(

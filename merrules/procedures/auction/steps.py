@@ -1,14 +1,14 @@
 """The order of the auction's steps."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from datetime import date
+from functools import partial
+from typing import TypeVar
 
 from attrs import astuple
 
 from merrules.grid.limits import Layout, limits_of
 from merrules.kernel.context import Context
-from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
 from merrules.procedures.auction import ac_check, admission, hooks, inputs, results
@@ -23,6 +23,7 @@ from merrules.procedures.network import (
 from merrules.procedures.procedure import Procedure, Results, result_table
 from merrules.tables.table import Case
 
+T = TypeVar("T")
 Cleared = tuple[Market, Allocation]
 
 
@@ -65,8 +66,8 @@ def clear(
             Layout(auction.network.topology(state.closed), sums, state.name) for state in states
         ])  # fmt: skip
         market = inputs.market_of(auction, month, limits, accepted, context)
-        with clearing(month):
-            yield market, context.rule(hooks.allocation)(market)
+        if found := _attempt(month, partial(context.rule(hooks.allocation), market), context):
+            yield market, found
 
 
 def verify(
@@ -85,21 +86,19 @@ def verify(
                 "subasta una columna ac_check que diga report o apply.",
             )
         return cleared, {}
-    flows, checks = LoadFlows.of(auction, context.notify), []
-    for market, allocation in cleared:
-        with clearing(market.month):
-            checks.append(ac_check.check(market, allocation, flows, context))
-    if mode == "apply":
-        cleared = [(check.market, check.feasible or check.cleared) for check in checks]
-    return cleared, ac_check.tables(checks, mode == "apply", context)
+    flows = LoadFlows.of(auction, context.notify)
+    tried = (
+        _attempt(market.month, partial(ac_check.check, market, found, flows, context), context)
+        for market, found in cleared
+    )
+    checks, applied = list(filter(None, tried)), mode == "apply"
+    cleared = [(c.market, (applied and c.feasible) or c.cleared) for c in checks]
+    return cleared, ac_check.tables(checks, applied, context)
 
 
-@contextmanager
-def clearing(month: str) -> Iterator[None]:
-    try:
-        yield
-    except UnsolvedError as error:
-        raise InputError(f"The auction cannot be cleared for {month}: {error}.") from None
+def _attempt(month: str, work: Callable[[], T], context: Context) -> T | None:
+    name = Text(f"The auction's month {month}", f"El mes {month} de la subasta")
+    return context.attempt(month, name, work)
 
 
 PROCEDURE = Procedure(

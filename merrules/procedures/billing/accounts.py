@@ -9,7 +9,7 @@ from merrules.kernel.context import Context
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.model import Arrear, Award, Books, Default, DueDates, Plan, Receipt
 
-CALLED = "called"
+CALLED, COVER = "called", "cover"
 
 
 @define
@@ -58,6 +58,11 @@ class Account:
         return {m: -cents for m, cents in amounts if cents < 0 and not self.annulled(m)}
 
     @property
+    def covered(self) -> list[Receipt]:
+        """What the performance guarantee paid."""
+        return [part for charge in self.charges for part in charge.parts if part.kind == COVER]
+
+    @property
     def held(self) -> int:
         """What is left of the called guarantee."""
         return self.default.called - self.applied if self.default else 0
@@ -73,14 +78,19 @@ def open_account(
     charges = [
         Charge(month, plan.due[month], amount)
         for month, amount in award.charges.items()
-        if not default or month < default.annulled_from or plan.due[month] <= default.day
+        if not default or month < default.annulled_from or _stays_owed(plan.due[month], default)
     ]
     receipts = [receipt for receipt in award.receipts if receipt.kind == "payment"]
     if default and default.pays_on and default.pays_on <= books.day:
         receipts.append(Receipt(default.pays_on, default.called, CALLED))
+    if default and default.cover:
+        receipts.append(Receipt(plan.due[default.annulled_from], default.cover, COVER))
     spare = {"payment": award.received("interest", books.day), CALLED: 0}
     for receipt in sorted(receipts, key=lambda receipt: receipt.day):
-        spare[receipt.kind] += _pay(charges, receipt)
+        left = _pay(charges, receipt)
+        # What the performance guarantee need not pay is simply not drawn.
+        if receipt.kind != COVER:
+            spare[receipt.kind] += left
 
     for charge in charges:
         if arrears := charge.arrears(books.day):
@@ -91,6 +101,10 @@ def open_account(
             spare[kind] -= part
     applied = sum(r.cents for r in receipts if r.kind == CALLED) - spare[CALLED]
     return Account(award, plan, default, charges, applied, spare["payment"])
+
+
+def _stays_owed(due: date, default: Default) -> bool:
+    return due <= default.day and not default.cancels_missed
 
 
 def _pay(charges: Iterable[Charge], receipt: Receipt) -> int:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
+import polars as pl
+
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import cite
 from merrules.procedures.billing import hooks
@@ -12,12 +14,13 @@ from merrules.procedures.billing.accounts import Account, Charge
 from merrules.procedures.billing.model import Books, DueDates
 from merrules.procedures.billing.payouts import Payout
 from merrules.procedures.calendar import last_day, month_of, months_between
+from merrules.procedures.money import cents
 
 Rows = Iterator[tuple[Any, ...]]
 
 
 def usd(*amounts: int) -> list[float]:
-    return [cents / 100 for cents in amounts]
+    return [amount / 100 for amount in amounts]
 
 
 def owed(account: Account, day: date) -> int:
@@ -26,14 +29,15 @@ def owed(account: Account, day: date) -> int:
 
 
 def received(account: Account, day: date) -> int:
-    return sum(account.award.received(kind, day) for kind in ("payment", "interest"))
+    paid = sum(account.award.received(kind, day) for kind in ("payment", "interest"))
+    return paid + sum(part.cents for part in account.covered)
 
 
 def conciliation(books: Books, accounts: Sequence[Account], context: Context) -> Rows:
     for account in accounts:
         award, plan = account.award, account.plan
         charged = sum(award.charges.values())
-        posted = award.received("guarantee", books.deadlines["payment_due"])
+        posted = award.received("guarantee", books.guarantee_due)
         yield (
             *(books.auction_date, books.term, award.request, award.agent),
             books.deadlines["conciliation"],
@@ -49,7 +53,7 @@ def invoices(books: Books, account: Account, dates: dict[str, DueDates], context
     """An invoice or a credit note for each month, or one invoice for all that is prepaid."""
     award, charges = account.award, {charge.month: charge for charge in account.charges}
     together = list(award.charges) if account.plan.prepaid else []
-    alone = [[m] for m, cents in award.amounts.items() if cents and m not in together]
+    alone = [[m] for m, amount in award.amounts.items() if amount and m not in together]
     for number, months in enumerate(sorted(filter(None, [together, *alone])), 1):
         first, amount = months[0], sum(award.amounts[month] for month in months)
         live = [charges[month] for month in months if month in charges]
@@ -79,6 +83,17 @@ def payouts(books: Books, paid: Sequence[Payout], context: Context) -> Rows:
         yield p.month, p.request, p.party, p.settlement_date, *amounts, cite(*rules)
 
 
+def deposit_credits(books: Books, accounts: Sequence[Account], context: Context) -> Rows:
+    """The interest that each award's cash guarantees have earned, and what its agent gets."""
+    deposits = books.case["deposit_interest"].frame.filter(pl.col("date") <= books.day)
+    for award in (account.award for account in accounts):
+        earned = int(cents(deposits.filter(request=award.request)["interest_usd"].to_numpy()).sum())
+        if earned and (calls := context.rules(hooks.deposit_interest)):
+            credited = sum(call(books, award, earned) for call in calls)
+            clause = cite(*(call.rule for call in calls))
+            yield award.request, award.agent, *usd(earned, credited), clause
+
+
 def certificates(books: Books, accounts: Sequence[Account]) -> Rows:
     """Sent after the first settlement, for the months that are not annulled by then."""
     issued = books.deadlines["certificates"]
@@ -98,8 +113,8 @@ def statements(
     months = months_between(month_of(books.auction_date), month_of(books.day))
     entries: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for account in accounts:
-        for day, column, cents in _entries(books, account, months, context):
-            entries[month_of(day), account.award.agent][column] += cents
+        for day, column, amount in _entries(books, account, months, context):
+            entries[month_of(day), account.award.agent][column] += amount
     for payout in paid:
         if payout.settlement_date <= books.day:
             entries[month_of(payout.settlement_date), payout.party]["credits"] += payout.claim
@@ -118,7 +133,7 @@ def statements(
 def _entries(
     books: Books, account: Account, months: Sequence[str], context: Context
 ) -> Iterator[tuple[date, str, int]]:
-    for receipt in account.award.receipts:
+    for receipt in (*account.award.receipts, *account.covered):
         if receipt.kind != "guarantee":
             yield receipt.day, "received", receipt.cents
     if account.default and account.default.pays_on and account.applied:

@@ -20,6 +20,10 @@ class Books:
     late_interest_pct: float | None
     case: Case
 
+    @property
+    def guarantee_due(self) -> date:
+        return self.deadlines.get("performance_guarantee", self.deadlines["payment_due"])
+
 
 @frozen
 class Receipt:
@@ -76,7 +80,8 @@ class Default:
     """The deadline missed, what was missing, and the first month annulled.
 
     Invoices due after `day` are cancelled. The bid guarantee is `called`. If `pays_on` is a day,
-    it then pays what is overdue.
+    it then pays what is overdue. With `cancels_missed`, the invoice that was missed is cancelled
+    too. `cover` is what the performance guarantee pays of it, on its due day.
     """
 
     day: date
@@ -84,6 +89,8 @@ class Default:
     annulled_from: str
     called: int
     pays_on: date | None
+    cancels_missed: bool = False
+    cover: int = 0
 
 
 @frozen

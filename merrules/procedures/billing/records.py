@@ -29,7 +29,9 @@ def tables(
     if case["rights"].given:
         found["rights"] = _rights(books, accounts)
     if case["agents"].given:
-        marked = pl.col("defaulted") | pl.col("agent").is_in(defaults["agent"].implode())
+        marked = pl.col("defaulted")
+        if context.params.get("billing.marks_agents", True):
+            marked |= pl.col("agent").is_in(defaults["agent"].implode())
         found["agents"] = case["agents"].frame.drop(ROW).with_columns(defaulted=marked)
     return found
 

@@ -48,6 +48,13 @@ def run(case: Case, context: Context) -> Results:
         "positions": positions(books, accounts, paid),
     }
     tables = {name: result_table(name, each) for name, each in rows.items()}
+    if case["deposit_interest"].given:
+        credits = result_table(
+            "deposit_credits", documents.deposit_credits(books, accounts, context)
+        )
+        credited = credits.select(party="agent", usd="credited_usd", mw=0.0)
+        tables["deposit_credits"] = credits
+        tables["positions"] = pl.concat([tables["positions"], credited], how="diagonal")
     warn(books, accounts, tables["unallocated"], context.notify)
     totals = sums(tables["conciliation"], "charge_usd", "credit_usd", "received_usd", "owed_usd")
     return {
@@ -134,11 +141,11 @@ PROCEDURE = Procedure(
     inputs=("auction", "awards", "calendar", "payments"),
     optional=(
         "billing", "yields", "admission", "requests", "rights", "income", "agents", "holidays",
-        "defaults", "register", "conciliation",
+        "defaults", "register", "conciliation", "deposit_interest",
     ),
     results=(
         "conciliation", "invoices", "defaults", "payouts", "certificates", "statements",
-        "register", "unallocated", "income", "rights", "agents",
+        "register", "unallocated", "income", "rights", "agents", "deposit_credits",
     ),
     dated_by=("auction",),
     figures={

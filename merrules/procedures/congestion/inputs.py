@@ -50,19 +50,30 @@ def read_hours(
     used = (flow != 0) | (loss != 0)
     _warn_of_open_branches(network, used & ~closed, notify)
 
-    sources, sinks = (
+    sources, sinks, loss_nodes = (
         positions(pl.Series([getattr(r, end) for r in rights], dtype=pl.String), network.nodes)
-        for end in ("injection_node", "withdrawal_node")
+        for end in ("injection_node", "withdrawal_node", "loss_node")
     )
     needed = used @ network.halves.T > 0
     needed[:, sources] = needed[:, sinks] = True
     refuse(_missing(priced, np.isnan(prices) & needed, periods, network.nodes, _NO_PRICE))
     known = np.nan_to_num(prices)
-    ends = (known[:, nodes] for nodes in (sources, sinks, network.start, network.end))
+    at_source, at_sink, at_start, at_end = (
+        known[:, nodes] for nodes in (sources, sinks, network.start, network.end)
+    )
     carried = _rights_flows(network, closed, rights, sources, sinks, notify)
-    at_source, at_sink, at_start, at_end = ends
     hours = Congestion(
-        case, network, rights, at_source, at_sink, at_start, at_end, flow, loss, carried
+        case,
+        network,
+        rights,
+        at_source,
+        at_sink,
+        at_start,
+        at_end,
+        flow,
+        loss,
+        carried,
+        prices[:, loss_nodes],
     )
     return Read(periods, hours, prices, sources, sinks)
 

@@ -1,8 +1,10 @@
 """What the rules of congestion are given, and what they give back."""
 
+import numpy as np
 from attrs import frozen
 
 from merrules.grid.network import Floats, Network
+from merrules.kernel.errors import Fault, refuse
 from merrules.procedures.rights import Right
 from merrules.tables.table import Case
 
@@ -26,6 +28,21 @@ class Congestion:
     flow_mw: Floats
     loss_mw: Floats
     rights_flow_mw: Floats
+    _loss_price: Floats | None = None
+
+    def loss_prices(self) -> Floats:
+        """By right, the price at its loss node. One that is needed and missing is refused."""
+        prices = self.injection_price if self._loss_price is None else self._loss_price
+        refuse(
+            Fault(
+                f"the node '{right.loss_node}' lacks a price, which the losses of the right "
+                f"'{right.right}' need. Give it in every period.",
+                self.case["prices"].source,
+            )
+            for right, by_hour in zip(self.rights, prices.T, strict=True)
+            if right.loss_mw and np.isnan(by_hour).any()
+        )
+        return np.nan_to_num(prices)
 
 
 @frozen(eq=False)

@@ -128,8 +128,8 @@ def unallocated(month: str, unpaid: pl.DataFrame, ivdt: int, notify: Notify) -> 
     income = result_table("unallocated", [(month, None, None, "ivdt", ivdt / 100)] * bool(ivdt))
     report_unallocated(
         rent,
-        "rights earn rent in hours with no CVT to bear it",
-        "los derechos tienen renta en horas sin CVT que la soporte",
+        "rights earn rent in hours with no net CVT to bear it",
+        "los derechos tienen renta en horas sin CVT neto que la soporte",
         notify,
     )
     report_unallocated(

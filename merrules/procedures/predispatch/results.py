@@ -12,6 +12,7 @@ from merrules.grid.solve import TOLERANCE_MW
 from merrules.procedures.money import to_the_cent
 from merrules.procedures.predispatch.model import Obligations
 from merrules.procedures.predispatch.period import Outcome
+from merrules.procedures.predispatch.stored import HOURLY_RESULTS
 from merrules.procedures.procedure import Results, result_table, summary
 
 Columns = Mapping[str, Any]
@@ -41,7 +42,7 @@ class Tables:
 
     def whole(self) -> dict[str, pl.DataFrame]:
         when = pl.DataFrame(self._when, {"date": pl.Date, "period": pl.Int64}, orient="row")
-        tables = {name: result_table(name, rows) for name, rows in self._rows.items()}
+        tables = {name: result_table(name, self._rows.get(name, ())) for name in HOURLY_RESULTS}
         for name, frames in self._frames.items():
             owner = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
             tables[name] = when[owner].hstack(pl.concat(frames, rechunk=True))

@@ -1,11 +1,11 @@
 """The order of the predispatch's steps, for one day."""
 
+from functools import partial
 from itertools import islice
 
 import polars as pl
 
 from merrules.kernel.context import Context
-from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
 from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, tell_if_transfers_are_free
@@ -26,10 +26,13 @@ def run(case: Case, context: Context) -> Results:
     owed_usd, removed = earlier.owed_usd, earlier.removed
     made = results.Tables(day.network.nodes, day.network.branches, day.agents)
     for period in (p for p in day.periods if p >= earlier.first_period):
-        try:
-            outcome = clear(day.hour(period, owed_usd, context), removed, optimiser, context)
-        except UnsolvedError as error:
-            raise InputError(f"Period {period} of {day.date} cannot be solved: {error}.") from None
+        hour = day.hour(period, owed_usd, context)
+        name = Text(f"Period {period} of {day.date}", f"El período {period} del {day.date}")
+        outcome = context.attempt(
+            hour.label, name, partial(clear, hour, removed, optimiser, context)
+        )
+        if outcome is None:
+            continue
         made.add(outcome, len(removed))
         _tell_of_removals(outcome.removed, len(removed), outcome.schedule.hour.label, context)
         owed_usd, removed = owed_usd + outcome.parts_usd.sum(axis=1), outcome.removed

@@ -1,0 +1,136 @@
+"""1.2 and 2.1: a firm contract is limited by its right, and by what both countries certify."""
+
+import numpy as np
+
+from merrules.api import Floats, Notify, Params, Right, Schedule, can_check, rule
+
+_NOISE_MW = 1e-11
+_ROUNDS = 10_000
+
+# A holder, an injection node and a withdrawal node.
+Holding = tuple[str, str, str]
+
+
+@rule("predispatch.reductions")
+def firm_right(schedule: Schedule, params: Params, notify: Notify) -> Schedule:
+    """The CF that name a right share it pro rata. The others share what their parties have left."""
+    hour = schedule.hour
+    if params.get("reduction.right_check") != "own_right":
+        return _named_only(schedule, notify)
+    if not hour.contracts.firm.any() or not can_check(hour.case["rights"], None, "1.2", notify):
+        return schedule
+    by_right = _backed(schedule, {name: right.mw for name, right in hour.rights.items()}, notify)
+    certified = {name: _certified_mw(right) for name, right in hour.rights.items()}
+    schedule = schedule.cut_declared(by_right, "firm_right", "1.2")
+    if all(certified[name] == right.mw for name, right in hour.rights.items()):
+        return schedule
+    return schedule.cut_declared(_backed(schedule, certified, notify), "firm_right", "2.1")
+
+
+def _certified_mw(right: Right) -> float:
+    sizes = right.mw, right.certified_injection_mw, right.certified_withdrawal_mw
+    return min(mw for mw in sizes if mw is not None)
+
+
+def _backed(schedule: Schedule, sizes: dict[str, float], notify: Notify) -> Floats:
+    """By contract, the energy that rights of these sizes back."""
+    hour, mw = schedule.hour, schedule.declared_mw.copy()
+    rows = hour.contracts.rows.select(
+        "contract", "right", "seller", "buyer", "injection_node", "withdrawal_node"
+    ).rows()
+    firm = {name: right for name, right in hour.rights.items() if right.kind == "DF"}
+    users: dict[str, list[int]] = {name: [] for name in firm}
+    unnamed: dict[int, list[Holding]] = {}
+    for k in np.flatnonzero(hour.contracts.firm).tolist():
+        contract, name, seller, buyer, source, sink = rows[k]
+        own = [(party, source, sink) for party in sorted({seller, buyer})]
+        if name is None:
+            unnamed[k] = own
+        elif name in firm and _holding(firm[name]) in own:
+            users[name].append(k)
+        else:
+            mw[k] = 0
+            _tell_why_not(schedule, contract, name, notify)
+    left: dict[Holding, float] = {}
+    for name, contracts in users.items():
+        asked, holding = mw[contracts].sum(), _holding(firm[name])
+        if asked > sizes[name]:
+            mw[contracts] *= sizes[name] / asked
+        left[holding] = left.get(holding, 0) + max(sizes[name] - asked, 0)
+    sources = {k: [h for h in own if left.get(h, 0) > _NOISE_MW] for k, own in unnamed.items()}
+    mw[list(sources)] = _shared(mw, sources, left)
+    return mw
+
+
+def _holding(right: Right) -> Holding:
+    return right.agent, right.injection_node, right.withdrawal_node
+
+
+def _shared(asked: Floats, sources: dict[int, list[Holding]], left: dict[Holding, float]) -> Floats:
+    """Pro rata on each holding. A CF that has two leans on each so as to load them alike."""
+    draws = {k: dict.fromkeys(own, asked[k] / max(len(own), 1)) for k, own in sources.items()}
+    load: dict[Holding, float] = dict.fromkeys(left, 0.0)
+    for draw in draws.values():
+        for holding, mw in draw.items():
+            load[holding] += mw
+    for _ in range(_ROUNDS):
+        moved = 0.0
+        for draw in (draw for draw in draws.values() if len(draw) == 2):
+            a, b = draw
+            even = (load[a] * left[b] - load[b] * left[a]) / (left[a] + left[b])
+            shift = min(max(even, -draw[b]), draw[a])
+            for amounts in (draw, load):
+                amounts[a] -= shift
+                amounts[b] += shift
+            moved += abs(shift)
+        if moved < _NOISE_MW:
+            break
+    return np.array([
+        sum(mw * left[holding] / max(load[holding], left[holding]) for holding, mw in draw.items())
+        for draw in draws.values()
+    ])  # fmt: skip
+
+
+def _tell_why_not(schedule: Schedule, contract: str, name: str, notify: Notify) -> None:
+    day = schedule.hour.date
+    if name not in schedule.hour.rights:
+        notify(
+            "right_not_standing",
+            contract,
+            f"{name} has no MW on {day}, so {contract} was cut to 0.",
+            f"{name} no tiene MW el {day}, por lo que {contract} se redujo a 0.",
+        )
+    else:
+        notify(
+            "right_mismatch",
+            contract,
+            f"{name} is not a firm right that a party to {contract} holds between its nodes, so "
+            f"{contract} was cut to 0.",
+            f"{name} no es un DF de una parte de {contract} entre sus nodos, por lo que {contract} "
+            "se redujo a 0.",
+        )
+
+
+def _named_only(schedule: Schedule, notify: Notify) -> Schedule:
+    """Only the MW of a right that is named are checked."""
+    hour, rows = schedule.hour, schedule.hour.contracts.rows
+    named = np.flatnonzero(hour.contracts.firm & rows["right"].is_not_null().to_numpy())
+    if not len(named) or not can_check(hour.case["rights"], None, "1.2", notify):
+        return schedule
+    cells = rows[named].select("contract", "right", "injection_node", "withdrawal_node").rows()
+    for contract, name, *ends in cells:
+        if (right := hour.rights.get(name)) is None:
+            _tell_why_not(schedule, contract, name, notify)
+        elif [right.injection_node, right.withdrawal_node, right.kind] != [*ends, "DF"]:
+            notify(
+                "right_mismatch",
+                contract,
+                f"{name} is not a firm right between the nodes of {contract}. Its MW were used.",
+                f"{name} no es un DF entre los nodos de {contract}. Se usaron sus MW.",
+            )
+    names, which = np.unique([name for _, name, *_ in cells], return_inverse=True)
+    held = np.array([hour.rights[name].mw if name in hour.rights else 0.0 for name in names])
+    asked = np.bincount(which, schedule.declared_mw[named])
+    mw = schedule.declared_mw.copy()
+    mw[named] *= np.divide(held, asked, out=np.ones(len(held)), where=asked > held)[which]
+    return schedule.cut_declared(mw, "firm_right", "1.2")
