@@ -7,6 +7,7 @@ from scipy.linalg import svd
 from merrules.grid.activeset import Objective, rounding
 from merrules.grid.descent import Face, Iterate, settle, solve_tangent
 from merrules.grid.network import Flags, Floats
+from merrules.kernel.errors import UnsolvedError
 
 _TIE = 30
 _RANK = 1e-9
@@ -55,7 +56,10 @@ def break_ties(optimum: Iterate) -> Iterate:
     face = Face(optimum.constraints[tight], pins, pins @ point.x)
     fair = solve_tangent(tangent, objective, optimum.constraints, point, face)
     if tangent.lossy and np.abs(fair.flows - optimum.flows).max(initial=0) > 1e-7:
-        fair = settle(programme, objective, fair, face)
+        try:
+            fair = settle(programme, objective, fair, face)
+        except UnsolvedError:  # The tangent showed a tie that the exact losses do not allow.
+            return optimum
         if fair.tangent.programme is not programme:
             fair = fair.on(programme)
     duals = np.zeros(len(fair.constraints))

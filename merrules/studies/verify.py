@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Iterator
-from itertools import zip_longest
 from pathlib import Path
 
 import polars as pl
@@ -12,8 +11,10 @@ import merrules
 from merrules.kernel.catalogue import built_in
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text
-from merrules.studies import record
+from merrules.studies import corrections, record
 from merrules.studies.audits import audit
+from merrules.studies.cases import CasePath
+from merrules.studies.comparison import differences, spell_row, unexplained
 from merrules.studies.execution import DEFAULT, Execution
 from merrules.studies.run import run
 from merrules.studies.stored import Stored
@@ -21,9 +22,6 @@ from merrules.studies.sweep import sweep
 from merrules.studies.trial import trial
 
 _ROWS_SHOWN = 3
-# Another machine may round the sixth decimal the other way. A cent is never let pass.
-_TOLERANCE = 1.5e-6
-_TOGETHER = 200_000
 
 
 @frozen
@@ -118,103 +116,55 @@ def _installed(stored: Stored, subject: str) -> Iterator[Finding]:
 def _audited(check: str, subject: str, claim: Text, rows: pl.DataFrame) -> Finding:
     if rows.is_empty():
         return Finding(check, subject, True, Text(f"{claim.en}.", f"{claim.es}."))
-    shown = "; ".join(map(_spell, rows.head(_ROWS_SHOWN).to_dicts()))
+    shown = "; ".join(map(spell_row, rows.head(_ROWS_SHOWN).to_dicts()))
     message = Text(f"{claim.en}: not so for {shown}.", f"{claim.es}: no se cumple en {shown}.")
     return Finding(check, subject, False, message)
 
 
-def _spell(row: dict[str, object]) -> str:
-    cells = {name: round(v, 6) if isinstance(v, float) else v for name, v in row.items()}
-    return ", ".join(f"{name} {value}" for name, value in cells.items())
-
-
 def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
-    name, options = stored.record["procedure"], stored.record["options"]
+    """A difference passes only where a correction since the folder's release explains it."""
     with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
-        out = Path(scratch, "replay")
-        how = out, options["format"], execution
-        if stored.kind == "trial":
-            before, after = stored.sides
-            trial(name, stored.case, (before.selection, after.selection), *how)
-        elif stored.kind == "sweep":
-            sweep(name, stored.case, stored.selection, options["vary"], *how)
-        else:
-            run(name, stored.case, stored.selection, *how)
-        again = Stored.open(out)
-        pairs = dict(zip((*stored.sides, stored), (*again.sides, again), strict=True))
-        faults = [
-            Finding("replay", (old.folder / what).relative_to(stored.folder).as_posix(), False, why)
-            for old, new in pairs.items()
-            for what, why in _differences(old, new)
-        ]
-    same = Text(
-        "Run again, it gives the same results.", "Al repetir el cálculo se obtiene lo mismo."
-    )
-    yield from faults or [Finding("replay", ".", True, same)]
+        again = _run_again(stored, {}, Path(scratch, "replay"), execution)
+        faults, applied = differences(stored, again), []
+        known = corrections.since(stored) if faults else []
+        for correction in known:
+            if faults and correction.undo and (tables := correction.undo(stored)):
+                again = _run_again(stored, tables, Path(scratch, "undone"), execution)
+                faults, applied = differences(stored, again), [correction]
+        if faults and known:
+            faults, further = unexplained(stored, again, known)
+            applied += further
+    if faults:
+        yield from (Finding("replay", what, False, why) for what, why in faults)
+    elif applied:
+        yield from (Finding("replay", ".", True, _corrected(each)) for each in applied)
+    else:
+        same = Text(
+            "Run again, it gives the same results.", "Al repetir el cálculo se obtiene lo mismo."
+        )
+        yield Finding("replay", ".", True, same)
 
 
-def _differences(old: Stored, new: Stored) -> Iterator[tuple[str, Text]]:
-    values = [
-        [{n: p["value"] for n, p in used["parameters"].items()} for used in rulesets]
-        for rulesets in (side.record.get("rulesets", ()) for side in (old, new))
-    ]
-    for then, now in zip(*values, strict=False):
-        for name in then.keys() & now.keys():
-            if then[name] != now[name]:
-                yield record.FILE, _disagreement(name, then[name], now[name])
-    for name in old.record["tables"]:
-        file = f"{name}.{old.record['options']['format']}"
-        if (old.folder / file).is_file() and record.sha256(old.folder / file) == new.record[
-            "files"
-        ].get(file):
-            continue
-        if name == "notices":
-            # Those about the user's own files and their spelling are not given for the copies.
-            codes = set(new.table(name)["code"]) - set(old.table(name)["code"])
-            yield from ((name, _disagreement("code", None, code)) for code in sorted(codes))
-        else:
-            yield from ((name, why) for why in _compare(old, new, name))
-
-
-def _compare(old: Stored, new: Stored, name: str) -> Iterator[Text]:
-    key, shown, first_row = list(old.schema(name).key), 0, 2
-    empty = pl.DataFrame()
-    for a, b in zip_longest(_even(old.blocks(name)), _even(new.blocks(name)), fillvalue=empty):
-        if len(a) != len(b):
-            yield Text(
-                "It has more or fewer rows than the replay gives.",
-                "Tiene más o menos filas que las que da la repetición.",
-            )
-            return
-        for column in a.columns:
-            given = b[column] if column in b.columns else pl.Series([None] * len(b))
-            for at in _unequal(a[column], given).arg_true().head(_ROWS_SHOWN - shown):
-                shown += 1
-                row = _spell({k: a[k][at] for k in key if k in a.columns}) or f"#{first_row + at}"
-                yield _disagreement(f"{row}: {column}", a[column][at], given[at])
-        first_row += len(a)
-
-
-def _even(blocks: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-    """The same rows in pieces of one length, so that two tables can be laid side by side."""
-    held = next(blocks)
-    for block in blocks:
-        held = pl.concat([held, block])
-        while len(held) > _TOGETHER:
-            yield held.head(_TOGETHER)
-            held = held.slice(_TOGETHER)
-    yield from held.iter_slices(_TOGETHER)
-
-
-def _unequal(a: pl.Series, b: pl.Series) -> pl.Series:
-    if a.dtype.is_float() and b.dtype.is_float():
-        return ((a - b).abs() > _TOLERANCE).fill_null(a.is_null() != b.is_null())
-    return a.cast(pl.String).ne_missing(b.cast(pl.String))
-
-
-def _disagreement(what: str, stored: object, replayed: object) -> Text:
-    old, new = ("-" if value is None else value for value in (stored, replayed))
+def _corrected(correction: corrections.Correction) -> Text:
     return Text(
-        f"{what} is {old} here, and {new} in the replay.",
-        f"{what} es {old} aquí y {new} en la repetición.",
+        f"Run again, it differs only by a correction in merrules {correction.release}: "
+        f"{correction.about.en}. Run the case again for the corrected figures.",
+        f"Al repetir el cálculo solo difiere por una corrección de merrules {correction.release}: "
+        f"{correction.about.es}. Ejecute de nuevo el caso para obtener las cifras corregidas.",
     )
+
+
+def _run_again(
+    stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution
+) -> Stored:
+    name, options = stored.record["procedure"], stored.record["options"]
+    case: list[CasePath] = [*stored.case, tables] if tables else [*stored.case]
+    how = out, options["format"], execution
+    if stored.kind == "trial":
+        before, after = stored.sides
+        trial(name, case, (before.selection, after.selection), *how, partial_results=True)
+    elif stored.kind == "sweep":
+        sweep(name, case, stored.selection, options["vary"], *how)
+    else:
+        run(name, case, stored.selection, *how, partial_results=True)
+    return Stored.open(out)

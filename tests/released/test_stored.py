@@ -1,6 +1,10 @@
 """What the first release stored must open in every later one. Never edit format_1/."""
 
+import hashlib
+import shutil
 from pathlib import Path
+
+import pytest
 
 import merrules
 
@@ -21,3 +25,23 @@ def test_it_is_the_input_of_the_next_procedure():
     result = merrules.run("congestion", [RESULTS / "inputs" / "1", RESULTS])
     # 100 MW across 20 USD/MWh and 20 MW across 69; then, twice, 100 MW across 54.5.
     assert result["charges"]["cvt_usd"].sum() == 3380 + 2 * 5450
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("saddle_point", "saddle"), ("phase_shift", "phase shifts"), ("no_supply", "can supply")],
+)
+def test_verify_names_the_correction_that_explains_a_difference(name, words):
+    checks = merrules.verify(RESULTS.parents[1] / "corrected" / name)
+    assert checks["passed"].all()
+    assert words in checks.filter(check="replay")["message"].item()
+
+
+def test_a_correction_does_not_excuse_a_forgery(tmp_path):
+    folder = shutil.copytree(RESULTS.parents[1] / "corrected" / "phase_shift", tmp_path / "copy")
+    prices, record = folder / "right_prices.csv", folder / "run.json"
+    honest = hashlib.sha256(prices.read_bytes()).hexdigest()
+    prices.write_bytes(prices.read_bytes().replace(b"10", b"11"))
+    forged = hashlib.sha256(prices.read_bytes()).hexdigest()
+    record.write_bytes(record.read_bytes().replace(honest.encode(), forged.encode()))
+    assert not merrules.verify(folder).filter(check="replay")["passed"].any()

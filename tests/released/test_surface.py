@@ -1,6 +1,6 @@
 """The public surface, a line for each promise. Lines may be added to surface.txt, never removed.
 
-After a deliberate addition: python -m pytest tests/released/test_surface.py shows the new lines.
+After a deliberate addition: PYTHONPATH=tests python tests/released/test_surface.py
 """
 
 import inspect
@@ -44,7 +44,23 @@ def surface():
         yield f"table {name}: {' '.join(table_schema(name).columns)}"
 
 
+def extends(line, pinned):
+    """Whether a line only adds columns, or optional arguments after the pinned ones."""
+    if line.startswith("table "):
+        return line.split()[1] == pinned.split()[1] and set(pinned.split()) <= set(line.split())
+    added = line.removeprefix(pinned.removesuffix(")")).removesuffix(")").split(",")
+    optional = all(word.strip() in ("", "*") or word.endswith("=") for word in added)
+    return pinned.endswith(")") and line.startswith(pinned[:-1]) and optional
+
+
 def test_the_public_surface_is_the_pinned_one():
     pinned, present = set(PINNED.read_text("utf-8").splitlines()), set(surface())
-    assert sorted(pinned - present) == [], "A program written against a release would break."
+    broken = [old for old in pinned - present if not any(extends(new, old) for new in present)]
+    assert sorted(broken) == [], "A program written against a release would break."
     assert sorted(present - pinned) == [], "If these are meant to be public, pin them."
+
+
+if __name__ == "__main__":
+    known = PINNED.read_text("utf-8")
+    new = sorted(set(surface()) - set(known.splitlines()))
+    PINNED.write_text(known + "".join(f"{line}\n" for line in new), "utf-8")
