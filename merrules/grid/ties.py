@@ -10,6 +10,7 @@ from merrules.grid.network import Flags, Floats
 from merrules.kernel.errors import UnsolvedError
 
 _TIE = 30
+_HAIR = 1e-3
 _RANK = 1e-9
 
 
@@ -32,6 +33,7 @@ def indifference(optimum: Iterate) -> tuple[Flags, Flags]:
     reduced = np.abs(programme.cost + point.duals @ rows)
     marginal = (point.x > 0) & (point.x < programme.upper)
     marginal[point.basic] = True
+    marginal &= reduced < _HAIR
     # The loss iteration stops a hair short, which shows in the variables known to be marginal.
     tied = (programme.upper > 0) & (reduced <= noise + 2 * reduced[marginal].max(initial=0))
     pull = point.duals[:, None] * np.abs(rows)
@@ -54,14 +56,14 @@ def break_ties(optimum: Iterate) -> Iterate:
         diagonal=np.where(tied, 2 / programme.size, 0),
     )
     face = Face(optimum.constraints[tight], pins, pins @ point.x)
-    fair = solve_tangent(tangent, objective, optimum.constraints, point, face)
-    if tangent.lossy and np.abs(fair.flows - optimum.flows).max(initial=0) > 1e-7:
-        try:
+    try:
+        fair = solve_tangent(tangent, objective, optimum.constraints, point, face)
+        if tangent.lossy and np.abs(fair.flows - optimum.flows).max(initial=0) > 1e-7:
             fair = settle(programme, objective, fair, face)
-        except UnsolvedError:  # The tangent showed a tie that the exact losses do not allow.
-            return optimum
-        if fair.tangent.programme is not programme:
-            fair = fair.on(programme)
+    except UnsolvedError:  # The tangent showed a tie that the exact losses do not allow.
+        return optimum
+    if fair.tangent.programme is not programme:
+        fair = fair.on(programme)
     duals = np.zeros(len(fair.constraints))
     duals[: len(point.duals)] = point.duals * tight
     held = fair.point.held | (duals != 0)

@@ -101,7 +101,8 @@ CORRECTIONS: dict[str, tuple[Correction, ...]] = {
         Correction(
             "1.1.0",
             Text(
-                "at negative prices, neither a saddle point nor the period before decides the result",
+                "at negative prices, neither a saddle point nor the period before decides the "
+                "result",
                 "con precios negativos, ni un punto de silla ni el período anterior deciden el "
                 "resultado",
             ),

@@ -1,10 +1,15 @@
 """The stand-in model and the cuts of 2015 and 2025, against hand arithmetic."""
 
+from pathlib import Path
+
 import polars as pl
 import pytest
 from written import by, codes, near, proposal, refusal, tables
 
 import merrules
+from merrules.kernel.selection import Selection
+from merrules.studies.run import run as run_under
+from merrules.studies.stored import Stored
 
 HEADS = {
     "offers": "offer,agent,node,side,mw,price,contract",
@@ -142,15 +147,16 @@ def test_contracts_share_their_right_and_a_cut_earns_a_refund():
         more={"contracts": ",right"},
         contracts="F1,CF,S,T,A,B,150,R; F2,CF,S,T,A,B,50,R; F3,CF,S,T,A,B,5,OLD",
         offers="G,U,B,injection,500,10,",
-        rights=f"{RIGHTS}; R,H,A,B,120,2025-06,2025-06,172800; OLD,H,A,B,9,2025-05,2025-05,1",
+        rights=f"{RIGHTS}; R,T,A,B,120,2025-06,2025-06,172800; OLD,H,A,B,9,2025-05,2025-05,1",
     )
     result = run(case, set={"reduction.epsilon_mw": 0})
     assert declared(result) == near({"F1": 75, "F2": 25, "F3": 0})
     assert result["refunds"].select("contract", "agent", "refund_usd").rows() == [
-        ("F1", "H", 30),
-        ("F2", "H", 10),
+        ("F1", "T", 30),
+        ("F2", "T", 10),
     ]
-    assert by(result["positions"], "party", "usd")["H"] == 40
+    owed = by(result["obligations"], "agent", "owed_usd")["T"]
+    assert by(result["positions"], "party", "usd")["T"] == 40 - owed
     assert "right_not_standing" in codes(result)
     assert "CRIE-46-2015 1.2" in result["cuts"]["clause"]
 
@@ -204,7 +210,7 @@ def test_a_proposal_drops_reorders_or_replaces_a_reduction_in_yaml(tmp_path, edi
     assert result["cuts"].select("cause", "declared_cut_mw").rows() == cuts
 
 
-def test_prices_that_carry_a_weight_are_modulated_away(tmp_path):
+def test_a_bundle_with_no_ceiling_on_epsilon_modulates_prices_that_carry_a_weight(tmp_path):
     """Under a rule that takes the highest prices, a contract that just fills a line carries σ."""
     python = """
 import numpy as np
@@ -220,23 +226,22 @@ def highest(dispatch):
         tmp_path, "hooks: {predispatch.pricing: highest}", "CRIE-08-2025", python=python
     )
     offers = "G,U,A,injection,50,40,; D,V,A,withdrawal,10,45,"
-    result = run(day(contracts="N,CNFFF,S,T,A,B,100", offers=offers), with_=file)
+    stored = Stored.open(Path(__file__).parents[1] / "released" / "format_1" / "results")
+    catalogue, bundle = stored.selection.catalogue.include(file)
+    case = day(contracts="N,CNFFF,S,T,A,B,100", offers=offers)
+    result = run_under("predispatch", case, Selection(catalogue, None, (bundle,)))
     assert declared(result) == {"N": 99.998}
     assert result["prices"]["price"].to_list() == [40, 40]
     assert "modulated" in codes(result)
 
 
-def test_an_iteration_that_does_not_settle_is_named_and_gives_no_result(tmp_path):
-    # The CF's own offer must cover its losses, so each cut calls for another.
+def test_a_cf_whose_own_offer_cannot_cover_its_losses_goes_to_nothing():
     case = day(
         branches="branch,from_node,to_node,x_pu,r_pu; L,A,B,0.1,0.02",
         contracts="F,CF,S,T,A,B,100",
         offers="O,S,A,injection,100,50,F",
     )
-    message = refusal("predispatch", case, out=tmp_path / "out")
-    assert "Period 0 of 2025-06-02" in message
-    assert "after 50 runs the cuts of F" in message
-    assert not list(tmp_path.iterdir())
+    assert declared(run(case)) == {"F": 0}
 
 
 def guaranteed(**texts):

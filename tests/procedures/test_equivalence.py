@@ -24,8 +24,8 @@ def plant(name="P", agent="X", committed=0, mw=50, since=None):
     return name, agent, "CO", "hydro", committed, mw * 8760, since
 
 
-def certified(tables):
-    rows = merrules.run("equivalence", tables)["equivalences"]
+def certified(tables, **options):
+    rows = merrules.run("equivalence", tables, **options)["equivalences"]
     return {agent: rest for agent, *rest in rows["agent", "firm_power_mw", "limited_by"].rows()}
 
 
@@ -52,7 +52,9 @@ def test_an_agent_needs_both_a_right_and_a_plant():
 
 def test_a_plant_counts_from_its_first_day():
     plants = table(COLOMBIAN, plant("A", since="2028-06-01"), plant("B", mw=7, since="2028-06-02"))
-    assert certified(case(plants))["X"][0] == 50
+    waiting = {"equivalence.oef_counts_before_service": False}
+    assert certified(case(plants), set=waiting)["X"][0] == 50
+    assert certified(case(plants))["X"][0] == 57
 
 
 def test_a_ceded_plant_is_never_counted_twice():

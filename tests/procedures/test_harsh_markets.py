@@ -26,7 +26,7 @@ def options(seed):
     return {"on": "2018-01-01" if seed % 5 == 1 else None, "set": strict}
 
 
-@pytest.mark.parametrize("seed", sorted({*range(SEEDS), 28, 49, 54, 74, 112}))
+@pytest.mark.parametrize("seed", sorted({*range(SEEDS), 28, 49, 54, 74, 112, 207, 267, 662, 843}))
 def test_a_harsh_day_clears(seed):
     case = harsh.day(seed)
     certificates.day(case, merrules.run("predispatch", case, **options(seed)))

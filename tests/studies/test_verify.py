@@ -10,8 +10,8 @@ from stored_examples import stored
 
 import merrules
 from merrules import procedures
+from merrules.studies import comparison
 from merrules.studies import stored as reading
-from merrules.studies import verify
 from merrules.studies.audits import audit
 from merrules.studies.stored import Stored
 
@@ -65,7 +65,7 @@ def test_an_edited_result_input_or_bundle_is_caught(out, name, old, new, said, f
 
 def test_a_difference_deep_in_a_long_table_is_found(out, monkeypatch):
     monkeypatch.setattr(reading, "_BLOCK_BYTES", 30)
-    monkeypatch.setattr(verify, "_TOGETHER", 2)
+    monkeypatch.setattr(comparison, "_TOGETHER", 2)
     edit(out, "bills.csv", "BO,35.5", "BO,35.500009")
     assert failures(out)["replay", "bills"].startswith("#7: usd is 35.500009 here")
 

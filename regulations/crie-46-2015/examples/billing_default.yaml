@@ -53,7 +53,7 @@ runs:
       agents: |
         agent,defaulted
         ALFA,no
-        BETA,yes
+        BETA,no
       certificates: |
         right,issued
         A,2016-06-24
