@@ -17,8 +17,8 @@ from merrules.procedures.calendar import (
     month_of,
 )
 from merrules.procedures.equivalence.model import Backing, Equivalent, Link, LinkFigures, Plant
-from merrules.procedures.money import apportion, cents, to_the_cent
-from merrules.procedures.procedure import Procedure, can_check
+from merrules.tables.money import apportion, cents, to_the_cent
+from merrules.studies.procedure import Procedure, can_check
 from merrules.procedures.rights import Right
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import Case, Table

@@ -12,9 +12,9 @@ from merrules.kernel.errors import InputError
 from merrules.report.progress import Progress
 from merrules.report.words import Say
 from merrules.studies import bundles as _bundles
-from merrules.studies import examples as _examples
+from merrules.studies import worked_examples as _examples
 from merrules.studies import run as _run
-from merrules.studies import templates as _templates
+from merrules.studies import example_cases as _templates
 from merrules.studies.cases import CasePaths
 from merrules.studies.choose import Paths, as_date, choose
 from merrules.studies.execution import Execution
@@ -152,8 +152,8 @@ def verify(
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
     """Run every procedure and a trial on the built-in example. Returns the folder."""
-    from merrules.procedures.region import INVENTED
-    from merrules.studies.demo import demo
+    from merrules.procedures.example_network import INVENTED
+    from merrules.demo import demo
 
     return demo(Path(out), _reporter(lang, INVENTED.say(lang)), lang)
 
@@ -165,7 +165,7 @@ def example(procedure: str, path: str | Path, *, lang: str = "en") -> Path:
 
 def import_files(files: Paths, out: str | Path, *, date: date | str | None = None) -> Path:
     """Write EOR's publications or a network file as tables, with a README of what they lack."""
-    from merrules.studies.importing import import_files
+    from merrules.importing import import_files
 
     return import_files(files, out, day=date).folder
 

@@ -20,8 +20,8 @@ from table_forms import SPANISH_EXCEL, Form, load, save
 
 import merrules
 from merrules.kernel.errors import InputError
-from merrules.studies.importing import import_files
-from merrules.studies.templates import example_tables
+from merrules.importing import import_files
+from merrules.studies.example_cases import example_tables
 from merrules.tables.schema import table_schema
 from merrules.tables.write import Writer
 

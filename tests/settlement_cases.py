@@ -5,7 +5,7 @@ from decimal import Decimal
 import polars as pl
 
 import merrules
-from merrules.studies.templates import example_tables
+from merrules.studies.example_cases import example_tables
 
 
 def table(columns, *rows):

@@ -14,8 +14,8 @@ def command(procedure: str, path: Path) -> None:
     PATH is a new folder, or a new .xlsx file that explains each column. With --lang es, the
     tables and their columns have their Spanish names.
     """
-    from merrules.procedures.region import INVENTED
-    from merrules.studies.templates import write_example
+    from merrules.procedures.example_network import INVENTED
+    from merrules.studies.example_cases import write_example
 
     write_example(procedure, path, options.lang())
     click.echo(INVENTED.say(options.lang()))

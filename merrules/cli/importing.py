@@ -15,6 +15,6 @@ def command(file: tuple[str, ...], out: Path, day: str | None) -> None:
     A FILE is EOR's PUB004-PRE zip or one of its workbooks, a .raw or a .m, or a folder of those.
     It ends with a list of what you must still supply.
     """
-    from merrules.studies.importing import import_files
+    from merrules.importing import import_files
 
     click.echo(import_files(file, out, day=day).describe(options.lang()))

@@ -10,7 +10,7 @@ def command(bundle: tuple[str, ...]) -> None:
 
     With no BUNDLE, run those of all. A bundle's Python is run.
     """
-    from merrules.studies.examples import run_examples
+    from merrules.studies.worked_examples import run_examples
 
     passed = failed = 0
     for outcome in run_examples(bundle, options.folders()):

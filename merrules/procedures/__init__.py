@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from merrules.kernel.hooks import Hook
 
 if TYPE_CHECKING:
-    from merrules.procedures.procedure import Procedure
+    from merrules.studies.procedure import Procedure
 
 NAMES = tuple(module.name for module in iter_modules(__path__) if module.ispkg)
 

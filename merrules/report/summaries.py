@@ -119,7 +119,7 @@ def _where(folder: Path, say: Say) -> Iterator[str]:
 
 def of_demo(folder: Path, say: Say) -> str:
     from merrules import procedures
-    from merrules.procedures.region import INVENTED
+    from merrules.procedures.example_network import INVENTED
     from merrules.report import findings
     from merrules.studies.stored import Stored
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Notice, Text
-from merrules.procedures.money import apportion, cents
+from merrules.tables.money import apportion, cents
 from merrules.studies.changes import blend, changes
 from merrules.studies.compute import Part, Rules, positions
 from merrules.studies.reuse import Outcome, Runs

@@ -13,7 +13,7 @@ from merrules.grid.files import READERS
 from merrules.kernel import code
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import InputError, refuse, suggest
-from merrules.procedures.procedure import Procedure
+from merrules.studies.procedure import Procedure
 from merrules.tables.reading import Reading
 from merrules.tables.schema import TableSchema
 from merrules.tables.sources import UNREAD, Source, find_tables

@@ -15,7 +15,7 @@ from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import Notice
-from merrules.procedures.procedure import Procedure, result_table
+from merrules.studies.procedure import Procedure, result_table
 from merrules.studies import record
 from merrules.tables.schema import table_schema
 from merrules.tables.table import Case, Table

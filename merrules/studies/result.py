@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 from attrs import field, frozen
 
-from merrules.procedures.procedure import Procedure
+from merrules.studies.procedure import Procedure
 
 Tables = dict[str, pl.DataFrame | Callable[[], pl.DataFrame]]
 

@@ -11,7 +11,7 @@ import polars as pl
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, Text
-from merrules.procedures.procedure import Procedure
+from merrules.studies.procedure import Procedure
 from merrules.studies import recipe, record
 from merrules.studies.cases import CasePaths, OpenCase, find_procedure, open_case
 from merrules.studies.compute import Part, Totals, compute

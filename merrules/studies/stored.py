@@ -15,7 +15,7 @@ from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.parameters import Parameter
 from merrules.kernel.selection import Selection
-from merrules.procedures.procedure import Procedure
+from merrules.studies.procedure import Procedure
 from merrules.studies import axes, recipe, record
 from merrules.studies.cases import find_procedure, open_case
 from merrules.tables.schema import TableSchema, table_schema

@@ -11,7 +11,7 @@ from attrs import evolve
 from merrules.kernel.errors import InputError
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, Text
-from merrules.procedures.procedure import result_table
+from merrules.studies.procedure import result_table
 from merrules.studies import attribution, record
 from merrules.studies.bundles import cite, describe
 from merrules.studies.cases import CasePaths, find_procedure, open_case

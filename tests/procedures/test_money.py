@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from merrules.procedures.money import apportion, apportion_within, cents
+from merrules.tables.money import apportion, apportion_within, cents
 
 
 def test_halves_round_away_from_zero_despite_binary_noise():

@@ -10,8 +10,8 @@ import merrules
 from merrules import procedures
 from merrules.cli import main
 from merrules.kernel.errors import InputError
-from merrules.studies import templates
-from merrules.studies.templates import example_tables, write_example
+from merrules.studies import example_cases as templates
+from merrules.studies.example_cases import example_tables, write_example
 from merrules.tables.schema import table_schema
 
 

@@ -14,7 +14,7 @@ from table_forms import SPANISH_EXCEL, Form, load, random_form, save, single_cha
 import merrules
 from merrules import procedures
 from merrules.kernel.errors import InputError
-from merrules.studies.templates import example_tables
+from merrules.studies.example_cases import example_tables
 from merrules.tables import csvfile
 from merrules.tables.names import column_of, key
 from merrules.tables.schema import table_names, table_schema

@@ -7,7 +7,7 @@ import merrules
 from merrules import procedures
 from merrules.kernel.errors import InputError
 from merrules.studies.cases import open_case
-from merrules.studies.templates import example_tables
+from merrules.studies.example_cases import example_tables
 from merrules.tables.write import FORMATS
 
 NODES = "node,area\n1,GT\n"

@@ -15,7 +15,7 @@ from table_forms import Form, load, save
 import merrules
 from merrules.cli import main
 from merrules.kernel.errors import InputError
-from merrules.studies.templates import example_tables
+from merrules.studies.example_cases import example_tables
 from merrules.tables import excel, write
 from merrules.tables.schema import table_schema
 from merrules.tables.write import FORMATS, Writer, read_back, tidy

@@ -16,7 +16,7 @@ from merrules.procedures.auction.ac_flows import LoadFlows
 from merrules.procedures.auction.ac_model import AcTrial, Finding
 from merrules.procedures.auction.inputs import only
 from merrules.procedures.auction.model import Allocation, Market
-from merrules.procedures.procedure import Results, result_table
+from merrules.studies.procedure import Results, result_table
 
 MOST_CLEARINGS = 40
 

@@ -20,8 +20,8 @@ from merrules.procedures.auction.model import (
     Requirements,
 )
 from merrules.procedures.calendar import months_between
-from merrules.procedures.money import apportion
-from merrules.procedures.procedure import Results, result_table, summary
+from merrules.tables.money import apportion
+from merrules.studies.procedure import Results, result_table, summary
 from merrules.procedures.rights import Right
 from merrules.tables.table import ROW
 

@@ -20,7 +20,7 @@ from merrules.procedures.network import (
     corridors,
     tell_if_transfers_are_free,
 )
-from merrules.procedures.procedure import Procedure, Results, result_table
+from merrules.studies.procedure import Procedure, Results, result_table
 from merrules.tables.table import Case
 
 T = TypeVar("T")

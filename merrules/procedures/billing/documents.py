@@ -14,7 +14,7 @@ from merrules.procedures.billing.accounts import Account, Charge
 from merrules.procedures.billing.model import Books, DueDates
 from merrules.procedures.billing.payouts import Payout
 from merrules.procedures.calendar import last_day, month_of, months_between
-from merrules.procedures.money import cents
+from merrules.tables.money import cents
 
 Rows = Iterator[tuple[Any, ...]]
 

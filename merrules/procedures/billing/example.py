@@ -6,8 +6,8 @@ import polars as pl
 
 from merrules.procedures.auction import example as auction
 from merrules.procedures.calendar import first_day
-from merrules.procedures.region import table
-from merrules.procedures.upstream import results_of
+from merrules.procedures.example_network import table
+from merrules.procedures.example_results import results_of
 
 _PREPAID, _DEFAULTS, _MISSED_MONTH = "DF-03", "DF-05", "2025-11"
 _DAYS_LATE = 20

@@ -9,7 +9,7 @@ from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.hooks import Notify
 from merrules.procedures.billing.model import Award, Books, Receipt
 from merrules.procedures.calendar import MONTHS_IN_A_YEAR, add_months
-from merrules.procedures.money import cents
+from merrules.tables.money import cents
 from merrules.tables.table import Case
 
 STEPS = ("conciliation", "invoice", "payment_due", "settlement", "certificates")

@@ -9,7 +9,7 @@ from merrules.kernel.context import Context
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account
 from merrules.procedures.billing.model import Books
-from merrules.procedures.money import cents
+from merrules.tables.money import cents
 
 OWNERS = "(transmission owners)"
 

@@ -12,7 +12,7 @@ from merrules.procedures.billing.accounts import Account
 from merrules.procedures.billing.documents import Rows, usd
 from merrules.procedures.billing.model import Books
 from merrules.procedures.billing.payouts import Payout
-from merrules.procedures.procedure import Results, result_table
+from merrules.studies.procedure import Results, result_table
 from merrules.tables.table import ROW
 
 

@@ -14,7 +14,7 @@ from merrules.procedures.billing.inputs import read_awards, read_books
 from merrules.procedures.billing.model import Books
 from merrules.procedures.billing.payouts import Payout, pay_out
 from merrules.procedures.calendar import month_of
-from merrules.procedures.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.procedures.settling import report_unallocated, sums
 from merrules.tables.table import Case
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from merrules.procedures.predispatch import example as predispatch
-from merrules.procedures.upstream import results_of
+from merrules.procedures.example_results import results_of
 
 
 def tables() -> dict[str, pl.DataFrame]:

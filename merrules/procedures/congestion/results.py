@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from merrules.grid.network import Flags, Floats
 from merrules.procedures.congestion.inputs import Read
-from merrules.procedures.money import Cents, apportion, cents
+from merrules.tables.money import Cents, apportion, cents
 from merrules.procedures.periods import PERIOD
 from merrules.tables.table import Table
 

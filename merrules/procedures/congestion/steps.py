@@ -10,9 +10,9 @@ from merrules.procedures import hooks_of
 from merrules.procedures.calendar import hours_in, month_of
 from merrules.procedures.congestion import hooks, results
 from merrules.procedures.congestion.inputs import Read, read_hours
-from merrules.procedures.money import cents
+from merrules.tables.money import cents
 from merrules.procedures.network import NETWORK, read_network
-from merrules.procedures.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.procedures.rights import read_rights
 from merrules.procedures.settling import report_unallocated, sums
 from merrules.tables.table import Case, Table

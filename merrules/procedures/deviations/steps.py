@@ -10,9 +10,9 @@ from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
 from merrules.procedures.deviations import hooks
 from merrules.procedures.deviations.inputs import AREA, MWH_DECIMALS, read_ties
-from merrules.procedures.money import apportion_within, cents
+from merrules.tables.money import apportion_within, cents
 from merrules.procedures.periods import PERIOD
-from merrules.procedures.procedure import Procedure, Results, summary
+from merrules.studies.procedure import Procedure, Results, summary
 from merrules.procedures.settling import report_unallocated
 from merrules.tables.table import ROW, Case, Table
 

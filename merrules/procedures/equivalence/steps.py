@@ -16,7 +16,7 @@ from merrules.procedures.calendar import HOURS_IN_A_DAY
 from merrules.procedures.equivalence import hooks, inputs
 from merrules.procedures.equivalence.inputs import DIRECTION_FROM, PRODUCTS, TO_PANAMA
 from merrules.procedures.equivalence.model import Link, LinkFigures
-from merrules.procedures.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.procedures.settling import sums
 from merrules.tables.table import Case
 

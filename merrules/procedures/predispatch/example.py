@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from merrules.procedures.region import network, table
+from merrules.procedures.example_network import network, table
 
 DAY = date(2025, 6, 2)
 _LOAD_PCT = (

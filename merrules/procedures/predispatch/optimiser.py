@@ -8,7 +8,7 @@ from attrs import astuple, define, evolve, field
 from merrules.grid.network import Flags, Floats
 from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
-from merrules.procedures.money import Cents, apportion
+from merrules.tables.money import Cents, apportion
 from merrules.procedures.predispatch import hooks
 from merrules.procedures.predispatch.model import Dispatch, Hour, NodalPrices, Weights
 from merrules.procedures.predispatch.schedule import Schedule

@@ -9,12 +9,13 @@ from merrules.kernel.context import Context
 from merrules.kernel.text import Text
 from merrules.procedures import hooks_of
 from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, tell_if_transfers_are_free
-from merrules.procedures.predispatch import results, stored
+from merrules.procedures.predispatch import results
+from merrules.procedures.predispatch import redispatch as stored
 from merrules.procedures.predispatch.checks import check_day
 from merrules.procedures.predispatch.inputs import read_day
 from merrules.procedures.predispatch.optimiser import Optimiser
 from merrules.procedures.predispatch.period import Removed, clear
-from merrules.procedures.procedure import Procedure, Results
+from merrules.studies.procedure import Procedure, Results
 from merrules.tables.table import Case
 
 

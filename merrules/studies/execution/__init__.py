@@ -9,7 +9,7 @@ from attrs import frozen
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.selection import Selection
-from merrules.procedures.procedure import Procedure
+from merrules.studies.procedure import Procedure
 from merrules.studies.compute import Part
 from merrules.tables.table import Case
 

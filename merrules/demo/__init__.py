@@ -8,7 +8,7 @@ from merrules.studies import record
 from merrules.studies.choose import choose
 from merrules.studies.execution import Execution
 from merrules.studies.run import Reporter, run
-from merrules.studies.templates import write_example
+from merrules.studies.example_cases import write_example
 from merrules.studies.trial import sides, trial
 from merrules.tables.folder import replacing
 

@@ -12,9 +12,9 @@ from merrules.grid.files import READERS
 from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.text import LANGUAGES, Notice, Text
 from merrules.studies.choose import Paths, as_date, listed
-from merrules.studies.eor import remarks
-from merrules.studies.eor.day import read_day
-from merrules.studies.eor.publication import COUNTRIES, SUFFIXES, Book, books
+from merrules.importing.eor import remarks
+from merrules.importing.eor.day import read_day
+from merrules.importing.eor.publication import COUNTRIES, SUFFIXES, Book, books
 from merrules.tables.convert import convert
 from merrules.tables.folder import replacing
 from merrules.tables.schema import table_schema

@@ -3,7 +3,7 @@
 import polars as pl
 
 from merrules.procedures.calendar import HOURS_IN_A_DAY
-from merrules.procedures.procedure import Results
+from merrules.studies.procedure import Results
 from merrules.studies.audits import TOLERANCE_MW, balance, compare_sums, limit
 from merrules.tables.table import Case
 

@@ -11,7 +11,7 @@ from merrules.procedures.network import positions
 from merrules.procedures.predispatch.inputs import Day
 from merrules.procedures.predispatch.period import Removed
 from merrules.procedures.predispatch.schedule import Removal
-from merrules.procedures.procedure import Results
+from merrules.studies.procedure import Results
 from merrules.tables.table import ROW
 
 HOURLY_RESULTS = (

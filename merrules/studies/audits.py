@@ -14,7 +14,7 @@ from attrs import frozen
 
 from merrules import procedures
 from merrules.kernel.text import Text
-from merrules.procedures.procedure import Results
+from merrules.studies.procedure import Results
 from merrules.studies.stored import Stored
 from merrules.tables.table import Case
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from merrules.procedures.procedure import Results
+from merrules.studies.procedure import Results
 from merrules.studies.audits import HALF_A_CENT, HOUR, TOLERANCE_MW, balance, compare_sums, limit
 from merrules.tables.table import Case
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from merrules.procedures.calendar import month_of
-from merrules.procedures.procedure import Results
+from merrules.studies.procedure import Results
 from merrules.studies.audits import HALF_A_CENT, HOUR, balance, compare_sums
 from merrules.tables.table import Case
 

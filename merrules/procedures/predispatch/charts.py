@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.report.charts import Values, limits, profiles, ranking, totals
+from merrules.report.charts import Values, profiles, ranking, totals
+from merrules.procedures import limit_charts as limits
 from merrules.report.page import Section
 from merrules.report.words import Say, mwh, sentence
 from merrules.studies.stored import Stored

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.report.charts.limits import FULL
+from merrules.procedures.limit_charts import FULL
 from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.words import money, mw
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from merrules.kernel.text import Text
-from merrules.report.explanations import limits
+from merrules.procedures import limit_stories as limits
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_inputs, total
 from merrules.report.words import Say, citation, money, mw, number, usd
 

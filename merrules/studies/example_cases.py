@@ -8,7 +8,7 @@ import polars as pl
 from merrules import procedures
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.text import LANGUAGES
-from merrules.procedures.region import INVENTED
+from merrules.procedures.example_network import INVENTED
 from merrules.tables.folder import creating, replacing
 from merrules.tables.schema import table_schema
 from merrules.tables.translate import name_in, translated

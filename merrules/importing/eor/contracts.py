@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import Factory, define, frozen
 
-from merrules.studies.eor.publication import BLOCKS
+from merrules.importing.eor.publication import BLOCKS
 from merrules.tables.names import fold, key
 
 Row = dict[str, Any]
