@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
 from merrules.kernel.hooks import Notify, Params, hook, rule
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.procedures.billing.model import Arrear, Award, Books, Default, DueDates, Plan
 from merrules.procedures.calendar import (
     BusinessDays,
@@ -17,9 +17,9 @@ from merrules.procedures.calendar import (
     month_of,
 )
 from merrules.procedures.equivalence.model import Backing, Equivalent, Link, LinkFigures, Plant
-from merrules.tables.money import apportion, cents, to_the_cent
-from merrules.studies.procedure import Procedure, can_check
 from merrules.procedures.rights import Right
+from merrules.studies.procedure import Procedure, can_check
+from merrules.tables.money import apportion, cents, to_the_cent
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import Case, Table
 
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from merrules.procedures.auction.model import (
         Allocation,
         Auction,
+        Constraint,
         Deadline,
         Market,
         NetworkState,
@@ -57,6 +58,9 @@ if TYPE_CHECKING:
     )
     from merrules.procedures.predispatch.optimiser import Optimiser
     from merrules.procedures.predispatch.schedule import Removal, Schedule
+    from merrules.report.explanations.inquiry import Inquiry, Subject
+    from merrules.report.page import Section
+    from merrules.studies.audits import Audit
 else:
     _ON_FIRST_USE = {
         "grid.limits": ["Limits"],
@@ -66,8 +70,8 @@ else:
         "grid.solve": ["Solution", "solve"],
         "procedures.auction.ac_model": ["AcTrial", "Finding"],
         "procedures.auction.model": [
-            "Allocation", "Auction", "Deadline", "Market", "NetworkState", "Paths", "Pricing",
-            "Request", "Requirements",
+            "Allocation", "Auction", "Constraint", "Deadline", "Market", "NetworkState", "Paths",
+            "Pricing", "Request", "Requirements",
         ],
         "procedures.congestion.model": ["Congestion", "IncomeShares"],
         "procedures.network": ["Transfer"],
@@ -77,6 +81,9 @@ else:
         ],
         "procedures.predispatch.optimiser": ["Optimiser"],
         "procedures.predispatch.schedule": ["Removal", "Schedule"],
+        "report.explanations.inquiry": ["Inquiry", "Subject"],
+        "report.page": ["Section"],
+        "studies.audits": ["Audit"],
     }  # fmt: skip
 
     def __getattr__(name):
@@ -94,6 +101,7 @@ __all__ = [
     "Allocation",
     "Arrear",
     "Auction",
+    "Audit",
     "Award",
     "Backing",
     "Books",
@@ -101,6 +109,7 @@ __all__ = [
     "BusinessDays",
     "Case",
     "Congestion",
+    "Constraint",
     "Context",
     "Contracts",
     "Deadline",
@@ -115,6 +124,7 @@ __all__ = [
     "IncomeShares",
     "Indices",
     "InputError",
+    "Inquiry",
     "Limits",
     "Link",
     "LinkFigures",
@@ -140,7 +150,9 @@ __all__ = [
     "Requirements",
     "Right",
     "Schedule",
+    "Section",
     "Solution",
+    "Subject",
     "Table",
     "TableSchema",
     "Text",
@@ -160,5 +172,6 @@ __all__ = [
     "rule",
     "solve",
     "to_the_cent",
+    "tr",
     "transfers",
 ]

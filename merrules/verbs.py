@@ -2,21 +2,23 @@
 
 import functools
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
 import polars as pl
 
 from merrules.kernel.errors import InputError
+from merrules.kernel.selection import Selection
 from merrules.report.progress import Progress
 from merrules.report.words import Say
 from merrules.studies import bundles as _bundles
-from merrules.studies import worked_examples as _examples
 from merrules.studies import run as _run
-from merrules.studies import example_cases as _templates
+from merrules.studies import worked_examples as _examples
+from merrules.studies.amended import find_procedure
 from merrules.studies.cases import CasePaths
 from merrules.studies.choose import Paths, as_date, choose
+from merrules.studies.example_cases import write_example
 from merrules.studies.execution import Execution
 from merrules.studies.result import Result, procedure_of
 
@@ -63,7 +65,7 @@ def run(
     A period or month with no answer is an error, or with `partial` the notice `not_cleared`.
     """
     selection, execution = choose(on, with_, set, bundles), _execution(workers, scheduler, lang)
-    case = _run.from_period(procedure, case, selection, from_period)
+    case = _from_period(procedure, case, selection, from_period)
     folder, reporter = Path(out) if out else None, _reporter(lang) if report else None
     return _run.run(procedure, case, selection, folder, format, execution, reporter, partial)
 
@@ -152,15 +154,18 @@ def verify(
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
     """Run every procedure and a trial on the built-in example. Returns the folder."""
-    from merrules.procedures.example_network import INVENTED
-    from merrules.demo import demo
+    from merrules.demonstration import demo
+    from merrules.procedures import INVENTED
 
     return demo(Path(out), _reporter(lang, INVENTED.say(lang)), lang)
 
 
-def example(procedure: str, path: str | Path, *, lang: str = "en") -> Path:
-    """Write a procedure's built-in example, as a folder or an .xlsx, to edit and run."""
-    return _templates.write_example(procedure, Path(path), Say(lang).lang)
+def example(
+    procedure: str, path: str | Path, *, lang: str = "en", with_: Paths = (), bundles: Paths = ()
+) -> Path:
+    """Write a procedure's example, as a folder or an .xlsx, with the columns that `with_` adds."""
+    write_example(procedure, Path(path), choose(asked=with_, folders=bundles), Say(lang).lang)
+    return Path(path)
 
 
 def import_files(files: Paths, out: str | Path, *, date: date | str | None = None) -> Path:
@@ -239,3 +244,14 @@ def _study(
     with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
         result = study(Path(scratch, "study"), "csv", execution, None)
     return Result(procedure_of(result), {name: result[name] for name in result if "/" not in name})
+
+
+def _from_period(name: str, case: CasePaths, selection: Selection, period: int | None) -> CasePaths:
+    """The case of a redispatch: one more table, which says from which period."""
+    if period is None:
+        return case
+    procedure = find_procedure(name, selection)
+    if all(schema.name != "redispatch" for schema in procedure.optional):
+        raise InputError(f"--from-period is for a redispatch, which {name} has not. Leave it out.")
+    given = list(case) if isinstance(case, Sequence) and not isinstance(case, str) else [case]
+    return [*given, {"redispatch": pl.DataFrame({"first_period": [period]})}]

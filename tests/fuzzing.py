@@ -19,8 +19,8 @@ from network_samples import matpower, raw, three_windings, two_windings
 from table_forms import SPANISH_EXCEL, Form, load, save
 
 import merrules
-from merrules.kernel.errors import InputError
 from merrules.importing import import_files
+from merrules.kernel.errors import InputError
 from merrules.studies.example_cases import example_tables
 from merrules.tables.schema import table_schema
 from merrules.tables.write import Writer

@@ -1,6 +1,7 @@
 import click
 
 from merrules.cli import options
+from merrules.kernel.text import tr
 
 
 @click.command("diff")
@@ -13,7 +14,6 @@ def command(a: str, b: str, on: str | None, as_json: bool) -> None:
 
     A bundle counts together with what it amends. No Python is run.
     """
-    from merrules.kernel.text import Text
     from merrules.studies.bundles import COMPARISON, compare
     from merrules.studies.choose import choose
 
@@ -21,6 +21,4 @@ def command(a: str, b: str, on: str | None, as_json: bool) -> None:
     if rows or as_json:
         options.print_rows(rows, COMPARISON, as_json)
     else:
-        click.echo(
-            Text("The rules are the same.", "Las reglas son las mismas.").say(options.lang())
-        )
+        click.echo(tr("The rules are the same.").say(options.lang()))

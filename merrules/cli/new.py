@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from merrules.cli import options
+from merrules.kernel.text import tr
 
 
 @click.command("new")
@@ -10,10 +11,9 @@ from merrules.cli import options
 @click.option("--amends", metavar="BUNDLE", required=True, help="The bundle that it changes.")
 def command(path: Path, amends: str) -> None:
     """Start a proposal, as a .yaml file or a folder."""
-    from merrules.kernel.text import Text
     from merrules.studies.bundles import start_proposal
     from merrules.studies.choose import choose
 
     file = start_proposal(choose(folders=options.folders()), path, amends)
-    advice = Text(f"Edit {file}, then check it:", f"Edite {file} y luego valídelo:")
+    advice = tr("Edit {file}, then check it:", file=file)
     click.echo(f'{advice.say(options.lang())}\n  merrules validate "{file}"')

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from merrules.cli import options
+from merrules.kernel.text import tr
 
 
 @click.command("validate")
@@ -16,13 +17,12 @@ def command(paths: tuple[Path, ...], run_python: bool, as_json: bool) -> None:
     """
     from attrs import asdict
 
-    from merrules.kernel.text import Text
     from merrules.studies.bundles import validate
 
     faults = validate(paths, options.folders(), run_python)
     if as_json:
         options.print_rows([asdict(fault) for fault in faults], (), as_json)
     else:
-        click.echo("\n".join(map(str, faults)) or Text("Valid.", "Válido.").say(options.lang()))
+        click.echo("\n".join(map(str, faults)) or tr("Valid.").say(options.lang()))
     if faults:
         raise click.exceptions.Exit(options.CHECK_FAILED)

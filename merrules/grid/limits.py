@@ -9,6 +9,7 @@ from scipy import sparse
 
 from merrules.grid.loading import MARGIN_MW, Loading
 from merrules.grid.network import Flags, Floats, Indices, Topology, denoised, placed, transfers
+from merrules.kernel.copies import Copies
 
 
 @frozen(eq=False)
@@ -212,6 +213,10 @@ class Limits:
                 self._rows.update(zip(own.tolist(), state.sensitivities(own - first), strict=True))
         rows = [self._rows[limit] for limit in limits.tolist()]
         return np.array(rows).reshape(len(limits), len(self.topology.island))
+
+    def for_a_rule(self, copies: Copies) -> "Limits":
+        made: Limits = copies.fields_of(self)
+        return made
 
     def label(self, limit: SupportsIndex) -> str:
         index = int(np.searchsorted(self._firsts, int(limit), side="right")) - 1

@@ -9,22 +9,21 @@ import polars as pl
 from attrs import Factory, define, frozen
 
 from merrules.grid.files import READERS
-from merrules.kernel.errors import Fault, InputError, refuse
-from merrules.kernel.text import LANGUAGES, Notice, Text
-from merrules.studies.choose import Paths, as_date, listed
 from merrules.importing.eor import remarks
 from merrules.importing.eor.day import read_day
 from merrules.importing.eor.publication import COUNTRIES, SUFFIXES, Book, books
+from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.kernel.text import LANGUAGES, Notice, Text, tr
+from merrules.studies.choose import Paths, as_date, listed
 from merrules.tables.convert import convert
 from merrules.tables.folder import replacing
 from merrules.tables.schema import table_schema
 from merrules.tables.sources import find_tables
 from merrules.tables.write import append_csv
 
-_WRITTEN = Text("Written in {}:", "Escrito en {}:")
-_ROWS = Text("rows", "filas")
-_TO_SUPPLY = Text("You must still supply:", "Todavía debe aportar:")
-_NOTES = Text("Bear in mind:", "Tenga en cuenta:")
+_ROWS = tr("rows")
+_TO_SUPPLY = tr("You must still supply:")
+_NOTES = tr("Bear in mind:")
 
 
 @frozen
@@ -37,7 +36,7 @@ class Imported:
     notes: tuple[Text, ...]
 
     def describe(self, lang: str = "en") -> str:
-        lines = [_WRITTEN.say(lang).format(self.folder.name)]
+        lines = [tr("Written in {folder}:", folder=self.folder.name).say(lang)]
         lines += [f"  {name}: {count:,} {_ROWS.say(lang)}" for name, count in self.rows.items()]
         for title, items in ((_TO_SUPPLY, self.to_supply), (_NOTES, self.notes)):
             if items:

@@ -11,11 +11,14 @@ from attrs import define, frozen
 from merrules.kernel import schema, yamlfile
 from merrules.kernel.dates import Span, parse_date
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.parameters import BOUNDS, DatedValue, Parameter
+from merrules.kernel.parameters import BOUNDS, DatedValue, Parameter, Spelling
 from merrules.kernel.text import Text
 from merrules.kernel.yamlfile import Document, Key
 
 FORMAT = 1
+FORMULA_KEYS = ("formula", "weight", "at_most")
+# A new result column is a formula on a hook of its own, named `results.TABLE.COLUMN`.
+RESULTS = "results."
 
 
 @frozen
@@ -28,6 +31,9 @@ class Step:
     clause: str = ""
     target: str = ""
     after: bool = False
+    formulas: tuple[tuple[str, str], ...] = ()
+    for_each: tuple[str, ...] = ()
+    key: Key = ()
 
 
 @frozen(eq=False)
@@ -59,6 +65,15 @@ class Bundle:
     def is_proposal(self) -> bool:
         return self.status == "proposal"
 
+    @property
+    def tables(self) -> Mapping[str, Any]:
+        """The input tables and columns that it adds, as its YAML has them."""
+        return dict(self.document.data.get("tables", {}))
+
+    @property
+    def results(self) -> Mapping[str, Any]:
+        return dict(self.document.data.get("results", {}))
+
     def in_force(self, day: date) -> bool:
         return not self.is_proposal and day in self.span
 
@@ -88,7 +103,7 @@ def load(path: Path, built_in: bool = False) -> Bundle:
 
 
 def _discard(data: dict[str, Any], key: Key) -> None:
-    if len(key) > 1 and key[0] in ("parameters", "hooks"):
+    if len(key) > 1 and key[0] in ("parameters", "hooks", "tables", "results"):
         data.get(str(key[0]), {}).pop(key[1], None)
     elif key:
         data.pop(str(key[0]), None)
@@ -105,6 +120,9 @@ class _Reader:
         definitions = {n: self.definition(n, p) for n, p in parameters.items() if "type" in p}
         values = {name: self.values(name, entry) for name, entry in parameters.items()}
         hooks = {name: self.steps(name, entry) for name, entry in data.get("hooks", {}).items()}
+        for table, columns in data.get("results", {}).items():
+            for name in columns:
+                hooks[f"{RESULTS}{table}.{name}"] = self.only(("results", table, name))
         span = self.span((), "valid_from", "valid_to")
         return Bundle(
             id=text("id") or path.stem,
@@ -127,11 +145,15 @@ class _Reader:
             faults=tuple(self.faults),
         )
 
-    def items(self, *key: str | int) -> list[Key]:
-        """Where each item of a list stands. A lone value counts as a list of one."""
+    def data_at(self, key: Key) -> Any:
         data = self.document.data
         for part in key:
             data = data[part]
+        return data
+
+    def items(self, *key: str | int) -> list[Key]:
+        """Where each item of a list stands. A lone value counts as a list of one."""
+        data = self.data_at(key)
         return [(*key, k) for k in range(len(data))] if isinstance(data, list) else [key]
 
     def names(self, *key: str | int) -> tuple[str, ...]:
@@ -163,13 +185,14 @@ class _Reader:
             self.phrase("parameters", name, "description"),
             tuple((kind, entry[kind]) for kind in BOUNDS if kind in entry),
             self.names("parameters", name, "choices") if "choices" in entry else (),
+            self.document.text("parameters", name, "by"),
         )
 
     def values(self, name: str, entry: dict[str, Any]) -> tuple[DatedValue, ...]:
         key = ("parameters", name)
         return tuple(
             DatedValue(
-                ",".join(self.names(*item, "value")),
+                self.spelling((*item, "value")),
                 self.span(item, "from", "to"),
                 self.document.text(*item, "clause") or self.document.text(*key, "clause"),
                 (self.document.text(*item, "basis") or entry.get("basis")) == "assumed",
@@ -178,11 +201,20 @@ class _Reader:
             for item in (self.items(*key, "values") if "values" in entry else [key])
         )
 
+    def spelling(self, key: Key) -> Spelling:
+        data = self.data_at(key)
+        if isinstance(data, dict):
+            return {name: self.spelling((*key, name)) for name in data}
+        return self.names(*key) if isinstance(data, list) else self.document.text(*key)
+
+    def only(self, key: Key) -> tuple[Step, ...]:
+        clear = Step("clear", "", self.document.line(*key))
+        return (clear, *(self.step("add", item) for item in self.items(*key)))
+
     def steps(self, name: str, entry: Any) -> tuple[Step, ...]:
         key = ("hooks", name)
-        if not isinstance(entry, dict) or "rule" in entry:
-            clear = Step("clear", "", self.document.line(*key))
-            return (clear, *(self.step("add", item) for item in self.items(*key)))
+        if not isinstance(entry, dict) or entry.keys() & {"rule", *FORMULA_KEYS}:
+            return self.only(key)
         steps = []
         for action in ("drop", "replace", "add", "order"):
             if action == "replace":
@@ -192,7 +224,8 @@ class _Reader:
         return tuple(steps)
 
     def step(self, action: str, key: Key, target: str = "") -> Step:
-        text = self.document.text
+        text, entry = self.document.text, self.data_at(key)
+        given = entry.keys() if isinstance(entry, dict) else ()
         return Step(
             action,
             rule=text(*key) or text(*key, "rule"),
@@ -200,4 +233,7 @@ class _Reader:
             clause=text(*key, "clause"),
             target=target or text(*key, "before") or text(*key, "after"),
             after=bool(text(*key, "after")),
+            formulas=tuple((name, text(*key, name)) for name in FORMULA_KEYS if name in given),
+            for_each=self.names(*key, "for_each") if "for_each" in given else (),
+            key=key,
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import MappingProxyType
@@ -56,6 +56,11 @@ class Catalogue:
                 found.append(parent)
                 names.extend(parent.parents)
         return found
+
+    @cached_property
+    def defaults(self) -> dict[code.Declaration, Bundle]:
+        """The rules that serve a hook which no bundle sets, each with its bundle."""
+        return {found: bundle for bundle in self for found in code.defaults(bundle)}
 
     def turning_points(self) -> list[date]:
         """Every day on which the rules may change."""

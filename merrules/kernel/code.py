@@ -6,9 +6,11 @@ import importlib
 import importlib.util
 import sys
 import traceback
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from attrs import frozen
 
@@ -22,6 +24,7 @@ class Source:
 
     path: Path
     module: str = ""
+    line: int | None = None
 
 
 @frozen
@@ -32,6 +35,7 @@ class Declaration:
     function: str
     hook: str
     many: bool
+    default: bool
     arguments: tuple[str, ...]
     source: Source
     line: int
@@ -91,7 +95,8 @@ def _scan(source: Source, text: bytes) -> tuple[Declaration, ...]:
             marker,
             node.name,
             str(call.args[0].value),
-            any(k.arg == "many" and ast.unparse(k.value) == "True" for k in call.keywords),
+            _is_set(call, "many"),
+            _is_set(call, "default"),
             tuple(argument.arg for argument in node.args.args),
             source,
             node.lineno,
@@ -102,6 +107,37 @@ def _scan(source: Source, text: bytes) -> tuple[Declaration, ...]:
         if isinstance(call, ast.Call) and call.args and isinstance(call.args[0], ast.Constant)
         if (marker := ast.unparse(call.func).rpartition(".")[2]) in ("rule", "hook")
     )
+
+
+def _is_set(call: ast.Call, option: str) -> bool:
+    return any(k.arg == option and ast.unparse(k.value) == "True" for k in call.keywords)
+
+
+def defaults(bundle: Bundle) -> list[Declaration]:
+    """Its rules that serve a hook which no bundle sets."""
+    texts = {source: source.path.read_bytes() for source in sources(bundle)}
+    marked = (_scan(source, text) for source, text in texts.items() if b"default=True" in text)
+    return [found for declared in marked for found in declared if found.default]
+
+
+def deferred(module: str, name: str) -> Callable[..., Any]:
+    """A function whose module is imported only when it is called."""
+
+    def call(*args: Any, **kwargs: Any) -> Any:
+        return getattr(importlib.import_module(module), name)(*args, **kwargs)
+
+    return call
+
+
+@frozen
+class Deferred:
+    """A module's list, which is imported only when it is gone through."""
+
+    module: str
+    name: str
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from getattr(importlib.import_module(self.module), self.name)
 
 
 def execute(source: Source) -> ModuleType:
@@ -131,4 +167,4 @@ def blame(error: Exception, source: Source, doing: str) -> InputError:
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if Path(frame.filename) == source.path]
     message = f"{doing} failed with {type(error).__name__}: {error}"
-    return InputError(Fault(message, str(source.path), lines[-1] if lines else None))
+    return InputError(Fault(message, str(source.path), lines[-1] if lines else source.line))

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any, Generic
 
-import pluggy
 from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel import code
-from merrules.kernel.errors import InputError, UnsolvedError, suggest
-from merrules.kernel.hooks import Hook, P, Params, R, Rule
+from merrules.kernel.copies import Copies
+from merrules.kernel.errors import Fault, InputError, UnknownNameError, UnsolvedError, suggest
+from merrules.kernel.hooks import PREVIOUS, Hook, P, Params, R, Rule
 from merrules.kernel.ruleset import Ruleset
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.text import Notice, Text, tr
 
 NOT_CLEARED = "not_cleared"
 
@@ -31,10 +31,16 @@ class Use:
 
 @define
 class Journal:
-    """The notices of a run, each once and in order, and its use of each ruleset."""
+    """The notices of a run, each once and in order, and its use of each ruleset.
+
+    `workings` has a table for each time a formula ran. `memory` keeps answers that are asked for
+    a row at a time.
+    """
 
     notices: dict[Notice, None] = Factory(dict)
     uses: dict[Ruleset, Use] = Factory(dict)
+    workings: list[Any] = Factory(list)
+    memory: dict[object, Any] = Factory(dict)
 
     def keep_notices(self, count: int) -> None:
         """Withdraw the later ones, when the work that gave them is to be redone."""
@@ -51,7 +57,7 @@ class _Reading(Mapping[str, Any]):
         self.read.add(name)
         if name not in self.ruleset.parameters:
             hint = suggest(name, self.ruleset.parameters)
-            raise _UnknownParameterError(f"No bundle in force gives the parameter '{name}'. {hint}")
+            raise UnknownNameError(f"No bundle in force gives the parameter '{name}'. {hint}")
         return self.ruleset.parameters[name].value
 
     def __iter__(self) -> Iterator[str]:
@@ -59,10 +65,6 @@ class _Reading(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(self.ruleset.parameters)
-
-
-class _UnknownParameterError(InputError, KeyError):
-    pass
 
 
 @frozen
@@ -73,6 +75,7 @@ class Context:
     day: date
     journal: Journal = Factory(Journal)
     left_out: frozenset[str] = frozenset()
+    tables: Mapping[str, Any] = Factory(dict)
 
     @property
     def ruleset(self) -> Ruleset:
@@ -94,7 +97,7 @@ class Context:
     def rules(self, hook: Hook[P, R]) -> list["Call[P, R]"]:
         """The rules of a hook that takes many, in the order that the bundles give."""
         self._use().hooks[hook.name] = hook.gives
-        return [Call(self, hook, rule, caller) for rule, caller in self.ruleset.callers(hook)]
+        return [Call(self, hook, rule) for rule in self.ruleset.hooks.get(hook.name, ())]
 
     def rule(self, hook: Hook[P, R]) -> "Call[P, R]":
         """The one rule of a hook."""
@@ -105,8 +108,9 @@ class Context:
             )
         return calls[0]
 
-    def notify(self, code: str, subject: str, en: str, es: str = "") -> None:
-        self.journal.notices[Notice(code, subject, Text(en, es))] = None
+    def notify(self, code: str, subject: str, en: str | Text, es: str = "") -> None:
+        message = en if isinstance(en, Text) else Text(en, es)
+        self.journal.notices[Notice(code, subject, message)] = None
 
     def attempt(self, subject: str, name: Text, work: Callable[[], R]) -> R | None:
         """One period's or month's work. If it has no answer, say so and let the others go on."""
@@ -117,8 +121,11 @@ class Context:
             return work()
         except UnsolvedError as error:
             self.journal.keep_notices(said)
-            en, es = f"{name.en} cannot be solved", f"{name.es} no tiene solución"
-            self.notify(NOT_CLEARED, subject, f"{en}: {error}.", f"{es}: {error}.")
+            self.notify(
+                NOT_CLEARED,
+                subject,
+                tr("{name} cannot be solved: {error}.", name=name, error=error),
+            )
             return None
 
     def _use(self) -> Use:
@@ -137,17 +144,51 @@ class Call(Generic[P, R]):
     context: Context
     hook: Hook[P, R]
     rule: Rule
-    caller: pluggy.HookCaller
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         given = dict(zip(self.hook.arguments, args, strict=False)) | kwargs
-        params = self.context._params(self.rule)
+        manager = self.context.ruleset.manager(self.hook, self.rule)
+        answer: R = manager.hook.answer(question=_Question(self.context, self.hook, given))
+        return answer
+
+
+@frozen
+class _Question:
+    context: Context
+    hook: Hook[..., Any]
+    given: Mapping[str, Any]
+
+    def put_to(self, rule: Rule, previous: Any = None) -> Any:
+        """The rule's own answer, checked."""
         try:
-            answers: list[R] = self.caller(params=params, notify=self.context.notify, **given)
-            if not answers:
+            answer = (self._formula if rule.formulas else self._python)(rule, previous)
+            if answer is None:
                 raise TypeError(f"it returned nothing, and {self.hook.name} needs an answer")
         except (InputError, UnsolvedError, MemoryError):
             raise
         except Exception as error:
-            raise code.blame(error, self.rule.source, f"the rule {self.rule.name}") from error
-        return answers[0]
+            raise code.blame(error, rule.source, f"the rule {rule.name}") from error
+        try:
+            return self.hook.check(answer, self.given) if self.hook.check else answer
+        except ValueError as error:
+            message = f"the rule {rule.name} gave a wrong answer to {self.hook.name}: {error}."
+            raise InputError(Fault(message, str(rule.source.path), rule.source.line)) from None
+
+    def _python(self, rule: Rule, previous: Any) -> Any:
+        function, names = self.context.ruleset.function(rule)
+        offered = {**self.given, PREVIOUS: previous}
+        arguments = {name: offered[name] for name in names if name in offered}
+        always = {"params": self.context._params(rule), "notify": self.context.notify}
+        services = {name: always[name] for name in names if name in always}
+        if rule.built_in:
+            return function(**arguments, **services)
+        copies = Copies()
+        return copies.restored(function(**copies.of(arguments), **services))
+
+    def _formula(self, rule: Rule, previous: Any) -> Any:
+        from merrules.kernel.formulas.evaluation import Evaluator
+
+        if self.hook.formula is None:
+            raise TypeError(f"{self.hook.name} takes no formula")
+        formula = Evaluator(rule, self.context._params(rule), self.context)
+        return self.hook.formula.serve(formula=formula, previous=previous, **self.given)

@@ -35,6 +35,12 @@ class InputError(Exception):
         return "\n".join(lines)
 
 
+class UnknownNameError(InputError, KeyError):
+    """A mapping lacks a name, and its `get` may still give a default."""
+
+    __str__ = InputError.__str__
+
+
 class UnsolvedError(Exception):
     """A calculation has no answer that can be reported. The message gives the likely cause."""
 

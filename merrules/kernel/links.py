@@ -1,10 +1,12 @@
 """What a bundle's names refer to: the definition of a parameter, the code of a rule."""
 
+from attrs import evolve
+
 from merrules.kernel import code
 from merrules.kernel.bundle import Bundle, Step
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import InputError, suggest
-from merrules.kernel.hooks import Rule
+from merrules.kernel.hooks import PREVIOUS, Rule
 from merrules.kernel.parameters import Parameter
 
 
@@ -23,6 +25,8 @@ def find_parameter(catalogue: Catalogue, bundle: Bundle, name: str) -> Parameter
 
 def find_rule(catalogue: Catalogue, bundle: Bundle, hook: str, step: Step) -> Rule:
     """`BUNDLE/name` is that bundle's rule; a bare name is this one's, or its nearest ancestor's."""
+    if step.formulas:
+        return _formula_rule(bundle, hook, step)
     owner, _, name = step.rule.rpartition("/")
     if owner and owner not in catalogue.bundles:
         message = f"unknown bundle '{owner}'. {suggest(owner, catalogue.bundles)}"
@@ -31,7 +35,7 @@ def find_rule(catalogue: Catalogue, bundle: Bundle, hook: str, step: Step) -> Ru
     for relative in lineage:
         for found in code.declarations(relative, name):
             if (found.marker, found.function, found.hook) == ("rule", name, hook):
-                return Rule(hook, name, relative.id, step.clause, bundle.id, found.source)
+                return python_rule(found, relative, step.clause, bundle.id)
     offered = [
         found.function if other in lineage and not owner else f"{other.id}/{found.function}"
         for other in catalogue
@@ -40,3 +44,28 @@ def find_rule(catalogue: Catalogue, bundle: Bundle, hook: str, step: Step) -> Ru
     ]
     message = f"unknown rule '{step.rule}' for the hook {hook}. {suggest(step.rule, offered)}"
     raise InputError(bundle.fault(step.line, message))
+
+
+def python_rule(found: code.Declaration, owner: Bundle, clause: str, chosen_by: str) -> Rule:
+    source = evolve(found.source, line=found.line)
+    is_ours = found.source.module.startswith("merrules.plugins.")
+    rule = Rule(found.hook, found.function, owner.id, clause, chosen_by, source, is_ours)
+    return evolve(rule, takes_previous=PREVIOUS in found.arguments)
+
+
+def _formula_rule(bundle: Bundle, hook: str, step: Step) -> Rule:
+    """With no name of its own, it takes that of the rule that it replaces, or else its hook's."""
+    from merrules.kernel.formulas.syntax import FormulaError, names_in, parse
+
+    names: set[str] = set()
+    for key, text in step.formulas:
+        try:
+            names |= {each.name for each in names_in(parse(text))}
+        except FormulaError as error:
+            raise InputError(bundle.fault((*step.key, key), error.within(text))) from None
+    name = step.rule or (step.target.rpartition("/")[2] if step.action == "replace" else hook)
+    source = code.Source(bundle.path, line=step.line)
+    rule = Rule(hook, name, bundle.id, step.clause, bundle.id, source)
+    return evolve(
+        rule, formulas=step.formulas, for_each=step.for_each, takes_previous=PREVIOUS in names
+    )

@@ -1,18 +1,45 @@
 """Parameters: what they may be, and what a bundle sets them to."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from attrs import frozen
 
 from merrules.kernel.dates import Span, parse_date
-from merrules.kernel.errors import suggest
+from merrules.kernel.errors import UnknownNameError, suggest
 from merrules.kernel.text import Text
 from merrules.kernel.yamlfile import number
 
-Value = float | int | bool | str | date | tuple[str, ...]
+OTHERS = "*"
+
+
+class Keyed(Mapping[str, Any]):
+    """The value of a keyed parameter. The key `*` answers for any that is not listed."""
+
+    def __init__(self, name: str, entries: Mapping[str, Any]) -> None:
+        self._name, self._entries = name, dict(entries)
+
+    def __getitem__(self, key: str) -> Any:
+        if (found := self._entries.get(key, self._entries.get(OTHERS))) is None:
+            raise UnknownNameError(f"{self._name} has no value for '{key}'. {suggest(key, self)}")
+        return found
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return spell(self)
+
+
+Value = float | int | bool | str | date | tuple[str, ...] | Keyed
+# A value as YAML or the command line spells it: text, a list, or a mapping.
+Spelling = str | tuple[str, ...] | Mapping[str, Any]
 
 BOUNDS = {
     "minimum": (operator.ge, "at least"),
@@ -33,10 +60,29 @@ class Parameter:
     description: Text
     bounds: tuple[tuple[str, float], ...] = ()
     choices: tuple[str, ...] = ()
+    by: str = ""
 
-    def parse(self, text: str) -> Value:
-        """The value that `text` spells. Raises ValueError with the remedy."""
-        text = text.strip()
+    def parse(self, spelling: Spelling, earlier: Value | None = None) -> Value:
+        """The value that is spelled. A keyed one keeps the other keys of the `earlier` value.
+
+        Raises ValueError with the remedy.
+        """
+        if not isinstance(spelling, Mapping):
+            if self.by:
+                raise ValueError(
+                    f"it has a value for each {self.by}. Write {{KEY: VALUE}} in a bundle, or "
+                    f"{self.name}[KEY]=VALUE on the command line."
+                )
+            return self.single(spelling)
+        if not self.by:
+            raise ValueError("it takes one value, with no keys. A keyed parameter needs `by`.")
+        entries = {key: self.single(each) for key, each in spelling.items()}
+        return Keyed(self.name, {**earlier, **entries} if isinstance(earlier, Keyed) else entries)
+
+    def single(self, spelling: str | tuple[str, ...]) -> Value:
+        if not isinstance(spelling, str) and self.type != "list":
+            raise ValueError("it takes one value, not a list. Take away the brackets.")
+        text = (spelling if isinstance(spelling, str) else ",".join(spelling)).strip()
         if self.type == "date":
             return parse_date(text)
         if self.type == "boolean":
@@ -72,7 +118,7 @@ class Parameter:
 class DatedValue:
     """A value as a bundle spells it, with its dates and its source."""
 
-    text: str
+    text: Spelling
     span: Span
     clause: str
     assumed: bool
@@ -91,11 +137,15 @@ class Setting:
 
 
 def spell(value: Value) -> str:
-    """The text that `Parameter.parse` reads back as `value`."""
+    """As a user would type it."""
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, Keyed):
+        return ", ".join(f"{key}: {spell(each)}" for key, each in value.items())
     return ",".join(value) if isinstance(value, tuple) else str(value)
 
 
-def spell_all(values: Mapping[str, Value]) -> str:
-    return "; ".join(f"{name}={spell(values[name])}" for name in sorted(values))
+def split_key(name: str) -> tuple[str, str | None]:
+    """`NAME[KEY]` as its two parts."""
+    base, bracket, key = name.removesuffix("]").partition("[")
+    return (base.strip(), key.strip().strip('"')) if bracket else (name, None)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
+from itertools import product
 
 from attrs import Factory, define, evolve
 
@@ -10,8 +11,8 @@ from merrules.kernel.bundle import Bundle, Step
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import Fault, InputError, refuse, suggest
 from merrules.kernel.hooks import Rule
-from merrules.kernel.links import find_parameter, find_rule
-from merrules.kernel.parameters import Setting
+from merrules.kernel.links import find_parameter, find_rule, python_rule
+from merrules.kernel.parameters import Setting, split_key
 from merrules.kernel.ruleset import Ruleset
 
 OVERRIDE = "--set"
@@ -32,19 +33,22 @@ def combine(catalogue: Catalogue, day: date, bundles: Sequence[Bundle]) -> Rules
         for name in bundle.hooks:
             draft.set_hook(bundle, name)
     refuse(draft.faults)
+    draft.add_defaults()
     return Ruleset(tuple(bundles), draft.parameters, draft.hooks)
 
 
 def override(ruleset: Ruleset, values: Mapping[str, str]) -> Ruleset:
     """A new ruleset with some parameters set by hand."""
     parameters, faults = dict(ruleset.parameters), []
-    for name, text in values.items():
+    for given, text in values.items():
+        name, key = split_key(given)
         if name not in parameters:
             faults.append(f"{OVERRIDE}: unknown parameter '{name}'. {suggest(name, parameters)}")
             continue
-        parameter = parameters[name].parameter
+        parameter, earlier = parameters[name].parameter, parameters[name].value
         try:
-            parameters[name] = Setting(parameter, parameter.parse(text), OVERRIDE, "", False)
+            value = parameter.parse(text if key is None else {key: text}, earlier)
+            parameters[name] = Setting(parameter, value, OVERRIDE, "", False)
         except ValueError as error:
             faults.append(f"{OVERRIDE} {name}: {error}")
     refuse(faults)
@@ -80,13 +84,17 @@ class _Draft:
     catalogue: Catalogue
     parameters: dict[str, Setting] = Factory(dict)
     hooks: dict[str, tuple[Rule, ...]] = Factory(dict)
-    setters: dict[tuple[str, str], Bundle] = Factory(dict)
+    setters: dict[tuple[str, str], list[Bundle]] = Factory(dict)
     faults: list[Fault] = Factory(list)
 
     def claim(self, bundle: Bundle, section: str, name: str) -> None:
-        earlier = self.setters.get((section, name))
-        self.setters[section, name] = bundle
-        if earlier and earlier not in self.catalogue.ancestors(bundle):
+        setters, ancestors = (
+            self.setters.setdefault((section, name), []),
+            self.catalogue.ancestors(bundle),
+        )
+        rivals = [other for other in setters if other not in ancestors]
+        setters.append(bundle)
+        for earlier in (other for other in rivals if _clash(other, bundle, section, name)):
             old, new = sorted((earlier, bundle), key=lambda b: (not b.built_in, b.is_proposal))
             message = (
                 f"{new.id} and {old.id} both set {name}, and neither amends the other. "
@@ -100,7 +108,8 @@ class _Draft:
             if day in dated.span:
                 self.claim(bundle, "parameters", name)
                 try:
-                    value = parameter.parse(dated.text)
+                    earlier = self.parameters.get(name)
+                    value = parameter.parse(dated.text, earlier.value if earlier else None)
                 except ValueError as error:
                     raise InputError(bundle.fault(dated.line, f"{name}: {error}")) from None
                 setting = Setting(parameter, value, bundle.id, dated.clause, dated.assumed)
@@ -137,14 +146,55 @@ class _Draft:
         else:
             new = find_rule(self.catalogue, bundle, hook, step)
             at = position(step.target) + step.after if step.target else len(rules)
-            if step.action == "replace":
-                del rules[at]
+            displaced = rules.pop(at) if step.action == "replace" else self.cleared(bundle, new)
+            if new.takes_previous and not displaced:
+                message = (
+                    f"the rule {new.name} uses `previous`, but displaces no rule of {hook}. Put it "
+                    "under `replace`, or do without `previous`."
+                )
+                raise InputError(bundle.fault(step.line, message))
+            if displaced and (displaced.bundle, displaced.name) == (new.bundle, new.name):
+                displaced = displaced.displaced
+            new = evolve(new, displaced=displaced if new.takes_previous or new.formulas else None)
             if any((rule.bundle, rule.name) == (new.bundle, new.name) for rule in rules):
                 message = f"{hook} already has the rule '{new.name}'. Move it with `order`."
                 raise InputError(bundle.fault(step.line, message))
             rules.insert(at, evolve(new, clause=new.clause or self.known_clause(new)))
 
+    def cleared(self, bundle: Bundle, new: Rule) -> Rule | None:
+        """What a rule displaces when the whole hook is set: the one rule, or its namesake."""
+        steps, before = bundle.hooks[new.hook], self.hooks.get(new.hook, ())
+        if steps[0].action != "clear":
+            return None
+        if len(before) == 1 and len(steps) == 2:
+            return before[0]
+        return next((rule for rule in before if rule.name == new.name), None)
+
+    def add_defaults(self) -> None:
+        """For a hook that is newer than the bundles, from those that lend them any rule."""
+        lenders = {
+            rule.bundle for rules in self.hooks.values() for top in rules for rule in _stack(top)
+        }
+        for found, owner in self.catalogue.defaults.items():
+            if found.hook not in self.hooks and owner.id in lenders:
+                self.hooks[found.hook] = (python_rule(found, owner, "", owner.id),)
+
     def known_clause(self, rule: Rule) -> str:
         """A rule that is named again without a clause keeps the one it had."""
         held = self.hooks.get(rule.hook, ())
         return next((r.clause for r in held if (r.bundle, r.name) == (rule.bundle, rule.name)), "")
+
+
+def _stack(rule: Rule) -> list[Rule]:
+    return [rule, *_stack(rule.displaced)] if rule.displaced else [rule]
+
+
+def _clash(one: Bundle, other: Bundle, section: str, name: str) -> bool:
+    """Two bundles may add rules to one list, or set different keys of one parameter."""
+    if section == "hooks":
+        return any(step.action != "add" for each in (one, other) for step in each.hooks[name])
+    spellings = [[dated.text for dated in each.values[name]] for each in (one, other)]
+    return any(
+        not (isinstance(a, Mapping) and isinstance(b, Mapping)) or bool(a.keys() & b.keys())
+        for a, b in product(*spellings)
+    )

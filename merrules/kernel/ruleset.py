@@ -1,16 +1,20 @@
 """A ruleset: the parameters and rules that apply on one date."""
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any
 
 import pluggy
 from attrs import field, frozen
 
-from merrules.kernel import hooks
+from merrules.kernel import code
 from merrules.kernel.bundle import Bundle
+from merrules.kernel.calling import manager_for
 from merrules.kernel.hooks import Hook, Rule
 from merrules.kernel.parameters import Setting
+
+Function = tuple[Callable[..., Any], list[str]]
 
 
 def _read_only(entries: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -19,22 +23,26 @@ def _read_only(entries: Mapping[str, Any]) -> Mapping[str, Any]:
 
 @frozen(eq=False)
 class Ruleset:
-    """Immutable. A variation is a new ruleset, with a pluggy manager of its own."""
+    """Immutable. A variation is a new ruleset."""
 
     bundles: tuple[Bundle, ...]
     parameters: Mapping[str, Setting] = field(converter=_read_only)
     hooks: Mapping[str, tuple[Rule, ...]] = field(converter=_read_only)
-    _manager: pluggy.PluginManager = field(
-        init=False, repr=False, factory=lambda: pluggy.PluginManager(hooks.PROJECT)
-    )
-    _callers: dict[str, list[pluggy.HookCaller]] = field(init=False, repr=False, factory=dict)
+    _managers: dict[Rule, pluggy.PluginManager] = field(init=False, repr=False, factory=dict)
+    _functions: dict[Rule, Function] = field(init=False, repr=False, factory=dict)
 
-    def callers(self, hook: Hook[..., Any]) -> list[tuple[Rule, pluggy.HookCaller]]:
-        """The hook's rules in the bundles' order. The first call imports their code."""
-        rules = self.hooks.get(hook.name, ())
-        if hook.name not in self._callers:
-            self._callers[hook.name] = hooks.register(self._manager, hook, rules)
-        return list(zip(rules, self._callers[hook.name], strict=True))
+    def manager(self, hook: Hook[..., Any], rule: Rule) -> pluggy.PluginManager:
+        if rule not in self._managers:
+            self._managers[rule] = manager_for(hook, rule)
+        return self._managers[rule]
+
+    def function(self, rule: Rule) -> Function:
+        """A Python rule, with the names of its arguments. The first call imports its code."""
+        if rule not in self._functions:
+            function = getattr(code.execute(rule.source), rule.name)
+            taken = inspect.signature(function).parameters.values()
+            self._functions[rule] = function, [p.name for p in taken if p.default is p.empty]
+        return self._functions[rule]
 
 
 @frozen
@@ -56,6 +64,6 @@ def differences(before: Ruleset, after: Ruleset) -> list[Difference]:
             found.append(Difference("parameter", name, old, new))
     for name in sorted({*before.hooks, *after.hooks}):
         sides = before.hooks.get(name), after.hooks.get(name)
-        if len({tuple((r.bundle, r.name) for r in rules or ()) for rules in sides}) > 1:
+        if len({tuple(r.identity for r in rules or ()) for rules in sides}) > 1:
             found.append(Difference("hook", name, *sides))
     return found

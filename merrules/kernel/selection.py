@@ -10,6 +10,7 @@ from merrules.kernel.bundle import Bundle
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.dates import DAY, Span, merge
 from merrules.kernel.errors import InputError, refuse
+from merrules.kernel.parameters import split_key
 from merrules.kernel.resolve import applying, override, resolve
 from merrules.kernel.ruleset import Ruleset
 
@@ -43,7 +44,7 @@ class Selection:
 
     def require(self, day: date, purpose: str, hooks: Iterable[str]) -> None:
         """Refuse a date on which the hooks have no rules, and say which dates do."""
-        needed = set(hooks)
+        needed = set(hooks) - {found.hook for found in self.catalogue.defaults}
 
         def served(when: date) -> bool:
             dated = [b for b in applying(self.catalogue, when, self.asked) if self._stands(b, when)]
@@ -76,7 +77,7 @@ class Selection:
             if not self._stands(bundle, day)
         )
         ruleset = resolve(self.catalogue, day, self.asked)
-        for name in self.overrides.keys() - ruleset.parameters.keys():
+        for name in {split_key(given)[0] for given in self.overrides} - ruleset.parameters.keys():
             for owner in self.catalogue:
                 if name in owner.definitions:
                     raise InputError(

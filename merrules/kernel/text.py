@@ -2,6 +2,8 @@
 
 from attrs import frozen
 
+from merrules.locale import spanish
+
 LANGUAGES = ("en", "es")
 
 
@@ -14,6 +16,21 @@ class Text:
 
     def say(self, lang: str) -> str:
         return self.es if lang == "es" and self.es else self.en
+
+    def filled(self, **values: object) -> "Text":
+        """With each `{name}` replaced. A value that is itself a Text follows the language."""
+
+        def spelled(lang: str) -> str:
+            words = {n: v.say(lang) if isinstance(v, Text) else v for n, v in values.items()}
+            return self.say(lang).format_map(words)
+
+        return Text(*map(spelled, LANGUAGES))
+
+
+def tr(message: str, /, **values: object) -> Text:
+    """A message with its Spanish from the catalogue, and its `{names}` filled in."""
+    text = Text(message, spanish(message))
+    return text.filled(**values) if values else text
 
 
 @frozen

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 
 from merrules.kernel import code
-from merrules.kernel.bundle import Bundle
+from merrules.kernel.bundle import RESULTS, Bundle
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.dates import merge
 from merrules.kernel.errors import Fault, suggest
@@ -33,7 +33,7 @@ def check(
                 faults += _values(catalogue, bundle, name)
         with gathering(faults):
             faults += _code(bundle, known)
-        for name in bundle.hooks:
+        for name in (name for name in bundle.hooks if not name.startswith(RESULTS)):
             faults += _hook(catalogue, bundle, name, known)
     return list(dict.fromkeys(faults))
 
@@ -118,6 +118,9 @@ def _hook(catalogue: Catalogue, bundle: Bundle, name: str, known: Specifications
         message = f"{name} takes exactly one rule. Name it as `{name}: {{rule: NAME}}`."
         faults.append(bundle.fault(("hooks", name), message))
     for step in bundle.hooks[name]:
+        if step.formulas and known[name].many and step.action == "add" and not step.rule:
+            message = f"{name} takes a list. Write `add: {{rule: NAME, formula: ...}}` under it."
+            faults.append(bundle.fault(step.line, message))
         if step.action in ("add", "replace"):
             with gathering(faults):
                 find_rule(catalogue, bundle, name, step)

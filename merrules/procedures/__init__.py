@@ -5,15 +5,25 @@ A procedure's `hooks` module imports no numerical library, so that bundles valid
 """
 
 from importlib import import_module
-from pkgutil import iter_modules
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from merrules.kernel.code import Deferred, deferred
 from merrules.kernel.hooks import Hook
+from merrules.kernel.text import tr
 
-if TYPE_CHECKING:
-    from merrules.studies.procedure import Procedure
+NAMES = (
+    "auction",
+    "billing",
+    "congestion",
+    "deviations",
+    "equivalence",
+    "predispatch",
+)
 
-NAMES = tuple(module.name for module in iter_modules(__path__) if module.ispkg)
+INVENTED = tr(
+    "This example is shaped like the real region, but its impedances, limits, "
+    "agents, offers and prices are invented."
+)
 
 
 def hooks_of(name: str) -> tuple[Hook[..., Any], ...]:
@@ -21,10 +31,18 @@ def hooks_of(name: str) -> tuple[Hook[..., Any], ...]:
     return tuple(hook for hook in declared if isinstance(hook, Hook))
 
 
-def all_hooks() -> list[Hook[..., Any]]:
-    return [hook for name in NAMES for hook in hooks_of(name)]
+def parts_of(name: str) -> dict[str, Any]:
+    """The fields of a `Procedure` that its folder's modules give. A run imports none of them."""
+    folder = f"{__name__}.{name}"
+    return {
+        "name": name,
+        "hooks": hooks_of(name),
+        "example": deferred(f"{folder}.example", "tables"),
+        "remark": INVENTED,
+        "audits": Deferred(f"{folder}.audit", "AUDITS"),
+        "subjects": Deferred(f"{folder}.explanation", "SUBJECTS"),
+        "charts": deferred(f"{folder}.charts", "sections"),
+    }
 
 
-def built_in(name: str) -> "Procedure":
-    procedure: Procedure = import_module(f"{__name__}.{name}.steps").PROCEDURE
-    return procedure
+AREA_COLUMNS = {"injection_area": "text", "withdrawal_area": "text"}

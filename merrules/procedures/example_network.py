@@ -6,15 +6,6 @@ from typing import Any
 
 import polars as pl
 
-from merrules.kernel.text import Text
-
-INVENTED = Text(
-    "This example is shaped like the real region, but its impedances, limits, agents, offers and "
-    "prices are invented.",
-    "Este ejemplo tiene la forma de la región real, pero sus impedancias, límites, agentes, "
-    "ofertas y precios son inventados.",
-)
-
 # In each country, node x101 has the main generation and x102 the main demand.
 SUBSTATIONS = {
     "GT": ("Chixoy", "Guatemala", "Guate Norte", "Panaluya", "Aguacapa"),

@@ -7,7 +7,7 @@ import polars as pl
 from merrules.kernel.catalogue import built_in as built_in_bundles
 from merrules.kernel.context import Context
 from merrules.kernel.selection import Selection
-from merrules.procedures import built_in
+from merrules.studies import registry
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import ROW, Case, Table
 from merrules.tables.write import tidy
@@ -15,7 +15,7 @@ from merrules.tables.write import tidy
 
 def results_of(name: str, frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     """The results of a case of one span, under the built-in rules of its date."""
-    procedure = built_in(name)
+    procedure = registry.find(name, built_in_bundles())
     tables = {
         schema.name: _table(frames[schema.name], schema)
         if schema.name in frames

@@ -26,19 +26,16 @@ def sections(stored: Stored, table: str, times: str, say: Say) -> Iterator[Secti
 
     yield from ranking(
         stored,
-        say("Loading of the limits", "Ocupación de los límites"),
-        say(
-            "Each transfer and group limit, at its fullest.",
-            "Cada límite de transferencia o de grupo, en su momento de mayor carga.",
-        ),
+        say("Loading of the limits"),
+        say("Each transfer and group limit, at its fullest."),
         peaks,
         lambda value: f"{value:.0f}%",
         say,
     )
     yield from ranking(
         stored,
-        say("Limits that were full", "Límites saturados"),
-        say(f"How many {times}, branches included.", f"Número de {times}, incluidas las ramas."),
+        say("Limits that were full"),
+        say("How many {times}, branches included.", times=times),
         lambda side: dict(totals(side, table, FULL.cast(float), "limit").drop("mean").iter_rows()),
         number,
         say,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.kernel.text import Text
 from merrules.procedures.limit_charts import FULL
 from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.words import money, mw
@@ -23,33 +24,29 @@ def describe_branch(inquiry: Inquiry, clause: str = "") -> Iterator[str]:
     say, mine = inquiry.say, pl.col("branch") == inquiry.subject
     (row,) = inquiry.stored.input("branches", mine).to_dicts()
     back = row["limit_mw"] if row["reverse_limit_mw"] is None else row["reverse_limit_mw"]
-    there, back = (
-        say("none", "ninguno") if size is None else mw(size) for size in (row["limit_mw"], back)
-    )
+    there, back = (say("none") if size is None else mw(size) for size in (row["limit_mw"], back))
     start, end = row["from_node"], row["to_node"]
     yield say(
-        f"It runs from node {start} to node {end}. Its limit that way is {there}, and back {back}.",
-        f"Va del nodo {start} al nodo {end}. Su límite en ese sentido es {there}, y en el "
-        f"contrario, {back}.",
+        "It runs from node {start} to node {end}. Its limit that way is {there}, and back {back}.",
+        start=start,
+        end=end,
+        there=there,
+        back=back,
     )
     if (emergency := row["emergency_limit_mw"]) is not None:
         size = mw(emergency)
-        yield say(f"Its emergency limit is {size}.", f"Su límite de emergencia es {size}.")
+        yield say("Its emergency limit is {size}.", size=size)
     if shift := row["shift_deg"]:
-        yield say(f"It shifts the phase by {shift:g}°.", f"Introduce un desfase de {shift:g}°.")
+        yield say("It shifts the phase by {shift:g}°.", shift=shift)
     if len(outages := inquiry.stored.input("outages", mine)):
         spans = say.series(
             say.span(*days) for days in outages.select("first_date", "last_date").rows()
         )
-        yield (
-            say("It has outages: ", "Tiene indisponibilidades: ")
-            + f"{spans} {clause}".strip()
-            + "."
-        )
+        yield (say("It has outages: ") + f"{spans} {clause}".strip() + ".")
 
 
 def those_that_bound(
-    inquiry: Inquiry, rows: pl.DataFrame, clause: str, times: tuple[str, str], unit: str
+    inquiry: Inquiry, rows: pl.DataFrame, clause: str, times: Text, unit: str
 ) -> str:
     """`rows` are limits with their use and price. `times` says what a row is, for `Say.count`."""
     say = inquiry.say
@@ -57,20 +54,18 @@ def those_that_bound(
     found = full.agg(pl.len(), pl.col("limit_mw").min(), pl.col("price").max())
     once, lines = rows["limit"].is_unique().all(), []
     for name, count, size, price in found.sort("price", "limit", descending=[True, False]).rows():
-        often = "" if once else f" {say('in', 'en')} {say.count(count, *times)}"
-        worth = "" if once else say("up to ", "hasta ")
+        often = "" if once else f" {say('in')} {say.count(count, times)}"
+        worth = "" if once else say("up to ")
         worth += f"{money(price or 0)} {unit}"
         lines.append(
             say(
-                f"{name}: full at {mw(size)}{often}; worth {worth}",
-                f"{name}: saturado con {mw(size)}{often}; vale {worth}",
+                "{name}: full at {size}{often}; worth {worth}",
+                name=name,
+                size=mw(size),
+                often=often,
+                worth=worth,
             )
         )
     if not lines:
-        return say(
-            "No limit that concerns it was reached.",
-            "No se alcanzó ningún límite que le concierna.",
-        )
-    return inquiry.details(
-        say(f"The limits that bound {clause}:", f"Límites activos {clause}:"), lines
-    )
+        return say("No limit that concerns it was reached.")
+    return inquiry.details(say("The limits that bound {clause}:", clause=clause), lines)

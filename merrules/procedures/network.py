@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
-from attrs import fields_dict, frozen
+from attrs import asdict, fields_dict, frozen
 
 from merrules.grid.limits import Corridor
 from merrules.grid.network import LEAST_REACTANCE, Flags, Indices, Network
 from merrules.kernel.errors import Fault, refuse, suggest
 from merrules.kernel.hooks import Notify
+from merrules.kernel.text import tr
 from merrules.procedures.calendar import HOURS_IN_A_DAY, first_day, last_day
 from merrules.tables.table import ROW, Case, Table
+
+if TYPE_CHECKING:
+    from merrules.kernel.formulas.evaluation import Evaluator
 
 NETWORK = ("nodes", "branches")
 NETWORK_OPTIONS = ("outages", "transfer_limits", "branch_groups")
@@ -43,9 +48,7 @@ def tell_if_transfers_are_free(case: Case, notify: Notify) -> None:
         notify(
             "no_transfer_limits",
             "transfer_limits",
-            "The case has no transfer_limits, so only branches limit the flows between areas.",
-            "El caso no tiene límites de transferencia: solo las ramas limitan los flujos entre "
-            "áreas.",
+            tr("The case has no transfer_limits, so only branches limit the flows between areas."),
         )
 
 
@@ -173,3 +176,17 @@ def _area_faults(limits: Table, areas: set[str]) -> Iterator[Fault]:
         "to_area",
         "'{to_area}' is also the from_area. A transfer limit lies between two areas.",
     )
+
+
+def by_formula(formula: "Evaluator", previous: float | None, transfer: Transfer) -> float:
+    """A direction's MW. Of a column that a bundle added, the row has the least too."""
+    ends = {"from_area": transfer.from_area, "to_area": transfer.to_area}
+    least = (
+        formula.context.tables["transfer_limits"]
+        .frame.filter(**ends)
+        .drop("date", "period", strict=False)
+        .min()
+    )
+    given = {**asdict(transfer), "previous": previous}
+    rows = least.with_columns(**{name: pl.lit(value) for name, value in given.items()})
+    return float(formula(rows, pl.lit(">".join(ends.values())))[0])

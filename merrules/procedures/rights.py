@@ -3,7 +3,8 @@
 import polars as pl
 from attrs import fields_dict, frozen
 
-from merrules.procedures.calendar import hours_in, months_between
+from merrules.kernel.hooks import Params
+from merrules.procedures.calendar import MONTHS_IN_A_YEAR, hours_in, months_between
 from merrules.tables.table import ROW, Table
 
 FIRM = "DF"
@@ -47,3 +48,16 @@ def read_rights(table: Table) -> tuple[Right, ...]:
     )
     frame = frame.with_columns(pl.col("loss_node").fill_null(pl.col("injection_node")))
     return tuple(Right(*row) for row in frame.select(list(fields_dict(Right))).iter_rows())
+
+
+def term_months(auction: Table, params: Params) -> int:
+    """How long the auction's rights last. Bundles with no say in it know a month and a year."""
+    months = params.get("auction.term_months", {"monthly": 1, "annual": MONTHS_IN_A_YEAR})
+    term = auction.frame["term"][0]
+    auction.refuse(
+        pl.lit(term not in months),
+        "term",
+        f"'{{term}}' is not one of {', '.join(months)}. A bundle may add it to "
+        "auction.term_months.",
+    )
+    return int(months[term])

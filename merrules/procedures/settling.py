@@ -3,16 +3,21 @@
 import polars as pl
 
 from merrules.kernel.hooks import Notify
+from merrules.kernel.text import Text, tr
 
 
-def report_unallocated(rows: pl.DataFrame, en: str, es: str, notify: Notify) -> None:
-    """One notice a month for these rows of `unallocated`, with the reason in both languages."""
+def report_unallocated(rows: pl.DataFrame, reason: Text, notify: Notify) -> None:
+    """One notice a month for these rows of `unallocated`."""
     for month, usd in rows.group_by("month").agg(pl.col("usd").sum()).sort("month").iter_rows():
         notify(
             "unallocated",
             month,
-            f"In {month}, {usd:,.2f} USD cannot be placed: {en}. See the table unallocated.",
-            f"En {month} no se pueden asignar {usd:,.2f} USD: {es}. Vea la tabla unallocated.",
+            tr(
+                "In {month}, {usd:,.2f} USD cannot be placed: {reason}. See the table unallocated.",
+                month=month,
+                usd=usd,
+                reason=reason,
+            ),
         )
 
 

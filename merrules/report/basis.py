@@ -23,15 +23,15 @@ def _where(stored: Stored, sides: Sequence[int], say: Say) -> str:
     """Which side of a trial something belongs to, if it is not both."""
     if len(set(sides)) == len(stored.sides):
         return ""
-    names = say("baseline only", "solo en el caso base"), say("trial only", "solo en el ensayo")
+    names = say("baseline only"), say("trial only")
     return f" ({names[sides[0]]})"
 
 
 def _bundles(stored: Stored, say: Say) -> Section:
     statuses = {
-        "in_force": say("In force", "Vigente"),
-        "stand_in": say("Stand-in", "Modelo sustituto"),
-        "proposal": say("Proposal", "Propuesta"),
+        "in_force": say("In force"),
+        "stand_in": say("Stand-in"),
+        "proposal": say("Proposal"),
     }
     found: dict[tuple[str, str, str], list[int]] = {}
     for k, side in enumerate(stored.sides):
@@ -43,10 +43,10 @@ def _bundles(stored: Stored, say: Say) -> Section:
                 row = f"{name} v{bundle.version}", say(bundle.title), statuses[bundle.status]
                 found.setdefault(row, []).append(k)
     rows = [(*row[:2], row[2] + _where(stored, sides, say)) for row, sides in found.items()]
-    headings = say("Regulation", "Norma"), say("Title", "Título"), say("Status", "Estado")
+    headings = say("Regulation"), say("Title"), say("Status")
     values = [f"{n} = {v}" for n, v in stored.sides[-1].record["options"]["set"].items()]
-    by_hand = say("Set for this study", "Fijado para este estudio") + f": {'; '.join(values)}."
-    title = say("Regulations applied", "Normativa aplicada")
+    by_hand = say("Set for this study") + f": {'; '.join(values)}."
+    title = say("Regulations applied")
     return Section(title, table=Table(headings, rows), note=by_hand if values else "")
 
 
@@ -56,8 +56,8 @@ def _rules(stored: Stored, say: Say) -> Section:
         for used in stored.record["rulesets"]
         for rule in used["rules"]
     ]
-    headings = say("Rule", "Regla"), say("Clause", "Numeral"), say("Decides", "Determina")
-    return Section(say("Rules", "Reglas"), table=Table(headings, list(dict.fromkeys(rows))))
+    headings = say("Rule"), say("Clause"), say("Decides")
+    return Section(say("Rules"), table=Table(headings, list(dict.fromkeys(rows))))
 
 
 def _assumptions(stored: Stored, say: Say) -> Section:
@@ -74,23 +74,21 @@ def _assumptions(stored: Stored, say: Say) -> Section:
                     )
                     found.setdefault(row, []).append(k)
     rows = [(a, v + _where(stored, sides, say), c) for (a, v, c), sides in sorted(found.items())]
-    title = say("Assumptions", "Supuestos")
+    title = say("Assumptions")
     if not rows:
-        none = say("No assumed value was used.", "No se usó ningún valor supuesto.")
+        none = say("No assumed value was used.")
         return Section(title, none)
     text = say(
         "The regulations do not state these values. They were assumed, and the results "
-        "rest on them.",
-        "La normativa no establece estos valores. Son supuestos, y los resultados "
-        "dependen de ellos.",
+        "rest on them."
     )
-    headings = say("Parameter", "Parámetro"), say("Value", "Valor"), say("Clause", "Numeral")
+    headings = say("Parameter"), say("Value"), say("Clause")
     return Section(title, text, table=Table(headings, rows))
 
 
 def notices(stored: Stored, say: Say) -> pl.DataFrame:
     """code and message, of a study and of both sides of a trial."""
-    message = say("message", "message_es")
+    message = say.message_column
     own = stored.table("notices").select("code", message=message)
     if stored.kind != "trial":
         return own
@@ -107,14 +105,9 @@ def _notices(stored: Stored, say: Say) -> Section:
     for (code,), group in notices(stored, say).group_by("code", maintain_order=True):
         shown = group["message"].head(_OF_A_KIND).to_list()
         if more := len(group) - len(shown):
-            shown.append(
-                say(
-                    f"… and {more:,} more in the table notices.",
-                    f"… y {more:,} más en la tabla notices.",
-                )
-            )
+            shown.append(say("… and {more:,} more in the table notices.", more=more))
         rows.append((str(code), "\n".join(shown)))
-    title = say("Notices", "Avisos")
+    title = say("Notices")
     if not rows:
-        return Section(title, say("There are none.", "No hay avisos."))
-    return Section(title, table=Table((say("Code", "Código"), say("Notice", "Aviso")), rows))
+        return Section(title, say("There are none."))
+    return Section(title, table=Table((say("Code"), say("Notice")), rows))

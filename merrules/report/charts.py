@@ -1,12 +1,9 @@
-"""The charts that suit each procedure. A module named after one has `sections(stored, say)`."""
+"""Kinds of chart, from which each procedure makes its own."""
 
 from collections.abc import Callable, Iterator
-from importlib import import_module
-from importlib.util import find_spec
 
 import polars as pl
 
-from merrules import procedures
 from merrules.report import svg
 from merrules.report.page import ROWS_SHOWN, Panel, Section
 from merrules.report.words import Say, amount
@@ -19,13 +16,12 @@ Values = dict[str, float]
 
 
 def of_procedure(stored: Stored, say: Say) -> Iterator[Section]:
-    name = stored.procedure.name
-    if name in procedures.NAMES and find_spec(f"{__name__}.{name}"):
-        yield from import_module(f"{__name__}.{name}").sections(stored, say)
+    if stored.procedure.charts:
+        yield from stored.procedure.charts(stored, say)
 
 
 def side_names(say: Say) -> tuple[str, str]:
-    return say("Baseline", "Caso base"), say("Trial", "Ensayo")
+    return say("Baseline"), say("Trial")
 
 
 def greatest(rows: pl.DataFrame, column: str) -> pl.DataFrame:
@@ -38,8 +34,10 @@ def among(shown: int, count: int, table: str, say: Say) -> str:
     if shown == count:
         return ""
     return say(
-        f"The {shown} largest of {count:,}. All are in the table {table}.",
-        f"Los {shown} mayores de {count:,}. Todos están en la tabla {table}.",
+        "The {shown} largest of {count:,}. All are in the table {table}.",
+        shown=shown,
+        count=count,
+        table=table,
     )
 
 
@@ -48,7 +46,7 @@ def positions(stored: Stored, say: Say) -> Iterator[Section]:
     units = ("usd", quantity) if (rows["usd"] != 0).any() else (quantity,)
     measure = units[0]
     if len(shown := greatest(rows, measure)):
-        title = say("Each party's position", "Posición de cada parte")
+        title = say("Each party's position")
         bars = [
             svg.Bar(
                 say.party(r["party"]),
@@ -57,10 +55,7 @@ def positions(stored: Stored, say: Say) -> Iterator[Section]:
             )
             for r in shown.to_dicts()
         ]
-        text = say(
-            "Money is positive when received.",
-            "Los montos positivos se reciben y los negativos se pagan.",
-        )
+        text = say("Money is positive when received.")
         note = among(len(shown), len(rows), "positions", say)
         chart = Panel("", svg.bars(title, bars, ()))
         yield Section(title, text if measure == "usd" else "", [chart], note=note)
@@ -103,11 +98,11 @@ def ranking(
         for name in sorted(names[:ROWS_SHOWN], key=lambda name: (-size[name], name))
     ]
     if rows:
-        which = say("largest of", "mayores de")
+        which = say("largest of")
         if len(sides) > 1:
-            which = say("that change most, of", "que más cambian, de")
+            which = say("that change most, of")
         shown = f"{len(rows)} {which} {len(names):,}."
-        note = say("The ", "Los ") + shown if len(rows) < len(names) else ""
+        note = say("The ") + shown if len(rows) < len(names) else ""
         chart = Panel("", svg.bars(title, rows, _colours(stored)))
         yield Section(title, text, [chart], _legend(stored, say), note=note)
 
@@ -136,8 +131,8 @@ def profiles(
             for name in names[:_PANELS_SHOWN]
             for series in [[(colour, line(k, name)) for k, colour in enumerate(colours)]]
         ]
-        shown = f"{len(panels)} {say('of', 'de')} {len(names)}."
-        note = say("The first ", "Los primeros ") + shown if len(panels) < len(names) else ""
+        shown = f"{len(panels)} {say('of')} {len(names)}."
+        note = say("The first ") + shown if len(panels) < len(names) else ""
         yield Section(title, text, panels, _legend(stored, say), note=note)
 
 

@@ -51,10 +51,10 @@ class _Grid:
         return Panel(title, svg.lines(title, series, *charts.PANEL, names=self.names))
 
     def section(self, title: str, text: str, panels: list[Panel], say: Say) -> Section:
-        about = say(f"Along the bottom: {self.along}.", f"En el eje horizontal: {self.along}.")
+        about = say("Along the bottom: {along}.", along=self.along)
         legend = list(zip(svg.COLOURS, self.lines, strict=False)) if len(self.lines) > 1 else []
-        shown = f"{len(legend)} {say('of', 'de')} {len(self.lines)}"
-        note = say(f"{shown} lines are drawn.", f"Se muestran {shown} líneas.")
+        shown = f"{len(legend)} {say('of')} {len(self.lines)}"
+        note = say("{shown} lines are drawn.", shown=shown)
         note = note if len(self.lines) > len(svg.COLOURS) else ""
         return Section(title, f"{text} {about}".strip(), panels, legend, note=note)
 
@@ -68,15 +68,13 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         for (name,), rows in shown.group_by("figure", maintain_order=True)
     ]
     if panels:
-        yield grid.section(say("Headline figures", "Cifras principales"), "", panels, say)
+        yield grid.section(say("Headline figures"), "", panels, say)
     exposed = findings.ranges(stored).filter(pl.col("low") < pl.col("high"))
     parties = exposed.head(_PARTIES_SHOWN)["party"]
     positions = stored.table("sweep", pl.col("party").is_in(parties.implode()))
     if panels := [grid.panel(party, positions.filter(party=party), "usd") for party in parties]:
-        text = say("In USD, positive when received.", "En USD, positivo si se recibe.")
-        yield grid.section(
-            say("The most exposed parties", "Partes más expuestas"), text, panels, say
-        )
+        text = say("In USD, positive when received.")
+        yield grid.section(say("The most exposed parties"), text, panels, say)
     yield _points(stored, shown, say)
 
 
@@ -89,18 +87,19 @@ def _points(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
         yield from (value_of(row[name]) for name in varied)
         for name in names:
             value = values.get((row["point"], name), 0.0)
-            yield say("failed", "falló") if row["error"] else figure(name, value)
+            yield say("failed") if row["error"] else figure(name, value)
 
     rows = [tuple(cells(row)) for row in points.head(_POINTS_SHOWN).to_dicts()]
     headings = *varied, *(findings.label(stored, name, say) for name in names)
     about = " ".join(f"{name}: {say(stored.parameters[name].description)}." for name in varied)
     more = say(
-        f"The first {len(rows)} of {len(points)}. All are in the table sweep_figures.",
-        f"Los primeros {len(rows)} de {len(points)}. Todos están en la tabla sweep_figures.",
+        "The first {count} of {other_count}. All are in the table sweep_figures.",
+        count=len(rows),
+        other_count=len(points),
     )
     table = Table(headings, rows, range(len(varied), len(headings)))
     return Section(
-        say("The points", "Puntos"),
+        say("The points"),
         about,
         table=table,
         note=more if len(rows) < len(points) else "",

@@ -28,7 +28,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
 
 
 def _gains(shown: pl.DataFrame, count: int, measure: str, quantity: str, say: Say) -> Section:
-    title = say("Who gains and who loses", "Quién gana y quién pierde")
+    title = say("Who gains and who loses")
     rows = [
         svg.Bar(
             say.party(row["party"]),
@@ -37,18 +37,11 @@ def _gains(shown: pl.DataFrame, count: int, measure: str, quantity: str, say: Sa
         )
         for row in shown.to_dicts()
     ]
-    text = say(
-        f"The trial less the baseline, in {unit(measure)}.",
-        f"El ensayo menos el caso base, en {unit(measure)}.",
-    )
+    text = say("The trial less the baseline, in {measure}.", measure=unit(measure))
     note = say(
-        "A gain is more money received or less paid in this procedure. It leaves out the worth of "
-        "what is bought or sold, so read it beside the quantity. Bids and offers are the same on "
-        "both sides.",
-        "Ganar es recibir más o pagar menos en este procedimiento. No incluye el valor "
-        "de lo que se "
-        "compra o se vende, por lo que debe leerse junto a la cantidad. Las ofertas son las mismas "
-        "en ambos casos.",
+        "A gain is more money received or less paid in this procedure. It leaves out the "
+        "worth of what is bought or sold, so read it beside the quantity. Bids and "
+        "offers are the same on both sides."
     )
     note = f"{charts.among(len(shown), count, 'changes', say)} {note}".strip()
     return Section(title, text, [Panel("", svg.bars(title, rows, ()))], note=note)
@@ -65,15 +58,13 @@ def _figures(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
         )
         for name, old, new, change in figures.iter_rows()
     ]
-    headings = "", *charts.side_names(say), say("Change", "Variación"), "%"
-    return Section(
-        say("Headline figures", "Cifras principales"), table=Table(headings, rows, range(1, 5))
-    )
+    headings = "", *charts.side_names(say), say("Change"), "%"
+    return Section(say("Headline figures"), table=Table(headings, rows, range(1, 5)))
 
 
 def _attribution(stored: Stored, shown: pl.DataFrame, measure: str, say: Say) -> Section:
     title, column = (
-        say("Why: the part of each change", "Por qué: el aporte de cada cambio"),
+        say("Why: the part of each change"),
         f"change_{measure}",
     )
     names, ranked = findings.change_names(stored, say), findings.weights(stored, measure)
@@ -81,14 +72,12 @@ def _attribution(stored: Stored, shown: pl.DataFrame, measure: str, say: Say) ->
         only = names[ranked["change"][0]]
         return Section(
             title,
-            say(
-                f"It all comes from one change. {only}.", f"Todo se debe a un solo cambio. {only}."
-            ),
+            say("It all comes from one change. {only}.", only=only),
         )
     acting = ranked.filter(pl.col("moved") > 0)["change"].to_list()
     groups = {names[change]: [change] for change in acting[: len(svg.COLOURS) - 1]}
     if rest := acting[len(groups) :]:
-        groups[say("Other changes", "Otros cambios")] = rest
+        groups[say("Other changes")] = rest
     shares = {
         (c, p): v
         for c, p, v in stored.table("attribution").select("change", "party", column).iter_rows()
@@ -104,26 +93,16 @@ def _attribution(stored: Stored, shown: pl.DataFrame, measure: str, say: Say) ->
     if "attribution_approximate" in stored.table("notices")["code"]:
         method = say(
             "The changes are many, so each is credited with its mean effect over two "
-            "opposite orders.",
-            "Como son muchos cambios, a cada uno se le atribuye su efecto medio en dos "
-            "órdenes opuestos.",
+            "opposite orders."
         )
     else:
         method = say(
-            "Each change is credited with its mean effect over every order of making them (its "
-            "Shapley value).",
-            "A cada cambio se le atribuye su efecto medio sobre todos los órdenes posibles de "
-            "aplicación (valor de Shapley).",
+            "Each change is credited with its mean effect over every order of making them "
+            "(its Shapley value)."
         )
-    exact = say(
-        "A party's parts add up exactly.", "Los aportes de cada parte suman exactamente su total."
-    )
+    exact = say("A party's parts add up exactly.")
     idle = "; ".join(names[change] for change in ranked["change"] if change not in acting)
-    note = (
-        say(f"These move no {unit(measure)}: {idle}.", f"No desplazan {unit(measure)}: {idle}.")
-        if idle
-        else ""
-    )
+    note = say("These move no {measure}: {idle}.", measure=unit(measure), idle=idle) if idle else ""
     chart = Panel("", svg.bars(title, rows, svg.COLOURS, stacked=True))
     return Section(
         title, f"{method} {exact}", [chart], list(zip(svg.COLOURS, groups, strict=False)), note=note
@@ -131,9 +110,9 @@ def _attribution(stored: Stored, shown: pl.DataFrame, measure: str, say: Say) ->
 
 
 def _parties(shown: pl.DataFrame, count: int, quantity: str, say: Say) -> Section:
-    sides = *charts.side_names(say), say("Change", "Variación")
+    sides = *charts.side_names(say), say("Change")
     headings = (
-        say("Party", "Parte"),
+        say("Party"),
         *(f"{s} ({unit(u)})" for u in ("usd", quantity) for s in sides),
     )
     rows = [
@@ -149,11 +128,8 @@ def _parties(shown: pl.DataFrame, count: int, quantity: str, say: Say) -> Sectio
         for party, a, b, c, d, e, f in shown.iter_rows()
     ]
     return Section(
-        say("The parties affected", "Partes afectadas"),
-        say(
-            "Money is positive when received.",
-            "Los montos positivos se reciben y los negativos se pagan.",
-        ),
+        say("The parties affected"),
+        say("Money is positive when received."),
         table=Table(headings, rows, range(1, 7)),
         note=charts.among(len(shown), count, "changes", say),
     )
@@ -166,7 +142,7 @@ def _differences(stored: Stored, say: Say) -> Section:
     lone = (pl.col("kind") == "parameter") & pl.any_horizontal(pl.col("before", "after").is_null())
     for row in found.filter("used").sort(lone, maintain_order=True).to_dicts():
         name, days = row["change"], (str(row["first_date"]), str(row["last_date"]))
-        about = say(parameters[name].description) if name in parameters else say("Rule", "Regla")
+        about = say(parameters[name].description) if name in parameters else say("Rule")
         dates = f"\n{say.span(*days)}" if days != stored.span else ""
         sides = (
             f"{', '.join(re.split(', ?', row[side] or '–'))}\n{say.clause(row[f'{side}_clause'])}"
@@ -174,13 +150,10 @@ def _differences(stored: Stored, say: Say) -> Section:
         )
         rows.append((f"{about}\n{name}{dates}", *sides))
     unused = found.filter(~pl.col("used"))["change"].unique(maintain_order=True)
-    note = say(
-        "These also differ, but this case does not use them",
-        "También difieren, pero este caso no los usa",
-    )
+    note = say("These also differ, but this case does not use them")
     return Section(
-        say("The rules that differ", "Reglas que difieren"),
-        "" if rows else say("None that this case uses.", "Ninguna que este caso utilice."),
+        say("The rules that differ"),
+        "" if rows else say("None that this case uses."),
         table=Table(("", *charts.side_names(say)), rows) if rows else None,
         note=f"{note}: {say.series(unused, 12)}." if len(unused) else "",
     )

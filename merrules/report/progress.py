@@ -28,10 +28,10 @@ class Progress:
         filled = _BAR * done // count
         line = f"[{'#' * filled:-<{_BAR}}] {done}/{count}"
         if resumed:
-            line += self.say(f", {resumed} resumed", f", {resumed} ya calculados")
+            line += self.say(", {resumed} resumed", resumed=resumed)
         if resumed < done < count:
             minutes, rest = divmod(round(seconds * (count - done) / (done - resumed)), 60)
-            line += self.say(f", {minutes}:{rest:02} left", f", faltan {minutes}:{rest:02}")
+            line += self.say(", {minutes}:{rest:02} left", minutes=minutes, rest=rest)
         if sys.stderr.isatty():
             # The cursor goes back, so that an error starts at the margin.
             sys.stderr.write(line.ljust(self._width) + ("\n" if last else "\r"))

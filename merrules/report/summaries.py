@@ -1,12 +1,13 @@
 """What a run, a trial or a sweep prints when it ends."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
 
 from merrules.kernel.context import NOT_CLEARED
+from merrules.report.terminal import aligned
 from merrules.report.words import Say, figure, money, number, unit
 from merrules.studies import record
 from merrules.studies.result import Result, procedure_of
@@ -22,15 +23,13 @@ def of_run(result: Result, say: Say) -> str:
         (say(procedure.figures.get(name, name)), figure(name, value))
         for name, value in result["summary"].iter_rows()
     ]
-    notices = result["notices"].select("code", message=say("message", "message_es"))
-    unsaved = say(
-        "Add --out DIR to save the results.", "Añada --out DIR para guardar los resultados."
-    )
+    notices = result["notices"].select("code", message=say.message_column)
+    unsaved = say("Add --out DIR to save the results.")
     return "\n".join([
         *not_cleared(result["notices"], say),
         f"{say(procedure.title)} ({bundles})",
         *aligned(figures),
-        *(_rejected(result["admission"], say) if "admission" in result else ()),
+        *(procedure.highlights(result, say) if procedure.highlights else ()),
         *_notices(notices),
         *(_where(result.folder, say) if result.folder else [unsaved]),
     ])  # fmt: skip
@@ -39,19 +38,7 @@ def of_run(result: Result, say: Say) -> str:
 def not_cleared(notices: pl.DataFrame, say: Say) -> Iterator[str]:
     if len(subjects := notices.filter(code=NOT_CLEARED)["subject"].unique(maintain_order=True)):
         names = say.series(subjects)
-        yield say(
-            f"Not cleared, and left out of every figure: {names}.",
-            f"Sin solución, y fuera de todas las cifras: {names}.",
-        )
-
-
-def _rejected(admission: pl.DataFrame, say: Say) -> Iterator[str]:
-    rejected = admission.drop_nulls("reason").select("request", "reason")
-    for request, reason in rejected.head(_NOTICES_SHOWN).iter_rows():
-        why = say.series(map(say.term, reason.split(";")))
-        yield say(f"  {request} is rejected: {why}.", f"  Se rechaza {request}: {why}.")
-    if (rest := len(rejected) - _NOTICES_SHOWN) > 0:
-        yield say(f"  ... and {rest} more.", f"  ... y {rest} más.")
+        yield say("Not cleared, and left out of every figure: {names}.", names=names)
 
 
 def of_study(folder: Path, say: Say) -> str:
@@ -66,7 +53,7 @@ def of_study(folder: Path, say: Say) -> str:
         lines = list(findings.of_sweep(stored, say))
     else:
         title += f": {'; '.join(findings.proposal(stored, say))}"
-        sides = *charts.side_names(say), say("Change", "Variación")
+        sides = *charts.side_names(say), say("Change")
         figures = [
             (
                 findings.label(stored, name, say),
@@ -90,15 +77,8 @@ def _parties(changes: pl.DataFrame, quantity: str, sides: Sequence[str], say: Sa
         for party, a, b, c, _, _, more in most.iter_rows()
     ]
     rest = len(moved) - len(most)
-    others = [say(f"  ... and {rest} more.", f"  ... y {rest} más.")] * bool(rest)
+    others = [say("  ... and {rest} more.", rest=rest)] * bool(rest)
     return ["", *aligned([("USD", *sides, unit(quantity)), *rows]), *others, ""] if rows else [""]
-
-
-def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = (c.ljust(widths[k]) if k in left else c.rjust(widths[k]) for k, c in enumerate(row))
-        yield "  " + "  ".join(cells).rstrip()
 
 
 def _notices(notices: pl.DataFrame) -> Iterator[str]:
@@ -112,49 +92,17 @@ def _notices(notices: pl.DataFrame) -> Iterator[str]:
 
 
 def _where(folder: Path, say: Say) -> Iterator[str]:
-    yield say(f"Results are in {folder}", f"Los resultados están en {folder}")
+    yield say("Results are in {folder}", folder=folder)
     if (report := folder / record.REPORT).exists():
-        yield say(f"The report is {report}", f"El informe es {report}")
-
-
-def of_demo(folder: Path, say: Say) -> str:
-    from merrules import procedures
-    from merrules.procedures.example_network import INVENTED
-    from merrules.report import findings
-    from merrules.studies.stored import Stored
-
-    rows = []
-    for stored in (Stored.open(folder / name) for name in procedures.NAMES):
-        name, value = max(stored.table("summary").rows(), key=lambda row: row[0].endswith("_usd"))
-        rows.append(
-            (say(stored.procedure.title), findings.label(stored, name, say), figure(name, value))
-        )
-    trial, report = Stored.open(folder / "trial"), folder / "trial" / record.REPORT
-    return "\n".join([
-        say(INVENTED),
-        "",
-        *aligned(rows, left=(0, 1)),
-        "",
-        f"{say('Trial', 'Ensayo')}: {'; '.join(findings.proposal(trial, say))}",
-        *(f"  {line}" for line in findings.of_trial(trial, say)),
-        "",
-        say(f"Open the report: {report}", f"Abra el informe: {report}"),
-        say(
-            "Each procedure's case, results and report, and three sample proposals, "
-            f"are in {folder}",
-            f"El caso, los resultados y el informe de cada procedimiento, y tres propuestas de "
-            f"muestra, están en {folder}",
-        ),
-    ])  # fmt: skip
+        yield say("The report is {report}", report=report)
 
 
 def of_verification(findings: pl.DataFrame, say: Say) -> str:
-    marks = {True: say("ok", "bien"), False: say("FAILED", "FALLA")}
+    marks = {True: say("ok"), False: say("FAILED")}
     lines = [
         f"{marks[passed]:<7}{'' if subject == '.' else f'{subject}: '}{message}"
         for _, subject, passed, message in findings.iter_rows()
     ]
     failed = len(findings.filter(~pl.col("passed")))
-    en, es = "check failed.|checks failed.", "comprobación falló.|comprobaciones fallaron."
-    verdict = say.count(failed, en, es) if failed else say("Verified.", "Verificado.")
+    verdict = say.count(failed, "check failed.|checks failed.") if failed else say("Verified.")
     return "\n".join([*lines, verdict])

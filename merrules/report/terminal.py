@@ -1,17 +1,23 @@
 """Plain text for the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+
+def aligned(
+    rows: Sequence[Sequence[str]], left: Collection[int] = (0,), indent: str = "  "
+) -> Iterator[str]:
+    """Rows in columns. Those that are not in `left` stand to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (c.ljust(widths[k]) if k in left else c.rjust(widths[k]) for k, c in enumerate(row))
+        yield indent + "  ".join(cells).rstrip()
 
 
 def columns(rows: Sequence[Mapping[str, object]], names: Sequence[str]) -> str:
     """Rows under their headings. A column with nothing in it is left out."""
-    cells = {name: [_cell(row[name]) for row in rows] for name in names}
-    table = [[name, *column] for name, column in cells.items() if any(column)]
-    widths = [max(map(len, column)) for column in table]
-    return "\n".join(
-        "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
-        for line in zip(*table, strict=True)
-    )
+    filled = [name for name in names if any(_cell(row[name]) for row in rows)]
+    lines = [filled, *([_cell(row[name]) for name in filled] for row in rows)]
+    return "\n".join(aligned(lines, range(len(filled)), indent=""))
 
 
 def _cell(value: object) -> str:

@@ -1,4 +1,4 @@
-"""Numbers and the market's terms, as people read them.
+"""Numbers and citations, as people read them.
 
 Both languages write 1,234.56, as the regulations and EOR's own documents do.
 """
@@ -12,34 +12,15 @@ from attrs import frozen
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.parameters import Value, spell
 from merrules.kernel.resolve import OVERRIDE
-from merrules.kernel.text import LANGUAGES, Text
+from merrules.kernel.text import LANGUAGES, Text, tr
 
-# Causes of cuts and reasons for rejection. One that a proposal brings is shown by its own name.
-_TERMS = {
-    "connectivity": Text("no electrical connection", "falta de conectividad eléctrica"),
-    "generation": Text("lack of generation", "falta de generación disponible"),
-    "firm_priority": Text("priority of firm contracts", "prioridad de los Contratos Firmes"),
-    "firm_right": Text("lack of a firm right", "falta de Derecho Firme"),
-    "transmission": Text("transmission limits", "restricciones de transmisión"),
-    "optimisation": Text("the optimisation", "desatención en la optimización"),
-    "guarantee": Text("insufficient guarantee", "garantía insuficiente"),
-    "late": Text("late filing", "presentación fuera de plazo"),
-    "not_allowed": Text("kind of request not allowed", "tipo de solicitud no permitido"),
-    "node_not_tradable": Text("node not open to trade", "nodo no habilitado"),
-    "not_authorised": Text("agent not authorised", "agente no autorizado"),
-    "not_certified": Text("more MW than certified", "potencia mayor que la certificada"),
-    "not_in_service": Text("not yet in service", "aún no está en operación"),
-    "fuel_not_verified": Text("fuel not verified", "combustible no verificado"),
-    "minimum_price": Text("bid below the minimum price", "oferta inferior al precio mínimo"),
-}
-# The parties that procedures name themselves.
-_PARTIES = {"(transmission owners)": "(Agentes Transmisores)", "(no owner)": "(sin propietario)"}
+_MEASURES = {text.en: text for text in (tr("business days"), tr("days"), tr("months"))}
 _UNITS = {"mw": "MW", "mwh": "MWh", "usd": "USD"}
 
 
 @frozen
 class Say:
-    """Call it with a phrase in English and in Spanish."""
+    """Call it with a message and its values, as `tr`, to have it in one language."""
 
     lang: str
 
@@ -47,28 +28,30 @@ class Say:
         if self.lang not in LANGUAGES:
             raise InputError(f"There is no language '{self.lang}'. {suggest(self.lang, LANGUAGES)}")
 
-    def __call__(self, en: str | Text, es: str = "") -> str:
-        return (en if isinstance(en, Text) else Text(en, es)).say(self.lang)
+    def __call__(self, message: str | Text, /, **values: object) -> str:
+        return (message if isinstance(message, Text) else tr(message, **values)).say(self.lang)
 
-    def term(self, name: str) -> str:
-        return self(_TERMS.get(name, name))
+    @property
+    def message_column(self) -> str:
+        """The column of `notices` in this language."""
+        return "message" if self.lang == "en" else f"message_{self.lang}"
 
     def party(self, name: str) -> str:
-        return self(name, _PARTIES.get(name, ""))
+        """A party in brackets is one that merrules names itself."""
+        return self(name) if name.startswith("(") else name
 
     def clause(self, *parts: str | None) -> str:
         """A citation, with the few English words that a bundle's clauses hold."""
         text = " ".join(filter(None, parts))
         if text == OVERRIDE:
-            return self("set for this study", "fijado para este estudio")
-        stand_in = r" (stand-in(,[^;]*)?)"
-        spanish = re.sub(stand_in, " (modelo sustituto)", text).replace(" to ", " a ")
-        return self(re.sub(stand_in, r" (\1)", text), spanish)
+            return self("set for this study")
+        text = re.sub(r" stand-in(,[^;]*)?", f" ({self('stand-in')})", text)
+        return text.replace(" to ", self(" to "))
 
     def value(self, value: Value, unit: str) -> str:
         """A parameter's value. A share has no unit to show."""
-        shown = self(unit, unit.replace("business days", "días hábiles").replace("months", "meses"))
-        spelled = value_of(value).replace(",", ", ")
+        spelled = re.sub(r", ?", ", ", value_of(value))
+        shown = self(_MEASURES[unit]) if unit in _MEASURES else unit
         return spelled if unit == "share" else f"{spelled} {shown}".strip()
 
     def series(self, items: Iterable[object], most: int = 6) -> str:
@@ -76,17 +59,17 @@ class Say:
         words = list(map(str, items))
         if len(words) > most:
             rest = len(words) - most + 1
-            words[most - 1 :] = [self(f"{rest} more", f"{rest} más")]
+            words[most - 1 :] = [self("{rest} more", rest=rest)]
         if len(words) < 2:
             return "".join(words)
-        return f"{', '.join(words[:-1])} {self('and', 'y')} {words[-1]}"
+        return f"{', '.join(words[:-1])} {self('and')} {words[-1]}"
 
-    def count(self, count: int, en: str, es: str) -> str:
-        """`en` and `es` hold the singular and the plural, as `party|parties`."""
-        return f"{count:,} {self(en, es).split('|')[count != 1]}"
+    def count(self, count: int, forms: str | Text) -> str:
+        """`forms` holds the singular and the plural, as `party|parties`."""
+        return f"{count:,} {self(forms).split('|')[count != 1]}"
 
     def span(self, first: object, last: object) -> str:
-        return str(first) if first == last else self(f"{first} to {last}", f"{first} a {last}")
+        return str(first) if first == last else self("{first} to {last}", first=first, last=last)
 
 
 def citation(rule: Mapping[str, Any]) -> tuple[str, str]:

@@ -11,11 +11,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from merrules.kernel.errors import InputError
-from merrules.kernel.text import Notice, Text
-from merrules.tables.money import apportion, cents
+from merrules.kernel.text import Notice, tr
 from merrules.studies.changes import blend, changes
 from merrules.studies.compute import Part, Rules, positions
 from merrules.studies.reuse import Outcome, Runs
+from merrules.tables.money import apportion, cents
 
 MOST_FOR_SHAPLEY = 6
 TOGETHER = "(together)"
@@ -23,11 +23,11 @@ TOGETHER = "(together)"
 Coalition = frozenset[str]
 Weights = dict[tuple[str, Coalition], float]
 
-_TWO_ORDERS = Text(
-    f"More than {MOST_FOR_SHAPLEY} changes bear on the results. Each is credited with its mean "
-    "effect when they are made one by one in order of name, and in the reverse order.",
-    f"Más de {MOST_FOR_SHAPLEY} cambios inciden en los resultados. A cada uno se le atribuye su "
-    "efecto medio al aplicarlos uno a uno en orden alfabético y en el orden inverso.",
+_TWO_ORDERS = tr(
+    "More than {most_for_shapley} changes bear on the results. Each is credited with "
+    "its mean effect when they are made one by one in order of name, and in the "
+    "reverse order.",
+    most_for_shapley=MOST_FOR_SHAPLEY,
 )
 
 
@@ -128,9 +128,9 @@ def _shared(amounts: NDArray[np.float64], totals: NDArray[np.int64]) -> NDArray[
 
 
 def _inseparable(day: str, reason: str) -> Notice:
-    message = Text(
-        f"For {day} the changes could not be run apart, so their effect is given as one. {reason}",
-        f"Para {day} los cambios no pudieron ejecutarse por separado, por lo que su efecto se "
-        f"presenta en conjunto. {reason}",
+    message = tr(
+        "For {day} the changes could not be run apart, so their effect is given as one. {reason}",
+        day=day,
+        reason=reason,
     )
     return Notice("attribution_joint", day, message)

@@ -1,19 +1,16 @@
 """Balances and limits that stored results must keep, checked without running any rule.
 
-A module named after a procedure holds its audits. Each takes a part of the case and its results,
+A procedure lists its audits. Each takes a part of the case and its results,
 and gives the rows that break it. Only what must hold under any bundle belongs here.
 """
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from importlib import import_module
-from importlib.util import find_spec
 
 import polars as pl
 from attrs import frozen
 
-from merrules import procedures
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.studies.procedure import Results
 from merrules.studies.stored import Stored
 from merrules.tables.table import Case
@@ -35,12 +32,12 @@ class Audit:
     broken: Broken
 
 
-def balance(en: str, es: str) -> Callable[[Broken], Audit]:
-    return partial(Audit, "balance", Text(en, es))
+def balance(claim: Text) -> Callable[[Broken], Audit]:
+    return partial(Audit, "balance", claim)
 
 
-def limit(en: str, es: str) -> Callable[[Broken], Audit]:
-    return partial(Audit, "limit", Text(en, es))
+def limit(claim: Text) -> Callable[[Broken], Audit]:
+    return partial(Audit, "limit", claim)
 
 
 def compare_sums(
@@ -57,10 +54,8 @@ def audit(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
     """Each check, what it claims, and some of the rows that break it."""
     if stored.kind == "trial":
         yield from _trial(stored)
-    name = stored.record.get("procedure")
-    if stored.kind != "run" or name not in procedures.NAMES or not find_spec(f"{__name__}.{name}"):
+    if stored.kind != "run" or not (audits := list(stored.procedure.audits)):
         return
-    audits = [v for v in vars(import_module(f"{__name__}.{name}")).values() if isinstance(v, Audit)]
     found: Mapping[Audit, list[pl.DataFrame]] = {each: [] for each in audits}
     for case, results in stored.parts():
         for each in audits:
@@ -71,9 +66,6 @@ def audit(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
 
 
 def _trial(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
-    claim = Text(
-        "Each party's attribution adds up to its change",
-        "La atribución de cada parte suma su variación",
-    )
+    claim = tr("Each party's attribution adds up to its change")
     sides = {name: (stored.table(name), "change_usd") for name in ("changes", "attribution")}
     yield "balance", claim, compare_sums(["party"], HALF_A_CENT, **sides)

@@ -9,7 +9,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.errors import InputError
-from merrules.kernel.parameters import Parameter
+from merrules.kernel.parameters import Parameter, split_key
 from merrules.kernel.selection import Selection
 from merrules.studies.choose import spell
 from merrules.tables.schema import TableSchema, table_schema
@@ -69,7 +69,7 @@ def points_of(axes: Mapping[str, list[str]], selection: Selection) -> dict[str, 
 def column(parameter: Parameter, texts: list[str]) -> pl.Series:
     """Numbers, even out of bounds, if a table can hold every one exactly. Otherwise the text."""
     try:
-        values = [evolve(parameter, bounds=()).parse(text) for text in texts]
+        values = [evolve(parameter, bounds=()).single(text) for text in texts]
     except ValueError:
         values = list(texts)
     numbers = [float(v) for v in values if isinstance(v, int | float) and not isinstance(v, bool)]
@@ -83,7 +83,11 @@ def schema(name: str, axes: Mapping[str, list[str]], known: Mapping[str, Paramet
     if "point" not in plain.columns:
         return plain
     entries = {
-        varied: {"type": "number" if column(known[varied], texts).dtype.is_float() else "string"}
+        varied: {
+            "type": "number"
+            if column(known[split_key(varied)[0]], texts).dtype.is_float()
+            else "string"
+        }
         for varied, texts in axes.items()
     }
     added = TableSchema.from_json({"title": name, "properties": entries}).columns

@@ -1,23 +1,25 @@
 """Looking at bundles: list, show, diff, validate and new. No numerical library is loaded."""
 
+import json
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
-from merrules import procedures
 from merrules.kernel import code, hooks, schema
 from merrules.kernel import validate as checks
-from merrules.kernel.bundle import FORMAT, Bundle, load
+from merrules.kernel.bundle import FORMAT, RESULTS, Bundle, load
 from merrules.kernel.catalogue import Catalogue, built_in, bundle_files, installed_folders
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.hooks import Rule
 from merrules.kernel.links import find_parameter
-from merrules.kernel.parameters import Setting, spell
+from merrules.kernel.parameters import Keyed, Setting, spell
 from merrules.kernel.resolve import applying, combine, gathering, resolve, standing
 from merrules.kernel.ruleset import Ruleset, differences
 from merrules.kernel.selection import Selection
+from merrules.studies import registry, validation
 from merrules.studies.choose import Paths, as_date, include, own_folders
+from merrules.studies.declared import input_tables
 
 Row = dict[str, object]
 
@@ -53,11 +55,15 @@ def contents(selection: Selection, reference: str | Path | None, lang: str = "en
         if not (ruleset := selection(day)).bundles:
             first = min(b.span.first for b in selection.catalogue if not b.is_proposal)
             raise InputError(f"No rules apply on {day}. The earliest apply from {first}.")
-        return [*_settings(ruleset, lang), *_rules(ruleset)]
+        return [*_settings(ruleset, lang), *_rules(ruleset), *_columns(ruleset.bundles, lang)]
     catalogue, (bundle,) = include(selection.catalogue, [reference])
     ruleset = _with_lineage(catalogue, bundle, selection.on)
     rules = [row for row in _rules(ruleset) if row["name"] in bundle.hooks]
-    return [*_dated_values(catalogue, bundle, selection.on, lang), *rules]
+    return [
+        *_dated_values(catalogue, bundle, selection.on, lang),
+        *rules,
+        *_columns([bundle], lang),
+    ]
 
 
 def compare(selection: Selection, a: date | str | Path, b: date | str | Path) -> list[Row]:
@@ -78,17 +84,27 @@ def compare(selection: Selection, a: date | str | Path, b: date | str | Path) ->
             return Selection(catalogue, None, (bundle,))(days[0])
         return _with_lineage(catalogue, bundle, selection.on)
 
-    return [
+    sides = rules_of(a), rules_of(b)
+    rows = [
         _row(COMPARISON, d.kind, d.name, describe(d.before), describe(d.after), cite(d.after))
-        for d in differences(rules_of(a), rules_of(b))
+        for d in differences(*sides)
     ]
+    old, new = ({r["name"]: r["value"] for r in _columns(side.bundles, "en")} for side in sides)
+    changed = (name for name in old | new if old.get(name) != new.get(name))
+    return rows + [_row(COMPARISON, "column", n, old.get(n), new.get(n), "") for n in changed]
 
 
 def describe(entry: Setting | tuple[Rule, ...] | None) -> str | None:
     """A parameter's value, or a hook's rules."""
     if isinstance(entry, tuple):
-        return ", ".join(rule.name for rule in entry)
+        return ", ".join(map(_spelled, entry))
     return spell(entry.value) if entry else None
+
+
+def _spelled(rule: Rule) -> str:
+    if not rule.formulas:
+        return rule.name
+    return f"={rule.written}" if rule.name == rule.hook else f"{rule.name}: {rule.written}"
 
 
 def cite(entry: Setting | tuple[Rule, ...] | None) -> str:
@@ -114,7 +130,7 @@ def validate(paths: Sequence[Path], folders: Paths = (), run_python: bool = Fals
             with gathering(faults):
                 for source in code.sources(bundle):
                     code.execute(source)
-    faults += checks.check(catalogue, bundles, procedures.all_hooks())
+    faults += validation.check(catalogue, bundles)
     told = {(fault.file, fault.line) for fault in faults}
     together = checks.check_together(catalogue, [b for b in bundles if b.is_proposal])
     faults += [fault for fault in together if (fault.file, fault.line) not in told]
@@ -143,15 +159,38 @@ def start_proposal(selection: Selection, path: Path, amends: str | Path) -> Path
     for setting in ruleset.parameters.values():
         parameter, value = setting.parameter, spell(setting.value)
         choices = f" ({' | '.join(parameter.choices)})" if parameter.choices else ""
-        value = f"[{value}]" if parameter.type == "list" else value
+        if isinstance(setting.value, Keyed):
+            value = json.dumps({key: spell(each) for key, each in setting.value.items()})
+        elif parameter.type == "list":
+            value = f"[{value}]"
         lines.append(
             f"#  {parameter.name}: {{value: {value}}}  # {parameter.description.en}{choices}"
         )
     lines += ["", "#hooks:"]
-    lines += [f"#  {hook}: [{describe(rules)}]" for hook, rules in ruleset.hooks.items()]
+    lines += [
+        f"#  {hook}: [{', '.join(map(_entry, rules))}]"
+        for hook, rules in ruleset.hooks.items()
+        if not hook.startswith(RESULTS)
+    ]
+    takers = [hook.name for hook in registry.all_hooks() if hook.formula and not hook.many]
+    if takers := [name for name in takers if name in ruleset.hooks]:
+        lines += [
+            "",
+            f"## A formula may stand for the rule of {', '.join(takers)}:",
+            f'##  {takers[0]}: {{formula: "90% * previous", clause: Art. 1}}',
+        ]
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text("\n".join(lines) + "\n", "utf-8")
     return file
+
+
+def _entry(rule: Rule) -> str:
+    """As a bundle names it."""
+    if not rule.formulas:
+        return rule.name
+    named = {} if rule.name == rule.hook else {"rule": rule.name}
+    each = {"for_each": rule.for_each} if rule.for_each else {}
+    return json.dumps({**named, **each, **dict(rule.formulas)}, ensure_ascii=False)
 
 
 def _files_at(catalogue: Catalogue, path: Path) -> list[Path]:
@@ -214,7 +253,18 @@ def _dated_values(
 def _rules(ruleset: Ruleset) -> Iterator[Row]:
     for hook, rules in ruleset.hooks.items():
         for rule in rules:
-            name = rule.name if rule.bundle == rule.chosen_by else f"{rule.bundle}/{rule.name}"
+            name = _spelled(rule) if rule.bundle == rule.chosen_by else f"{rule.bundle}/{rule.name}"
             yield _row(CONTENTS, "hook", hook, name, "", "", rule.chosen_by, rule.clause, False, "")
         if not rules:
             yield _row(CONTENTS, "hook", hook, "", "", "", "", "", False, "")
+
+
+def _columns(bundles: Sequence[Bundle], lang: str) -> Iterator[Row]:
+    """The input columns that the bundles add."""
+    for bundle in bundles:
+        for table, declared in input_tables([bundle]).items():
+            for column in map(declared.columns.__getitem__, bundle.tables[table]["columns"]):
+                kind = " | ".join(column.choices) or column.type
+                kind += "" if column.default is None else f" ({column.default})"
+                facts = kind, column.unit, "", bundle.id, "", False, column.description.say(lang)
+                yield _row(CONTENTS, "column", f"{table}.{column.name}", *facts)

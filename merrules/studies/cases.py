@@ -1,4 +1,4 @@
-"""Finds a procedure, and opens a case for it."""
+"""Opens a case for a procedure."""
 
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,11 +8,9 @@ from pathlib import Path
 import polars as pl
 from attrs import frozen
 
-from merrules import procedures
 from merrules.grid.files import READERS
-from merrules.kernel import code
-from merrules.kernel.catalogue import Catalogue
-from merrules.kernel.errors import InputError, refuse, suggest
+from merrules.kernel.errors import InputError, refuse
+from merrules.studies import registry
 from merrules.studies.procedure import Procedure
 from merrules.tables.reading import Reading
 from merrules.tables.schema import TableSchema
@@ -27,22 +25,6 @@ CasePaths = CasePath | Sequence[CasePath]
 class OpenCase:
     parts: Reading
     sources: Mapping[str, Source]
-
-
-def find_procedure(name: str, catalogue: Catalogue) -> Procedure:
-    """A built-in procedure, or one that a bundle brings, which runs that bundle's Python."""
-    if name in procedures.NAMES:
-        return procedures.built_in(name)
-    for bundle in catalogue:
-        if name in bundle.procedures:
-            for source in code.sources(bundle):
-                for found in vars(code.execute(source)).values():
-                    if isinstance(found, Procedure) and found.name == name:
-                        return found
-            message = f"its Python defines no Procedure named '{name}'."
-            raise InputError(bundle.fault(("procedures",), message))
-    known = [*procedures.NAMES, *(name for bundle in catalogue for name in bundle.procedures)]
-    raise InputError(f"There is no procedure '{name}'. {suggest(name, known)}")
 
 
 @contextmanager
@@ -72,8 +54,8 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
 
 
 def _how_to_supply(schema: TableSchema) -> str:
-    for maker in map(procedures.built_in, procedures.NAMES):
-        if schema in maker.results and schema not in maker.inputs:
+    for maker in registry.built_in():
+        if schema.name in {s.name for s in maker.results} - {s.name for s in maker.inputs}:
             return f"It is a result of {maker.name}: run that with --out, and give its folder too."
     columns = ", ".join(name for name, column in schema.columns.items() if column.required)
     return f"Add a sheet {schema.name} or a file {schema.name}.csv, with the columns {columns}."

@@ -57,7 +57,7 @@ def _stretches(
 ) -> Iterator[tuple[str, tuple[Rule, ...], tuple[Rule, ...]]]:
     """A hook's two lists side by side. A stretch that is the same in both has no name."""
     old, new = before.hooks.get(hook, ()), after.hooks.get(hook, ())
-    a, b = ([(rule.bundle, rule.name) for rule in rules] for rules in (old, new))
+    a, b = ([rule.identity for rule in rules] for rules in (old, new))
     reordered = [rule for rule in a if rule in b] != [rule for rule in b if rule in a]
     if reordered or max(len(old), len(new)) == 1:
         yield hook, old, new

@@ -5,13 +5,12 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from pathlib import Path
 
-from merrules import procedures
-from merrules.kernel import validate
 from merrules.kernel.bundle import Bundle
 from merrules.kernel.catalogue import Catalogue, discover
 from merrules.kernel.dates import parse_date
 from merrules.kernel.errors import InputError, refuse
 from merrules.kernel.selection import Selection
+from merrules.studies import validation
 
 Paths = str | Path | Iterable[str | Path]
 
@@ -26,7 +25,14 @@ def choose(
 ) -> Selection:
     """The options `--on`, `--with`, `--set` and `--bundles`. Outside bundles are validated."""
     catalogue, bundles = include(discover(own_folders(folders)), listed(asked))
-    spelled = {name: spell(value) for name, value in (overrides or {}).items()}
+    spelled: dict[str, str] = {}
+    for name, value in (overrides or {}).items():
+        entries = (
+            {f"{name}[{k}]": v for k, v in value.items()}
+            if isinstance(value, Mapping)
+            else {name: value}
+        )
+        spelled |= {key: spell(each) for key, each in entries.items()}
     return Selection(catalogue, as_date(on) if on else None, bundles, spelled)
 
 
@@ -38,7 +44,7 @@ def include(
         catalogue, bundle = catalogue.include(reference)
         bundles.append(bundle)
     if outside := [bundle for bundle in catalogue if not bundle.built_in]:
-        refuse(validate.check(catalogue, outside, procedures.all_hooks()))
+        refuse(validation.check(catalogue, outside))
     return catalogue, tuple(dict.fromkeys(bundles))
 
 

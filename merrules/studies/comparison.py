@@ -6,9 +6,9 @@ from itertools import zip_longest
 import polars as pl
 from attrs import frozen
 
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.studies import record
-from merrules.studies.corrections import LAST_DIGITS, Correction
+from merrules.studies.corrections import Correction
 from merrules.studies.stored import Stored
 
 _ROWS_SHOWN = 3
@@ -49,7 +49,7 @@ def unexplained(
     places = {c: [c.where(*pair) for pair in runs] for c in corrections if c.where}
 
     def allowing(allowed: list[Correction]) -> list[Difference]:
-        excuses, rough = {}, LAST_DIGITS in allowed
+        excuses, rough = {}, any(c.last_digits for c in allowed)
         for k, (old, _) in enumerate(runs):
             bearing = [c for c in allowed if c in places and len(places[c][k])]
             totals = frozenset(name for c in bearing for name in c.totals)
@@ -94,7 +94,12 @@ def _tables(old: Stored, new: Stored, excuse: _Excuse) -> Iterator[Difference]:
         is_same = file.is_file() and record.sha256(file) == new.record["files"].get(file.name)
         if is_same or name in excuse.totals:
             continue
-        if name != "notices":
+        if name == "trace" and not same_release:
+            # A later release may give a hook to what the procedure once did by itself.
+            then, now = old.table(name), new.table(name)
+            for row in then.join(now, then.columns, "anti", nulls_equal=True).head(1).to_dicts():
+                yield name, _disagreement(row["hook"], spell_row(row), None)
+        elif name != "notices":
             yield from ((name, why) for why in _compare(old, new, name, excuse))
         elif same_release:
             # Those about the user's own files and their spelling are not given for the copies.
@@ -107,10 +112,7 @@ def _compare(old: Stored, new: Stored, name: str, excuse: _Excuse) -> Iterator[T
     sides = (_even(excuse.rest_of(side.blocks(name))) for side in (old, new))
     for a, b in zip_longest(*sides, fillvalue=pl.DataFrame()):
         if len(a) != len(b):
-            yield Text(
-                "It has more or fewer rows than the replay gives.",
-                "Tiene más o menos filas que las que da la repetición.",
-            )
+            yield tr("It has more or fewer rows than the replay gives.")
             return
         for column in a.columns:
             given = b[column] if column in b.columns else pl.Series([None] * len(b))
@@ -149,7 +151,4 @@ def _unequal(a: pl.Series, b: pl.Series, tolerance: float) -> pl.Series:
 
 def _disagreement(what: str, stored: object, replayed: object) -> Text:
     old, new = ("-" if value is None else value for value in (stored, replayed))
-    return Text(
-        f"{what} is {old} here, and {new} in the replay.",
-        f"{what} es {old} aquí y {new} en la repetición.",
-    )
+    return tr("{what} is {old} here, and {new} in the replay.", what=what, old=old, new=new)

@@ -9,14 +9,13 @@ from typing import Any
 import polars as pl
 from attrs import Factory, define, evolve, frozen
 
-from merrules import procedures
 from merrules.kernel import code
 from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.ruleset import Ruleset
-from merrules.kernel.text import Notice
+from merrules.kernel.text import Notice, tr
+from merrules.studies import amended, record
 from merrules.studies.procedure import Procedure, result_table
-from merrules.studies import record
 from merrules.tables.schema import table_schema
 from merrules.tables.table import Case, Table
 from merrules.tables.write import tidy
@@ -57,6 +56,9 @@ class _Watched(Mapping[str, Table]):
         self.asked.add(name)
         return self._tables[name]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._tables
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._tables)
 
@@ -67,7 +69,8 @@ class _Watched(Mapping[str, Table]):
 def compute(
     procedure: Procedure, case: Case, rules_on: Rules, left_out: frozenset[str] = frozenset()
 ) -> tuple[Part, Journal]:
-    context, watched = Context(rules_on, case.days[0], left_out=left_out), _Watched(case.tables)
+    watched = _Watched(case.tables)
+    context = Context(rules_on, case.days[0], left_out=left_out, tables=watched)
     try:
         tables = _tables(procedure, evolve(case, tables=watched), context)
     except UnsolvedError as error:
@@ -76,26 +79,26 @@ def compute(
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        if procedure.name in procedures.NAMES:
+        if not any(procedure.name in bundle.procedures for bundle in context.ruleset.bundles):
             raise
         source = code.Source(Path(inspect.getfile(procedure.run)))
         raise code.blame(error, source, f"the procedure {procedure.name}") from error
     journal = context.journal
     for name, table in case.tables.items():
-        if len(table.frame) and name not in watched.asked:
+        is_known = table.schema.added_by in ("", *(b.id for b in context.ruleset.bundles))
+        if len(table.frame) and name not in watched.asked and is_known:
             context.notify(
-                "rows_not_used",
-                name,
-                f"No rule in force used the table {name}.",
-                f"Ninguna regla vigente usó la tabla {name}.",
+                "rows_not_used", name, tr("No rule in force used the table {name}.", name=name)
             )
     used = [record.describe(*use) for use in journal.uses.items()]
     return Part(tables, list(journal.notices), used), journal
 
 
 def _tables(procedure: Procedure, case: Case, context: Context) -> dict[str, pl.DataFrame]:
-    results = procedure.run(case, context)
+    results = amended.with_new_columns(procedure, procedure.run(case, context), context)
     schemas = {schema.name: schema for schema in procedure.results}
+    if amended.WORKINGS in schemas:
+        results = {**results, amended.WORKINGS: amended.workings(context)}
     if unknown := sorted(results.keys() - schemas.keys() - TOTALLED.keys()):
         raise InputError(f"{procedure.name} gave the table '{unknown[0]}'. Add it to `results`.")
     return {

@@ -1,58 +1,90 @@
 """Writes a procedure's built-in example, for a user to edit."""
 
-from importlib import import_module
+from collections.abc import Mapping
 from pathlib import Path
 
 import polars as pl
 
-from merrules import procedures
 from merrules.kernel.errors import InputError, suggest
-from merrules.kernel.text import LANGUAGES
-from merrules.procedures.example_network import INVENTED
+from merrules.kernel.selection import Selection
+from merrules.kernel.text import LANGUAGES, Text
+from merrules.studies.amended import find_procedure
+from merrules.studies.choose import choose
+from merrules.studies.procedure import Procedure
 from merrules.tables.folder import creating, replacing
-from merrules.tables.schema import table_schema
+from merrules.tables.schema import TableSchema, table_schema
+from merrules.tables.table import dtypes
 from merrules.tables.translate import name_in, translated
 from merrules.tables.write import append_csv, tidy
 
-
-def example_tables(procedure: str) -> dict[str, pl.DataFrame]:
-    if procedure not in procedures.NAMES:
-        hint = suggest(procedure, procedures.NAMES)
-        raise InputError(f"There is no example for '{procedure}'. {hint}")
-    tables = import_module(f"{procedures.__name__}.{procedure}.example").tables()
-    return {name: tidy(frame, table_schema(name)) for name, frame in tables.items()}
+Tables = Mapping[str, pl.DataFrame]
 
 
-def write_example(procedure: str, path: Path, lang: str = "en") -> Path:
-    """A workbook if `path` ends in .xlsx, or else a folder of CSV files, named in `lang`."""
+def example_tables(name: str, selection: Selection | None = None) -> dict[str, pl.DataFrame]:
+    """With the columns and tables that the bundles add, blank."""
+    procedure = find_procedure(name, selection := selection or choose())
+    if procedure.example is None:
+        raise InputError(f"There is no example for '{name}'. Give its Procedure an `example`.")
+    schemas, tables = _schemas(procedure), dict(procedure.example())
+    for bundle in selection.asked:
+        for table in sorted(bundle.tables.keys() & schemas.keys()):
+            types, given = dtypes(schemas[table]), tables.get(table)
+            own = [
+                column
+                for column in types
+                if given is None or column in bundle.tables[table]["columns"]
+            ]
+            blank = pl.DataFrame(schema={column: types[column] for column in own})
+            if given is not None or schemas[table].added_by:
+                tables[table] = (
+                    blank if given is None else pl.concat([given, blank], how="diagonal")
+                )
+    return {
+        table: tidy(frame, schemas.get(table) or table_schema(table))
+        for table, frame in tables.items()
+    }
+
+
+def write_example(name: str, path: Path, selection: Selection, lang: str = "en") -> Text:
+    """A workbook if `path` ends in .xlsx, or else a folder of CSV files. Gives its remark."""
     if lang not in LANGUAGES:
         raise InputError(f"There is no language '{lang}'. {suggest(lang, LANGUAGES)}")
-    tables = example_tables(procedure)
+    procedure, tables = find_procedure(name, selection), example_tables(name, selection)
     if path.suffix.lower() == ".xlsx":
         _write_workbook(procedure, tables, path, lang)
     elif path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv"):
         raise InputError(f"{path}: an example is a folder or an .xlsx. Name one of those.")
     else:
-        _write_folder(tables, path, lang)
-    return path
+        _write_folder(procedure, tables, path, lang)
+    return procedure.remark
 
 
-def _write_folder(tables: dict[str, pl.DataFrame], path: Path, lang: str) -> None:
+def _schemas(procedure: Procedure) -> dict[str, TableSchema]:
+    return {
+        schema.name: schema
+        for schema in (*procedure.results, *procedure.inputs, *procedure.optional)
+    }
+
+
+def _write_folder(procedure: Procedure, tables: Tables, path: Path, lang: str) -> None:
     with replacing(path) as draft:
         for name, frame in tables.items():
-            schema = table_schema(name)
+            schema = _schemas(procedure).get(name) or table_schema(name)
             headings = {column: name_in(schema.columns[column], lang) for column in frame.columns}
             file = draft / f"{name_in(schema, lang)}.csv"
             append_csv(translated(frame, schema, lang).rename(headings), file)
-        (draft / "README.txt").write_text(f"{INVENTED.en}\n\n{INVENTED.es}\n", "utf-8")
+        (draft / "README.txt").write_text(
+            f"{procedure.remark.en}\n\n{procedure.remark.es}\n", "utf-8"
+        )
 
 
-def _write_workbook(name: str, tables: dict[str, pl.DataFrame], path: Path, lang: str) -> None:
+def _write_workbook(procedure: Procedure, tables: Tables, path: Path, lang: str) -> None:
     from merrules.tables.template import write_template  # A folder needs no Excel library.
 
-    procedure = procedures.built_in(name)
     # Results that a procedure can take back, as a redispatch does, are not for filling in.
-    stored = [s for s in procedure.results if s.hourly and s.name not in tables]
-    optional = [schema for schema in procedure.optional if schema not in stored]
+    stored = [s.name for s in procedure.results if s.hourly and s.name not in tables]
+    optional = [schema for schema in procedure.optional if schema.name not in stored]
     with creating(path) as draft:
-        write_template(draft, tables, procedure.inputs, optional, [procedure.title, INVENTED], lang)
+        write_template(
+            draft, tables, procedure.inputs, optional, [procedure.title, procedure.remark], lang
+        )

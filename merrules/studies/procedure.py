@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Hook, Notify
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case, Table, dtypes
 
@@ -28,6 +28,11 @@ class Procedure:
     with the context of its first day. It returns `results`, and may add `positions` (party, usd
     and `quantity`) and `summary` (figure, value), which are summed over the spans. `figures`
     labels the rows of `summary`.
+
+    The rest is optional. `example` gives the tables of a case, and `remark` says where they come
+    from. `verify` runs the `audits`, and allows for the `corrections`. `explain` tells of the
+    `subjects`. `charts` takes a stored folder and a `Say`, and gives sections of the report.
+    `highlights` takes a result and a `Say`, and gives lines for the terminal.
     """
 
     name: str
@@ -41,6 +46,13 @@ class Procedure:
     span: Literal["day", "month", "case"] = "case"
     quantity: Literal["mw", "mwh"] = "mw"
     figures: Mapping[str, Text] = field(factory=dict)
+    example: Callable[[], Results] | None = None
+    remark: Text = field(default=Text(""))
+    audits: Iterable[Any] = ()
+    corrections: Iterable[Any] = ()
+    subjects: Iterable[Any] = ()
+    charts: Callable[..., Iterable[Any]] | None = None
+    highlights: Callable[..., Iterable[str]] | None = None
 
 
 def result_table(name: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:
@@ -61,7 +73,10 @@ def can_check(table: Table, column: str | None, clause: str, notify: Notify) -> 
     notify(
         "check_skipped",
         what,
-        f"The case does not give {what}, so that part of {clause} was not applied.",
-        f"El caso no incluye {what}, por lo que no se aplicó esa parte de {clause}.",
+        tr(
+            "The case does not give {what}, so that part of {clause} was not applied.",
+            what=what,
+            clause=clause,
+        ),
     )
     return False

@@ -15,10 +15,11 @@ import merrules
 from merrules.kernel import code
 from merrules.kernel.bundle import Bundle
 from merrules.kernel.context import Use
+from merrules.kernel.hooks import Rule
 from merrules.kernel.parameters import spell
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.selection import Selection
-from merrules.studies import recipe
+from merrules.studies import recipe, wording
 from merrules.tables.folder import ELSEWHERE
 from merrules.tables.sources import Source
 
@@ -62,13 +63,19 @@ def describe(ruleset: Ruleset, use: Use) -> Record:
                 "bundle": rule.chosen_by,
                 "clause": rule.clause,
                 "result": gives,
-                "parameters": sorted(use.reads.get(rule, set()) & ruleset.parameters.keys()),
+                "parameters": sorted(_read_by(rule, use) & ruleset.parameters.keys()),
+                **wording.of_rule(rule, ruleset),
             }
             for hook, gives in use.hooks.items()
             for rule in ruleset.hooks.get(hook, ())
         ],
         "fingerprint": _fingerprint(ruleset),
     }
+
+
+def _read_by(rule: Rule, use: Use) -> set[str]:
+    """With what the rules that it builds on read."""
+    return use.reads.get(rule, set()) | (_read_by(rule.displaced, use) if rule.displaced else set())
 
 
 def _fingerprint(ruleset: Ruleset) -> str:

@@ -1,7 +1,8 @@
 """The tables of a run, a trial or a sweep."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from attrs import field, frozen
@@ -18,6 +19,7 @@ class Result(Mapping[str, pl.DataFrame]):
     _procedure: Procedure = field(repr=False)
     _tables: Tables = field(repr=lambda tables: repr(list(tables)))
     folder: Path | None = None
+    _rulesets: Sequence[dict[str, Any]] = field(repr=False, default=())
 
     def __getitem__(self, name: str) -> pl.DataFrame:
         # The long tables of a written run are read back only if they are wanted.
@@ -36,3 +38,7 @@ class Result(Mapping[str, pl.DataFrame]):
 
 def procedure_of(result: Result) -> Procedure:
     return result._procedure
+
+
+def rulesets_of(result: Result) -> Sequence[dict[str, Any]]:
+    return result._rulesets

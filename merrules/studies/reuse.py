@@ -4,9 +4,9 @@ from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel.context import Use
 from merrules.kernel.ruleset import Ruleset
-from merrules.studies.procedure import Procedure
 from merrules.studies import record
 from merrules.studies.compute import Part, Rules, compute
+from merrules.studies.procedure import Procedure
 from merrules.tables.table import Case
 
 

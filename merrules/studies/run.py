@@ -1,6 +1,6 @@
 """One run: a procedure, a case and a selection of rules."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
@@ -10,12 +10,13 @@ import polars as pl
 
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import Notice, Text
-from merrules.studies.procedure import Procedure
+from merrules.kernel.text import Notice, tr
 from merrules.studies import recipe, record
-from merrules.studies.cases import CasePaths, OpenCase, find_procedure, open_case
+from merrules.studies.amended import find_procedure
+from merrules.studies.cases import CasePaths, OpenCase, open_case
 from merrules.studies.compute import Part, Totals, compute
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
+from merrules.studies.procedure import Procedure
 from merrules.studies.result import Result, Tables
 from merrules.tables.folder import replacing
 from merrules.tables.schema import TableSchema, table_schema
@@ -38,35 +39,24 @@ def run(
     check_format(format, out)
     if reporter and out is None:
         raise InputError("The report is written beside the results. Add --out DIR.")
-    procedure = find_procedure(name, selection.catalogue)
+    procedure = find_procedure(name, selection)
     with open_case(procedure, case) as opened:
         totals = begin(procedure, opened, selection)
         job, tasks = Job(_work, procedure, (selection,)), ((part, None) for part in opened.parts)
         with execution.of(job, tasks, len(opened.parts), out) as results:
             parts = (r["run"] if partial_results else r["run"].whole() for r in results)
             if out is None:
-                return Result(procedure, _gather(parts, totals))
+                return Result(procedure, _gather(parts, totals), None, totals.rulesets)
             with writing(out, reporter) as draft:
                 folder = RunFolder(draft, totals, opened, selection, format)
                 for part in parts:
                     folder.add(part)
                 tables = folder.close(out.resolve())
-    return Result(procedure, tables, out.resolve())
+    return Result(procedure, tables, out.resolve(), totals.rulesets)
 
 
 def _work(job: Job, case: Case, _: None) -> Parts:
     return {"run": compute(job.procedure, case, job.selections[0])[0]}
-
-
-def from_period(name: str, case: CasePaths, selection: Selection, period: int | None) -> CasePaths:
-    """The case of a redispatch: one more table, which says from which period."""
-    if period is None:
-        return case
-    procedure = find_procedure(name, selection.catalogue)
-    if all(schema.name != "redispatch" for schema in procedure.optional):
-        raise InputError(f"--from-period is for a redispatch, which {name} has not. Leave it out.")
-    given = list(case) if isinstance(case, Sequence) and not isinstance(case, str) else [case]
-    return [*given, {"redispatch": pl.DataFrame({"first_period": [period]})}]
 
 
 def check_format(format: str, out: Path | None) -> None:
@@ -95,9 +85,8 @@ def check_days(procedure: Procedure, days: list[date], selection: Selection) -> 
         selection(day)
         for bundle in selection.asked:
             if (selection.on or day) not in bundle.span:
-                message = Text(
-                    f"{bundle.id} was asked for, so it is applied outside its own dates.",
-                    f"{bundle.id} se aplica fuera de su vigencia porque así se pidió.",
+                message = tr(
+                    "{id} was asked for, so it is applied outside its own dates.", id=bundle.id
                 )
                 yield Notice("outside_dates", bundle.id, message)
 
@@ -108,11 +97,11 @@ def _outdated(procedure: Procedure, last: date, selection: Selection) -> Iterato
     for bundle in ruleset.bundles:
         known = bundle.unamended_to
         if known and (selection.on or last) > known and any(r.bundle == bundle.id for r in rules):
-            message = Text(
-                f"{bundle.id} is known to be unamended only up to {known}. Later amendments are "
-                "not modelled.",
-                f"Solo consta que {bundle.id} no se reformó hasta el {known}. Las reformas "
-                "posteriores no se modelan.",
+            message = tr(
+                "{id} is known to be unamended only up to {known}. Later amendments are not "
+                "modelled.",
+                id=bundle.id,
+                known=known,
             )
             yield Notice("rules_may_be_outdated", bundle.id, message)
 

@@ -15,9 +15,11 @@ from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.parameters import Parameter
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import Text
+from merrules.studies import axes, recipe, record, wording
+from merrules.studies.amended import find_procedure
+from merrules.studies.cases import open_case
 from merrules.studies.procedure import Procedure
-from merrules.studies import axes, recipe, record
-from merrules.studies.cases import find_procedure, open_case
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
 from merrules.tables.write import read_back
@@ -59,7 +61,7 @@ class Stored:
 
     @cached_property
     def procedure(self) -> Procedure:
-        return find_procedure(self.record["procedure"], self.selection.catalogue)
+        return find_procedure(self.record["procedure"], *(side.selection for side in self.sides))
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -77,6 +79,10 @@ class Stored:
         side = self.sides[-1]
         names = sorted(set(side.record["inputs"].values()), key=lambda n: (int(n.split("/")[1]), n))
         return [side.folder / name for name in names]
+
+    def term(self, name: str) -> Text:
+        """A cause or a reason, in the words of the rule that gave it."""
+        return wording.term((used for side in self.sides for used in side.record["rulesets"]), name)
 
     def __contains__(self, name: str) -> bool:
         return name in self.record["tables"]

@@ -11,13 +11,14 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.errors import InputError
-from merrules.kernel.parameters import Parameter
+from merrules.kernel.parameters import Parameter, split_key
 from merrules.kernel.resolve import override
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.text import Notice, Text, tr
 from merrules.studies import recipe, record
+from merrules.studies.amended import find_procedure
 from merrules.studies.axes import Point, column, points_of, schema, values_of
-from merrules.studies.cases import CasePaths, find_procedure, open_case
+from merrules.studies.cases import CasePaths, open_case
 from merrules.studies.compute import Part, Rules, Totals, notices_table
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.result import Result
@@ -49,7 +50,7 @@ def sweep(
     check_format(format, out)
     axes = {parameter: values_of(parameter, given) for parameter, given in vary.items()}
     points = points_of(axes, selection)
-    procedure = find_procedure(name, selection.catalogue)
+    procedure = find_procedure(name, selection)
     with open_case(procedure, case) as opened:
         whole = begin(procedure, opened, selection)
         parameters = [_parameter(selection, opened.parts.days, varied) for varied in axes]
@@ -67,7 +68,9 @@ def sweep(
             for result in results:
                 for number, part in result.items():
                     totals[number].add(part)
-            schemas = partial(schema, axes=axes, known={p.name: p for p in parameters})
+            schemas = partial(
+                schema, axes=axes, known={split_key(p.name)[0]: p for p in parameters}
+            )
             frames = _tables(points, parameters, totals, whole)
             tables = write_tables(draft, format, frames, schemas)
             details = {
@@ -85,13 +88,15 @@ def sweep(
 
 def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
     """A wrong name is refused. A wrong value only fails its own points."""
+    base, key = split_key(name)
     for day in selection.one_for_each_era(days):
-        if name not in selection(day).parameters:
+        setting = selection(day).parameters.get(base)
+        if not setting or bool(setting.parameter.by) != bool(key):
             try:
                 evolve(selection, overrides={name: ""})(day)
             except InputError as error:
                 raise InputError(_as_varied(error)) from None
-    return selection(days[0]).parameters[name].parameter
+    return evolve(selection(days[0]).parameters[base].parameter, name=name)
 
 
 def _as_varied(error: InputError) -> str:
@@ -154,17 +159,16 @@ def _failures(totals: Mapping[str, Totals]) -> dict[str, Notice]:
 
 def _failure(point: Point, notice: Notice) -> Notice:
     where, why = ", ".join(f"{n}={value}" for n, value in point.items()), notice.message.en
-    message = Text(f"{where} could not be run. {why}", f"No pudo ejecutarse {where}. {why}")
+    message = tr("{where} could not be run. {why}", where=where, why=why)
     return evolve(notice, message=message)
 
 
 def _unread(parameters: list[Parameter], totals: Iterable[Totals]) -> Iterator[Notice]:
     read = {name for total in totals for used in total.rulesets for name in used["parameters"]}
-    for name in (parameter.name for parameter in parameters if parameter.name not in read):
-        message = Text(
-            f"No rule reads {name} in this case, so varying it changes nothing.",
-            f"Ninguna regla usa {name} en este caso, por lo que variarlo no cambia nada.",
-        )
+    for name in (
+        parameter.name for parameter in parameters if split_key(parameter.name)[0] not in read
+    ):
+        message = tr("No rule reads {name} in this case, so varying it changes nothing.", name=name)
         yield Notice("no_effect", name, message)
 
 

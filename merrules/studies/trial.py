@@ -10,15 +10,16 @@ from attrs import evolve
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import Notice, Text
-from merrules.studies.procedure import result_table
+from merrules.kernel.text import Notice, tr
 from merrules.studies import attribution, record
+from merrules.studies.amended import find_procedure
 from merrules.studies.bundles import cite, describe
-from merrules.studies.cases import CasePaths, find_procedure, open_case
+from merrules.studies.cases import CasePaths, open_case
 from merrules.studies.changes import changes
 from merrules.studies.choose import Paths, choose, listed
 from merrules.studies.compute import Totals, notices_table
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
+from merrules.studies.procedure import result_table
 from merrules.studies.result import Result, Tables
 from merrules.studies.reuse import Runs
 from merrules.studies.run import Reporter, RunFolder, begin, check_format, write_tables, writing
@@ -26,10 +27,7 @@ from merrules.tables.table import Case
 
 SIDES = ("baseline", "trial")
 
-_NO_EFFECT = Text(
-    "The two sets of rules differ in nothing that this case uses.",
-    "Los dos conjuntos de reglas no difieren en nada que este caso utilice.",
-)
+_NO_EFFECT = tr("The two sets of rules differ in nothing that this case uses.")
 
 
 def sides(
@@ -69,7 +67,7 @@ def trial(
     partial_results: bool = False,
 ) -> Result:
     check_format(format, out)
-    procedure = find_procedure(name, selections[1].catalogue)
+    procedure = find_procedure(name, *selections)
     with open_case(procedure, case) as opened:
         totals = [begin(procedure, opened, selection) for selection in selections]
         job, tasks = Job(_work, procedure, selections), ((part, None) for part in opened.parts)
@@ -121,10 +119,7 @@ def _work(job: Job, case: Case, _: None) -> Parts:
 
 
 def _left_out(notice: Notice) -> Notice:
-    message = Text(
-        f"{notice.message.en} It is left out of both sides.",
-        f"{notice.message.es} Se omite en ambos lados.",
-    )
+    message = tr("{message} It is left out of both sides.", message=notice.message)
     return evolve(notice, message=message)
 
 

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 import merrules
 from merrules.kernel.catalogue import built_in
 from merrules.kernel.errors import InputError
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.studies import corrections, record
 from merrules.studies.audits import audit
 from merrules.studies.cases import CasePath
@@ -58,15 +58,12 @@ def _study(stored: Stored, changed: set[str], execution: Execution) -> Iterator[
             for check, claim, rows in audit(each):
                 yield _audited(check, subject, claim, rows)
         if any(name.endswith(".py") for name in changed):
-            message = Text(
-                "Not replayed: that would run Python that has been edited.",
-                "No se repitió el cálculo: se ejecutaría código Python que fue modificado.",
-            )
+            message = tr("Not replayed: that would run Python that has been edited.")
             yield Finding("replay", ".", False, message)
         else:
             yield from _replay(stored, execution)
     except (InputError, OSError, pl.exceptions.PolarsError) as error:
-        message = Text(f"It cannot be replayed: {error}", f"No puede repetirse el cálculo: {error}")
+        message = tr("It cannot be replayed: {error}", error=error)
         yield Finding("replay", ".", False, message)
 
 
@@ -74,19 +71,14 @@ def _hashes(stored: Stored) -> Iterator[Finding]:
     files, intact = stored.record["files"], 0
     for name, digest in files.items():
         if not (stored.folder / name).is_file():
-            yield Finding("hashes", name, False, Text("It is missing.", "Falta el archivo."))
+            yield Finding("hashes", name, False, tr("It is missing."))
         elif record.sha256(stored.folder / name) != digest:
-            message = Text(
-                "It has been changed since the run.", "Fue modificado tras la ejecución."
-            )
+            message = tr("It has been changed since the run.")
             yield Finding("hashes", name, False, message)
         else:
             intact += 1
     if intact == len(files):
-        message = Text(
-            f"All {intact} files are as they were written.",
-            f"Los {intact} archivos están tal como se escribieron.",
-        )
+        message = tr("All {intact} files are as they were written.", intact=intact)
         yield Finding("hashes", ".", True, message)
 
 
@@ -104,20 +96,21 @@ def _installed(stored: Stored, subject: str) -> Iterator[Finding]:
                 now["plugins"],
             ):
                 release = stored.record["versions"].get("merrules")
-                message = Text(
-                    f"The run used a {name} that is not the one installed (merrules {release} "
-                    f"then, {merrules.__version__} now).",
-                    f"La ejecución usó un {name} distinto del instalado (merrules {release} "
-                    f"entonces, {merrules.__version__} ahora).",
+                message = tr(
+                    "The run used a {name} that is not the one installed (merrules {release} then, "
+                    "{version} now).",
+                    name=name,
+                    release=release,
+                    version=merrules.__version__,
                 )
                 yield Finding("rules", subject, not same_release, message)
 
 
 def _audited(check: str, subject: str, claim: Text, rows: pl.DataFrame) -> Finding:
     if rows.is_empty():
-        return Finding(check, subject, True, Text(f"{claim.en}.", f"{claim.es}."))
+        return Finding(check, subject, True, tr("{claim}.", claim=claim))
     shown = "; ".join(map(spell_row, rows.head(_ROWS_SHOWN).to_dicts()))
-    message = Text(f"{claim.en}: not so for {shown}.", f"{claim.es}: no se cumple en {shown}.")
+    message = tr("{claim}: not so for {shown}.", claim=claim, shown=shown)
     return Finding(check, subject, False, message)
 
 
@@ -139,18 +132,16 @@ def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
     elif applied:
         yield from (Finding("replay", ".", True, _corrected(each)) for each in applied)
     else:
-        same = Text(
-            "Run again, it gives the same results.", "Al repetir el cálculo se obtiene lo mismo."
-        )
+        same = tr("Run again, it gives the same results.")
         yield Finding("replay", ".", True, same)
 
 
 def _corrected(correction: corrections.Correction) -> Text:
-    return Text(
-        f"Run again, it differs only by a correction in merrules {correction.release}: "
-        f"{correction.about.en}. Run the case again for the corrected figures.",
-        f"Al repetir el cálculo solo difiere por una corrección de merrules {correction.release}: "
-        f"{correction.about.es}. Ejecute de nuevo el caso para obtener las cifras corregidas.",
+    return tr(
+        "Run again, it differs only by a correction in merrules {release}: {about}. Run "
+        "the case again for the corrected figures.",
+        release=correction.release,
+        about=correction.about,
     )
 
 

@@ -6,7 +6,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.errors import Fault, suggest
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.text import Notice, tr
 from merrules.tables.names import fold
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, brief
 
@@ -46,8 +46,7 @@ def similar_ids(ids: Iterable[str]) -> Iterator[Notice]:
     for name in sorted(ids):
         alike.setdefault("".join(fold(name).split()), []).append(f"'{brief(name)}'")
     for shown in (", ".join(names) for names in alike.values() if len(names) > 1):
-        message = Text(
-            f"{shown} were taken as different. If they are one, spell them alike.",
-            f"{shown} se tomaron como distintos. Si son uno solo, escríbalos igual.",
+        message = tr(
+            "{shown} were taken as different. If they are one, spell them alike.", shown=shown
         )
         yield Notice("similar_ids", shown, message)

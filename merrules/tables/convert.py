@@ -8,7 +8,7 @@ import polars as pl
 from attrs import frozen
 
 from merrules.kernel.errors import Fault, refuse
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.text import Notice, tr
 from merrules.tables import days, limits, numbers
 from merrules.tables.cells import Cells
 from merrules.tables.names import fold, key, match_headings
@@ -116,9 +116,8 @@ def _blocks(
 def _unnamed(cells: Cells, schema: TableSchema) -> Iterator[Notice]:
     for at, heading in enumerate(cells.headings):
         if not heading and (cells.frame[:, at].str.strip_chars() != "").any():
-            message = Text(
-                f"A column of {schema.name} has cells but no heading, and was not read.",
-                f"Una columna de {schema.name} tiene celdas pero no encabezado, y no se leyó.",
+            message = tr(
+                "A column of {name} has cells but no heading, and was not read.", name=schema.name
             )
             yield Notice("unknown_column", schema.name, message)
 
@@ -178,7 +177,7 @@ def _parse(block: _Block, name: str, verbatim: bool) -> pl.Series:
         return _names(cells, from_workbook=bool(block.stored))
     choices = {key(s): c for c, others in column.choices.items() for s in (*others, c)}
     readers: dict[str, Callable[[str], Any]] = {
-        "text": lambda text: choices.get(key(text)),
+        "text": lambda text: choices.get(key(text), text if column.open_ended else None),
         "boolean": lambda text: _BOOLEANS.get(fold(text)),
         "date": days.parse_day,
         "month": days.parse_month,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
 from merrules.kernel.errors import Fault, nearest, refuse
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.text import Notice, tr
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import brief
 
@@ -78,9 +78,10 @@ def match_headings(
                 "like that one."
             )
         else:
-            message = Text(
-                f"The column '{heading}' of {schema.name} is unknown, and was not read.",
-                f"La columna '{heading}' de {schema.name} es desconocida y no se leyó.",
+            message = tr(
+                "The column '{heading}' of {name} is unknown, and was not read.",
+                heading=heading,
+                name=schema.name,
             )
             notices.append(Notice("unknown_column", f"{schema.name}.{heading}", message))
     faults += [

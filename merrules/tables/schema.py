@@ -8,6 +8,7 @@ from typing import Any
 from attrs import frozen
 
 from merrules.kernel import schema
+from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.text import Text
 
 
@@ -16,6 +17,7 @@ class Column:
     """`type` is text, number, integer, boolean, date or month. A month is `YYYY-MM` text.
 
     `identifies` is the kind of thing that the column names, where no table has to list them all.
+    An `open_ended` column takes other values than its `choices`, since a bundle may add some.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Column:
     identifies: str
     spanish: tuple[str, ...]
     description: Text
+    open_ended: bool = False
 
 
 @frozen(eq=False)
@@ -44,6 +47,7 @@ class TableSchema:
     one_row: bool
     spanish: tuple[str, ...]
     description: Text
+    added_by: str = ""
 
     @classmethod
     def from_json(cls, source: Mapping[str, Any]) -> "TableSchema":
@@ -70,7 +74,7 @@ def _description(entry: Mapping[str, Any]) -> Text:
 
 def _column(name: str, entry: Mapping[str, Any], required: bool) -> Column:
     types = entry["type"] if isinstance(entry["type"], list) else [entry["type"]]
-    spanish = entry.get("x-es", {})
+    spanish, choices = entry.get("x-es", {}), entry.get("enum", entry.get("examples", ()))
     return Column(
         name=name,
         type=entry.get("format", "text") if types[0] == "string" else types[0],
@@ -81,21 +85,34 @@ def _column(name: str, entry: Mapping[str, Any], required: bool) -> Column:
         minimum=entry.get("minimum"),
         maximum=entry.get("maximum"),
         above=entry.get("exclusiveMinimum"),
-        choices={c: tuple(spanish.get("values", {}).get(c, ())) for c in entry.get("enum", ())},
+        choices={c: tuple(spanish.get("values", {}).get(c, ())) for c in choices},
         refers=tuple(entry["x-refers"].split(".")) if "x-refers" in entry else (),
         identifies=entry.get("x-identifies", ""),
         spanish=tuple(spanish.get("names", ())),
         description=_description(entry),
+        open_ended="examples" in entry,
     )
 
 
 @cache
+def _folders() -> dict[str, str]:
+    """The folder that holds each built-in table's schema: its procedure's, or a shared one."""
+    return {
+        entry.name.removesuffix(".json"): folder.name
+        for folder in files("merrules.schemas").joinpath("tables").iterdir()
+        if folder.is_dir()
+        for entry in folder.iterdir()
+        if entry.name.endswith(".json")
+    }
+
+
 def table_names() -> tuple[str, ...]:
     """Every built-in table, input or result."""
-    entries = files("merrules.schemas").joinpath("tables").iterdir()
-    return tuple(sorted(entry.name.removesuffix(".json") for entry in entries))
+    return tuple(sorted(_folders()))
 
 
 @cache
 def table_schema(name: str) -> TableSchema:
-    return TableSchema.from_json(schema.load("tables", f"{name}.json"))
+    if name not in _folders():
+        raise InputError(f"There is no built-in table '{name}'. {suggest(name, _folders())}")
+    return TableSchema.from_json(schema.load("tables", _folders()[name], f"{name}.json"))

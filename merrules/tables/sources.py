@@ -9,7 +9,7 @@ import polars as pl
 from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.text import Notice, tr
 from merrules.tables.cells import Cells, of_frame
 from merrules.tables.csvfile import read_csv
 from merrules.tables.jsonfile import read_json
@@ -18,7 +18,7 @@ from merrules.tables.schema import TableSchema, table_names, table_schema
 
 NetworkReader = Callable[[Path], tuple[Mapping[str, pl.DataFrame], list[Notice]]]
 
-GUIDE = Text("guide", "guía")
+GUIDE = tr("guide")
 UNREAD = ("unknown_table", "table_not_used")
 WORKBOOKS = (".xlsx", ".xlsm")
 _READERS = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
@@ -94,9 +94,8 @@ class _Search:
             elif suffix in _UNREAD_SHEETS:
                 self._unknown(file.name)
         if shown := ", ".join(self._others):
-            message = Text(
-                f"These are not tables of this procedure, and were not read: {shown}.",
-                f"Estas no son tablas de este procedimiento y no se leyeron: {shown}.",
+            message = tr(
+                "These are not tables of this procedure, and were not read: {shown}.", shown=shown
             )
             self.notices.append(Notice("table_not_used", shown, message))
 
@@ -164,10 +163,7 @@ class _Search:
             self._unknown(shown)
 
     def _unknown(self, shown: str) -> None:
-        message = Text(
-            f"{shown} is not a known table, and was not read.",
-            f"{shown} no es una tabla conocida y no se leyó.",
-        )
+        message = tr("{shown} is not a known table, and was not read.", shown=shown)
         self.notices.append(Notice("unknown_table", shown, message))
 
     def _is_result(self, file: Path) -> bool:

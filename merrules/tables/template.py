@@ -7,32 +7,27 @@ from typing import Any
 import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.tables.excel import SHEET_ROWS, Book, explain, new_book
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.sources import GUIDE
 from merrules.tables.translate import choices, name_in, translated
 
-_HOW = Text(
-    "Each sheet is a table, and runs as it is. Replace its rows with your own. To use a table or a "
-    "column that is listed here but not included, add a sheet or a heading with its name.",
-    "Cada hoja es una tabla y se ejecuta tal como está. Sustituya sus filas por las suyas. Para "
-    "usar una tabla o columna que figura aquí pero no está incluida, agregue una hoja o un "
-    "encabezado con su nombre.",
+_HOW = tr(
+    "Each sheet is a table, and runs as it is. Replace its rows with your own. To "
+    "use a table or a column that is listed here but not included, add a sheet or a "
+    "heading with its name."
 )
-_HEADINGS = Text(
-    "Table|Column|Required|Included|Unit|Values|If blank|Meaning",
-    "Tabla|Columna|Obligatoria|Incluida|Unidad|Valores|Si está vacía|Significado",
-)
+_HEADINGS = tr("Table|Column|Required|Included|Unit|Values|If blank|Meaning")
 _WIDTHS = (26, 28, 12, 10, 12, 34, 13, 100)
 _KINDS = {
-    "text": Text("text", "texto"),
-    "number": Text("number", "número"),
-    "integer": Text("whole number", "número entero"),
-    "date": Text("date", "fecha"),
-    "month": Text("month, as 2025-04", "mes, como 2025-04"),
+    "text": tr("text"),
+    "number": tr("number"),
+    "integer": tr("whole number"),
+    "date": tr("date"),
+    "month": tr("month, as 2025-04"),
 }
-_YES, _NO = Text("yes", "sí"), Text("no")
+_YES, _NO = tr("yes"), tr("no")
 # Excel's own limits on the texts of a validation.
 _TITLE, _MESSAGE = 32, 255
 
@@ -69,7 +64,7 @@ def _rule(
     lang: str,
 ) -> dict[str, Any]:
     """What Excel lets be typed in a column: a drop-down list, or a number within bounds."""
-    if listed := choices(column, lang):
+    if (listed := choices(column, lang)) and not column.open_ended:
         return {"validate": "list", "source": list(listed.values())}
     if column.refers and column.refers[0] in tables:
         table, name = column.refers

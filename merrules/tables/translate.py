@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from merrules.kernel.text import tr
 from merrules.tables.schema import Column, TableSchema
 
 
@@ -14,7 +15,7 @@ def name_in(item: Column | TableSchema, lang: str) -> str:
 def choices(column: Column, lang: str) -> dict[Any, str]:
     """How each value of a column with few values is spelled. Other columns have none."""
     if column.type == "boolean":
-        return {True: "sí" if lang == "es" else "yes", False: "no"}
+        return {True: tr("yes").say(lang), False: tr("no").say(lang)}
     return {c: others[0] if lang == "es" and others else c for c, others in column.choices.items()}
 
 

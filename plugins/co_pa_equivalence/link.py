@@ -10,6 +10,7 @@ from merrules.api import (
     last_day,
     month_of,
     rule,
+    tr,
 )
 
 
@@ -20,8 +21,10 @@ def design_then_observed(link: Link, params: Params, notify: Notify) -> LinkFigu
         notify(
             "link_not_in_service",
             "link",
-            f"The link is not commissioned until {link.commissioned}. Its design figures are used.",
-            f"El enlace no entra en operación hasta el {link.commissioned}. Se usa su diseño.",
+            tr(
+                "The link is not commissioned until {commissioned}. Its design figures are used.",
+                commissioned=link.commissioned,
+            ),
         )
     end = last_day(add_months(month_of(link.commissioned), params["equivalence.design_months"]))
     observed_from = end.replace(day=min(link.commissioned.day, end.day))
@@ -41,7 +44,13 @@ def theta(link: Link, total_mw: float) -> float:
     return link.max_transfer_mw / total_mw if total_mw > link.max_transfer_mw else 1.0
 
 
-@rule("equivalence.amount")
+@rule(
+    "equivalence.amount",
+    says=tr(
+        "An agent is certified for the lesser of its access and its plants, times the link's "
+        "factor."
+    ),
+)
 def lesser_of_access_and_plants(
     access_mw: float, plants_mw: float, figures: LinkFigures
 ) -> Equivalent:

@@ -4,10 +4,21 @@ from typing import Any
 
 import polars as pl
 
-from merrules.api import Backing, Link, Notify, Params, Plant, add_months, hours_in, month_of, rule
+from merrules.api import (
+    Backing,
+    Link,
+    Notify,
+    Params,
+    Plant,
+    add_months,
+    hours_in,
+    month_of,
+    rule,
+    tr,
+)
 
 
-@rule("equivalence.admission")
+@rule("equivalence.admission", terms={"not_in_service": tr("not yet in service")})
 def not_in_service(link: Link, plant: Plant, params: Params, notify: Notify) -> bool:
     """3.1.1: a plant backs nothing before it starts to operate. 3.1.2 asks only for an OEF."""
     has_oef = plant.country == "CO" and plant.oef_mwh_year is not None
@@ -18,13 +29,16 @@ def not_in_service(link: Link, plant: Plant, params: Params, notify: Notify) -> 
     notify(
         "not_in_service",
         plant.plant,
-        f"{plant.plant} does not count until it enters service on {plant.in_service_from}.",
-        f"{plant.plant} no cuenta hasta que entre en operación el {plant.in_service_from}.",
+        tr(
+            "{plant} does not count until it enters service on {in_service_from}.",
+            plant=plant.plant,
+            in_service_from=plant.in_service_from,
+        ),
     )
     return True
 
 
-@rule("equivalence.admission")
+@rule("equivalence.admission", terms={"fuel_not_verified": tr("fuel not verified")})
 def fuel_not_verified(plant: Plant, params: Params, notify: Notify) -> bool:
     """1.v: Panamanian coal and gas units need their fuel contracts verified."""
     if (plant.country, plant.technology) != ("PA", "thermal") or plant.fuel_verified:
@@ -33,16 +47,19 @@ def fuel_not_verified(plant: Plant, params: Params, notify: Notify) -> bool:
         notify(
             "check_skipped",
             plant.plant,
-            f"The case does not give the fuel of {plant.plant}, so 1.v was not applied to it.",
-            f"El caso no indica el combustible de {plant.plant}, por lo que no se le aplicó 1.v.",
+            tr(
+                "The case does not give the fuel of {plant}, so 1.v was not applied to it.",
+                plant=plant.plant,
+            ),
         )
     if plant.fuel not in params["equivalence.fuels_to_verify"]:
         return False
     notify(
         "fuel_not_verified",
         plant.plant,
-        f"{plant.plant} does not count until its fuel contracts are verified (1.v).",
-        f"{plant.plant} no cuenta hasta que se verifiquen sus contratos de combustible (1.v).",
+        tr(
+            "{plant} does not count until its fuel contracts are verified (1.v).", plant=plant.plant
+        ),
     )
     return True
 
@@ -101,7 +118,11 @@ def _failure_index(
         notify(
             "short_history",
             plant.plant,
-            f"The failure index of {plant.plant} rests on {len(past)} months, not {months}.",
-            f"El índice de fallas de {plant.plant} se basa en {len(past)} meses, no en {months}.",
+            tr(
+                "The failure index of {plant} rests on {count} months, not {months}.",
+                plant=plant.plant,
+                count=len(past),
+                months=months,
+            ),
         )
     return forced / (forced + operating)

@@ -1,9 +1,9 @@
 """III.1: contracts whose nodes are not connected."""
 
-from merrules.api import Schedule, rule
+from merrules.api import Schedule, rule, tr
 
 
-@rule("predispatch.reductions")
+@rule("predispatch.reductions", terms={"connectivity": tr("no electrical connection")})
 def connectivity(schedule: Schedule) -> Schedule:
     """A CF or CNFFF between two islands goes to 0, and its offers with it."""
     contracts = schedule.hour.contracts

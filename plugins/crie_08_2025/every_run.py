@@ -5,7 +5,17 @@ Every run that cuts a contract takes another ε, so two opposed contracts may ne
 
 import numpy as np
 
-from merrules.api import Flags, Floats, Notify, Optimiser, Params, Schedule, UnsolvedError, Weights
+from merrules.api import (
+    Flags,
+    Floats,
+    Notify,
+    Optimiser,
+    Params,
+    Schedule,
+    UnsolvedError,
+    Weights,
+    tr,
+)
 
 _SAME_PRICE = 1e-4
 
@@ -28,8 +38,10 @@ def with_epsilon_in_every_run(
             notify(
                 "modulated",
                 when,
-                f"In {when} the prices still carried ρ or σ, so ε and the weights were raised.",
-                f"En {when} los precios aún reflejaban ρ o σ: se modularon ε y los pesos.",
+                tr(
+                    "In {when} the prices still carried ρ or σ, so ε and the weights were raised.",
+                    when=when,
+                ),
             )
         else:
             return schedule

@@ -3,12 +3,18 @@
 import numpy as np
 import polars as pl
 
-from merrules.api import Flags, Floats, Hour, Indices, Notify, Schedule, can_check, rule
+from merrules.api import Flags, Floats, Hour, Indices, Notify, Schedule, can_check, rule, tr
 
 _NOISE_MW = 1e-9
 
 
-@rule("predispatch.reductions")
+@rule(
+    "predispatch.reductions",
+    terms={
+        "generation": tr("lack of generation"),
+        "firm_priority": tr("priority of firm contracts"),
+    },
+)
 def generation(schedule: Schedule, notify: Notify) -> Schedule:
     hour, mw = schedule.hour, schedule.declared_mw
     firm, flexible = hour.contracts.firm, hour.contracts.flexible
@@ -58,8 +64,10 @@ def _committed(hour: Hour, notify: Notify) -> Flags:
         notify(
             "commitment_ignored",
             name,
-            f"{name} declares a commitment that Table 1 does not provide for. It has no effect.",
-            f"{name} declara una consignación que la Tabla 1 no contempla. No tiene efecto.",
+            tr(
+                "{name} declares a commitment that Table 1 does not provide for. It has no effect.",
+                name=name,
+            ),
         )
     committed: Flags = seller & (firm | flexible & buyer)
     return committed
@@ -84,8 +92,11 @@ def _meters(schedule: Schedule, notify: Notify) -> tuple[Indices, Floats, Floats
         notify(
             "meter_not_declared",
             name,
-            f"On {hour.date} the meter of {name} is missing from `national`: it has no generation.",
-            f"El {hour.date} el punto de medida de {name} falta en `national`: no genera.",
+            tr(
+                "On {date} the meter of {name} is missing from `national`: it has no generation.",
+                date=hour.date,
+                name=name,
+            ),
         )
     maximum, used, sold = (rows[c].fill_null(0).to_numpy() for c in ("maximum", "taken", "offered"))
     # A contract with a blank meter shares it with no other.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from merrules.api import Notify, Optimiser, Params, Removal, Schedule, can_check, cents, rule
+from merrules.api import Notify, Optimiser, Params, Removal, Schedule, can_check, cents, rule, tr
 
 
-@rule("predispatch.reductions")
+@rule("predispatch.reductions", terms={"guarantee": tr("insufficient guarantee")})
 def guarantee(schedule: Schedule, optimiser: Optimiser, params: Params, notify: Notify) -> Schedule:
     """Obligations add up through the day. An agent that is not in the table has no guarantee."""
     hour, table = schedule.hour, schedule.hour.case["guarantees"]
@@ -16,8 +16,7 @@ def guarantee(schedule: Schedule, optimiser: Optimiser, params: Params, notify: 
         notify(
             "agent_not_listed",
             agent,
-            f"{agent} is not in guarantees, so it counts as having none.",
-            f"{agent} no figura en garantías, por lo que cuenta como si no tuviera.",
+            tr("{agent} is not in guarantees, so it counts as having none.", agent=agent),
         )
     available = np.array([posted.get(agent, 0.0) for agent in hour.agents])
     owed = hour.owed_usd + optimiser.owed_usd(schedule)

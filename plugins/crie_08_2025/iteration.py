@@ -2,7 +2,7 @@
 
 from attrs import evolve
 
-from merrules.api import Flags, Floats, Notify, Optimiser, Params, Schedule, rule
+from merrules.api import Flags, Floats, Notify, Optimiser, Params, Schedule, rule, tr
 
 from .every_run import with_epsilon_in_every_run
 
@@ -10,7 +10,7 @@ CAUSE = "optimisation"
 _NOISE_MW = 1e-9
 
 
-@rule("predispatch.reductions")
+@rule("predispatch.reductions", terms={"optimisation": tr("the optimisation")})
 def optimisation(
     schedule: Schedule, optimiser: Optimiser, params: Params, notify: Notify
 ) -> Schedule:
@@ -83,10 +83,13 @@ def _modulated(
             notify(
                 "modulated",
                 when,
-                f"In {when} an extreme price was removed by taking an ε of {taken.max():g} MW "
-                f"from {names}.",
-                f"En {when} se eliminó un precio extremo restando un ε de {taken.max():g} MW a "
-                f"{names}.",
+                tr(
+                    "In {when} an extreme price was removed by taking an ε of {max:g} MW from "
+                    "{names}.",
+                    when=when,
+                    max=taken.max(),
+                    names=names,
+                ),
             )
             return tried
         taken = taken * factor

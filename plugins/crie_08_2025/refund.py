@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from merrules.api import Hour, Notify, Params, Refund, Schedule, rule
+from merrules.api import Hour, Notify, Params, Refund, Schedule, rule, tr
 
 
 @rule("predispatch.refunds")
@@ -21,8 +21,10 @@ def share_of_the_payment(schedule: Schedule, params: Params, notify: Notify) -> 
             notify(
                 "refund_unknown",
                 name,
-                f"`rights` has no payment_usd for {name}, so its refund was not computed.",
-                f"`rights` no tiene payment_usd para {name}: no se calculó su reintegro.",
+                tr(
+                    "`rights` has no payment_usd for {name}, so its refund was not computed.",
+                    name=name,
+                ),
             )
             continue
         usd = max(right.payment_usd, 0) * cut_mwh[k] / (right.mw * right.hours)
@@ -46,7 +48,9 @@ def _implied_right(hour: Hour, contract: int, notify: Notify) -> str:
         notify(
             "refund_unknown",
             name,
-            f"{name} names none of its parties' rights, so its refund was not computed.",
-            f"{name} no indica cuál de los derechos de sus partes usa: no se calculó su reintegro.",
+            tr(
+                "{name} names none of its parties' rights, so its refund was not computed.",
+                name=name,
+            ),
         )
     return held[0] if len(held) == 1 else ""

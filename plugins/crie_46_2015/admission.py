@@ -13,6 +13,7 @@ from merrules.api import (
     can_check,
     rule,
     to_the_cent,
+    tr,
 )
 
 
@@ -27,8 +28,12 @@ def trimmed_to_its_certificates(request: Request, params: Params, notify: Notify
     notify(
         "request_trimmed",
         name,
-        f"{name} asks for {request.mw:,.3f} MW, and is trimmed to the {mw:,.3f} MW certified.",
-        f"{name} solicita {request.mw:,.3f} MW y se recorta a los {mw:,.3f} MW certificados.",
+        tr(
+            "{name} asks for {mw:,.3f} MW, and is trimmed to the {other_mw:,.3f} MW certified.",
+            name=name,
+            mw=request.mw,
+            other_mw=mw,
+        ),
     )
     bid_usd, discount_usd = kept * request.bid_usd, kept * request.loss_discount_usd
     return evolve(request, mw=mw, bid_usd=bid_usd, loss_discount_usd=discount_usd)
@@ -46,7 +51,10 @@ def missed_an_earlier_payment(auction: Auction, params: Params) -> dict[str, flo
     return dict.fromkeys(auction.defaulters | missed, share)
 
 
-@rule("auction.guarantee")
+@rule(
+    "auction.guarantee",
+    says=tr("The guarantee is a share of the bid, by the term, and a greater one after a default."),
+)
 def share_of_the_bid(auction: Auction, requests: list[Request], params: Params) -> dict[str, float]:
     """3.2.7(d) by the term, unless the agent has defaulted."""
 
@@ -59,14 +67,14 @@ def share_of_the_bid(auction: Auction, requests: list[Request], params: Params) 
     return {r.request: to_the_cent(share(r) * r.bid_usd) for r in requests if not r.sells}
 
 
-@rule("auction.admission")
+@rule("auction.admission", terms={"late": tr("late filing")})
 def late(auction: Auction, request: Request, requirements: Requirements, notify: Notify) -> bool:
     if not can_check(auction.case["requests"], "received", "3.2.4", notify):
         return False
     return request.received is None or request.received > requirements.deadlines["requests_close"]
 
 
-@rule("auction.admission")
+@rule("auction.admission", terms={"not_allowed": tr("kind of request not allowed")})
 def not_allowed(
     auction: Auction, request: Request, requirements: Requirements, params: Params, notify: Notify
 ) -> bool:
@@ -84,10 +92,12 @@ def not_allowed(
     notify(
         "right_not_held",
         request.request,
-        f"{request.agent} does not hold, for the whole term and between those nodes, all the MW "
-        f"of {request.sells} that it offers.",
-        f"{request.agent} no es titular, por todo el período y entre esos nodos, de todos los MW "
-        f"de {request.sells} que ofrece.",
+        tr(
+            "{agent} does not hold, for the whole term and between those nodes, all the MW "
+            "of {sells} that it offers.",
+            agent=request.agent,
+            sells=request.sells,
+        ),
     )
     return True
 
@@ -108,14 +118,14 @@ def _holds(auction: Auction, request: Request, together: Sequence[Request], mont
     )
 
 
-@rule("auction.admission")
+@rule("auction.admission", terms={"node_not_tradable": tr("node not open to trade")})
 def node_not_tradable(auction: Auction, request: Request, notify: Notify) -> bool:
     if not can_check(auction.case["nodes"], "tradable", "3.2.2", notify):
         return False
     return not auction.tradable.issuperset((request.injection_node, request.withdrawal_node))
 
 
-@rule("auction.admission")
+@rule("auction.admission", terms={"not_authorised": tr("agent not authorised")})
 def not_authorised(auction: Auction, request: Request, notify: Notify) -> bool:
     if not can_check(auction.case["agents"], None, "3.2.7(c)", notify):
         return False
@@ -128,13 +138,12 @@ def not_authorised(auction: Auction, request: Request, notify: Notify) -> bool:
             notify(
                 "agent_not_listed",
                 agent,
-                f"{agent} is not in agents, so it counts as not authorised.",
-                f"{agent} no figura en agentes, por lo que cuenta como no autorizado.",
+                tr("{agent} is not in agents, so it counts as not authorised.", agent=agent),
             )
     return not agents <= auction.authorised
 
 
-@rule("auction.admission")
+@rule("auction.admission", terms={"not_certified": tr("more MW than certified")})
 def not_certified(auction: Auction, request: Request, notify: Notify) -> bool:
     certificates = [
         getattr(request, column)
@@ -144,7 +153,7 @@ def not_certified(auction: Auction, request: Request, notify: Notify) -> bool:
     return not request.sells and any(mw is None or request.mw > mw for mw in certificates)
 
 
-@rule("auction.admission")
+@rule("auction.admission", terms={"guarantee": tr("insufficient guarantee")})
 def guarantee(
     auction: Auction, request: Request, requirements: Requirements, notify: Notify
 ) -> bool:
@@ -154,7 +163,7 @@ def guarantee(
     return required is not None and (posted is None or to_the_cent(posted) < required)
 
 
-@rule("auction.admission")
+@rule("auction.admission", terms={"minimum_price": tr("bid below the minimum price")})
 def minimum_price(
     auction: Auction, request: Request, requirements: Requirements, notify: Notify
 ) -> bool:

@@ -22,6 +22,7 @@ from merrules.api import (
     placed,
     rule,
     solve,
+    tr,
     transfers,
 )
 
@@ -30,7 +31,10 @@ from .existing_rights import Standing, firm_usage, standing, state_correction
 TOLERANCE_MW = 1e-6
 
 
-@rule("auction.allocation")
+@rule(
+    "auction.allocation",
+    says=tr("The auction awards the requests of greatest value that are feasible together."),
+)
 def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> Allocation:
     asked, limits, losses = market.asked, _limits(market, params, notify), _losses(market, params)
     nodes, sign = len(limits.topology.island), np.where(market.selling, -1.0, 1.0)
@@ -58,6 +62,9 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
     room = np.maximum(open_mw - deducted, 0)[loading.limits]
     builder.gross_rows(award, loading, sign * (firm_mw > 0), room)
 
+    most = np.array([constraint.at_most for constraint in market.constraints])
+    added_rows = builder.rows((award, market.constraint_weights), room=most)
+
     if losses is None:
         solution = solve(builder.build())
         loss_mw = np.zeros(len(award))
@@ -76,15 +83,19 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
         notify(
             "price_not_unique",
             market.month,
-            f"More than one set of prices supports the awards of {market.month}. The one that "
-            "values the capacity least was taken.",
-            f"Más de un conjunto de precios respalda la asignación de {market.month}. Se tomó el "
-            "que menos valora la capacidad.",
+            tr(
+                "More than one set of prices supports the awards of {month}. The one that values "
+                "the capacity least was taken.",
+                month=market.month,
+            ),
         )
+    if len(added_rows):
+        prices.least_squares(1.0 * (added_rows[:, None] == prices.rows))
     beta = np.zeros(len(limits.mw))
     beta[loading.limits] = prices.by_row[: len(room)]
     sigma, values = prices.by_limit, prices.by_node
-    return Allocation(solution.mw[award], loss_mw, limits, used, beta, sigma, values, bool(losses))
+    mw, added_prices = solution.mw[award], prices.by_row[added_rows]
+    return Allocation(mw, loss_mw, limits, used, beta, sigma, values, bool(losses), added_prices)
 
 
 def _limits(market: Market, params: Params, notify: Notify) -> Limits:
@@ -101,8 +112,10 @@ def _limits(market: Market, params: Params, notify: Notify) -> Limits:
             notify(
                 "network_split",
                 state.name,
-                f"The contingency {state.name} splits the network: no right may cross the split.",
-                f"La contingencia {state.name} divide la red: ningún derecho cruza el corte.",
+                tr(
+                    "The contingency {name} splits the network: no right may cross the split.",
+                    name=state.name,
+                ),
             )
     return limits
 
@@ -114,8 +127,11 @@ def _open_to_rights(market: Market, limits: Limits, notify: Notify) -> Floats:
         notify(
             "loop_overload",
             name,
-            f"In {market.month} phase shifts alone exceed {name}. Its load cannot grow.",
-            f"En {market.month} los desfases por sí solos exceden {name}. Su carga no crecerá.",
+            tr(
+                "In {month} phase shifts alone exceed {name}. Its load cannot grow.",
+                month=market.month,
+                name=name,
+            ),
         )
     return np.maximum(left, 0)
 
@@ -208,8 +224,11 @@ def _warn_if_oversold(market: Market, limits: Limits, excess: Floats, notify: No
         notify(
             "oversold",
             name,
-            f"In {market.month} the existing rights alone exceed {name}. Its load cannot grow.",
-            f"En {market.month} los derechos existentes ya exceden {name}. Su carga no crecerá.",
+            tr(
+                "In {month} the existing rights alone exceed {name}. Its load cannot grow.",
+                month=market.month,
+                name=name,
+            ),
         )
 
 
@@ -221,7 +240,10 @@ def _warn_if_netting_sells_more(
         notify(
             "netting_sells_more",
             name,
-            f"In {market.month}, {mw} sold on {name} rely on the counterflow of existing rights.",
-            f"En {market.month}, {mw} vendidos en {name} dependen del contraflujo de derechos "
-            "existentes.",
+            tr(
+                "In {month}, {mw} sold on {name} rely on the counterflow of existing rights.",
+                month=market.month,
+                mw=mw,
+                name=name,
+            ),
         )

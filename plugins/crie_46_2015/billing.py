@@ -17,6 +17,7 @@ from merrules.api import (
     apportion,
     cents,
     rule,
+    tr,
 )
 
 
@@ -38,12 +39,15 @@ def monthly_deadlines(books: Books, params: Params) -> dict[str, DueDates]:
     return dates
 
 
-@rule("billing.plan")
+@rule(
+    "billing.plan",
+    says=tr("An award is paid by monthly instalments under a guarantee, or all at once."),
+)
 def instalments_or_prepayment(books: Books, award: Award, dates: dict[str, DueDates]) -> Plan:
     """3.3.9: an instalment a month, or all at once. 3.3.10: what is left owing is guaranteed."""
     first_due, total = books.deadlines["payment_due"], sum(award.charges.values())
     paid = award.received("payment", first_due)
-    if books.term == "annual" and paid >= total > 0:
+    if len(books.months) > 1 and paid >= total > 0:
         return Plan(dict.fromkeys(books.months, first_due), prepaid=True, guarantee=0)
     balance = total - max(paid, award.charges.get(books.months[0], 0))
     return Plan({month: dates[month].due for month in books.months}, False, max(balance, 0))

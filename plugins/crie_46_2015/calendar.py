@@ -9,6 +9,7 @@ from merrules.api import (
     add_months,
     month_of,
     rule,
+    tr,
 )
 
 # Each of these falls some business days after the one before.
@@ -49,7 +50,7 @@ def business_day_calendar(auction: Auction, params: Params, notify: Notify) -> l
         if step in SIDE_STEPS:
             side_step, side_clause = SIDE_STEPS[step]
             count = params.get(f"calendar.{side_step}_days")
-            applies = side_step != "performance_guarantee" or auction.term == "annual"
+            applies = side_step != "performance_guarantee" or len(auction.months) > 1
             if applies and count is not None:
                 deadlines.append(Deadline(side_step, days.after(day, count), side_clause))
     statement = days.nth(add_months(month, 1), params["calendar.statement_days"])
@@ -62,16 +63,18 @@ def _tell_if_unusual(auction: Auction, params: Params, notify: Notify) -> None:
         notify(
             "unusual_month",
             month,
-            f"An annual auction is not due in {month} (3.2.3).",
-            f"En {month} no corresponde una asignación anual (3.2.3).",
+            tr("An annual auction is not due in {month} (3.2.3).", month=month),
         )
     lead = params.get("calendar.lead_months")
     if lead is not None and first != (usual := add_months(month, lead)):
         notify(
             "unusual_month",
             first,
-            f"Rights auctioned in {month} usually start in {usual}, not {first}. Check "
-            "first_month.",
-            f"Los derechos asignados en {month} suelen iniciar en {usual}, no en {first}. Revise "
-            "el primer mes.",
+            tr(
+                "Rights auctioned in {month} usually start in {usual}, not {first}. Check "
+                "first_month.",
+                month=month,
+                usual=usual,
+                first=first,
+            ),
         )

@@ -15,10 +15,17 @@ from merrules.api import (
     first_day,
     last_day,
     rule,
+    tr,
 )
 
 
-@rule("auction.capacity")
+@rule(
+    "auction.capacity",
+    says=tr(
+        "The capacity on offer is a share of the least operating capacity, or of the import "
+        "capacity if that is lower."
+    ),
+)
 def operating_capacity(transfer: Transfer, params: Params) -> float:
     """3.1.1, 3.1.2: a share of the least capacity, or of the import capacity if that limits it."""
     others = (transfer.transfer_mw, transfer.export_mw, transfer.wheeling_mw)
@@ -45,8 +52,12 @@ def network_at_the_call(
         notify(
             "short_outage",
             name,
-            f"In {month}, {name} is out for only {hours[k]} h, so it counts as in service.",
-            f"En {month}, {name} sale solo {hours[k]} h, por lo que cuenta como en servicio.",
+            tr(
+                "In {month}, {name} is out for only {hours} h, so it counts as in service.",
+                month=month,
+                name=name,
+                hours=hours[k],
+            ),
         )
     states = _commonest_first(out & ~short)
     all_month = hours == len(out)

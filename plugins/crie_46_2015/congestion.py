@@ -3,13 +3,19 @@
 import numpy as np
 import polars as pl
 
-from merrules.api import Congestion, Flags, Floats, IncomeShares, Params, rule
+from merrules.api import Congestion, Flags, Floats, IncomeShares, Params, rule, tr
 
 # A sum of CVT that rounds to no cent is the rounding of the prices, and counts as 0.
 HALF_A_CENT = 0.005
 
 
-@rule("congestion.rent")
+@rule(
+    "congestion.rent",
+    says=tr(
+        "Each hour a right earns its MW times the price at the withdrawal node less that at the "
+        "injection node."
+    ),
+)
 def nodal_price_difference(hours: Congestion, params: Params) -> Floats:
     """Section 3: MW·(price at the withdrawal node − price at the injection node)."""
     mw = np.array([right.mw for right in hours.rights], dtype=float)
@@ -19,14 +25,20 @@ def nodal_price_difference(hours: Congestion, params: Params) -> Floats:
     return rent
 
 
-@rule("congestion.charge")
+@rule(
+    "congestion.charge",
+    says=tr(
+        "A branch's CVT is its market flow times the difference of its prices, less the cost of "
+        "its losses."
+    ),
+)
 def variable_transmission_charge(hours: Congestion) -> Floats:
     """D9.2.3(a): F·(PNDj − PNDi) − PL/2·(PNDi + PNDj)."""
     i, j = hours.from_price, hours.to_price
     return hours.flow_mw * (j - i) - hours.loss_mw / 2 * (i + j)
 
 
-@rule("congestion.pooling")
+@rule("congestion.pooling", says=tr("The sections of an interconnector share their CVT by length."))
 def ties_by_km(hours: Congestion, cvt: Floats) -> Floats:
     """D9.2.3(b): the sections of an interconnector share their CVT by length."""
     table = hours.case["branches"]
@@ -51,7 +63,10 @@ def carries_the_rights(hours: Congestion, params: Params) -> Flags:
     return carries
 
 
-@rule("congestion.allocation")
+@rule(
+    "congestion.allocation",
+    says=tr("The branches that carry the rights bear their rent, by the size of their CVT."),
+)
 def by_absolute_cvt(cvt: Floats, participates: Flags, params: Params) -> Floats:
     """D9.2.3(c), D9.4.1: |CVT|/Σ|CVT| for a branch that participates, and 0 for any other."""
     base = cvt if params["congestion.rent_base"] == "all" else cvt * participates

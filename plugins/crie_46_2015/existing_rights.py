@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from merrules.api import Floats, Limits, Losses, Market, Notify, Paths, UnsolvedError, transfers
+from merrules.api import Floats, Limits, Losses, Market, Notify, Paths, UnsolvedError, tr, transfers
 
 
 @frozen(eq=False)
@@ -65,9 +65,12 @@ def standing(market: Market, losses: Losses | None, notify: Notify) -> Standing:
         notify(
             "loss_mismatch",
             market.month,
-            f"In {market.month} the existing rights supply {figures[0]} of losses and cause "
-            f"{figures[1]}. New rights cover only the losses that they add.",
-            f"En {market.month} los derechos existentes compensan {figures[0]} de pérdidas y "
-            f"causan {figures[1]}. Los nuevos cubren solo las pérdidas que añaden.",
+            tr(
+                "In {month} the existing rights supply {first_figure} of losses and cause "
+                "{second_figure}. New rights cover only the losses that they add.",
+                month=market.month,
+                first_figure=figures[0],
+                second_figure=figures[1],
+            ),
         )
     return Standing(net, supply)

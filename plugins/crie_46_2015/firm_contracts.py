@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from merrules.api import Floats, Hour, Notify, Optimiser, Params, Schedule, rule
+from merrules.api import Floats, Hour, Notify, Optimiser, Params, Schedule, rule, tr
 
 _NOISE_MW = 1e-9
 _ROUNDS = 10_000
 
 
-@rule("predispatch.reductions")
+@rule("predispatch.reductions", terms={"transmission": tr("transmission limits")})
 def transmission_if_cut(
     schedule: Schedule, optimiser: Optimiser, params: Params, notify: Notify
 ) -> Schedule:
@@ -17,7 +17,7 @@ def transmission_if_cut(
     return transmission(schedule, params, notify) if is_cut else schedule
 
 
-@rule("predispatch.reductions")
+@rule("predispatch.reductions", terms={"transmission": tr("transmission limits")})
 def transmission(schedule: Schedule, params: Params, notify: Notify) -> Schedule:
     """2.4: each CF takes the least of the factors of the limits that it touches, then ε."""
     limits, contracts = schedule.hour.limits, schedule.hour.contracts
@@ -51,19 +51,20 @@ def transmission(schedule: Schedule, params: Params, notify: Notify) -> Schedule
 
 def _tell_of_the_later_deadline(hour: Hour, params: Params, notify: Notify) -> None:
     """2.5."""
+    day, time = hour.date, params["reduction.late_publication"]
+    when = tr("as late as {time} the day before", time=time)
     if hour.case["redispatch"].given:
         hours = params["reduction.redispatch_extra_hours"]
-        en, es = f"up to {hours:g} hours later than usual", f"con {hours:g} horas más de plazo"
-    else:
-        time = params["reduction.late_publication"]
-        en, es = f"as late as {time} the day before", f"hasta las {time} del día anterior"
+        when = tr("up to {hours:g} hours later than usual", hours=hours)
     notify(
         "later_deadline",
-        str(hour.date),
-        f"Firm contracts were cut pro rata on {hour.date}, so the result may be published {en} "
-        "(2.5).",
-        f"El {hour.date} hubo un corte proporcional de CF, por lo que el resultado puede "
-        f"publicarse {es} (2.5).",
+        str(day),
+        tr(
+            "Firm contracts were cut pro rata on {day}, so the result may be published "
+            "{when} (2.5).",
+            day=day,
+            when=when,
+        ),
     )
 
 

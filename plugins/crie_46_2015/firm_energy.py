@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from merrules.api import Floats, Notify, Params, Right, Schedule, can_check, rule
+from merrules.api import Floats, Notify, Params, Right, Schedule, can_check, rule, tr
 
 _NOISE_MW = 1e-11
 _ROUNDS = 10_000
@@ -11,7 +11,7 @@ _ROUNDS = 10_000
 Holding = tuple[str, str, str]
 
 
-@rule("predispatch.reductions")
+@rule("predispatch.reductions", terms={"firm_right": tr("lack of a firm right")})
 def firm_right(schedule: Schedule, params: Params, notify: Notify) -> Schedule:
     """The CF that name a right share it pro rata. The others share what their parties have left."""
     hour = schedule.hour
@@ -97,17 +97,23 @@ def _tell_why_not(schedule: Schedule, contract: str, name: str, notify: Notify) 
         notify(
             "right_not_standing",
             contract,
-            f"{name} has no MW on {day}, so {contract} was cut to 0.",
-            f"{name} no tiene MW el {day}, por lo que {contract} se redujo a 0.",
+            tr(
+                "{name} has no MW on {day}, so {contract} was cut to 0.",
+                name=name,
+                day=day,
+                contract=contract,
+            ),
         )
     else:
         notify(
             "right_mismatch",
             contract,
-            f"{name} is not a firm right that a party to {contract} holds between its nodes, so "
-            f"{contract} was cut to 0.",
-            f"{name} no es un DF de una parte de {contract} entre sus nodos, por lo que {contract} "
-            "se redujo a 0.",
+            tr(
+                "{name} is not a firm right that a party to {contract} holds between its nodes, "
+                "so {contract} was cut to 0.",
+                name=name,
+                contract=contract,
+            ),
         )
 
 
@@ -125,8 +131,11 @@ def _named_only(schedule: Schedule, notify: Notify) -> Schedule:
             notify(
                 "right_mismatch",
                 contract,
-                f"{name} is not a firm right between the nodes of {contract}. Its MW were used.",
-                f"{name} no es un DF entre los nodos de {contract}. Se usaron sus MW.",
+                tr(
+                    "{name} is not a firm right between the nodes of {contract}. Its MW were used.",
+                    name=name,
+                    contract=contract,
+                ),
             )
     names, which = np.unique([name for _, name, *_ in cells], return_inverse=True)
     held = np.array([hour.rights[name].mw if name in hour.rights else 0.0 for name in names])

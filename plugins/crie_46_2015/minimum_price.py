@@ -1,9 +1,15 @@
 """3.4: the least acceptable bid."""
 
-from merrules.api import Auction, InputError, Request, hours_in, rule, to_the_cent
+from merrules.api import Auction, InputError, Request, hours_in, rule, to_the_cent, tr
 
 
-@rule("auction.minimum_bid")
+@rule(
+    "auction.minimum_bid",
+    says=tr(
+        "The minimum bid is the rent that the projected prices would give, in the months in "
+        "which it is positive."
+    ),
+)
 def projected_rent(auction: Auction, requests: list[Request]) -> dict[str, float]:
     """3.4.2: Σ over the months of max(0, MW·(PNr − PNi))·NPer."""
     table = auction.case["projected_prices"]

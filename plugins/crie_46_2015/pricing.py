@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from merrules.api import Allocation, Floats, InputError, Market, Params, Pricing, rule
+from merrules.api import Allocation, Floats, InputError, Market, Params, Pricing, rule, tr
 
 
-@rule("auction.pricing")
+@rule(
+    "auction.pricing",
+    says=tr("Each MW awarded pays the prices of the network limits that it loads."),
+)
 def implicit_nodal_prices(market: Market, allocation: Allocation, params: Params) -> Pricing:
     asked = market.asked
     priced = np.flatnonzero(allocation.firm_prices)

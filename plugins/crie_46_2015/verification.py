@@ -5,7 +5,7 @@ from math import ceil, inf
 
 import numpy as np
 
-from merrules.api import AcTrial, Finding, Floats, Notify, Params, rule
+from merrules.api import AcTrial, Finding, Floats, Notify, Params, rule, tr
 
 from .allocation import offers_losses
 
@@ -24,8 +24,10 @@ def overload(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
         notify(
             "ac_base_overload",
             name,
-            f"The AC flow exceeds {name} even without the awards, which may add nothing to it.",
-            f"El flujo AC excede {name} aun sin la asignación, que no puede aumentarlo.",
+            tr(
+                "The AC flow exceeds {name} even without the awards, which may add nothing to it.",
+                name=name,
+            ),
         )
     allowed, flow = np.maximum(limits.mw, trial.before.usage_mw), trial.after.usage_mw
     return [
@@ -55,8 +57,7 @@ def loss_shortfall(trial: AcTrial, params: Params, notify: Notify) -> list[Findi
         notify(
             "check_skipped",
             "requests.max_loss_pct",
-            "No request offers losses, so D6.2(c) was not applied. They are only reported.",
-            "Ninguna solicitud ofrece pérdidas, por lo que no se aplicó D6.2(c). Solo se informan.",
+            tr("No request offers losses, so D6.2(c) was not applied. They are only reported."),
         )
         return []
     won = np.divide(trial.mw, asked.mw, out=np.zeros(len(asked.mw)), where=asked.mw > 0)

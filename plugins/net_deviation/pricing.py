@@ -2,10 +2,15 @@
 
 import polars as pl
 
-from merrules.api import rule
+from merrules.api import rule, tr
 
 
-@rule("deviations.pricing")
+@rule(
+    "deviations.pricing",
+    says=tr(
+        "An area's deviations are netted, at the mean of its nodes' prices by size of deviation."
+    ),
+)
 def net_at_weighted_price(ties: pl.DataFrame) -> pl.DataFrame:
     """The net deviation, at Σ(price·|deviation|)/Σ|deviation| over the area's tie nodes."""
     size = pl.col("deviation_mwh").abs()

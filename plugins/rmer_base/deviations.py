@@ -6,7 +6,7 @@ clauses they cite, so that a trial of it shows the effect of netting alone.
 
 import polars as pl
 
-from merrules.api import Notify, Params, rule
+from merrules.api import Notify, Params, rule, tr
 
 PERIOD = ("date", "period")
 DEVIATION, ROLE = pl.col("deviation_mwh"), pl.col("role")
@@ -23,16 +23,16 @@ def first_price_available(ties: pl.DataFrame, params: Params) -> pl.DataFrame:
     )
 
 
-@rule("deviations.pricing")
+@rule("deviations.pricing", says=tr("Each tie node's deviation has its own price."))
 def node_by_node(ties: pl.DataFrame, notify: Notify) -> pl.DataFrame:
     """Each tie node's deviation is a lot, at its own price."""
     notify(
         "stand_in",
         "deviations",
-        "Deviations are valued tie node by tie node. That is our stand-in for the rule in force, "
-        "whose text we do not have.",
-        "Las desviaciones se valoran nodo por nodo. Es nuestro sustituto de la regla vigente, de "
-        "cuyo texto no disponemos.",
+        tr(
+            "Deviations are valued tie node by tie node. That is our stand-in for the rule "
+            "in force, whose text we do not have."
+        ),
     )
     return ties
 
@@ -49,7 +49,23 @@ def origin_pays_and_affected_receive(lots: pl.DataFrame) -> pl.Series:
     ).to_series()
 
 
-@rule("deviations.allocation")
+@rule(
+    "deviations.amount", default=True, says=tr("The energy that is settled is valued at its price.")
+)
+def at_its_price(areas: pl.DataFrame, lots: pl.DataFrame) -> pl.Series:
+    """Σ MWh·price over the area's lots."""
+    key, usd = [*PERIOD, "area", "role"], pl.col("settled_mwh") * pl.col("price")
+    sums = lots.with_columns(usd=usd).group_by(key).agg(pl.col("usd").sum())
+    return areas.join(sums, key, "left", maintain_order="left")["usd"]
+
+
+@rule(
+    "deviations.allocation",
+    says=tr(
+        "The net result is shared by size of net deviation. After a fault, its origins bear a "
+        "deficit and the others get a surplus."
+    ),
+)
 def by_net_deviation(areas: pl.DataFrame, notify: Notify) -> pl.DataFrame:
     """By |net deviation|: among all (7.1.2), the origins (7.2.4) or the others (7.2.5)."""
     origin, size = ROLE == "origin", DEVIATION.abs()
@@ -63,10 +79,12 @@ def by_net_deviation(areas: pl.DataFrame, notify: Notify) -> pl.DataFrame:
         notify(
             "no_origin",
             f"{day} {period}",
-            f"The fault of {day}, period {period}, has no origin in the market, so the net result "
-            "is shared as if there were no fault.",
-            f"La falla del {day}, período {period}, no se originó en el MER, por lo que el "
-            "resultado neto se reparte como si no hubiera falla.",
+            tr(
+                "The fault of {day}, period {period}, has no origin in the market, so the net "
+                "result is shared as if there were no fault.",
+                day=day,
+                period=period,
+            ),
         )
     # A deficit falls on the origins even if they have no net deviation.
     blame = pl.when(pl.col("origins_size") > 0).then(size).otherwise(1.0) * origin

@@ -16,6 +16,7 @@ from merrules.api import (
     placed,
     rule,
     solve,
+    tr,
 )
 
 from .priority import in_strict_order
@@ -31,7 +32,10 @@ def above_the_highest_offer(schedule: Schedule, params: Params) -> Weights:
     return Weights(rho, params["cut.weight_a"] * rho)
 
 
-@rule("predispatch.dispatch")
+@rule(
+    "predispatch.dispatch",
+    says=tr("The offers that give the greatest welfare within the network's limits are cleared."),
+)
 def greatest_welfare(
     schedule: Schedule, weights: Weights, near: Dispatch | None, params: Params
 ) -> Dispatch:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from merrules.api import Floats, Hour, Indices, National, Notify, Params, Transfer, rule
+from merrules.api import Floats, Hour, Indices, National, Notify, Params, Transfer, rule, tr
 
 TOLERANCE_MW = 1e-6
 
@@ -23,10 +23,13 @@ def fixed_national_schedules(hour: Hour, params: Params, notify: Notify) -> Nati
         notify(
             "national_overload",
             name,
-            f"In {hour.label} the national schedules alone put {mw} on {name}, past its limit. "
-            "That flow was taken as the limit.",
-            f"En {hour.label} los predespachos nacionales solos cargan {name} con {mw}, más que "
-            "su límite. Se tomó ese flujo como límite.",
+            tr(
+                "In {when} the national schedules alone put {mw} on {name}, past its limit. That "
+                "flow was taken as the limit.",
+                when=hour.label,
+                mw=mw,
+                name=name,
+            ),
         )
     flows = hour.limits.topology.flows(injections) + hour.limits.topology.loop_flows
     return National(injections, flows, used, np.maximum(hour.limits.mw, used))
@@ -46,14 +49,21 @@ def _balanced(hour: Hour, params: Params, notify: Notify) -> Floats:
         np.abs(made - taken) > params["predispatch.national_gap_share"] * np.maximum(made, taken)
     )
     for k in gaps:
-        area, mw = areas[firsts[k]], (f"{made[k]:,.1f} MW", f"{taken[k]:,.1f} MW")
+        area, outcome = areas[firsts[k]], tr("It adds no flow.")
+        if taken[k]:
+            outcome = tr("Demand was scaled to generation.")
         notify(
             "national_imbalance",
             area,
-            f"In {hour.label}, {area} schedules {mw[0]} of generation and {mw[1]} of demand. "
-            + ("Demand was scaled to generation." if taken[k] else "It adds no flow."),
-            f"En {hour.label}, {area} programa {mw[0]} de generación y {mw[1]} de demanda. "
-            + ("Se ajustó la demanda a la generación." if taken[k] else "No aporta flujo."),
+            tr(
+                "In {when}, {area} schedules {made:,.1f} MW of generation and {taken:,.1f} MW of "
+                "demand. {outcome}",
+                when=hour.label,
+                area=area,
+                made=made[k],
+                taken=taken[k],
+                outcome=outcome,
+            ),
         )
     scale = np.divide(made, taken, out=np.zeros(len(made)), where=taken > 0)
     net = generation * (taken > 0)[group] - demand * scale[group]

@@ -12,10 +12,14 @@ from merrules.api import (
     PriceSet,
     Schedule,
     rule,
+    tr,
 )
 
 
-@rule("predispatch.pricing")
+@rule(
+    "predispatch.pricing",
+    says=tr("A node's price is what one more MWh withdrawn there would cost."),
+)
 def marginal_nodal_prices(schedule: Schedule, dispatch: Dispatch) -> NodalPrices:
     """The duals of the nodal balances. Of several, those nearest the island's cheapest offer."""
     offers, topology = schedule.hour.offers, schedule.hour.limits.topology
@@ -34,7 +38,9 @@ def marginal_nodal_prices(schedule: Schedule, dispatch: Dispatch) -> NodalPrices
     return NodalPrices(np.where(priced, prices.by_node, np.nan), prices.by_limit, unique)
 
 
-@rule("predispatch.obligations")
+@rule(
+    "predispatch.obligations", says=tr("Energy and transmission are settled at the nodal prices.")
+)
 def at_nodal_prices(
     schedule: Schedule, dispatch: Dispatch, prices: NodalPrices, notify: Notify
 ) -> Obligations:
@@ -46,8 +52,11 @@ def at_nodal_prices(
         notify(
             "no_price",
             name,
-            f"In {hour.label}, {name} has a node in an island with no offers. It counts at 0.",
-            f"En {hour.label}, {name} tiene un nodo en una isla sin ofertas. Se valora en 0.",
+            tr(
+                "In {when}, {name} has a node in an island with no offers. It counts at 0.",
+                when=hour.label,
+                name=name,
+            ),
         )
     price = np.where(blank, 0, prices.by_node)
     at_source, at_sink = price[contracts.source], price[contracts.sink]

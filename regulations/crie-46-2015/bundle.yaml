@@ -63,6 +63,17 @@ hooks:
   congestion.income: {rule: by_hour_and_cvt, clause: D9.4.1}
 
 parameters:
+  auction.term_months:
+    type: integer
+    unit: months
+    by: term
+    minimum: 1
+    maximum: 120
+    description:
+      en: How long the rights of each term last
+      es: Cuánto duran los derechos de cada período de validez
+    value: {monthly: 1, annual: 12}
+    clause: 3.2.3
   capacity.transfer_share:
     type: number
     unit: share

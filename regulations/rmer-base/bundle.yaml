@@ -22,9 +22,11 @@ hooks:
   predispatch.dispatch: {rule: greatest_welfare, clause: stand-in}
   predispatch.pricing: {rule: marginal_nodal_prices, clause: stand-in}
   predispatch.obligations: {rule: at_nodal_prices, clause: stand-in}
+  predispatch.closing: {rule: last_cuts_stand, clause: stand-in}
   deviations.node_price: {rule: first_price_available, clause: stand-in}
   deviations.pricing: {rule: node_by_node, clause: stand-in}
   deviations.grave: {rule: origin_pays_and_affected_receive, clause: stand-in}
+  deviations.amount: {rule: at_its_price, clause: stand-in}
   deviations.allocation: {rule: by_net_deviation, clause: stand-in}
 
 parameters:

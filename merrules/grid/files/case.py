@@ -9,7 +9,7 @@ import polars as pl
 from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.text import Notice, Text, tr
 from merrules.kernel.textfile import read_text
 
 Tables = tuple[dict[str, pl.DataFrame], list[Notice]]
@@ -99,8 +99,8 @@ class NetworkFile:
             raise self.refusal(line, f"there is no bus {number:.12g}. Add it, or mend the number.")
         return self.buses[int(number)]
 
-    def leave_out(self, en: str, es: str) -> None:
-        message = Text(f"Not modelled: {en}.", f"No se modela: {es}.")
+    def leave_out(self, what: Text) -> None:
+        message = tr("Not modelled: {what}.", what=what)
         self.notices.append(Notice("not_modelled", self.path.name, message))
 
     def tables(self) -> Tables:
@@ -110,9 +110,10 @@ class NetworkFile:
         if not buses:
             raise self.refusal(None, "has no bus in service.")
         if jumpers := listed([branch.name for branch in branches if _is_jumper(branch)]):
-            message = Text(
-                f"With no reactance, {jumpers} joins its two nodes: it is given {JUMPER:f} pu.",
-                f"Por no tener reactancia, {jumpers} une sus dos nodos: se le da {JUMPER:f} pu.",
+            message = tr(
+                "With no reactance, {jumpers} joins its two nodes: it is given {jumper:f} pu.",
+                jumpers=jumpers,
+                jumper=JUMPER,
             )
             self.notices.append(Notice("zero_reactance", self.path.name, message))
         frames = {"nodes": _nodes(buses), "branches": _branches(branches, BASE_MVA / self.base_mva)}

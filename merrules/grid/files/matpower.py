@@ -7,6 +7,7 @@ from pathlib import Path
 
 from merrules.grid.files.case import Branch, Bus, NetworkFile, Tables, number, read_lines
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import tr
 
 Rows = list[tuple[int, list[float]]]
 
@@ -54,7 +55,7 @@ def read_matpower(path: Path) -> Tables:
                 Branch(line, *ends, circuit, complex(r, x), rating, b, tap or 1.0, shift, emergency)
             )
     if any(status > 0 for _, (status,) in links):
-        case.leave_out("DC lines", "los enlaces de CC")
+        case.leave_out(tr("DC lines"))
     return case.tables()
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from merrules.grid.files.case import LOAD_BUS, Branch, Bus, NetworkFile, Tables, number
 from merrules.grid.files.records import RawFile, Record, read_raw
 from merrules.grid.files.transformers import add_transformers
+from merrules.kernel.text import tr
 
 _BUS_NUMBERS = range(1, 999_998)
 _SWITCH_REACTANCE = 0.0001
@@ -12,12 +13,12 @@ _OLD_BRANCH_FIELDS = 24
 # For each revision, where a switched shunt has its susceptance, and its status if it has one.
 _SWITCHED_SHUNT = {29: (6, 0), 30: (7, 0), 31: (7, 0), 35: (11, 4)}
 _LEFT_OUT = {
-    "two-terminal dc": ("DC lines", "los enlaces de CC"),
-    "vsc dc": ("DC lines with voltage-source converters", "los enlaces de CC de tipo VSC"),
-    "multi-terminal dc": ("multi-terminal DC lines", "los enlaces de CC multiterminales"),
-    "facts": ("FACTS devices", "los dispositivos FACTS"),
-    "gne": ("GNE devices", "los dispositivos GNE"),
-    "induction machine": ("induction machines", "las máquinas de inducción"),
+    "two-terminal dc": tr("DC lines"),
+    "vsc dc": tr("DC lines with voltage-source converters"),
+    "multi-terminal dc": tr("multi-terminal DC lines"),
+    "facts": tr("FACTS devices"),
+    "gne": tr("GNE devices"),
+    "induction machine": tr("induction machines"),
 }
 
 
@@ -29,7 +30,7 @@ def read_psse(path: Path) -> Tables:
     add_transformers(case, raw)
     for section, words in _LEFT_OUT.items():
         if raw[section]:
-            case.leave_out(*words)
+            case.leave_out(words)
     return case.tables()
 
 

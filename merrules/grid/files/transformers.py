@@ -11,6 +11,7 @@ from attrs import frozen
 
 from merrules.grid.files.case import LOAD_BUS, Branch, Bus, NetworkFile, listed
 from merrules.grid.files.records import RawFile, Record
+from merrules.kernel.text import tr
 
 _CODES = range(1, 4)
 _WATTS_IN_A_MW = 1e6
@@ -51,9 +52,7 @@ def add_transformers(case: NetworkFile, raw: RawFile) -> None:
         if any(line.number(table_at, "TAB") for line in lines):
             corrected.append(branches[0].name)
     if names := listed(corrected):
-        case.leave_out(
-            f"the impedance correction of {names}", f"la corrección de impedancia de {names}"
-        )
+        case.leave_out(tr("the impedance correction of {names}", names=names))
 
 
 def _transformers(records: list[Record]) -> Iterator[list[Record]]:

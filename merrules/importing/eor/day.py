@@ -7,9 +7,9 @@ from datetime import date
 import polars as pl
 from attrs import frozen
 
-from merrules.kernel.errors import Fault, refuse
 from merrules.importing.eor.contracts import Nodes, Row, read_contracts
 from merrules.importing.eor.publication import BLOCKS, SHEETS, Book, merged, read_sheets
+from merrules.kernel.errors import Fault, refuse
 from merrules.tables.schema import table_schema
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, dtypes
 

@@ -11,6 +11,7 @@ from merrules.grid.limits import Layout, Limits, State, limits_of
 from merrules.grid.network import Floats
 from merrules.kernel.context import Context, Journal
 from merrules.kernel.hooks import Notify, cite
+from merrules.kernel.text import tr
 from merrules.procedures.auction import hooks
 from merrules.procedures.auction.ac_flows import LoadFlows
 from merrules.procedures.auction.ac_model import AcTrial, Finding
@@ -186,34 +187,45 @@ def _warn(check: Check, applied: bool, notify: Notify) -> None:
         notify(
             "ac_not_converged",
             month,
-            f"The AC load flow of {month} does not converge even without the awards, so they are "
-            "not checked. Check the base case and the existing rights.",
-            f"El flujo de carga AC de {month} no converge ni sin la asignación, que queda sin "
-            "verificar. Revise el caso base y los derechos existentes.",
+            tr(
+                "The AC load flow of {month} does not converge even without the awards, so they "
+                "are not checked. Check the base case and the existing rights.",
+                month=month,
+            ),
         )
     elif check.loss_mw is None:
         notify(
             "ac_not_converged",
             month,
-            f"The AC load flow of {month} does not converge with the awards as first cleared.",
-            f"El flujo de carga AC de {month} no converge con la primera asignación.",
+            tr(
+                "The AC load flow of {month} does not converge with the awards as first cleared.",
+                month=month,
+            ),
         )
     if check.status == "unresolved":
         notify(
             "ac_unresolved",
             month,
-            f"The awards of {month} fail the AC check, and lowering the limits does not mend "
-            "them. They are unchanged.",
-            f"La asignación de {month} no supera la verificación AC ni al reducir los límites. "
-            "Queda sin cambios.",
+            tr(
+                "The awards of {month} fail the AC check, and lowering the limits does not mend "
+                "them. They are unchanged.",
+                month=month,
+            ),
         )
     if check.changes_awards and check.feasible:
-        sizes = f"{check.cleared.mw.sum():,.3f} MW", f"{check.feasible.mw.sum():,.3f} MW"
+        asked, passing = check.cleared.mw.sum(), check.feasible.mw.sum()
+        outcome = tr("The awards are unchanged: ac_check = apply changes them.")
+        if applied:
+            outcome = tr("The awards are changed to those.")
         notify(
             "ac_applied" if applied else "ac_infeasible",
             month,
-            f"In {month}, {sizes[0]} fail the AC check and {sizes[1]} pass it. The awards are "
-            + ("changed to those." if applied else "unchanged: ac_check = apply changes them."),
-            f"En {month}, {sizes[0]} no superan la verificación AC y {sizes[1]} sí. La asignación "
-            + ("se ajustó." if applied else "no cambia: ac_check = apply la ajusta."),
+            tr(
+                "In {month}, {asked:,.3f} MW fail the AC check and {passing:,.3f} MW pass it. "
+                "{outcome}",
+                month=month,
+                asked=asked,
+                passing=passing,
+                outcome=outcome,
+            ),
         )

@@ -7,6 +7,7 @@ from merrules.grid.ac import AcData, AcFlow, AcNetwork
 from merrules.grid.limits import Limits
 from merrules.grid.network import Floats, placed, transfers
 from merrules.kernel.hooks import Notify
+from merrules.kernel.text import tr
 from merrules.procedures.auction.ac_model import AcState, AcTrial
 from merrules.procedures.auction.model import Auction, Market, Paths
 
@@ -32,8 +33,7 @@ class LoadFlows:
             notify(
                 "voltages_assumed",
                 "nodes.voltage_pu",
-                "No node has a voltage_pu, so the AC check holds every node at 1 pu.",
-                "Ningún nodo tiene voltage_pu, así que la verificación AC fija todos en 1 pu.",
+                tr("No node has a voltage_pu, so the AC check holds every node at 1 pu."),
             )
         data = AcData(
             branches["b_pu"].to_numpy(),

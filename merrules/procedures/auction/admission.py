@@ -1,6 +1,6 @@
 """Which requests take part: what each must meet, and the checks that it fails."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 
@@ -12,6 +12,11 @@ from merrules.kernel.hooks import Rule
 from merrules.procedures.auction import hooks
 from merrules.procedures.auction.model import Auction, Requirements
 from merrules.procedures.auction.results import Verdict
+from merrules.report.words import Say
+from merrules.studies.result import Result, rulesets_of
+from merrules.studies.wording import term
+
+_SHOWN = 6
 
 
 def prepared(auction: Auction, context: Context) -> Auction:
@@ -79,3 +84,13 @@ def _raised_by_a_default(
     usual = context.rule(hooks.guarantee)(unmarked, list(auction.requests))
     rules = tuple(call.rule for call in context.rules(hooks.defaulters))
     return {name: rules for name, usd in guarantees.items() if usd > usual.get(name, 0)}
+
+
+def rejections(result: Result, say: Say) -> Iterator[str]:
+    """For the terminal."""
+    rejected = result["admission"].drop_nulls("reason").select("request", "reason")
+    for request, reason in rejected.head(_SHOWN).iter_rows():
+        why = say.series(say(term(rulesets_of(result), name)) for name in reason.split(";"))
+        yield say("  {request} is rejected: {why}.", request=request, why=why)
+    if (rest := len(rejected) - _SHOWN) > 0:
+        yield say("  ... and {rest} more.", rest=rest)

@@ -2,12 +2,13 @@
 
 import polars as pl
 
-from merrules.studies.procedure import Results
+from merrules.kernel.text import tr
 from merrules.studies.audits import HALF_A_CENT, TOLERANCE_MW, balance, compare_sums, limit
+from merrules.studies.procedure import Results
 from merrules.tables.table import Case
 
 
-@balance("Each month's IVDT is the sum of its payments", "El IVDT de cada mes suma sus pagos")
+@balance(tr("Each month's IVDT is the sum of its payments"))
 def income(case: Case, results: Results) -> pl.DataFrame:
     earlier = case["income"].frame.select("month", payment_usd="ivdt_usd")
     paid = pl.concat([results["awards"].select("month", "payment_usd"), earlier]), "payment_usd"
@@ -15,10 +16,7 @@ def income(case: Case, results: Results) -> pl.DataFrame:
     return compare_sums(["month"], HALF_A_CENT, paid_usd=paid, ivdt_usd=collected)
 
 
-@limit(
-    "Only accepted requests win, and no more than they asked",
-    "Solo se asigna a solicitudes aceptadas, y no más de lo solicitado",
-)
+@limit(tr("Only accepted requests win, and no more than they asked"))
 def awards(case: Case, results: Results) -> pl.DataFrame:
     accepted = results["admission"].filter("accepted").select("request")
     asked = case["requests"].frame.join(accepted, "request").select("request", asked_mw="mw")
@@ -27,9 +25,7 @@ def awards(case: Case, results: Results) -> pl.DataFrame:
     return won.filter(over).select("request", "month", "mw", "asked_mw")
 
 
-@limit(
-    "No award loads a limit that is exceeded", "Ninguna asignación carga un límite que se exceda"
-)
+@limit(tr("No award loads a limit that is exceeded"))
 def limits(case: Case, results: Results) -> pl.DataFrame:
     # A loop flow may pass a limit by itself. Some stored folders have no column for it.
     allowed = pl.max_horizontal(pl.col("^(limit|loop)_mw$"))
@@ -47,3 +43,6 @@ def limits(case: Case, results: Results) -> pl.DataFrame:
     return pl.concat([over.filter(~pl.col("month").is_in(shared)), loaded]).unique(
         maintain_order=True
     )
+
+
+AUDITS = [income, awards, limits]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.kernel.text import Text
+from merrules.kernel.text import tr
 from merrules.procedures import limit_stories as limits
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_inputs, total
 from merrules.report.words import Say, citation, money, mw, number, usd
@@ -16,25 +16,31 @@ def _request(inquiry: Inquiry) -> Iterator[str]:
     (verdict,) = inquiry.mine("admission", "request").to_dicts()
     agent, size, bid = asked["agent"], mw(asked["mw"]), usd(asked["bid_usd"])
     source, sink = asked["injection_node"], asked["withdrawal_node"]
+    areas = dict(inquiry.stored.input("nodes").select("node", "area").rows())
+    inquiry.related |= {agent, f"{areas[source]}>{areas[sink]}"}
     if right := asked["sells"]:
         yield say(
-            f"{agent} offered to sell {size} of its right {right}, for at least {bid}.",
-            f"{agent} ofreció vender {size} de su derecho {right}, por al menos {bid}.",
+            "{agent} offered to sell {size} of its right {right}, for at least {bid}.",
+            agent=agent,
+            size=size,
+            right=right,
+            bid=bid,
         )
     else:
         yield say(
-            f"{agent} asked for a {asked['kind']} of {size} from node {source} to node {sink}, and "
-            f"bid {bid} for the whole term.",
-            f"{agent} solicitó un {asked['kind']} de {size} del nodo {source} al nodo {sink} y "
-            f"ofertó {bid} por todo el período de validez.",
+            "{agent} asked for a {kind} of {size} from node {source} to node {sink}, and bid "
+            "{bid} for the whole term.",
+            agent=agent,
+            kind=asked["kind"],
+            size=size,
+            source=source,
+            sink=sink,
+            bid=bid,
         )
     if (admitted := verdict.get("adjusted_mw")) is not None:
         asked |= {"mw": admitted, "bid_usd": verdict["adjusted_bid_usd"]}
         size, bid, clause = mw(admitted), usd(asked["bid_usd"]), inquiry.cite("auction.adjustments")
-        yield say(
-            f"It was taken as {size} for {bid} {clause}.",
-            f"Se tomó como {size} por {bid} {clause}.",
-        )
+        yield say("It was taken as {size} for {bid} {clause}.", size=size, bid=bid, clause=clause)
     yield from _admission(inquiry, asked, verdict)
     if verdict["accepted"]:
         yield from _award(inquiry, asked)
@@ -45,40 +51,36 @@ def _admission(inquiry: Inquiry, asked: Row, verdict: Row) -> Iterator[str]:
     if (least := verdict["minimum_bid_usd"]) is not None:
         yield (
             say(
-                f"The least acceptable bid, from the projected prices, is {usd(least)} ",
-                f"El precio mínimo aceptable, según los precios proyectados, es {usd(least)} ",
+                "The least acceptable bid is {least} {clause}.",
+                least=usd(least),
+                clause=inquiry.cite("auction.minimum_bid"),
             )
-            + f"{inquiry.cite('auction.minimum_bid')}."
         )
     if (needed := verdict["required_guarantee_usd"]) is not None:
         posted = asked["guarantee_usd"]
-        given = say("the case shows none", "el caso no indica ninguna")
+        given = say("the case shows none")
         if posted is not None:
-            given = say(f"it posted {usd(posted)}", f"constituyó {usd(posted)}")
+            given = say("it posted {posted}", posted=usd(posted))
         clause = inquiry.cite("auction.guarantee")
         if _raised_by_a_default(inquiry, verdict):
-            clause += say(", raised by its default ", ", elevada por su incumplimiento ")
+            clause += say(", raised by its default ")
             clause += inquiry.cite("auction.defaulters")
         yield say(
-            f"It needed a guarantee of {usd(needed)} {clause}, and {given}.",
-            f"Requería una garantía de {usd(needed)} {clause} y {given}.",
+            "It needed a guarantee of {needed} {clause}, and {given}.",
+            needed=usd(needed),
+            clause=clause,
+            given=given,
         )
     if verdict["accepted"]:
         clauses = inquiry.cite("auction.admission")
-        yield say(
-            f"It failed no check, and was accepted {clauses}.",
-            f"No incumplió ningún requisito y fue aceptada {clauses}.",
-        )
+        yield say("It failed no check, and was accepted {clauses}.", clauses=clauses)
         return
     reasons = (
-        f"{say.term(name)}{_facts(inquiry, name, asked)} "
+        f"{inquiry.term(name)}{_facts(inquiry, name, asked)} "
         + inquiry.cite("auction.admission", only=[name])
         for name in verdict["reason"].split(";")
     )
-    step = say(
-        "It was rejected, so it wins and pays nothing:",
-        "Fue rechazada, por lo que no se le asigna ni paga nada:",
-    )
+    step = say("It was rejected, so it wins and pays nothing:")
     yield inquiry.details(step, reasons)
 
 
@@ -94,16 +96,16 @@ def _raised_by_a_default(inquiry: Inquiry, verdict: Row) -> bool:
 def _facts(inquiry: Inquiry, reason: str, asked: Row) -> str:
     """The figures behind a failed check that the steps before have not given."""
     say = inquiry.say
+    if inquiry.is_amended("auction.admission"):
+        return ""
     if reason == "late":
         closing = inquiry.stored.table("calendar", pl.col("step") == "requests_close")["date"][0]
-        received = asked["received"] or say("no date", "sin fecha")
-        return say(
-            f" (received: {received}; due: {closing})", f" (recibida: {received}; plazo: {closing})"
-        )
+        received = asked["received"] or say("no date")
+        return say(" (received: {received}; due: {closing})", received=received, closing=closing)
     if reason == "not_certified":
         sizes = (asked[f"certified_{end}_mw"] for end in ("injection", "withdrawal"))
         a, b = ("–" if size is None else mw(size) for size in sizes)
-        return say(f" (injection: {a}; withdrawal: {b})", f" (inyección: {a}; retiro: {b})")
+        return say(" (injection: {a}; withdrawal: {b})", a=a, b=b)
     return ""
 
 
@@ -118,87 +120,82 @@ def _award(inquiry: Inquiry, asked: Row) -> Iterator[str]:
     months: dict[str, list[str]] = {}
     for award in awards.to_dicts():
         here = (rows.filter(month=award["month"]) for rows in (bound, prices))
-        months.setdefault(_month(say, asked, award, *here), []).append(award["month"])
+        months.setdefault(_month(inquiry, asked, award, *here), []).append(award["month"])
     price = money(asked["bid_usd"] / len(awards) / asked["mw"] if asked["mw"] else 0)
     clauses = " ".join(inquiry.cite(f"auction.{hook}") for hook in ("capacity", "topology"))
     yield say(
-        f"Its bid is {price} USD/MW a month. The auction awards the requests of "
-        "greatest value that "
-        f"are feasible together {inquiry.cite('auction.allocation')}, within the capacity on offer "
-        f"{clauses}.",
-        f"Su oferta equivale a {price} USD/MW por mes. La subasta asigna las solicitudes de mayor "
-        f"valor que son simultáneamente factibles {inquiry.cite('auction.allocation')}, dentro de "
-        f"la capacidad ofrecida {clauses}.",
+        "Its bid is {price} USD/MW a month. It competes {clause} for the capacity on offer "
+        "{clauses}.",
+        price=price,
+        clause=" ".join(map(inquiry.cite, ("auction.allocation", "auction.constraints"))).strip(),
+        clauses=clauses,
     )
     for story, names in sorted(months.items(), key=lambda group: len(group[1])):
-        yield f"{say('In', 'En')} {_months(names, len(awards), say)} {story}"
+        yield f"{say('In')} {_months(names, len(awards), say)} {story}"
     paid, clause = inquiry.settles(-total(awards, "payment_usd")), inquiry.cite("auction.pricing")
-    yield say(f"In all it {paid} {clause}.", f"En total {paid} {clause}.")
+    yield say("In all it {paid} {clause}.", paid=paid, clause=clause)
 
 
-def _month(say: Say, asked: Row, award: Row, bound: pl.DataFrame, prices: pl.DataFrame) -> str:
+def _month(
+    inquiry: Inquiry, asked: Row, award: Row, bound: pl.DataFrame, prices: pl.DataFrame
+) -> str:
+    say = inquiry.say
     won, whole = mw(award["mw"]), mw(asked["mw"])
-    verb = say("sells", "vende") if asked["sells"] else say("wins", "obtiene")
-    lines = [say(f"it {verb} {won} of {whole}.", f"{verb} {won} de {whole}.")]
+    verb = say("sells") if asked["sells"] else say("wins")
+    lines = [say("it {verb} {won} of {whole}.", verb=verb, won=won, whole=whole)]
     for row in (
         bound.sort(-(pl.col("sensitivity") * pl.col("price")).abs(), "limit").head(6).to_dicts()
     ):
         name, share = row["limit"], number(abs(row["sensitivity"]))
-        effect = (
-            say("loads it by", "lo carga en")
-            if row["sensitivity"] > 0
-            else say("relieves it by", "lo alivia en")
-        )
+        effect = say("loads it by") if row["sensitivity"] > 0 else say("relieves it by")
         size, worth = mw(row["limit_mw"]), money(row["price"])
         lines.append(
             say(
-                f"The limit {name} binds at {size}, and is worth {worth} USD/MW. Each MW of this "
-                f"request {effect} {share} MW.",
-                f"El límite {name} está saturado en {size} y vale {worth} USD/MW. Cada MW de esta "
-                f"solicitud {effect} {share} MW.",
+                "The limit {name} binds at {size}, and is worth {worth} USD/MW. Each MW of this "
+                "request {effect} {share} MW.",
+                name=name,
+                size=size,
+                worth=worth,
+                effect=effect,
+                share=share,
             )
         )
     if bound.is_empty():
-        lines.append(
-            say(
-                "No limit with a price lies on its path.",
-                "Ningún límite con precio incide en su trayecto.",
-            )
-        )
+        lines.append(say("No limit with a price lies on its path."))
     by_node = {row["node"]: row for row in prices.to_dicts()}
     pn, pon = (
         money(by_node[asked["injection_node"]][name] - by_node[asked["withdrawal_node"]][name])
         for name in ("firm_price", "adequacy_price")
     )
-    lines.append(
-        say(
-            f"The injection node's price less the withdrawal node's is {pn} USD/MW in PN, and "
-            f"{pon} in PON.",
-            f"El precio del nodo de inyección menos el del nodo de retiro es {pn} USD/MW en PN y "
-            f"{pon} en PON.",
+    if not inquiry.is_amended("auction.pricing"):
+        lines.append(
+            say(
+                "The injection node's price less the withdrawal node's is {pn} USD/MW in PN, and "
+                "{pon} in PON.",
+                pn=pn,
+                pon=pon,
+            )
         )
-    )
     if losses := award["loss_mw"]:
-        lines.append(say(f"Its losses are {mw(losses)}.", f"Sus pérdidas son {mw(losses)}."))
+        lines.append(say("Its losses are {losses}.", losses=mw(losses)))
     # To the dollar, since spare cents would part months that are otherwise the same.
     paid = number(award["payment_usd"], 0)
-    lines.append(
-        say(f"The month's payment is about {paid} USD.", f"El pago del mes es de unos {paid} USD.")
-    )
+    lines.append(say("The month's payment is about {paid} USD.", paid=paid))
     return "\n".join(lines)
 
 
 def _months(names: list[str], count: int, say: Say) -> str:
     if len(names) == count > 1:
-        return say("every month", "todos los meses")
+        return say("every month")
     if len(names) > max(count / 2, 1):
-        return say(f"the other {len(names)} months", f"los otros {len(names)} meses")
+        return say("the other {count} months", count=len(names))
     return say.series(names, 12)
 
 
 def _agent(inquiry: Inquiry) -> Iterator[str]:
     say, lines = inquiry.say, []
     awards = inquiry.mine("awards", "agent")
+    inquiry.related.update(inquiry.mine("admission", "agent")["request"])
     for row in inquiry.mine("admission", "agent").to_dicts():
         own = awards.filter(request=row["request"])
         if row["accepted"]:
@@ -206,21 +203,20 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
                 mw(total(own, "mw") / len(own)),
                 inquiry.settles(-total(own, "payment_usd")),
             )
-            outcome = say(
-                f"{mean} a month on average; it {paid}", f"{mean} por mes en promedio; {paid}"
-            )
+            outcome = say("{mean} a month on average; it {paid}", mean=mean, paid=paid)
         else:
             names = row["reason"].split(";")
             clauses = inquiry.cite("auction.admission", only=names)
-            reasons = f"{say.series(map(say.term, names))} {clauses}"
-            outcome = say(f"rejected for {reasons}", f"rechazada por {reasons}")
+            reasons = f"{say.series(map(inquiry.term, names))} {clauses}"
+            outcome = say("rejected for {reasons}", reasons=reasons)
         lines.append(f"{row['request']}: {outcome}")
     clauses = " ".join(inquiry.cite(f"auction.{hook}") for hook in ("allocation", "pricing"))
-    count = say.count(len(lines), "request|requests", "solicitud|solicitudes")
+    count = say.count(len(lines), "request|requests")
     yield inquiry.details(
         say(
-            f"It made {count}, each of which can be explained by its id {clauses}:",
-            f"Presentó {count}; cada una puede explicarse por su identificador {clauses}:",
+            "It made {count}, each of which can be explained by its id {clauses}:",
+            count=count,
+            clauses=clauses,
         ),
         lines,
     )
@@ -233,23 +229,23 @@ def _area(inquiry: Inquiry) -> Iterator[str]:
     say, stored, area = inquiry.say, inquiry.stored, inquiry.subject
     ends = pl.any_horizontal(pl.col("from_area", "to_area") == area)
     capacities = [f"{a}>{b}: {mw(size)}" for a, b, size in stored.table("capacities", ends).rows()]
+    inquiry.related.update(line.partition(":")[0] for line in capacities)
     if capacities:
         clause = inquiry.cite("auction.capacity")
-        yield inquiry.details(
-            say(f"The capacity on offer {clause}:", f"Capacidad ofrecida {clause}:"), capacities
-        )
+        yield inquiry.details(say("The capacity on offer {clause}:", clause=clause), capacities)
     nodes = stored.input("nodes", pl.col("area") == area)["node"].implode()
     requests, awards = stored.input("requests"), stored.table("awards")
-    for end, en, es in (("injection", "inject", "inyectan"), ("withdrawal", "withdraw", "retiran")):
+    for end, verb in (("injection", say("inject")), ("withdrawal", say("withdraw"))):
         asked = requests.filter(pl.col(f"{end}_node").is_in(nodes), pl.col("sells").is_null())
         won = awards.filter(pl.col("request").is_in(asked["request"].implode()))
         mean = mw(total(won, "mw") / max(awards["month"].n_unique(), 1))
-        figures = mw(total(asked, "mw")), inquiry.cite("auction.allocation")
         yield say(
-            f"Requests that {en} here asked for {figures[0]}, and won {mean} a month on average "
-            f"{figures[1]}.",
-            f"Las solicitudes que {es} aquí pidieron {figures[0]} y obtuvieron {mean} por mes en "
-            f"promedio {figures[1]}.",
+            "Requests that {verb} here asked for {asked}, and won {mean} a month on average "
+            "{clause}.",
+            verb=verb,
+            asked=mw(total(asked, "mw")),
+            mean=mean,
+            clause=inquiry.cite("auction.allocation"),
         )
     yield from _limits(inquiry, limits.of_area(area))
 
@@ -270,19 +266,17 @@ def _branch(inquiry: Inquiry) -> Iterator[str]:
         ).rows()
     ]
     if lines:
-        yield inquiry.details(
-            say("The requests that bear on it:", "Solicitudes que inciden en ella:"), lines
-        )
+        yield inquiry.details(say("The requests that bear on it:"), lines)
 
 
 def _limits(inquiry: Inquiry, where: pl.Expr) -> Iterator[str]:
     clause, rows = inquiry.cite("auction.allocation"), inquiry.rows("limits", where)
-    yield limits.those_that_bound(inquiry, rows, clause, ("month|months", "mes|meses"), "USD/MW")
+    yield limits.those_that_bound(inquiry, rows, clause, tr("month|months"), "USD/MW")
 
 
 SUBJECTS = [
-    Subject(Text("Request", "Solicitud"), among_inputs("requests", "request"), _request),
-    Subject(Text("Agent", "Agente"), among_inputs("requests", "agent"), _agent),
-    Subject(Text("Area", "Área de control"), among_inputs("nodes", "area"), _area),
-    Subject(Text("Branch", "Rama"), among_inputs("branches", "branch"), _branch),
+    Subject(tr("Request"), among_inputs("requests", "request"), _request),
+    Subject(tr("Agent"), among_inputs("requests", "agent"), _agent),
+    Subject(tr("Area"), among_inputs("nodes", "area"), _area),
+    Subject(tr("Branch"), among_inputs("branches", "branch"), _branch),
 ]

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from merrules.kernel.hooks import hook
+from merrules.kernel.answers import (
+    array,
+    by_id,
+    each,
+    instance,
+    number,
+    yes_or_no,
+)
+from merrules.kernel.code import deferred
+from merrules.kernel.hooks import Rows, hook
+from merrules.procedures import AREA_COLUMNS
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Mapping
     from datetime import date
 
     from merrules.grid.network import Flags, Floats
@@ -15,6 +25,7 @@ if TYPE_CHECKING:
     from merrules.procedures.auction.model import (
         Allocation,
         Auction,
+        Constraint,
         Deadline,
         Market,
         NetworkState,
@@ -24,18 +35,42 @@ if TYPE_CHECKING:
     )
     from merrules.procedures.network import Transfer
 
+_FORMULAS = f"{__package__}.formulas"
+_REQUEST = {"term": "text", "hours": "number", **AREA_COLUMNS}
+_AWARD = _REQUEST | {"month": "month", "awarded_mw": "number", "awarded_bid_usd": "number"}
+_BY_REQUEST = array(lambda market: len(market.requests), least=0)
+_BY_NODE = array(lambda market: len(market.auction.network.nodes))
+_USD_BY_REQUEST = by_id(number(), lambda auction: [r.request for r in auction.requests])
 
-@hook("auction.calendar", gives="calendar")
+
+def _request_ids(market: Market) -> list[str]:
+    return [request.request for request in market.auction.requests]
+
+
+def _states(answer: Any, given: Mapping[str, Any]) -> Any:
+    closed = array(lambda auction: len(auction.network.branches))
+    is_list = isinstance(answer, list) and answer
+    return (each(instance("NetworkState", closed=closed)) if is_list else closed)(answer, given)
+
+
+@hook("auction.calendar", gives="calendar", check=each(instance("Deadline")))
 def calendar(auction: Auction) -> list[Deadline]:
     """The auction's deadlines. Other rules look for `call` and `requests_close`."""
 
 
-@hook("auction.capacity", gives="capacities")
+@hook(
+    "auction.capacity",
+    gives="capacities",
+    check=number(0, endless=True),
+    formula=Rows(
+        "transfer_limits", {}, "number", deferred("merrules.procedures.network", "by_formula")
+    ),
+)
 def capacity(transfer: Transfer) -> float:
     """The MW put up for auction from one control area to another."""
 
 
-@hook("auction.topology", gives="limits")
+@hook("auction.topology", gives="limits", check=_states)
 def topology(
     auction: Auction, month: str, deadlines: dict[str, date]
 ) -> Flags | list[NetworkState]:
@@ -45,12 +80,22 @@ def topology(
     """
 
 
-@hook("auction.adjustments", many=True, gives="admission, awards")
+@hook(
+    "auction.adjustments",
+    many=True,
+    gives="admission, awards",
+    check=instance("Request", mw=number(0), bid_usd=number(), loss_discount_usd=number()),
+)
 def adjustments(auction: Auction, request: Request) -> Request:
     """The request as it is to be checked and cleared."""
 
 
-@hook("auction.defaulters", many=True, gives="admission.required_guarantee_usd")
+@hook(
+    "auction.defaulters",
+    many=True,
+    gives="admission.required_guarantee_usd",
+    check=by_id(number(0)),
+)
 def defaulters(auction: Auction) -> dict[str, float]:
     """The agents that a default marks, each with the share of its bids that it must guarantee.
 
@@ -58,37 +103,70 @@ def defaulters(auction: Auction) -> dict[str, float]:
     """
 
 
-@hook("auction.minimum_bid", gives="admission.minimum_bid_usd")
+@hook(
+    "auction.minimum_bid",
+    gives="admission.minimum_bid_usd",
+    check=_USD_BY_REQUEST,
+    formula=Rows("requests", _REQUEST, "number", deferred(_FORMULAS, "amounts")),
+)
 def minimum_bid(auction: Auction, requests: list[Request]) -> dict[str, float]:
     """The least acceptable bid in USD, by request id. A request left out has none."""
 
 
-@hook("auction.guarantee", gives="admission.required_guarantee_usd")
+@hook(
+    "auction.guarantee",
+    gives="admission.required_guarantee_usd",
+    check=_USD_BY_REQUEST,
+    formula=Rows("requests", _REQUEST, "number", deferred(_FORMULAS, "amounts")),
+)
 def guarantee(auction: Auction, requests: list[Request]) -> dict[str, float]:
     """The guarantee required in USD, by request id. A request left out needs none."""
 
 
-@hook("auction.admission", many=True, gives="admission.accepted")
+@hook(
+    "auction.admission",
+    many=True,
+    gives="admission.accepted",
+    check=yes_or_no,
+    formula=Rows("requests", _REQUEST, "boolean", deferred(_FORMULAS, "admission")),
+)
 def admission(auction: Auction, request: Request, requirements: Requirements) -> bool:
     """True if the request fails this check. The rule's name is given as the reason."""
 
 
-@hook("auction.allocation", gives="awards.mw, awards.loss_mw, limits")
+@hook(
+    "auction.constraints",
+    many=True,
+    gives="awards.mw, limits",
+    check=each(
+        instance("Constraint", weights=by_id(number(), _request_ids), at_most=number(endless=True))
+    ),
+    formula=Rows("requests", _REQUEST, "constraints", deferred(_FORMULAS, "constraints")),
+)
+def constraints(market: Market) -> list[Constraint]:
+    """Further rows for the month's programme. Their prices are charged to nobody."""
+
+
+@hook(
+    "auction.allocation",
+    gives="awards.mw, awards.loss_mw, limits",
+    check=instance("Allocation", mw=_BY_REQUEST, loss_mw=_BY_REQUEST, node_values=_BY_NODE),
+)
 def allocation(market: Market) -> Allocation:
     """What each accepted request wins in one month, and what each limit is worth."""
 
 
-@hook("auction.ac_due", gives="notices")
+@hook("auction.ac_due", gives="notices", check=yes_or_no)
 def ac_due() -> bool:
     """Whether the regulation calls for the AC check. It is run only when the case asks for it."""
 
 
-@hook("auction.ac_conditions", many=True, gives="ac_findings")
+@hook("auction.ac_conditions", many=True, gives="ac_findings", check=each(instance("Finding")))
 def ac_conditions(trial: AcTrial) -> list[Finding]:
     """Where the awards fail this condition on the AC load flow. The rule's name is the finding."""
 
 
-@hook("auction.ac_cut", gives="ac_checks.cut_pct, ac_awards")
+@hook("auction.ac_cut", gives="ac_checks.cut_pct, ac_awards", check=number(0, 1, endless=True))
 def ac_cut(passes: Callable[[float], bool]) -> float:
     """The share by which all awards are cut, or infinity if the month must be cleared again.
 
@@ -96,11 +174,25 @@ def ac_cut(passes: Callable[[float], bool]) -> float:
     """
 
 
-@hook("auction.ac_limits", gives="ac_awards")
+@hook(
+    "auction.ac_limits",
+    gives="ac_awards",
+    check=array(lambda limit_mw: len(limit_mw), endless=True),
+)
 def ac_limits(limit_mw: Floats, used_mw: Floats, findings: list[Finding]) -> Floats:
     """The limits with which the month is cleared again. Arrays follow `market.limits`."""
 
 
-@hook("auction.pricing", gives="awards.payment_usd, right_prices, income")
+@hook(
+    "auction.pricing",
+    gives="awards.payment_usd, right_prices, income",
+    check=instance(
+        "Pricing",
+        payment_usd=array(lambda market: len(market.requests)),
+        firm_price=_BY_NODE,
+        adequacy_price=_BY_NODE,
+    ),
+    formula=Rows("requests", _AWARD, "number", deferred(_FORMULAS, "pricing"), needs_previous=True),
+)
 def pricing(market: Market, allocation: Allocation) -> Pricing:
     """What each request pays for one month's award."""

@@ -9,15 +9,16 @@ from attrs import evolve, fields_dict
 from merrules.grid.limits import Limits
 from merrules.grid.network import Flags
 from merrules.kernel.context import Context
-from merrules.kernel.text import Text
+from merrules.kernel.hooks import Params
+from merrules.kernel.text import tr
 from merrules.procedures.auction.model import Auction, Market, Paths, Request
-from merrules.procedures.calendar import MONTHS_IN_A_YEAR, add_months, month_of
+from merrules.procedures.calendar import add_months, month_of
 from merrules.procedures.network import Transfer, positions, read_network, read_transfers
-from merrules.procedures.rights import Right, read_rights
+from merrules.procedures.rights import Right, read_rights, term_months
 from merrules.tables.table import Case
 
 
-def read_auction(case: Case) -> Auction:
+def read_auction(case: Case, params: Params) -> Auction:
     (head,) = case["auction"].rows()
     case["auction"].refuse(
         pl.col("first_month") < pl.lit(month_of(head["date"])),
@@ -34,7 +35,7 @@ def read_auction(case: Case) -> Auction:
     frame = case["requests"].frame.sort("request")
     frame = frame.with_columns(pl.col("loss_node").fill_null(pl.col("injection_node")))
     requests = [Request(*row) for row in frame.select(list(fields_dict(Request))).iter_rows()]
-    months = MONTHS_IN_A_YEAR if head["term"] == "annual" else 1
+    months = term_months(case["auction"], params)
     agents = case["agents"].frame
     return Auction(
         date=head["date"],
@@ -58,8 +59,11 @@ def transfers_in_force(auction: Auction, context: Context) -> list[Transfer]:
         context.notify(
             "rows_not_used",
             "transfer_limits",
-            f"{others} transfer limits are for days other than the auction's, and were not used.",
-            f"{others} límites de transferencia son de otros días y no se usaron.",
+            tr(
+                "{others} transfer limits are for days other than the auction's, and were not "
+                "used.",
+                others=others,
+            ),
         )
     return read_transfers(rows.filter(applies))
 
@@ -111,17 +115,21 @@ def _tell_of_no_path(
     right: Right, month: str, at_times: bool, is_request: bool, context: Context
 ) -> None:
     name, source, sink = right.right, right.injection_node, right.withdrawal_node
-    when = Text(f"For part of {month}", f"En parte de {month}")
+    when = tr("For part of {month}", month=month)
     if not at_times:
-        when = Text(f"In {month}", f"En {month}")
-    then = (
-        Text(" in those hours", " en esas horas") if at_times and not is_request else Text("", "")
-    )
+        when = tr("In {month}", month=month)
+    then = tr(" in those hours") if at_times and not is_request else tr("")
     context.notify(
         "no_path",
         name,
-        f"{when.en} no branch joins {source} to {sink}: {name} takes no part{then.en}.",
-        f"{when.es} ninguna rama une {source} con {sink}: {name} no participa{then.es}.",
+        tr(
+            "{when} no branch joins {source} to {sink}: {name} takes no part{then}.",
+            when=when,
+            source=source,
+            sink=sink,
+            name=name,
+            then=then,
+        ),
     )
 
 

@@ -124,6 +124,18 @@ class Paths:
 
 
 @frozen(eq=False)
+class Constraint:
+    """Σ weight · awarded MW is at most `at_most`. `weights` are by request; sales count negative.
+
+    For example, `Constraint("A1's cap", {"R1": 1, "R2": 1}, 120)`.
+    """
+
+    name: str
+    weights: Mapping[str, float]
+    at_most: float
+
+
+@frozen(eq=False)
 class Market:
     """One month of the auction. Arrays follow the order of `requests`, the accepted ones.
 
@@ -142,6 +154,15 @@ class Market:
     selling: Flags
     held: Paths
     held_in_any_state: Paths = Factory(lambda market: market.held, takes_self=True)
+    constraints: tuple[Constraint, ...] = ()
+
+    @property
+    def constraint_weights(self) -> Floats:
+        """Constraints by requests: what each MW awarded adds."""
+        weights = [c.weights.get(r.request, 0.0) for c in self.constraints for r in self.requests]
+        shape = len(self.constraints), len(self.requests)
+        signed: Floats = np.reshape(weights, shape) * np.where(self.selling, -1.0, 1.0)
+        return signed
 
 
 @frozen(eq=False)
@@ -161,6 +182,7 @@ class Allocation:
     flow_prices: Floats
     node_values: Floats
     with_losses: bool
+    constraint_prices: Floats | float = 0.0
 
 
 @frozen(eq=False)

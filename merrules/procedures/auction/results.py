@@ -11,6 +11,7 @@ from merrules.grid.network import Floats
 from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Rule, cite
+from merrules.kernel.text import tr
 from merrules.procedures.auction.model import (
     Allocation,
     Auction,
@@ -20,9 +21,9 @@ from merrules.procedures.auction.model import (
     Requirements,
 )
 from merrules.procedures.calendar import months_between
-from merrules.tables.money import apportion
-from merrules.studies.procedure import Results, result_table, summary
 from merrules.procedures.rights import Right
+from merrules.studies.procedure import Results, result_table, summary
+from merrules.tables.money import apportion
 from merrules.tables.table import ROW
 
 
@@ -84,8 +85,7 @@ def call(auction: Auction, context: Context) -> Results:
         context.notify(
             "no_requests",
             "requests",
-            "The case has no requests, so the run gives only what the call publishes.",
-            "El caso no tiene solicitudes, así que solo se da lo que publica la convocatoria.",
+            tr("The case has no requests, so the run gives only what the call publishes."),
         )
     nodes = case["nodes"].frame.filter("tradable").select("node", "area", "name")
     prices = case["projected_prices"].frame.filter(pl.col("month").is_in(auction.months))
@@ -158,6 +158,15 @@ def _limits(month: Month) -> Iterator[tuple[Any, ...]]:
             prices[k],
             limits.loop_mw[k],
         )
+    sums = month.market.constraint_weights @ month.allocation.mw
+    for row, total, price in zip(
+        month.market.constraints, sums, _constraint_prices(month), strict=True
+    ):
+        yield month.market.month, row.name, total, row.at_most, price, 0.0
+
+
+def _constraint_prices(month: Month) -> Floats:
+    return np.round(np.zeros(len(month.market.constraints)) + month.allocation.constraint_prices, 6)
 
 
 def _request_limits(month: Month) -> pl.DataFrame:
@@ -165,10 +174,13 @@ def _request_limits(month: Month) -> pl.DataFrame:
     priced = np.flatnonzero(_limit_prices(month.allocation))
     by_node = limits.sensitivities(priced)
     shares = np.round(by_node[:, asked.source] - by_node[:, asked.sink], 6) * (asked.mw > 0)
+    binding = np.flatnonzero(_constraint_prices(month))
+    shares = np.vstack([shares, month.market.constraint_weights[binding]])
+    names = [*map(limits.label, priced), *(month.market.constraints[k].name for k in binding)]
     request, limit = np.nonzero(shares.T)
     return pl.DataFrame({
         "request": pl.Series([r.request for r in month.market.requests], dtype=pl.String)[request],
-        "limit": pl.Series([limits.label(k) for k in priced], dtype=pl.String)[limit],
+        "limit": pl.Series(names, dtype=pl.String)[limit],
         "sensitivity": shares[limit, request],
     }).with_columns(month=pl.lit(month.market.month))  # fmt: skip
 
@@ -183,8 +195,11 @@ def _income(
             context.notify(
                 "negative_income",
                 month,
-                f"The auction pays out more than it collects for {month}: {usd:,.2f} USD.",
-                f"La subasta paga más de lo que recauda para {month}: {usd:,.2f} USD.",
+                tr(
+                    "The auction pays out more than it collects for {month}: {usd:,.2f} USD.",
+                    month=month,
+                    usd=usd,
+                ),
             )
     earlier = auction.case["income"].frame.drop(ROW)
     # An annual and a monthly auction may be held on one day: they then share a row.

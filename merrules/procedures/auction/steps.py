@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
+from math import inf
 from typing import TypeVar
 
-from attrs import astuple
+from attrs import astuple, evolve
 
 from merrules.grid.limits import Layout, limits_of
+from merrules.kernel.code import Deferred
 from merrules.kernel.context import Context
-from merrules.kernel.text import Text
-from merrules.procedures import hooks_of
+from merrules.kernel.errors import refuse
+from merrules.kernel.text import tr
+from merrules.procedures import parts_of
 from merrules.procedures.auction import ac_check, admission, hooks, inputs, results
 from merrules.procedures.auction.ac_flows import LoadFlows
 from merrules.procedures.auction.model import Allocation, Auction, Market, NetworkState, Request
@@ -28,7 +31,7 @@ Cleared = tuple[Market, Allocation]
 
 
 def run(case: Case, context: Context) -> Results:
-    auction = admission.prepared(inputs.read_auction(case), context)
+    auction = admission.prepared(inputs.read_auction(case, context.params), context)
     tell_if_transfers_are_free(case, context.notify)
     calendar = context.rule(hooks.calendar)(auction)
     deadlines = {deadline.step: deadline.date for deadline in calendar}
@@ -66,8 +69,23 @@ def clear(
             Layout(auction.network.topology(state.closed), sums, state.name) for state in states
         ])  # fmt: skip
         market = inputs.market_of(auction, month, limits, accepted, context)
-        if found := _attempt(month, partial(context.rule(hooks.allocation), market), context):
+        rows = [row for rule in context.rules(hooks.constraints) for row in rule(market)]
+        market = evolve(market, constraints=tuple(row for row in rows if row.at_most < inf))
+        if found := _attempt(month, partial(_allocate, market, context), context):
             yield market, found
+
+
+def _allocate(market: Market, context: Context) -> Allocation:
+    allocate = context.rule(hooks.allocation)
+    found = allocate(market)
+    refuse(
+        f"The rule {allocate.rule.name} breaks the constraint {row.name} in {market.month}. Make "
+        "it "
+        "keep `market.constraints`, or drop the constraint."
+        for row, used in zip(market.constraints, market.constraint_weights @ found.mw, strict=True)
+        if used > row.at_most + 1e-4
+    )
+    return found
 
 
 def verify(
@@ -80,10 +98,10 @@ def verify(
             context.notify(
                 "ac_check_due",
                 "auction.ac_check",
-                "The AC check is due, and was not run. To run it, give the table auction a column "
-                "ac_check that says report or apply.",
-                "Corresponde la verificación AC, y no se hizo. Para hacerla, añada a la tabla "
-                "subasta una columna ac_check que diga report o apply.",
+                tr(
+                    "The AC check is due, and was not run. To run it, give the table auction a "
+                    "column ac_check that says report or apply."
+                ),
             )
         return cleared, {}
     flows = LoadFlows.of(auction, context.notify)
@@ -97,15 +115,16 @@ def verify(
 
 
 def _attempt(month: str, work: Callable[[], T], context: Context) -> T | None:
-    name = Text(f"The auction's month {month}", f"El mes {month} de la subasta")
+    name = tr("The auction's month {month}", month=month)
     return context.attempt(month, name, work)
 
 
 PROCEDURE = Procedure(
-    name="auction",
-    title=Text("Auction of firm rights", "Subasta de Derechos Firmes"),
+    **parts_of("auction"),
+    title=tr("Auction of firm rights"),
     run=run,
-    hooks=hooks_of("auction"),
+    highlights=admission.rejections,
+    corrections=Deferred(f"{__package__}.corrections", "CORRECTIONS"),
     inputs=(*NETWORK, "auction"),
     optional=(
         *NETWORK_OPTIONS, "requests", "agents", "projected_prices", "rights", "income",
@@ -118,9 +137,9 @@ PROCEDURE = Procedure(
     ),
     dated_by=("auction",),
     figures={
-        "requests": Text("Requests received", "Solicitudes recibidas"),
-        "accepted": Text("Requests accepted", "Solicitudes aceptadas"),
-        "awarded_mw": Text("Awarded, monthly mean (MW)", "Potencia asignada, media mensual (MW)"),
-        "ivdt_usd": Text("Income, IVDT (USD)", "Ingresos, IVDT (USD)"),
+        "requests": tr("Requests received"),
+        "accepted": tr("Requests accepted"),
+        "awarded_mw": tr("Awarded, monthly mean (MW)"),
+        "ivdt_usd": tr("Income, IVDT (USD)"),
     },
 )  # fmt: skip

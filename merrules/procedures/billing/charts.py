@@ -13,19 +13,19 @@ from merrules.studies.stored import Stored
 def sections(stored: Stored, say: Say) -> Iterator[Section]:
     def by_month(side: Stored) -> pl.DataFrame:
         columns = {
-            say("Due", "Lo que corresponde"): "claim_usd",
-            say("Paid out", "Lo liquidado"): "total_usd",
+            say("Due"): "claim_usd",
+            say("Paid out"): "total_usd",
         }
         return pl.concat(
             totals(side, "payouts", pl.col(column), "month").select(pl.lit(name), "month", "sum")
             for name, column in columns.items()
         )
 
-    title = say("Settlement by month", "Liquidación por mes")
-    text = say("In USD, with interest and yields.", "En USD, con intereses y rendimientos.")
+    title = say("Settlement by month")
+    text = say("In USD, with interest and yields.")
     yield from profiles(stored, title, text, by_month, say)
     for column, title in (
-        ("charge_usd", say("Charges by request", "Cargos por solicitud")),
-        ("owed_usd", say("Overdue, by request", "En mora, por solicitud")),
+        ("charge_usd", say("Charges by request")),
+        ("owed_usd", say("Overdue, by request")),
     ):
         yield from ranking(stored, title, "", sums("conciliation", column, "request"), usd, say)

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.kernel.text import Text
+from merrules.kernel.text import tr
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_results, total
 from merrules.report.words import Say, usd
 
 _STATUSES = {
-    "open": Text("not yet due", "aún no vence"),
-    "paid": Text("paid", "pagada"),
-    "paid_late": Text("paid late", "pagada con mora"),
-    "overdue": Text("overdue", "en mora"),
-    "cancelled": Text("cancelled", "anulada"),
-    "credit": Text("a credit", "abono"),
+    "open": tr("not yet due"),
+    "paid": tr("paid"),
+    "paid_late": tr("paid late"),
+    "overdue": tr("overdue"),
+    "cancelled": tr("cancelled"),
+    "credit": tr("a credit"),
 }
 
 
@@ -26,31 +26,35 @@ def _request(inquiry: Inquiry) -> Iterator[str]:
         inquiry.cite("billing.plan"),
     )
     yield say(
-        f"For this award of the auction of {row['auction_date']}, {row['agent']} {owes} {clause}.",
-        f"Por esta asignación de la subasta del {row['auction_date']}, {row['agent']} "
-        f"{owes} {clause}.",
+        "For this award of the auction of {auction_date}, {agent} {owes} {clause}.",
+        auction_date=row["auction_date"],
+        agent=row["agent"],
+        owes=owes,
+        clause=clause,
     )
     if row["guarantee_required_usd"]:
         needed, posted = usd(row["guarantee_required_usd"]), usd(row["guarantee_posted_usd"] or 0)
         yield say(
-            f"It needed a performance guarantee of {needed}, and posted {posted} in time.",
-            f"Requería una Garantía de Debido Cumplimiento de {needed} y constituyó "
-            f"{posted} en plazo.",
+            "It needed a performance guarantee of {needed}, and posted {posted} in time.",
+            needed=needed,
+            posted=posted,
         )
     if len(invoices):
         clause = inquiry.cite("billing.dates")
         lines = (_invoice(invoice, say) for invoice in invoices.to_dicts())
-        yield inquiry.details(say(f"Its invoices {clause}:", f"Sus facturas {clause}:"), lines)
+        yield inquiry.details(say("Its invoices {clause}:", clause=clause), lines)
     if interest := total(invoices, "interest_usd"):
         amount = f"{usd(interest)} {inquiry.cite('billing.interest')}"
-        yield say(f"Late interest comes to {amount}.", f"Los intereses por mora suman {amount}.")
+        yield say("Late interest comes to {amount}.", amount=amount)
     yield from _defaults(inquiry, "request")
     if len(payouts := inquiry.mine("payouts", "request")):
         got, lacks = usd(total(payouts, "total_usd")), usd(total(payouts, "unpaid_usd"))
         clause = inquiry.cite("billing.settlement")
         yield say(
-            f"As a creditor it has got {got}, and still lacks {lacks} {clause}.",
-            f"Como acreedor ha recibido {got} y tiene pendientes {lacks} {clause}.",
+            "As a creditor it has got {got}, and still lacks {lacks} {clause}.",
+            got=got,
+            lacks=lacks,
+            clause=clause,
         )
     yield _standing(row, say)
 
@@ -62,34 +66,34 @@ def _accounts(inquiry: Inquiry, column: str) -> pl.DataFrame:
 def _invoice(row: Row, say: Say) -> str:
     months, amount = say.span(row["first_month"], row["last_month"]), usd(row["amount_usd"])
     paid = f" ({row['paid_on']})" if row["paid_on"] else ""
-    due = f"{say('due', 'vence el')} {row['due']}"
+    due = f"{say('due')} {row['due']}"
     return f"{months}: {amount}, {due}; {say(_STATUSES[row['status']])}{paid}"
 
 
 def _standing(row: Row, say: Say) -> str:
     paid, owed, back = (usd(row[f"{name}_usd"]) for name in ("received", "owed", "refund"))
     return say(
-        f"It has paid {paid}, has {owed} overdue, and is to be refunded {back}.",
-        f"Ha pagado {paid}, tiene {owed} en mora y deben devolvérsele {back}.",
+        "It has paid {paid}, has {owed} overdue, and is to be refunded {back}.",
+        paid=paid,
+        owed=owed,
+        back=back,
     )
 
 
 def _defaults(inquiry: Inquiry, column: str) -> Iterator[str]:
     say = inquiry.say
     for row in inquiry.mine("defaults", column).to_dicts():
-        missed = (
-            say("a payment", "un pago")
-            if row["reason"] == "payment"
-            else say("the guarantee", "la garantía")
-        )
+        missed = say("a payment") if row["reason"] == "payment" else say("the guarantee")
         called, clause = usd(row["guarantee_called_usd"] or 0), inquiry.cite("billing.default")
         yield say(
-            f"On {row['date']} it missed {missed} of {row['request']}. Its bid guarantee "
-            f"of {called} "
-            f"is called, and the right is annulled from {row['annulled_from']} {clause}.",
-            f"El {row['date']} incumplió {missed} de {row['request']}. Se ejecuta la "
-            "garantía de su "
-            f"solicitud, de {called}, y el derecho se anula desde {row['annulled_from']} {clause}.",
+            "On {date} it missed {missed} of {request}. Its bid guarantee of {called} is "
+            "called, and the right is annulled from {annulled_from} {clause}.",
+            date=row["date"],
+            missed=missed,
+            request=row["request"],
+            called=called,
+            annulled_from=row["annulled_from"],
+            clause=clause,
         )
 
 
@@ -100,12 +104,12 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
         f"{_standing(row, say)}"
         for row in _accounts(inquiry, "agent").to_dicts()
     )
-    yield inquiry.details(say(f"Its awards {clause}:", f"Sus asignaciones {clause}:"), lines)
+    yield inquiry.details(say("Its awards {clause}:", clause=clause), lines)
     yield from _defaults(inquiry, "agent")
     yield from inquiry.position()
 
 
 SUBJECTS = [
-    Subject(Text("Request", "Solicitud"), among_results("conciliation", "request"), _request),
-    Subject(Text("Agent", "Agente"), among_results("conciliation", "agent"), _agent),
+    Subject(tr("Request"), among_results("conciliation", "request"), _request),
+    Subject(tr("Agent"), among_results("conciliation", "agent"), _agent),
 ]

@@ -6,18 +6,20 @@ from datetime import date
 import polars as pl
 
 from merrules.kernel.errors import Fault, InputError, refuse
-from merrules.kernel.hooks import Notify
+from merrules.kernel.hooks import Notify, Params
+from merrules.kernel.text import tr
 from merrules.procedures.billing.model import Award, Books, Receipt
-from merrules.procedures.calendar import MONTHS_IN_A_YEAR, add_months
+from merrules.procedures.calendar import add_months
+from merrules.procedures.rights import term_months
 from merrules.tables.money import cents
 from merrules.tables.table import Case
 
 STEPS = ("conciliation", "invoice", "payment_due", "settlement", "certificates")
 
 
-def read_books(case: Case, notify: Notify) -> Books:
+def read_books(case: Case, params: Params, notify: Notify) -> Books:
     (head,) = case["auction"].rows()
-    count = MONTHS_IN_A_YEAR if head["term"] == "annual" else 1
+    count = term_months(case["auction"], params)
     months = tuple(add_months(head["first_month"], k) for k in range(count))
     deadlines = dict(case["calendar"].frame.select("step", "date").iter_rows())
     refuse(
@@ -39,15 +41,13 @@ def read_books(case: Case, notify: Notify) -> Books:
         notify(
             "date_assumed",
             "billing",
-            f"The case has no billing table, so the accounts are drawn up on {day}.",
-            f"El caso no tiene la tabla billing, por lo que las cuentas se hacen al {day}.",
+            tr("The case has no billing table, so the accounts are drawn up on {day}.", day=day),
         )
     if later := len(case["payments"].frame.filter(pl.col("date") > day)):
         notify(
             "rows_not_used",
             "payments",
-            f"{later} payments are dated after {day}, and were not used.",
-            f"{later} pagos tienen fecha posterior al {day} y no se usaron.",
+            tr("{later} payments are dated after {day}, and were not used.", later=later, day=day),
         )
     return Books(day, head["date"], head["term"], months, deadlines, rate, case)
 

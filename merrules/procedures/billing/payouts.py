@@ -9,9 +9,8 @@ from merrules.kernel.context import Context
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account
 from merrules.procedures.billing.model import Books
+from merrules.studies.parties import OWNERS
 from merrules.tables.money import cents
-
-OWNERS = "(transmission owners)"
 
 
 @frozen

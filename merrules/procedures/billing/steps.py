@@ -6,21 +6,21 @@ import polars as pl
 
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Notify
-from merrules.kernel.text import Text
-from merrules.procedures import hooks_of
+from merrules.kernel.text import tr
+from merrules.procedures import parts_of
 from merrules.procedures.billing import documents, hooks, records
 from merrules.procedures.billing.accounts import Account, open_account
 from merrules.procedures.billing.inputs import read_awards, read_books
 from merrules.procedures.billing.model import Books
 from merrules.procedures.billing.payouts import Payout, pay_out
 from merrules.procedures.calendar import month_of
-from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.procedures.settling import report_unallocated, sums
+from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.tables.table import Case
 
 
 def run(case: Case, context: Context) -> Results:
-    books = read_books(case, context.notify)
+    books = read_books(case, context.params, context.notify)
     dates = context.rule(hooks.dates)(books)
     accounts = [open_account(books, award, dates, context) for award in read_awards(books)]
     paid = [
@@ -88,10 +88,14 @@ def warn(books: Books, accounts: Sequence[Account], held: pl.DataFrame, notify: 
             notify(
                 "default",
                 request,
-                f"{agent} defaulted on {request} on {default.day}. Its bid guarantee is called, "
-                f"and the right is annulled from {default.annulled_from}.",
-                f"{agent} incumplió en {request} el {default.day}. Se ejecuta la garantía de su "
-                f"solicitud y el derecho se anula desde {default.annulled_from}.",
+                tr(
+                    "{agent} defaulted on {request} on {day}. Its bid guarantee is called, and the "
+                    "right is annulled from {annulled_from}.",
+                    agent=agent,
+                    request=request,
+                    day=default.day,
+                    annulled_from=default.annulled_from,
+                ),
             )
             _warn_if_guarantee_assumed(books, request, notify)
         if account.refund:
@@ -99,13 +103,15 @@ def warn(books: Books, accounts: Sequence[Account], held: pl.DataFrame, notify: 
             notify(
                 "overpaid",
                 request,
-                f"{amount} received for {request} are not owed, and are to be refunded.",
-                f"{amount} recibidos por {request} no se debían y han de devolverse.",
+                tr(
+                    "{amount} received for {request} are not owed, and are to be refunded.",
+                    amount=amount,
+                    request=request,
+                ),
             )
     report_unallocated(
         held,
-        "the regulation does not say who gets a bid guarantee that is called",
-        "la norma no dice a quién corresponde la garantía ejecutada",
+        tr("the regulation does not say who gets a bid guarantee that is called"),
         notify,
     )
     charges = [charge for account in accounts for charge in account.charges]
@@ -115,8 +121,11 @@ def warn(books: Books, accounts: Sequence[Account], held: pl.DataFrame, notify: 
         notify(
             "not_yet_due",
             first,
-            f"{amount} for {first} onward are not yet due, so income does not include them.",
-            f"{amount} de {first} en adelante aún no vencen, y no figuran en los ingresos.",
+            tr(
+                "{amount} for {first} onward are not yet due, so income does not include them.",
+                amount=amount,
+                first=first,
+            ),
         )
     can_check(books.case["admission"], None, "3.3.12", notify)
 
@@ -126,18 +135,18 @@ def _warn_if_guarantee_assumed(books: Books, request: str, notify: Notify) -> No
         notify(
             "guarantee_assumed",
             request,
-            f"The bid guarantee of {request} is taken to be the one required of it. Add the "
-            "auction's requests to use the one posted.",
-            f"Se supone que la garantía de {request} es la que se le exigió. Añada las "
-            "solicitudes de la subasta para usar la constituida.",
+            tr(
+                "The bid guarantee of {request} is taken to be the one required of it. Add the "
+                "auction's requests to use the one posted.",
+                request=request,
+            ),
         )
 
 
 PROCEDURE = Procedure(
-    name="billing",
-    title=Text("Billing of firm rights", "Facturación y liquidación de Derechos Firmes"),
+    **parts_of("billing"),
+    title=tr("Billing of firm rights"),
     run=run,
-    hooks=hooks_of("billing"),
     inputs=("auction", "awards", "calendar", "payments"),
     optional=(
         "billing", "yields", "admission", "requests", "rights", "income", "agents", "holidays",
@@ -149,13 +158,13 @@ PROCEDURE = Procedure(
     ),
     dated_by=("auction",),
     figures={
-        "charge_usd": Text("Charged to buyers (USD)", "Cargos a compradores (USD)"),
-        "credit_usd": Text("Credited to sellers (USD)", "Abonos a vendedores (USD)"),
-        "received_usd": Text("Received (USD)", "Recibido (USD)"),
-        "owed_usd": Text("Overdue (USD)", "En mora (USD)"),
-        "awarded_ivdt_usd": Text("IVDT awarded (USD)", "IVDT asignado (USD)"),
-        "ivdt_usd": Text("IVDT collected (USD)", "IVDT recaudado (USD)"),
-        "defaults": Text("Defaults", "Incumplimientos"),
-        "unallocated_usd": Text("Unallocated (USD)", "Sin asignar (USD)"),
+        "charge_usd": tr("Charged to buyers (USD)"),
+        "credit_usd": tr("Credited to sellers (USD)"),
+        "received_usd": tr("Received (USD)"),
+        "owed_usd": tr("Overdue (USD)"),
+        "awarded_ivdt_usd": tr("IVDT awarded (USD)"),
+        "ivdt_usd": tr("IVDT collected (USD)"),
+        "defaults": tr("Defaults"),
+        "unallocated_usd": tr("Unallocated (USD)"),
     },
 )  # fmt: skip

@@ -2,16 +2,14 @@
 
 import polars as pl
 
+from merrules.kernel.text import tr
 from merrules.procedures.calendar import month_of
-from merrules.studies.procedure import Results
 from merrules.studies.audits import HALF_A_CENT, HOUR, balance, compare_sums
+from merrules.studies.procedure import Results
 from merrules.tables.table import Case
 
 
-@balance(
-    "Each hour's CVT is its net CVT plus the rights' rent",
-    "El CVT de cada hora es su CVT neto más la renta de los derechos",
-)
+@balance(tr("Each hour's CVT is its net CVT plus the rights' rent"))
 def charges(case: Case, results: Results) -> pl.DataFrame:
     unplaced = results["unallocated"].filter(pl.col("date").is_in(case.days), subject="rent")
     placed = pl.concat([
@@ -23,7 +21,7 @@ def charges(case: Case, results: Results) -> pl.DataFrame:
     return compare_sums(HOUR, HALF_A_CENT, cvt_usd=collected, placed_usd=(placed, "usd"))
 
 
-@balance("Each month's IVDT is shared out whole", "El IVDT de cada mes se reparte por completo")
+@balance(tr("Each month's IVDT is shared out whole"))
 def income(case: Case, results: Results) -> pl.DataFrame:
     shared = pl.concat([
         results["transmission_income"].select("month", usd="ivdt_usd"),
@@ -33,3 +31,6 @@ def income(case: Case, results: Results) -> pl.DataFrame:
     # The input may hold fractions of a cent, of which the nearest whole ones are shared.
     slack = HALF_A_CENT * max(len(case["income"].frame.filter(month=month_of(case.days[0]))), 1)
     return compare_sums(["month"], slack * 1.001, **sides).filter(month=month_of(case.days[0]))
+
+
+AUDITS = [charges, income]

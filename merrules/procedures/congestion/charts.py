@@ -14,19 +14,15 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
     def by_hour(side: Stored) -> pl.DataFrame:
         flows = {
             "CVT": totals(side, "charges", pl.col("cvt_usd"), "period"),
-            say("Rents", "Rentas de congestión"): totals(
-                side, "rents", pl.col("rent_usd"), "period"
-            ),
+            say("Rents"): totals(side, "rents", pl.col("rent_usd"), "period"),
         }
         return pl.concat(rows.select(pl.lit(name), "period", "sum") for name, rows in flows.items())
 
-    text = say("In USD, summed over the case's days.", "En USD, sumados sobre los días del caso.")
-    yield from profiles(
-        stored, say("CVT and rents by hour", "CVT y rentas por hora"), text, by_hour, say
-    )
+    text = say("In USD, summed over the case's days.")
+    yield from profiles(stored, say("CVT and rents by hour"), text, by_hour, say)
     yield from ranking(
         stored,
-        say("Rent by right", "Renta de congestión por derecho"),
+        say("Rent by right"),
         "",
         sums("rents", "rent_usd", "right"),
         usd,
@@ -34,8 +30,8 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
     )
     yield from ranking(
         stored,
-        say("Income by branch", "Ingreso por rama"),
-        say("Net CVT and IVDT.", "CVT neto e IVDT."),
+        say("Income by branch"),
+        say("Net CVT and IVDT."),
         sums("transmission_income", "total_usd", "branch"),
         usd,
         say,

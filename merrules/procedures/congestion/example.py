@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from merrules.procedures.predispatch import example as predispatch
 from merrules.procedures.example_results import results_of
+from merrules.procedures.predispatch import example as predispatch
 
 
 def tables() -> dict[str, pl.DataFrame]:

@@ -7,39 +7,62 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from merrules.kernel.hooks import hook
+from merrules.kernel.answers import (
+    array,
+    instance,
+)
+from merrules.kernel.code import deferred
+from merrules.kernel.hooks import Rows, hook
 
 if TYPE_CHECKING:
     from merrules.grid.network import Flags, Floats
     from merrules.procedures.congestion.model import Congestion, IncomeShares
 
+_FORMULAS = f"{__package__}.formulas"
+_HOUR = {
+    "date": "date",
+    "period": "integer",
+    "injection_price": "number",
+    "withdrawal_price": "number",
+}
+_BY_BRANCH = array(lambda hours: hours.flow_mw.shape)
 
-@hook("congestion.rent", gives="rents")
+
+@hook(
+    "congestion.rent",
+    gives="rents",
+    check=array(lambda hours: hours.injection_price.shape),
+    formula=Rows("rights", _HOUR, "number", deferred(_FORMULAS, "rent")),
+)
 def rent(hours: Congestion) -> Floats:
     """Each right's rent, with a column for each of `hours.rights`."""
 
 
-@hook("congestion.charge", gives="charges.own_cvt_usd")
+@hook("congestion.charge", gives="charges.own_cvt_usd", check=_BY_BRANCH)
 def charge(hours: Congestion) -> Floats:
     """The CVT that arises on each branch."""
 
 
-@hook("congestion.pooling", many=True, gives="charges.cvt_usd")
+@hook("congestion.pooling", many=True, gives="charges.cvt_usd", check=_BY_BRANCH)
 def pooling(hours: Congestion, cvt: Floats) -> Floats:
     """The CVT, moved between branches. Each rule gets what the one before gave."""
 
 
-@hook("congestion.participation", gives="charges.participates")
+@hook("congestion.participation", gives="charges.participates", check=_BY_BRANCH)
 def participation(hours: Congestion) -> Flags:
     """Whether each branch carries the rights."""
 
 
-@hook("congestion.allocation", gives="charges.rights_share_usd")
+@hook("congestion.allocation", gives="charges.rights_share_usd", check=array(lambda cvt: cvt.shape))
 def allocation(cvt: Floats, participates: Flags) -> Floats:
     """The fraction of the hour's rent, and of its IVDT, that falls to each branch."""
 
 
-@hook("congestion.balance", gives="charges.balance_usd, charges.net_cvt_usd")
+@hook(
+    "congestion.balance",
+    gives="charges.balance_usd, charges.net_cvt_usd",
+    check=array(lambda net_cvt: net_cvt.shape),
+)
 def balance(net_cvt: Floats, gap: Floats) -> Floats:
     """What to add to each net CVT, when an hour's add up to `gap` too much.
 
@@ -47,7 +70,11 @@ def balance(net_cvt: Floats, gap: Floats) -> Floats:
     """
 
 
-@hook("congestion.income", gives="charges.ivdt_usd, transmission_income.ivdt_usd")
+@hook(
+    "congestion.income",
+    gives="charges.ivdt_usd, transmission_income.ivdt_usd",
+    check=instance("IncomeShares", usd=array(lambda cvt: cvt.shape)),
+)
 def income(ivdt_usd: float, cvt: Floats, fractions: Floats) -> IncomeShares:
     """The month's IVDT by hour and branch. `fractions` is what `congestion.allocation` gave.
 

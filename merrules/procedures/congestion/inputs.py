@@ -10,6 +10,7 @@ from attrs import frozen
 from merrules.grid.network import Flags, Floats, Indices, Network, transfers
 from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.hooks import Notify
+from merrules.kernel.text import tr
 from merrules.procedures.congestion.model import Congestion
 from merrules.procedures.network import in_service, positions
 from merrules.procedures.periods import PERIOD, hour_key, refuse_mixed_numbering
@@ -74,6 +75,7 @@ def read_hours(
         loss,
         carried,
         prices[:, loss_nodes],
+        periods,
     )
     return Read(periods, hours, prices, sources, sinks)
 
@@ -115,8 +117,10 @@ def _warn_of_open_branches(network: Network, wrong: Flags, notify: Notify) -> No
         notify(
             "flow_out_of_service",
             branch,
-            f"{branch} has a flow while out of service. It earns its CVT, but carries no right.",
-            f"{branch} tiene flujo estando fuera de servicio. Percibe CVT, pero no participa.",
+            tr(
+                "{branch} has a flow while out of service. It earns its CVT, but carries no right.",
+                branch=branch,
+            ),
         )
 
 
@@ -143,7 +147,9 @@ def _rights_flows(
             notify(
                 "no_path",
                 name,
-                f"In some hours no branch joins the nodes of {name}. It still earns its rent.",
-                f"En algunas horas ninguna rama une los nodos de {name}. Aun así tiene renta.",
+                tr(
+                    "In some hours no branch joins the nodes of {name}. It still earns its rent.",
+                    name=name,
+                ),
             )
     return np.array([solved[state.tobytes()] for state in closed])

@@ -1,7 +1,8 @@
 """What the rules of congestion are given, and what they give back."""
 
 import numpy as np
-from attrs import frozen
+import polars as pl
+from attrs import Factory, frozen
 
 from merrules.grid.network import Floats, Network
 from merrules.kernel.errors import Fault, refuse
@@ -29,6 +30,7 @@ class Congestion:
     loss_mw: Floats
     rights_flow_mw: Floats
     _loss_price: Floats | None = None
+    periods: pl.DataFrame = Factory(pl.DataFrame)
 
     def loss_prices(self) -> Floats:
         """By right, the price at its loss node. One that is needed and missing is refused."""

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from merrules.grid.network import Flags, Floats
 from merrules.procedures.congestion.inputs import Read
-from merrules.tables.money import Cents, apportion, cents
 from merrules.procedures.periods import PERIOD
+from merrules.tables.money import Cents, apportion, cents
 from merrules.tables.table import Table
 
 

@@ -5,19 +5,19 @@ import polars as pl
 
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Notify, cite
-from merrules.kernel.text import Text
-from merrules.procedures import hooks_of
+from merrules.kernel.text import tr
+from merrules.procedures import parts_of
 from merrules.procedures.calendar import hours_in, month_of
 from merrules.procedures.congestion import hooks, results
 from merrules.procedures.congestion.inputs import Read, read_hours
-from merrules.tables.money import cents
 from merrules.procedures.network import NETWORK, read_network
-from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.procedures.rights import read_rights
 from merrules.procedures.settling import report_unallocated, sums
+from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.tables.money import cents
 from merrules.tables.table import Case, Table
 
-NO_OWNER = "(no owner)"
+NO_OWNER = tr("(no owner)").en
 
 
 def run(case: Case, context: Context) -> Results:
@@ -95,8 +95,12 @@ def month_income(income: Table, month: str, notify: Notify) -> int:
         notify(
             "other_months",
             "income",
-            f"income runs from {span[0]} to {span[1]}. Only months with prices are shared here.",
-            f"Los ingresos van de {span[0]} a {span[1]}. Solo se reparten los meses con precios.",
+            tr(
+                "income runs from {first_span} to {second_span}. Only months with prices are "
+                "shared here.",
+                first_span=span[0],
+                second_span=span[1],
+            ),
         )
     return int(cents(income.frame.filter(month=month)["ivdt_usd"].to_numpy()).sum())
 
@@ -106,8 +110,13 @@ def warn_if_partial(month: str, hours: int, notify: Notify) -> None:
         notify(
             "partial_month",
             month,
-            f"The case has {hours} of the {whole} hours of {month}, and they share all its IVDT.",
-            f"El caso tiene {hours} de las {whole} horas de {month}, que se reparten todo su IVDT.",
+            tr(
+                "The case has {hours} of the {whole} hours of {month}, and they share all its "
+                "IVDT.",
+                hours=hours,
+                whole=whole,
+                month=month,
+            ),
         )
 
 
@@ -118,8 +127,12 @@ def warn_of_no_owner(branches: pl.DataFrame, notify: Notify) -> None:
         notify(
             "no_owner",
             month,
-            f"In {month}, branches with no owner, such as {first}, earn {usd:,.2f} USD.",
-            f"En {month}, las ramas sin propietario, como {first}, perciben {usd:,.2f} USD.",
+            tr(
+                "In {month}, branches with no owner, such as {first}, earn {usd:,.2f} USD.",
+                month=month,
+                first=first,
+                usd=usd,
+            ),
         )
 
 
@@ -128,26 +141,21 @@ def unallocated(month: str, unpaid: pl.DataFrame, ivdt: int, notify: Notify) -> 
     income = result_table("unallocated", [(month, None, None, "ivdt", ivdt / 100)] * bool(ivdt))
     report_unallocated(
         rent,
-        "rights earn rent in hours with no net CVT to bear it",
-        "los derechos tienen renta en horas sin CVT neto que la soporte",
+        tr("rights earn rent in hours with no net CVT to bear it"),
         notify,
     )
     report_unallocated(
         income,
-        "no hour has any CVT to share the IVDT",
-        "ninguna hora tiene CVT para repartir el IVDT",
+        tr("no hour has any CVT to share the IVDT"),
         notify,
     )
     return pl.concat([income, rent], how="diagonal")
 
 
 PROCEDURE = Procedure(
-    name="congestion",
-    title=Text(
-        "Congestion rents and transmission income", "Rentas de congestión e ingresos de transmisión"
-    ),
+    **parts_of("congestion"),
+    title=tr("Congestion rents and transmission income"),
     run=run,
-    hooks=hooks_of("congestion"),
     inputs=(*NETWORK, "prices", "flows"),
     optional=("outages", "rights", "income"),
     results=("rents", "charges", "transmission_income", "owner_income", "unallocated"),
@@ -155,11 +163,11 @@ PROCEDURE = Procedure(
     span="month",
     quantity="mwh",
     figures={
-        "periods": Text("Periods", "Períodos"),
-        "cvt_usd": Text("CVT collected (USD)", "CVT recaudado (USD)"),
-        "rent_usd": Text("Rents of rights (USD)", "Rentas de los derechos (USD)"),
-        "net_cvt_usd": Text("Net CVT to owners (USD)", "CVT neto de los transmisores (USD)"),
-        "ivdt_usd": Text("IVDT to owners (USD)", "IVDT de los transmisores (USD)"),
-        "unallocated_usd": Text("Unallocated (USD)", "Sin asignar (USD)"),
+        "periods": tr("Periods"),
+        "cvt_usd": tr("CVT collected (USD)"),
+        "rent_usd": tr("Rents of rights (USD)"),
+        "net_cvt_usd": tr("Net CVT to owners (USD)"),
+        "ivdt_usd": tr("IVDT to owners (USD)"),
+        "unallocated_usd": tr("Unallocated (USD)"),
     },
 )

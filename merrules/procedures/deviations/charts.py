@@ -13,22 +13,19 @@ from merrules.studies.stored import Stored
 def sections(stored: Stored, say: Say) -> Iterator[Section]:
     yield from profiles(
         stored,
-        say("Settlement by hour and area", "Conciliación por hora y área de control"),
-        say(
-            "In USD, positive when received, summed over the case's days.",
-            "En USD, positivo si se recibe, sumado sobre los días del caso.",
-        ),
+        say("Settlement by hour and area"),
+        say("In USD, positive when received, summed over the case's days."),
         lambda side: totals(side, "settlement", pl.col("total_usd"), "area", "period").drop("mean"),
         say,
     )
     for column, title in (
         (
             "amount_usd",
-            say("Value of each area's deviations", "Valor de las desviaciones de cada área"),
+            say("Value of each area's deviations"),
         ),
         (
             "allocation_usd",
-            say("Each area's part of the net result", "Asignación del resultado neto"),
+            say("Each area's part of the net result"),
         ),
     ):
         yield from ranking(stored, title, "", sums("settlement", column, "area"), usd, say)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.kernel.text import Text
+from merrules.kernel.text import tr
 from merrules.report.explanations.inquiry import (
     Inquiry,
     Row,
@@ -17,34 +17,31 @@ from merrules.report.explanations.inquiry import (
 from merrules.report.words import money, mw, mwh, number, usd
 
 _PRICES = {
-    "ex_post": Text("ex post price", "precio ex post"),
-    "ex_ante": Text("ex ante price", "precio ex ante"),
-    "national": Text("national price", "precio nacional"),
+    "ex_post": tr("ex post price"),
+    "ex_ante": tr("ex ante price"),
+    "national": tr("national price"),
 }
 _ROLES = {
-    "normal": Text("Its deviation is normal", "Su desviación es normal"),
-    "origin": Text(
-        "A fault began in it, so its deviation is grave",
-        "Originó una falla, por lo que su desviación es grave",
-    ),
-    "affected": Text(
-        "A fault affected it, so its deviation is grave",
-        "La afectó una falla, por lo que su desviación es grave",
-    ),
+    "normal": tr("Its deviation is normal"),
+    "origin": tr("A fault began in it, so its deviation is grave"),
+    "affected": tr("A fault affected it, so its deviation is grave"),
 }
 
 
 def _area(inquiry: Inquiry) -> Iterator[str]:
     say, rows = inquiry.say, inquiry.mine("settlement", "area")
     row = inquiry.pick(rows, pl.col("total_usd").abs())
-    count = say.count(len(rows), "period|periods", "período|períodos")
+    count = say.count(len(rows), "period|periods")
     net, grave = mwh(total(rows, "deviation_mwh")), len(rows.filter(pl.col("role") != "normal"))
     value, part = (inquiry.settles(total(rows, name)) for name in ("amount_usd", "allocation_usd"))
     yield say(
-        f"Over {count}, {grave} of them with a fault, its deviations net to {net}. It {value} for "
-        f"them, and {part} as its part of the net results.",
-        f"En {count}, {grave} de ellos con falla, su desviación neta es {net}. Por ella {value}, y "
-        f"{part} por la asignación de los resultados netos.",
+        "Over {count}, {grave} of them with a fault, its deviations net to {net}. It "
+        "{value} for them, and {part} as its part of the net results.",
+        count=count,
+        grave=grave,
+        net=net,
+        value=value,
+        part=part,
     )
     yield from _hour(inquiry, row)
     yield from inquiry.position()
@@ -66,32 +63,41 @@ def _hour(inquiry: Inquiry, row: Row) -> Iterator[str]:
         price = "" if tie["price"] is None else f"; {source} {money(tie['price'])} USD/MWh"
         lines.append(
             say(
-                f"{tie['node']}: export scheduled {planned}, metered {metered}, deviation "
-                f"{gap}{price}",
-                f"{tie['node']}: exportación programada {planned}, registrada {metered}, "
-                f"desviación {gap}{price}",
+                "{node}: export scheduled {planned}, metered {metered}, deviation {gap}{price}",
+                node=tie["node"],
+                planned=planned,
+                metered=metered,
+                gap=gap,
+                price=price,
             )
         )
     clause = inquiry.cite("deviations.node_price", day)
-    step = say(
-        f"Take {when(row, say)}, at its tie nodes {clause}:",
-        f"En {when(row, say)}, en sus nodos de enlace {clause}:",
-    )
+    step = say("Take {when}, at its tie nodes {clause}:", when=when(row, say), clause=clause)
     yield inquiry.details(step, lines)
     hooks = ["pricing", *["grave"] * (row["role"] != "normal")]
     clauses = " ".join(inquiry.cite(f"deviations.{hook}", day) for hook in hooks)
-    price = say("each node's own price", "al precio de cada nodo")
+    price = say("each node's own price")
     if row["price"] is not None:
-        price = say("", "a ") + f"{money(row['price'])} USD/MWh"
+        price = f"{money(row['price'])} USD/MWh"
     net, settled, value = (
         mwh(row["deviation_mwh"]),
         mwh(row["settled_mwh"]),
         inquiry.settles(row["amount_usd"]),
     )
-    yield f"{say(_ROLES[row['role']])}. " + say(
-        f"Of a net {net}, {settled} are valued at {price}, so it {value} {clauses}.",
-        f"De {net} netos se concilian {settled} {price}, por lo que {value} {clauses}.",
-    )
+    amount = inquiry.cite("deviations.amount", day)
+    if inquiry.is_amended("deviations.amount"):
+        yield f"{say(_ROLES[row['role']])}. " + say(
+            "For a net {net} it {value} {clause}.", net=net, value=value, clause=amount
+        )
+    else:
+        yield f"{say(_ROLES[row['role']])}. " + say(
+            "Of a net {net}, {settled} are valued at {price}, so it {value} {clauses}.",
+            net=net,
+            settled=settled,
+            price=price,
+            value=value,
+            clauses=clauses,
+        )
     pool, share = usd(row["pool_usd"]), f"{number(100 * row['share'], 2)}%"
     part, clause = (
         inquiry.settles(row["allocation_usd"]),
@@ -99,11 +105,14 @@ def _hour(inquiry: Inquiry, row: Row) -> Iterator[str]:
     )
     whole = inquiry.settles(row["total_usd"])
     yield say(
-        f"The period's net result is {pool}. Its share is {share}, so it {part} {clause}. For that "
-        f"period it {whole}.",
-        f"El resultado neto del período es {pool}. Le corresponde el {share}, por lo que {part} "
-        f"{clause}. En ese período {whole}.",
+        "The period's net result is {pool}. Its share is {share}, so it {part} {clause}. "
+        "For that period it {whole}.",
+        pool=pool,
+        share=share,
+        part=part,
+        clause=clause,
+        whole=whole,
     )
 
 
-SUBJECTS = [Subject(Text("Area", "Área de control"), among_results("settlement", "area"), _area)]
+SUBJECTS = [Subject(tr("Area"), among_results("settlement", "area"), _area)]

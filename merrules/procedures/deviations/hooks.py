@@ -7,13 +7,27 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from merrules.kernel.hooks import hook
+from merrules.kernel.answers import (
+    array,
+    table,
+)
+from merrules.kernel.code import deferred
+from merrules.kernel.hooks import Rows, hook
 
 if TYPE_CHECKING:
     import polars as pl
 
+_FORMULAS = f"{__package__}.formulas"
+_AREA = {"date": "date", "period": "integer", "area": "text", "role": "text"} | dict.fromkeys(
+    ("deviation_mwh", "settled_mwh", "scheduled_mwh", "price"), "number"
+)
 
-@hook("deviations.node_price", gives="tie_deviations.price")
+
+@hook(
+    "deviations.node_price",
+    gives="tie_deviations.price",
+    check=table("price", "price_source", rows=lambda ties: len(ties)),
+)
 def node_price(ties: pl.DataFrame) -> pl.DataFrame:
     """`price` and `price_source` for each row of `ties`, in order. Null: the node has no price.
 
@@ -21,19 +35,45 @@ def node_price(ties: pl.DataFrame) -> pl.DataFrame:
     """
 
 
-@hook("deviations.pricing", gives="settlement.price")
+@hook(
+    "deviations.pricing",
+    gives="settlement.price",
+    check=table("date", "period", "area", "role", "deviation_mwh", "price"),
+)
 def pricing(ties: pl.DataFrame) -> pl.DataFrame:
     """The lots in which deviations are valued: `date`, `period`, `area`, `role`, `deviation_mwh`
     and `price`. An area may have one lot in a period, or several. `ties` now has `price`.
     """
 
 
-@hook("deviations.grave", gives="settlement.settled_mwh, settlement.amount_usd")
+@hook(
+    "deviations.grave",
+    gives="settlement.settled_mwh, settlement.amount_usd",
+    check=array(lambda lots: len(lots)),
+)
 def grave(lots: pl.DataFrame) -> pl.Series:
     """The MWh of each lot that are valued, given its `role`: normal, origin or affected."""
 
 
-@hook("deviations.allocation", gives="settlement.allocation_usd")
+@hook(
+    "deviations.amount",
+    gives="settlement.amount_usd",
+    check=array(lambda areas: len(areas)),
+    formula=Rows(None, _AREA, "number", deferred(_FORMULAS, "amount")),
+)
+def amount(areas: pl.DataFrame, lots: pl.DataFrame) -> pl.Series:
+    """What each row of `areas` receives for its deviation, before the net result is shared.
+
+    `areas` has `date`, `period`, `area`, `role`, `deviation_mwh`, `settled_mwh`, `scheduled_mwh`
+    and `price`, the mean of its lots' by size. `lots` now has `settled_mwh`.
+    """
+
+
+@hook(
+    "deviations.allocation",
+    gives="settlement.allocation_usd",
+    check=table("weight", "sharing", rows=lambda areas: len(areas)),
+)
 def allocation(areas: pl.DataFrame) -> pl.DataFrame:
     """`weight` and `sharing` for each row of `areas`, in order.
 

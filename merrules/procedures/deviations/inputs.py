@@ -3,6 +3,7 @@
 import polars as pl
 
 from merrules.kernel.hooks import Notify
+from merrules.kernel.text import tr
 from merrules.procedures.periods import PERIOD, hour_key, refuse_mixed_numbering
 from merrules.tables.table import ROW, Case, Table
 
@@ -41,13 +42,17 @@ def _check_faults(faults: Table, ties: pl.DataFrame, areas: pl.Series, notify: N
         notify(
             "rows_not_used",
             "faults",
-            f"{others} rows of faults are for periods with no interchanges, and were not used.",
-            f"{others} filas de fallas son de períodos sin intercambios y no se usaron.",
+            tr(
+                "{others} rows of faults are for periods with no interchanges, and were not used.",
+                others=others,
+            ),
         )
     for area in in_case["area"].unique().sort():
         notify(
             "outside_market",
             area,
-            f"'{area}' is in faults but has no interchanges: it is taken as outside the market.",
-            f"'{area}' figura en las fallas pero no tiene intercambios: se toma como ajena al MER.",
+            tr(
+                "'{area}' is in faults but has no interchanges: it is taken as outside the market.",
+                area=area,
+            ),
         )

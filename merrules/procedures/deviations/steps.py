@@ -6,14 +6,14 @@ from attrs import evolve
 
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import cite
-from merrules.kernel.text import Text
-from merrules.procedures import hooks_of
+from merrules.kernel.text import tr
+from merrules.procedures import parts_of
 from merrules.procedures.deviations import hooks
 from merrules.procedures.deviations.inputs import AREA, MWH_DECIMALS, read_ties
-from merrules.tables.money import apportion_within, cents
 from merrules.procedures.periods import PERIOD
-from merrules.studies.procedure import Procedure, Results, summary
 from merrules.procedures.settling import report_unallocated
+from merrules.studies.procedure import Procedure, Results, summary
+from merrules.tables.money import apportion_within, cents
 from merrules.tables.table import ROW, Case, Table
 
 
@@ -27,8 +27,7 @@ def run(case: Case, context: Context) -> Results:
     left = unallocated(areas)
     report_unallocated(
         left,
-        "no area that could share a period's net result has a net deviation",
-        "ninguna área que podría compartir el resultado neto de un período tiene desviación neta",
+        tr("no area that could share a period's net result has a net deviation"),
         context.notify,
     )
     total = pl.col("total_usd")
@@ -69,12 +68,13 @@ def value(ties: pl.DataFrame, context: Context) -> pl.DataFrame:
     """A row for each area and period, with what its deviation is worth."""
     lots = context.rule(hooks.pricing)(ties)
     deviated = pl.when(pl.col("deviation_mwh") != 0).then("price")
+    lots = lots.with_columns(settled_mwh=context.rule(hooks.grave)(lots))
+    size = pl.col("deviation_mwh").abs()
     areas = (
-        lots.with_columns(settled_mwh=context.rule(hooks.grave)(lots))
-        .with_columns(usd=pl.col("settled_mwh") * pl.col("price"), deviated=deviated)
+        lots.with_columns(deviated=deviated, size=size, value=size * pl.col("price"))
         .group_by(*AREA, "role")
         .agg(
-            pl.col("deviation_mwh", "settled_mwh", "usd").sum(),
+            pl.col("deviation_mwh", "settled_mwh", "size", "value").sum(),
             least=pl.col("deviated").min(),
             most=pl.col("deviated").max(),
             lots=pl.len(),
@@ -82,6 +82,15 @@ def value(ties: pl.DataFrame, context: Context) -> pl.DataFrame:
         )
         .sort(AREA)
     )
+    scheduled = ties.group_by(AREA).agg(scheduled_mwh=pl.col("scheduled_mw").sum())
+    mean_price = (pl.col("value") / pl.col("size")).fill_nan(None)
+    asked = areas.join(scheduled, AREA, "left", maintain_order="left").select(
+        *AREA,
+        "role",
+        pl.col("deviation_mwh", "settled_mwh", "scheduled_mwh").round(MWH_DECIMALS),
+        price=pl.coalesce(mean_price, "price", 0.0),
+    )
+    usd = np.asarray(context.rule(hooks.amount)(asked, lots))
     return areas.select(
         *AREA,
         "role",
@@ -90,7 +99,7 @@ def value(ties: pl.DataFrame, context: Context) -> pl.DataFrame:
         .then("price")
         .when(pl.col("least") == pl.col("most"))
         .then("least"),
-        amount_usd=cents(areas["usd"].to_numpy()) / 100,
+        amount_usd=cents(usd) / 100,
     )
 
 
@@ -111,13 +120,15 @@ def share(areas: pl.DataFrame, context: Context) -> pl.DataFrame:
         context.rule(hooks.grave).rule,
         context.rule(hooks.allocation).rule,
     )
+    # The built-in valuation has no clause of its own: it is part of the pricing's.
+    amount = [rule for rule in [context.rule(hooks.amount).rule] if not rule.built_in]
     return (
         areas.with_columns(allocation_usd=shares / 100)
         .with_columns(
             total_usd=pl.col("amount_usd") + pl.col("allocation_usd"),
             clause=pl.when(pl.col("role") == "normal")
-            .then(pl.lit(cite(pricing, allocation)))
-            .otherwise(pl.lit(cite(pricing, grave, allocation))),
+            .then(pl.lit(cite(pricing, *amount, allocation)))
+            .otherwise(pl.lit(cite(pricing, grave, *amount, allocation))),
         )
         .drop("weight", "period_index")
     )
@@ -133,23 +144,20 @@ def unallocated(areas: pl.DataFrame) -> pl.DataFrame:
 
 
 PROCEDURE = Procedure(
-    name="deviations",
-    title=Text("Real-time deviations", "Desviaciones en tiempo real"),
+    **parts_of("deviations"),
+    title=tr("Real-time deviations"),
     run=run,
-    hooks=hooks_of("deviations"),
     inputs=("interchanges",),
     optional=("faults",),
     results=("settlement", "tie_deviations", "unallocated"),
     dated_by=("interchanges",),
     quantity="mwh",
     figures={
-        "periods": Text("Periods", "Períodos"),
-        "grave_periods": Text("Periods with a fault", "Períodos con falla"),
-        "deviation_mwh": Text(
-            "Net deviations, absolute (MWh)", "Desviaciones netas, absolutas (MWh)"
-        ),
-        "paid_usd": Text("Paid by areas (USD)", "Pagado por las áreas (USD)"),
-        "received_usd": Text("Received by areas (USD)", "Recibido por las áreas (USD)"),
-        "unallocated_usd": Text("Unallocated (USD)", "Sin asignar (USD)"),
+        "periods": tr("Periods"),
+        "grave_periods": tr("Periods with a fault"),
+        "deviation_mwh": tr("Net deviations, absolute (MWh)"),
+        "paid_usd": tr("Paid by areas (USD)"),
+        "received_usd": tr("Received by areas (USD)"),
+        "unallocated_usd": tr("Unallocated (USD)"),
     },
 )

@@ -3,8 +3,10 @@
 from typing import Any, TypeVar
 
 import polars as pl
+from attrs import fields_dict
 
 from merrules.kernel.hooks import Notify
+from merrules.kernel.text import tr
 from merrules.procedures.calendar import HOURS_IN_A_DAY, hours_in
 from merrules.procedures.equivalence.model import Link, Plant
 from merrules.tables.table import ROW, Table
@@ -22,7 +24,8 @@ Row = TypeVar("Row", Link, Plant)
 
 def read_rows(kind: type[Row], table: Table) -> list[Row]:
     rows: list[dict[str, Any]] = table.rows()
-    return [kind(table, row.pop(ROW), **row) for row in rows]
+    names = [name for name in fields_dict(kind) if not name.startswith("_")]
+    return [kind(table, row[ROW], **{name: row[name] for name in names}) for row in rows]
 
 
 def read_plants(table: Table) -> list[Plant]:
@@ -48,8 +51,11 @@ def read_history(table: Table, notify: Notify) -> pl.DataFrame:
             notify(
                 "too_many_hours",
                 plant,
-                f"The hours of {plant} in {month} come to more than the month has.",
-                f"Las horas de {plant} en {month} suman más de las que tiene el mes.",
+                tr(
+                    "The hours of {plant} in {month} come to more than the month has.",
+                    plant=plant,
+                    month=month,
+                ),
             )
     return table.frame.drop(ROW)
 

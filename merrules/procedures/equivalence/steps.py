@@ -10,14 +10,14 @@ from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.hooks import cite
 from merrules.kernel.resolve import gathering
-from merrules.kernel.text import Text
-from merrules.procedures import hooks_of
+from merrules.kernel.text import tr
+from merrules.procedures import parts_of
 from merrules.procedures.calendar import HOURS_IN_A_DAY
 from merrules.procedures.equivalence import hooks, inputs
 from merrules.procedures.equivalence.inputs import DIRECTION_FROM, PRODUCTS, TO_PANAMA
 from merrules.procedures.equivalence.model import Link, LinkFigures
-from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.procedures.settling import sums
+from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.tables.table import Case
 
 ByHolder = Mapping[tuple[str, str], float]
@@ -118,8 +118,13 @@ def check_commitments(
             context.notify(
                 "double_commitment",
                 agent,
-                f"{agent} has sold {excess} more than is certified in the direction {direction}.",
-                f"{agent} ha vendido {excess} más de lo certificado en el sentido {direction}.",
+                tr(
+                    "{agent} has sold {excess} more than is certified in the direction "
+                    "{direction}.",
+                    agent=agent,
+                    excess=excess,
+                    direction=direction,
+                ),
             )
     return result_table("commitment_checks", rows), exports
 
@@ -130,8 +135,10 @@ def ration(case: Case, exports: ByHolder, context: Context) -> Iterator[tuple[An
             context.notify(
                 "exports_assumed",
                 "shortages",
-                "With no commitments, each agent is taken to export all that it is certified for.",
-                "Sin compromisos, se supone que cada agente exporta todo lo que se le certifica.",
+                tr(
+                    "With no commitments, each agent is taken to export all that it is certified "
+                    "for."
+                ),
             )
         call, direction = context.rule(hooks.rationing), DIRECTION_FROM[row["country"]]
         sales = {agent: mw for (agent, way), mw in exports.items() if way == direction and mw}
@@ -143,19 +150,16 @@ def ration(case: Case, exports: ByHolder, context: Context) -> Iterator[tuple[An
 
 
 PROCEDURE = Procedure(
-    name="equivalence",
-    title=Text("Colombia–Panama equivalence", "Equivalencia Colombia–Panamá"),
+    **parts_of("equivalence"),
+    title=tr("Colombia–Panama equivalence"),
     run=run,
-    hooks=hooks_of("equivalence"),
     inputs=("link", "access_rights", "plants"),
     optional=("availability", "commitments", "shortages"),
     results=("equivalences", "link_terms", "plant_backing", "commitment_checks", "rationing"),
     dated_by=("link",),
     figures={
-        "firm_power_mw": Text("Firm power in Panama (MW)", "Potencia Firme en Panamá (MW)"),
-        "firm_energy_mwh_day": Text(
-            "Firm energy in Colombia (MWh/day)", "Energía Firme en Colombia (MWh/día)"
-        ),
-        "excluded_plants": Text("Plants that do not count", "Plantas que no cuentan"),
+        "firm_power_mw": tr("Firm power in Panama (MW)"),
+        "firm_energy_mwh_day": tr("Firm energy in Colombia (MWh/day)"),
+        "excluded_plants": tr("Plants that do not count"),
     },
 )

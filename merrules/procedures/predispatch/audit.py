@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from merrules.studies.procedure import Results
+from merrules.kernel.text import tr
 from merrules.studies.audits import HALF_A_CENT, HOUR, TOLERANCE_MW, balance, compare_sums, limit
+from merrules.studies.procedure import Results
 from merrules.tables.table import Case
 
 
@@ -12,25 +13,20 @@ def _computed(case: Case, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(pl.col("period") >= (case["redispatch"].frame["first_period"].max() or 0))
 
 
-@balance(
-    "In each period, injections meet withdrawals and losses",
-    "En cada período, las inyecciones cubren los retiros y las pérdidas",
-)
+@balance(tr("In each period, injections meet withdrawals and losses"))
 def energy(case: Case, results: Results) -> pl.DataFrame:
     net = results["obligations"], pl.col("injection_mw") - pl.col("withdrawal_mw")
     lost = results["flows"], pl.col("loss_mw") - pl.col("national_loss_mw")
     return compare_sums(HOUR, TOLERANCE_MW, net_injection_mw=net, loss_mw=lost)
 
 
-@balance(
-    "Each period's obligations add up to its CVT", "Las obligaciones de cada período suman su CVT"
-)
+@balance(tr("Each period's obligations add up to its CVT"))
 def money(case: Case, results: Results) -> pl.DataFrame:
     owed, cvt = (results["obligations"], "owed_usd"), (results["periods"], "cvt_usd")
     return compare_sums(HOUR, HALF_A_CENT, owed_usd=owed, cvt_usd=cvt)
 
 
-@limit("No branch carries more than its limit", "Ninguna rama excede su límite")
+@limit(tr("No branch carries more than its limit"))
 def branches(case: Case, results: Results) -> pl.DataFrame:
     back = pl.coalesce("reverse_limit_mw", "limit_mw")
     limits = case["branches"].frame.select("branch", "limit_mw", back=back)
@@ -43,15 +39,12 @@ def branches(case: Case, results: Results) -> pl.DataFrame:
     return over.select(*HOUR, "branch", "flow_mw", "limit_mw")
 
 
-@limit(
-    "No transfer or group limit is exceeded",
-    "No se excede ningún límite de transferencia ni de grupo",
-)
+@limit(tr("No transfer or group limit is exceeded"))
 def transfers(case: Case, results: Results) -> pl.DataFrame:
     return results["binding_limits"].filter(pl.col("used_mw") > pl.col("limit_mw") + TOLERANCE_MW)
 
 
-@limit("No block clears more than it offers", "Ningún bloque se casa por más de lo ofertado")
+@limit(tr("No block clears more than it offers"))
 def blocks(case: Case, results: Results) -> pl.DataFrame:
     keys = [*HOUR, "offer", "block"]
     offered = case["offers"].frame.select(*keys, offered_mw="mw")
@@ -60,10 +53,7 @@ def blocks(case: Case, results: Results) -> pl.DataFrame:
     return cleared.filter(~pl.col("mw").is_between(-TOLERANCE_MW, most))
 
 
-@limit(
-    "What a contract keeps and what is cut come to no more than it declared",
-    "Lo programado y lo cortado a un contrato no superan lo declarado",
-)
+@limit(tr("What a contract keeps and what is cut come to no more than it declared"))
 def contracts(case: Case, results: Results) -> pl.DataFrame:
     keys = [*HOUR, "contract"]
     amounts = (
@@ -73,3 +63,6 @@ def contracts(case: Case, results: Results) -> pl.DataFrame:
     )
     sums = _computed(case, pl.concat(amounts)).group_by(keys, maintain_order=True).sum()
     return sums.filter(pl.col("excess_mw") > TOLERANCE_MW)
+
+
+AUDITS = [energy, money, branches, transfers, blocks, contracts]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.report.charts import Values, profiles, ranking, totals
 from merrules.procedures import limit_charts as limits
+from merrules.report.charts import Values, profiles, ranking, totals
 from merrules.report.page import Section
 from merrules.report.words import Say, mwh, sentence
 from merrules.studies.stored import Stored
@@ -17,23 +17,20 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
 
     def causes(side: Stored) -> Values:
         rows = totals(side, "cuts", pl.col("declared_cut_mw"), "cause")
-        return {sentence(say.term(cause)): energy for cause, energy, _ in rows.iter_rows()}
+        return {sentence(say(side.term(cause))): energy for cause, energy, _ in rows.iter_rows()}
 
     yield from profiles(
         stored,
-        say("Prices by hour and area", "Precios por hora y área de control"),
-        say(
-            "Ex ante price in USD/MWh: the mean of the area's nodes and of the case's days.",
-            "Precio ex ante en USD/MWh: promedio de los nodos del área y de los días del caso.",
-        ),
+        say("Prices by hour and area"),
+        say("Ex ante price in USD/MWh: the mean of the area's nodes and of the case's days."),
         lambda side: totals(side, "prices", pl.col("price"), area, "period").drop("sum"),
         say,
     )
-    yield from limits.sections(stored, "binding_limits", say("hours", "horas"), say)
+    yield from limits.sections(stored, "binding_limits", say("hours"), say)
     yield from ranking(
         stored,
-        say("Cuts by cause", "Cortes por causa"),
-        say("Declared energy cut from contracts.", "Energía declarada reducida a los contratos."),
+        say("Cuts by cause"),
+        say("Declared energy cut from contracts."),
         causes,
         mwh,
         say,

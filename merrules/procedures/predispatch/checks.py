@@ -7,6 +7,7 @@ from attrs import evolve
 
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.text import tr
 from merrules.procedures.periods import refuse_mixed_numbering
 from merrules.tables.table import Case, Table
 
@@ -24,8 +25,11 @@ def check_day(case: Case, context: Context) -> None:
         context.notify(
             "offer_above_contract",
             name,
-            f"The offers of {name} exceed its declared energy. Only that much of them can clear.",
-            f"Las ofertas de {name} exceden su energía declarada. Solo puede casarse esa energía.",
+            tr(
+                "The offers of {name} exceed its declared energy. Only that much of them can "
+                "clear.",
+                name=name,
+            ),
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.kernel.text import Text
+from merrules.kernel.text import tr
 from merrules.procedures import limit_stories as limits
 from merrules.report.explanations.inquiry import (
     Inquiry,
@@ -19,14 +19,12 @@ from merrules.report.explanations.inquiry import (
 from merrules.report.words import Say, money, mw, mwh, number, usd
 
 _HOUR = ["date", "period"]
-_PERIODS = "period|periods", "período|períodos"
+_PERIODS = tr("period|periods")
 _PARTS = {
-    "opportunity_usd": Text("opportunity transactions", "transacciones de oportunidad"),
-    "transmission_usd": Text("transmission of its contracts", "transmisión de sus contratos"),
-    "tpnc_usd": Text(
-        "energy declared and not injected (TPNC)", "energía declarada y no inyectada (TPNC)"
-    ),
-    "unwithdrawn_usd": Text("energy declared and not withdrawn", "energía declarada y no retirada"),
+    "opportunity_usd": tr("opportunity transactions"),
+    "transmission_usd": tr("transmission of its contracts"),
+    "tpnc_usd": tr("energy declared and not injected (TPNC)"),
+    "unwithdrawn_usd": tr("energy declared and not withdrawn"),
 }
 
 
@@ -41,12 +39,18 @@ def _contract(inquiry: Inquiry) -> Iterator[str]:
         row[n] for n in ("seller", "buyer", "injection_node", "withdrawal_node")
     )
     energy, left = mwh(total(declared, "declared_mw")), mwh(total(schedule, "declared_mw"))
-    count = say.count(len(declared), *_PERIODS)
+    count = say.count(len(declared), _PERIODS)
     yield say(
-        f"{seller} sells to {buyer} under a {row['kind']}, from node {source} to node {sink}. They "
-        f"declared {energy} over {count}, and {left} were scheduled.",
-        f"{seller} vende a {buyer} mediante un {row['kind']}, del nodo {source} al nodo {sink}. "
-        f"Declararon {energy} en {count} y se programaron {left}.",
+        "{seller} sells to {buyer} under a {kind}, from node {source} to node {sink}. "
+        "They declared {energy} over {count}, and {left} were scheduled.",
+        seller=seller,
+        buyer=buyer,
+        kind=row["kind"],
+        source=source,
+        sink=sink,
+        energy=energy,
+        count=count,
+        left=left,
     )
     yield _cuts(inquiry, cuts)
     yield from _hour_of_contract(
@@ -56,38 +60,39 @@ def _contract(inquiry: Inquiry) -> Iterator[str]:
         right, back = refunds["right"][0], usd(total(refunds, "refund_usd"))
         clause = inquiry.cite("predispatch.refunds")
         yield say(
-            f"For the cuts, {back} of what was paid for the right {right} is refunded {clause}.",
-            f"Por los cortes se reintegran {back} de lo pagado por el derecho {right} {clause}.",
+            "For the cuts, {back} of what was paid for the right {right} is refunded {clause}.",
+            back=back,
+            right=right,
+            clause=clause,
         )
 
 
 def _cuts(inquiry: Inquiry, cuts: pl.DataFrame) -> str:
     say, clauses = inquiry.say, inquiry.cite("predispatch.reductions")
     if cuts.is_empty():
-        return say(f"No rule cut anything {clauses}.", f"Ninguna regla redujo nada {clauses}.")
+        return say("No rule cut anything {clauses}.", clauses=clauses)
     causes = cuts.group_by("cause", "clause", maintain_order=True).agg(
         pl.col("declared_cut_mw").sum(), pl.struct(_HOUR).n_unique().alias("periods")
     )
     lines = (
-        f"{say.term(cause)}: {mwh(energy)} {say('in', 'en')} {say.count(count, *_PERIODS)} "
+        f"{inquiry.term(cause)}: {mwh(energy)} {say('in')} {say.count(count, _PERIODS)} "
         f"[{say.clause(clause)}]"
         for cause, clause, energy, count in causes.rows()
     )
-    return inquiry.details(say("The cuts, by cause:", "Los cortes, por causa:"), lines)
+    return inquiry.details(say("The cuts, by cause:"), lines)
 
 
 def _hour_of_contract(inquiry: Inquiry, row: Row, after: Row, cuts: pl.DataFrame) -> Iterator[str]:
     say, day = inquiry.say, row["date"]
     start = say(
-        f"Take {when(row, say)}, with {mw(row['declared_mw'])} declared.",
-        f"En {when(row, say)} se declararon {mw(row['declared_mw'])}.",
+        "Take {when}, with {declared_mw} declared.",
+        when=when(row, say),
+        declared_mw=mw(row["declared_mw"]),
     )
     lines = [
-        say(
-            f"Cut by {mw(cut['declared_cut_mw'])} for ",
-            f"Se redujo en {mw(cut['declared_cut_mw'])} por ",
-        )
-        + f"{say.term(cut['cause'])} [{say.clause(cut['clause'])}]. {_grounds(inquiry, row, cut)}"
+        say("Cut by {declared_cut_mw} for ", declared_cut_mw=mw(cut["declared_cut_mw"]))
+        + f"{inquiry.term(cut['cause'])} [{say.clause(cut['clause'])}]. "
+        + _grounds(inquiry, row, cut)
         for cut in cuts.to_dicts()
     ]
     a, b, c, d = (mw(after[f"{n}_mw"]) for n in ("declared", "required", "injection", "withdrawal"))
@@ -95,9 +100,12 @@ def _hour_of_contract(inquiry: Inquiry, row: Row, after: Row, cuts: pl.DataFrame
     inquiry.cite("predispatch.weights", day)
     lines.append(
         say(
-            f"That leaves {a} declared and {b} required. It injects {c} and withdraws "
-            f"{d} {clause}.",
-            f"Quedan {a} declarados y {b} requeridos. Inyecta {c} y retira {d} {clause}.",
+            "That leaves {a} declared and {b} required. It injects {c} and withdraws {d} {clause}.",
+            a=a,
+            b=b,
+            c=c,
+            d=d,
+            clause=clause,
         )
     )
     yield inquiry.details(start, lines)
@@ -106,7 +114,8 @@ def _hour_of_contract(inquiry: Inquiry, row: Row, after: Row, cuts: pl.DataFrame
         inquiry.rows("prices", at(row) & pl.col("node").is_in(ends)).select("node", "price").rows()
     )
     low, high = (prices.get(node) for node in ends)
-    if low is not None and high is not None:
+    inquiry.related.update(ends)
+    if low is not None and high is not None and not inquiry.is_amended("predispatch.obligations"):
         payer, charge = (
             row["transmission_payer"] or row["buyer"],
             after["declared_mw"] * (high - low),
@@ -116,12 +125,16 @@ def _hour_of_contract(inquiry: Inquiry, row: Row, after: Row, cuts: pl.DataFrame
             inquiry.cite("predispatch.obligations", day),
         )
         yield say(
-            f"The price was {money(low)} USD/MWh at the injection node and {money(high)} at the "
-            f"withdrawal node {clauses[0]}. On {a} that difference comes to {usd(charge)}, and the "
-            f"payer of transmission is {payer} {clauses[1]}.",
-            f"El precio fue {money(low)} USD/MWh en el nodo de inyección y {money(high)} en el de "
-            f"retiro {clauses[0]}. Por {a}, esa diferencia equivale a {usd(charge)}, y el "
-            f"responsable de los cargos de transmisión es {payer} {clauses[1]}.",
+            "The price was {low} USD/MWh at the injection node and {high} at the withdrawal "
+            "node {first_clause}. On {a} that difference comes to {charge}, and the payer of "
+            "transmission is {payer} {second_clause}.",
+            low=money(low),
+            high=money(high),
+            first_clause=clauses[0],
+            a=a,
+            charge=usd(charge),
+            payer=payer,
+            second_clause=clauses[1],
         )
     yield _limits(inquiry, at(row))
 
@@ -130,7 +143,7 @@ def _grounds(inquiry: Inquiry, contract: Row, cut: Row) -> str:
     """The figures behind one cut."""
     say, stored = inquiry.say, inquiry.stored
     if cut["limits"]:
-        return say(f"Full: {cut['limits']}.", f"Límites saturados: {cut['limits']}.")
+        return say("Full: {limits}.", limits=cut["limits"])
     if cut["cause"] in ("generation", "firm_priority") and (meter := contract["meter"]):
         here = at(contract) & (pl.col("meter") == meter)
         national, sharing = stored.input("national", here), stored.input("contracts", here)
@@ -142,12 +155,15 @@ def _grounds(inquiry: Inquiry, contract: Row, cut: Row) -> str:
         offered = mw(total(offers, "mw"))
         wanted = mw(total(sharing.filter(pl.col("kind") != "CNFF"), "declared_mw"))
         return say(
-            f"The meter {meter} can generate {most}. The national predispatch takes {used}, "
-            f"reserves {reserve} and opportunity offers {offered}. Its contracts declare {wanted}.",
-            f"El punto de medida {meter} tiene una generación máxima de {most}. El predespacho "
-            f"nacional ocupa {used}, las reservas {reserve} y las ofertas de "
-            f"oportunidad {offered}. "
-            f"Sus contratos declaran {wanted}.",
+            "The meter {meter} can generate {most}. The national predispatch takes {used}, "
+            "reserves {reserve} and opportunity offers {offered}. Its contracts declare "
+            "{wanted}.",
+            meter=meter,
+            most=most,
+            used=used,
+            reserve=reserve,
+            offered=offered,
+            wanted=wanted,
         )
     parties = [
         contract[name] for name in ("seller", "buyer", "transmission_payer") if contract[name]
@@ -160,10 +176,13 @@ def _grounds(inquiry: Inquiry, contract: Row, cut: Row) -> str:
 def _removal(row: Row, say: Say) -> str:
     owed, has, clause = usd(row["owed_usd"]), usd(row["available_usd"]), say.clause(row["clause"])
     return say(
-        f"{row['agent']} was removed from {when(row, say)} on: it would have owed {owed}, and its "
-        f"guarantee is {has} [{clause}].",
-        f"Se retiró a {row['agent']} desde {when(row, say)}: habría debido {owed} y su garantía es "
-        f"de {has} [{clause}].",
+        "{agent} was removed from {when} on: it would have owed {owed}, and its "
+        "guarantee is {has} [{clause}].",
+        agent=row["agent"],
+        when=when(row, say),
+        owed=owed,
+        has=has,
+        clause=clause,
     )
 
 
@@ -174,36 +193,40 @@ def _offer(inquiry: Inquiry) -> Iterator[str]:
     blocks = offered.join(cleared, keys).sort(keys)
     row = inquiry.pick(blocks, (pl.col("mw") - pl.col("cleared")).sum().over(_HOUR))
     side = {
-        "injection": say("an injection offer", "una oferta de inyección"),
-        "withdrawal": say("a withdrawal offer", "una oferta de retiro"),
-        "transmission": say("a transmission offer", "una oferta de pago máximo por CVT"),
+        "injection": say("an injection offer"),
+        "withdrawal": say("a withdrawal offer"),
+        "transmission": say("a transmission offer"),
     }[row["side"]]
     if contract := row["contract"]:
-        side += say(f" of the contract {contract}", f" del contrato {contract}")
+        side += say(" of the contract {contract}", contract=contract)
     whole, won = mwh(total(blocks, "mw")), mwh(total(blocks, "cleared"))
     clause = inquiry.cite("predispatch.dispatch")
     yield say(
-        f"It is {side}, made by {row['agent']} at node {row['node']}. Of {whole}, {won} "
-        f"cleared {clause}.",
-        f"Es {side}, presentada por {row['agent']} en el nodo {row['node']}. De {whole} se casaron "
-        f"{won} {clause}.",
+        "It is {side}, made by {agent} at node {node}. Of {whole}, {won} cleared {clause}.",
+        side=side,
+        agent=row["agent"],
+        node=row["node"],
+        whole=whole,
+        won=won,
+        clause=clause,
     )
+    inquiry.related.add(row["node"])
     price = inquiry.rows("prices", at(row) & (pl.col("node") == row["node"]))["price"][0]
     clause = inquiry.cite("predispatch.pricing", row["date"])
     shown = f"{'–' if price is None else money(price)} USD/MWh {clause}"
     lines = (
         say(
-            f"block {block}: {mw(size)} at {money(asked)} USD/MWh, of which {mw(got)} cleared",
-            f"bloque {block}: {mw(size)} a {money(asked)} USD/MWh, de los que se casaron {mw(got)}",
+            "block {block}: {size} at {asked} USD/MWh, of which {got} cleared",
+            block=block,
+            size=mw(size),
+            asked=money(asked),
+            got=mw(got),
         )
         for block, size, asked, got in blocks.filter(at(row))
         .select("block", "mw", "price", "cleared")
         .rows()
     )
-    step = say(
-        f"Take {when(row, say)}, when the node's price was {shown}:",
-        f"En {when(row, say)} el precio del nodo fue {shown}:",
-    )
+    step = say("Take {when}, when the node's price was {shown}:", when=when(row, say), shown=shown)
     yield inquiry.details(step, lines)
     removals = inquiry.stored.table(
         "removals", (pl.col("agent") == row["agent"]) & (pl.col("date") == row["date"])
@@ -216,16 +239,19 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
     say, agent = inquiry.say, inquiry.subject
     owed = inquiry.mine("obligations", "agent")
     given, taken = (mwh(total(owed, f"{side}_mw")) for side in ("injection", "withdrawal"))
-    count, clause = say.count(len(owed), *_PERIODS), inquiry.cite("predispatch.dispatch")
+    count, clause = say.count(len(owed), _PERIODS), inquiry.cite("predispatch.dispatch")
     yield say(
-        f"Over {count} it injects {given} and withdraws {taken} {clause}.",
-        f"En {count} inyecta {given} y retira {taken} {clause}.",
+        "Over {count} it injects {given} and withdraws {taken} {clause}.",
+        count=count,
+        given=given,
+        taken=taken,
+        clause=clause,
     )
     party = pl.any_horizontal(pl.col("seller", "buyer", "transmission_payer") == agent)
     contracts = inquiry.stored.input("contracts", party & inquiry.hours).select(*_HOUR, "contract")
     if len(contracts):
         ids = contracts["contract"].unique().sort()
-        yield say("Its contracts: ", "Sus contratos: ") + f"{say.series(ids, 12)}."
+        yield say("Its contracts: ") + f"{say.series(ids, 12)}."
         cuts = inquiry.rows("cuts", pl.col("contract").is_in(ids.implode()))
         yield _cuts(inquiry, cuts.join(contracts, contracts.columns, "semi", maintain_order="left"))
     yield from (_removal(row, say) for row in inquiry.mine("removals", "agent").to_dicts())
@@ -236,18 +262,12 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
     )
     whole = inquiry.settles(-total(owed, "owed_usd"))
     yield inquiry.details(
-        say(
-            f"At the nodal prices it {whole} {clauses}:",
-            f"A los precios nodales {whole} {clauses}:",
-        ),
+        say("For all that it {whole} {clauses}:", whole=whole, clauses=clauses),
         lines,
     )
     if len(refunds := inquiry.mine("refunds", "agent")):
         back = f"{usd(total(refunds, 'refund_usd'))} {inquiry.cite('predispatch.refunds')}"
-        yield say(
-            f"For cuts to its firm contracts it is refunded {back}.",
-            f"Por cortes a sus Contratos Firmes se le reintegran {back}.",
-        )
+        yield say("For cuts to its firm contracts it is refunded {back}.", back=back)
     yield from inquiry.position()
 
 
@@ -263,32 +283,27 @@ def _area(inquiry: Inquiry) -> Iterator[str]:
     out, into = (mwh(total(net, (sign * pl.col("out")).clip(0))) for sign in (1, -1))
     clause = inquiry.cite("predispatch.dispatch")
     yield say(
-        f"Net, hour by hour, it exports {out} and imports {into} {clause}.",
-        f"En términos netos por hora, exporta {out} e importa {into} {clause}.",
+        "Net, hour by hour, it exports {out} and imports {into} {clause}.",
+        out=out,
+        into=into,
+        clause=clause,
     )
     prices = inquiry.rows("prices", pl.col("node").is_in(nodes)).drop_nulls("price")
     if len(prices):
         low, high = (inquiry.pick(prices, sign * pl.col("price")) for sign in (-1, 1))
         ends = (
-            f"{money(r['price'])}: {say('node', 'nodo')} {r['node']}, {when(r, say)}"
-            for r in (low, high)
+            f"{money(r['price'])}: {say('node')} {r['node']}, {when(r, say)}" for r in (low, high)
         )
         clause = inquiry.cite("predispatch.pricing")
         mean = f"{money(total(prices, 'price') / len(prices))} USD/MWh {clause}"
-        step = say(
-            f"Its mean nodal price is {mean}. The lowest and the highest:",
-            f"Su precio nodal promedio es {mean}. El menor y el mayor:",
-        )
+        step = say("Its mean nodal price is {mean}. The lowest and the highest:", mean=mean)
         yield inquiry.details(step, ends)
     inquiry.cite("predispatch.transfer_limit")
     yield _limits(inquiry, limits.of_area(inquiry.subject))
     here = pl.any_horizontal(pl.col("injection_node", "withdrawal_node").is_in(nodes))
     contracts = stored.input("contracts", here & inquiry.hours)["contract"].unique().sort()
     if len(contracts):
-        yield (
-            say("Contracts that start or end here: ", "Contratos que inyectan o retiran aquí: ")
-            + f"{say.series(contracts, 12)}."
-        )
+        yield (say("Contracts that start or end here: ") + f"{say.series(contracts, 12)}.")
         yield _cuts(inquiry, inquiry.rows("cuts", pl.col("contract").is_in(contracts.implode())))
 
 
@@ -299,15 +314,20 @@ def _branch(inquiry: Inquiry) -> Iterator[str]:
     flow, national = row["flow_mw"], row["national_flow_mw"]
     first, second = (inquiry.cite(f"predispatch.{hook}") for hook in ("national", "dispatch"))
     yield say(
-        f"Its greatest flow is {mw(flow)}, in {when(row, say)}: {mw(national)} from the national "
-        f"predispatches {first}, and {mw(flow - national)} from the regional market {second}.",
-        f"Su mayor flujo es {mw(flow)}, en {when(row, say)}: {mw(national)} de los predespachos "
-        f"nacionales {first} y {mw(flow - national)} del mercado regional {second}.",
+        "Its greatest flow is {flow}, in {when}: {national} from the national "
+        "predispatches {first}, and {flow_part} from the regional market {second}.",
+        flow=mw(flow),
+        when=when(row, say),
+        national=mw(national),
+        first=first,
+        flow_part=mw(flow - national),
+        second=second,
     )
     lost, own = (number(total(flows, name)) for name in ("loss_mw", "national_loss_mw"))
     yield say(
-        f"It loses {lost} MWh, of which the national flow alone would lose {own} MWh.",
-        f"Sus pérdidas son {lost} MWh; con solo el flujo nacional serían {own} MWh.",
+        "It loses {lost} MWh, of which the national flow alone would lose {own} MWh.",
+        lost=lost,
+        own=own,
     )
     yield _limits(inquiry, limits.of_branch(inquiry.subject))
     cuts = inquiry.rows(
@@ -315,10 +335,7 @@ def _branch(inquiry: Inquiry) -> Iterator[str]:
     )
     if len(cuts):
         names = say.series(cuts["contract"].unique().sort(), 12)
-        yield say(
-            f"It was full when these were cut: {names}.",
-            f"Estaba saturada cuando se cortaron: {names}.",
-        )
+        yield say("It was full when these were cut: {names}.", names=names)
         yield _cuts(inquiry, cuts)
 
 
@@ -328,9 +345,9 @@ def _limits(inquiry: Inquiry, where: pl.Expr) -> str:
 
 
 SUBJECTS = [
-    Subject(Text("Contract", "Contrato"), among_results("schedule", "contract"), _contract),
-    Subject(Text("Offer", "Oferta"), among_results("cleared", "offer"), _offer),
-    Subject(Text("Agent", "Agente"), among_results("positions", "party"), _agent),
-    Subject(Text("Area", "Área de control"), among_inputs("nodes", "area"), _area),
-    Subject(Text("Branch", "Rama"), among_inputs("branches", "branch"), _branch),
+    Subject(tr("Contract"), among_results("schedule", "contract"), _contract),
+    Subject(tr("Offer"), among_results("cleared", "offer"), _offer),
+    Subject(tr("Agent"), among_results("positions", "party"), _agent),
+    Subject(tr("Area"), among_inputs("nodes", "area"), _area),
+    Subject(tr("Branch"), among_inputs("branches", "branch"), _branch),
 ]

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from merrules.kernel.hooks import hook
+from merrules.kernel.answers import (
+    array,
+    each,
+    instance,
+    number,
+)
+from merrules.kernel.code import deferred
+from merrules.kernel.hooks import Rows, hook
+from merrules.procedures import AREA_COLUMNS
 
 if TYPE_CHECKING:
     from merrules.procedures.network import Transfer
@@ -20,42 +28,114 @@ if TYPE_CHECKING:
     from merrules.procedures.predispatch.optimiser import Optimiser
     from merrules.procedures.predispatch.schedule import Schedule
 
+_FORMULAS = f"{__package__}.formulas"
+_BY_CONTRACT = array(lambda schedule: len(schedule.hour.contracts.firm), least=0)
+_BY_BLOCK = array(lambda schedule: len(schedule.hour.offers.mw), least=0)
+_BY_AGENT = array(lambda schedule: len(schedule.hour.agents))
+_SCHEDULE = instance(
+    "Schedule", declared_mw=_BY_CONTRACT, required_mw=_BY_CONTRACT, offered_mw=_BY_BLOCK
+)
 
-@hook("predispatch.transfer_limit", gives="binding_limits.limit_mw")
+
+@hook(
+    "predispatch.transfer_limit",
+    gives="binding_limits.limit_mw",
+    check=number(0, endless=True),
+    formula=Rows(
+        "transfer_limits", {}, "number", deferred("merrules.procedures.network", "by_formula")
+    ),
+)
 def transfer_limit(transfer: Transfer) -> float:
     """The MW that may flow from one control area to another."""
 
 
-@hook("predispatch.national", gives="flows.national_flow_mw")
+@hook(
+    "predispatch.national",
+    gives="flows.national_flow_mw",
+    check=instance(
+        "National",
+        injections=array(lambda hour: len(hour.limits.topology.island)),
+        used_mw=array(lambda hour: len(hour.limits.mw)),
+        limit_mw=array(lambda hour: len(hour.limits.mw), endless=True),
+    ),
+)
 def national(hour: Hour) -> National:
     """What the national schedules put on the network, and the limits that then hold."""
 
 
-@hook("predispatch.reductions", many=True, gives="cuts, removals")
+@hook(
+    "predispatch.reductions",
+    many=True,
+    gives="cuts, removals",
+    check=_SCHEDULE,
+    formula=Rows("contracts", AREA_COLUMNS, "number", deferred(_FORMULAS, "reductions")),
+)
 def reductions(schedule: Schedule, optimiser: Optimiser) -> Schedule:
     """The schedule after this rule's cuts. Each rule is given what the one before returned."""
 
 
-@hook("predispatch.weights", gives="periods.firm_weight, periods.flexible_weight")
+@hook(
+    "predispatch.weights",
+    gives="periods.firm_weight, periods.flexible_weight",
+    check=instance("Weights", firm=number(), flexible=number()),
+)
 def weights(schedule: Schedule) -> Weights:
     """What it costs the optimisation to cut 1 MWh of a contract."""
 
 
-@hook("predispatch.dispatch", gives="schedule, cleared, flows")
+@hook(
+    "predispatch.dispatch",
+    gives="schedule, cleared, flows",
+    check=instance("Dispatch", cleared_mw=_BY_BLOCK, cut_mw=_BY_CONTRACT, declared_mw=_BY_CONTRACT),
+)
 def dispatch(schedule: Schedule, weights: Weights, near: Dispatch | None) -> Dispatch:
     """One run of the optimisation. `near` is an earlier run, which may serve as a start."""
 
 
-@hook("predispatch.pricing", gives="prices")
+@hook(
+    "predispatch.pricing",
+    gives="prices",
+    check=instance(
+        "NodalPrices",
+        by_node=array(lambda schedule: len(schedule.national.injections), blanks=True),
+    ),
+    formula=Rows(
+        "nodes",
+        {"date": "date", "period": "integer"},
+        "number",
+        deferred(_FORMULAS, "pricing"),
+        needs_previous=True,
+    ),
+)
 def pricing(schedule: Schedule, dispatch: Dispatch) -> NodalPrices:
     """The prices of one run."""
 
 
-@hook("predispatch.obligations", gives="obligations")
+@hook(
+    "predispatch.obligations",
+    gives="obligations",
+    check=instance(
+        "Obligations",
+        opportunity_usd=_BY_AGENT,
+        transmission_usd=_BY_AGENT,
+        tpnc_usd=_BY_AGENT,
+        unwithdrawn_usd=_BY_AGENT,
+    ),
+)
 def obligations(schedule: Schedule, dispatch: Dispatch, prices: NodalPrices) -> Obligations:
     """What each agent owes for the period."""
 
 
-@hook("predispatch.refunds", many=True, gives="refunds")
+@hook("predispatch.closing", gives="schedule, cuts", check=each(_SCHEDULE, lambda: 2))
+def closing(schedule: Schedule, optimiser: Optimiser) -> tuple[Schedule, Schedule]:
+    """After the reductions: the schedule of the period's last run, and what that run leaves."""
+
+
+@hook(
+    "predispatch.refunds",
+    many=True,
+    gives="refunds",
+    check=each(instance("Refund", cut_mwh=number(), refund_usd=number())),
+)
 def refunds(schedule: Schedule) -> list[Refund]:
     """What the holders of firm rights get back for the period's cuts."""

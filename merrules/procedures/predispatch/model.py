@@ -117,6 +117,12 @@ class NodalPrices:
     by_node: Floats
     by_limit: Floats
     unique: bool = True
+    before_formulas: Floats | None = None
+
+    @property
+    def marginal(self) -> Floats:
+        """The prices as they were before any formula, such as a cap."""
+        return self.by_node if self.before_formulas is None else self.before_formulas
 
 
 @frozen(eq=False)

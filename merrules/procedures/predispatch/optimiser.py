@@ -8,10 +8,12 @@ from attrs import astuple, define, evolve, field
 from merrules.grid.network import Flags, Floats
 from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
-from merrules.tables.money import Cents, apportion
+from merrules.kernel.copies import Copies, Guarded
+from merrules.kernel.text import tr
 from merrules.procedures.predispatch import hooks
 from merrules.procedures.predispatch.model import Dispatch, Hour, NodalPrices, Weights
 from merrules.procedures.predispatch.schedule import Schedule
+from merrules.tables.money import Cents, apportion
 
 _LIMITS_NAMED = 3
 
@@ -35,6 +37,9 @@ class Optimiser:
     _first: Dispatch | None = field(init=False, default=None)
     _free: Dispatch | None = field(init=False, default=None)
     _asked_of: Hour | None = field(init=False, default=None)
+
+    def for_a_rule(self, copies: Copies) -> Guarded:
+        return Guarded(self, copies)
 
     def weights(self, schedule: Schedule) -> Weights:
         return self._run(schedule).weights
@@ -96,7 +101,7 @@ class Optimiser:
         """The nodes whose price passes `predispatch.extreme_price_ratio` times any offered."""
         ratio = self._context.params.get("predispatch.extreme_price_ratio", np.inf)
         largest = np.abs(schedule.hour.offers.price[schedule.offered_mw > 0]).max(initial=1)
-        extreme: Flags = np.abs(self.prices(schedule).by_node.round(6)) > ratio * largest
+        extreme: Flags = np.abs(self.prices(schedule).marginal.round(6)) > ratio * largest
         return extreme
 
     def with_other_weights(self, schedule: Schedule, weights: Weights) -> "Optimiser":
@@ -142,8 +147,11 @@ class Optimiser:
             self._context.notify(
                 "priority_inverted",
                 when,
-                f"In {when} cutting CNFFF further would have spared a CF. The weights decide it.",
-                f"En {when}, cortar más CNFFF habría evitado cortar un CF. Lo deciden los pesos.",
+                tr(
+                    "In {when} cutting CNFFF further would have spared a CF. The weights decide "
+                    "it.",
+                    when=when,
+                ),
             )
 
 

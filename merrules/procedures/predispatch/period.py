@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 from merrules.grid.network import Floats
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Rule, cite
+from merrules.kernel.text import tr
 from merrules.procedures.predispatch import hooks
 from merrules.procedures.predispatch.model import Dispatch, Hour, NodalPrices, Refund, Weights
 from merrules.procedures.predispatch.optimiser import Optimiser
@@ -46,13 +47,12 @@ def clear(hour: Hour, removed: Removed, optimiser: Optimiser, context: Context) 
         context.journal.keep_notices(said)
         removed = now_removed
 
-    schedule = optimiser.with_offers_that_fit(schedule)
+    schedule, left = context.rule(hooks.closing)(schedule, optimiser)
     dispatch, prices = optimiser.dispatch(schedule), optimiser.prices(schedule)
     weights, parts = optimiser.weights(schedule), optimiser.parts_usd(schedule)
     _warn_of_prices(hour, dispatch, prices, context)
     _warn_of_extreme_prices(schedule, optimiser, context)
-    # What the last run still cuts stays cut.
-    schedule = optimiser.carry(schedule, "optimisation")
+    schedule = left
     clauses += _clauses_of_new_cuts(schedule, clauses, context.rule(hooks.dispatch).rule)
     refunds = [
         (refund, cite(call.rule))
@@ -101,17 +101,21 @@ def _warn_of_prices(hour: Hour, dispatch: Dispatch, prices: NodalPrices, context
         context.notify(
             "price_not_unique",
             when,
-            f"More than one set of prices supports the dispatch of {when}. The pricing rule chose.",
-            f"Más de un conjunto de precios respalda el despacho de {when}. Eligió la regla de "
-            "precios.",
+            tr(
+                "More than one set of prices supports the dispatch of {when}. The pricing rule "
+                "chose.",
+                when=when,
+            ),
         )
     at_a_price = priced[contracts.sink] | contracts.flexible & priced[contracts.source]
     if (dispatch.cut_mw * at_a_price).any():
         context.notify(
             "penalty_price",
             when,
-            f"In {when} the last run still cuts a contract, so its weight ρ or σ sets prices.",
-            f"En {when} la última ejecución aún corta un contrato: su peso ρ o σ fija precios.",
+            tr(
+                "In {when} the last run still cuts a contract, so its weight ρ or σ sets prices.",
+                when=when,
+            ),
         )
 
 
@@ -119,18 +123,21 @@ def _warn_of_extreme_prices(schedule: Schedule, optimiser: Optimiser, context: C
     if not optimiser.extreme_nodes(schedule).any():
         return
     hour, prices = schedule.hour, optimiser.prices(schedule)
-    worst, limits = int(np.nanargmax(np.abs(prices.by_node))), hour.limits
-    node, price = limits.topology.network.nodes[worst], f"{prices.by_node[worst]:,.2f} USD/MWh"
-    en = f"In {hour.label} the price at {node} is {price}, far beyond any price offered."
-    es = f"En {hour.label} el precio en {node} es {price}, muy lejos de todo precio ofertado."
+    worst, limits = int(np.nanargmax(np.abs(prices.marginal))), hour.limits
+    node, price = limits.topology.network.nodes[worst], f"{prices.marginal[worst]:,.2f} USD/MWh"
+    message = tr(
+        "In {when} the price at {node} is {price}, far beyond any price offered.",
+        when=hour.label,
+        node=node,
+        price=price,
+    )
     # The limit that does most to set this node apart from the most ordinary one of its island.
     beside = limits.topology.island == limits.topology.island[worst]
-    ordinary = np.nanargmin(np.where(beside, np.abs(prices.by_node), np.nan))
+    ordinary = np.nanargmin(np.where(beside, np.abs(prices.marginal), np.nan))
     priced = np.flatnonzero(prices.by_limit > 0)
     shares = limits.sensitivities(priced)
     parts = np.abs(prices.by_limit[priced] * (shares[:, worst] - shares[:, ordinary])).round(6)
     if parts.any():
         limit = limits.label(priced[np.argmax(parts)])
-        en += f" The limit {limit} is behind it."
-        es += f" Se debe al límite {limit}."
-    context.notify("extreme_price", hour.label, en, es)
+        message = tr("{message} The limit {limit} is behind it.", message=message, limit=limit)
+    context.notify("extreme_price", hour.label, message)

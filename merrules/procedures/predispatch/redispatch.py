@@ -7,6 +7,7 @@ from attrs import frozen
 from merrules.grid.network import Floats
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError
+from merrules.kernel.text import tr
 from merrules.procedures.network import positions
 from merrules.procedures.predispatch.inputs import Day
 from merrules.procedures.predispatch.period import Removed
@@ -37,8 +38,10 @@ def earlier_periods(day: Day, context: Context) -> Earlier:
             context.notify(
                 "rows_not_used",
                 given,
-                f"Stored results are used only by a redispatch (--from-period): {given}.",
-                f"Los resultados guardados solo se usan en un redespacho (--from-period): {given}.",
+                tr(
+                    "Stored results are used only by a redispatch (--from-period): {given}.",
+                    given=given,
+                ),
             )
         return Earlier(0, {}, np.zeros(len(day.agents)), {})
     first = asked.frame["first_period"][0]
@@ -56,9 +59,11 @@ def earlier_periods(day: Day, context: Context) -> Earlier:
     context.notify(
         "redispatch",
         str(day.date),
-        f"The periods of {day.date} before {first} are the stored run's, and its notices apply.",
-        f"Los períodos del {day.date} anteriores al {first} son los de la ejecución guardada, y "
-        "valen sus avisos.",
+        tr(
+            "The periods of {date} before {first} are the stored run's, and its notices apply.",
+            date=day.date,
+            first=first,
+        ),
     )
     owed = kept["obligations"]
     owed_usd = np.bincount(positions(owed["agent"], day.agents), owed["owed_usd"], len(day.agents))
@@ -81,16 +86,19 @@ def price_gaps(day: Day, prices: pl.DataFrame, context: Context) -> pl.DataFrame
         )
     )
     gaps = both.with_columns(gap=pl.col("price") - pl.col("published_price"))
-    size, counts = np.abs(gaps["gap"].to_numpy()), (len(gaps), len(published))
-    mean, most = (
-        f"{usd:,.2f} USD/MWh" for usd in (size.sum() / max(len(size), 1), size.max(initial=0))
-    )
-    context.notify(
-        "price_gap",
-        str(day.date),
-        f"On {day.date}, {counts[0]} of {counts[1]} published prices have one to compare with."
-        + f" They differ by {mean} on average, and by {most} at most." * bool(len(gaps)),
-        f"El {day.date}, {counts[0]} de {counts[1]} precios publicados tienen con cuál compararse."
-        + f" Difieren en {mean} en promedio y en {most} como máximo." * bool(len(gaps)),
-    )
+    size = np.abs(gaps["gap"].to_numpy())
+    message = tr("On {date}, no published price has one to compare with.", date=day.date)
+    if compared := len(gaps):
+        mean, most = size.mean(), size.max()
+        message = tr(
+            "On {date}, {compared} of {count} published prices have one to compare with. "
+            "They differ by {mean:,.2f} USD/MWh on average, and by {most:,.2f} USD/MWh at "
+            "most.",
+            date=day.date,
+            compared=compared,
+            count=len(published),
+            mean=mean,
+            most=most,
+        )
+    context.notify("price_gap", str(day.date), message)
     return gaps

@@ -9,11 +9,11 @@ from attrs import astuple, fields_dict
 
 from merrules.grid.network import Floats
 from merrules.grid.solve import TOLERANCE_MW
-from merrules.tables.money import to_the_cent
 from merrules.procedures.predispatch.model import Obligations
 from merrules.procedures.predispatch.period import Outcome
 from merrules.procedures.predispatch.redispatch import HOURLY_RESULTS
 from merrules.studies.procedure import Results, result_table, summary
+from merrules.tables.money import to_the_cent
 
 Columns = Mapping[str, Any]
 

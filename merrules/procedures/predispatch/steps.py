@@ -5,12 +5,12 @@ from itertools import islice
 
 import polars as pl
 
+from merrules.kernel.code import Deferred
 from merrules.kernel.context import Context
-from merrules.kernel.text import Text
-from merrules.procedures import hooks_of
+from merrules.kernel.text import tr
+from merrules.procedures import parts_of
 from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, tell_if_transfers_are_free
-from merrules.procedures.predispatch import results
-from merrules.procedures.predispatch import redispatch as stored
+from merrules.procedures.predispatch import redispatch, results
 from merrules.procedures.predispatch.checks import check_day
 from merrules.procedures.predispatch.inputs import read_day
 from merrules.procedures.predispatch.optimiser import Optimiser
@@ -23,12 +23,12 @@ def run(case: Case, context: Context) -> Results:
     check_day(case, context)
     tell_if_transfers_are_free(case, context.notify)
     day, optimiser = read_day(case), Optimiser(context)
-    earlier = stored.earlier_periods(day, context)
+    earlier = redispatch.earlier_periods(day, context)
     owed_usd, removed = earlier.owed_usd, earlier.removed
     made = results.Tables(day.network.nodes, day.network.branches, day.agents)
     for period in (p for p in day.periods if p >= earlier.first_period):
         hour = day.hour(period, owed_usd, context)
-        name = Text(f"Period {period} of {day.date}", f"El período {period} del {day.date}")
+        name = tr("Period {period} of {date}", period=period, date=day.date)
         outcome = context.attempt(
             hour.label, name, partial(clear, hour, removed, optimiser, context)
         )
@@ -40,10 +40,10 @@ def run(case: Case, context: Context) -> Results:
     parts = earlier.tables, made.whole()
     tables = {
         name: pl.concat(part[name] for part in parts if name in part)
-        for name in stored.HOURLY_RESULTS
+        for name in redispatch.HOURLY_RESULTS
     }
     if case["published_prices"].given:
-        tables["price_gaps"] = stored.price_gaps(day, tables["prices"], context)
+        tables["price_gaps"] = redispatch.price_gaps(day, tables["prices"], context)
     return {**tables, **results.totals(tables)}
 
 
@@ -53,31 +53,36 @@ def _tell_of_removals(removed: Removed, known: int, when: str, context: Context)
         context.notify(
             "agent_removed",
             gone.agent,
-            f"{gone.agent} is removed from {when} on: it would owe {owed}, and has {available}.",
-            f"Se retira a {gone.agent} desde {when}: debería {owed} y dispone de {available}.",
+            tr(
+                "{agent} is removed from {when} on: it would owe {owed}, and has {available}.",
+                agent=gone.agent,
+                when=when,
+                owed=owed,
+                available=available,
+            ),
         )
 
 
 PROCEDURE = Procedure(
-    name="predispatch",
-    title=Text("Regional predispatch", "Predespacho Regional"),
+    **parts_of("predispatch"),
+    title=tr("Regional predispatch"),
     run=run,
-    hooks=hooks_of("predispatch"),
+    corrections=Deferred(f"{__package__}.corrections", "CORRECTIONS"),
     inputs=(*NETWORK, "offers"),
     optional=(
         *NETWORK_OPTIONS, "contracts", "national", "guarantees", "rights", "published_prices",
-        "redispatch", *stored.HOURLY_RESULTS,
+        "redispatch", *redispatch.HOURLY_RESULTS,
     ),
-    results=(*stored.HOURLY_RESULTS, "price_gaps"),
+    results=(*redispatch.HOURLY_RESULTS, "price_gaps"),
     dated_by=("offers", "contracts", "national"),
     span="day",
     quantity="mwh",
     figures={
-        "periods": Text("Periods", "Períodos"),
-        "withdrawn_mwh": Text("Energy withdrawn (MWh)", "Energía retirada (MWh)"),
-        "cut_mwh": Text("Cut from contracts (MWh)", "Energía cortada a contratos (MWh)"),
-        "loss_mwh": Text("Losses bought (MWh)", "Pérdidas compradas (MWh)"),
-        "cvt_usd": Text("Transmission charges, CVT (USD)", "Cargos de transmisión, CVT (USD)"),
-        "welfare_usd": Text("Welfare, by the offers (USD)", "Beneficio según ofertas (USD)"),
+        "periods": tr("Periods"),
+        "withdrawn_mwh": tr("Energy withdrawn (MWh)"),
+        "cut_mwh": tr("Cut from contracts (MWh)"),
+        "loss_mwh": tr("Losses bought (MWh)"),
+        "cvt_usd": tr("Transmission charges, CVT (USD)"),
+        "welfare_usd": tr("Welfare, by the offers (USD)"),
     },
 )  # fmt: skip

@@ -1,23 +1,22 @@
 """Why a request, a contract, an area, a branch or an agent got its result.
 
-A module named after a procedure has `SUBJECTS`. Any other procedure, and any other id, is
-explained by its rows and the rules that gave them.
+A procedure lists its `subjects`. Any other id is explained by its rows and the rules that gave
+them.
 """
 
 import textwrap
 from collections.abc import Iterable, Iterator
 from datetime import date
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 import polars as pl
 
-from merrules import procedures
 from merrules.kernel.errors import InputError, suggest
 from merrules.report import findings
 from merrules.report.explanations import rows
-from merrules.report.explanations.inquiry import Inquiry, Subject
+from merrules.report.explanations.inquiry import Inquiry
+from merrules.report.explanations.inquiry import Subject as Subject
+from merrules.report.explanations.methods import methods
 from merrules.report.words import Say, amount
 from merrules.studies.stored import Stored
 
@@ -39,22 +38,13 @@ def explain(
     if stored.kind == "run":
         return "\n".join(told[0]).strip()
     lines = list(_of_trial(stored, subject, say))
-    for name, side in zip(
-        (say("BASELINE", "CASO BASE"), say("TRIAL", "ENSAYO")), told, strict=True
-    ):
-        lines += [f"=== {name} ===", *(side or [say("It takes no part.", "No participa."), ""])]
+    for name, side in zip((say("BASELINE"), say("TRIAL")), told, strict=True):
+        lines += [f"=== {name} ===", *(side or [say("It takes no part."), ""])]
     return "\n".join(lines).strip()
 
 
-def _subjects(stored: Stored) -> list[Subject]:
-    name = stored.procedure.name
-    if name in procedures.NAMES and find_spec(f"{__name__}.{name}"):
-        return list(import_module(f"{__name__}.{name}").SUBJECTS)
-    return []
-
-
 def _known(stored: Stored) -> set[str]:
-    named = {name for subject in _subjects(stored) for name in subject.ids(stored)}
+    named = {name for subject in stored.procedure.subjects for name in subject.ids(stored)}
     return named or rows.ids(stored)
 
 
@@ -63,7 +53,7 @@ def _of_run(inquiry: Inquiry) -> Iterator[str]:
     about = f"{say(stored.procedure.title)}, {say.span(*stored.span)}"
     stories = [
         (f"{say(subject.kind)} {name}", list(subject.tell(inquiry)))
-        for subject in _subjects(stored)
+        for subject in stored.procedure.subjects
         if name in subject.ids(stored)
     ] or [(name, list(rows.tell(inquiry)))]
     for title, steps in stories:
@@ -73,8 +63,9 @@ def _of_run(inquiry: Inquiry) -> Iterator[str]:
         for k, step in enumerate(steps, 1):
             yield from _wrapped(step, f"{k:>3}. ")
         yield ""
-    yield from _listed(say("Parameters", "Parámetros"), inquiry.parameters())
-    yield from _listed(say("Notices", "Avisos"), inquiry.notices())
+    yield from _listed(say("How the rules work it out"), methods(inquiry))
+    yield from _listed(say("Parameters"), inquiry.parameters())
+    yield from _listed(say("Notices"), inquiry.notices())
 
 
 def _wrapped(text: str, mark: str) -> Iterator[str]:
@@ -109,8 +100,11 @@ def _of_trial(stored: Stored, party: str, say: Say) -> Iterator[str]:
             for share in stored.table("attribution", pl.col("party") == party).to_dicts()
         )
         title = say(
-            f"{party} goes from {old} to {new}: {change}.",
-            f"{party} pasa de {old} a {new}: {change}.",
+            "{party} goes from {old} to {new}: {change}.",
+            party=party,
+            old=old,
+            new=new,
+            change=change,
         )
         yield from list(_listed(title, shares)) or [title, ""]
 
@@ -127,8 +121,4 @@ def _of_sweep(stored: Stored, party: str, say: Say) -> Iterator[str]:
     for row in found.to_dicts():
         position = say.series(amount(row[unit], unit) for unit in units)
         yield f"  {findings.point_name(row, varied)}: {position}"
-    yield say(
-        "For the reasons at one point, run it with --set and explain that run.",
-        "Para conocer las razones en un punto, ejecútelo con --set y use explain sobre "
-        "ese resultado.",
-    )
+    yield say("For the reasons at one point, run it with --set and explain that run.")

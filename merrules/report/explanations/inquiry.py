@@ -12,6 +12,7 @@ from merrules.kernel.text import Text
 from merrules.report.words import Say, amount, citation
 from merrules.studies.record import Record
 from merrules.studies.stored import Stored
+from merrules.studies.wording import completed
 
 Row = dict[str, Any]
 
@@ -43,7 +44,11 @@ def among_results(table: str, column: str) -> Callable[[Stored], set[str]]:
 
 @define
 class Inquiry:
-    """`day` and `period`, where given, narrow the hours that are looked at."""
+    """`day` and `period`, where given, narrow the hours that are looked at.
+
+    `told` gathers the hooks and rules that the steps cite. Their formulas are then shown for the
+    subject and for whatever the steps add to `related`, in the `hour` that was picked.
+    """
 
     stored: Stored
     subject: str
@@ -52,6 +57,9 @@ class Inquiry:
     period: int | None = None
     _cited: dict[str, Record] = Factory(dict)
     _about: set[str] = Factory(set)
+    related: set[str] = Factory(set)
+    hour: Row | None = None
+    told: set[tuple[str, str]] = Factory(set)
 
     def mine(self, table: str, column: str) -> pl.DataFrame:
         """The subject's rows of a result table."""
@@ -76,6 +84,7 @@ class Inquiry:
             )
         row = rows.sort(*weights, descending=True, maintain_order=True).row(0, named=True)
         self._about.add(f"{row['date']} {row['period']}")
+        self.hour = row
         return row
 
     def cite(self, hook: str, day: date | None = None, only: Sequence[str] = ()) -> str:
@@ -85,17 +94,26 @@ class Inquiry:
             if day is None or used["first_date"] <= str(day) <= used["last_date"]:
                 for rule in used["rules"]:
                     if rule["hook"] == hook and (not only or rule["rule"] in only):
+                        self.told.add((hook, rule["rule"]))
                         bundle, clause = citation(rule)
                         clauses.setdefault(bundle, {})[clause] = None
                         self._cited |= {n: used["parameters"][n] for n in rule["parameters"]}
         cited = (self.say.clause(bundle, ", ".join(own)) for bundle, own in clauses.items())
         return f"[{'; '.join(cited)}]" if clauses else ""
 
+    def is_amended(self, *hooks: str) -> bool:
+        """Whether a formula or a bundle's own Python served one of them."""
+        rules = (rule for used in self.stored.record["rulesets"] for rule in used["rules"])
+        return any(rule["hook"] in hooks and not completed(rule)["built_in"] for rule in rules)
+
+    def term(self, name: str) -> str:
+        return self.say(self.stored.term(name))
+
     def details(self, step: str, lines: Iterable[str]) -> str:
         """A step with a list under it, cut short if it is long."""
         shown = list(lines)
         if (more := len(shown) - _DETAILS_SHOWN) > 1:
-            shown[_DETAILS_SHOWN:] = [self.say(f"and {more:,} more", f"y {more:,} más")]
+            shown[_DETAILS_SHOWN:] = [self.say("and {more:,} more", more=more)]
         return "\n".join([step, *shown])
 
     def position(self) -> Iterator[str]:
@@ -103,19 +121,18 @@ class Inquiry:
         for row in self.stored.table("positions", pl.col("party") == self.subject).to_dicts():
             money, size = self.settles(row["usd"]), amount(row[quantity], quantity)
             yield self.say(
-                f"Its position over the whole run: it {money}, with {size}.",
-                f"Su posición en toda la ejecución: {money}, con {size}.",
+                "Its position over the whole run: it {money}, with {size}.", money=money, size=size
             )
 
     def settles(self, received_usd: float) -> str:
-        verb = self.say("receives", "recibe") if received_usd > 0 else self.say("pays", "paga")
+        verb = self.say("receives") if received_usd > 0 else self.say("pays")
         return f"{verb} {amount(abs(received_usd), 'usd')}"
 
     def parameters(self) -> Iterator[str]:
         say = self.say
         for name, p in sorted(self._cited.items()):
             source = say.clause(p["bundle"], p["clause"])
-            assumed = say(" ASSUMED", " SUPUESTO") if p["assumed"] else ""
+            assumed = say(" ASSUMED") if p["assumed"] else ""
             about = say(self.stored.parameters[name].description)
             yield f"{name} = {say.value(p['value'], p['unit'])}{assumed} [{source}]. {about}."
 
@@ -126,9 +143,9 @@ class Inquiry:
         own = pl.col("message").str.contains(word) | (pl.col("subject") == self.subject) | hours
         found = self.stored.table("notices", own | pl.col("code").is_in(_FOR_EVERYONE))
         found = found.sort(pl.col("code").is_in(_FOR_EVERYONE), maintain_order=True)
-        messages = found[self.say("message", "message_es")].to_list()
+        messages = found[self.say.message_column].to_list()
         if (more := len(messages) - _NOTICES_SHOWN) > 0:
-            messages[_NOTICES_SHOWN:] = [self.say(f"and {more} more", f"y {more} más")]
+            messages[_NOTICES_SHOWN:] = [self.say("and {more} more", more=more)]
         return messages
 
 
@@ -139,7 +156,7 @@ def at(row: Row) -> pl.Expr:
 
 def when(row: Row, say: Say) -> str:
     day, period = row["date"], row["period"]
-    return say(f"period {period} of {day}", f"el período {period} del {day}")
+    return say("period {period} of {day}", period=period, day=day)
 
 
 def total(rows: pl.DataFrame, column: str | pl.Expr) -> float:

@@ -25,15 +25,11 @@ def tell(inquiry: Inquiry) -> Iterator[str]:
         if schema.name not in results and (
             rows := _spelled(stored.input(schema.name, _names(inquiry, schema)), inquiry)
         ):
-            steps.append(
-                inquiry.details(
-                    say(f"Its inputs in {schema.name}:", f"Sus datos en {schema.name}:"), rows
-                )
-            )
+            steps.append(inquiry.details(say("Its inputs in {name}:", name=schema.name), rows))
     given = len(steps)
     for schema in procedure.results:
         if rows := _spelled(stored.table(schema.name, _names(inquiry, schema)), inquiry):
-            title = say(f"Its results in {schema.name}:", f"Sus resultados en {schema.name}:")
+            title = say("Its results in {name}:", name=schema.name)
             steps.append(inquiry.details(title, rows))
     if steps := [*steps, *inquiry.position()]:
         applied = dict.fromkeys(
@@ -42,7 +38,7 @@ def tell(inquiry: Inquiry) -> Iterator[str]:
             for used in stored.record["rulesets"]
             for rule in used["rules"]
         )
-        steps.insert(given, "\n".join([say("The rules applied:", "Reglas aplicadas:"), *applied]))
+        steps.insert(given, "\n".join([say("The rules applied:"), *applied]))
     yield from steps
 
 
@@ -54,7 +50,7 @@ def _names(inquiry: Inquiry, schema: TableSchema) -> pl.Expr:
 def _spelled(rows: pl.DataFrame, inquiry: Inquiry) -> list[str]:
     def cell(value: object) -> str:
         if isinstance(value, bool):
-            return inquiry.say("yes", "sí") if value else "no"
+            return inquiry.say("yes") if value else "no"
         return number(value, 6) if isinstance(value, float) else str(value)
 
     return [

@@ -9,8 +9,8 @@ from attrs import frozen
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.selection import Selection
-from merrules.studies.procedure import Procedure
 from merrules.studies.compute import Part
+from merrules.studies.procedure import Procedure
 from merrules.tables.table import Case
 
 if TYPE_CHECKING:

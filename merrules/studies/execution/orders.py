@@ -20,7 +20,7 @@ from merrules.kernel import code
 from merrules.kernel.catalogue import built_in
 from merrules.kernel.errors import InputError
 from merrules.studies import recipe, record
-from merrules.studies.cases import find_procedure
+from merrules.studies.amended import find_procedure
 from merrules.studies.execution import Job, Parts, Task
 from merrules.studies.execution.checkpoint import pack
 from merrules.tables.table import Case
@@ -125,4 +125,4 @@ def _unpack(order: Order) -> Path:
 
 def _job(order: Order, folder: Path) -> Job:
     selections = tuple(recipe.restore(folder, *each, built_in()) for each in order.selections)
-    return Job(order.work, find_procedure(order.procedure, selections[-1].catalogue), selections)
+    return Job(order.work, find_procedure(order.procedure, *selections), selections)

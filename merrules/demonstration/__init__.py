@@ -4,11 +4,15 @@ import shutil
 from pathlib import Path
 
 from merrules import procedures
+from merrules.report import findings
+from merrules.report.terminal import aligned
+from merrules.report.words import Say, figure
 from merrules.studies import record
 from merrules.studies.choose import choose
+from merrules.studies.example_cases import write_example
 from merrules.studies.execution import Execution
 from merrules.studies.run import Reporter, run
-from merrules.studies.example_cases import write_example
+from merrules.studies.stored import Stored
 from merrules.studies.trial import sides, trial
 from merrules.tables.folder import replacing
 
@@ -25,10 +29,35 @@ def demo(out: Path, reporter: Reporter, lang: str) -> Path:
             PROPOSALS, draft / "proposals", ignore=skipped, copy_function=shutil.copyfile
         )
         for name in procedures.NAMES:
-            case = write_example(name, draft / "cases" / name, lang)
+            write_example(name, case := draft / "cases" / name, choose(), lang)
             run(name, case, choose(), draft / name, "csv", here, reporter)
         name, files = TRIAL
         selections = sides(name, None, [draft / "proposals" / f for f in files], {}, None, ())
         trial(name, draft / "cases" / name, selections, draft / "trial", "csv", here, reporter)
         record.seal(draft, "demo", {})
     return out.resolve()
+
+
+def summary(folder: Path, say: Say) -> str:
+
+    rows = []
+    for stored in (Stored.open(folder / name) for name in procedures.NAMES):
+        name, value = max(stored.table("summary").rows(), key=lambda row: row[0].endswith("_usd"))
+        rows.append(
+            (say(stored.procedure.title), findings.label(stored, name, say), figure(name, value))
+        )
+    trial, report = Stored.open(folder / "trial"), folder / "trial" / record.REPORT
+    return "\n".join([
+        say(procedures.INVENTED),
+        "",
+        *aligned(rows, left=(0, 1)),
+        "",
+        f"{say('Trial')}: {'; '.join(findings.proposal(trial, say))}",
+        *(f"  {line}" for line in findings.of_trial(trial, say)),
+        "",
+        say("Open the report: {report}", report=report),
+        say(
+            "Each procedure's case, results and report, and the sample proposals, are in "
+"{folder}", folder=folder
+        ),
+    ])  # fmt: skip

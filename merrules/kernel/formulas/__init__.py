@@ -1,0 +1,1 @@
+"""Formulas in Excel's syntax. They are data: parsed and checked, and never passed to `eval`."""

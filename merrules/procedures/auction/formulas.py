@@ -1,0 +1,108 @@
+"""The rows that a formula sees on each of the auction's hooks."""
+
+from collections.abc import Mapping, Sequence
+
+import polars as pl
+from attrs import astuple, evolve, fields_dict
+
+from merrules.kernel.formulas.evaluation import Evaluator
+from merrules.procedures.auction.model import (
+    Allocation,
+    Auction,
+    Constraint,
+    Market,
+    Pricing,
+    Request,
+    Requirements,
+)
+from merrules.procedures.calendar import hours_in
+from merrules.tables.money import to_the_cent
+
+_SIGN = pl.when(pl.col("sells").is_null()).then(1).otherwise(-1)
+
+
+def amounts(
+    formula: Evaluator,
+    previous: Mapping[str, float] | None,
+    auction: Auction,
+    requests: list[Request],
+) -> dict[str, float]:
+    """Minimum bids or guarantees, to the cent. Sales have none."""
+    buyers = [request for request in requests if not request.sells]
+    before = pl.Series(
+        [(previous or {}).get(r.request, 0.0) for r in buyers], dtype=pl.Float64, strict=False
+    )
+    usd = formula(_rows(auction, buyers).with_columns(previous=before), "request")
+    return {request.request: to_the_cent(value) for request, value in zip(buyers, usd, strict=True)}
+
+
+def admission(
+    formula: Evaluator,
+    previous: bool | None,
+    auction: Auction,
+    request: Request,
+    requirements: Requirements,
+) -> bool:
+    if previous is not None:
+        return bool(
+            formula(_rows(auction, [request]).with_columns(previous=previous), "request")[0]
+        )
+
+    def verdicts() -> dict[str, bool]:
+        rows = _rows(auction, auction.requests)
+        return dict(zip(rows["request"], formula(rows, "request"), strict=True))
+
+    return formula.once(auction, verdicts)[request.request]
+
+
+def pricing(
+    formula: Evaluator, previous: Pricing, market: Market, allocation: Allocation
+) -> Pricing:
+    """A seller's bid is what it asks to receive, and so counts as negative, like its payment."""
+    rows = _rows(market.auction, market.requests).with_columns(
+        month=pl.lit(market.month),
+        hours=hours_in(market.month),
+        awarded_mw=allocation.mw.round(6),
+        previous=previous.payment_usd,
+    )
+    share = (pl.col("awarded_mw") / pl.col("mw")).fill_nan(0) * _SIGN
+    rows = rows.with_columns(awarded_bid_usd=pl.col("bid_usd") / len(market.auction.months) * share)
+    return evolve(previous, payment_usd=formula(rows, "request").to_numpy())
+
+
+def constraints(formula: Evaluator, previous: object, market: Market) -> list[Constraint]:
+    rule, rows = formula.rule, _rows(market.auction, market.requests)
+    weight = formula(rows, "request", "weight") if "weight" in dict(rule.formulas) else 1.0
+    values = (pl.col(name).cast(pl.String).fill_null("") for name in rule.for_each)
+    group = pl.concat_str(*values, separator=" ") if rule.for_each else pl.lit("")
+    groups = (
+        rows.with_columns(_weight=weight, _group=group, _request="request")
+        .group_by("_group", *rule.for_each)
+        .agg("_request", "_weight")
+        .sort("_group")
+    )
+    groups = groups.with_columns(_most=formula(groups, "_group", "at_most"))
+    return [
+        Constraint(f"{rule.name} {name}".strip(), dict(zip(ids, weights, strict=True)), most)
+        for name, ids, weights, most in groups.select(
+            "_group", "_request", "_weight", "_most"
+        ).rows()
+    ]
+
+
+def _rows(auction: Auction, requests: Sequence[Request]) -> pl.DataFrame:
+    """In the order of `requests`, and as the adjustments left them."""
+    table, network = auction.case["requests"].frame, auction.network
+    own = pl.DataFrame(
+        [astuple(request) for request in requests],
+        {name: table.schema[name] for name in fields_dict(Request)},
+        orient="row",
+    )
+    rows = own.join(table.drop(own.columns[1:]), "request", "left", maintain_order="left")
+    areas = dict(zip(network.nodes, network.areas, strict=True))
+    return rows.with_columns(
+        term=pl.lit(auction.term),
+        hours=sum(map(hours_in, auction.months)),
+        injection_area=pl.col("injection_node").replace_strict(areas, return_dtype=pl.String),
+        withdrawal_area=pl.col("withdrawal_node").replace_strict(areas, return_dtype=pl.String),
+    )

@@ -1,0 +1,9 @@
+"""The rows that a formula sees on `equivalence.admission`."""
+
+from merrules.kernel.formulas.evaluation import Evaluator
+from merrules.procedures.equivalence.model import Link, Plant
+
+
+def admission(formula: Evaluator, previous: bool | None, link: Link, plant: Plant) -> bool:
+    rows = formula.context.tables["plants"].frame.filter(plant=plant.plant, agent=plant.agent)
+    return bool(formula(rows.with_columns(previous=previous), "plant")[0])

@@ -1,0 +1,38 @@
+"""The rows that a formula sees on each of the predispatch's hooks."""
+
+import numpy as np
+import polars as pl
+from attrs import evolve
+
+from merrules.kernel.formulas.evaluation import Evaluator
+from merrules.procedures.predispatch.model import Dispatch, NodalPrices
+from merrules.procedures.predispatch.optimiser import Optimiser
+from merrules.procedures.predispatch.schedule import Schedule
+
+
+def reductions(
+    formula: Evaluator, previous: Schedule | None, schedule: Schedule, optimiser: Optimiser
+) -> Schedule:
+    contracts, areas = schedule.hour.contracts, schedule.hour.limits.topology.network.areas
+    if contracts.rows.is_empty():
+        return schedule
+    rows = contracts.rows.with_columns(
+        declared_mw=schedule.declared_mw,
+        required_mw=schedule.required_mw,
+        injection_area=pl.Series(areas[contracts.source].tolist()),
+        withdrawal_area=pl.Series(areas[contracts.sink].tolist()),
+        previous=(previous or schedule).declared_mw,
+    )
+    return schedule.cut_declared(formula(rows, "contract").to_numpy(), formula.rule.name)
+
+
+def pricing(
+    formula: Evaluator, previous: NodalPrices, schedule: Schedule, dispatch: Dispatch
+) -> NodalPrices:
+    """A node with no price keeps none."""
+    hour, priced = schedule.hour, np.isfinite(previous.by_node)
+    nodes = formula.once("nodes", lambda: hour.case["nodes"].frame.sort("node"))
+    rows = nodes.with_columns(date=hour.date, period=hour.period, previous=previous.by_node)
+    prices = previous.by_node.copy()
+    prices[priced] = formula(rows.filter(priced), "node").to_numpy()
+    return evolve(previous, by_node=prices, before_formulas=previous.marginal)

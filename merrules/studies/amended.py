@@ -1,0 +1,113 @@
+"""A procedure with the tables and columns that bundles add, and the values of those columns."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import polars as pl
+from attrs import evolve
+
+from merrules.kernel.bundle import RESULTS, Bundle
+from merrules.kernel.context import Context
+from merrules.kernel.hooks import Hook, Rows, hook
+from merrules.kernel.selection import Selection
+from merrules.studies import declared, registry, validation
+from merrules.studies.procedure import Procedure, Results, result_table
+from merrules.tables.schema import TableSchema, table_names, table_schema
+from merrules.tables.table import DTYPES
+from merrules.tables.write import tidy
+
+WORKINGS = "formula_values"
+
+
+def find_procedure(name: str, *selections: Selection) -> Procedure:
+    """It has what the bundles of any selection add, so that a trial's sides read one case."""
+    procedure = registry.find(name, selections[-1].catalogue)
+    reach = [b for each in selections for b in declared.in_reach(each.catalogue, each.asked)]
+    bundles = list({bundle.id: bundle for bundle in reach}.values())
+    own = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
+    tables = declared.input_tables(bundles, own)
+    formulas = list(_formulas(procedure, bundles))
+    if not (tables or formulas):
+        return procedure
+    further = {name for name, schema in tables.items() if schema.added_by}
+    further |= _looked_up(formulas, tables)
+    optional = [*(s.name for s in procedure.optional), *sorted(further - own.keys())]
+    results = [_with_results(schema, bundles) for schema in procedure.results]
+    return evolve(
+        procedure,
+        inputs=[tables.get(schema.name, schema) for schema in procedure.inputs],
+        optional=[(own | tables).get(table, table) for table in optional],
+        results=[*results, WORKINGS] if formulas else results,
+        hooks=(*procedure.hooks, *_result_hooks(procedure, results)),
+    )
+
+
+def _formulas(procedure: Procedure, bundles: Sequence[Bundle]) -> Iterator[str]:
+    own = {each.name for each in procedure.hooks}
+    results = tuple(f"{RESULTS}{schema.name}." for schema in procedure.results)
+    for bundle in bundles:
+        for name, steps in bundle.hooks.items():
+            if name in own or name.startswith(results):
+                yield from (text for step in steps for _, text in step.formulas)
+
+
+def _looked_up(formulas: Sequence[str], widened: Mapping[str, TableSchema]) -> set[str]:
+    """The built-in tables that the formulas read."""
+    from merrules.kernel.formulas.syntax import names_in, parse
+
+    names = (each.name.rpartition(".") for text in formulas for each in names_in(parse(text)))
+    return {
+        table
+        for table, _, column in names
+        if table in table_names() and column in (widened.get(table) or table_schema(table)).columns
+    }
+
+
+def _with_results(schema: TableSchema, bundles: Sequence[Bundle]) -> TableSchema:
+    from merrules.kernel.formulas.syntax import parse
+
+    for name, entry in (item for b in bundles for item in b.results.get(schema.name, {}).items()):
+        scope = validation.result_scope(bundles, schema.name, name)
+        column = declared.result_column(name, entry, scope.type_of(parse(str(entry["formula"]))))
+        schema = declared.widened(schema, {name: column})
+    return schema
+
+
+def _result_hooks(procedure: Procedure, results: Sequence[TableSchema]) -> Iterator[Hook[..., Any]]:
+    for old, new in zip(procedure.results, results, strict=True):
+        for name in (f"{new.name}.{column}" for column in new.columns if column not in old.columns):
+            rows = Rows(new.name, {}, "number", _column)
+            yield hook(RESULTS + name, many=True, gives=name, formula=rows)(_result_column)
+
+
+def _result_column(rows: pl.DataFrame, subject: str) -> Any:
+    """A new column of a result table."""
+
+
+def _column(formula: Any, previous: Any, rows: pl.DataFrame, subject: str) -> Any:
+    return formula(rows if previous is None else rows.with_columns(previous=previous), subject)
+
+
+def with_new_columns(procedure: Procedure, results: Results, context: Context) -> Results:
+    """A column is blank under rules that lack its formula."""
+    tables, schemas = dict(results), {schema.name: schema for schema in procedure.results}
+    for each in (each for each in procedure.hooks if each.name.startswith(RESULTS)):
+        table, _, column = each.gives.partition(".")
+        if table in tables:
+            schema = schemas[table]
+            rows, dtype = tidy(tables[table], schema), DTYPES[schema.columns[column].type]
+            names = [name for name in schema.key if name not in ("month", "date", "period")]
+            values = pl.Series([None] * len(rows))
+            for call in context.rules(each):
+                values = call(rows, (names or rows.columns)[0])
+            tables[table] = rows.with_columns(values.cast(dtype).alias(column))
+    return tables
+
+
+def workings(context: Context) -> pl.DataFrame:
+    """A formula may run several times for a row. The last is the one that counted."""
+    every = pl.concat(
+        [result_table(WORKINGS, []), *context.journal.workings], how="diagonal_relaxed"
+    )
+    place = every.drop("working", "answer").columns
+    return every.unique(place, keep="last", maintain_order=True)

@@ -1,0 +1,5 @@
+"""The parties in brackets, to which money with no named party goes."""
+
+from merrules.kernel.text import tr
+
+OWNERS = tr("(transmission owners)").en
