@@ -13,13 +13,10 @@ from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text, tr
 from merrules.studies import corrections, record
 from merrules.studies.audits import audit
-from merrules.studies.cases import CasePath
 from merrules.studies.comparison import differences, spell_row, unexplained
 from merrules.studies.execution import DEFAULT, Execution
-from merrules.studies.run import run
+from merrules.studies.replay import run_again
 from merrules.studies.stored import Stored
-from merrules.studies.sweep import sweep
-from merrules.studies.trial import trial
 
 _ROWS_SHOWN = 3
 
@@ -117,12 +114,12 @@ def _audited(check: str, subject: str, claim: Text, rows: pl.DataFrame) -> Findi
 def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
     """A difference passes only where a correction since the folder's release explains it."""
     with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
-        again = _run_again(stored, {}, Path(scratch, "replay"), execution)
+        again = run_again(stored, {}, Path(scratch, "replay"), execution)
         faults, applied = differences(stored, again), []
         known = corrections.since(stored) if faults else []
         for correction in known:
             if faults and correction.undo and (tables := correction.undo(stored)):
-                again = _run_again(stored, tables, Path(scratch, "undone"), execution)
+                again = run_again(stored, tables, Path(scratch, "undone"), execution)
                 faults, applied = differences(stored, again), [correction]
         if faults and known:
             faults, further = unexplained(stored, again, known)
@@ -143,19 +140,3 @@ def _corrected(correction: corrections.Correction) -> Text:
         release=correction.release,
         about=correction.about,
     )
-
-
-def _run_again(
-    stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution
-) -> Stored:
-    name, options = stored.record["procedure"], stored.record["options"]
-    case: list[CasePath] = [*stored.case, tables] if tables else [*stored.case]
-    how = out, options["format"], execution
-    if stored.kind == "trial":
-        before, after = stored.sides
-        trial(name, case, (before.selection, after.selection), *how, partial_results=True)
-    elif stored.kind == "sweep":
-        sweep(name, case, stored.selection, options["vary"], *how)
-    else:
-        run(name, case, stored.selection, *how, partial_results=True)
-    return Stored.open(out)

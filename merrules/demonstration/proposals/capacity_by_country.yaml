@@ -1,0 +1,14 @@
+format: 1
+id: CAPACITY-BY-COUNTRY
+title: {en: "Capacity by country", es: "Capacidad por país"}
+status: proposal
+amends: CRIE-46-2015
+parameters:
+  capacity.by_exporter:
+    type: number
+    unit: share
+    by: area
+    description: {en: Share offered, es: Parte ofrecida}
+    value: {GT: 0.8, "*": 1}
+hooks:
+  auction.capacity: {formula: "previous * capacity.by_exporter[from_area]", clause: Art. 1}

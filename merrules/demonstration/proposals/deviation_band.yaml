@@ -1,0 +1,15 @@
+format: 1
+id: DEVIATION-BAND
+title: {en: "A band of tolerance for deviations", es: "Una banda de tolerancia para las desviaciones"}
+status: proposal
+amends: RMER-BASE
+parameters:
+  deviations.band:
+    type: number
+    unit: share
+    description: {en: Deviation that is not settled, es: Desviación que no se concilia}
+    value: 0.05
+hooks:
+  deviations.amount:
+    formula: "IF(ABS(deviation_mwh) <= deviations.band * ABS(scheduled_mwh), 0, previous)"
+    clause: Art. 1

@@ -1,0 +1,14 @@
+format: 1
+id: GUARANTEE-FLOOR
+title: {en: "A least guarantee", es: "Una garantía mínima"}
+status: proposal
+amends: CRIE-46-2015
+parameters:
+  guarantee.floor_usd:
+    type: number
+    unit: USD
+    minimum: 0
+    description: {en: The least guarantee, es: La garantía mínima}
+    value: 50000
+hooks:
+  auction.guarantee: {formula: "MAX(previous, guarantee.floor_usd)", clause: Art. 1}

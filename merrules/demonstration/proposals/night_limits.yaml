@@ -1,0 +1,12 @@
+format: 1
+id: NIGHT-LIMITS
+title: {en: "Less non-firm energy at night", es: "Menos energía no firme de noche"}
+status: proposal
+amends: CRIE-08-2025
+hooks:
+  predispatch.reductions:
+    add:
+      rule: night
+      formula: 'SI(Y(kind = "CNFFF"; period < 6); declared_mw / 2; declared_mw)'
+      before: transmission
+      clause: Art. 1

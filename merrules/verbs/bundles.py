@@ -1,0 +1,57 @@
+"""The verbs that look at bundles."""
+
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from merrules.studies import bundles as _bundles
+from merrules.studies import worked_examples as _examples
+from merrules.studies.choose import Paths, choose
+
+
+def list_bundles(*, on: date | str | None = None, bundles: Paths = ()) -> pl.DataFrame:
+    """The bundles and their dates; with `on`, only those that apply that day."""
+    return _frame(_bundles.listing(choose(on, folders=bundles)), _bundles.LISTING)
+
+
+def show(
+    bundle: str | Path | None = None, *, on: date | str | None = None, bundles: Paths = ()
+) -> pl.DataFrame:
+    """The parameters and rules of one bundle, or of all that apply on a day (today's if none)."""
+    return _frame(_bundles.contents(choose(on, folders=bundles), bundle), _bundles.CONTENTS)
+
+
+def diff(
+    a: date | str | Path,
+    b: date | str | Path,
+    *,
+    on: date | str | None = None,
+    bundles: Paths = (),
+) -> pl.DataFrame:
+    """What differs between the rules of two dates, or of two bundles."""
+    return _frame(_bundles.compare(choose(on, folders=bundles), a, b), _bundles.COMPARISON)
+
+
+def validate(*paths: str | Path, bundles: Paths = ()) -> pl.DataFrame:
+    """Every fault of these bundles, or of all, with file and line. No rows: they are valid."""
+    faults = _bundles.validate([Path(path) for path in paths], bundles)
+    rows = [(fault.file, fault.line, fault.message) for fault in faults]
+    columns = {"file": pl.String, "line": pl.Int64, "message": pl.String}
+    return pl.DataFrame(rows, schema=columns, orient="row")
+
+
+def test(*bundle: str | Path, bundles: Paths = ()) -> pl.DataFrame:
+    """Run the worked examples of these bundles, or of all. A row for each run."""
+    outcomes = _examples.run_examples(bundle, bundles)
+    rows = [(o.bundle, o.example, o.run, not o.faults, "\n".join(o.faults)) for o in outcomes]
+    return pl.DataFrame(rows, ["bundle", "example", "run", "passed", "faults"], orient="row")
+
+
+def new(path: str | Path, *, amends: str | Path, bundles: Paths = ()) -> Path:
+    """Start a proposal that amends a bundle. Returns the YAML file."""
+    return _bundles.start_proposal(choose(folders=bundles), Path(path), amends)
+
+
+def _frame(rows: list[dict[str, object]], columns: tuple[str, ...]) -> pl.DataFrame:
+    return pl.DataFrame(rows, schema=columns, infer_schema_length=None)
