@@ -6,6 +6,7 @@ from pathlib import Path
 import attrs
 
 from merrules import api, procedures
+from merrules.studies import registry
 from merrules.tables.schema import table_names, table_schema
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -51,7 +52,7 @@ def column_row(column, key):
 
 def tables():
     parts = [TABLES.rstrip()]
-    for each in map(procedures.built_in, procedures.NAMES):
+    for each in map(registry.built_in, procedures.NAMES):
         inputs = ", ".join(links(each.inputs) + links(each.optional, "?"))
         parts += [
             f"## {each.name}",

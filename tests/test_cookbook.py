@@ -40,9 +40,11 @@ AT_HOME = frames(
     requests="request,agent,injection_node,withdrawal_node,mw,bid_usd R1,A,G,S,50,9 R2,A,G,H,50,9",
 )
 RENTS = GRID | frames(
-    prices="date,period,node,price 2016-04-01,0,G,40 2016-04-01,0,S,50 2016-04-01,1,G,40 2016-04-01,1,S,30",
+    prices="""date,period,node,price 2016-04-01,0,G,40 2016-04-01,0,S,50
+        2016-04-01,1,G,40 2016-04-01,1,S,30""",
     flows="date,period,branch,flow_mw 2016-04-01,0,L,10 2016-04-01,1,L,-10",
-    rights="right,agent,injection_node,withdrawal_node,mw,first_month,last_month D,A,G,S,5,2016-04,2016-04",
+    rights="""right,agent,injection_node,withdrawal_node,mw,first_month,last_month
+        D,A,G,S,5,2016-04,2016-04""",
 )
 TIES = frames(
     interchanges="""date,period,area,node,scheduled_mw,metered_mw,ex_post_price

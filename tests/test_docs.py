@@ -12,8 +12,8 @@ import pytest
 import reference
 from click.testing import CliRunner
 
-from merrules import procedures
 from merrules.cli import main
+from merrules.studies import registry
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(reference.DOCS.glob("*.md"))]
@@ -76,4 +76,4 @@ def test_the_reference_pages_are_current(name):
 
 
 def test_every_hook_is_documented():
-    assert [hook.name for hook in procedures.all_hooks() if not hook.signature.__doc__] == []
+    assert [hook.name for hook in registry.all_hooks() if not hook.signature.__doc__] == []

@@ -15,7 +15,7 @@ from merrules.tables.write import tidy
 
 def results_of(name: str, frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     """The results of a case of one span, under the built-in rules of its date."""
-    procedure = registry.find(name, built_in_bundles())
+    procedure = registry.built_in(name)
     tables = {
         schema.name: _table(frames[schema.name], schema)
         if schema.name in frames

@@ -54,7 +54,7 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
 
 
 def _how_to_supply(schema: TableSchema) -> str:
-    for maker in registry.built_in():
+    for maker in map(registry.built_in, registry.NAMES):
         if schema.name in {s.name for s in maker.results} - {s.name for s in maker.inputs}:
             return f"It is a result of {maker.name}: run that with --out, and give its folder too."
     columns = ", ".join(name for name, column in schema.columns.items() if column.required)

@@ -1,6 +1,5 @@
 """The procedures that can be run: the package's list, and those that bundles bring."""
 
-from collections.abc import Iterator
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +19,8 @@ def all_hooks() -> list[Hook[..., Any]]:
     return list(dict.fromkeys(hook for name in NAMES for hook in hooks_of(name)))
 
 
-def built_in() -> Iterator["Procedure"]:
-    return (find(name, Catalogue()) for name in NAMES)
+def built_in(name: str) -> "Procedure":
+    return find(name, Catalogue())
 
 
 def find(name: str, catalogue: Catalogue) -> "Procedure":

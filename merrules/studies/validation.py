@@ -107,7 +107,11 @@ def _fits(column: Column) -> bool:
 
 def _results(bundle: Bundle) -> Iterator[Fault]:
     for table, columns in bundle.results.items():
-        given = {s.name: s for procedure in registry.built_in() for s in procedure.results}
+        given = {
+            s.name: s
+            for procedure in map(registry.built_in, registry.NAMES)
+            for s in procedure.results
+        }
         if table not in given:
             message = f"no procedure gives a table '{table}'. {suggest(table, given)}"
             yield bundle.fault(("results", table), message)

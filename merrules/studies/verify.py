@@ -48,13 +48,14 @@ def verify(folder: Path, execution: Execution = DEFAULT) -> list[Finding]:
 
 
 def _study(stored: Stored, changed: set[str], execution: Execution) -> Iterator[Finding]:
+    is_edited = any(name.endswith(".py") for name in changed)
     try:
         for each in dict.fromkeys((*stored.sides, stored)):
             subject = each.folder.relative_to(stored.folder).as_posix()
             yield from _installed(each, subject)
-            for check, claim, rows in audit(each):
+            for check, claim, rows in () if is_edited else audit(each):
                 yield _audited(check, subject, claim, rows)
-        if any(name.endswith(".py") for name in changed):
+        if is_edited:
             message = tr("Not replayed: that would run Python that has been edited.")
             yield Finding("replay", ".", False, message)
         else:

@@ -10,10 +10,11 @@ import click
 from reference import arguments, is_own_class, members
 
 import merrules
-from merrules import api, procedures
+from merrules import api
 from merrules.cli import main
 from merrules.kernel import code
 from merrules.kernel.catalogue import built_in
+from merrules.studies import registry
 from merrules.tables.schema import table_names, table_schema
 
 PINNED = Path(__file__).with_name("surface.txt")
@@ -35,7 +36,7 @@ def surface():
         yield " ".join(["command", name, *taken])
         options = (p for p in command.params if isinstance(p, click.Option))
         yield from (f"option {name} {flag}" for option in options for flag in option.opts)
-    for hook in procedures.all_hooks():
+    for hook in registry.all_hooks():
         yield f"hook {hook.name}({', '.join(hook.arguments)}){' many' * hook.many}"
     for bundle in built_in():
         yield from (f"parameter {bundle.id} {name}" for name in bundle.definitions)

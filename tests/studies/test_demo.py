@@ -6,7 +6,7 @@ from stored_examples import demo, stored
 
 import merrules
 from merrules import procedures
-from merrules.report import summaries
+from merrules.demonstration import summary
 from merrules.report.words import Say
 
 
@@ -17,9 +17,7 @@ def sample(name, **options):
 
 def test_it_runs_every_procedure_and_says_where_the_report_is():
     assert all((stored(name) / "report.html").exists() for name in (*procedures.NAMES, "trial"))
-    assert f"Abra el informe: {stored('trial') / 'report.html'}" in summaries.of_demo(
-        demo(), Say("es")
-    )
+    assert f"Abra el informe: {stored('trial') / 'report.html'}" in summary(demo(), Say("es"))
 
 
 def test_a_case_that_the_user_has_edited_is_not_written_over(tmp_path):

@@ -11,7 +11,7 @@ from merrules import procedures
 from merrules.cli import main
 from merrules.kernel.errors import InputError
 from merrules.studies import example_cases as templates
-from merrules.studies.example_cases import example_tables, write_example
+from merrules.studies.example_cases import example_tables
 from merrules.tables.schema import table_schema
 
 
@@ -30,8 +30,8 @@ def test_an_example_reads_the_same_in_each_form_and_language(
 ):
     monkeypatch.setattr(templates, "example_tables", short_example)
     names = list(short_example(procedure))
-    clean, _ = load(write_example(procedure, tmp_path / "clean"), *names)
-    tables, notices = load(write_example(procedure, tmp_path / name, lang), *names)
+    clean, _ = load(merrules.example(procedure, tmp_path / "clean"), *names)
+    tables, notices = load(merrules.example(procedure, tmp_path / name, lang=lang), *names)
     assert not notices
     for table in names:
         assert_frame_equal(tables[table], clean[table], check_exact=True)
@@ -51,7 +51,7 @@ def test_a_workbook_named_like_one_of_its_tables_runs_as_it_is(tmp_path):
 
 
 def test_a_workbook_explains_every_column_and_offers_lists(tmp_path):
-    book = openpyxl.load_workbook(write_example("auction", tmp_path / "a.xlsx", "es"))
+    book = openpyxl.load_workbook(merrules.example("auction", tmp_path / "a.xlsx", lang="es"))
     guide = {row[:2]: row[-1] for row in book["guía"].values}
     for column in table_schema("requests").columns.values():
         assert guide["solicitudes", column.spanish[0]] == column.description.es
@@ -71,5 +71,5 @@ def test_a_workbook_explains_every_column_and_offers_lists(tmp_path):
 def test_a_file_is_never_overwritten(tmp_path):
     (tmp_path / "a.xlsx").write_bytes(b"mine")
     with pytest.raises(InputError, match="already exists"):
-        write_example("auction", tmp_path / "a.xlsx")
+        merrules.example("auction", tmp_path / "a.xlsx")
     assert (tmp_path / "a.xlsx").read_bytes() == b"mine"

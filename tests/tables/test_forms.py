@@ -14,6 +14,7 @@ from table_forms import SPANISH_EXCEL, Form, load, random_form, save, single_cha
 import merrules
 from merrules import procedures
 from merrules.kernel.errors import InputError
+from merrules.studies import registry
 from merrules.studies.example_cases import example_tables
 from merrules.tables import csvfile
 from merrules.tables.names import column_of, key
@@ -184,7 +185,7 @@ def test_no_two_columns_of_a_table_share_a_spelling():
 
 @pytest.mark.parametrize("procedure", procedures.NAMES)
 def test_no_two_tables_of_a_procedure_share_a_spelling(procedure):
-    taken = procedures.built_in(procedure)
+    taken = registry.built_in(procedure)
     names = {
         (key(n), s.name) for s in (*taken.inputs, *taken.optional) for n in (s.name, *s.spanish)
     }

@@ -6,6 +6,7 @@ from table_forms import load, read_text, write_book
 import merrules
 from merrules import procedures
 from merrules.kernel.errors import InputError
+from merrules.studies import registry
 from merrules.studies.cases import open_case
 from merrules.studies.example_cases import example_tables
 from merrules.tables.write import FORMATS
@@ -124,7 +125,7 @@ def test_results_are_the_next_procedures_input(format, tmp_path):
     result = merrules.run("auction", example_tables("auction"), out=tmp_path / "r", format=format)
     (result.folder / "report.html").write_text("<p>", "utf-8")
     for name in procedures.NAMES:
-        procedure = procedures.built_in(name)
+        procedure = registry.built_in(name)
         if not {schema.name for schema in procedure.optional} & set(result):
             continue
         tables = example_tables(name)

@@ -3,9 +3,9 @@ import pytest
 from network_samples import matpower
 from table_forms import load, read_text
 
-from merrules import procedures
 from merrules.kernel.errors import InputError
 from merrules.procedures.network import read_network
+from merrules.studies import registry
 from merrules.studies.cases import open_case
 
 LINE = (1, 2, 0.1, 100, 0, 1)
@@ -17,7 +17,7 @@ def network(folder, text):
     (folder / "auction.csv").write_text(auction, "utf-8")
     requests = "request,agent,injection_node,withdrawal_node,mw,bid_usd\n"
     (folder / "requests.csv").write_text(requests, "utf-8")
-    with open_case(procedures.built_in("auction"), folder) as opened:
+    with open_case(registry.built_in("auction"), folder) as opened:
         return read_network(next(iter(opened.parts)))
 
 
