@@ -28,6 +28,7 @@ __all__ = [  # noqa: F405
     "trial",
     "validate",
     "verify",
+    "workbook",
 ]
 
 # In a checkout, plugins/, regulations/ and schemas/ lie beside the package, not in it.

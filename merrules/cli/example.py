@@ -10,7 +10,8 @@ from merrules.kernel.text import tr
 @click.argument("procedure")
 @click.argument("path", type=Path)
 @options.with_
-def command(procedure: str, path: Path, with_: tuple[str, ...]) -> None:
+@click.option("--blank", is_flag=True, help="Write an empty template, with no rows.")
+def command(procedure: str, path: Path, with_: tuple[str, ...], blank: bool) -> None:
     """Write a procedure's example case, to edit and run.
 
     PATH is a new folder, or a new .xlsx file that explains each column. With --lang es, the
@@ -20,7 +21,8 @@ def command(procedure: str, path: Path, with_: tuple[str, ...]) -> None:
     from merrules.studies.example_cases import write_example
 
     lang = options.lang()
-    remark = write_example(procedure, path, choose(asked=with_, folders=options.folders()), lang)
+    selection = choose(asked=with_, folders=options.folders())
+    remark = write_example(procedure, path, selection, lang, blank)
     click.echo(remark.say(lang))
     out = tr("results").say(lang)
     words = [f'merrules run {procedure} "{path}"', *(f'--with "{name}"' for name in with_)]

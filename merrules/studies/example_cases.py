@@ -7,7 +7,7 @@ import polars as pl
 
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import LANGUAGES, Text
+from merrules.kernel.text import LANGUAGES, Text, tr
 from merrules.studies.amended import find_procedure
 from merrules.studies.choose import choose
 from merrules.studies.procedure import Procedure
@@ -18,6 +18,11 @@ from merrules.tables.translate import name_in, translated
 from merrules.tables.write import append_csv, tidy
 
 Tables = Mapping[str, pl.DataFrame]
+
+_BLANK = tr(
+    "An empty template. Fill in the tables that you need, and delete the optional tables and "
+    "columns that you do not: an empty one says that there is none, and may fail a check."
+)
 
 
 def example_tables(name: str, selection: Selection | None = None) -> dict[str, pl.DataFrame]:
@@ -45,18 +50,30 @@ def example_tables(name: str, selection: Selection | None = None) -> dict[str, p
     }
 
 
-def write_example(name: str, path: Path, selection: Selection, lang: str = "en") -> Text:
+def blank_tables(name: str, selection: Selection) -> dict[str, pl.DataFrame]:
+    """The example's tables with no rows. With no example, the tables that are required."""
+    procedure = find_procedure(name, selection)
+    if procedure.example is None:
+        return {schema.name: pl.DataFrame(schema=dtypes(schema)) for schema in procedure.inputs}
+    return {table: frame.clear() for table, frame in example_tables(name, selection).items()}
+
+
+def write_example(
+    name: str, path: Path, selection: Selection, lang: str = "en", blank: bool = False
+) -> Text:
     """A workbook if `path` ends in .xlsx, or else a folder of CSV files. Gives its remark."""
     if lang not in LANGUAGES:
         raise InputError(f"There is no language '{lang}'. {suggest(lang, LANGUAGES)}")
-    procedure, tables = find_procedure(name, selection), example_tables(name, selection)
+    procedure = find_procedure(name, selection)
+    tables = (blank_tables if blank else example_tables)(name, selection)
+    remark = _BLANK if blank else procedure.remark
     if path.suffix.lower() == ".xlsx":
-        _write_workbook(procedure, tables, path, lang)
+        _write_workbook(procedure, tables, remark, path, lang)
     elif path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv"):
         raise InputError(f"{path}: an example is a folder or an .xlsx. Name one of those.")
     else:
-        _write_folder(procedure, tables, path, lang)
-    return procedure.remark
+        _write_folder(procedure, tables, remark, path, lang)
+    return remark
 
 
 def _schemas(procedure: Procedure) -> dict[str, TableSchema]:
@@ -66,25 +83,25 @@ def _schemas(procedure: Procedure) -> dict[str, TableSchema]:
     }
 
 
-def _write_folder(procedure: Procedure, tables: Tables, path: Path, lang: str) -> None:
+def _write_folder(
+    procedure: Procedure, tables: Tables, remark: Text, path: Path, lang: str
+) -> None:
     with replacing(path) as draft:
         for name, frame in tables.items():
             schema = _schemas(procedure).get(name) or table_schema(name)
             headings = {column: name_in(schema.columns[column], lang) for column in frame.columns}
             file = draft / f"{name_in(schema, lang)}.csv"
             append_csv(translated(frame, schema, lang).rename(headings), file)
-        (draft / "README.txt").write_text(
-            f"{procedure.remark.en}\n\n{procedure.remark.es}\n", "utf-8"
-        )
+        (draft / "README.txt").write_text(f"{remark.en}\n\n{remark.es}\n", "utf-8")
 
 
-def _write_workbook(procedure: Procedure, tables: Tables, path: Path, lang: str) -> None:
+def _write_workbook(
+    procedure: Procedure, tables: Tables, remark: Text, path: Path, lang: str
+) -> None:
     from merrules.tables.template import write_template  # A folder needs no Excel library.
 
     # Results that a procedure can take back, as a redispatch does, are not for filling in.
     stored = [s.name for s in procedure.results if s.hourly and s.name not in tables]
     optional = [schema for schema in procedure.optional if schema.name not in stored]
     with creating(path) as draft:
-        write_template(
-            draft, tables, procedure.inputs, optional, [procedure.title, procedure.remark], lang
-        )
+        write_template(draft, tables, procedure.inputs, optional, [procedure.title, remark], lang)

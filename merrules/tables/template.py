@@ -18,6 +18,10 @@ _HOW = tr(
     "use a table or a column that is listed here but not included, add a sheet or a "
     "heading with its name."
 )
+_HOW_WHEN_BLANK = tr(
+    "Each sheet is a table, and each heading has a note. To use a table or a column that is "
+    "listed here but not included, add a sheet or a heading with its name."
+)
 _HEADINGS = tr("Table|Column|Required|Included|Unit|Values|If blank|Meaning")
 _WIDTHS = (26, 28, 12, 10, 12, 34, 13, 100)
 _KINDS = {
@@ -42,8 +46,9 @@ def write_template(
 ) -> None:
     """Only the example's own tables and columns get a place, as an empty one has a meaning too."""
     schemas = {schema.name: schema for schema in (*required, *optional)}
+    how = _HOW if any(map(len, tables.values())) else _HOW_WHEN_BLANK
     with new_book(path) as book:
-        _write_guide(book, tables, required, optional, [*remarks, _HOW], lang)
+        _write_guide(book, tables, required, optional, [*remarks, how], lang)
         for schema in (each for each in schemas.values() if each.name in tables):
             frame, columns = tables[schema.name], schema.columns
             headings = {name: name_in(columns[name], lang) for name in frame.columns}

@@ -7,6 +7,7 @@ from merrules.verbs.examples import example
 from merrules.verbs.folders import explain, verify
 from merrules.verbs.importing import import_files
 from merrules.verbs.studies import demo, run, sweep, trial
+from merrules.verbs.workbooks import workbook
 
 __all__ = [
     "InputError",
@@ -25,4 +26,5 @@ __all__ = [
     "trial",
     "validate",
     "verify",
+    "workbook",
 ]

@@ -8,8 +8,18 @@ from merrules.studies.example_cases import write_example
 
 
 def example(
-    procedure: str, path: str | Path, *, lang: str = "en", with_: Paths = (), bundles: Paths = ()
+    procedure: str,
+    path: str | Path,
+    *,
+    lang: str = "en",
+    with_: Paths = (),
+    bundles: Paths = (),
+    blank: bool = False,
 ) -> Path:
-    """Write a procedure's example, as a folder or an .xlsx, with the columns that `with_` adds."""
-    write_example(procedure, Path(path), choose(asked=with_, folders=bundles), Say(lang).lang)
+    """Write a procedure's example, as a folder or an .xlsx, with the columns that `with_` adds.
+
+    With `blank` its tables have no rows.
+    """
+    selection = choose(asked=with_, folders=bundles)
+    write_example(procedure, Path(path), selection, Say(lang).lang, blank)
     return Path(path)

@@ -73,3 +73,27 @@ def test_a_file_is_never_overwritten(tmp_path):
     with pytest.raises(InputError, match="already exists"):
         merrules.example("auction", tmp_path / "a.xlsx")
     assert (tmp_path / "a.xlsx").read_bytes() == b"mine"
+
+
+@pytest.mark.parametrize("procedure", procedures.NAMES)
+def test_a_blank_template_has_notes_and_no_rows_and_is_refused_until_filled(procedure, tmp_path):
+    path = tmp_path / "a.xlsx"
+    assert CliRunner().invoke(main, ["example", procedure, str(path), "--blank"]).exit_code == 0
+    _, *sheets = openpyxl.load_workbook(path)
+    assert {sheet.title for sheet in sheets} == set(example_tables(procedure))
+    for sheet in sheets:
+        assert sheet.max_row == 1
+        assert all(cell.comment for cell in sheet[1])
+        assert sheet.data_validations.dataValidation
+    with pytest.raises(InputError):
+        merrules.run(procedure, path)
+
+
+def test_a_blank_template_runs_once_it_is_filled(tmp_path):
+    path = merrules.example("auction", tmp_path / "a.xlsx", blank=True)
+    book, tables = openpyxl.load_workbook(path), example_tables("auction")
+    for name, frame in tables.items():
+        for row in frame.iter_rows():
+            book[name].append(row)
+    book.save(path)
+    assert merrules.run("auction", path)["awards"].equals(merrules.run("auction", tables)["awards"])

@@ -1,0 +1,46 @@
+"""A result folder as a workbook to hand on: the conclusion, charts, and a sheet for each table."""
+
+from pathlib import Path
+
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import tr
+from merrules.report import basis, workbook_charts, workbook_sheets
+from merrules.report.words import Say
+from merrules.report.workbook_cover import Cover
+from merrules.report.workbook_page import page
+from merrules.studies.stored import Stored
+from merrules.tables.excel import new_book
+from merrules.tables.folder import creating
+
+
+def write_workbook(folder: Path, path: Path | None, say: Say) -> Path:
+    stored = Stored.open(folder)
+    path = _target(folder, path, say)
+    told = page(folder, say)
+    with creating(path) as draft, new_book(draft) as book:
+        cover = Cover(book, say("Conclusion"))
+        contents = list(workbook_sheets.add_tables(book, stored, say))
+        cover.opening(told)
+        for chart, height in workbook_charts.add_charts(book, stored, say):
+            cover.chart(chart, height)
+        for section in basis.sections(stored, say):
+            cover.section(section)
+        cover.contents(say("The sheets of this workbook"), contents)
+        cover.note(told.footer)
+    return path
+
+
+def _target(folder: Path, path: Path | None, say: Say) -> Path:
+    whole = folder.resolve()
+    if path is None:
+        beside = whole if folder.name in ("", "..") else folder
+        return beside.with_name(f"{beside.name}-{say('report')}.xlsx")
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(Fault(say(_NOT_A_WORKBOOK), str(path)))
+    if path.resolve().is_relative_to(whole):
+        raise InputError(Fault(say(_INSIDE), str(path)))
+    return path
+
+
+_NOT_A_WORKBOOK = tr("is not the name of a workbook. End it in .xlsx.")
+_INSIDE = tr("is inside the result folder, which must stay as it is. Name a file outside it.")

@@ -1,0 +1,12 @@
+"""The verb that makes stored results presentable in Excel."""
+
+from pathlib import Path
+
+from merrules.report.words import Say
+
+
+def workbook(folder: str | Path, path: str | Path | None = None, *, lang: str = "en") -> Path:
+    """Write a stored run, trial or sweep as a workbook to hand on, by default beside its folder."""
+    from merrules.report.workbook import write_workbook
+
+    return write_workbook(Path(folder), Path(path) if path else None, Say(lang))
