@@ -4,15 +4,17 @@ import atexit
 import gc
 import io
 import os
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
 import merrules
-from merrules.cli import options
+from merrules.cli import language, options
+from merrules.report import terminal
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -23,33 +25,75 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 atexit.register(gc.freeze)
 
 
-def _tell(message: str, error: BaseException) -> None:
-    click.echo("\n".join([message, *getattr(error, "__notes__", ())]), err=True)
+class _Context(click.Context):
+    """What every command has in common, whichever module declares it."""
+
+    def make_formatter(self) -> click.HelpFormatter:
+        kind = language.SpanishHelp if language.shown(self) == "es" else click.HelpFormatter
+        return kind(width=self.terminal_width, max_width=self.max_content_width)
+
+    def invoke(self, callback: Any, /, *args: Any, **given: Any) -> Any:
+        if given.get("procedure"):
+            from merrules.cli.procedures import named
+
+            given["procedure"] = named(given, options.folders())
+        return super().invoke(callback, *args, **given)
 
 
 class _Commands(click.Group):
-    def invoke(self, ctx: click.Context) -> Any:
-        from merrules.kernel.errors import InputError, UnsolvedError
+    context_class = _Context
 
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")  # A Windows pipe cannot show every letter.
+    def main(self, *args: Any, **given: Any) -> Any:
+        with terminal.guarded():
+            return super().main(*args, **given)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        language.asked(ctx, args)
+        with _errors_told(ctx):
+            language.check_variable(ctx)
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        before = terminal.reader.set(language.shown(ctx))
         try:
-            return super().invoke(ctx)
-        except (InputError, UnsolvedError) as error:
-            _tell(str(error), error)
-        except KeyboardInterrupt as error:
-            _tell("\nInterrupted. No results were written.", error)
-            raise click.exceptions.Exit(INTERRUPTED) from None
-        except MemoryError as error:
-            _tell(
-                "There is not enough memory. Close other programs, or use fewer --workers.", error
-            )
-        except BrokenPipeError:
+            with _errors_told(ctx):
+                return super().invoke(ctx)
+        finally:
+            terminal.reader.reset(before)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """With whole sentences, where click would cut them short."""
+        rows = [(n, c.get_short_help_str(200)) for n, c in self.commands.items() if not c.hidden]
+        with formatter.section("Commands"):
+            formatter.write_dl(sorted(rows))
+
+
+@contextmanager
+def _errors_told(ctx: click.Context) -> Iterator[None]:
+    from merrules.kernel.errors import InputError, UnsolvedError
+
+    def tell(message: str, error: BaseException, status: int = BAD_INPUT) -> NoReturn:
+        lines = [message, *getattr(error, "__notes__", ())]
+        click.echo(language.told("\n".join(lines), language.shown(ctx)), err=True)
+        raise click.exceptions.Exit(status) from None
+
+    try:
+        yield
+    except (InputError, UnsolvedError) as error:
+        tell(str(error), error)
+    except KeyboardInterrupt as error:
+        tell("\nInterrupted. No results were written.", error, INTERRUPTED)
+    except MemoryError as error:
+        tell("There is not enough memory. Close other programs, or use fewer --workers.", error)
+    except (BrokenPipeError, click.exceptions.NoArgsIsHelpError):
+        raise
+    except OSError as error:
+        tell(f"{error.filename or 'merrules'}: {error.strerror or error}.", error)
+    except click.ClickException as error:
+        if language.shown(ctx) == "en":
             raise
-        except OSError as error:
-            _tell(f"{error.filename or 'merrules'}: {error.strerror or error}.", error)
-        raise click.exceptions.Exit(BAD_INPUT)
+        error.show(shown := io.StringIO())
+        tell(shown.getvalue().rstrip(), error, error.exit_code)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -64,4 +108,7 @@ def main() -> None:
 
 for module in iter_modules(__path__):
     if command := getattr(import_module(f"{__name__}.{module.name}"), "command", None):
+        command.context_class = _Context
+        if any(parameter.name == "procedure" for parameter in command.params):
+            command.epilog = "A PROCEDURE also answers to its Spanish name, as subasta."
         main.add_command(options.everywhere(command))

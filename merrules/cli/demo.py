@@ -13,4 +13,4 @@ def command(out: Path) -> None:
     from merrules.report.words import Say
     from merrules.verbs import demo
 
-    click.echo(summary(demo(out, lang=options.lang()), Say(options.lang())))
+    click.echo(summary(demo(out, lang=options.written_lang()), Say(options.lang())))

@@ -1,6 +1,7 @@
 import click
 
 from merrules.cli import options
+from merrules.kernel.text import tr
 
 
 @click.command("list")
@@ -11,8 +12,10 @@ def command(on: str | None, as_json: bool) -> None:
     from merrules.studies.bundles import LISTING, listing
     from merrules.studies.choose import choose
 
-    rows = listing(choose(on, folders=options.folders()), options.lang())
+    lang = options.written_lang() if as_json else options.lang()
+    rows = listing(choose(on, folders=options.folders()), lang)
     if rows or as_json:
         options.print_rows(rows, LISTING, as_json)
     else:
-        click.echo(f"No bundle applies on {on}. `merrules list` gives the dates of each.")
+        message = tr("No bundle applies on {day}. `merrules list` gives the dates of each.", day=on)
+        click.echo(message.say(lang))

@@ -14,6 +14,6 @@ def command(path: Path, amends: str) -> None:
     from merrules.studies.bundles import start_proposal
     from merrules.studies.choose import choose
 
-    file = start_proposal(choose(folders=options.folders()), path, amends)
+    file = start_proposal(choose(folders=options.folders()), path, amends, options.lang())
     advice = tr("Edit {file}, then check it:", file=file)
     click.echo(f'{advice.say(options.lang())}\n  merrules validate "{file}"')

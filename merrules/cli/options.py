@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+from merrules.cli import language
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 CHECK_FAILED = 1
@@ -20,11 +22,11 @@ def _remember(ctx: click.Context, option: click.Parameter, value: Any) -> None:
 def everywhere(command: F) -> F:
     """`--lang` and `--bundles`, which may stand before the command or after it."""
     shared: dict[str, Any] = {"expose_value": False, "callback": _remember}
-    language = click.option(
+    tongue = click.option(
         "--lang",
         type=click.Choice(["en", "es"]),
-        help="Language of summaries and reports.",
-        **shared,
+        help="Language of messages and reports. Also MERRULES_LANG.",
+        expose_value=False,  # `language.asked` reads it, since help and usage errors come first.
     )
     folder = click.option(
         "--bundles",
@@ -33,11 +35,17 @@ def everywhere(command: F) -> F:
         help="A folder of your own bundles, chosen by date like the others. Also MERRULES_BUNDLES.",
         **shared,
     )
-    return language(folder(command))
+    return tongue(folder(command))
 
 
 def lang() -> str:
-    return str(click.get_current_context().meta.get("merrules.lang", ["en"])[-1])
+    """The language of the terminal: the one asked for, or else the locale's."""
+    return language.shown(click.get_current_context())
+
+
+def written_lang() -> str:
+    """The language of files and JSON. Programs read those, so the locale has no say in it."""
+    return language.chosen(click.get_current_context()) or "en"
 
 
 def folders() -> tuple[str, ...]:
@@ -105,6 +113,6 @@ def exit_if_partial(result: Mapping[str, Any]) -> None:
 def print_rows(rows: Sequence[Mapping[str, object]], names: Sequence[str], as_json: bool) -> None:
     import json
 
-    from merrules.report.terminal import columns
+    from merrules.cli.headings import table
 
-    click.echo(json.dumps(rows, indent=1) if as_json else columns(rows, names))
+    click.echo(json.dumps(rows, indent=1) if as_json else table(rows, names, lang()))

@@ -15,7 +15,8 @@ def command(bundle: str | None, on: str | None, as_json: bool) -> None:
     from merrules.studies.bundles import CONTENTS, contents
     from merrules.studies.choose import choose
 
-    rows = contents(choose(on, folders=options.folders()), bundle, options.lang())
+    lang = options.written_lang() if as_json else options.lang()
+    rows = contents(choose(on, folders=options.folders()), bundle, lang)
     if as_json:
         options.print_rows(rows, CONTENTS, as_json)
         return

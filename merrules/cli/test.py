@@ -1,6 +1,7 @@
 import click
 
-from merrules.cli import options
+from merrules.cli import language, options
+from merrules.kernel.text import tr
 
 
 @click.command("test")
@@ -12,11 +13,13 @@ def command(bundle: tuple[str, ...]) -> None:
     """
     from merrules.studies.worked_examples import run_examples
 
+    lang = options.lang()
     passed = failed = 0
     for outcome in run_examples(bundle, options.folders()):
         for fault in outcome.faults:
-            click.echo(f"{outcome.bundle} {outcome.example}, run {outcome.run}: {fault}")
+            place = tr("{example}, run {run}", example=outcome.example, run=outcome.run).say(lang)
+            click.echo(f"{outcome.bundle} {place}: {language.told(str(fault), lang)}")
         passed, failed = passed + (not outcome.faults), failed + bool(outcome.faults)
-    click.echo(f"{passed} passed, {failed} failed")
+    click.echo(tr("{passed} passed, {failed} failed", passed=passed, failed=failed).say(lang))
     if failed:
         raise click.exceptions.Exit(options.CHECK_FAILED)

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from merrules.cli import options
+from merrules.cli import language, options
 from merrules.kernel.text import tr
 
 
@@ -23,6 +23,7 @@ def command(paths: tuple[Path, ...], run_python: bool, as_json: bool) -> None:
     if as_json:
         options.print_rows([asdict(fault) for fault in faults], (), as_json)
     else:
-        click.echo("\n".join(map(str, faults)) or tr("Valid.").say(options.lang()))
+        lines = (language.told(str(fault), options.lang()) for fault in faults)
+        click.echo("\n".join(lines) or tr("Valid.").say(options.lang()))
     if faults:
         raise click.exceptions.Exit(options.CHECK_FAILED)

@@ -5,6 +5,7 @@ import time
 
 from attrs import Factory, define
 
+from merrules.report.terminal import Guarded, reader
 from merrules.report.words import Say
 
 _QUIET_SECONDS = 2.0
@@ -25,18 +26,21 @@ class Progress:
         seconds, last = time.monotonic() - self._began, done == count
         if seconds < self._next and not (last and (resumed or self._width)):
             return
+        say = Say(reader.get() or self.say.lang)
+        # The line holds only figures and our own words, and needs its carriage return.
+        stream = sys.stderr.stream if isinstance(sys.stderr, Guarded) else sys.stderr
         filled = _BAR * done // count
         line = f"[{'#' * filled:-<{_BAR}}] {done}/{count}"
         if resumed:
-            line += self.say(", {resumed} resumed", resumed=resumed)
+            line += say(", {resumed} resumed", resumed=resumed)
         if resumed < done < count:
             minutes, rest = divmod(round(seconds * (count - done) / (done - resumed)), 60)
-            line += self.say(", {minutes}:{rest:02} left", minutes=minutes, rest=rest)
-        if sys.stderr.isatty():
+            line += say(", {minutes}:{rest:02} left", minutes=minutes, rest=rest)
+        if stream.isatty():
             # The cursor goes back, so that an error starts at the margin.
-            sys.stderr.write(line.ljust(self._width) + ("\n" if last else "\r"))
+            stream.write(line.ljust(self._width) + ("\n" if last else "\r"))
         else:
-            sys.stderr.write(line + "\n")
+            stream.write(line + "\n")
             self._next = seconds + _LOG_SECONDS
-        sys.stderr.flush()
+        stream.flush()
         self._width = len(line)

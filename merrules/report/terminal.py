@@ -1,12 +1,67 @@
 """Plain text for the terminal."""
 
+import io
+import re
+import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextvars import ContextVar
+from typing import TextIO
+
+# What a terminal obeys: C0, DEL and C1, and the marks that reorder or break a line.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+# The language of whoever is at the terminal, where it may differ from that of the files.
+reader: ContextVar[str] = ContextVar("reader", default="")
+
+
+def visible(text: str, keep: str = "") -> str:
+    """With each control character spelled out, as \\x1b, apart from those in `keep`."""
+    return _CONTROLS.sub(lambda c: c[0] if c[0] in keep else ascii(c[0])[1:-1], text)
+
+
+class Guarded(io.TextIOBase):
+    """A stream that lets no control character through but the end of a line."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.stream = stream
+
+    def write(self, text: str) -> int:
+        self.stream.write(visible(text, keep="\n"))
+        return len(text)
+
+    def flush(self) -> None:
+        self.stream.flush()
+
+    def close(self) -> None:
+        """The stream is its owner's to close."""
+
+    def writable(self) -> bool:
+        return True
+
+    def isatty(self) -> bool:
+        return self.stream.isatty()
+
+    def fileno(self) -> int:
+        return self.stream.fileno()
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Whatever is printed meanwhile, by anyone, is text and nothing else."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A Windows pipe cannot show every letter.
+    out, err = (stream and Guarded(stream) for stream in (sys.stdout, sys.stderr))
+    with redirect_stdout(out), redirect_stderr(err):
+        yield
 
 
 def aligned(
     rows: Sequence[Sequence[str]], left: Collection[int] = (0,), indent: str = "  "
 ) -> Iterator[str]:
     """Rows in columns. Those that are not in `left` stand to the right."""
+    rows = [list(map(visible, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (c.ljust(widths[k]) if k in left else c.rjust(widths[k]) for k, c in enumerate(row))
@@ -21,4 +76,4 @@ def columns(rows: Sequence[Mapping[str, object]], names: Sequence[str]) -> str:
 
 
 def _cell(value: object) -> str:
-    return "yes" if value is True else str(value or "")
+    return "yes" if value is True else str(value or "").strip().replace("\n", " ")

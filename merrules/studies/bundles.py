@@ -1,8 +1,10 @@
 """Looking at bundles: list, show, diff, validate and new. No numerical library is loaded."""
 
 import json
+import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from merrules.kernel.parameters import Keyed, Setting, spell
 from merrules.kernel.resolve import applying, combine, gathering, resolve, standing
 from merrules.kernel.ruleset import Ruleset, differences
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import tr
 from merrules.studies import registry, validation
 from merrules.studies.choose import Paths, as_date, include, own_folders
 from merrules.studies.declared import input_tables
@@ -68,17 +71,14 @@ def contents(selection: Selection, reference: str | Path | None, lang: str = "en
 
 def compare(selection: Selection, a: date | str | Path, b: date | str | Path) -> list[Row]:
     """Each side is a date, or a bundle with all that it amends."""
-
-    def is_date(side: date | str | Path) -> bool:
-        return isinstance(side, date) or bool(re.fullmatch(r"[\d/-]{8,10}", str(side)))
-
-    named = [side for side in (a, b) if not isinstance(side, date) and not is_date(side)]
-    days = [as_date(str(side)[:10]) for side in (a, b) if is_date(side)]
+    a, b = (_dated(selection.catalogue, side) for side in (a, b))
+    named = [side for side in (a, b) if not isinstance(side, date)]
+    days = [side for side in (a, b) if isinstance(side, date)]
     catalogue, _ = include(selection.catalogue, named)
 
     def rules_of(side: date | str | Path) -> Ruleset:
-        if isinstance(side, date) or is_date(side):
-            return resolve(catalogue, as_date(str(side)[:10]))
+        if isinstance(side, date):
+            return resolve(catalogue, side)
         _, bundle = catalogue.include(side)
         if days:  # Against a date, a bundle is what `--with` would make of that date.
             return Selection(catalogue, None, (bundle,))(days[0])
@@ -92,6 +92,18 @@ def compare(selection: Selection, a: date | str | Path, b: date | str | Path) ->
     old, new = ({r["name"]: r["value"] for r in _columns(side.bundles, "en")} for side in sides)
     changed = (name for name in old | new if old.get(name) != new.get(name))
     return rows + [_row(COMPARISON, "column", n, old.get(n), new.get(n), "") for n in changed]
+
+
+def _dated(catalogue: Catalogue, side: date | str | Path) -> date | str | Path:
+    """As a date, unless it names a bundle."""
+    if isinstance(side, date):
+        return as_date(side)
+    if re.fullmatch(r"[\d/-]{8,10}", str(side)):
+        return as_date(str(side))
+    if side not in catalogue.bundles and not os.path.lexists(side):
+        with suppress(InputError):
+            return as_date(str(side))
+    return side
 
 
 def describe(entry: Setting | tuple[Rule, ...] | None) -> str | None:
@@ -137,7 +149,7 @@ def validate(paths: Sequence[Path], folders: Paths = (), run_python: bool = Fals
     return sorted(dict.fromkeys(faults), key=lambda fault: (fault.file, fault.line or 0))
 
 
-def start_proposal(selection: Selection, path: Path, amends: str | Path) -> Path:
+def start_proposal(selection: Selection, path: Path, amends: str | Path, lang: str = "en") -> Path:
     """Write a valid proposal, with everything that it could change as comments."""
     catalogue, (parent,) = include(selection.catalogue, [amends])
     file = path if path.suffix in (".yaml", ".yml") else path / "bundle.yaml"
@@ -145,14 +157,15 @@ def start_proposal(selection: Selection, path: Path, amends: str | Path) -> Path
     if file.exists() or name in catalogue.bundles:
         raise InputError(Fault("already exists, as a file or an id. Choose another.", str(path)))
     ruleset = _with_lineage(catalogue, parent, None)
+    advice = tr("To change something, remove the # from its line and from its section's heading.")
     lines = [
         f"format: {FORMAT}",
         f"id: {name}",
-        "title: Say here what the proposal changes",
+        f"title: {tr('Say here what the proposal changes').say(lang)}",
         "status: proposal",
         f"amends: {parent.id}",
         "",
-        "# To change something, remove the # from its line and from its section's heading.",
+        f"# {advice.say(lang)}",
         "",
         "#parameters:",
     ]
@@ -163,9 +176,8 @@ def start_proposal(selection: Selection, path: Path, amends: str | Path) -> Path
             value = json.dumps({key: spell(each) for key, each in setting.value.items()})
         elif parameter.type == "list":
             value = f"[{value}]"
-        lines.append(
-            f"#  {parameter.name}: {{value: {value}}}  # {parameter.description.en}{choices}"
-        )
+        about = " ".join(parameter.description.say(lang).split())
+        lines.append(f"#  {parameter.name}: {{value: {value}}}  # {about}{choices}")
     lines += ["", "#hooks:"]
     lines += [
         f"#  {hook}: [{', '.join(map(_entry, rules))}]"
@@ -174,9 +186,10 @@ def start_proposal(selection: Selection, path: Path, amends: str | Path) -> Path
     ]
     takers = [hook.name for hook in registry.all_hooks() if hook.formula and not hook.many]
     if takers := [name for name in takers if name in ruleset.hooks]:
+        hint = tr("A formula may stand for the rule of {hooks}:", hooks=", ".join(takers))
         lines += [
             "",
-            f"## A formula may stand for the rule of {', '.join(takers)}:",
+            f"## {hint.say(lang)}",
             f'##  {takers[0]}: {{formula: "90% * previous", clause: Art. 1}}',
         ]
     file.parent.mkdir(parents=True, exist_ok=True)

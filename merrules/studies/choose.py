@@ -58,12 +58,18 @@ def listed(paths: Paths) -> list[str | Path]:
 
 
 def as_date(day: date | str) -> date:
+    """A date in any form that a table's cell may have."""
     if isinstance(day, date):
         return day.date() if isinstance(day, datetime) else day
     try:
         return parse_date(day)
     except ValueError as error:
-        raise InputError(str(error)) from None
+        from merrules.tables.days import is_month_first, parse_day  # Loads the table library.
+
+        if found := parse_day(day.strip()):
+            return found
+        order = " The day comes before the month, as 31/01/2025." * is_month_first(day.strip())
+        raise InputError(f"{error}{order}") from None
 
 
 def spell(value: object) -> str:

@@ -1,0 +1,94 @@
+"""Which language the command line speaks, and click's help and usage errors in it."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, takewhile
+
+import click
+
+VARIABLE = "MERRULES_LANG"
+_ASKED = "merrules.lang"
+_WINDOWS_SPANISH = 0x0A
+_QUOTED = re.compile(r"(?<!\w)'[^']*'(?!\w)")
+
+
+def asked(ctx: click.Context, args: Sequence[str]) -> None:
+    """Note `--lang`, wherever it stands, before click can stop at anything else."""
+    for option, value in pairwise([*takewhile(lambda arg: arg != "--", args), ""]):
+        for lang in ("en", "es"):
+            if option == f"--lang={lang}" or (option, value) == ("--lang", lang):
+                ctx.meta[_ASKED] = lang
+
+
+def chosen(ctx: click.Context) -> str:
+    """By `--lang` or the variable, or else nothing."""
+    lang = ctx.meta.get(_ASKED) or _spoken_in(os.environ.get(VARIABLE, ""))
+    return lang if lang in ("en", "es") else ""
+
+
+def shown(ctx: click.Context) -> str:
+    return chosen(ctx) or ("es" if _is_spanish_locale() else "en")
+
+
+def check_variable(ctx: click.Context) -> None:
+    if (value := os.environ.get(VARIABLE, "").strip()) and not chosen(ctx):
+        raise click.UsageError(f"{VARIABLE} is '{value}'. Set it to en or es.", ctx)
+
+
+def told(message: str, lang: str) -> str:
+    """An error as it is shown. A name that it quotes stays on its line."""
+    message = _QUOTED.sub(lambda name: name[0].replace("\n", r"\n"), message)
+    if lang == "en":
+        return message
+    from merrules.locale.errors import translated
+
+    return translated(message, lang)
+
+
+def _spoken_in(locale: str) -> str:
+    name = re.split("[-_.@:]", locale.strip().lower())[0]
+    return {"spanish": "es", "english": "en"}.get(name, name)
+
+
+def _is_spanish_locale() -> bool:
+    """As gettext decides it, or on Windows with no such variables, by the display language."""
+    locale = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    if _spoken_in(locale) in ("c", "posix"):
+        return False
+    if preferred := os.environ.get("LANGUAGE") or locale:
+        return _spoken_in(preferred) == "es"
+    if sys.platform == "win32":
+        import ctypes
+
+        return bool(ctypes.windll.kernel32.GetUserDefaultUILanguage() & 0x3FF == _WINDOWS_SPANISH)
+    return False
+
+
+def in_spanish(text: str) -> str:
+    """A piece of help, however its paragraphs were wrapped."""
+    from merrules.locale.errors import translated, word
+
+    # Two spaces set off what click adds to an option's help.
+    paragraphs = (re.split(r"  (?=\[)", paragraph) for paragraph in text.split("\n\n"))
+    return "\n\n".join(
+        "  ".join(translated(word(" ".join(part.split()), "es"), "es") for part in parts)
+        for parts in paragraphs
+    )
+
+
+class SpanishHelp(click.HelpFormatter):
+    def write_usage(self, prog: str, args: str = "", prefix: str | None = None) -> None:
+        super().write_usage(prog, args, in_spanish("Usage:") + " ")
+
+    def write_heading(self, heading: str) -> None:
+        super().write_heading(in_spanish(heading))
+
+    def write_text(self, text: str) -> None:
+        super().write_text(in_spanish(text))
+
+    def write_dl(
+        self, rows: Iterable[tuple[str, str]], col_max: int = 30, col_spacing: int = 2
+    ) -> None:
+        super().write_dl([(term, in_spanish(text)) for term, text in rows], col_max, col_spacing)

@@ -1,0 +1,32 @@
+"""Procedures answer to their Spanish names, in any language."""
+
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+from merrules.kernel.text import tr
+from merrules.procedures import NAMES
+
+_TITLES = (
+    *(tr("auction"), tr("billing"), tr("congestion"), tr("deviations")),
+    *(tr("equivalence"), tr("market"), tr("predispatch")),
+)
+SPANISH = {title.en: title.es for title in _TITLES if title.en in NAMES}
+
+
+def named(given: Mapping[str, Any], folders: tuple[str, ...]) -> str:
+    """The procedure that a command's values ask for. A bundle's own keeps its name."""
+    name: str = given["procedure"]
+    meant = [own for own, spanish in SPANISH.items() if _plain(spanish) == _plain(name)]
+    if not meant:
+        return name
+    from merrules.studies.choose import choose
+
+    catalogue = choose(asked=given.get("with_", ()), folders=folders).catalogue
+    return name if any(name in bundle.procedures for bundle in catalogue) else meant[0]
+
+
+def _plain(name: str) -> str:
+    return "".join(
+        c for c in unicodedata.normalize("NFD", name) if not unicodedata.combining(c)
+    ).lower()
