@@ -108,7 +108,7 @@ def _filled(phrase: _Phrase, values: tuple[str, ...], depth: int) -> _Reading | 
             return None  # It would start inside a quotation, or in an earlier sentence.
         inner = _read(value, depth - 1)
         is_foreign = _PATH.search(bare) or (_PROSE.search(bare) and not inner.letters)
-        if phrase.letters <= _FEW_LETTERS and is_foreign:
+        if is_foreign and phrase.letters <= _FEW_LETTERS and not before.endswith(": "):
             return None
         letters, said[name] = letters + inner.letters, inner.text
     parts = Formatter().parse(phrase.spanish)

@@ -67,8 +67,16 @@ PARSERS = (
     "Expecting {0} delimiter",
     "Expecting property name enclosed in double quotes",
     "Extra data",
+    "Invalid control character at",
+    "Unterminated string starting at",
+    "control characters are not allowed",
+    "mismatched tag",
+    "no element found",
+    "unclosed token",
+    "not well-formed (invalid token)",
+    "line {0}, column {1}",
     "line {0} column {1} (char {2})",
     "invalid syntax",
 )
 # A phrase of one word is translated only where it is the whole of another's value.
-WORDS = ("amends", "supersedes", "comma", "point", "blank", "finite", "plain, finite", "text")
+WORDS = ("amends", "supersedes", "comma", "point", "blank", "finite", "text", "table", "column")

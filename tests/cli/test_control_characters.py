@@ -31,7 +31,7 @@ def test_errors_spell_them_out(lang):
 
 
 def test_a_bundles_title_keeps_to_its_row():
-    Path("p.yaml").write_text('format: 1\nid: P\nstatus: proposal\ntitle: "a\\e[2J\\nb"\n')
+    Path("p.yaml").write_text('format: 1\nid: P\nstatus: proposal\ntitle: "a\\e[2J\\nb"\n', "utf-8")
     assert r"a\x1b[2J b" in shown("list", "--bundles", ".")
 
 

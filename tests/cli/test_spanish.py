@@ -8,6 +8,9 @@ from click.testing import CliRunner
 
 from merrules.cli import main
 from merrules.locale.errors import translated
+from merrules.report.progress import Progress
+from merrules.report.terminal import reader
+from merrules.report.words import Say
 
 NEUTRAL = dict.fromkeys(("MERRULES_LANG", "LANGUAGE", "LC_ALL", "LC_MESSAGES")) | {"LANG": "C"}
 GUATEMALA = {"LANG": "es_GT.UTF-8"}
@@ -76,7 +79,7 @@ def test_errors_are_in_spanish_with_the_same_status(line, said):
 
 
 def test_a_bundles_faults_are_in_spanish_but_not_in_json():
-    Path("p.yaml").write_text("format: 1\nid: P\nstatus: proposal\namend: CRIE-46-2015\n")
+    Path("p.yaml").write_text("format: 1\nid: P\nstatus: proposal\namend: CRIE-46-2015\n", "utf-8")
     output = command("validate p.yaml", 1, **GUATEMALA)
     assert "p.yaml:4: el archivo: clave desconocida 'amend'. ¿Quiso decir 'amends'?" in output
     assert "falta la clave 'title'" in output
@@ -152,3 +155,12 @@ def test_a_spanish_name_and_locale_write_the_same_example(spanish, english):
 def test_a_date_is_taken_as_the_tables_take_it(day):
     assert command(["list", "--on", day]) == command("list --on 2016-04-15") != command("list")
     assert command(["diff", day, "2025-12-01"]) == command("diff 2016-04-15 2025-12-01")
+
+
+def test_progress_follows_the_terminal_and_not_the_reports_language(capsys):
+    before = reader.set("es")
+    Progress(Say("en"))(4, 4, 3)
+    reader.reset(before)
+    assert capsys.readouterr().err.endswith(
+        "4/4" + Say("es")(", {resumed} resumed", resumed=3) + "\n"
+    )
