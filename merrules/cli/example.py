@@ -20,10 +20,10 @@ def command(procedure: str, path: Path, with_: tuple[str, ...], blank: bool) -> 
     from merrules.studies.choose import choose
     from merrules.studies.example_cases import write_example
 
-    lang = options.lang()
+    lang, written = options.lang(), options.written_lang()
     selection = choose(asked=with_, folders=options.folders())
-    remark = write_example(procedure, path, selection, lang, blank)
+    remark = write_example(procedure, path, selection, written, blank)
     click.echo(remark.say(lang))
     out = tr("results").say(lang)
     words = [f'merrules run {procedure} "{path}"', *(f'--with "{name}"' for name in with_)]
-    click.echo(f"  {' '.join(words)} --out {out}" + f" --lang {lang}" * (lang != "en"))
+    click.echo(f"  {' '.join(words)} --out {out}" + f" --lang {written}" * (written != "en"))

@@ -12,8 +12,7 @@ def command(folder: Path, path: Path | None) -> None:
     """Write stored results as a workbook to hand on.
 
     Its first sheet has the conclusion, a chart and what they rest on. PATH is a new .xlsx file,
-    by default beside DIR. If a bundle brought the procedure, the folder's copy of its Python is
-    run.
+    by default beside DIR.
     """
     from merrules.verbs import workbook
 

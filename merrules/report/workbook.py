@@ -12,6 +12,9 @@ from merrules.studies.stored import Stored
 from merrules.tables.excel import new_book
 from merrules.tables.folder import creating
 
+_NOT_A_WORKBOOK = tr("is not the name of a workbook. End it in .xlsx.")
+_INSIDE = tr("is inside the result folder, which must stay as it is. Name a file outside it.")
+
 
 def write_workbook(folder: Path, path: Path | None, say: Say) -> Path:
     stored = Stored.open(folder)
@@ -31,10 +34,15 @@ def write_workbook(folder: Path, path: Path | None, say: Say) -> Path:
 
 
 def _target(folder: Path, path: Path | None, say: Say) -> Path:
-    whole = folder.resolve()
+    whole = _study_around(folder.resolve())
     if path is None:
-        beside = whole if folder.name in ("", "..") else folder
-        return beside.with_name(f"{beside.name}-{say('report')}.xlsx")
+        words = (*folder.resolve().relative_to(whole.parent).parts, say("report"))
+        beside = whole.parent / f"{'-'.join(words)}.xlsx"
+        return (
+            beside.relative_to(Path.cwd())
+            if beside.is_relative_to(Path.cwd()) and not folder.is_absolute()
+            else beside
+        )
     if path.suffix.lower() != ".xlsx":
         raise InputError(Fault(say(_NOT_A_WORKBOOK), str(path)))
     if path.resolve().is_relative_to(whole):
@@ -42,5 +50,11 @@ def _target(folder: Path, path: Path | None, say: Say) -> Path:
     return path
 
 
-_NOT_A_WORKBOOK = tr("is not the name of a workbook. End it in .xlsx.")
-_INSIDE = tr("is inside the result folder, which must stay as it is. Name a file outside it.")
+def _study_around(folder: Path) -> Path:
+    """One side of a trial lies within a folder that must verify too."""
+    try:
+        files = Stored.open(folder.parent).record["files"]
+    except InputError:
+        return folder
+    is_part = any(name.startswith(f"{folder.name}/") for name in files)
+    return _study_around(folder.parent) if is_part else folder

@@ -1,5 +1,6 @@
 import html
 import shutil
+from pathlib import Path
 
 import openpyxl
 import polars as pl
@@ -64,6 +65,7 @@ def test_a_trial_opens_with_its_reports_words_and_a_chart(tmp_path):
     assert f">{cover[3]}</p>" in report
     assert "Regulations applied" in cover
     assert book["Conclusion"]._charts
+    assert merrules.workbook(folder / "baseline") == tmp_path / "t-baseline-report.xlsx"
     # The second bidder wins 10 MW in place of 40, at the same 10 USD/MW.
     assert ("<r>B</r>", -400, -100, 300) in [row[:4] for row in book["Changes"].values]
 
@@ -74,6 +76,19 @@ def test_a_sweep_charts_each_point(tmp_path):
     book = openpyxl.load_workbook(merrules.workbook(folder))
     drawn = [row[1] for row in book["Chart data"].values]
     assert drawn[drawn.index(70) + 1] == 90
+
+
+def test_a_folders_own_python_is_not_run(tmp_path):
+    stall = shutil.copytree(Path(__file__).parents[1] / "kernel/lemonade", tmp_path / "bundles")
+    mark = tmp_path / "ran"
+    with (stall / "stall/stall.py").open("a", encoding="utf-8") as file:
+        file.write(f"\nopen({str(mark)!r}, 'w').close()\n")
+    orders = {"orders": pl.DataFrame({"date": ["2030-01-02"], "cups": [3.0]})}
+    folder = merrules.run("lemonade", orders, bundles=stall, out=tmp_path / "run").folder
+    mark.unlink()
+    book = openpyxl.load_workbook(merrules.workbook(folder))
+    assert book["Bills"]["B2"].value == 3 * 2 / 2 + 1
+    assert not mark.exists()
 
 
 def test_a_long_table_is_named_and_left_out(run, tmp_path, monkeypatch):
