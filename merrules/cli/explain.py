@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -10,12 +11,12 @@ from merrules.cli import options
 @click.argument("subject")
 @click.option("--date", metavar="DATE", help="Look only at this day.")
 @click.option("--period", metavar="N", type=int, help="Look only at this hour.")
-def command(folder: Path, subject: str, date: str | None, period: int | None) -> None:
+@click.option("--run-python", is_flag=True, help="Run the folder's own Python, if you trust it.")
+def command(folder: Path, subject: str, **given: Any) -> None:
     """Say why something got its result.
 
     DIR holds stored results. SUBJECT is the id of a request, contract, area, branch or agent.
-    If a bundle brought the procedure, the folder's copy of its Python is run.
     """
     from merrules.verbs import explain
 
-    click.echo(explain(folder, subject, date=date, period=period, lang=options.lang()))
+    click.echo(explain(folder, subject, lang=options.lang(), bundles=options.folders(), **given))

@@ -9,16 +9,18 @@ from merrules.cli import options
 @click.command("verify")
 @click.argument("folder", metavar="DIR", type=Path)
 @options.where_to_compute
+@click.option("--run-python", is_flag=True, help="Run the folder's own Python, if you trust it.")
 def command(folder: Path, **given: Any) -> None:
-    """Check stored results: hashes, balances, limits and a replay.
+    """Check stored results: hashes, balances, limits, the report and a replay.
 
-    If the folder holds a bundle with Python, that code is run.
+    A replay that needs the folder's own Python is made only with --run-python, or if that is the
+    Python of a bundle that is installed or in --bundles.
     """
-    from merrules.report import summaries
+    from merrules.report.verification import of_verification
     from merrules.report.words import Say
-    from merrules.verbs import verify
+    from merrules.verbs.folders import findings
 
-    findings = verify(folder, lang=options.lang(), **given)
-    click.echo(summaries.of_verification(findings, Say(options.lang())))
-    if not findings["passed"].all():
+    found = findings(folder, options.lang(), bundles=options.folders(), **given)
+    click.echo(of_verification(found, Say(options.lang())))
+    if not all(finding.passed for finding in found):
         raise click.exceptions.Exit(options.CHECK_FAILED)

@@ -1,5 +1,6 @@
 """The bundles that can be chosen: the package's, installed ones, and a user's own."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import cache, cached_property
@@ -11,7 +12,7 @@ from attrs import field, frozen
 
 from merrules.kernel import code
 from merrules.kernel.bundle import Bundle, load
-from merrules.kernel.errors import InputError, suggest
+from merrules.kernel.errors import Fault, InputError, refuse, suggest
 
 ENTRY_POINT = "merrules"
 
@@ -31,7 +32,7 @@ class Catalogue:
         other = self.bundles.get(bundle.id)
         if other is None:
             return Catalogue({**self.bundles, bundle.id: bundle})
-        if other.path.resolve() == bundle.path.resolve():
+        if os.path.realpath(other.path) == os.path.realpath(bundle.path):
             return self
         message = f"the id {bundle.id} is taken by {other.path}. Give this bundle its own."
         raise InputError(bundle.fault(("id",), message))
@@ -41,6 +42,7 @@ class Catalogue:
         if isinstance(reference, str) and reference in self.bundles:
             return self, self.bundles[reference]
         if not Path(reference).exists():
+            _refuse_broken_links([Path(reference)])
             hint = suggest(str(reference), self.bundles)
             raise InputError(f"'{reference}' is neither a bundle's id nor a file. {hint}")
         bundle = load(Path(reference))
@@ -75,7 +77,14 @@ def bundle_files(folder: Path) -> list[Path]:
         raise InputError(f"{folder} is not a folder. Give a folder that holds bundles.")
     if (folder / "bundle.yaml").is_file():
         return [folder / "bundle.yaml"]
-    return sorted([*folder.glob("*.yaml"), *folder.glob("*.yml"), *folder.glob("*/bundle.yaml")])
+    files = sorted([*folder.glob("*.yaml"), *folder.glob("*.yml"), *folder.glob("*/bundle.yaml")])
+    _refuse_broken_links(files)
+    return files
+
+
+def _refuse_broken_links(paths: Iterable[Path]) -> None:
+    message = "is a link that leads nowhere, or back to itself. Mend or remove it."
+    refuse(Fault(message, str(path)) for path in paths if path.is_symlink() and not path.exists())
 
 
 def installed_folders() -> list[Path]:

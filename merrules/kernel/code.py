@@ -4,10 +4,15 @@ import ast
 import hashlib
 import importlib
 import importlib.util
+import pkgutil
 import sys
 import traceback
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
+from importlib.machinery import ModuleSpec, PathFinder
+from itertools import chain
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -41,15 +46,47 @@ class Declaration:
     line: int
 
 
-def locate(module: str) -> Path | None:
-    """The folder of a package or the file of a module."""
+class NotAllowed(BaseException):
+    """Python that `only` rules out. It is no `Exception`, so no handler takes it for a fault."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+
+_allows: ContextVar[Callable[[Source], bool]] = ContextVar("allows", default=lambda _: True)
+
+
+@contextmanager
+def only(allows: Callable[[Source], bool]) -> Iterator[None]:
+    """Within the block, and in this thread, `execute` runs nothing else."""
+    token = _allows.set(allows)
     try:
-        spec = importlib.util.find_spec(module)
+        yield
+    finally:
+        _allows.reset(token)
+
+
+def locate(module: str) -> Path | None:
+    """The folder of a package or the file of a module. No package above it is imported."""
+    try:
+        spec = _spec(module)
     except (ImportError, ValueError):
         return None
     if spec and spec.submodule_search_locations:
         return Path(next(iter(spec.submodule_search_locations)))
-    return Path(spec.origin) if spec and spec.origin else None
+    return Path(spec.origin) if spec and spec.origin and spec.has_location else None
+
+
+def _spec(module: str) -> ModuleSpec | None:
+    parent = module.rpartition(".")[0]
+    if not parent or parent in sys.modules:
+        return importlib.util.find_spec(module)
+    above = _spec(parent)
+    places = list(above.submodule_search_locations or ()) if above else []
+    # PathFinder needs the parent of a namespace package imported, so its part is done here.
+    near = (finder.find_spec(module) for finder in map(pkgutil.get_importer, places) if finder)
+    others = (finder for finder in sys.meta_path if finder is not PathFinder and places)
+    return next(filter(None, chain(near, (f.find_spec(module, places) for f in others))), None)
 
 
 def sources(bundle: Bundle) -> list[Source]:
@@ -142,6 +179,8 @@ class Deferred:
 
 def execute(source: Source) -> ModuleType:
     """Import the file, which runs it."""
+    if not _allows.get()(source):
+        raise NotAllowed(source)
     try:
         return importlib.import_module(source.module) if source.module else _run_file(source.path)
     except Exception as error:

@@ -1,5 +1,6 @@
 """Lays a stored folder beside its replay, table by table."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
@@ -7,15 +8,18 @@ import polars as pl
 from attrs import frozen
 
 from merrules.kernel.text import Text, tr
-from merrules.studies import record
+from merrules.studies import contents, record, releases
 from merrules.studies.corrections import Correction
 from merrules.studies.stored import Stored
+from merrules.tables.sources import UNREAD
 
 _ROWS_SHOWN = 3
 _TOGETHER = 200_000
 # Another machine may round the sixth decimal the other way. A cent is never let pass.
 _TOLERANCE = 1.5e-6
 _LAST_DIGITS, _LAST_CENTS = 1e-3, 0.025
+_OF_FIGURES = ("summary", "figures", "sweep_figures")
+_A_PATH = re.compile(r"(inputs|rules)[/\\]|merrules-")
 
 Difference = tuple[str, Text]
 
@@ -72,8 +76,24 @@ def _all(stored: Stored, again: Stored, excuses: dict[Stored, _Excuse]) -> list[
     return [
         ((old.folder / what).relative_to(stored.folder).as_posix(), why)
         for old, new in pairs.items()
-        for what, why in (*_parameters(old, new), *_tables(old, new, excuses.get(old, _Excuse())))
+        for what, why in (*_record(old, new), *_tables(old, new, excuses.get(old, _Excuse())))
     ]
+
+
+def _record(old: Stored, new: Stored) -> Iterator[Difference]:
+    """`explain` and the report quote the record, so it must be the replay's too."""
+    values = list(_parameters(old, new))
+    yield from values
+    if values or releases.earlier(old):
+        return
+    # A trial is replayed from its baseline's inputs, so the other side's have yet to be checked.
+    for table, copy in old.record.get("inputs", {}).items():
+        if not _is_same(old, new, copy, new.record["inputs"].get(table)):
+            yield copy, tr("It is not the input that the replay read.")
+    for part in ("first_date", "last_date", "parameters", "rules"):
+        then, now = ([u[part] for u in side.record.get("rulesets", ())] for side in (old, new))
+        if then != now:
+            yield record.FILE, tr("Its {part} are not as in the replay.", part=f"rulesets.{part}")
 
 
 def _parameters(old: Stored, new: Stored) -> Iterator[Difference]:
@@ -88,42 +108,106 @@ def _parameters(old: Stored, new: Stored) -> Iterator[Difference]:
 
 
 def _tables(old: Stored, new: Stored, excuse: _Excuse) -> Iterator[Difference]:
-    same_release = old.record["versions"].get("merrules") == new.record["versions"]["merrules"]
+    release = releases.earlier(old)
+    for name in new.record["tables"]:
+        if name not in old and (not release or release.wrote(old, name)):
+            yield name, tr("The replay gives this table, and the folder has lost it.")
     for name in old.record["tables"]:
-        file = old.folder / f"{name}.{old.record['options']['format']}"
-        is_same = file.is_file() and record.sha256(file) == new.record["files"].get(file.name)
-        if is_same or name in excuse.totals:
-            continue
-        if name == "trace" and not same_release:
-            # A later release may give a hook to what the procedure once did by itself.
-            then, now = old.table(name), new.table(name)
-            for row in then.join(now, then.columns, "anti", nulls_equal=True).head(1).to_dicts():
-                yield name, _disagreement(row["hook"], spell_row(row), None)
-        elif name != "notices":
-            yield from ((name, why) for why in _compare(old, new, name, excuse))
-        elif same_release:
-            # Those about the user's own files and their spelling are not given for the copies.
-            codes = set(new.table(name)["code"]) - set(old.table(name)["code"])
-            yield from ((name, _disagreement("code", None, code)) for code in sorted(codes))
+        file = f"{name}.{old.record['options']['format']}"
+        if name not in new:
+            yield name, tr("The replay gives no such table.")
+        elif not _is_same(old, new, file, file):
+            flaws = list(_columns(old, new, name))
+            rows = () if flaws or name in excuse.totals else _rows(old, new, name, excuse)
+            yield from ((name, why) for why in (*flaws, *rows))
 
 
-def _compare(old: Stored, new: Stored, name: str, excuse: _Excuse) -> Iterator[Text]:
+def _is_same(old: Stored, new: Stored, file: str, replayed: str | None) -> bool:
+    path = old.folder / file
+    return path.is_file() and record.sha256(path) == new.record["files"].get(replayed)
+
+
+def _columns(old: Stored, new: Stored, name: str) -> Iterator[Text]:
+    release = releases.earlier(old)
+    then, now = (next(side.blocks(name)).columns for side in (old, new))
+    for column in now:
+        if column not in then and (not release or release.wrote(old, name, column)):
+            yield contents.no_column(column)
+    for column in then:
+        if column not in now:
+            yield tr("The replay gives no column {column}.", column=column)
+
+
+def _rows(old: Stored, new: Stored, name: str, excuse: _Excuse) -> Iterator[Text]:
+    release = releases.earlier(old)
+    if name.rpartition("/")[2] == "notices":
+        yield from () if release else _notices(old.table(name), new.table(name))
+    elif release and name == "trace":
+        yield from _earlier_trace(old, new)
+    elif release and name in (*_OF_FIGURES, "differences"):
+        then, now = old.table(name), new.table(name)
+        now = now.filter(_written_by(release, old, then))
+        key = ["change", "first_date"] if name == "differences" else old.schema(name).key
+        yield from _compare(
+            old,
+            name,
+            [iter([rows.sort(key or "figure", maintain_order=True)]) for rows in (then, now)],
+            excuse,
+        )
+    else:
+        yield from _compare(old, name, [old.blocks(name), new.blocks(name)], excuse)
+
+
+def _written_by(release: releases.Release, old: Stored, rows: pl.DataFrame) -> pl.Expr:
+    """The rows of a replay that an earlier release had too: a later one has further figures."""
+    if "figure" in rows.columns:
+        figures = release.figures(old)
+        return pl.col("figure").is_in([*figures, *rows["figure"]]) if figures else pl.lit(True)
+    bundles = [bundle for side in old.sides for bundle in side.selection.catalogue]
+    named = [name for bundle in bundles for name in (*bundle.hooks, *bundle.values)]
+    target = pl.col("change").str.split("/").list.first()
+    return target.is_in(named) | pl.col("change").is_in(rows["change"].to_list())
+
+
+def _earlier_trace(old: Stored, new: Stored) -> Iterator[Text]:
+    """A later release may give a hook to what the procedure once did by itself."""
+    then, now = old.table("trace"), new.table("trace")
+    for row in then.join(now, then.columns, "anti", nulls_equal=True).head(1).to_dicts():
+        yield _disagreement(row["hook"], spell_row(row), None)
+    if len(then) != sum(len(used["rules"]) for used in old.record["rulesets"]):
+        yield tr("It has more or fewer rows than the replay gives.")
+
+
+def _notices(then: pl.DataFrame, now: pl.DataFrame) -> Iterator[Text]:
+    """Those about the user's own files are not given for the copies, or not in the same words."""
+    codes, said = set(then["code"]), set(then.rows())
+    lacking: dict[str, str] = {}
+    for row, cells in zip(now.rows(), now.to_dicts(), strict=True):
+        code, message = cells["code"], cells["message"]
+        may_differ = code in UNREAD or _A_PATH.search(f"{cells['subject']} {message}")
+        if code not in codes or not (may_differ or row in said):
+            lacking.setdefault(code, message)
+    yield from (_disagreement(code, None, message) for code, message in lacking.items())
+
+
+def _compare(
+    old: Stored, name: str, tables: Sequence[Iterator[pl.DataFrame]], excuse: _Excuse
+) -> Iterator[Text]:
     key, shown, first_row = list(old.schema(name).key), 0, 2
-    sides = (_even(excuse.rest_of(side.blocks(name))) for side in (old, new))
+    sides = (_even(excuse.rest_of(blocks)) for blocks in tables)
     for a, b in zip_longest(*sides, fillvalue=pl.DataFrame()):
         if len(a) != len(b):
             yield tr("It has more or fewer rows than the replay gives.")
             return
         for column in a.columns:
-            given = b[column] if column in b.columns else pl.Series([None] * len(b))
-            is_money = "usd" in column or name in ("summary", "figures", "sweep_figures")
+            is_money = "usd" in column or name in _OF_FIGURES
             rough = _LAST_CENTS if is_money else _LAST_DIGITS
-            unequal = _unequal(a[column], given, rough if excuse.last_digits else _TOLERANCE)
+            unequal = _unequal(a[column], b[column], rough if excuse.last_digits else _TOLERANCE)
             for at in unequal.arg_true().head(_ROWS_SHOWN - shown):
                 shown += 1
                 row = spell_row({k: a[k][at] for k in key if k in a.columns})
                 what = f"{row or f'#{first_row + at}'}: {column}"
-                yield _disagreement(what, a[column][at], given[at])
+                yield _disagreement(what, a[column][at], b[column][at])
         first_row += len(a)
 
 

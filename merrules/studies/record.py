@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+import os
 import platform
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 from functools import cache
 from importlib import metadata
@@ -15,19 +17,25 @@ import merrules
 from merrules.kernel import code
 from merrules.kernel.bundle import Bundle
 from merrules.kernel.context import Use
+from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.hooks import Rule
 from merrules.kernel.parameters import spell
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.selection import Selection
-from merrules.studies import recipe, wording
+from merrules.studies import outline, recipe, wording
 from merrules.tables.folder import ELSEWHERE
 from merrules.tables.sources import Source
 
 FORMAT = 1
 FILE = "run.json"
 REPORT = "report.html"
-_LIBRARIES = ("numpy", "scipy", "highspy", "polars", "pluggy", "holidays")
-_DISPOSABLE = {FILE, REPORT, ".DS_Store", "Thumbs.db", "desktop.ini"}
+# What reads the inputs and the bundles, computes, and writes the results.
+_LIBRARIES = (
+    "numpy", "scipy", "highspy", "clarabel", "polars", "pluggy", "holidays", "fastexcel", "pyyaml",
+    "lark", "jsonschema", "xlsxwriter",
+)  # fmt: skip
+_EXTRAS = ("pypower",)
+DISPOSABLE = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 Record = dict[str, Any]
 
@@ -40,10 +48,18 @@ def sha256(path: Path) -> str:
 def describe(ruleset: Ruleset, use: Use) -> Record:
     """The bundles of a ruleset, and those of its parameters and rules that a run used."""
     settings = [s for name, s in ruleset.parameters.items() if name in use.parameters]
+    ran = {
+        rule.bundle
+        for hook in use.hooks
+        for rule in ruleset.hooks.get(hook, ())
+        if not rule.formulas
+    }
     return {
         "first_date": str(min(use.days)),
         "last_date": str(max(use.days)),
-        "bundles": [describe_bundle(bundle) for bundle in ruleset.bundles],
+        "bundles": [
+            describe_bundle(b) | (_brought(b) if b.id in ran else {}) for b in ruleset.bundles
+        ],
         "parameters": {
             s.parameter.name: {
                 "value": s.value if isinstance(s.value, int | float) else spell(s.value),
@@ -71,6 +87,10 @@ def describe(ruleset: Ruleset, use: Use) -> Record:
         ],
         "fingerprint": _fingerprint(ruleset),
     }
+
+
+def _brought(bundle: Bundle) -> Record:
+    return {"procedures": outline.of_bundle(bundle)} if bundle.procedures else {}
 
 
 def _read_by(rule: Rule, use: Use) -> set[str]:
@@ -108,6 +128,7 @@ def merge(descriptions: Iterable[Record]) -> list[Record]:
             read = {*rule["parameters"], *rules.get(key, rule)["parameters"]}
             rules[key] = rule | {"parameters": sorted(read)}
         merged[new["fingerprint"]] = old | {
+            "bundles": list(({b["id"]: b for b in old["bundles"]} | _outlined(new)).values()),
             "first_date": min(old["first_date"], new["first_date"]),
             "last_date": max(old["last_date"], new["last_date"]),
             "parameters": dict(sorted((old["parameters"] | new["parameters"]).items())),
@@ -115,6 +136,10 @@ def merge(descriptions: Iterable[Record]) -> list[Record]:
             "rules": list(rules.values()),
         }
     return list(merged.values())
+
+
+def _outlined(used: Record) -> dict[str, Record]:
+    return {bundle["id"]: bundle for bundle in used["bundles"] if "procedures" in bundle}
 
 
 def trace(rulesets: Iterable[Record]) -> Iterator[tuple[Any, ...]]:
@@ -166,23 +191,41 @@ def objection(folder: Path) -> str:
         recorded = hashes(folder)
     except (OSError, ValueError, KeyError, TypeError):
         return f"is not empty, and is not an earlier result of merrules. {ELSEWHERE}"
-    sealed = (folder / FILE).stat().st_mtime_ns
     for name in files_in(folder):
         file = folder / name
-        if file.name in _DISPOSABLE:
+        if name == FILE or file.name in DISPOSABLE:
             continue
         if file.name.startswith("~$"):
             return f"has a workbook open in Excel. Close it, or else delete {name}."
-        if name not in recorded:
+        if name not in recorded or file.is_symlink() or not file.is_file():
             return f"holds {name}, which merrules did not write and would be lost. {ELSEWHERE}"
-        # A year of results takes long to hash, and what is older than the record is as it says.
-        if file.stat().st_mtime_ns >= sealed and sha256(file) != recorded[name]:
+        if sha256(file) != recorded[name]:
             return f"holds {name}, which has been edited and would be lost. {ELSEWHERE}"
     return ""
 
 
+def refuse_own_input(out: Path, inputs: Iterable[Path]) -> None:
+    """Replacing `out` must not take away what the run reads, or a link by which it gets there."""
+    for given in inputs:
+        spelt, real = Path(os.path.normpath(Path.cwd() / given)), Path(os.path.realpath(given))
+        places = (spelt, *spelt.parents, real, *real.parents)
+        if any(_is_same(place, out) for place in places):
+            message = f"is an input of this run ({given}), which would be lost. {ELSEWHERE}"
+            raise InputError(Fault(message, str(out)))
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other) and other.is_dir()
+    except OSError:
+        return False
+
+
 def files_in(folder: Path) -> list[str]:
-    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+    """All but its folders. A link is listed, and not followed."""
+    found = (Path(top, name) for top, inner, files in os.walk(folder) for name in inner + files)
+    kept = (path for path in found if path.is_symlink() or not path.is_dir())
+    return sorted(path.relative_to(folder).as_posix() for path in kept)
 
 
 @cache
@@ -192,4 +235,8 @@ def libraries() -> dict[str, str]:
 
 
 def _versions() -> dict[str, str]:
-    return {"merrules": merrules.__version__, "python": platform.python_version(), **libraries()}
+    found = {"merrules": merrules.__version__, "python": platform.python_version(), **libraries()}
+    for name in _EXTRAS:
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found

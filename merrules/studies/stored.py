@@ -10,13 +10,13 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 import polars as pl
 from attrs import evolve, field, frozen
 
-from merrules.kernel import schema
+from merrules.kernel import code, schema
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.parameters import Parameter
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Text
-from merrules.studies import axes, recipe, record, wording
+from merrules.studies import axes, outline, recipe, record, wording
 from merrules.studies.amended import find_procedure
 from merrules.studies.cases import open_case
 from merrules.studies.procedure import Procedure
@@ -61,7 +61,13 @@ class Stored:
 
     @cached_property
     def procedure(self) -> Procedure:
-        return find_procedure(self.record["procedure"], *(side.selection for side in self.sides))
+        """Where a bundle brings it and that Python may not run, its outline."""
+        name, side = self.record["procedure"], self.sides[-1]
+        try:
+            return find_procedure(name, *(each.selection for each in self.sides))
+        except code.NotAllowed:
+            owner = next(b for b in side.selection.catalogue if name in b.procedures)
+            return outline.stand_in(side.folder, side.record, owner)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -198,7 +204,7 @@ def _read_record(file: Path) -> record.Record:
     for fault in Draft202012Validator(schema.load(record.FILE)).iter_errors(found):
         message = f"is damaged at {fault.json_path}: {fault.message[-200:]}. Restore it."
         raise InputError(Fault(message, str(file)))
-    for name in (*found["files"], *found.get("inputs", {}).values()):
+    for name in (*found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())):
         if any(p.anchor or ".." in p.parts for p in (PurePosixPath(name), PureWindowsPath(name))):
             raise InputError(Fault(f"names {name}, outside its folder. Restore it.", str(file)))
     return found

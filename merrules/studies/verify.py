@@ -1,107 +1,143 @@
 """Checks a result folder: its hashes, its balances and limits, and a replay."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import polars as pl
 from attrs import evolve, frozen
 
-import merrules
-from merrules.kernel.catalogue import built_in
+from merrules.kernel import code
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text, tr
-from merrules.studies import corrections, record
+from merrules.studies import contents, corrections, outline, record, releases
 from merrules.studies.audits import audit
 from merrules.studies.comparison import differences, spell_row, unexplained
-from merrules.studies.execution import DEFAULT, Execution
+from merrules.studies.consent import Consent
+from merrules.studies.execution import Execution
 from merrules.studies.replay import run_again
 from merrules.studies.stored import Stored
 
 _ROWS_SHOWN = 3
 
+Reports = Callable[[Path], Iterable[str]]
+
 
 @frozen
 class Finding:
-    """`check` is hashes, rules, balance, limit or replay. `subject` is a file or a folder."""
+    """`check` is hashes, rules, balance, limit, report or replay. `subject` is a file or a folder.
+
+    A check that was not `made` counts as passed.
+    """
 
     check: str
     subject: str
     passed: bool
     message: Text
+    made: bool = True
 
 
-def verify(folder: Path, execution: Execution = DEFAULT) -> list[Finding]:
+def verify(folder: Path, execution: Execution, consent: Consent, reports: Reports) -> list[Finding]:
+    """`reports` gives each report that a folder could have been written with."""
     stored = Stored.open(folder)
-    findings = list(_hashes(stored))
+    findings = [Finding("hashes", name, False, why) for name, why in contents.altered(stored)]
+    if contents.links(folder):
+        message = tr("Not replayed: that would read files outside the folder.")
+        return [*findings, Finding("replay", ".", False, message)]
+    is_edited = any(finding.subject.endswith(".py") for finding in findings)
     studies = [stored]
     if stored.kind == "demo":
         records = [Path(name) for name in stored.record["files"] if Path(name).name == record.FILE]
         studies = [Stored.open(folder / name.parent) for name in records if len(name.parts) == 2]
-    for study in studies:
-        inside = study.folder.relative_to(folder)
-        findings += [
-            evolve(finding, subject=(inside / finding.subject).as_posix())
-            for finding in _study(study, {f.subject for f in findings if not f.passed}, execution)
-        ]
-    return findings
+    consent = Consent() if is_edited else consent
+    with consent.enforced():
+        for study in studies:
+            found = _Study(study, execution, consent, reports, is_edited).findings()
+            findings += _within(study, folder, found)
+    if all(finding.check != "hashes" for finding in findings):
+        intact = len(stored.record["files"])
+        message = tr("All {intact} files are as they were written.", intact=intact)
+        findings.insert(0, Finding("hashes", ".", True, message))
+    return list(dict.fromkeys(findings))
 
 
-def _study(stored: Stored, changed: set[str], execution: Execution) -> Iterator[Finding]:
-    is_edited = any(name.endswith(".py") for name in changed)
-    try:
-        for each in dict.fromkeys((*stored.sides, stored)):
-            subject = each.folder.relative_to(stored.folder).as_posix()
-            yield from _installed(each, subject)
-            for check, claim, rows in () if is_edited else audit(each):
-                yield _audited(check, subject, claim, rows)
-        if is_edited:
+def _within(stored: Stored, folder: Path, findings: Iterable[Finding]) -> Iterator[Finding]:
+    inside = stored.folder.relative_to(folder)
+    return (evolve(each, subject=(inside / each.subject).as_posix()) for each in findings)
+
+
+@frozen
+class _Study:
+    stored: Stored
+    execution: Execution
+    consent: Consent
+    reports: Reports
+    is_edited: bool
+
+    def findings(self) -> Iterator[Finding]:
+        try:
+            yield from self._each(_of_folder)
+            replayed = list(self._replay())
+            yield from replayed
+            if not all(finding.made for finding in replayed):
+                yield from self._each(_lost)
+            if all(finding.passed for finding in replayed):
+                yield from self._each(self._report)
+        except (InputError, OSError, LookupError, pl.exceptions.PolarsError) as error:
+            message = tr("It cannot be replayed: {error}", error=error)
+            yield Finding("replay", ".", False, message)
+
+    def _each(self, check: Callable[[Stored], Iterable[Finding]]) -> Iterator[Finding]:
+        for each in dict.fromkeys((*self.stored.sides, self.stored)):
+            yield from _within(each, self.stored.folder, check(each))
+
+    def _replay(self) -> Iterator[Finding]:
+        if self.is_edited:
             message = tr("Not replayed: that would run Python that has been edited.")
             yield Finding("replay", ".", False, message)
+            return
+        # Nothing would stop a worker, so Python that may not run keeps the replay in this process.
+        bundles = (bundle for side in self.stored.sides for bundle in side.selection.catalogue)
+        alone = evolve(self.execution, workers=1, scheduler=None)
+        execution = self.execution if self.consent.covers(bundles) else alone
+        try:
+            yield from _replay(self.stored, execution)
+        except code.NotAllowed as refusal:
+            message = tr(
+                "The replay was not made: it would run {python}, which is not the Python of a "
+                "bundle that you have installed or named.",
+                python=refusal.source.module or refusal.source.path,
+            )
+            yield Finding("replay", ".", True, message, made=False)
+
+    def _report(self, stored: Stored) -> Iterator[Finding]:
+        file = stored.folder / record.REPORT
+        if not file.is_file():
+            return
+        if releases.earlier(stored) or stored.procedure.remark == outline.INCOMPLETE:
+            message = tr(
+                "Only its hash was checked: making it again needs the release or the Python that "
+                "wrote it."
+            )
+            yield Finding("report", record.REPORT, True, message, made=False)
+        elif file.read_bytes() in (html.encode() for html in self.reports(stored.folder)):
+            yield Finding("report", record.REPORT, True, tr("It is the report of these results."))
         else:
-            yield from _replay(stored, execution)
-    except (InputError, OSError, pl.exceptions.PolarsError) as error:
-        message = tr("It cannot be replayed: {error}", error=error)
-        yield Finding("replay", ".", False, message)
+            message = tr("It is not the report that these results give.")
+            yield Finding("report", record.REPORT, False, message)
 
 
-def _hashes(stored: Stored) -> Iterator[Finding]:
-    files, intact = stored.record["files"], 0
-    for name, digest in files.items():
-        if not (stored.folder / name).is_file():
-            yield Finding("hashes", name, False, tr("It is missing."))
-        elif record.sha256(stored.folder / name) != digest:
-            message = tr("It has been changed since the run.")
-            yield Finding("hashes", name, False, message)
-        else:
-            intact += 1
-    if intact == len(files):
-        message = tr("All {intact} files are as they were written.", intact=intact)
-        yield Finding("hashes", ".", True, message)
+def _of_folder(stored: Stored) -> Iterator[Finding]:
+    """The checks that compute nothing again."""
+    if stored.kind != "trial":
+        yield from (Finding("rules", ".", *remark) for remark in contents.other_rules(stored))
+    yield from (Finding("hashes", name, False, why) for name, why in contents.unaccounted(stored))
+    for check, claim, rows in audit(stored):
+        yield _audited(check, ".", claim, rows)
 
 
-def _installed(stored: Stored, subject: str) -> Iterator[Finding]:
-    """A version of a built-in bundle, or of merrules, must mean one thing everywhere."""
-    same_release = stored.record["versions"].get("merrules") == merrules.__version__
-    used = {b["id"]: b for each in stored.record.get("rulesets", ()) for b in each["bundles"]}
-    for name, then in used.items():
-        if then["built_in"] and (bundle := built_in().bundles.get(name)):
-            now = record.describe_bundle(bundle)
-            copy = stored.record["files"].get(then["file"])
-            if (copy, then["sha256"], then["plugins"]) != (
-                now["sha256"],
-                now["sha256"],
-                now["plugins"],
-            ):
-                release = stored.record["versions"].get("merrules")
-                message = tr(
-                    "The run used a {name} that is not the one installed (merrules {release} then, "
-                    "{version} now).",
-                    name=name,
-                    release=release,
-                    version=merrules.__version__,
-                )
-                yield Finding("rules", subject, not same_release, message)
+def _lost(stored: Stored) -> Iterator[Finding]:
+    return (Finding("hashes", name, False, why) for name, why in contents.lost(stored))
 
 
 def _audited(check: str, subject: str, claim: Text, rows: pl.DataFrame) -> Finding:
@@ -117,7 +153,7 @@ def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
     with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
         again = run_again(stored, {}, Path(scratch, "replay"), execution)
         faults, applied = differences(stored, again), []
-        known = corrections.since(stored) if faults else []
+        known = corrections.since(stored) if faults and releases.earlier(stored) else []
         for correction in known:
             if faults and correction.undo and (tables := correction.undo(stored)):
                 again = run_again(stored, tables, Path(scratch, "undone"), execution)

@@ -1,5 +1,6 @@
 """Writes a folder or a file whole or not at all, and never over anything but an earlier result."""
 
+import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterator
@@ -7,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.tables.claim import claiming, unwritten
 
 ELSEWHERE = "Name a new or empty folder."
 
@@ -19,37 +21,35 @@ def replacing(
 
     `objection` is asked about a `target` that holds anything, and says why it must stay, or "".
     """
-    shown, target = str(target), target.resolve()
-
-    def check() -> None:
-        if target.is_file():
-            raise InputError(Fault(f"is a file. {ELSEWHERE}", shown))
-        if target.is_dir() and any(target.iterdir()) and (reason := objection(target)):
-            raise InputError(Fault(reason, shown))
-
-    check()
-    if Path.cwd().is_relative_to(target):
-        raise InputError(Fault("is the folder you are in. Name a new folder inside it.", shown))
-    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.draft")
-    try:
-        draft.mkdir(parents=True)
-        yield draft
-        check()
-        _swap(draft, target)
-    except OSError as error:
-        message = (
-            f"could not be written ({error.strerror or error}), and is as it was. Close any of "
-            "its files that are open, and check the space and the permissions."
+    if Path.cwd().is_relative_to(os.path.realpath(target)):
+        raise InputError(
+            Fault("is the folder you are in. Name a new folder inside it.", str(target))
         )
-        raise InputError(Fault(message, shown)) from error
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    with claiming(target) as real:
+        draft = real.with_name(f".{real.name}.{secrets.token_hex(4)}.draft")
+        try:
+            _check(real, objection, str(target))
+            draft.mkdir()
+            yield draft
+            _check(real, objection, str(target))
+            _swap(draft, real)
+        except OSError as error:
+            raise unwritten(error, target) from error
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+def _check(target: Path, objection: Callable[[Path], str], shown: str) -> None:
+    if target.exists() and not target.is_dir():
+        raise InputError(Fault(f"is a file. {ELSEWHERE}", shown))
+    if target.is_dir() and any(target.iterdir()) and (reason := objection(target)):
+        raise InputError(Fault(reason, shown))
 
 
 @contextmanager
 def creating(target: Path) -> Iterator[Path]:
     """Give a path to write, which becomes the new file `target` if all goes well."""
-    if target.exists():
+    if os.path.lexists(target):
         raise InputError(Fault("already exists. Name a new file.", str(target)))
     draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.draft")
     try:

@@ -1,13 +1,19 @@
 """The verbs that read a result folder."""
 
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
 
 from merrules.report.words import Say
-from merrules.studies.choose import as_date
+from merrules.studies.choose import Paths, as_date, own_folders
+from merrules.studies.consent import Consent
 from merrules.verbs.studies import execution_for
+
+if TYPE_CHECKING:
+    from merrules.studies.verify import Finding
 
 
 def explain(
@@ -17,11 +23,18 @@ def explain(
     date: date | str | None = None,
     period: int | None = None,
     lang: str = "en",
+    bundles: Paths = (),
+    run_python: bool = False,
 ) -> str:
-    """Why a request, contract, area, branch or agent got its stored result."""
+    """Why a request, contract, area, branch or agent got its stored result.
+
+    The folder's own Python is run only with `run_python`, or if it is that of one of `bundles`.
+    """
     from merrules.report.explanations import explain
 
-    return explain(Path(folder), str(subject), Say(lang), as_date(date) if date else None, period)
+    day = as_date(date) if date else None
+    with _consent(bundles, run_python).enforced():
+        return explain(Path(folder), str(subject), Say(lang), day, period)
 
 
 def verify(
@@ -30,10 +43,42 @@ def verify(
     lang: str = "en",
     workers: int | None = None,
     scheduler: str | None = None,
+    bundles: Paths = (),
+    run_python: bool = False,
 ) -> pl.DataFrame:
-    """Check a result folder and replay it, which runs any Python it holds. A row for each check."""
+    """Check a result folder and replay it. A row for each check.
+
+    The folder's own Python is run only with `run_python`, or if it is that of one of `bundles`.
+    A replay that needs it otherwise is not made: its row says so, and counts as passed.
+    """
+    found = findings(Path(folder), lang, workers, scheduler, bundles, run_python)
+    rows = [(f.check, f.subject, f.passed, f.message.say(lang)) for f in found]
+    return pl.DataFrame(rows, ["check", "subject", "passed", "message"], orient="row")
+
+
+def findings(
+    folder: Path,
+    lang: str,
+    workers: int | None,
+    scheduler: str | None,
+    bundles: Paths,
+    run_python: bool,
+) -> list["Finding"]:
     from merrules.studies.verify import verify
 
-    findings = verify(Path(folder), execution_for(workers, scheduler, lang))
-    rows = [(f.check, f.subject, f.passed, f.message.say(lang)) for f in findings]
-    return pl.DataFrame(rows, ["check", "subject", "passed", "message"], orient="row")
+    execution = execution_for(workers, scheduler, lang)
+    return verify(folder, execution, _consent(bundles, run_python), _reports)
+
+
+def _consent(bundles: Paths, run_python: bool) -> Consent:
+    return Consent(tuple(own_folders(bundles)), run_python)
+
+
+def _reports(folder: Path) -> Iterator[str]:
+    """In either language, as a study writes it and as the demo does."""
+    from merrules.procedures import INVENTED
+    from merrules.report.html import report
+
+    for lang in ("en", "es"):
+        for remark in ("", INVENTED.say(lang)):
+            yield report(folder, Say(lang), remark)

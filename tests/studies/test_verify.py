@@ -38,12 +38,12 @@ def edit(folder, name, old, new, forge=False):
 
 
 def failures(folder):
-    found = merrules.verify(folder, workers=1).filter(passed=False)
+    found = merrules.verify(folder, workers=1, run_python=True).filter(passed=False)
     return {(check, subject): message for check, subject, _, message in found.reverse().rows()}
 
 
 def test_a_folder_replays_by_itself_wherever_it_is(out):
-    findings = merrules.verify(out.rename("moved"), workers=1)
+    findings = merrules.verify(out.rename("moved"), workers=1, run_python=True)
     assert findings.select("check", "passed").rows() == [("hashes", True), ("replay", True)]
 
 

@@ -18,6 +18,7 @@ from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.explanations.inquiry import Subject as Subject
 from merrules.report.explanations.methods import methods
 from merrules.report.words import Say, amount
+from merrules.studies.outline import INCOMPLETE
 from merrules.studies.stored import Stored
 
 _WIDTH = 100
@@ -66,6 +67,8 @@ def _of_run(inquiry: Inquiry) -> Iterator[str]:
     yield from _listed(say("How the rules work it out"), methods(inquiry))
     yield from _listed(say("Parameters"), inquiry.parameters())
     yield from _listed(say("Notices"), inquiry.notices())
+    if stored.procedure.remark == INCOMPLETE:
+        yield from (say(INCOMPLETE), "")
 
 
 def _wrapped(text: str, mark: str) -> Iterator[str]:

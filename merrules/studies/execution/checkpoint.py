@@ -1,9 +1,7 @@
 """Finished tasks on disk, so that an interrupted study loses none."""
 
-import glob
 import io
 import json
-import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterator
@@ -16,6 +14,7 @@ from attrs import frozen
 from merrules.kernel.text import Notice, Text
 from merrules.studies.compute import Part
 from merrules.studies.execution import Parts
+from merrules.tables.claim import claiming
 
 _INDEX = "index.json"
 
@@ -72,12 +71,12 @@ def keeping(out: Path | None) -> Iterator[Checkpoint]:
         with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
             yield Checkpoint(Path(scratch))
         return
-    out = out.resolve()
-    folder = out.parent / f".{out.name}.resume"
-    if folder.is_dir():
-        # A study that was killed outright had no time to remove its half-written results.
-        for draft in out.parent.glob(f".{glob.escape(out.name)}.{'[0-9a-f]' * 8}.draft"):
-            shutil.rmtree(draft, ignore_errors=True)
+    with claiming(out) as real, _kept_in(real.parent / f".{real.name}.resume") as checkpoint:
+        yield checkpoint
+
+
+@contextmanager
+def _kept_in(folder: Path) -> Iterator[Checkpoint]:
     try:
         yield Checkpoint(folder)
     except BaseException as error:
