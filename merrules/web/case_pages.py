@@ -1,0 +1,136 @@
+"""The pages that lead to a study: the first one, and a case with its rules."""
+
+from datetime import date, datetime
+from typing import Any
+
+from attrs import astuple, frozen
+from flask import Blueprint, abort, g, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from merrules.kernel.bundle import load
+from merrules.kernel.errors import Fault, InputError
+from merrules.studies import registry
+from merrules.studies.choose import as_date, choose
+from merrules.studies.run import check_days
+from merrules.web import uploads
+from merrules.web.proposal import Proposal, first, rows
+from merrules.web.rulebook import Rulebook
+from merrules.web.study_pages import studies
+from merrules.web.survey import Survey, survey
+from merrules.web.timeline import timeline
+from merrules.web.workspace import Case, Form, Order
+
+pages = Blueprint("cases", __name__)
+
+
+@frozen
+class _Bench:
+    """A case under one procedure and date. `on` is blank for the case's own dates."""
+
+    number: int
+    case: Case
+    survey: Survey
+    on: str
+    rulebook: Rulebook
+    date_faults: tuple[Fault, ...]
+
+    @classmethod
+    def open(cls, number: int, form: Form) -> "_Bench":
+        case = g.workspace.case(number)
+        procedure = registry.built_in(first(form, "procedure") or case.procedure)
+        seen = survey(procedure.name, tuple(map(g.workspace.path, case.tables)))
+        on = as_date(first(form, "on")) if first(form, "on") else None
+        selection, faults = choose(on), tuple[Fault, ...]()
+        try:
+            if seen.days:
+                list(check_days(procedure, list(seen.days), selection))
+        except InputError as error:
+            faults = error.faults
+        day = on or next(iter(seen.days), date.today())
+        uploaded = {name: load(g.workspace.path(name)) for name in case.bundles}
+        rulebook = Rulebook.of(procedure, selection.catalogue, day, uploaded)
+        return cls(number, case, seen, str(on or ""), rulebook, faults)
+
+    def proposal(self, form: Form) -> Proposal:
+        return Proposal.read(form, self.rulebook, g.workspace.root, g.say)
+
+    def page(self, form: Form) -> str:
+        return render_template(
+            "case.html.jinja",
+            bench=self,
+            timeline=timeline(self.rulebook.catalogue, self.rulebook.day),
+            form=form,
+            first=first,
+            rows=rows,
+            proposal=self.proposal(form),
+        )
+
+
+@pages.get("/")
+def home() -> str:
+    return render_template("home.html.jinja", studies=studies())
+
+
+@pages.post("/examples")
+def example() -> ResponseReturnValue:
+    return _go_to(uploads.example(g.workspace, request.form["procedure"], g.say))
+
+
+@pages.post("/cases")
+@pages.post("/cases/<int:number>/files")
+def upload(number: int | None = None) -> ResponseReturnValue:
+    earlier = None if number is None else g.workspace.case(number)
+    files, without = request.files.getlist("files"), request.form.get("without", "")
+    return _go_to(uploads.receive(g.workspace, files, g.say, earlier, without))
+
+
+@pages.get("/cases/<int:number>/files/<int:place>")
+def file(number: int, place: int) -> ResponseReturnValue:
+    if place >= len(files := g.workspace.case(number).files):
+        abort(404)
+    return send_file(g.workspace.path(files[place]), as_attachment=True)
+
+
+@pages.get("/cases/<int:number>")
+def case(number: int) -> str:
+    study = request.args.get("study", type=int)
+    form = g.workspace.order(study).form if study else request.args.to_dict(flat=False)
+    return _Bench.open(number, form).page(form)
+
+
+@pages.post("/cases/<int:number>/check")
+def check(number: int) -> dict[str, Any]:
+    form = request.form.to_dict(flat=False)
+    proposal = _Bench.open(number, form).proposal(form)
+    changes = [g.say(change) for change in proposal.changes]
+    return {"faults": proposal.faults, "changes": changes, "verb": proposal.verb}
+
+
+@pages.post("/cases/<int:number>")
+def start(number: int) -> ResponseReturnValue:
+    form = request.form.to_dict(flat=False)
+    bench = _Bench.open(number, form)
+    if (proposal := bench.proposal(form)).faults:
+        return bench.page(form), 400
+    study, procedure = g.workspace.claim("orders"), bench.rulebook.procedure
+    file = g.workspace.proposal(study)
+    if text := proposal.bundle():
+        file.write_text(text, "utf-8")
+    order = Order(
+        proposal.verb,
+        procedure.name,
+        bench.case.tables,
+        proposal.options(bench.on, g.workspace.name(file)),
+        g.say.lang,
+        list(astuple(proposal.name if proposal.name.en else procedure.title)),
+        number,
+        form,
+        f"{datetime.now():%Y-%m-%d %H:%M}",
+    )
+    g.workspace.keep_order(study, order)
+    g.runner.submit(study)
+    return redirect(url_for("studies.study", number=study), 303)
+
+
+def _go_to(number: int) -> ResponseReturnValue:
+    return redirect(url_for(".case", number=number), 303)

@@ -1,0 +1,269 @@
+"""From the form to a study: a bundle for the changed rules, and the options of a verb."""
+
+import copy
+import hashlib
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+from attrs import Factory, define, evolve
+
+from merrules.kernel.bundle import FORMAT, Bundle
+from merrules.kernel.errors import InputError
+from merrules.kernel.hooks import Hook
+from merrules.kernel.parameters import Parameter, Value
+from merrules.kernel.ruleset import Ruleset
+from merrules.kernel.text import LANGUAGES, Text, tr
+from merrules.locale.errors import translated
+from merrules.report.words import Say, value_of
+from merrules.studies.axes import values_of
+from merrules.studies.choose import as_date, choose
+from merrules.web.rulebook import Amendment, Field, Rulebook
+from merrules.web.workspace import Form
+
+_ACTIONS = {"drop", "add", "replace", "order"}
+_SECTIONS = ("parameters", "hooks", "tables", "results")
+_OPERATIONS = ("*=", "+=", "=")
+
+
+@define
+class Proposal:
+    """`faults` are by the id of the place on the page where each belongs."""
+
+    rulebook: Rulebook
+    root: Path
+    say: Say
+    sections: dict[str, dict[str, Any]] = Factory(lambda: {name: {} for name in _SECTIONS})
+    amends: list[str] = Factory(list)
+    references: list[str] = Factory(list)
+    vary: dict[str, str] = Factory(dict)
+    edits: list[str] = Factory(list)
+    versus: str = ""
+    title: str = ""
+    changes: list[Text] = Factory(list)
+    faults: dict[str, str] = Factory(dict)
+
+    @classmethod
+    def read(cls, form: Form, rulebook: Rulebook, root: Path, say: Say) -> "Proposal":
+        self = cls(rulebook, root, say, title=" ".join(first(form, "title").split()))
+        chosen = [a for a in rulebook.amendments if a.bundle.id in form.get("amendment", ())]
+        for amendment in chosen:
+            with self._at("amendments"):
+                self._adopt(amendment)
+        for field in (*rulebook.fields, *(field for each in chosen for field in each.fields)):
+            if text := first(form, f"value:{field.name}"):
+                with self._at(f"value:{field.name}"):
+                    self._set(field, text)
+        for hook, rules in rulebook.lists.items():
+            if f"order:{hook}" in form:
+                for rule in (r.name for r in rules if r.name not in form.get(f"keep:{hook}", ())):
+                    self._change_hook(hook, {"drop": rule})
+                    self.changes.append(tr("Without the rule {rule}", rule=rule))
+        for k, (hook, text) in enumerate(rows(form, "hook", "formula")):
+            if text:
+                with self._at(f"formula:{k}"):
+                    self._add_formula(rulebook.formula_hooks.get(hook), text, k)
+        for k, row in enumerate(rows(form, "column", "where", "operation", "amount")):
+            if row[-1]:
+                with self._at(f"amount:{k}"):
+                    self._edit(*row)
+        if versus := first(form, "versus"):
+            with self._at("versus"):
+                self._compare_with(versus)
+        if not self.faults:
+            with self._at("all"):
+                self._reorder(form)
+        return self
+
+    @property
+    def verb(self) -> str:
+        return "sweep" if self.vary else "trial" if self.changes else "run"
+
+    @property
+    def name(self) -> Text:
+        joined = ("; ".join(change.say(lang) for change in self.changes) for lang in LANGUAGES)
+        return Text(self.title) if self.title else Text(*joined)
+
+    def bundle(self) -> str:
+        """The YAML, or nothing if no rule is changed here."""
+        if not (body := {name: entries for name, entries in self.sections.items() if entries}):
+            return ""
+        title = self.title or {lang: self.name.say(lang) for lang in LANGUAGES}
+        digest = hashlib.sha256(repr((title, body)).encode()).hexdigest()[:6].upper()
+        head = {"format": FORMAT, "id": f"PROP-{digest}", "title": title, "status": "proposal"}
+        whole = {**head, "amends": list(dict.fromkeys(self.amends)), **body}
+        return yaml.safe_dump(whole, allow_unicode=True, sort_keys=False, width=100)
+
+    def options(self, on: str, file: str) -> dict[str, Any]:
+        """`file` is where the bundle is kept."""
+        asked = [*self.references, *([file] if self.bundle() else [])]
+        given: dict[str, Any] = {
+            "on": on,
+            "versus": self.versus,
+            "with_": asked,
+            "edit": self.edits,
+        }
+        given |= {"vary": self.vary, "report": self.verb == "run"}
+        return {name: value for name, value in given.items() if value}
+
+    @contextmanager
+    def _at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, ValueError) as error:
+            found = [f.message for f in error.faults] if isinstance(error, InputError) else [error]
+            self.faults[place] = "\n".join(translated(str(each), self.say.lang) for each in found)
+
+    def _adopt(self, amendment: Amendment) -> None:
+        bundle = amendment.bundle
+        self.changes.append(bundle.title)
+        if amendment.reference:
+            self.references.append(amendment.reference)
+            return
+        data = copy.deepcopy(bundle.document.data)
+        self.amends += bundle.amends
+        for hook, entry in data.get("hooks", {}).items():
+            self._change_hook(hook, entry)
+        for section in ("parameters", "tables", "results"):
+            for name, entry in data.get(section, {}).items():
+                if name in self.sections[section]:
+                    raise self._twice(name)
+                self.sections[section][name] = entry
+
+    def _twice(self, name: str) -> InputError:
+        return InputError(self.say("Two of your changes set {name}. Keep one.", name=name))
+
+    def _set(self, field: Field, text: str) -> None:
+        parameter, label = field.parameter, field.name
+        if field.is_number and _is_range(text):
+            for each in values_of(label, text):
+                parameter.single(each)
+            self.vary[label] = text
+            self.changes.append(Text(f"{label} = {text}"))
+            return
+        if (value := parameter.single(text)) == field.value:
+            return
+        is_new = parameter.name not in self.rulebook.ruleset.parameters
+        if not is_new and parameter.name in self.sections["parameters"] and field.key is None:
+            raise self._twice(parameter.name)
+        entry = self.sections["parameters"].setdefault(parameter.name, {})
+        keyed = field.key is not None
+        entry["value"] = (
+            entry.get("value", {}) | {field.key: _plain(value)} if keyed else _plain(value)
+        )
+        self.amends += [] if is_new else [field.setting.bundle]
+        about = parameter.description if parameter.description.en else label
+        self.changes.append(
+            Text("{about}{key}: {old} → {new}").filled(
+                about=about,
+                key=f" ({field.key})" if keyed else "",
+                old=value_of(field.value),
+                new=value_of(value),
+            )
+        )
+
+    def _change_hook(self, hook: str, entry: Any) -> None:
+        ruleset, hooks = self.rulebook.ruleset, self.sections["hooks"]
+        setters = [bundle.id for bundle in ruleset.bundles if hook in bundle.hooks]
+        self.amends += setters or [bundle.id for bundle in self._serving()]
+        if hook not in hooks:
+            hooks[hook] = entry
+        elif all(isinstance(e, dict) and e.keys() <= _ACTIONS for e in (hooks[hook], entry)):
+            for action, steps in entry.items():
+                held = hooks[hook].get(action, {} if action == "replace" else [])
+                if action == "replace":
+                    if held.keys() & steps.keys():
+                        raise self._twice(hook)
+                    hooks[hook][action] = held | steps
+                else:
+                    held = _listed(held)
+                    hooks[hook][action] = held + [s for s in _listed(steps) if s not in held]
+        else:
+            raise self._twice(hook)
+
+    def _serving(self) -> list[Bundle]:
+        own = {hook.name for hook in self.rulebook.procedure.hooks}
+        return [bundle for bundle in self.rulebook.ruleset.bundles if own & bundle.hooks.keys()]
+
+    def _add_formula(self, hook: Hook[..., Any] | None, text: str, place: int) -> None:
+        if hook is None:
+            raise InputError(self.say("Choose what it applies to."))
+        text = text.removeprefix("=").strip()
+        entry = {"formula": text}
+        trying = evolve(self, sections=copy.deepcopy(self.sections), amends=list(self.amends))
+        trying._change_hook(
+            hook.name, {"add": {"rule": f"formula_{place + 1}", **entry}} if hook.many else entry
+        )
+        trying._resolved()
+        self.sections, self.amends = trying.sections, trying.amends
+        self.changes.append(Text(f"{hook.name}: {text}"))
+
+    def _edit(self, column: str, where: str, operation: str, amount: str) -> None:
+        if not column or operation not in _OPERATIONS:
+            raise InputError(self.say("Choose what it applies to."))
+        target = f"{column}[{where}]" if where else column
+        number = Parameter(column, "number", "", Text(""))
+        for each in values_of(target, amount) if _is_range(amount) else [amount]:
+            number.single(each)
+        if _is_range(amount):
+            self.vary[target + operation.removesuffix("=")] = amount
+        else:
+            self.edits.append(target + operation + amount)
+        self.changes.append(Text(f"{target} {operation} {amount}"))
+
+    def _compare_with(self, day: str) -> None:
+        if self.vary:
+            raise InputError(self.say("A range cannot be compared with another date. Keep one."))
+        self.versus = str(as_date(day))
+        self.changes.append(tr("Under the rules of {day}", day=self.versus))
+
+    def _reorder(self, form: Form) -> None:
+        """Rules that were moved swap places with each other. One that was added keeps its own."""
+        resolved = self._resolved()
+        for hook in self.rulebook.lists:
+            names = [rule.name for rule in resolved.hooks.get(hook, ())]
+            wanted = [
+                name for name in dict.fromkeys(form.get(f"order:{hook}", ())) if name in names
+            ]
+            turns = iter(wanted)
+            if (order := [next(turns) if name in wanted else name for name in names]) != names:
+                self._change_hook(hook, {"order": order})
+                self.changes.append(tr("Rules in the order {order}", order=", ".join(order)))
+
+    def _resolved(self) -> Ruleset:
+        """The checks that the verbs make, on a copy of the bundle as it stands."""
+        catalogue = self.rulebook.catalogue
+        asked = [
+            name if name in catalogue.bundles else self.root / name for name in self.references
+        ]
+        with tempfile.TemporaryDirectory() as scratch:
+            if text := evolve(self, title="-").bundle():
+                asked.append(file := Path(scratch, "proposal.yaml"))
+                file.write_text(text, "utf-8")
+            return choose(self.versus or None, asked)(self.rulebook.day)
+
+
+def first(form: Form, name: str) -> str:
+    return next(iter(form.get(name, ())), "").strip()
+
+
+def rows(form: Form, *names: str) -> list[tuple[str, ...]]:
+    """The values of fields that repeat together."""
+    columns = ([text.strip() for text in form.get(name, ())] for name in names)
+    return list(zip(*columns, strict=False))
+
+
+def _is_range(text: str) -> bool:
+    """A comma does not make a list, since 0,8 may be meant as a decimal."""
+    return ":" in text or ";" in text
+
+
+def _plain(value: Value) -> object:
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _listed(steps: Any) -> list[Any]:
+    return steps if isinstance(steps, list) else [steps]

@@ -1,0 +1,163 @@
+"""What can be changed in a procedure's rules on one day, in words."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import cache
+from typing import Any
+
+from attrs import frozen
+
+from merrules.demonstration import PROPOSALS
+from merrules.kernel.bundle import RESULTS, Bundle, load
+from merrules.kernel.catalogue import Catalogue
+from merrules.kernel.hooks import PREVIOUS, Hook, Rule, cite
+from merrules.kernel.parameters import Keyed, Parameter, Setting, Value
+from merrules.kernel.resolve import applying, resolve
+from merrules.kernel.ruleset import Ruleset
+from merrules.kernel.text import Text, tr
+from merrules.report.words import Say, sentence
+from merrules.studies import wording
+from merrules.studies.procedure import Procedure
+from merrules.tables.schema import table_schema
+
+_BOUNDS = {
+    "minimum": tr("at least {bound}"),
+    "maximum": tr("at most {bound}"),
+    "above": tr("above {bound}"),
+    "below": tr("below {bound}"),
+}
+
+
+@frozen
+class Field:
+    """One value to type: a parameter, or one key of it. `name` is as `--set` spells it."""
+
+    name: str
+    key: str | None
+    value: Value
+    setting: Setting
+
+    @property
+    def parameter(self) -> Parameter:
+        return self.setting.parameter
+
+    @property
+    def is_number(self) -> bool:
+        return self.parameter.type in ("number", "integer")
+
+    def bounds(self, say: Say) -> str:
+        limits = self.parameter.bounds
+        return say.series(say(_BOUNDS[kind].filled(bound=f"{at:g}")) for kind, at in limits)
+
+
+def fields_of(setting: Setting) -> list[Field]:
+    name, value = setting.parameter.name, setting.value
+    if isinstance(value, Keyed):
+        return [Field(f"{name}[{key}]", key, each, setting) for key, each in value.items()]
+    return [Field(name, None, value, setting)]
+
+
+@frozen
+class Amendment:
+    """A ready-made change. One with a `reference` goes to `--with` as it is."""
+
+    bundle: Bundle
+    reference: str = ""
+    fields: tuple[Field, ...] = ()
+
+
+@frozen
+class Rulebook:
+    procedure: Procedure
+    catalogue: Catalogue
+    day: date
+    ruleset: Ruleset
+    amendments: tuple[Amendment, ...]
+
+    @classmethod
+    def of(
+        cls, procedure: Procedure, catalogue: Catalogue, day: date, uploaded: Mapping[str, Bundle]
+    ) -> "Rulebook":
+        ruleset = resolve(catalogue, day)
+        rulebook = cls(procedure, catalogue, day, ruleset, ())
+        offered = [
+            *(Amendment(bundle, name) for name, bundle in uploaded.items()),
+            *(Amendment(b, b.id) for b in catalogue if b.is_proposal and rulebook._suits(b)),
+            *(rulebook._recipe(bundle) for bundle in _cookbook() if rulebook._suits(bundle)),
+        ]
+        return cls(procedure, catalogue, day, ruleset, tuple(offered))
+
+    @property
+    def fields(self) -> list[Field]:
+        return [field for each in self.ruleset.parameters.values() for field in fields_of(each)]
+
+    def groups(self) -> tuple[dict[str, list[Field]], dict[str, list[Field]]]:
+        """Fields by the first part of their names: those of this procedure, and the rest."""
+        near: dict[str, list[Field]] = {}
+        far: dict[str, list[Field]] = {}
+        named = self._named_groups()
+        for field in self.fields:
+            group = field.name.partition(".")[0]
+            (near if group in named else far).setdefault(group, []).append(field)
+        return dict(sorted(near.items(), key=lambda item: len(item[1]))), far
+
+    @property
+    def lists(self) -> dict[str, tuple[Rule, ...]]:
+        """The hooks whose rules can be switched off or reordered."""
+        hooks = (hook.name for hook in self.procedure.hooks if hook.many)
+        return {name: rules for name in hooks if (rules := self.ruleset.hooks.get(name))}
+
+    @property
+    def formula_hooks(self) -> dict[str, Hook[..., Any]]:
+        hooks = self.procedure.hooks
+        return {h.name: h for h in hooks if h.formula and h.formula.gives != "constraints"}
+
+    def names_for(self, hook: Hook[..., Any]) -> list[str]:
+        """The columns that a formula on this hook can read."""
+        assert hook.formula
+        own = table_schema(hook.formula.table).columns if hook.formula.table else ()
+        return list(
+            dict.fromkeys([*([] if hook.many else [PREVIOUS]), *hook.formula.columns, *own])
+        )
+
+    def about(self, rule: Rule, say: Say) -> str:
+        words = wording.of_rule(rule, self.ruleset)
+        said = words.get("terms", {}).get(rule.name) or words.get("says")
+        return sentence(say(Text(*said))) if said else rule.written
+
+    def clause(self, rule: Rule, say: Say) -> str:
+        return say.clause(cite(rule))
+
+    def _rules(self) -> Iterator[Rule]:
+        for hook in self.procedure.hooks:
+            yield from self.ruleset.hooks.get(hook.name, ())
+
+    def _named_groups(self) -> set[str]:
+        """Only a run knows what is read. Until then, the rules' source is a fair guide."""
+        source = b"".join(path.read_bytes() for path in {r.source.path for r in self._rules()})
+        groups = {name.partition(".")[0] for name in self.ruleset.parameters}
+        return {group for group in groups if f'"{group}.'.encode() in source}
+
+    def _suits(self, bundle: Bundle) -> bool:
+        standing = {b.id for b in applying(self.catalogue, self.day, [bundle])}
+        own = {hook.name for hook in self.procedure.hooks}
+        results = tuple(f"{RESULTS}{schema.name}." for schema in self.procedure.results)
+        if not standing.issuperset(bundle.amends):
+            return False
+        if bundle.hooks:
+            return any(name in own or name.startswith(results) for name in bundle.hooks)
+        return any(name.partition(".")[0] in self._named_groups() for name in bundle.values)
+
+    def _recipe(self, bundle: Bundle) -> Amendment:
+        fields = []
+        for name, parameter in bundle.definitions.items():
+            dated = bundle.values[name][0]
+            value = parameter.parse(dated.text)
+            fields += fields_of(Setting(parameter, value, bundle.id, dated.clause, dated.assumed))
+        return Amendment(bundle, fields=tuple(fields))
+
+
+@cache
+def _cookbook() -> list[Bundle]:
+    """Those in one YAML file, which have no Python."""
+    return [load(file) for file in sorted(PROPOSALS.glob("*.yaml"))]

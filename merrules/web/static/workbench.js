@@ -1,0 +1,110 @@
+"use strict";
+
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+
+for (const form of all(".drop")) {
+  const input = form.elements.files;
+  const send = () => {
+    const size = [...input.files].reduce((sum, file) => sum + file.size + 1000, 0);
+    const tooLarge = size > Number(form.dataset.most);
+    form.querySelector(".fault").textContent = tooLarge ? form.dataset.tooLarge : "";
+    if (!tooLarge && input.files.length) form.submit();
+  };
+  input.addEventListener("change", send);
+  // A file that misses the box would otherwise be opened in place of the page.
+  document.addEventListener("dragover", (event) => event.preventDefault());
+  document.addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    input.files = event.dataTransfer.files;
+    send();
+  });
+}
+
+for (const link of all("[data-back]")) {
+  link.addEventListener("click", (event) => {
+    if (history.length < 2) return;
+    event.preventDefault();
+    history.back();
+  });
+}
+
+for (const form of all("[data-check]")) {
+  let timer;
+  let latest = 0;
+
+  const showNames = () => {
+    for (const select of all("[name=hook]", form)) {
+      const names = select.closest(".repeat").querySelector(".names");
+      names.textContent = select.selectedOptions[0].dataset.names;
+    }
+  };
+
+  const check = async () => {
+    const turn = ++latest;
+    const body = new URLSearchParams(new FormData(form));
+    const answer = await fetch(form.dataset.check, { method: "POST", body });
+    if (!answer.ok) return;
+    const { faults, changes, verb } = await answer.json();
+    if (turn !== latest) return;
+    for (const place of all("[data-place]", form)) {
+      place.textContent = faults[place.dataset.place] ?? "";
+    }
+    const items = changes.map((textContent) =>
+      Object.assign(document.createElement("li"), { textContent }));
+    form.querySelector("#changes").replaceChildren(...items);
+    form.querySelector("#marked").hidden = !Object.keys(faults).length;
+    form.querySelector("#run").textContent = form.querySelector("#run").dataset[verb];
+  };
+
+  const changed = () => {
+    showNames();
+    clearTimeout(timer);
+    timer = setTimeout(check, 250);
+  };
+
+  const move = (button) => {
+    const item = button.closest("li");
+    // Moving the neighbour leaves the focus where it is.
+    if (button.dataset.move === "up") item.after(item.previousElementSibling ?? "");
+    else item.before(item.nextElementSibling ?? "");
+    changed();
+  };
+
+  const another = (button) => {
+    const row = button.previousElementSibling.cloneNode(true);
+    const fault = row.querySelector(".fault");
+    fault.dataset.place = fault.dataset.place.replace(/\d+$/, (k) => Number(k) + 1);
+    fault.id = `fault:${fault.dataset.place}`;
+    fault.textContent = "";
+    for (const input of all("input", row)) input.value = "";
+    button.before(row);
+    row.querySelector("select").focus();
+    showNames();
+  };
+
+  form.addEventListener("input", changed);
+  form.addEventListener("submit", () => clearTimeout(timer));
+  form.addEventListener("click", ({ target }) => {
+    if (target.matches("[data-move]")) move(target);
+    if (target.matches("[data-another]")) another(target);
+  });
+  for (const fault of all(".fault:not(:empty)", form)) {
+    for (let box = fault; (box = box.parentElement.closest("details")); ) box.open = true;
+  }
+  showNames();
+}
+
+for (const bar of all("[data-status]")) {
+  (async () => {
+    for (;;) {
+      const status = await (await fetch(bar.dataset.status)).json();
+      if (!["waiting", "running"].includes(status.state)) return location.reload();
+      if (status.state === "running") document.querySelector("#state").textContent = bar.dataset.running;
+      if (status.count) {
+        Object.assign(bar, { max: status.count, value: status.done });
+        document.querySelector("#progress").textContent = status.line;
+      }
+    }
+  })().catch(() => location.reload());
+}

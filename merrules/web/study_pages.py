@@ -1,0 +1,105 @@
+"""The pages of a study: its progress, its report, its explanations and its downloads."""
+
+import io
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from flask import Blueprint, g, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+import merrules
+from merrules.kernel.errors import Fault
+from merrules.web import reading
+from merrules.web.worker import Event
+from merrules.web.workspace import Order
+
+pages = Blueprint("studies", __name__, url_prefix="/studies/<int:number>")
+
+_PATIENCE_SECONDS = 0.7
+
+
+def studies() -> Iterator[tuple[int, Order, str]]:
+    for number in g.workspace.numbers("orders"):
+        with suppress(FileNotFoundError):
+            yield number, g.workspace.order(number), g.runner.status(number)["state"]
+
+
+@pages.get("")
+def study(number: int) -> str:
+    order, status = g.workspace.order(number), g.runner.status(number)
+    shared = {
+        "number": number,
+        "order": order,
+        "status": status,
+        "command": order.command(f"studies/{number}-again"),
+        "root": g.workspace.root,
+    }
+    if status["state"] != "done":
+        faults = [Fault(*fault) for fault in status.get("faults", ())]
+        return render_template("progress.html.jinja", faults=faults, **shared)
+    folder = g.workspace.study(number)
+    subjects = reading.subjects(folder)
+    style, body = reading.embedded(
+        reading.report_in(folder, g.say.lang),
+        set(subjects),
+        lambda name: url_for(".explain", number=number, subject=name),
+    )
+    return render_template(
+        "study.html.jinja",
+        style=style,
+        body=body,
+        subjects=subjects,
+        has_proposal=g.workspace.proposal(number).is_file(),
+        **shared,
+    )
+
+
+@pages.get("/status")
+def status(number: int) -> Event:
+    return dict(g.runner.status(number, _PATIENCE_SECONDS))
+
+
+@pages.post("/cancel")
+def cancel(number: int) -> ResponseReturnValue:
+    g.runner.cancel(number)
+    g.runner.status(number, _PATIENCE_SECONDS)
+    return redirect(url_for(".study", number=number), 303)
+
+
+@pages.get("/explain")
+def explain(number: int) -> str:
+    order, subject = g.workspace.order(number), request.args.get("subject", "").strip()
+    told = merrules.explain(g.workspace.study(number), subject, lang=g.say.lang)
+    return render_template(
+        "explanation.html.jinja",
+        number=number,
+        order=order,
+        subject=subject,
+        paragraphs=reading.paragraphs(told),
+    )
+
+
+@pages.get("/proposal.yaml")
+def proposal(number: int) -> ResponseReturnValue:
+    return _download(g.workspace.proposal(number).read_bytes(), g.say("proposal"), number, "yaml")
+
+
+@pages.get("/report.html")
+def report(number: int) -> ResponseReturnValue:
+    page = reading.report_in(g.workspace.study(number), g.say.lang)
+    return _download(page.encode(), g.say("report"), number, "html")
+
+
+@pages.get("/workbook.xlsx")
+def workbook(number: int) -> ResponseReturnValue:
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "workbook.xlsx")
+        merrules.workbook(g.workspace.study(number), file, lang=g.say.lang)
+        return _download(file.read_bytes(), g.say("results"), number, "xlsx")
+
+
+def _download(content: bytes, name: str, number: int, kind: str) -> ResponseReturnValue:
+    file = io.BytesIO(content)
+    return send_file(file, as_attachment=True, download_name=f"{name}-{number}.{kind}")

@@ -1,0 +1,94 @@
+"""What a case holds, what it lacks and what is wrong with it."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+
+from attrs import evolve, frozen
+
+from merrules.grid.files import READERS
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Notice
+from merrules.locale.errors import translated
+from merrules.report.words import Say
+from merrules.studies import registry
+from merrules.studies.cases import open_case
+from merrules.tables.schema import TableSchema
+from merrules.tables.sources import find_tables
+
+_CELL = re.compile(r"(?:row|fila) (\d+), (?:column|columna) (.+?): (.*)", re.DOTALL)
+_FOLDER = r"(?:cases|orders)[/\\]\d+[/\\](?:files[/\\])?"
+
+
+@frozen
+class Survey:
+    """`found` says where each table is."""
+
+    found: Mapping[TableSchema, str]
+    missing: tuple[TableSchema, ...]
+    unused: tuple[TableSchema, ...]
+    faults: tuple[Fault, ...]
+    notices: tuple[Notice, ...]
+    days: tuple[date, ...]
+
+    @property
+    def is_ready(self) -> bool:
+        return not (self.missing or self.faults)
+
+
+@lru_cache(maxsize=32)
+def survey(name: str, paths: tuple[Path, ...]) -> Survey:
+    procedure, notices = registry.built_in(name), list[Notice]()
+    schemas = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
+    try:
+        sources = find_tables(paths, schemas, READERS, notices)
+    except InputError as error:
+        return Survey({}, (), (), error.faults, (), ())
+    found = {schemas[table]: source.label for table, source in sources.items()}
+    missing = tuple(schema for schema in procedure.inputs if schema not in found)
+    unused = tuple(s for s in procedure.optional if s not in found and s not in procedure.results)
+    seen = Survey(found, missing, unused, (), tuple(notices), ())
+    try:
+        # A missing table must not hide the faults of the others.
+        with open_case(evolve(procedure, inputs=(), optional=schemas.values()), paths) as opened:
+            seen = evolve(seen, notices=tuple(opened.parts.notices), days=tuple(opened.parts.days))
+    except InputError as error:
+        return evolve(seen, faults=error.faults)
+    if not (missing or seen.days):
+        tables = " or ".join(procedure.dated_by)
+        fault = Fault(f"There is nothing to run: no row in {tables} gives a date. Add one.")
+        return evolve(seen, faults=(fault,))
+    return seen
+
+
+@frozen
+class Placed:
+    """A fault, as a row of a table."""
+
+    file: str
+    sheet: str
+    row: str
+    column: str
+    message: str
+
+
+def shortened(text: str, root: Path) -> str:
+    """With files named as the analyst knows them."""
+    return re.sub(rf"(?:{re.escape(str(root))}[/\\])?{_FOLDER}", "", text)
+
+
+def place_of(label: str, root: Path) -> tuple[str, str]:
+    file, _, sheet = shortened(label, root).partition(", sheet ")
+    return file, sheet
+
+
+def placed(faults: Iterable[Fault], root: Path, say: Say) -> list[Placed]:
+    rows = []
+    for fault in faults:
+        message = shortened(translated(fault.message, say.lang), root)
+        cell = _CELL.fullmatch(message)
+        row, column, message = cell.groups() if cell else (str(fault.line or ""), "", message)
+        rows.append(Placed(*place_of(fault.file, root), row, column, message))
+    return rows
