@@ -1,7 +1,8 @@
-"""Invented workbooks in the layout of EOR's daily publication."""
+"""Invented files in the layouts of EOR's daily publication and of its contract declaration."""
 
 import io
 import zipfile
+from xml.etree import ElementTree
 
 from table_forms import write_book
 
@@ -14,17 +15,18 @@ TCP = [*TOP, "Código Contrato Firme", "Reducción (S/N/NA)", "Agente Contrapart
        "Responsable Transmisión"]  # fmt: skip
 
 
-def offer(node, agent, side, *blocks, period=0, required=0, declared=0):
+def offer(node, agent, side, *blocks, period=0, required=0, declared=0, mw=0):
     """`blocks` are a price and its MW, in turn. The agent's metering point is named for it."""
     padded = [*blocks, *[0] * (10 - len(blocks))]
-    return [period, node, agent, f"M{agent}", side, required, declared, *padded, 50, 0]
+    return [period, node, agent, f"M{agent}", side, required, declared, *padded, 50, mw]
 
 
 def end(
-    node, agent, side, other, kind, declared, *blocks, code="N/A", type=None, payer="r", **more
-):
+    node, agent, side, other, kind, declared, *blocks, code="N/A", type=None, payer="r",
+    reduced="NA", **more,
+):  # fmt: skip
     row = offer(node, agent, side, *blocks, declared=declared, **more)
-    return [*row, code, "NA", other, f"M{other}", kind, type, payer]
+    return [*row, code, reduced, other, f"M{other}", kind, type, payer]
 
 
 def workbook(prices=(), offers=(), ends=()):
@@ -65,3 +67,43 @@ def publication(folder, books, day="20250415"):
     }
     (folder / f"{stem}.zip").write_bytes(zipped(inner))
     return folder / f"{stem}.zip"
+
+
+def _blocks(count):
+    return [f"{what}{k}" for k in range(1, count + 1) for what in ("MW_Bloque", "Precio")]
+
+
+DECLARED = ["Agente_i", "Punto_Med_i", "Agente_r", "Punto_Med_r", "Periodo_Inicio", "Periodo_Fin",
+            "Tipo_Contrato", "Codigo Contrato Firme", "Titular DT", "Responsable_Transmision",
+            "Energia_Declarada MW", "Energia_Requerida MW", "Oferta de PMAX", *_blocks(5),
+            "Oferta de FLEX", "Tipo_Oferta_Flexibilidad", *_blocks(2)]  # fmt: skip
+
+
+def declared(seller, buyer, kind, mw, *, hours=(0, 0), code=None, payer="r", required=None,
+             pmax=(), flex=(None,)):  # fmt: skip
+    """`pmax` has MW and their price, in turn. `flex` has its direction before those."""
+    return [seller, f"M{seller}", buyer, f"M{buyer}", *hours, kind, code, None, payer, mw, required,
+            "si" if pmax else "no", *pmax, *[0] * (10 - len(pmax)),
+            "si" if flex[1:] else None, *flex, *[0] * (5 - len(flex))]  # fmt: skip
+
+
+def declaration(path, rows, operator="OS-GT", day="15/04/2025", header=DECLARED):
+    """A workbook, or XML if `path` ends so."""
+    if path.suffix != ".xml":
+        top = [["EOR"], [], [], ["Operador", operator], ["Fecha", day], [], header]
+        sheets = {"Listas": [["si"]], "Declaración de contratos": [*top, *rows]}
+        path.write_bytes(write_book(io.BytesIO(), sheets).getvalue())
+        return path
+    root = ElementTree.Element("DeclaracionDeContratos", xmlns="http://example.org/contratos")
+    ElementTree.SubElement(root, "Operador").text = operator
+    ElementTree.SubElement(root, "Fecha").text = day
+    for row in rows:
+        parent = contract = ElementTree.SubElement(root, "Declaracion")
+        for heading, cell in zip(header, row, strict=True):
+            tag = heading.replace(" ", "").replace("_", "")
+            if tag.startswith("Ofertade"):
+                parent = ElementTree.SubElement(contract, tag, Existe=cell or "")
+            elif cell is not None:
+                ElementTree.SubElement(parent, tag).text = str(cell)
+    path.write_bytes(ElementTree.tostring(root, "iso-8859-1"))
+    return path

@@ -9,12 +9,14 @@ from merrules.cli import options
 @click.argument("file", nargs=-1, required=True)
 @click.option("--out", metavar="DIR", type=Path, required=True, help="A new folder for the tables.")
 @click.option("--date", "day", metavar="DATE", help="The day, if the file's name does not give it.")
-def command(file: tuple[str, ...], out: Path, day: str | None) -> None:
-    """Turn EOR's publications or a network file into tables.
+@click.option("--meters", metavar="FILE", type=Path, help="A table of meter and node.")
+def command(file: tuple[str, ...], out: Path, day: str | None, meters: Path | None) -> None:
+    """Turn EOR's publications, contract declarations or a network file into tables.
 
-    A FILE is EOR's PUB004-PRE zip or one of its workbooks, a .raw or a .m, or a folder of those.
+    A FILE is EOR's PUB004-PRE zip or one of its workbooks, a declaration (.xlsx, .xlsm or .xml),
+    a .raw or a .m, or a folder of those. A declaration names no nodes, so it needs --meters.
     It ends with a list of what you must still supply.
     """
     from merrules.importing import import_files
 
-    click.echo(import_files(file, out, day=day).describe(options.lang()))
+    click.echo(import_files(file, out, day=day, meters=meters).describe(options.lang()))

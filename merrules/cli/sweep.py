@@ -6,6 +6,17 @@ import click
 from merrules.cli import options
 
 
+def _axes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    """A column's name may hold `=` in its brackets."""
+    axes = {}
+    for text in given:
+        name, equals, values = text.rpartition("=")
+        if not equals or name.strip() in axes:
+            raise click.BadParameter(f"'{text}' is not NAME=VALUES, or its name is given twice.")
+        axes[name.strip()] = values
+    return axes
+
+
 @click.command("sweep")
 @options.procedure
 @options.case
@@ -14,7 +25,7 @@ from merrules.cli import options
     metavar="NAME=VALUES",
     multiple=True,
     required=True,
-    callback=options.assignments,
+    callback=_axes,
     help="A list, as 0.8,0.9,1, or a range FIRST:LAST:STEP, as 0.5:1:0.1.",
 )
 @options.on
@@ -28,7 +39,7 @@ def command(
 ) -> None:
     """Run a case at each value of one or more parameters.
 
-    Several --vary give every combination. A point that fails is reported, and the rest go on.
+    Several --vary give every combination. NAME may be a column, as in trial --edit. A point that fails is reported, and the rest go on.
     """
     from merrules.report import summaries
     from merrules.report.words import Say

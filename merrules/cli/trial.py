@@ -13,6 +13,13 @@ from merrules.cli import options
 @options.with_
 @options.set_
 @click.option("--versus", metavar="DATE", help="Try the rules of this day.")
+@click.option("--data", metavar="PATH", multiple=True, help="Give the trial side these tables too.")
+@click.option(
+    "--edit",
+    metavar="EDIT",
+    multiple=True,
+    help="Change the data: TABLE.COLUMN[KEY=VALUE]=X, or *=X, or +=X.",
+)
 @options.out
 @options.format
 @options.where_to_compute
@@ -21,7 +28,8 @@ def command(
 ) -> None:
     """Show who gains and loses from a rule change, and why.
 
-    The baseline has the rules in force. The trial changes them by --with, --set or --versus.
+    The baseline has the rules in force. The trial changes them by --with, --set or --versus, or
+    changes the data by --data or --edit.
     """
     from merrules.report import summaries
     from merrules.report.words import Say

@@ -1,7 +1,7 @@
-"""Turns EOR's publications and network files into a folder of case tables."""
+"""Turns EOR's publications, contract declarations and network files into case tables."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -11,8 +11,11 @@ from attrs import Factory, define, frozen
 from merrules.grid.files import READERS
 from merrules.importing.eor import remarks
 from merrules.importing.eor.day import read_day
+from merrules.importing.eor.declaration import Declaration, is_declaration, read_declaration
+from merrules.importing.eor.meters import read_meters
 from merrules.importing.eor.publication import COUNTRIES, SUFFIXES, Book, books
-from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.errors import refuse as refuse
 from merrules.kernel.text import LANGUAGES, Notice, Text, tr
 from merrules.studies.choose import Paths, as_date, listed
 from merrules.tables.convert import convert
@@ -44,23 +47,32 @@ class Imported:
         return "\n".join(lines)
 
 
-def import_files(files: Paths, out: str | Path, *, day: date | str | None = None) -> Imported:
-    """Write EOR's daily publications, and a network file if one is given, as tables in `out`.
+def import_files(
+    files: Paths,
+    out: str | Path,
+    *,
+    day: date | str | None = None,
+    meters: str | Path | None = None,
+) -> Imported:
+    """Write EOR's files, and a network file if one is given, as tables in `out`.
 
-    A file is a .zip or an .xlsx of EOR's, a .raw or a .m; a folder stands for those in it. `day`
-    is for a publication whose name has no date.
+    A file is a publication, a contract declaration, a zip of those, a .raw or a .m; a folder stands
+    for those in it. `day` is for a file that has no date. `meters` is a table of meter and node.
     """
     paths = [found for path in listed(files) for found in _files_at(Path(path))]
+    paths = [path for path in paths if not meters or path.resolve() != Path(meters).resolve()]
     networks = [path for path in paths if path.suffix.lower() in READERS]
     if not paths or len(networks) > 1:
-        raise InputError("Give EOR's publications, one network file, or both.")
+        raise InputError("Give EOR's publications or declarations, one network file, or both.")
+    notices: list[Notice] = []
+    nodes = read_meters(Path(meters), notices) if meters else {}
     days = _by_day([path for path in paths if path not in networks], as_date(day) if day else None)
     with replacing(Path(out)) as draft:
-        work = _Import(draft)
+        work = _Import(draft, nodes, notes=[notice.message for notice in notices])
         for network in networks:
             work.add_network(network)
-        for each, parts in sorted(days.items()):
-            work.add_day(each, [b for p in parts for b in books(p) if (b.day or each) == each])
+        for each, sources in sorted(days.items()):
+            work.add_day(each, sources.books(each), sources.declarations)
         imported = work.result(Path(out).resolve())
         text = "\n\n".join(imported.describe(lang) for lang in LANGUAGES)
         (draft / "README.txt").write_text(f"{text}\n", "utf-8")
@@ -71,7 +83,8 @@ def _files_at(path: Path) -> list[Path]:
     kinds = (*SUFFIXES, *READERS)
     if path.is_dir():
         files = (file for file in sorted(path.iterdir()) if not file.name.startswith(("~$", ".")))
-        return [file for file in files if file.suffix.lower() in kinds]
+        known = (file for file in files if file.suffix.lower() in kinds)
+        return [file for file in known if file.suffix.lower() != ".xml" or _books(file)]
     if not path.exists():
         raise InputError(Fault("does not exist.", str(path)))
     if path.suffix.lower() not in kinds:
@@ -79,35 +92,64 @@ def _files_at(path: Path) -> list[Path]:
     return [path]
 
 
-def _by_day(paths: Sequence[Path], given: date | None) -> dict[date, list[Path]]:
-    """The files that hold each day. They are opened again later, a day at a time."""
-    days: dict[date, list[Path]] = {}
+def _books(path: Path) -> list[Book]:
+    """Other XML may lie beside EOR's files."""
+    return [book for book in books(path) if not book.is_xml or is_declaration(book)]
+
+
+@define
+class _Sources:
+    """One day's files. Publications are large, so they are opened again when the day comes."""
+
+    publications: dict[Path, None] = Factory(dict)
+    declarations: list[Declaration] = Factory(list)
+
+    def books(self, day: date) -> list[Book]:
+        found = (book for path in self.publications for book in _books(path))
+        return [book for book in found if (book.day or day) == day and not is_declaration(book)]
+
+
+def _by_day(paths: Sequence[Path], given: date | None) -> dict[date, _Sources]:
+    days: dict[date, _Sources] = defaultdict(_Sources)
     for path in paths:
-        found = books(path)
-        if not found:
-            raise InputError(Fault("holds no .xlsx, so it is not EOR's publication.", str(path)))
-        refuse(fault for book in found for fault in _date_faults(book, given))
-        for day in filter(None, {book.day or given for book in found}):
-            days.setdefault(day, []).append(path)
+        if not (found := _books(path)):
+            message = (
+                "holds no .xlsx or DeclaracionDeContratos, so it is neither EOR's publication nor "
+                "a contract declaration."
+            )
+            raise InputError(Fault(message, str(path)))
+        for book in found:
+            if is_declaration(book):
+                declaration = read_declaration(book, given)
+                days[declaration.day].declarations.append(declaration)
+            else:
+                days[_day_of(book, given)].publications[path] = None
     return days
 
 
-def _date_faults(book: Book, given: date | None) -> Iterator[Fault]:
-    if not (book.day or given):
-        message = "has no date in its name, as PUB004-PRE-20250415 has. Give it with --date."
-        yield Fault(message, book.label)
-    elif book.day and given and book.day != given:
-        yield Fault(f"is of {book.day} by its name, not of {given}. Leave out --date.", book.label)
+def _day_of(book: Book, given: date | None) -> date:
+    if not (day := book.day or given):
+        message = (
+            "has no date in its name, as PUB004-PRE-20250415 has. Give it with --date. A table of "
+            "meters goes in --meters."
+        )
+        raise InputError(Fault(message, book.label))
+    if given and day != given:
+        message = f"is of {day} by its name, not of {given}. Leave out --date."
+        raise InputError(Fault(message, book.label))
+    return day
 
 
 @define
 class _Import:
     folder: Path
+    meters: Mapping[str, str]
     rows: Counter[str] = Factory(Counter)
     counts: Counter[str] = Factory(Counter)
     to_supply: list[Text] = Factory(list)
     notes: list[Text] = Factory(list)
     nodes_used: set[str] = Factory(set)
+    unknown_meters: set[str] = Factory(set)
     network: set[str] | None = None
 
     def write(self, name: str, frame: pl.DataFrame) -> None:
@@ -126,27 +168,32 @@ class _Import:
         self.to_supply.append(remarks.OWNERS)
         self.notes += [notice.message for notice in notices]
 
-    def add_day(self, day: date, found: Sequence[Book]) -> None:
+    def add_day(self, day: date, found: Sequence[Book], declared: Sequence[Declaration]) -> None:
         countries = Counter(book.country for book in found if book.country)
         _refuse_versions(found)
-        read = read_day(day, found)
+        read = read_day(day, found, declared, self.meters)
         for name, frame in read.tables.items():
             self.write(f"{name}.csv", frame)
-            if name != "published_prices":
+            if name in ("offers", "contracts"):
                 self.nodes_used.update(*frame.select(pl.col("^.*node$").unique().implode()).row(0))
         for name, frame in read.pending.items():
-            if len(frame):
-                self.write(f"{remarks.PENDING}/{name}.csv", frame)
+            self.write(f"{remarks.PENDING}/{name}.csv", frame)
         self.counts += read.counts
-        if absent := [country for country in COUNTRIES.values() if country not in countries]:
+        self.unknown_meters |= read.unknown_meters
+        if not found:
+            self.to_supply.append(remarks.only_declared(day))
+        elif absent := [country for country in COUNTRIES.values() if country not in countries]:
             self.to_supply += [remarks.countries(day, absent)] if countries else [remarks.REGION]
         self.notes += [remarks.no_sheet(sheet) for sheet in read.missing]
+        self.notes += [note for declaration in declared for note in declaration.notes]
 
     def result(self, folder: Path) -> Imported:
         to_supply, notes = self.to_supply, self.notes
         if "offers.csv" in self.rows:
             needs = remarks.to_supply(self.rows, self.nodes_used, self.network)
             to_supply, notes = [*needs, *to_supply], [*notes, *remarks.notes(self.counts)]
+        if self.unknown_meters:
+            to_supply = [remarks.meters(self.unknown_meters), *to_supply]
         return Imported(folder, dict(self.rows), tuple(dict.fromkeys(to_supply)), tuple(notes))
 
 

@@ -1,10 +1,10 @@
 """What a user asked for (`--on`, `--with`, `--set`), and the ruleset that gives on each date."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from merrules.kernel.bundle import Bundle
 from merrules.kernel.catalogue import Catalogue
@@ -17,12 +17,16 @@ from merrules.kernel.ruleset import Ruleset
 
 @frozen(eq=False)
 class Selection:
-    """Call it with a case's date to get that day's ruleset. Days under the same rules share one."""
+    """Call it with a case's date to get that day's ruleset. Days under the same rules share one.
+
+    `within` names the proposals that apply only inside their own dates. `for_case` decides it.
+    """
 
     catalogue: Catalogue
     on: date | None = None
     asked: tuple[Bundle, ...] = ()
     overrides: Mapping[str, str] = field(factory=dict)
+    within: tuple[str, ...] | None = None
     _turns: list[date] = field(init=False, repr=False)
     _rulesets: dict[int, Ruleset] = field(init=False, repr=False, factory=dict)
 
@@ -37,6 +41,24 @@ class Selection:
             self._rulesets[era] = self._resolve(day)
         return self._rulesets[era]
 
+    def for_case(self, days: Collection[date]) -> "Selection":
+        """A proposal keeps to its own dates if the case has days both inside and outside them."""
+        if self.on or self.within is not None:
+            return self
+        proposals = {each for bundle in self.asked for each in self._proposals(bundle)}
+        cutting = [b.id for b in proposals if len({day in b.span for day in days}) == 2]
+        return evolve(self, within=tuple(sorted(cutting))) if cutting else self
+
+    def asked_on(self, day: date) -> tuple[Bundle, ...]:
+        """Those asked for, less any that keeps to other dates, or amends one that does."""
+        waiting = {
+            name for name in self.within or () if day not in self.catalogue.bundles[name].span
+        }
+        return tuple(b for b in self.asked if waiting.isdisjoint(p.id for p in self._proposals(b)))
+
+    def _proposals(self, bundle: Bundle) -> list[Bundle]:
+        return [each for each in (bundle, *self.catalogue.ancestors(bundle)) if each.is_proposal]
+
     def one_for_each_era(self, days: Iterable[date]) -> list[date]:
         """The first of these days under each set of rules."""
         firsts = {bisect_right(self._turns, self.on or d): d for d in sorted(days, reverse=True)}
@@ -47,7 +69,8 @@ class Selection:
         needed = set(hooks) - {found.hook for found in self.catalogue.defaults}
 
         def served(when: date) -> bool:
-            dated = [b for b in applying(self.catalogue, when, self.asked) if self._stands(b, when)]
+            present = applying(self.catalogue, when, self.asked_on(when))
+            dated = [bundle for bundle in present if self._stands(bundle, when)]
             return needed <= {name for bundle in dated for name in bundle.hooks}
 
         if served(self.on or day):
@@ -63,7 +86,7 @@ class Selection:
 
     def _stands(self, bundle: Bundle, day: date) -> bool:
         """A bundle that is asked for needs whatever it amends to apply too."""
-        present = {other.id for other in applying(self.catalogue, day, self.asked)}
+        present = {other.id for other in applying(self.catalogue, day, self.asked_on(day))}
         return bundle.in_force(day) or present.issuperset(bundle.amends)
 
     def _resolve(self, day: date) -> Ruleset:
@@ -73,15 +96,18 @@ class Selection:
                 f"{bundle.id} amends {' and '.join(bundle.amends)}, which does not apply on "
                 f"{day}. Choose another date with --on, or add it with --with.",
             )
-            for bundle in self.asked
+            for bundle in self.asked_on(day)
             if not self._stands(bundle, day)
         )
-        ruleset = resolve(self.catalogue, day, self.asked)
-        for name in {split_key(given)[0] for given in self.overrides} - ruleset.parameters.keys():
+        ruleset = resolve(self.catalogue, day, self.asked_on(day))
+        waiting = [p for b in self.asked if b not in self.asked_on(day) for p in self._proposals(b)]
+        later = {name for b in waiting for name in b.definitions} - ruleset.parameters.keys()
+        overrides = {n: text for n, text in self.overrides.items() if split_key(n)[0] not in later}
+        for name in {split_key(given)[0] for given in overrides} - ruleset.parameters.keys():
             for owner in self.catalogue:
                 if name in owner.definitions:
                     raise InputError(
                         f"--set {name}: it belongs to {owner.id}, which does not apply on {day}. "
                         f"Choose another date with --on, or add --with {owner.id}."
                     )
-        return override(ruleset, self.overrides)
+        return override(ruleset, overrides)

@@ -1,11 +1,13 @@
-"""Text as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252, with any line ending."""
+"""Text as editors and spreadsheets save it: UTF-8, UTF-16 or a code page, with any line ending."""
 
 import codecs
 import re
 import unicodedata
 from pathlib import Path
 
+from merrules.kernel import codepages
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.first_release import as_first_release
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +18,7 @@ _MARKS = (
 _UTF8_SIGN = re.compile(rb"(\xc3[\x80-\xbf]|\xc2[\xa0-\xbf]|\xe2\x80[\x80-\xbf]|\xef\xbb\xbf)")
 # Accented letters of the MS-DOS and old Macintosh code pages: signs in Windows-1252, or nothing.
 _OTHER_CODE_PAGE = re.compile(rb"[a-z][\x82\x87\x8e\xa1-\xa5][a-z]|[\x81\x8d\x8f\x90\x9d]")
+_NOT_ASCII = re.compile(rb"[\x80-\xff]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 
 
@@ -51,7 +54,8 @@ def decode(raw: bytes, file: str) -> str:
             raise not_text(file) from None
         # Text pasted together from two files can be in two encodings.
         pieces = _UTF8_SIGN.split(raw)
-        text = "".join(_narrow(piece, file) for piece in pieces)
+        page = "cp1252" if as_first_release() else codepages.likeliest(b"".join(pieces[::2]))
+        text = "".join(_narrow(piece, page, file) for piece in pieces)
     if "\0" in text:
         raise not_text(file)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -62,15 +66,14 @@ def not_text(file: str) -> InputError:
     return InputError(Fault("is not text, or is damaged. Save it again as UTF-8 text.", file))
 
 
-def _narrow(raw: bytes, file: str) -> str:
+def _narrow(raw: bytes, page: str | None, file: str) -> str:
     try:
         return raw.decode()
     except UnicodeDecodeError:
-        if found := _OTHER_CODE_PAGE.search(raw):
+        if page and page != "cp1252":
+            return raw.decode(page)
+        if found := (_OTHER_CODE_PAGE if page else _NOT_ASCII).search(raw):
             near = raw[max(found.start() - 12, 0) : found.end() + 12].decode("cp1252", "replace")
-            message = (
-                f"its encoding is not UTF-8, UTF-16 or Windows-1252, to judge by {near!r}. Save it "
-                "again as UTF-8."
-            )
+            message = f"its encoding is in doubt, to judge by {near!r}. Save it again as UTF-8."
             raise InputError(Fault(message, file)) from None
         return raw.decode("cp1252")

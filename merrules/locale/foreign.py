@@ -79,4 +79,7 @@ PARSERS = (
     "invalid syntax",
 )
 # A phrase of one word is translated only where it is the whole of another's value.
-WORDS = ("amends", "supersedes", "comma", "point", "blank", "finite", "text", "table", "column")
+WORDS = (
+    *("amends", "supersedes", "comma", "point", "blank"),
+    *("whole", "plain, finite", "text", "table", "column"),
+)

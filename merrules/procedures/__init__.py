@@ -5,6 +5,7 @@ A procedure's `hooks` module imports no numerical library, so that bundles valid
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from merrules.kernel.code import Deferred, deferred
@@ -17,6 +18,7 @@ NAMES = (
     "congestion",
     "deviations",
     "equivalence",
+    "market",
     "predispatch",
 )
 
@@ -27,8 +29,9 @@ INVENTED = tr(
 
 
 def hooks_of(name: str) -> tuple[Hook[..., Any], ...]:
-    declared = vars(import_module(f"{__name__}.{name}.hooks")).values()
-    return tuple(hook for hook in declared if isinstance(hook, Hook))
+    declared = vars(import_module(f"{__name__}.{name}.hooks"))
+    own = (hook for hook in declared.values() if isinstance(hook, Hook))
+    return *own, *(hook for step in declared.get("STEPS", ()) for hook in hooks_of(step))
 
 
 def parts_of(name: str) -> dict[str, Any]:
@@ -42,6 +45,11 @@ def parts_of(name: str) -> dict[str, Any]:
         "audits": Deferred(f"{folder}.audit", "AUDITS"),
         "subjects": Deferred(f"{folder}.explanation", "SUBJECTS"),
         "charts": deferred(f"{folder}.charts", "sections"),
+        "surplus": deferred(f"{folder}.surplus", "terms"),
+        "effects": deferred(f"{folder}.effects", "of_side")
+        if find_spec(f"{folder}.effects")
+        else None,
+        **getattr(import_module(folder), "FIELDS", {}),
     }
 
 

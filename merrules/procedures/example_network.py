@@ -15,6 +15,15 @@ SUBSTATIONS = {
     "CR": ("Arenal", "San José", "Cañas", "Parrita", "Palmar Norte", "Río Claro"),
     "PA": ("Fortuna", "Panamá", "Veladero", "Llano Sánchez"),
 }
+# Roughly where each country's grid is centred: latitude and longitude.
+_CENTRES = {
+    "GT": (15.1, -90.4),
+    "SV": (13.6, -89.0),
+    "HN": (14.9, -86.9),
+    "NI": (12.5, -85.6),
+    "CR": (10.0, -84.2),
+    "PA": (8.6, -80.8),
+}
 AREAS = tuple(SUBSTATIONS)
 
 # From, to, km.
@@ -64,7 +73,9 @@ def network() -> dict[str, pl.DataFrame]:
         for a, b, km, mw, *rest in lines
     ]
     return {
-        "nodes": table("node area name reference tradable", nodes),
+        "nodes": table(
+            "node area name reference tradable lat lon", [(*n, *_CENTRES[n[1]]) for n in nodes]
+        ),
         "branches": table("branch from_node to_node x_pu r_pu limit_mw km owner tie", branches),
         "transfer_limits": table("from_area to_area scenario transfer_mw import_mw", limits),
     }

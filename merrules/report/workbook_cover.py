@@ -10,7 +10,7 @@ from merrules.report.page import Page, Section
 from merrules.report.workbook_sheets import HEADING, NAVY, Entry, write_text
 from merrules.tables.excel import Book
 
-_WIDTHS = (44, 40, 30)
+_WIDTHS = (56, 32, 30)
 _GREY = "#595959"
 _ROW_PIXELS = 20
 _TALLEST_ROW = 409
@@ -56,7 +56,9 @@ class Cover:
 
     def contents(self, title: str, entries: Sequence[Entry]) -> None:
         self._heading(title)
-        link = self._book.style(font_color="#0563C1", underline=1, valign="vcenter")
+        link = self._book.style(
+            font_color="#0563C1", underline=1, valign="vcenter", align="left", indent=1
+        )
         for entry in entries:
             self._line([entry.name, entry.about])
             if entry.written:
@@ -74,11 +76,11 @@ class Cover:
     def _line(self, cells: Sequence[str], **look: Any) -> None:
         """The last cell takes the rest of the width. Excel fits no row to a merged cell."""
         font_size = look.get("font_size", 11)
-        style = self._book.style(text_wrap=True, valign="vcenter", **look)
+        style = self._book.style(text_wrap=True, valign="vcenter", align="left", indent=1, **look)
         last, end = len(cells) - 1, len(_WIDTHS) - 1
         widths = [*_WIDTHS[:last], sum(_WIDTHS[last:])]
         letters = (10 if look.get("bold") else 11) / font_size
-        lines = max(_lines(c, int(w * letters)) for c, w in zip(cells, widths, strict=True))
+        lines = max(_lines(c, int((w - 2) * letters)) for c, w in zip(cells, widths, strict=True))
         self._sheet.set_row(self._row, min(lines * font_size * 1.35 + 5, _TALLEST_ROW))
         if last < end:
             self._sheet.merge_range(self._row, last, self._row, end, "", style)

@@ -41,7 +41,8 @@ def add_tables(book: Book, stored: Stored, say: Say) -> Iterator[Entry]:
         schema, frame = stored.schema(name), _short(stored, name)
         title = workbook_headings.of_table(schema, say.lang)
         if step := name.rpartition("/")[0]:
-            title = f"{title} ({_step(step, say)})"
+            longer = f"{title} ({_step(step, say)})"
+            title = longer if len(longer) <= _LONGEST_NAME else title
         if frame is None:
             about = say(
                 "Left out, as it has over {rows:,} rows. It is the table {name} of the folder.",

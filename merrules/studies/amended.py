@@ -44,7 +44,7 @@ def find_procedure(name: str, *selections: Selection) -> Procedure:
 
 def _formulas(procedure: Procedure, bundles: Sequence[Bundle]) -> Iterator[str]:
     own = {each.name for each in procedure.hooks}
-    results = tuple(f"{RESULTS}{schema.name}." for schema in procedure.results)
+    results = tuple(f"{RESULTS}{_leaf(schema.name)}." for schema in procedure.results)
     for bundle in bundles:
         for name, steps in bundle.hooks.items():
             if name in own or name.startswith(results):
@@ -66,8 +66,10 @@ def _looked_up(formulas: Sequence[str], widened: Mapping[str, TableSchema]) -> s
 def _with_results(schema: TableSchema, bundles: Sequence[Bundle]) -> TableSchema:
     from merrules.kernel.formulas.syntax import parse
 
-    for name, entry in (item for b in bundles for item in b.results.get(schema.name, {}).items()):
-        scope = validation.result_scope(bundles, schema.name, name)
+    for name, entry in (
+        item for b in bundles for item in b.results.get(_leaf(schema.name), {}).items()
+    ):
+        scope = validation.result_scope(bundles, _leaf(schema.name), name)
         column = declared.result_column(name, entry, scope.type_of(parse(str(entry["formula"]))))
         schema = declared.widened(schema, {name: column})
     return schema
@@ -77,7 +79,7 @@ def _result_hooks(procedure: Procedure, results: Sequence[TableSchema]) -> Itera
     for old, new in zip(procedure.results, results, strict=True):
         for name in (f"{new.name}.{column}" for column in new.columns if column not in old.columns):
             rows = Rows(new.name, {}, "number", _column)
-            yield hook(RESULTS + name, many=True, gives=name, formula=rows)(_result_column)
+            yield hook(RESULTS + _leaf(name), many=True, gives=name, formula=rows)(_result_column)
 
 
 def _result_column(rows: pl.DataFrame, subject: str) -> Any:
@@ -111,3 +113,8 @@ def workings(context: Context) -> pl.DataFrame:
     )
     place = every.drop("working", "answer").columns
     return every.unique(place, keep="last", maintain_order=True)
+
+
+def _leaf(name: str) -> str:
+    """A table's name without the step that gives it."""
+    return name.rpartition("/")[2]

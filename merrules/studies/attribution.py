@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Notice, tr
+from merrules.studies import surplus
 from merrules.studies.changes import blend, changes
 from merrules.studies.compute import Part, Rules, positions
 from merrules.studies.reuse import Outcome, Runs
@@ -66,11 +67,12 @@ def attribute(runs: Runs, rules: tuple[Rules, Rules], before: Outcome, after: Ou
 
     def read_by(outcomes: Iterable[Outcome]) -> list[str]:
         read = set().union(*(outcome.read for outcome in outcomes))
-        return sorted(name for name, asked in candidates.items() if asked in read)
+        of_rules = (name for name, asked in candidates.items() if asked in read)
+        return sorted([*of_rules, *runs.variation.names])
 
     def outcome_of(made: Coalition) -> Outcome:
         blended = cache(lambda old, new: blend(old, new, made, candidates.keys() - made))
-        return runs.totals(lambda day: blended(rules[0](day), rules[1](day)))
+        return runs.totals(lambda day: blended(rules[0](day), rules[1](day)), made)
 
     names, notices = read_by([before, after]), []
     outcomes = {frozenset[str](): before, frozenset(names): after}
@@ -89,20 +91,26 @@ def attribute(runs: Runs, rules: tuple[Rules, Rules], before: Outcome, after: Ou
         shares = {(TOGETHER, frozenset(names)): 1, (TOGETHER, frozenset()): -1}
         outcomes[frozenset(names)] = after
         notices.append(_inseparable(str(runs.case.days[0]), str(error)))
-    results = {made: positions(runs.procedure, [o.part]) for made, o in outcomes.items()}
-    terms = [
-        results[made].with_columns(pl.exclude("party") * weight, change=pl.lit(name))
-        for (name, made), weight in shares.items()
-    ]
-    return Part({"attribution": add_up(terms)} if terms else {}, notices)
+    parts = {made: outcome.part for made, outcome in outcomes.items()}
+    cash = {made: positions(runs.procedure, [part]) for made, part in parts.items()}
+    gains = {made: surplus.by_party(part.tables["surplus"]) for made, part in parts.items()}
+    tables = {
+        table: add_up(
+            results[made].with_columns(pl.exclude("party") * weight, change=pl.lit(name))
+            for (name, made), weight in shares.items()
+        )
+        for table, results in (("attribution", cash), ("impact_attribution", gains))
+        if shares
+    }
+    return Part(tables, notices)
 
 
 def add_up(shares: Iterable[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat(shares).group_by("change", "party", maintain_order=True).sum()
 
 
-def rounded(shares: pl.DataFrame, totals: pl.DataFrame, quantity: str) -> pl.DataFrame:
-    """The table `attribution`: each party's rows add up to its row of `changes`, to the digit."""
+def rounded(shares: pl.DataFrame, totals: pl.DataFrame, *quantities: str) -> pl.DataFrame:
+    """Each party's rows add up to its row of `totals`, to the digit."""
     grid = totals.select("party").join(
         shares.select(pl.col("change").unique().sort()), how="cross", maintain_order="left_right"
     )
@@ -116,7 +124,9 @@ def rounded(shares: pl.DataFrame, totals: pl.DataFrame, quantity: str) -> pl.Dat
         whole = _shared(amounts, cents(totals[name].to_numpy() * scale))
         return pl.Series(name, whole.ravel() / 10**decimals)
 
-    table = grid.select("change", "party", column("usd", 2), column(quantity, 6))
+    table = grid.select(
+        "change", "party", column("usd", 2), *(column(unit, 6) for unit in quantities)
+    )
     return table.sort("change", "party")
 
 

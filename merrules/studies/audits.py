@@ -52,6 +52,10 @@ def compare_sums(
 
 def audit(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
     """Each check, what it claims, and some of the rows that break it."""
+    if stored.kind == "run" and "surplus" in stored:
+        total = stored.table("surplus").select(pl.col("cash_usd").sum())
+        claim = tr("Cash sums to zero over the parties")
+        yield "balance", claim, total.filter(pl.col("cash_usd").abs() > HALF_A_CENT)
     if stored.kind == "trial":
         yield from _trial(stored)
     if stored.kind != "run" or not (audits := list(stored.procedure.audits)):
@@ -69,3 +73,9 @@ def _trial(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
     claim = tr("Each party's attribution adds up to its change")
     sides = {name: (stored.table(name), "change_usd") for name in ("changes", "attribution")}
     yield "balance", claim, compare_sums(["party"], HALF_A_CENT, **sides)
+    if "impacts" in stored:
+        claim = tr("Each party's attribution adds up to its change in surplus")
+        sides = {
+            name: (stored.table(name), "change_usd") for name in ("impacts", "impact_attribution")
+        }
+        yield "balance", claim, compare_sums(["party"], HALF_A_CENT, **sides)

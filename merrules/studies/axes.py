@@ -11,6 +11,7 @@ from attrs import evolve
 from merrules.kernel.errors import InputError
 from merrules.kernel.parameters import Parameter, split_key
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import Text
 from merrules.studies.choose import spell
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.write import DECIMALS
@@ -66,6 +67,11 @@ def points_of(axes: Mapping[str, list[str]], selection: Selection) -> dict[str, 
     return {str(k): dict(zip(axes, values, strict=True)) for k, values in enumerate(grid, 1)}
 
 
+def of_column(name: str) -> Parameter:
+    """An axis that edits a column of the case."""
+    return Parameter(name, "number", "", Text(name))
+
+
 def column(parameter: Parameter, texts: list[str]) -> pl.Series:
     """Numbers, even out of bounds, if a table can hold every one exactly. Otherwise the text."""
     try:
@@ -85,7 +91,7 @@ def schema(name: str, axes: Mapping[str, list[str]], known: Mapping[str, Paramet
     entries = {
         varied: {
             "type": "number"
-            if column(known[split_key(varied)[0]], texts).dtype.is_float()
+            if column(known.get(split_key(varied)[0], of_column(varied)), texts).dtype.is_float()
             else "string"
         }
         for varied, texts in axes.items()

@@ -27,10 +27,14 @@ class OpenCase:
     sources: Mapping[str, Source]
 
 
+def as_list(case: CasePaths) -> list[CasePath]:
+    return [case] if isinstance(case, str | Path | Mapping) else list(case)
+
+
 @contextmanager
 def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
     """Read and check all of a case. Its parts can be taken until the block ends."""
-    given = [case] if isinstance(case, str | Path | Mapping) else case
+    given = as_list(case)
     schemas = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
     with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
         paths = [_as_path(item, Path(scratch, f"frames-{k}")) for k, item in enumerate(given)]

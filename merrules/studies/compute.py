@@ -14,13 +14,13 @@ from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import Notice, tr
-from merrules.studies import amended, record
+from merrules.studies import amended, record, surplus
 from merrules.studies.procedure import Procedure, result_table
 from merrules.tables.schema import table_schema
 from merrules.tables.table import Case, Table
 from merrules.tables.write import tidy
 
-TOTALLED = {"positions": "party", "summary": "figure"}
+TOTALLED = {"positions": "party", "summary": "figure", "surplus": "party"}
 
 Rules = Callable[[date], Ruleset]
 
@@ -83,6 +83,9 @@ def compute(
             raise
         source = code.Source(Path(inspect.getfile(procedure.run)))
         raise code.blame(error, source, f"the procedure {procedure.name}") from error
+    tables["surplus"] = surplus.of_part(procedure, case, tables)
+    if "agents" in case.tables and case["agents"].has("area"):
+        watched.asked.add("agents")
     journal = context.journal
     for name, table in case.tables.items():
         is_known = table.schema.added_by in ("", *(b.id for b in context.ruleset.bundles))
@@ -99,7 +102,7 @@ def _tables(procedure: Procedure, case: Case, context: Context) -> dict[str, pl.
     schemas = {schema.name: schema for schema in procedure.results}
     if amended.WORKINGS in schemas:
         results = {**results, amended.WORKINGS: amended.workings(context)}
-    if unknown := sorted(results.keys() - schemas.keys() - TOTALLED.keys()):
+    if unknown := sorted(results.keys() - schemas.keys() - {"positions", "summary"}):
         raise InputError(f"{procedure.name} gave the table '{unknown[0]}'. Add it to `results`.")
     return {
         name: frame if name in TOTALLED else tidy(frame, schemas[name])
@@ -131,6 +134,7 @@ class Totals:
     notices: dict[Notice, None] = Factory(dict)
     rulesets: list[dict[str, Any]] = Factory(list)
     _so_far: Part = Factory(Part)
+    _given: set[str] = Factory(set)
 
     def note(self, notices: Iterable[Notice]) -> None:
         self.notices.update(dict.fromkeys(notices))
@@ -140,12 +144,16 @@ class Totals:
         self.note(part.notices)
         self.rulesets = record.merge([*self.rulesets, *part.rulesets])
         both = self._so_far, part
-        sums = positions(self.procedure, both), _sum("summary", both, "value")
+        terms = surplus.added(each.tables["surplus"] for each in both if "surplus" in each.tables)
+        sums = positions(self.procedure, both), _sum("summary", both, "value"), terms
         self._so_far = Part(dict(zip(TOTALLED, sums, strict=True)))
-        return {name: frame for name, frame in part.tables.items() if name not in TOTALLED}
+        repeated = self._given.intersection(self.procedure.once)
+        self._given.update(part.tables)
+        return {n: frame for n, frame in part.tables.items() if n not in {*TOTALLED, *repeated}}
 
     def tables(self) -> dict[str, pl.DataFrame]:
         frames = self._so_far.tables | {
+            "surplus": surplus.table(self._so_far.tables["surplus"]),
             "notices": notices_table(self.notices),
             "trace": result_table("trace", record.trace(self.rulesets)),
         }

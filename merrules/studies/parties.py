@@ -3,3 +3,6 @@
 from merrules.kernel.text import tr
 
 OWNERS = tr("(transmission owners)").en
+MARKET = tr("(market)").en
+UNALLOCATED = tr("(unallocated)").en
+REGION = tr("(region)").en

@@ -33,6 +33,11 @@ class Procedure:
     from. `verify` runs the `audits`, and allows for the `corrections`. `explain` tells of the
     `subjects`. `charts` takes a stored folder and a `Say`, and gives sections of the report.
     `highlights` takes a result and a `Say`, and gives lines for the terminal.
+
+    `positions` may have `worth_usd`, or else `surplus` gives rows of party, cash_usd and worth_usd.
+    `effects` describes one side of a trial. The tables in `once` are the same for every span.
+    `not_headlines` are figures that would mislead there. `caveats` are said, by `table.column`, to
+    whoever edits that column.
     """
 
     name: str
@@ -53,6 +58,11 @@ class Procedure:
     subjects: Iterable[Any] = ()
     charts: Callable[..., Iterable[Any]] | None = None
     highlights: Callable[..., Iterable[str]] | None = None
+    surplus: Callable[[Case, Results], Iterable[pl.DataFrame]] | None = None
+    effects: Callable[..., Any] | None = None
+    once: tuple[str, ...] = ()
+    not_headlines: tuple[str, ...] = ()
+    caveats: Mapping[str, Text] = field(factory=dict)
 
 
 def result_table(name: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:

@@ -16,11 +16,18 @@ def run_again(
     stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution
 ) -> Stored:
     name, options = stored.record["procedure"], stored.record["options"]
-    case: list[CasePath] = [*stored.case, tables] if tables else [*stored.case]
+    given = stored.sides[0].case
+    case: list[CasePath] = [*given, tables] if tables else [*given]
     how = out, options["format"], execution
     if stored.kind == "trial":
         before, after = stored.sides
-        trial(name, case, (before.selection, after.selection), *how, partial_results=True)
+        data = [
+            stored.folder / copy
+            for copy in options.get("data", ())
+            if copy in stored.record["files"]
+        ]
+        selections, edits = (before.selection, after.selection), options.get("edit", ())
+        trial(name, case, selections, *how, partial_results=True, data=data, edits=edits)
     elif stored.kind == "sweep":
         sweep(name, case, stored.selection, options["vary"], *how)
     else:

@@ -1,5 +1,7 @@
 """One part of a case under many rules, computed only when the rules could matter."""
 
+from collections.abc import Collection
+
 from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel.context import Use
@@ -7,6 +9,7 @@ from merrules.kernel.ruleset import Ruleset
 from merrules.studies import record
 from merrules.studies.compute import Part, Rules, compute
 from merrules.studies.procedure import Procedure
+from merrules.studies.variation import Variation
 from merrules.tables.table import Case
 
 
@@ -58,19 +61,26 @@ class Runs:
     procedure: Procedure
     case: Case
     left_out: frozenset[str] = frozenset()
-    _done: list[Outcome] = Factory(list)
+    variation: Variation = Factory(Variation)
+    _done: dict[frozenset[str], list[Outcome]] = Factory(dict)
 
-    def whole(self, rules_on: Rules) -> Outcome:
-        for earlier in self._done:
+    def whole(self, rules_on: Rules, made: Collection[str] = ()) -> Outcome:
+        """`made` names the changes to the data that are made."""
+        done = self._with(made)
+        for earlier in done:
             if earlier.holds_under(rules_on):
                 return earlier.restated(rules_on)
-        part, journal = compute(self.procedure, self.case, rules_on, self.left_out)
-        self._done.append(Outcome(part, journal.uses))
-        return self._done[-1]
+        case = self.variation.case(self.case, made)
+        part, journal = compute(self.procedure, case, rules_on, self.left_out)
+        done.append(Outcome(part, journal.uses))
+        return done[-1]
 
-    def totals(self, rules_on: Rules) -> Outcome:
-        outcome = self.whole(rules_on)
+    def totals(self, rules_on: Rules, made: Collection[str] = ()) -> Outcome:
+        outcome, done = self.whole(rules_on, made), self._with(made)
         light = evolve(outcome, part=outcome.part.whole().totals_only())
-        if outcome is self._done[-1]:
-            self._done[-1] = light
+        if outcome is done[-1]:
+            done[-1] = light
         return light
+
+    def _with(self, made: Collection[str]) -> list[Outcome]:
+        return self._done.setdefault(frozenset(made).intersection(self.variation.names), [])

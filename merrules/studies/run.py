@@ -1,6 +1,6 @@
 """One run: a procedure, a case and a selection of rules."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
@@ -13,13 +13,15 @@ from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, tr
 from merrules.studies import recipe, record
 from merrules.studies.amended import find_procedure
-from merrules.studies.cases import CasePaths, OpenCase, open_case
+from merrules.studies.cases import CasePaths, OpenCase
 from merrules.studies.compute import Part, Totals, compute
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.procedure import Procedure
 from merrules.studies.result import Result, Tables
+from merrules.studies.variation import open_varied
 from merrules.tables.folder import replacing
 from merrules.tables.schema import TableSchema, table_schema
+from merrules.tables.sources import Source
 from merrules.tables.table import Case
 from merrules.tables.write import FORMATS, Writer, read_back, tidy
 
@@ -35,20 +37,26 @@ def run(
     execution: Execution = DEFAULT,
     reporter: Reporter | None = None,
     partial_results: bool = False,
+    edits: Sequence[str] = (),
 ) -> Result:
     check_format(format, out)
     if reporter and out is None:
         raise InputError("The report is written beside the results. Add --out DIR.")
     procedure = find_procedure(name, selection)
-    with open_case(procedure, case) as opened:
+    with open_varied(procedure, case, edits=edits) as varied:
+        opened, variation = varied.base, varied.variation
+        refuse_own_input(out, opened.sources.values(), selection)
         totals = begin(procedure, opened, selection)
-        job, tasks = Job(_work, procedure, (selection,)), ((part, None) for part in opened.parts)
+        totals.note(varied.notices)
+        # An edited run is a case of its own: its defaults come from the edited tables.
+        cases = (Case(variation.case(p, variation.names).tables, p.days) for p in opened.parts)
+        job, tasks = Job(_work, procedure, (selection,)), ((part, None) for part in cases)
         with execution.of(job, tasks, len(opened.parts), out) as results:
             parts = (r["run"] if partial_results else r["run"].whole() for r in results)
             if out is None:
                 return Result(procedure, _gather(parts, totals), None, totals.rulesets)
             with writing(out, reporter) as draft:
-                folder = RunFolder(draft, totals, opened, selection, format)
+                folder = RunFolder(draft, totals, varied.sources, selection, format, edits)
                 for part in parts:
                     folder.add(part)
                 tables = folder.close(out.resolve())
@@ -57,6 +65,12 @@ def run(
 
 def _work(job: Job, case: Case, _: None) -> Parts:
     return {"run": compute(job.procedure, case, job.selections[0])[0]}
+
+
+def refuse_own_input(out: Path | None, sources: Iterable[Source], selection: Selection) -> None:
+    if out:
+        bundles = recipe.files(selection.catalogue).values()
+        record.refuse_own_input(out, [*(source.file for source in sources), *bundles])
 
 
 def check_format(format: str, out: Path | None) -> None:
@@ -134,7 +148,13 @@ class RunFolder:
     """Writes each part as it comes, then the totals and the record. Only the totals are kept."""
 
     def __init__(
-        self, folder: Path, totals: Totals, case: OpenCase, selection: Selection, format: str
+        self,
+        folder: Path,
+        totals: Totals,
+        sources: Mapping[str, Source],
+        selection: Selection,
+        format: str,
+        edits: Sequence[str] = (),
     ) -> None:
         folder.mkdir(exist_ok=True)
         self._folder, self._totals, self._writer = folder, totals, Writer(folder, format)
@@ -142,9 +162,11 @@ class RunFolder:
         self._written: dict[str, None] = {}
         self._details = {
             "procedure": totals.procedure.name,
-            "options": recipe.options(selection) | {"format": format},
+            "options": recipe.options(selection)
+            | {"format": format}
+            | ({"edit": list(edits)} if edits else {}),
             # Copied now, since the originals may be edited while a long study runs.
-            "inputs": record.keep(folder, selection, case.sources),
+            "inputs": record.keep(folder, selection, sources),
         }
 
     def add(self, part: Part) -> None:

@@ -17,13 +17,22 @@ from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, Text, tr
 from merrules.studies import recipe, record
 from merrules.studies.amended import find_procedure
-from merrules.studies.axes import Point, column, points_of, schema, values_of
+from merrules.studies.axes import Point, column, of_column, points_of, schema, values_of
 from merrules.studies.cases import CasePaths, open_case
 from merrules.studies.compute import Part, Rules, Totals, notices_table
+from merrules.studies.edits import Edit
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.result import Result
 from merrules.studies.reuse import Runs
-from merrules.studies.run import Reporter, begin, check_format, write_tables, writing
+from merrules.studies.run import (
+    Reporter,
+    begin,
+    check_format,
+    refuse_own_input,
+    write_tables,
+    writing,
+)
+from merrules.studies.variation import Variation, caveats, schemas_of
 from merrules.tables.table import Case
 
 # A short case has its points split into batches, to make this many tasks for the workers to share.
@@ -48,12 +57,28 @@ def sweep(
     reporter: Reporter | None = None,
 ) -> Result:
     check_format(format, out)
-    axes = {parameter: values_of(parameter, given) for parameter, given in vary.items()}
+    axes = {
+        parameter.removesuffix("="): values_of(parameter, given)
+        for parameter, given in vary.items()
+    }
     points = points_of(axes, selection)
     procedure = find_procedure(name, selection)
     with open_case(procedure, case) as opened:
         whole = begin(procedure, opened, selection)
-        parameters = [_parameter(selection, opened.parts.days, varied) for varied in axes]
+        refuse_own_input(out, opened.sources.values(), selection)
+        columns = [varied for varied in axes if _is_column(varied, procedure, selection)]
+        edits = [
+            Edit.parse(f"{varied}={axes[varied][0]}", schemas_of(procedure)) for varied in columns
+        ]
+        for edit in edits:
+            edit.refuse_if_idle(opened.parts)
+        whole.note(caveats(procedure, edits))
+        parameters = [
+            of_column(varied)
+            if varied in columns
+            else _parameter(selection, opened.parts.days, varied)
+            for varied in axes
+        ]
         size = ceil(len(points) / ceil(_TASKS / len(opened.parts)))
         batches = [dict(list(points.items())[k : k + size]) for k in range(0, len(points), size)]
         tasks = ((part, batch) for part in opened.parts for batch in batches)
@@ -71,7 +96,7 @@ def sweep(
             schemas = partial(
                 schema, axes=axes, known={split_key(p.name)[0]: p for p in parameters}
             )
-            frames = _tables(points, parameters, totals, whole)
+            frames = _tables(points, parameters, totals, whole, columns)
             tables = write_tables(draft, format, frames, schemas)
             details = {
                 "procedure": name,
@@ -84,6 +109,24 @@ def sweep(
     if len(failures := _failures(totals)) == len(points):
         raise InputError("No point could be run.", *(n.message.en for n in failures.values()))
     return Result(procedure, {**tables}, out.resolve())
+
+
+def _is_column(name: str, procedure: Procedure, selection: Selection) -> bool:
+    """A name is a parameter's first."""
+    base = split_key(name)[0]
+    is_parameter = any(base in bundle.definitions for bundle in selection.catalogue)
+    table = schemas_of(procedure).get(base.partition(".")[0])
+    # Parameters and tables share some first words, and a misspelt name is likelier a parameter's.
+    is_shared = any(
+        n.partition(".")[0] == base.partition(".")[0]
+        for b in selection.catalogue
+        for n in b.definitions
+    )
+    return (
+        not is_parameter
+        and table is not None
+        and (not is_shared or base.partition(".")[2].rstrip("*+") in table.columns)
+    )
 
 
 def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
@@ -100,14 +143,19 @@ def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
 
 
 def _as_varied(error: InputError) -> str:
-    return str(error).replace("--set", "--vary")
+    return str(error).replace("--set", "--vary").replace("--edit", "--vary")
 
 
 def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
     runs, (selection,), parts = Runs(job.procedure, case), job.selections, {}
     for number, point in batch.items():
+        columns = [name for name in point if _is_column(name, job.procedure, selection)]
+        values = {name: value for name, value in point.items() if name not in columns}
         try:
-            parts[number] = runs.totals(_at(selection, point, case.days[0])).part
+            edits = (Edit.parse(f"{n}={point[n]}", schemas_of(job.procedure)) for n in columns)
+            runs.variation = Variation(edits=tuple(edits))
+            rules = _at(selection, values, case.days[0])
+            parts[number] = runs.totals(rules, runs.variation.names).part
         except InputError as error:
             parts[number] = Part(notices=[Notice(_FAILED, number, Text(_as_varied(error)))])
     return parts
@@ -125,6 +173,7 @@ def _tables(
     parameters: list[Parameter],
     totals: Mapping[str, Totals],
     whole: Totals,
+    columns: list[str],
 ) -> dict[str, pl.DataFrame]:
     if len(failures := _failures(totals)) == len(points):
         raise _NothingRanError
@@ -141,11 +190,19 @@ def _tables(
         return grid.join(pl.concat(each), "point", maintain_order="right")
 
     notices = [_failure(points[number], notice) for number, notice in failures.items()]
-    notices += [*whole.notices, *_unread(parameters, good.values())]
+    notices += [
+        *whole.notices,
+        *_unread([p for p in parameters if p.name not in columns], good.values()),
+    ]
     notices += [notice for total in good.values() for notice in total.notices]
     return {
         "points": grid.with_columns(pl.Series("error", errors, pl.String)),
-        "sweep": stacked("positions"),
+        "sweep": stacked("positions").join(
+            stacked("surplus").select("point", "party", "surplus_usd"),
+            ["point", "party"],
+            "left",
+            maintain_order="left",
+        ),
         "sweep_figures": stacked("summary"),
         "notices": notices_table(notices),
     }

@@ -1,6 +1,7 @@
 """A trial: one case under two selections of rules, and who gains and loses by the difference."""
 
-from collections.abc import Iterator, Mapping
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,23 +12,31 @@ from attrs import evolve
 from merrules.kernel.errors import InputError
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, tr
-from merrules.studies import attribution, record
+from merrules.studies import attribution, record, surplus
 from merrules.studies.amended import find_procedure
 from merrules.studies.bundles import cite, describe
-from merrules.studies.cases import CasePaths, open_case
+from merrules.studies.cases import CasePath, CasePaths
 from merrules.studies.changes import changes
 from merrules.studies.choose import Paths, choose, listed
 from merrules.studies.compute import Totals, notices_table
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
+from merrules.studies.idle import without_effect
 from merrules.studies.procedure import result_table
 from merrules.studies.result import Result, Tables
 from merrules.studies.reuse import Runs
-from merrules.studies.run import Reporter, RunFolder, begin, check_format, write_tables, writing
+from merrules.studies.run import (
+    Reporter,
+    RunFolder,
+    begin,
+    check_format,
+    refuse_own_input,
+    write_tables,
+    writing,
+)
+from merrules.studies.variation import Variation, Varied, open_varied
 from merrules.tables.table import Case
 
 SIDES = ("baseline", "trial")
-
-_NO_EFFECT = tr("The two sets of rules differ in nothing that this case uses.")
 
 
 def sides(
@@ -37,12 +46,14 @@ def sides(
     overrides: Mapping[str, object] | None,
     versus: date | str | None,
     folders: Paths,
+    changes_data: bool = False,
 ) -> tuple[Selection, Selection]:
     """The baseline has the rules in force. The trial adds `--versus`, `--with` and `--set`."""
     asked, folders = listed(asked), listed(folders)
-    if not (asked or overrides or versus):
+    if not (asked or overrides or versus or changes_data):
         raise InputError(
-            "A trial needs a change. Give --with BUNDLE, --set NAME=VALUE or --versus DATE."
+            "A trial needs a change. Give --with BUNDLE, --set NAME=VALUE, --versus DATE, --data "
+            "PATH or --edit."
         )
     proposed = choose(versus or on, asked, overrides, folders)
     # Without the bundle that brings the procedure, the baseline would have nothing to run.
@@ -65,50 +76,75 @@ def trial(
     execution: Execution = DEFAULT,
     reporter: Reporter | None = None,
     partial_results: bool = False,
+    data: Sequence[CasePath] = (),
+    edits: Sequence[str] = (),
 ) -> Result:
     check_format(format, out)
     procedure = find_procedure(name, *selections)
-    with open_case(procedure, case) as opened:
-        totals = [begin(procedure, opened, selection) for selection in selections]
-        job, tasks = Job(_work, procedure, selections), ((part, None) for part in opened.parts)
+    with open_varied(procedure, case, data, edits) as varied:
+        opened, variation = varied.base, varied.variation
+        refuse_own_input(out, [*opened.sources.values(), *varied.data], selections[1])
+        cases, sources = (opened, varied.other), (opened.sources, varied.sources)
+        totals = [begin(procedure, *side) for side in zip(cases, selections, strict=True)]
+        job, tasks = Job(_work, procedure, selections), ((p, variation) for p in varied.parts())
         with (
             execution.of(job, tasks, len(opened.parts), out) as results,
             writing(out, reporter) as draft,
         ):
             folders = {
-                side: RunFolder(draft / side, total, opened, selection, format)
-                for side, total, selection in zip(SIDES, totals, selections, strict=True)
+                side: RunFolder(draft / side, totals[k], sources[k], selections[k], format)
+                for k, side in enumerate(SIDES)
             }
-            shares, notices = _no_shares(procedure.quantity), list[Notice]()
+            options = {"format": format, **_keep_data(draft, varied)}
+            shares, notices = _no_shares(procedure.quantity), list(varied.notices)
             for result in results:
                 if not partial_results:
                     result["attribution"].whole()
                 for side, folder in folders.items():
                     folder.add(result[side])
-                shares = attribution.add_up([shares, *result["attribution"].tables.values()])
+                for table, frame in result["attribution"].tables.items():
+                    shares[table] = attribution.add_up([shares[table], frame])
                 notices += result["attribution"].notices
             runs: Tables = {
                 f"{side}/{table}": frame
                 for side, folder in folders.items()
                 for table, frame in folder.close(out.resolve() / side).items()
             }
-            differing = _differences(selections, opened.parts.days, totals, set(shares["change"]))
-            if not differing["used"].any():
-                notices.append(Notice("no_effect", "", _NO_EFFECT))
             compared = _compare(totals, shares)
+            live = set(shares["attribution"]["change"])
+            differing = _differences(selections, opened.parts.days, totals, live, variation)
+            notices += without_effect(
+                procedure, selections[1](opened.parts.days[0]), differing, compared
+            )
             compared |= {"differences": differing, "notices": notices_table(notices)}
             tables = write_tables(draft, format, compared)
-            details = {"procedure": name, "options": {"format": format}, "tables": list(tables)}
-            record.seal(draft, "trial", details)
+            record.seal(
+                draft, "trial", {"procedure": name, "options": options, "tables": list(tables)}
+            )
     return Result(procedure, {**tables, **runs}, out.resolve())
 
 
-def _work(job: Job, case: Case, _: None) -> Parts:
+def _keep_data(folder: Path, varied: Varied) -> dict[str, list[str]]:
+    """Copies the files of `--data` as they were before any edit. Gives the options to record."""
+    copies = {
+        f"data/{s.place + 1}/{s.file.name}": s.file
+        for s in sorted(varied.data, key=lambda s: s.place)
+    }
+    for name, file in copies.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, folder / name)
+    options = {"data": list(copies), "edit": [edit.text for edit in varied.variation.edits]}
+    return {name: given for name, given in options.items() if given}
+
+
+def _work(job: Job, case: Case, variation: Variation) -> Parts:
     """What either side cannot clear is left out of both, so that they stay comparable."""
     (old, new), failures = job.selections, list[Notice]()
     while True:
-        runs = Runs(job.procedure, case, frozenset(notice.subject for notice in failures))
-        before, after = runs.whole(old), runs.whole(new)
+        runs = Runs(
+            job.procedure, case, frozenset(notice.subject for notice in failures), variation
+        )
+        before, after = runs.whole(old), runs.whole(new, variation.names)
         if not (further := before.part.not_cleared + after.part.not_cleared):
             break
         failures += further
@@ -123,19 +159,23 @@ def _left_out(notice: Notice) -> Notice:
     return evolve(notice, message=message)
 
 
-def _no_shares(quantity: str) -> pl.DataFrame:
-    names = {"change": pl.String, "party": pl.String}
-    return pl.DataFrame(schema=names | {"usd": pl.Float64, quantity: pl.Float64})
+def _no_shares(quantity: str) -> dict[str, pl.DataFrame]:
+    money = pl.DataFrame(schema={"change": pl.String, "party": pl.String, "usd": pl.Float64})
+    both = money.with_columns(pl.lit(0.0).alias(quantity))
+    return {"attribution": both, "impact_attribution": money}
 
 
-def _compare(totals: list[Totals], shares: pl.DataFrame) -> dict[str, pl.DataFrame]:
+def _compare(totals: list[Totals], shares: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     quantity = totals[0].procedure.quantity
     before, after = (total.tables() for total in totals)
     amounts = {"usd": "_usd", quantity: f"_{quantity}"}
     parties = _side_by_side(before["positions"], after["positions"], "party", amounts)
+    impacts = surplus.impacts(before["surplus"], after["surplus"])
     return {
+        **impacts,
+        "impact_attribution": attribution.rounded(shares["impact_attribution"], impacts["impacts"]),
         "changes": parties.sort("party"),
-        "attribution": attribution.rounded(shares, parties, quantity),
+        "attribution": attribution.rounded(shares["attribution"], parties, quantity),
         "figures": _side_by_side(before["summary"], after["summary"], "figure", {"value": ""}),
     }
 
@@ -154,7 +194,11 @@ def _side_by_side(
 
 
 def _differences(
-    selections: tuple[Selection, Selection], days: list[date], totals: list[Totals], live: set[str]
+    selections: tuple[Selection, Selection],
+    days: list[date],
+    totals: list[Totals],
+    live: set[str],
+    variation: Variation,
 ) -> pl.DataFrame:
     rulesets = [ruleset for total in totals for ruleset in total.rulesets]
     read = {name for ruleset in rulesets for name in (*ruleset["parameters"], *ruleset["hooks"])}
@@ -169,6 +213,8 @@ def _differences(
                 clauses = cite(c.before) or None, cite(c.after) or None
                 used = c.target in read or c.name in live
                 yield c.name, c.kind, *values, *clauses, used, group[0], group[-1]
+        for name in variation.names:
+            yield name, "data", None, None, None, None, True, days[0], days[-1]
 
     found, dates = result_table("differences", rows()), ("first_date", "last_date")
     spans = found.group_by(pl.exclude(*dates), maintain_order=True)

@@ -13,6 +13,18 @@ from merrules.tables.table import ROW
 
 Row = Sequence[str | None]
 
+# What the workbook reader puts in a cell whose own value cannot be known.
+UNCALCULATED = "#UNCALCULATED"
+MERGED = "#MERGED"
+SPREADSHEET_ERROR = (
+    r"^(?:#(?:[¡¿]?[A-ZÁÉÍÓÚ/0_]+[!?]|N/[AD]|##+|UNCALCULATED|MERGED|GETTING_DATA)|Err:5[0-9]{2})$"
+)
+# Marks for no value. As a name, `NA` may be somebody's initials.
+_MARKS = ("n/a", "n/d", "s/d", "n.a.", "n.d.", "n.a", "n.d", "no aplica", "sin dato")
+_CASES = (str.lower, str.upper, str.title, str.capitalize)
+NO_NAME = ("", "-", "--", "---", "–", "—", *sorted({case(m) for m in _MARKS for case in _CASES}))
+NO_VALUE = (*NO_NAME, "na", "NA", "nd", "ND")
+
 _NUMBER = re.compile(r"-?[0-9][0-9.,]*")
 
 
@@ -21,13 +33,15 @@ class Cells:
     """Some rows of a sheet. `frame` has a column of text for each heading, and then `_row`.
 
     `plain` says that a point is the decimal mark unless the cells show otherwise. `numbers` has
-    the shape of `frame`, and holds the cells that a workbook stores as numbers.
+    the shape of `frame`, and holds the cells that a workbook stores as numbers. `from_1904`
+    says that the workbook counts its days from that year.
     """
 
     headings: tuple[str, ...]
     frame: pl.DataFrame
     plain: bool = True
     numbers: pl.DataFrame | None = None
+    from_1904: bool = False
 
 
 def of_frame(frame: pl.DataFrame) -> Cells:

@@ -1,14 +1,19 @@
 """Checks across rows and across tables: keys, references and ids."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 
 import polars as pl
 from attrs import evolve
 
 from merrules.kernel.errors import Fault, suggest
+from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice, tr
 from merrules.tables.names import fold
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, brief
+
+# Between digits a mark tells ids apart: 1.1 is not 11.
+_PUNCTUATION = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")
 
 
 def row_faults(table: Table) -> Iterator[Fault]:
@@ -40,11 +45,29 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
             yield table.fault(row, name, message)
 
 
+def stray_marks(areas: Mapping[str, Fault]) -> Iterator[Fault]:
+    """`HN.` beside `HN` would be settled as one more area. Each comes with its first place."""
+    plainest: dict[str, str] = {}
+    for area in sorted(areas, key=lambda name: (len(name), name)):
+        plain = plainest.setdefault(_PUNCTUATION.sub("", fold(area)) or area, area)
+        if _squeezed(plain) != _squeezed(area):
+            message = (
+                f"'{brief(area)}' differs from the area '{brief(plain)}' only in punctuation. "
+                "Spell them alike, or give them names that are less alike."
+            )
+            yield evolve(areas[area], message=areas[area].message + message)
+
+
+def _squeezed(name: str) -> str:
+    return "".join(fold(name).split())
+
+
 def similar_ids(ids: Iterable[str]) -> Iterator[Notice]:
-    """Ids of one kind that only capitals, accents or spaces tell apart are most likely a slip."""
+    """Ids that only capitals, accents, spaces or punctuation tell apart may be a slip."""
     alike: dict[str, list[str]] = {}
     for name in sorted(ids):
-        alike.setdefault("".join(fold(name).split()), []).append(f"'{brief(name)}'")
+        bare = _squeezed(name) if as_first_release() else _PUNCTUATION.sub("", _squeezed(name))
+        alike.setdefault(bare or name, []).append(f"'{brief(name)}'")
     for shown in (", ".join(names) for names in alike.values() if len(names) > 1):
         message = tr(
             "{shown} were taken as different. If they are one, spell them alike.", shown=shown

@@ -8,13 +8,15 @@ import polars as pl
 from attrs import frozen
 
 from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice, tr
 from merrules.tables import days, limits, numbers
-from merrules.tables.cells import Cells
+from merrules.tables.cells import MERGED, NO_NAME, NO_VALUE, SPREADSHEET_ERROR, UNCALCULATED, Cells
 from merrules.tables.names import fold, key, match_headings
 from merrules.tables.numbers import Notation
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import DTYPES, FAULTS_OF_A_KIND, ROW, Table
+from merrules.tables.totals import rows_of_totals
 
 Read = Callable[[], Iterable[Cells]]
 
@@ -30,7 +32,6 @@ _REMEDIES = {
     "month": "is not a month. Write it as 2025-04.",
     "text": "is a date, where a name is needed. Format the column as text, and type it again.",
 }
-_SPREADSHEET_ERROR = r"^#(?:[¡¿]?[A-ZÁÚ/0_]+[!?]|N/[AD]|##+|UNCALCULATED)$"
 _GUARDED = r"^'(['=+@-])"
 _SPREADSHEET_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2} 00:00:00$"
 # More distinct dates or choices than this in a block are not worth reading one by one.
@@ -44,6 +45,7 @@ class _Block:
     written: Table
     stored: Mapping[str, pl.Series]
     plain: bool
+    from_1904: bool
 
     def numerals(self) -> dict[str, pl.Series]:
         """The cells of the numeric columns that are text, and so have still to be read."""
@@ -58,7 +60,10 @@ class _Block:
 
     def digits(self) -> dict[str, pl.Series]:
         columns = self.written.schema.columns
-        return {name: numbers.bare(cells, columns[name]) for name, cells in self.numerals().items()}
+        return {
+            name: numbers.in_thousands(cells, numbers.bare(cells, columns[name]), columns[name])
+            for name, cells in self.numerals().items()
+        }
 
 
 def convert(
@@ -68,8 +73,9 @@ def convert(
 
     `verbatim` is for results, whose text has been through no spreadsheet and needs no mending.
     """
-    blocks = partial(_blocks, read, schema, source)
+    blocks = partial(_blocks, read, schema, source, verbatim or as_first_release())
     notation, rows = Notation(), 0
+    dates: dict[str, set[str]] = {}
     for block in blocks(notices):
         written = block.written
         rows += len(written.frame)
@@ -83,11 +89,28 @@ def convert(
         refuse(doubts + faults)
         frame = pl.DataFrame({**typed, ROW: written.frame[ROW]})
         filled = frame.select(*(_filled(c, n in typed) for n, c in schema.columns.items()), ROW)
+        for name in (n for n in typed if schema.columns[n].type == "date"):
+            dates.setdefault(name, set()).update(written.frame[name].unique().drop_nulls())
         yield Table(schema, filled, source, frozenset(typed), written.headings)
+    if not as_first_release():
+        notices += _ambiguous(dates, schema)
+
+
+def _ambiguous(dates: Mapping[str, set[str]], schema: TableSchema) -> Iterator[Notice]:
+    for name, texts in dates.items():
+        if days.run_on_month_first(texts):
+            message = tr(
+                "In {table}, {column} was read day first, but its dates ({shown}) follow one "
+                "another only if the month comes first. If it does, write them as 2025-04-15.",
+                table=schema.name,
+                column=name,
+                shown=", ".join(sorted(texts)[:3]),
+            )
+            yield Notice("dates_ambiguous", f"{schema.name}.{name}", message)
 
 
 def _blocks(
-    read: Read, schema: TableSchema, source: str, notices: list[Notice]
+    read: Read, schema: TableSchema, source: str, literal: bool, notices: list[Notice]
 ) -> Iterator[_Block]:
     headings, positions = None, dict[str, int]()
     for cells in read():
@@ -96,21 +119,31 @@ def _blocks(
             positions = match_headings(headings, schema, source, notices)
         notices += _unnamed(cells, schema)
         text = cells.frame.select(
-            *(
-                pl.nth(at).str.strip_chars().replace("", None).alias(n)
-                for n, at in positions.items()
-            ),
+            *(pl.nth(at).str.strip_chars().alias(n) for n, at in positions.items()),
             ROW,
         )
+        text = text.with_columns(_blanked(schema.columns[name], literal) for name in positions)
         named = {name: headings[at] for name, at in positions.items()}
         # Files pasted one after another repeat their header.
         is_header = pl.all_horizontal(pl.col(n).eq_missing(h) for n, h in named.items())
         is_data = pl.any_horizontal(pl.col(positions).is_not_null()) & ~is_header
+        if not literal and (totals := rows_of_totals(Table(schema, text, headings=named), cells)):
+            is_data &= ~pl.col(ROW).is_in(totals)
         keep = text.select(is_data).to_series()
         stored = {}
         if cells.numbers is not None:
             stored = {name: cells.numbers[:, at].filter(keep) for name, at in positions.items()}
-        yield _Block(Table(schema, text.filter(keep), source, headings=named), stored, cells.plain)
+        written = Table(schema, text.filter(keep), source, headings=named)
+        yield _Block(written, stored, cells.plain, cells.from_1904)
+
+
+def _blanked(column: Column, literal: bool) -> pl.Expr:
+    """Null for a mark of no value. Where a number is required, the mark stays, to be quoted."""
+    cell = pl.col(column.name)
+    if literal or not (column.may_be_blank or column.type == "text"):
+        return pl.when(cell != "").then(cell)
+    is_name = column.type == "text" and not column.choices
+    return pl.when(~cell.is_in(NO_NAME if is_name else NO_VALUE)).then(cell)
 
 
 def _unnamed(cells: Cells, schema: TableSchema) -> Iterator[Notice]:
@@ -136,7 +169,11 @@ def _numbers(
     elif any(cells.null_count() < len(cells) for cells in numerals.values()):
         digits = block.digits()
         faults = _settle(block, digits, notation, whole_file)
-        values = {name: numbers.parse(digits[name], notation.mark or ".") for name in digits}
+        mark = notation.mark or "."
+        faults = faults or [
+            f for name in digits for f in numbers.third_decimals(written, name, digits[name], mark)
+        ]
+        values = {name: numbers.parse(digits[name], mark) for name in digits}
     for name in values:
         if block.stored:
             values[name] = block.stored[name].fill_null(values[name])
@@ -165,7 +202,11 @@ def _settle(
         notation.learn(other.written, other.digits())
         if notation.mark:
             return []
-    return doubts
+    if doubts:
+        columns, numerals = block.written.schema.columns, block.numerals()
+        marked = {name: numbers.bare(numerals[name], columns[name]) for name in numerals}
+        notation.learn_from_money(block.written, marked)
+    return [] if notation.mark else doubts
 
 
 def _parse(block: _Block, name: str, verbatim: bool) -> pl.Series:
@@ -179,8 +220,8 @@ def _parse(block: _Block, name: str, verbatim: bool) -> pl.Series:
     readers: dict[str, Callable[[str], Any]] = {
         "text": lambda text: choices.get(key(text), text if column.open_ended else None),
         "boolean": lambda text: _BOOLEANS.get(fold(text)),
-        "date": days.parse_day,
-        "month": days.parse_month,
+        "date": partial(days.parse_day, from_1904=block.from_1904),
+        "month": partial(days.parse_month, from_1904=block.from_1904),
     }
     spelled = cells.drop_nulls().unique(maintain_order=True).head(_MOST_SPELLINGS)
     meant = pl.Series([readers[column.type](text) for text in spelled], dtype=DTYPES[column.type])
@@ -189,10 +230,10 @@ def _parse(block: _Block, name: str, verbatim: bool) -> pl.Series:
 
 def _names(cells: pl.Series, from_workbook: bool) -> pl.Series:
     """Text as it was meant, without what a spreadsheet adds: `1101.0`, `="007"`, `'=1+1`."""
-    if not cells.str.contains(r"^[#'=]|[.,:]00?$").any():
+    if not cells.str.contains(r"^[#'=]|^Err:|[.,:]00?$").any():
         return cells
     cell = pl.first()
-    is_lost = cell.str.contains(_SPREADSHEET_ERROR)
+    is_lost = cell.str.contains(SPREADSHEET_ERROR)
     is_lost |= cell.str.contains(_SPREADSHEET_DATE) & from_workbook
     meant = cell.str.replace(rf'^([0-9]+)[.,]00?$|^="([0-9]+)"$|{_GUARDED}', "${1}${2}${3}")
     return cells.to_frame().select(pl.when(~is_lost).then(meant)).to_series()
@@ -221,10 +262,11 @@ def _faults(written: Table, values: pl.Series, column: Column) -> list[Fault]:
 def _causes(cells: pl.Series, unread: pl.Series, column: Column) -> Iterator[tuple[pl.Series, str]]:
     """Why cells could not be read, from the most particular cause to the most general."""
     yield (
-        cells == "#UNCALCULATED",
+        cells == UNCALCULATED,
         "stands for a formula with no saved value. Open the workbook in Excel and save it.",
     )
-    yield cells.str.contains(_SPREADSHEET_ERROR), "is a spreadsheet's error. Mend its formula."
+    yield cells == MERGED, "stands for a cell merged with another column's. Unmerge them."
+    yield cells.str.contains(SPREADSHEET_ERROR), "is a spreadsheet's error. Mend its formula."
     if column.type == "date":
         first = cells.filter(unread).unique(maintain_order=True).head(40 * FAULTS_OF_A_KIND)
         yield (

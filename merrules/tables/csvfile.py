@@ -15,11 +15,13 @@ import polars as pl
 
 from merrules.kernel import textfile
 from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.kernel.first_release import as_first_release
 from merrules.tables import limits
 from merrules.tables.cells import Cells, find_header, headings_of, likeness, numbered
 from merrules.tables.names import column_of
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, brief
+from merrules.tables.totals import FOOTNOTE, TOTAL
 
 BLOCK_BYTES = 6_000_000
 SEPARATORS = ",;\t|"
@@ -30,11 +32,15 @@ _LINES_IN_A_CELL = 100
 
 
 class _Shape(NamedTuple):
-    """A row of more than `most` cells is in doubt, even if the spare ones are blank."""
+    """A row of more than `most` cells is in doubt, even if the spare ones are blank.
+
+    `read` holds the places of the columns that are read.
+    """
 
     separator: str
     width: int
     most: float
+    read: tuple[int, ...]
 
 
 def read_csv(path: Path, schema: TableSchema) -> Iterator[Cells]:
@@ -46,7 +52,8 @@ def read_csv(path: Path, schema: TableSchema) -> Iterator[Cells]:
     # A decimal comma moves the cells along, which shows only in their count if the last is blank.
     last = schema.columns.get(column_of(headings[-1], schema) or "")
     may_hide = separator == "," and (last is None or last.may_be_blank)
-    shape = _Shape(separator, len(headings), len(cells) if may_hide else math.inf)
+    read = tuple(at for at, heading in enumerate(headings) if column_of(heading, schema))
+    shape = _Shape(separator, len(headings), len(cells) if may_hide else math.inf, read)
     for block in chain([first[start:]], blocks):
         frame, rows = _split(block, shape, row + 1, file)
         yield Cells(headings, frame, plain=separator == ",")
@@ -134,27 +141,82 @@ def _first_rows(
 
 def _split(block: bytes, shape: _Shape, first_row: int, file: str) -> tuple[pl.DataFrame, int]:
     """The block's cells, and how many rows it spans. Polars reads all that is well formed."""
-    separator, width, _ = shape
+    separator, width, *_ = shape
     is_sparse = block.count(b"\n") * width > 4 * len(block)
     if not is_sparse and not (b'"' in block and f'{separator} "'.encode() in block):
         header = separator.join(map(str, range(width))).encode()
         with suppress(pl.exceptions.PolarsError):
             frame = pl.read_csv(header + b"\n" + block, separator=separator, infer_schema=False)
-            return numbered(frame, first_row), len(frame)
+            if as_first_release() or _is_regular(block, frame, separator):
+                return numbered(frame, first_row), len(frame)
     return _split_by_row(block.decode(), shape, first_row, file)
+
+
+def _is_regular(block: bytes, frame: pl.DataFrame, separator: str) -> bool:
+    """Whether each line gave one whole row. Polars pads a short row, and lets a quote run on."""
+    has_quotes = b'"' in block
+    if has_quotes and len(frame) != block.count(b"\n") + (not block.endswith(b"\n")):
+        return False
+    if not frame[:, -1].null_count():
+        return True
+    quoted = pl.sum_horizontal(pl.all().str.count_matches(separator, literal=True).sum())
+    inside = frame.select(quoted).item() if has_quotes else 0
+    return bool(block.count(separator.encode()) - inside == len(frame) * (frame.width - 1))
+
+
+def _swallows_rows(row: list[str], shape: _Shape) -> bool:
+    """Whether a cell of several lines holds the end of its own row and the start of another."""
+    for at, cell in enumerate(row):
+        if "\n" in cell and shape.width > 1:
+            first, *_, last = (line.count(shape.separator) for line in cell.split("\n"))
+            holds_two_rows = cell.count(shape.separator) + len(row) >= 2 * shape.width - 1
+            if (len(row) < shape.width and holds_two_rows) or (first, last) == (
+                shape.width - 1 - at,
+                at,
+            ):
+                return True
+    return False
+
+
+def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[str]:
+    """A row may leave off last cells that no row fills. Otherwise any cell may be the lost one."""
+    lengths = {len(row) for row in rows.values()}
+    if min(lengths, default=shape.width) >= shape.width:
+        return
+    filled = (
+        at for at in shape.read if any("".join(r[at : at + 1]).strip() for r in rows.values())
+    )
+    needed = max(filled, default=0) + 1
+    for number, row in rows.items():
+        is_doubtful = len(row) < needed or (len(lengths) > 1 and not row[-1].strip())
+        text = " ".join(row).strip()
+        is_remark = not text or re.match(TOTAL, text) or re.match(FOOTNOTE, text)
+        if len(row) < shape.width and is_doubtful and not is_remark:
+            yield (
+                f"row {number} has {len(row)} cells and the header has {shape.width}, so its "
+                f"values may be in the wrong columns: '{brief(shape.separator.join(row))}'. Add "
+                f"the missing cell, or a {shape.separator!r} for each blank one."
+            )
 
 
 def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[pl.DataFrame, int]:
     """For stray quotes, padding and ragged rows, and to say in which row a fault lies."""
-    separator, width, most = shape
+    separator, width, most, _ = shape
+    is_strict = not as_first_release()
     text = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows: list[list[str | int | None]] = []
+    rows: dict[int, list[str]] = {}
     faults: list[str] = []
     number = first_row - 1
     try:
         for number, row in enumerate(reader, first_row):
-            if extra := "".join(row[width:]).strip():
+            if is_strict and _swallows_rows(row, shape):
+                faults.append(
+                    f"row {number} has a quote that is closed only on a later line, and would "
+                    "swallow the rows up to there. Remove it, or write it twice inside quotes. "
+                    "If it is a ditto mark, type the value."
+                )
+            elif extra := "".join(row[width:]).strip():
                 faults.append(
                     f"row {number} has more cells than the header: '{brief(extra)}' is left over. "
                     f"Put quotes around a number or a name that holds {separator!r}, or give that "
@@ -166,7 +228,7 @@ def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[
                     "Write numbers with a decimal point, or remove the spare commas."
                 )
             elif any(row):
-                rows.append([*row[:width], *[None] * (width - len(row)), number])
+                rows[number] = row[:width]
                 limits.check(len(rows) * width, limits.SHEET_CELLS, "cells in short rows", file)
             if len(faults) == FAULTS_OF_A_KIND:
                 break
@@ -175,6 +237,9 @@ def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[
             f"row {number + 1} has a quote that is not closed where its cell ends, or a cell that "
             'is too long. Close it, and write a quote inside a cell as "".'
         )
+    if is_strict:
+        faults += islice(_short_rows(rows, shape), FAULTS_OF_A_KIND)
     refuse(Fault(message, file) for message in faults)
+    padded = [[*row, *[None] * (width - len(row)), at] for at, row in rows.items()]
     columns = {**{str(at): pl.String() for at in range(width)}, ROW: pl.Int64()}
-    return pl.DataFrame(rows, columns, orient="row"), number + 1 - first_row
+    return pl.DataFrame(padded, columns, orient="row"), number + 1 - first_row

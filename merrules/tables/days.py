@@ -1,7 +1,9 @@
 """Dates and months as people write them. Days come before months."""
 
 import re
+from collections.abc import Collection
 from datetime import date, timedelta
+from itertools import pairwise
 
 from merrules.tables.names import fold
 
@@ -24,14 +26,17 @@ _YEARS = range(1900, 2200)
 # Excel counts days from this one. Only counts of five digits, from 2000 on, are taken for dates.
 _EXCEL_ZERO = date(1899, 12, 30)
 _EXCEL_DAYS = range(36526, 73051)
+_DAYS_TO_1904 = 1462
+_DAY_AND_MONTH = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})([-/.].*)")
 
 
-def parse_day(text: str) -> date | None:
+def parse_day(text: str, from_1904: bool = False) -> date | None:
     parts = _parts(text)
     if len(parts) == 1 and re.fullmatch(r"[0-9]{8}", parts[0]):
         return _date(parts[0][:4], parts[0][4:6], parts[0][6:])
     if serial := re.fullmatch(r"([0-9]{5})([.,]0+)?", text):
-        return _EXCEL_ZERO + timedelta(int(serial[1])) if int(serial[1]) in _EXCEL_DAYS else None
+        count = int(serial[1]) + _DAYS_TO_1904 * from_1904
+        return _EXCEL_ZERO + timedelta(count) if count in _EXCEL_DAYS else None
     if len(parts) != 3:
         return None
     first, second, third = parts
@@ -45,13 +50,13 @@ def parse_day(text: str) -> date | None:
     return _date(third, second, first)
 
 
-def parse_month(text: str) -> str | None:
+def parse_month(text: str, from_1904: bool = False) -> str | None:
     """A spreadsheet turns a month into its first day, so that day is taken for the month."""
     parts = _parts(text)
     if re.fullmatch(r"[0-9]{6}", text):
         day = _date(text[:4], text[4:], "1")
     elif len(parts) != 2 or re.fullmatch(r"[0-9]+[.,][0-9]", text):  # 2025.1 may be 2025.10.
-        day = parse_day(text)
+        day = parse_day(text, from_1904)
     elif len(parts[0]) == 4 and parts[0].isdigit():
         day = _date(parts[0], parts[1], "1")
     else:
@@ -62,9 +67,26 @@ def parse_month(text: str) -> str | None:
 
 def is_month_first(text: str) -> bool:
     """Whether the text is a date only if its month is read before its day."""
-    found = re.match(r"([0-9]{1,2})([-/.])([0-9]{1,2})([-/.].*)", text)
-    swapped = found and parse_day(found[3] + found[2] + found[1] + found[4])
-    return bool(swapped) and not parse_day(text)
+    return bool(_swapped(text)) and not parse_day(text)
+
+
+def run_on_month_first(texts: Collection[str]) -> bool:
+    """Whether most of these dates follow one another only if their months are read first."""
+    doubtful = [text for text in texts if _DAY_AND_MONTH.match(text)]
+    if not all(map(_swapped, doubtful)):
+        return False
+    as_read = {day for text in texts if (day := parse_day(text))}
+    swapped = {day for text in texts if (day := _swapped(text) or parse_day(text))}
+    return _in_a_row(swapped) > _in_a_row(as_read) and 2 * _in_a_row(swapped) >= len(swapped) - 1
+
+
+def _in_a_row(found: Collection[date]) -> int:
+    return sum((later - day).days == 1 for day, later in pairwise(sorted(found)))
+
+
+def _swapped(text: str) -> date | None:
+    found = _DAY_AND_MONTH.match(text)
+    return parse_day(found[3] + found[2] + found[1] + found[4]) if found else None
 
 
 def _parts(text: str) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
 from merrules.kernel.errors import Fault, nearest, refuse
+from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice, tr
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import brief
@@ -13,6 +14,8 @@ from merrules.tables.table import brief
 NEARLY = 0.8
 _LONGEST = 200
 _PARTICLES = {"de", "del", "el", "la", "las", "los", "of"}
+_AN_HOUR = re.compile(r"(?:h|he|p|hora|hour|periodo?)?[ _]?[0-2]?[0-9](?::00){0,2}(?:\.0| ?h)?")
+_HOURS_ACROSS = 3
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]+)[)\]]\s*", re.DOTALL)
 
 
@@ -67,6 +70,7 @@ def match_headings(
         elif heading:
             unknown.append(brief(heading))
     absent = [column for name, column in schema.columns.items() if name not in positions]
+    refuse(Fault(message, source) for message in _unusable(unknown, absent))
     for heading in unknown:
         if (
             match := near_miss(heading, absent)
@@ -91,6 +95,25 @@ def match_headings(
     ]
     refuse(Fault(message, source) for message in faults)
     return positions
+
+
+def _unusable(unknown: Sequence[str], absent: Sequence[Column]) -> Iterator[str]:
+    """Headings that show the table to be laid out otherwise, or that hide a column's name."""
+    hours = [heading for heading in unknown if _AN_HOUR.fullmatch(fold(heading))]
+    lacks_period = any(column.name == "period" for column in absent)
+    if len(hours) >= _HOURS_ACROSS and lacks_period and any(c.required for c in absent):
+        wanted = ", ".join(c.name for c in absent if c.required or c.name == "period")
+        yield (
+            f"has its hours across the columns ('{hours[0]}' to '{hours[-1]}'). Put one row per "
+            f"period, with the columns {wanted}. In Excel: Data, From Table/Range, select the "
+            "hours, Unpivot Columns."
+        )
+    for heading in unknown if absent and not as_first_release() else ():
+        if re.search(r"^#(?:UNCALCULATED|N/[AD]|\S+[!?])$", heading):
+            yield (
+                f"a heading is a formula with no usable value ('{heading}'), so its column cannot "
+                "be known. Type the heading, or open the workbook in Excel and save it."
+            )
 
 
 @cache

@@ -7,12 +7,15 @@ import polars as pl
 from attrs import define, frozen
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.first_release import as_first_release
 from merrules.tables.schema import Column
 from merrules.tables.table import ROW, Table, brief
 
 LARGEST = 1e12
 # `1,250` and `1.250` are each a number under either decimal mark.
 _DOUBTFUL = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_DOLLARS = r"(?i)\$|USD"
+_CLOCK = r"(?i)^([0-9]{1,2}):00(?::00)?\s*(?:h|hrs?\.?|([ap])\.?\s?m\.?)?$"
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
 
@@ -38,6 +41,13 @@ class Notation:
                 shows = cells.str.contains("[.,]") & cells.str.contains(_pattern(mark)) & settled
                 self.take(mark, table, name, shows)
 
+    def learn_from_money(self, table: Table, digits: Mapping[str, pl.Series]) -> None:
+        """A sum of money has no third decimal, so its one mark parts the thousands."""
+        for name, cells in digits.items():
+            for mark in _OTHER if table.schema.columns[name].unit == "USD" else ():
+                is_other = cells.str.contains(_OTHER[mark], literal=True)
+                self.take(mark, table, name, cells.str.contains(_DOUBTFUL) & is_other)
+
     def take(self, mark: str, table: Table, name: str, where: pl.Series) -> None:
         if self.mark == mark or not where.any():
             return
@@ -55,6 +65,8 @@ class Notation:
 def bare(cells: pl.Series, column: Column) -> pl.Series:
     """The cells without the column's own unit, and with a plain sign and no spaces."""
     cell = pl.first().str.strip_prefix("'").str.replace_all("[−–]", "-")
+    if column.type == "integer" and column.name.endswith("period"):
+        cell = _hour(cell)
     if column.unit.startswith("USD"):
         cell = cell.str.replace(r"^(?:US)?\$\s*-$", "0")  # The accounting format's zero.
     if units := _units(column):
@@ -64,6 +76,40 @@ def bare(cells: pl.Series, column: Column) -> pl.Series:
     spaced = cell.str.contains(r"^[-+]?[0-9]{1,3}(?:[\s'’][0-9]{3})+(?:[.,][0-9]+)?$")
     joined = pl.when(spaced).then(cell.str.replace_all(r"[\s'’]", "")).otherwise(cell)
     return cells.to_frame().select(joined).to_series()
+
+
+def in_thousands(cells: pl.Series, digits: pl.Series, column: Column) -> pl.Series:
+    """`US$ 134,200` without its mark, unless the column uses that mark for its cents too."""
+    if column.unit != "USD" or as_first_release():
+        return digits
+    is_whole = cells.str.contains(_DOLLARS) & digits.str.contains(_DOUBTFUL)
+    for mark in _OTHER:
+        has_mark = digits.str.contains(mark, literal=True)
+        if (has_mark & digits.str.contains(_pattern(mark)) & ~digits.str.contains(_DOUBTFUL)).any():
+            is_whole &= ~has_mark
+    return digits.str.replace("[.,]", "").zip_with(is_whole.fill_null(False), digits)
+
+
+def third_decimals(table: Table, name: str, digits: pl.Series, mark: str) -> list[Fault]:
+    if table.schema.columns[name].unit != "USD" or as_first_release():
+        return []
+    is_doubtful = digits.str.contains(_DOUBTFUL) & digits.str.contains(mark, literal=True)
+    return table.faults(
+        is_doubtful & table.frame[name].str.contains(_DOLLARS),
+        name,
+        f"'{{{name}}}' is ambiguous: money has no third decimal, but other cells of the column "
+        "use that mark for cents. Remove it if it is a separator, or else round to cents.",
+    )
+
+
+def _hour(cell: pl.Expr) -> pl.Expr:
+    """A whole hour of the clock is the period of that number."""
+    hour = cell.str.extract(_CLOCK, 1).cast(pl.Int64)
+    half = cell.str.extract(_CLOCK, 2).str.to_lowercase()
+    of_day = (
+        pl.when(half.is_null()).then(hour).when(hour <= 12).then(hour % 12 + 12 * (half == "p"))
+    )
+    return pl.coalesce(of_day.cast(pl.String), cell)
 
 
 def doubts(table: Table, name: str, digits: pl.Series) -> list[Fault]:

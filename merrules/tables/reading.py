@@ -8,13 +8,15 @@ import polars as pl
 from attrs import Factory, define, evolve
 
 from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.first_release import as_first_release
 from merrules.kernel.resolve import gathering
 from merrules.kernel.text import Notice
-from merrules.tables.checks import reference_faults, row_faults, similar_ids
+from merrules.tables.checks import reference_faults, row_faults, similar_ids, stray_marks
 from merrules.tables.convert import convert
+from merrules.tables.plausible import implausible
 from merrules.tables.schema import TableSchema
 from merrules.tables.sources import Source
-from merrules.tables.table import Case, Table
+from merrules.tables.table import ROW, Case, Table
 
 ROWS_IN_MEMORY = 150_000
 _TRUNCATIONS = {"day": "1d", "month": "1mo"}
@@ -35,6 +37,7 @@ class Reading:
     _pieces: dict[date, dict[str, list[pl.DataFrame | Path]]] = Factory(dict)
     _days: dict[date, set[date]] = Factory(dict)
     _ids: dict[str, set[str]] = Factory(dict)
+    _areas: dict[str, Fault] = Factory(dict)
     _rows: int = 0
 
     @property
@@ -55,9 +58,13 @@ class Reading:
             if name in sources:
                 with gathering(faults):
                     self._load(sources[name], schema)
+        is_strict, doubts = not as_first_release(), dict[str, Notice]()
         for table in self._checkable():
             faults += [*row_faults(table), *reference_faults(table, self._tables)]
-        refuse(faults)
+            for notice in implausible(table) if is_strict and not faults else ():
+                doubts.setdefault(notice.subject, notice)
+        refuse([*faults, *(stray_marks(self._areas) if is_strict else ())])
+        self.notices += doubts.values()
         self.notices += [notice for ids in self._ids.values() for notice in similar_ids(ids)]
 
     def _load(self, source: Source, schema: TableSchema) -> None:
@@ -67,6 +74,8 @@ class Reading:
                 if column.identifies and table.has(name):
                     found = table.frame[name].unique().drop_nulls()
                     self._ids.setdefault(column.identifies, set()).update(found)
+                    if column.identifies == "area":
+                        self._place_areas(table, name, found)
             if schema.name in self.dated_by:
                 for day in table.frame["date"].unique().drop_nulls():
                     self._days.setdefault(self._part_of(day), set()).add(day)
@@ -76,6 +85,11 @@ class Reading:
             else:
                 whole.append(table.frame)
         self._tables[schema.name] = evolve(table, frame=pl.concat(whole))
+
+    def _place_areas(self, table: Table, name: str, found: pl.Series) -> None:
+        if not set(found) <= self._areas.keys():
+            for area, row in table.frame.drop_nulls(name).group_by(name).agg(pl.min(ROW)).rows():
+                self._areas.setdefault(area, table.fault(row, name, ""))
 
     def _part_of(self, day: date) -> date:
         return {"day": day, "month": day.replace(day=1)}.get(self.span, date.min)

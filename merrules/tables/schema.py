@@ -18,6 +18,10 @@ class Column:
 
     `identifies` is the kind of thing that the column names, where no table has to list them all.
     An `open_ended` column takes other values than its `choices`, since a bundle may add some.
+
+    A size up to `usual` is never implausible, and a larger one is compared with its neighbours,
+    for each unit of the column `usual_per` if there is one. A percentage up to `usual_above` looks
+    like a share. A column that `sums_to_zero` does so, nearly, in each period.
     """
 
     name: str
@@ -35,11 +39,18 @@ class Column:
     spanish: tuple[str, ...]
     description: Text
     open_ended: bool = False
+    usual: float | None = None
+    usual_per: str = ""
+    usual_above: float | None = None
+    sums_to_zero: bool = False
 
 
 @frozen(eq=False)
 class TableSchema:
-    """A table's columns, units, key and Spanish names."""
+    """A table's columns, units, key and Spanish names.
+
+    With `every_hour`, a day should have no gap, nor should any value of the columns that it lists.
+    """
 
     name: str
     columns: Mapping[str, Column]
@@ -48,6 +59,7 @@ class TableSchema:
     spanish: tuple[str, ...]
     description: Text
     added_by: str = ""
+    every_hour: tuple[str, ...] | None = None
 
     @classmethod
     def from_json(cls, source: Mapping[str, Any]) -> "TableSchema":
@@ -60,6 +72,7 @@ class TableSchema:
             source.get("x-one-row", False),
             tuple(source.get("x-es", {}).get("names", ())),
             _description(source),
+            every_hour=tuple(source["x-every-hour"]) if "x-every-hour" in source else None,
         )
 
     @property
@@ -91,6 +104,10 @@ def _column(name: str, entry: Mapping[str, Any], required: bool) -> Column:
         spanish=tuple(spanish.get("names", ())),
         description=_description(entry),
         open_ended="examples" in entry,
+        usual=entry.get("x-usual"),
+        usual_per=entry.get("x-usual-per", ""),
+        usual_above=entry.get("x-usual-above"),
+        sums_to_zero=entry.get("x-sums-to-zero", False),
     )
 
 

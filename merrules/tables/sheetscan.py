@@ -1,7 +1,7 @@
 """What the Excel library does not tell of a sheet, and would turn into a wrong number or a blank.
 
-That is error cells, formulas that were never calculated, percentages and merged cells; and the
-sheet's extent, which must be known before the library sets aside memory for it.
+That is error cells, formulas that were never calculated, percentages, times and merged cells; and
+the sheet's extent, which must be known before the library sets aside memory for it.
 """
 
 import posixpath
@@ -13,12 +13,15 @@ from zipfile import ZipFile
 import polars as pl
 from attrs import frozen
 
+from merrules.kernel.first_release import as_first_release
 from merrules.tables import limits
+from merrules.tables.cells import UNCALCULATED
 
-UNCALCULATED = "#UNCALCULATED"
 _CHUNK = 4_000_000
 _INDEX_BYTES = 50_000_000
 _BUILT_IN_PERCENT = ("9", "10")
+_BUILT_IN_TIME = ("18", "19", "20", "21", "46")
+_TIME_FORMAT = re.compile(r"(?:\[\$[^\]]*\])?\[?h{1,2}\]?:mm", re.IGNORECASE)
 _NOT_FORMAT = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _TAG = r"<(?:\w+:)?"
 _PIECE = rf"{_TAG}(?:row|mergeCell)\b[^>]*>|{_TAG}c(?:\s[^>]*)?/>|(?s:{_TAG}c\b.*?</(?:\w+:)?c\s*>)"
@@ -33,14 +36,26 @@ class Index:
     parts: dict[str, str]
     percent_styles: list[str]
     uncalculated: bool
+    time_styles: list[str]
+    from_1904: bool
+
+
+@frozen
+class Merge:
+    """Rows and columns count from 0, and both ends are inside."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
 
 
 @frozen(eq=False)
 class Scan:
-    """`marks` has row, column (both from 0) and `mark`: an error's text, or `%`."""
+    """`marks` has row, column (both from 0) and `mark`: an error's text, a time, or `%`."""
 
     marks: pl.DataFrame
-    merged: list[tuple[int, int, int]]
+    merged: list[Merge]
     height: int
 
 
@@ -67,12 +82,20 @@ def read_index(archive: ZipFile, label: str) -> Index:
         for each in elements("xl/styles.xml", "numFmts/{*}numFmt")
         if "%" in _NOT_FORMAT.sub("", each.get("formatCode", ""))
     }
-    styles = enumerate(elements("xl/styles.xml", "cellXfs/{*}xf"))
+    times = {*_BUILT_IN_TIME} | {
+        each.get("numFmtId")
+        for each in elements("xl/styles.xml", "numFmts/{*}numFmt")
+        if _TIME_FORMAT.match(each.get("formatCode", ""))
+    }
+    styles = list(enumerate(elements("xl/styles.xml", "cellXfs/{*}xf")))
+    properties = elements("xl/workbook.xml", "workbookPr")
     calculation = elements("xl/workbook.xml", "calcPr")
     return Index(
         parts,
         [str(k) for k, style in styles if style.get("numFmtId") in percent],
         any(each.get("fullCalcOnLoad") in ("1", "true") for each in calculation),
+        [str(k) for k, style in styles if style.get("numFmtId") in times],
+        any(each.get("date1904") in ("1", "true") for each in properties),
     )
 
 
@@ -159,26 +182,44 @@ def _placed(xml: str, last_row: int) -> pl.DataFrame:
 
 
 def _marks(cells: pl.DataFrame, index: Index) -> pl.DataFrame:
-    styles = "".join(rf"|\ss\s*=\s*[\"']{style}[\"']" for style in index.percent_styles[:1000])
+    telling = [*index.percent_styles[:1000], *index.time_styles[:1000]]
+    styles = "".join(rf"|\ss\s*=\s*[\"']{style}[\"']" for style in telling)
     cells = cells.filter(pl.col("xml").str.contains(rf"[<:]f\b|=\s*[\"']e[\"']{styles}"))
     kind = _attribute("t", r"(\w+)").fill_null("n")
     value = pl.col("xml").str.extract(rf"{_TAG}v>([^<]+)")
     is_formula = pl.col("xml").str.contains(rf"{_TAG}f\b")
+    number, style = value.cast(pl.Float64, strict=False), _attribute("s", r"(\d+)")
     is_stale = (value.is_null() & (kind == "n")) | ((value == "0") & index.uncalculated)
+    is_time = pl.lit(False)
+    if not as_first_release():
+        # Excel saves the text "" as an empty value, which is not the same as none.
+        is_empty_text = (kind == "str") & pl.col("xml").str.contains(rf"{_TAG}v\b")
+        has_text = (kind == "inlineStr") | (is_empty_text & (not index.uncalculated))
+        is_stale |= (value.is_null() & ~has_text) | ((number == 0) & index.uncalculated)
+        is_time = style.is_in(index.time_styles) & (kind == "n") & number.is_between(0, 1)
+    minutes = (number * 24 * 60).round().cast(pl.Int64, strict=False)
+    clock = [part.cast(pl.String).str.zfill(2) for part in (minutes // 60, minutes % 60)]
     mark = (
         pl.when(kind == "e")
         .then(value.fill_null("#VALUE!"))
         .when(is_formula & is_stale)
         .then(pl.lit(UNCALCULATED))
-        .when(_attribute("s", r"(\d+)").is_in(index.percent_styles) & (kind == "n"))
+        .when(is_time)
+        .then(pl.concat_str(clock, separator=":"))
+        .when(style.is_in(index.percent_styles) & (kind == "n"))
         .then(pl.lit("%"))
     )
     return cells.select(pl.col("row", "column") - 1, mark=mark).drop_nulls()
 
 
-def _merged(pieces: pl.DataFrame) -> list[tuple[int, int, int]]:
-    """The column, first row and last row of each merge that runs downwards."""
-    corners = pl.col("xml").str.extract_groups(r"mergeCell[^>]*?([A-Z]+)(\d{1,7}):[A-Z]+(\d{1,7})")
+def _merged(pieces: pl.DataFrame) -> list[Merge]:
+    corner = r"([A-Z]+)(\d{1,7})"
+    corners = pl.col("xml").str.extract_groups(rf"mergeCell[^>]*?{corner}:{corner}")
     ranges = pieces.select(corners.struct.unnest()).drop_nulls()
-    places = ranges.select(_column_number(pl.nth(0)).alias("column"), pl.nth(1, 2).cast(pl.Int64))
-    return [(c - 1, first - 1, last - 1) for c, first, last in places.iter_rows() if last > first]
+    places = ranges.select(
+        left=_column_number(pl.nth(0)),
+        top=pl.nth(1).cast(pl.Int64),
+        right=_column_number(pl.nth(2)),
+        bottom=pl.nth(3).cast(pl.Int64),
+    )
+    return [Merge(*(place - 1 for place in row)) for row in places.iter_rows()]

@@ -69,8 +69,10 @@ def _rule(
     lang: str,
 ) -> dict[str, Any]:
     """What Excel lets be typed in a column: a drop-down list, or a number within bounds."""
-    if (listed := choices(column, lang)) and not column.open_ended:
-        return {"validate": "list", "source": list(listed.values())}
+    if listed := choices(column, lang):
+        # Only a warning where a bundle may add other values.
+        strictness = "warning" if column.open_ended else "stop"
+        return {"validate": "list", "source": list(listed.values()), "error_type": strictness}
     if column.refers and column.refers[0] in tables:
         table, name = column.refers
         sheet = name_in(schemas[table], lang)

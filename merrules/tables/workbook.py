@@ -1,5 +1,6 @@
 """Excel workbooks as sheets of cells."""
 
+import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,13 +12,30 @@ from zipfile import ZipFile
 
 import fastexcel
 import polars as pl
+from attrs import evolve
 
+from merrules.kernel.first_release import as_first_release
 from merrules.tables import limits, sheetscan
 from merrules.tables.archive import damaged, open_zip
-from merrules.tables.cells import Cells, find_header, headings_of, numbered
+from merrules.tables.cells import (
+    MERGED,
+    NO_VALUE,
+    UNCALCULATED,
+    Cells,
+    find_header,
+    headings_of,
+    numbered,
+)
+from merrules.tables.names import column_of
 from merrules.tables.schema import TableSchema
+from merrules.tables.table import ROW
 
 _KIND = "workbook (.xlsx)"
+# The library fails on a whole sheet for an error that Excel has added since these.
+_OLD_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!")
+_ERROR_VALUE = re.compile(
+    rb"""(\st\s*=\s*["']e["'][^>]*(?<!/)>(?:(?!</(?:\w+:)?c\s*>).)*?[<:]v>)[^<]*""", re.S
+)
 _CONTINUED = re.compile(r"(.+)_part([0-9]{1,4})")
 
 
@@ -54,23 +72,36 @@ class Workbook:
         """Rows on a further sheet are numbered on from the one before."""
         rows_before = 0
         for name in self.tables[sheet]:
-            text, numbers = self.cells(name)
-            yield under_header(text, numbers, schema, self.where(name), rows_before)
+            scan = self._scan(name)
+            text, numbers = self._cells(name, scan)
+            cells = under_header(text, numbers, schema, self.where(name), rows_before)
+            if not as_first_release():
+                cells = _filled_across(cells, scan.merged, schema, rows_before)
+                cells = evolve(cells, from_1904=self.index.from_1904)
+            yield cells
             rows_before += len(text)
 
     def cells(self, sheet: str) -> tuple[pl.DataFrame, pl.DataFrame]:
         """Every cell as text, and those that are numbers as numbers, from row 1 down."""
-        scan = self._scan(sheet)
+        return self._cells(sheet, self._scan(sheet))
+
+    def _cells(self, sheet: str, scan: sheetscan.Scan) -> tuple[pl.DataFrame, pl.DataFrame]:
+        errors = {mark for mark in scan.marks["mark"].unique() if not re.match(r"%|\d\d:", mark)}
+        is_readable = errors <= {*_OLD_ERRORS, UNCALCULATED}
+        reader = self._reader if is_readable else self._with_old_errors(sheet)
         # The library rounds a number that it gives as text, and parses text that it gives as a
         # number. It gives a truth value only for what is not text, which tells the two apart.
-        text, floats, truths = (self._load(sheet, kind) for kind in ("string", "float", "boolean"))
+        text, floats, truths = (
+            self._load(reader, sheet, kind) for kind in ("string", "float", "boolean")
+        )
         marks = scan.marks.partition_by("column", as_dict=True)
         texts, numbers = [], []
         for at in sorted({*text, *scan.marks["column"]}):
             column = _column(text.get(at), floats.get(at), truths.get(at), scan.height)
             if (at,) in marks:
                 column = _marked(column, marks[at,])
-            column = _filled_down(column, [merge[1:] for merge in scan.merged if merge[0] == at])
+            down = [(m.top, m.bottom) for m in scan.merged if m.left == at and m.bottom > m.top]
+            column = _filled_down(column, down)
             if column["text"].null_count() < len(column):
                 texts.append(column["text"].alias(str(at)))
                 numbers.append(column["number"].alias(str(at)))
@@ -97,10 +128,22 @@ class Workbook:
         source = self.source
         return fastexcel.read_excel(source if isinstance(source, bytes) else source.read_bytes())
 
-    def _load(self, sheet: str, kind: Any) -> dict[int, pl.Series]:
+    def _with_old_errors(self, sheet: str) -> fastexcel.ExcelReader:
+        """A copy in which each error of the sheet is one that the library knows."""
+        copy, part = io.BytesIO(), self.index.parts[sheet]
+        with self._archive() as archive, ZipFile(copy, "w") as mended:
+            sheetscan.check_strings(archive)
+            for name in dict.fromkeys(archive.namelist()):
+                if name == part:
+                    mended.writestr(name, _ERROR_VALUE.sub(rb"\1#N/A", archive.read(name)))
+                elif name not in self.index.parts.values():
+                    mended.writestr(name, archive.read(name))
+        return fastexcel.read_excel(copy.getvalue())
+
+    def _load(self, reader: fastexcel.ExcelReader, sheet: str, kind: Any) -> dict[int, pl.Series]:
         """The sheet's columns by their place in it."""
         try:
-            loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=kind)
+            loaded = reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=kind)
             places = [column.absolute_index for column in loaded.selected_columns]
             return dict(zip(places, loaded.to_polars(), strict=True))
         except BaseException as error:
@@ -160,3 +203,31 @@ def _filled_down(column: pl.DataFrame, merges: Sequence[tuple[int, int]]) -> pl.
             done = min(last + 1, len(rows))
             rows[first:done] = [first] * (done - first)
     return column[rows]
+
+
+def _filled_across(
+    cells: Cells, merges: Sequence[sheetscan.Merge], schema: TableSchema, rows_before: int
+) -> Cells:
+    """A cell merged across columns of one kind gives its value to each. Any other is in doubt."""
+    across = [merge for merge in merges if merge.right > merge.left]
+    if not across or cells.numbers is None or cells.frame.is_empty():
+        return cells
+    text, numbers = cells.frame.to_dict(), cells.numbers.to_dict()
+    known = {
+        int(place): schema.columns[name]
+        for place, heading in zip(numbers, cells.headings, strict=True)
+        if (name := column_of(heading, schema))
+    }
+    kinds = {at: (column.type, column.unit) for at, column in known.items()}
+    first = cells.frame[ROW][0] - rows_before - 1
+    for merge in (each for each in across if str(each.left) in text):
+        rows = range(max(merge.top - first, 0), min(merge.bottom - first + 1, len(cells.frame)))
+        value = text[str(merge.left)][rows[0]] if rows else None
+        if value is None or value.strip() in NO_VALUE:
+            continue
+        for at in (at for at in known if merge.left < at <= merge.right):
+            is_alike = kinds[at] == kinds.get(merge.left) and known[at].type != "text"
+            number = numbers[str(merge.left)][rows[0]] if is_alike else None
+            text[str(at)] = text[str(at)].clone().scatter(rows, value if is_alike else MERGED)
+            numbers[str(at)] = numbers[str(at)].clone().scatter(rows, number)
+    return evolve(cells, frame=pl.DataFrame(text), numbers=pl.DataFrame(numbers))

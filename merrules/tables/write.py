@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import polars as pl
+from attrs import evolve
 
 from merrules.tables.convert import Read, convert
 from merrules.tables.csvfile import read_csv
@@ -68,10 +69,15 @@ class Writer:
     def __init__(self, folder: Path, format: str = "csv") -> None:
         self.folder, self.format = folder, format
         self._scratch = folder / ".parts"
+        self._within: dict[str, Writer] = {}
         self._waiting: dict[str, tuple[TableSchema, list[Path]]] = {}
 
     def append(self, frame: pl.DataFrame, schema: TableSchema) -> None:
-        if self.format == "xlsx":
+        if "/" in schema.name:
+            folder, schema = _place(self.folder, schema)
+            folder.mkdir(exist_ok=True)
+            self._within.setdefault(folder.name, Writer(folder, self.format)).append(frame, schema)
+        elif self.format == "xlsx":
             _, parts = self._waiting.setdefault(schema.name, (schema, []))
             self._scratch.mkdir(exist_ok=True)
             parts.append(self._scratch / f"{schema.name}.{len(parts)}")
@@ -81,6 +87,8 @@ class Writer:
             append(frame, self.folder / f"{schema.name}.{self.format}")
 
     def close(self) -> None:
+        for writer in self._within.values():
+            writer.close()
         if not self._waiting:
             return
         from merrules.tables.excel import new_book  # Only a run that writes Excel waits for it.
@@ -92,6 +100,12 @@ class Writer:
         shutil.rmtree(self._scratch)
 
 
+def _place(folder: Path, schema: TableSchema) -> tuple[Path, TableSchema]:
+    """A table named `step/table` lies in a subfolder."""
+    within, _, name = schema.name.rpartition("/")
+    return folder / within, evolve(schema, name=name)
+
+
 def read_back(folder: Path, schema: TableSchema) -> pl.DataFrame:
     """A table as `Writer` left it."""
     return pl.concat(read_blocks(folder, schema))
@@ -99,6 +113,7 @@ def read_back(folder: Path, schema: TableSchema) -> pl.DataFrame:
 
 def read_blocks(folder: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
     """The same in pieces, so that a year's never has to fit in memory."""
+    folder, schema = _place(folder, schema)
     file = folder / f"{schema.name}.csv"
     read, label = _stored(folder, schema) or (partial(read_csv, file, schema), str(file))
     for count, table in enumerate(convert(read, schema, label, [], verbatim=True)):

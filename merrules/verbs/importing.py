@@ -6,8 +6,17 @@ from pathlib import Path
 from merrules.studies.choose import Paths
 
 
-def import_files(files: Paths, out: str | Path, *, date: date | str | None = None) -> Path:
-    """Write EOR's publications or a network file as tables, with a README of what they lack."""
+def import_files(
+    files: Paths,
+    out: str | Path,
+    *,
+    date: date | str | None = None,
+    meters: str | Path | None = None,
+) -> Path:
+    """Write EOR's files or a network file as tables, with a README of what they lack.
+
+    `meters` is a table of meter and node, which a contract declaration needs.
+    """
     from merrules.importing import import_files
 
-    return import_files(files, out, day=date).folder
+    return import_files(files, out, day=date, meters=meters).folder

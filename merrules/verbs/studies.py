@@ -14,7 +14,7 @@ from merrules.report.progress import Progress
 from merrules.report.words import Say
 from merrules.studies import run as _run
 from merrules.studies.amended import find_procedure
-from merrules.studies.cases import CasePaths
+from merrules.studies.cases import CasePaths, as_list
 from merrules.studies.choose import Paths, choose
 from merrules.studies.execution import Execution
 from merrules.studies.result import Result, procedure_of
@@ -36,6 +36,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     partial: bool = False,
+    edit: str | Sequence[str] = (),
 ) -> Result:
     """Run a procedure on a case: a path, a mapping of names to data frames, or a list of those.
 
@@ -45,7 +46,9 @@ def run(
     selection, execution = choose(on, with_, set, bundles), execution_for(workers, scheduler, lang)
     case = _from_period(procedure, case, selection, from_period)
     folder, reporter = Path(out) if out else None, _reporter(lang) if report else None
-    return _run.run(procedure, case, selection, folder, format, execution, reporter, partial)
+    return _run.run(
+        procedure, case, selection, folder, format, execution, reporter, partial, _texts(edit)
+    )
 
 
 def trial(
@@ -63,16 +66,28 @@ def trial(
     workers: int | None = None,
     scheduler: str | None = None,
     partial: bool = False,
+    data: CasePaths = (),
+    edit: str | Sequence[str] = (),
 ) -> Result:
     """Compare the rules in force with the same changed by `with_`, `set` or `versus`.
 
-    It gives changes, attribution, figures, differences and notices. With `out` it also writes the
+    `data` gives the trial side further tables, and `edit` changes its cells, as in
+    `offers.price[agent=A]*=1.3`. It gives impacts, area_impacts and impact_attribution in surplus;
+    changes and attribution in cash; figures, differences and notices. With `out` it also writes the
     report, and gives each side's tables too, as `baseline/awards`.
     """
     from merrules.studies.trial import sides, trial
 
-    selections = sides(procedure, on, with_, set, versus, bundles)
-    study = functools.partial(trial, procedure, case, selections, partial_results=partial)
+    selections = sides(procedure, on, with_, set, versus, bundles, bool(data or edit))
+    study = functools.partial(
+        trial,
+        procedure,
+        case,
+        selections,
+        partial_results=partial,
+        data=as_list(data),
+        edits=_texts(edit),
+    )
     return _study(study, out, format, execution_for(workers, scheduler, lang), lang)
 
 
@@ -107,6 +122,10 @@ def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
     from merrules.procedures import INVENTED
 
     return demo(Path(out), _reporter(lang, INVENTED.say(lang)), lang)
+
+
+def _texts(given: str | Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
 
 
 def _reporter(lang: str, remark: str = "") -> _run.Reporter:

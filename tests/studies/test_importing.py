@@ -145,3 +145,48 @@ def test_refusals_write_nothing(tmp_path, members, message):
     with pytest.raises(InputError, match=message):
         import_files(path, tmp_path / "case")
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("repeated", [0, 50])
+@pytest.mark.parametrize("labels", [("O.I. Flexibilidad", "O.R. Flexibilidad"), ("Flex", "Flex")])
+def test_a_flexibility_row_gives_its_offers_direction_not_its_agents_end(
+    tmp_path, repeated, labels
+):
+    imported = import_ends(
+        tmp_path,
+        end(2, "2DA", "i", "1GA", "CNFFF", repeated, 35, 12, type=labels[0], mw=-12),
+        end(1, "1GA", "r", "2DA", "CNFFF", repeated, 9, 7, type=labels[1]),
+        end(1, "1GA", "i", "2DA", "CNFFF", 50, mw=44, reduced="S"),
+        end(2, "2DA", "r", "1GA", "CNFFF", 50, mw=45, reduced="N"),
+    )
+    assert rows(imported, "contracts", "seller buyer declared_mw") == [("1GA", "2DA", 50)]
+    assert rows(imported, "offers", "agent node side mw") == [
+        ("2DA", 2, "injection", 12), ("1GA", 1, "withdrawal", 7),
+    ]  # fmt: skip
+    name = "CNFFF/1GA/2DA"
+    assert rows(imported, "published_cleared", "offer mw") == [(f"{name}/i", 12), (f"{name}/r", 0)]
+    assert rows(imported, "published_schedule", "contract mw reduced") == [(name, 45, "yes")]
+    assert not (imported.folder / "pending").exists()
+
+
+def test_a_flexibility_row_by_itself_makes_its_contract_the_right_way_round(tmp_path):
+    alone = end(2, "2DA", "i", "1GA", "CNFFF", 50, 35, 12, type="O.I. Flexibilidad", payer="S")
+    imported = import_ends(tmp_path, alone, offers=[offer(1, "1GA", "i")])
+    columns = "seller injection_node withdrawal_node declared_mw transmission_payer"
+    assert rows(imported, "contracts", columns) == [("1GA", 1, 2, 50, "2DA")]
+    assert "known only from a flexibility offer: 1" in imported.describe()
+
+
+def test_a_flexibility_row_joins_the_contract_of_its_energy_and_never_the_opposite_one(tmp_path):
+    imported = import_ends(
+        tmp_path,
+        *(end(1, "1GA", "i", "2DA", "CNFFF", mw) for mw in (50, 20)),
+        *(end(2, "2DA", "r", "1GA", "CNFFF", mw) for mw in (50, 20)),
+        end(2, "2DA", "i", "1GA", "CNFFF", 20),
+        end(1, "1GA", "r", "2DA", "CNFFF", 20),
+        end(2, "2DA", "i", "1GA", "CNFFF", 20, 35, 12, type="O.I. Flexibilidad"),
+    )
+    assert rows(imported, "contracts", "contract declared_mw") == [
+        ("CNFFF/1GA/2DA", 50), ("CNFFF/1GA/2DA#2", 20), ("CNFFF/2DA/1GA", 20),
+    ]  # fmt: skip
+    assert rows(imported, "offers", "contract") == [("CNFFF/1GA/2DA#2",)]

@@ -1,5 +1,3 @@
-from functools import cache
-
 import openpyxl
 import pytest
 from click.testing import CliRunner
@@ -15,10 +13,9 @@ from merrules.studies.example_cases import example_tables
 from merrules.tables.schema import table_schema
 
 
-@cache
-def short_example(procedure):
+def short_example(procedure, selection=None):
     return {
-        name: frame.head(30) if table_schema(name).hourly else frame
+        name: frame.filter(period=frame["period"].min()) if table_schema(name).hourly else frame
         for name, frame in example_tables(procedure).items()
     }
 

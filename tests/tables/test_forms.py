@@ -52,7 +52,7 @@ def assert_reads_as(frames, folder, form):
             if (c := schema.columns[n]).default is not None
         )  # fmt: skip
         assert_frame_equal(tables[name].select(frame.columns), filled, rel_tol=1e-14, abs_tol=0)
-        assert not notices
+        assert {notice.code for notice in notices} <= {"implausible", "similar_ids"}
 
 
 def shows_its_mark(frame):
@@ -107,7 +107,8 @@ def random_table(schema, rng, names=NAMES):
         day = date(2013, 1, 1) + timedelta(rng.randrange(6000))
         low = max(v for v in (column.minimum, column.above, -1e6) if v is not None)
         high = 10 ** rng.randrange(1, 9) if column.maximum is None else column.maximum
-        number = float(round(rng.uniform(low, high), rng.choice([0, 2, 3, 3, 6])))
+        decimals = rng.choice([0, 2] if column.unit == "USD" else [0, 2, 3, 3, 6])
+        number = float(round(rng.uniform(low, high), decimals))
         return {
             "text": rng.choice(names),
             "number": number + (number == column.above),

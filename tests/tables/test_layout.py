@@ -54,7 +54,7 @@ def test_text_in_two_encodings(tmp_path):
         ("1,GT\nnode,area\n2,SV\n", "row 1 looks like data, but the header is below it"),
         ("1,GT\n2,SV\n", "the column 'node' is missing"),
         ("node,nodo,area\n", "the column 'node' is given twice"),
-        ("node,area\nCañas,CR\n".encode("cp850"), "its encoding is not UTF-8"),
+        (b"node,area\n1\x81,CR\n", "its encoding is in doubt"),
         ("node,area\n1,GT\n".encode("utf-16")[:-1], "is not text"),
         (b"PK\3\4", "is a workbook"),
         (b"node,area\n1,GT\n\0\0", "is not text"),

@@ -127,3 +127,31 @@ def test_a_workbook_that_unpacks_to_a_huge_size_is_refused(tmp_path):
     path = write_book(tmp_path / "case.xlsx", {"nodes": [["node", "area"]]})
     with pytest.raises(InputError, match="limit of 200 times its size when unpacked"):
         load(rewrite(path, lambda xml: xml + " " * 20_000_000), "nodes")
+
+
+@pytest.mark.parametrize(
+    ("place", "cell", "message"),
+    [
+        ("E2", 't="str"><f>2*50</f>', "limit_mw: .* no saved value"),
+        ("E2", "><f>2*50</f><v>0.0</v>", "limit_mw: .* no saved value"),
+        ("E2", 't="e"><v>#SPILL!</v>', "limit_mw: '#SPILL!'"),
+        ("E1", "><f>A9</f><v/>", "a heading is a formula"),
+        ("F2", 't="e"><v>#SPILL!</v>', None),
+    ],
+)
+def test_a_formula_with_no_usable_value_matters_where_it_is_read(tmp_path, place, cell, message):
+    rows = [
+        ["branch", "from_node", "to_node", "x_pu", "limit_mw", "note"],
+        ["L", 1, 2, 0.1, 100, 0],
+    ]
+
+    def change(xml):
+        start = xml.index(f'<c r="{place}"')
+        return f'{xml[:start]}<c r="{place}" {cell}{xml[xml.index("</c>", start) :]}'
+
+    path = rewrite(write_book(tmp_path / "case.xlsx", {"branches": rows}), change)
+    if message is None:
+        assert load(path, "branches")[0]["branches"]["limit_mw"][0] == 100
+    else:
+        with pytest.raises(InputError, match=message):
+            load(path, "branches")

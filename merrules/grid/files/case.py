@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 
 import polars as pl
-from attrs import Factory, define, frozen
+from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, Text, tr
@@ -106,7 +107,7 @@ class NetworkFile:
     def tables(self) -> Tables:
         """Each row keeps the number of its line in the file, for messages."""
         buses = [bus for bus in self.buses.values() if bus.kind != ISOLATED_BUS]
-        branches = [branch for branch in self.branches if branch.is_live]
+        branches = self._told_apart(self._without_loops())
         if not buses:
             raise self.refusal(None, "has no bus in service.")
         if jumpers := listed([branch.name for branch in branches if _is_jumper(branch)]):
@@ -118,6 +119,30 @@ class NetworkFile:
             self.notices.append(Notice("zero_reactance", self.path.name, message))
         frames = {"nodes": _nodes(buses), "branches": _branches(branches, BASE_MVA / self.base_mva)}
         return frames, self.notices
+
+    def _without_loops(self) -> list[Branch]:
+        live = [branch for branch in self.branches if branch.is_live]
+        if names := listed([branch.name for branch in live if branch.start is branch.end]):
+            message = tr("Left out, since it joins a bus to itself: {names}.", names=names)
+            self.notices.append(Notice("self_loop", self.path.name, message))
+        return [branch for branch in live if branch.start is not branch.end]
+
+    def _told_apart(self, branches: list[Branch]) -> list[Branch]:
+        """A circuit id that is repeated gives way to the first number that is free."""
+        taken, renamed = {branch.name for branch in branches}, []
+        distinct: dict[str, Branch] = {}
+        for given in branches:
+            branch = given
+            if given.name in distinct:
+                others = (evolve(given, circuit=str(k)) for k in count(1))
+                branch = next(other for other in others if other.name not in taken)
+                taken.add(branch.name)
+                renamed.append(f"{given.name} → {branch.name}")
+            distinct[branch.name] = branch
+        if names := listed(renamed):
+            message = tr("A repeated circuit was kept, under a free id: {names}.", names=names)
+            self.notices.append(Notice("duplicate_circuit", self.path.name, message))
+        return list(distinct.values())
 
 
 def read_lines(path: Path) -> list[str]:

@@ -1,12 +1,17 @@
 """MATPOWER case files. They are read as data: none of their code is run."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from merrules.grid.files.case import Branch, Bus, NetworkFile, Tables, number, read_lines
+import polars as pl
+
+from merrules.grid.files.case import Branch, Bus, NetworkFile, Tables, read_lines
+from merrules.grid.files.mcode import first_change, value_of
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import tr
 
 Rows = list[tuple[int, list[float]]]
@@ -17,22 +22,31 @@ _COLUMNS = {
     "gen": ((0, 1, 5, 7), (0,)),
     "branch": ((0, 1, 2, 3, 4, 5, 7, 8, 9, 10), (0, 1)),
     "dcline": ((2,), ()),
+    "if.map": ((0, 1), (0, 1)),
+    "if.lims": ((0, 1, 2), (0,)),
 }
 _CODE = re.compile(r"(?:'[^'\n]*'|[^%])*+")
-_ASSIGNED = re.compile(r"(?:^|[.;])[ \t]*+(baseMVA|bus|gen|branch|dcline|bus_name)\s*+([=(])", re.M)
+_ASSIGNED = re.compile(
+    r"(?:^|[.;])[ \t]*+(baseMVA|bus|gen|branch|dcline|bus_name|if\.map|if\.lims)\s*+([=(])", re.M
+)
+_SAVE_IT = "and code is not run. Load the case in MATPOWER and write it out with savecase."
 _CHANGED = re.compile(r"[^=;\n]{0,200}=(?!=)")
 _QUOTED = re.compile(r"'((?:[^'\n]|'')*+)'")
 
 
 def read_matpower(path: Path) -> Tables:
-    fields = _fields("\n".join(_code(read_lines(path))), path)
+    code = "\n".join(_code(read_lines(path)))
+    fields = _fields(code, path)
     if missing := [name for name in ("baseMVA", "bus", "branch") if name not in fields]:
         raise InputError(Fault(f"is not a MATPOWER case: it sets no {missing[0]}.", str(path)))
+    if not as_first_release() and (change := first_change(code)):
+        message = f"code may change the case here ({change[1]}), {_SAVE_IT}"
+        raise InputError(Fault(message, str(path), change[0]))
     line, text = fields["baseMVA"]
-    case = NetworkFile(path, number(re.split(r"[;\n]", text, maxsplit=1)[0].strip()) or 0)
+    case = NetworkFile(path, value_of(re.split(r"[;\n]", text, maxsplit=1)[0].strip()) or 0)
     if case.base_mva <= 0:
-        raise case.refusal(line, "baseMVA must be a plain number above 0.")
-    buses, generators, branches, links = (
+        raise case.refusal(line, "baseMVA must be a number above 0.")
+    buses, generators, branches, links, members, bounds = (
         _matrix(case, name, *fields[name]) if name in fields else [] for name in _COLUMNS
     )
     for line, (bus, kind, mw, mvar, g, b, area, kv) in buses:
@@ -47,8 +61,10 @@ def read_matpower(path: Path) -> Tables:
             case.bus(bus, line).generate(mw, set_point)
     # A branch out of service keeps its number, so that switching it renames no other.
     circuits: Counter[tuple[float, float]] = Counter()
+    ids = []
     for line, (start, end, r, x, b, rating, emergency, tap, shift, status) in branches:
         circuits[start, end] += 1
+        ids.append(f"{start:.0f}-{end:.0f}-{circuits[start, end]}")
         if status > 0:
             ends, circuit = (case.bus(start, line), case.bus(end, line)), str(circuits[start, end])
             case.branches.append(
@@ -56,7 +72,31 @@ def read_matpower(path: Path) -> Tables:
             )
     if any(status > 0 for _, (status,) in links):
         case.leave_out(tr("DC lines"))
-    return case.tables()
+    frames, notices = case.tables()
+    live = set(frames["branches"]["branch"])
+    groups = [row for row in _interfaces(case, members, bounds, ids) if row[1] in live]
+    if groups:
+        columns = ("group", "branch", "direction", "limit_mw", "_row")
+        frames["branch_groups"] = pl.DataFrame(groups, columns, orient="row")
+    return frames, notices
+
+
+def _interfaces(
+    case: NetworkFile, members: Rows, bounds: Rows, branches: list[str]
+) -> Iterator[tuple[str, str, int, float, int]]:
+    """A group for each way in which an interface is limited. A minus turns a branch round."""
+    for line, (_, row) in members:
+        if not 1 <= abs(row) <= len(branches):
+            raise case.refusal(line, f"if.map names row {row:g} of branch, which has no such row.")
+    for line, (interface, least, most) in bounds:
+        if least > 0 or most < 0:
+            message = "an interface that forces a flow is not modelled. Let its limits include 0."
+            raise case.refusal(line, message)
+        own = [(at, int(row)) for at, (owner, row) in members if owner == interface]
+        for suffix, way, limit in (("", 1, most), ("-reverse", -1, abs(least))):
+            for at, row in own if math.isfinite(limit) else ():
+                direction = way if row > 0 else -way
+                yield f"if{interface:.0f}{suffix}", branches[abs(row) - 1], direction, limit, at
 
 
 def _code(lines: list[str]) -> Iterator[str]:
@@ -74,15 +114,13 @@ def _fields(text: str, path: Path) -> dict[str, tuple[int, str]]:
     fields: dict[str, tuple[int, str]] = {}
     for found in _ASSIGNED.finditer(text):
         name, is_indexed = found[1], found[2] == "("
-        if is_indexed and not _CHANGED.match(text, found.end()):
+        if (is_indexed and not _CHANGED.match(text, found.end())) or (
+            name.startswith("if.") and as_first_release()
+        ):
             continue
         line = text.count("\n", 0, found.start(1)) + 1
         if is_indexed or name in fields:
-            message = (
-                f"code changes {name} here, and code is not run. Load the case in MATPOWER and "
-                "write it out with savecase."
-            )
-            raise InputError(Fault(message, str(path), line))
+            raise InputError(Fault(f"code changes {name} here, {_SAVE_IT}", str(path), line))
         fields[name] = line, text[found.end() :]
     return fields
 
@@ -104,7 +142,8 @@ def _matrix(case: NetworkFile, name: str, first_line: int, text: str) -> Rows:
             cells[7] = "0"
         values = []
         for at in read:
-            value = number(cells[at])
+            is_open = name == "if.lims" and cells[at].lower() in ("inf", "+inf", "-inf")
+            value = float(cells[at]) if is_open else value_of(cells[at])
             if value is None or (at in whole and not value.is_integer()):
                 kind = "whole" if at in whole else "plain, finite"
                 message = f"column {at + 1} of {name}: '{cells[at][:40]}' is not a {kind} number."

@@ -4,14 +4,18 @@ from pathlib import Path
 
 from merrules.grid.files.case import LOAD_BUS, Branch, Bus, NetworkFile, Tables, number
 from merrules.grid.files.records import RawFile, Record, read_raw
+from merrules.grid.files.substations import apply_switches
 from merrules.grid.files.transformers import add_transformers
+from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import tr
 
 _BUS_NUMBERS = range(1, 999_998)
 _SWITCH_REACTANCE = 0.0001
 _OLD_BRANCH_FIELDS = 24
+# The field of a switch that follows its ratings.
+_THREE_RATINGS, _TWELVE_RATINGS = 7, 16
 # For each revision, where a switched shunt has its susceptance, and its status if it has one.
-_SWITCHED_SHUNT = {29: (6, 0), 30: (7, 0), 31: (7, 0), 35: (11, 4)}
+_SWITCHED_SHUNT = {29: (6, 0), 30: (7, 0), 31: (7, 0), 35: (11, 4), 36: (11, 4)}
 _LEFT_OUT = {
     "two-terminal dc": tr("DC lines"),
     "vsc dc": tr("DC lines with voltage-source converters"),
@@ -28,6 +32,8 @@ def read_psse(path: Path) -> Tables:
     for step in (_add_buses, _add_loads, _add_generators, _add_shunts, _add_lines, _add_switches):
         step(case, raw)
     add_transformers(case, raw)
+    if not as_first_release():
+        apply_switches(case, raw["substation"])
     for section, words in _LEFT_OUT.items():
         if raw[section]:
             case.leave_out(words)
@@ -120,12 +126,36 @@ def _has_no_name(record: Record) -> bool:
 
 
 def _add_switches(case: NetworkFile, raw: RawFile) -> None:
+    sets = {record.text(0): record for record in raw["rating set"]}
     for record in raw["switching device"]:
-        if record.whole(16, "STAT", 1, range(3)):  # 2 is stuck closed.
-            ends = _bus(case, record, 0), _bus(case, record, 1)
-            impedance = 1j * record.number(3, "X", _SWITCH_REACTANCE)
-            circuit, rating = record.text(2, "1"), record.number(4, "the first rating")
-            emergency = record.number(6, "the third rating")
-            case.branches.append(
-                Branch(record.line, *ends, circuit, impedance, rating, emergency_rating=emergency)
-            )
+        names_a_set = raw.revision >= 36 and (
+            record.text(4) in sets or len(record.fields) < _TWELVE_RATINGS
+        )
+        if not record.whole(5 if names_a_set else _status_at(record), "STAT", 1, range(3)):
+            continue  # 2 is stuck closed.
+        if names_a_set and record.text(4) and record.text(4) not in sets:
+            raise record.refusal(f"the switch's rating set '{record.text(4)}' is missing. Add it.")
+        ratings, at = (sets.get(record.text(4)), 1) if names_a_set else (record, 4)
+        branch = Branch(
+            record.line,
+            _bus(case, record, 0),
+            _bus(case, record, 1),
+            record.text(2, "1"),
+            1j * record.number(3, "X", _SWITCH_REACTANCE),
+            ratings.number(at, "the first rating") if ratings else 0.0,
+            emergency_rating=ratings.number(at + 2, "the third rating") if ratings else 0.0,
+        )
+        case.branches.append(branch)
+
+
+def _status_at(switch: Record) -> int:
+    """After twelve ratings, or after three, as some programs write them."""
+    if as_first_release() or not _THREE_RATINGS < len(switch.fields) <= _TWELVE_RATINGS:
+        return _TWELVE_RATINGS
+    status, normal, _, kind = (switch.text(_THREE_RATINGS + k) for k in range(4))
+    if status in ("0", "1", "2") and normal in ("0", "1") and kind in ("1", "2", "3"):
+        return _THREE_RATINGS
+    raise switch.refusal(
+        "this switch has too few fields to tell its status from its ratings. Give it twelve "
+        "ratings, and then its status."
+    )

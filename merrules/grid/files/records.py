@@ -1,7 +1,8 @@
-"""The records and sections of a PSS/E RAW file, revisions 29 to 35."""
+"""The records and sections of a PSS/E RAW file, revisions 29 to 36."""
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 
 from attrs import frozen
@@ -9,19 +10,24 @@ from attrs import frozen
 from merrules.grid.files.case import number, read_lines
 from merrules.kernel.errors import Fault, InputError
 
-REVISIONS = range(29, 36)
+REVISIONS = range(29, 37)
 
 _FIELD = re.compile(r"""\s*+(?:'([^']*)'|"([^"]*)"|([^\s,'"/]*+))\s*+(,?)""")
+# A name may hold an apostrophe. Where commas part the fields, only one before a comma closes it.
+_NAME = re.compile(r"""\s*+'((?:[^']|'(?=[^\W\d]))*+)'()()(?![^\s,/])\s*+(,?)""")
+_NAME_AMONG_COMMAS = re.compile(r"""\s*+'([^']*+(?:'[^',/]*+)+?)'()()\s*+(,|$|(?=/))""")
 _REVISION_IN_COMMENT = re.compile(r"PSS[^0-9]{0,8}E[- ]?([0-9]{2})\b|RAWD?([0-9]{2})", re.I)
 # Each section in the order of the file, the revisions that have it there, and the words by which
 # the comment that ends the section before it announces it.
 _SECTIONS = (
     ("bus", REVISIONS, "BUS DATA"),
     ("load", REVISIONS, "LOAD"),
-    ("fixed shunt", range(31, 36), "FIXED"),
+    ("fixed shunt", range(31, 37), "FIXED"),
+    ("voltage droop", range(36, 37), "VOLTAGE DROOP"),
     ("generator", REVISIONS, "GENERATOR"),
+    ("rating set", range(36, 37), "SWITCHING DEVICE RATING"),
     ("branch", REVISIONS, "BRANCH|NON-?TRANSFORMER"),
-    ("switching device", range(34, 36), "SYSTEM SWITCHING"),
+    ("switching device", range(34, 37), "SYSTEM SWITCHING"),
     ("transformer", REVISIONS, "TRANSFORMER (DATA|BRANCH)"),
     ("area", REVISIONS, "AREA"),
     ("two-terminal dc", REVISIONS, "TWO.TERMINAL"),
@@ -34,9 +40,10 @@ _SECTIONS = (
     ("transfer", REVISIONS, "INTER.AREA"),
     ("owner", REVISIONS, "OWNER"),
     ("facts", REVISIONS, "FACTS"),
-    ("switched shunt", range(31, 36), "SWITCHED SHUNT"),
-    ("gne", range(32, 36), "GNE"),
-    ("induction machine", range(33, 36), "INDUCTION"),
+    ("switched shunt", range(31, 37), "SWITCHED SHUNT"),
+    ("gne", range(32, 37), "GNE"),
+    ("induction machine", range(33, 37), "INDUCTION"),
+    ("substation", range(34, 37), "SUBSTATION"),
 )
 
 
@@ -100,16 +107,28 @@ def read_raw(path: Path) -> RawFile:
         lines.pop()
     first = _record(str(path), *next(iter(lines), (1, "")))
     revision = _revision(first)
-    if first.whole(0, "IC", 0, range(2)):
-        raise first.refusal("holds changes to another case (IC is 1). Save the whole case.")
+    is_change = first.whole(0, "IC", 0, range(2)) == 1
     if (base := first.number(1, "SBASE", 100.0)) <= 0:
         raise first.refusal("SBASE must be above 0.")
     body = lines[3:]  # Two lines of title follow the first.
     if revision >= 34:
         body = _past_system_data(body)
-    return RawFile(
-        revision, base, _sections((_record(str(path), *b) for b in body), revision, path)
-    )
+    sections = _sections((_record(str(path), *b) for b in body), revision, path)
+    raw = RawFile(revision, base, sections)
+    if is_change and not _is_whole(raw):
+        raise first.refusal("holds changes to another case (IC is 1). Save the whole case.")
+    return raw
+
+
+def _is_whole(raw: RawFile) -> bool:
+    """Some programs write IC as 1 in a whole case: one with a slack bus, and each line's ends."""
+    buses = {record.text(0) for record in raw["bus"]}
+    ends = {record.text(at).lstrip("-") for record in raw["branch"] for at in (0, 1)}
+    return ends <= buses and any(record.text(3) == "3" for record in raw["bus"])
+
+
+def ends_section(record: Record) -> bool:
+    return record.text(0) == "0" and not any(record.fields[1:])
 
 
 def _revision(first: Record) -> int:
@@ -138,6 +157,9 @@ def _record(file: str, line: int, text: str) -> Record:
     fields, at, text = [], 0, text.rstrip()
     while at < len(text) and text[at] != "/":
         found = _FIELD.match(text, at)
+        if found and found[1] is not None and not found[4] and text[found.end() :][:1] not in "/":
+            among_commas = text[:at].endswith(",") and _NAME_AMONG_COMMAS.match(text, at)
+            found = among_commas or _NAME.match(text, at) or found
         if not found or found.end() == at:
             raise InputError(Fault("a quote is not closed. Close it.", file, line))
         fields.append((found[1] or found[2] or found[3] or "").strip())
@@ -152,7 +174,11 @@ def _sections(records: Iterator[Record], revision: int, path: Path) -> dict[str,
     for record in records:
         if record.text(0).upper() == "Q":
             return sections
-        if record.text(0) == "0" and not any(record.fields[1:]):
+        if order[at][0] == "substation":
+            # Its own parts end as sections do, so all the rest is kept, ends included.
+            rest = takewhile(lambda each: each.text(0).upper() != "Q", records)
+            return sections | {"substation": [r for r in (record, *rest) if any(r.fields)]}
+        if ends_section(record):
             # Other programs leave out a section that they do not know, and their comments say so.
             ahead = (k for k in range(at + 1, len(order)) if _announces(record, order[k][1]))
             if (at := next(ahead, at + 1)) == len(order):

@@ -33,7 +33,7 @@ class _Winding:
 def add_transformers(case: NetworkFile, raw: RawFile) -> None:
     # Stars are come last, numbered on from the next power of ten, as MATPOWER has them.
     star = 10 ** len(str(max(case.buses, default=0)))
-    table_at = {34: 22, 35: 23}.get(raw.revision, 13)
+    table_at = {34: 22, 35: 23, 36: 23}.get(raw.revision, 13)
     corrected = []
     for head, impedances, *lines in sorted(_transformers(raw["transformer"]), key=len):
         status = head.whole(11, "STAT", 1, range(5 if len(lines) == 3 else 2))

@@ -1,82 +1,103 @@
-"""Contracts from the TCP sheet, where each row is one end of a contract in one period."""
+"""Contracts from the TCP sheet. A row is one end of a contract, or a CNFFF's flexibility offer."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from itertools import zip_longest
-from typing import Any
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define
 
+from merrules.importing.eor.deals import Deal, Offer, Parties, Row, code_of, distinct
 from merrules.importing.eor.publication import BLOCKS
 from merrules.tables.names import fold, key
 
-Row = dict[str, Any]
-# A metering point's node, by agent and point, where the publication shows only one.
-Nodes = Mapping[tuple[str, str], str]
+# The node of an agent's metering point, where it is known.
+NodeOf = Callable[[str, str], str | None]
 
-_NO_CODE = {"", "na", "nd", "ne", "0", "no", "ninguno"}
 _TRANSMISSION = ("pmax", "pago", "cvt", "transmis")
 _FLEXIBILITY = ("flex", "inyec", "retiro")
 _SIDES = {"i": "injection", "r": "withdrawal"}
-_ENDS = ("seller", "buyer", "injection_node", "withdrawal_node")
 _OTHER = {"i": "r", "r": "i"}
-
-
-@frozen
-class Parties:
-    """What the two ends of a contract have in common."""
-
-    kind: str
-    code: str
-    seller: str
-    seller_meter: str
-    buyer: str
-    buyer_meter: str
-
-    @classmethod
-    def of(cls, row: Row) -> "Parties":
-        own = row["agent"], row["meter"] or ""
-        other = row["other_agent"] or "", row["other_meter"] or ""
-        seller, buyer = (own, other) if row["side"] == "i" else (other, own)
-        code = "" if key(row["code"] or "") in _NO_CODE else row["code"]
-        return cls(row["kind"], code, *seller, *buyer)
-
-    @property
-    def name(self) -> str:
-        return self.code or f"{self.kind}/{self.seller}/{self.buyer}"
+_REDUCED = {"s": True, "si": True, "n": False, "no": False}
 
 
 @define
-class Found:
-    """Rows of the case's tables. `pending` ones have a blank that the user must fill."""
+class _Rows:
+    """One contract's rows. The `side` of each, `flexibility` too, is its agent's end."""
 
-    contracts: list[Row] = Factory(list)
-    offers: list[Row] = Factory(list)
-    pending_contracts: list[Row] = Factory(list)
-    pending_offers: list[Row] = Factory(list)
-    counts: Counter[str] = Factory(Counter)
+    seller: list[Row]
+    buyer: list[Row]
+    flexibility: list[Row] = Factory(list)
+
+    @property
+    def ends(self) -> list[Row]:
+        return [*self.buyer, *self.seller]
+
+    @property
+    def all(self) -> list[Row]:
+        return [*self.seller, *self.buyer, *self.flexibility]
 
 
-def read_contracts(rows: list[Row], nodes: Nodes) -> Found:
-    groups: dict[tuple[int, Parties], list[Row]] = defaultdict(list)
+def read_contracts(rows: list[Row], node_of: NodeOf, counts: Counter[str]) -> Iterator[Deal]:
+    """`counts` gains what had to be assumed."""
+    for (period, parties), (ends, flexibility) in _grouped(rows).items():
+        contracts = [_Rows(*pair) for pair in _pairs(ends)] or [_Rows([], [])]
+        for row in sorted(flexibility, key=lambda row: (-row["declared_mw"], _blocks(row))):
+            _owner(row, contracts, counts).flexibility.append(row)
+        # An end left over beside complete pairs may belong to one of them.
+        has_both = any(each.seller and each.buyer for each in contracts)
+        for each in contracts:
+            deal = _deal(period, parties, each, None if has_both else node_of, counts)
+            counts["one_end"] += deal.is_whole and len({row["side"] for row in each.all}) == 1
+            counts["no_end"] += not each.ends
+            yield deal
+
+
+def _parties(row: Row, end: str) -> tuple[int, Parties]:
+    own = row["agent"], row["meter"] or ""
+    other = row["other_agent"] or "", row["other_meter"] or ""
+    seller, buyer = (own, other) if end == "i" else (other, own)
+    return row["period"], Parties(row["kind"], code_of(row["code"]), *seller, *buyer)
+
+
+def _grouped(rows: list[Row]) -> dict[tuple[int, Parties], tuple[list[Row], list[Row]]]:
+    """The ends and the flexibility rows between the same agents and meters."""
+    certain = {_parties(row, row["side"]) for row in rows if not _may_be_flexibility(row)}
+    groups: dict[tuple[int, Parties], tuple[list[Row], list[Row]]] = defaultdict(lambda: ([], []))
     for row in rows:
-        groups[row["period"], Parties.of(row)].append(row)
-    found, taken = Found(), Counter[tuple[int, str]]()
-    for period, parties in sorted(groups, key=lambda group: (group[0], repr(group[1]))):
-        pairs = _pairs(groups[period, parties])
-        has_both = any(seller and buyer for seller, buyer in pairs)
-        for seller, buyer in pairs:
-            taken[period, parties.name] += 1
-            count = taken[period, parties.name]
-            name = parties.name + f"#{count}" * (count > 1)
-            # An end left over beside complete pairs may belong to one of them.
-            contract = _contract(name, parties, seller, buyer, {} if has_both else nodes, found)
-            is_whole = all(contract[column] for column in _ENDS)
-            (found.contracts if is_whole else found.pending_contracts).append(contract)
-            found.counts["one_end"] += is_whole and not (seller and buyer)
-            for offer in _offers(contract, [*seller, *buyer]):
-                (found.offers if is_whole and offer["side"] else found.pending_offers).append(offer)
-    return found
+        direction = _direction(row) if _may_be_flexibility(row) else None
+        # A label that gives no direction leaves it to the contracts that other rows show.
+        if _may_be_flexibility(row) and _parties(row, _OTHER[row["side"]]) in certain:
+            direction = direction or row["side"]
+        end = _OTHER[direction] if direction else row["side"]
+        groups[_parties(row, end)][bool(direction)].append(row | {"side": end})
+    return groups
+
+
+def _may_be_flexibility(row: Row) -> bool:
+    is_labelled = _offer_kind(row) == "flexibility" and "flex" in key(row["offer_type"])
+    return row["kind"] == "CNFFF" and is_labelled and bool(_direction(row) or _blocks(row))
+
+
+def _direction(row: Row) -> str | None:
+    """`O.I.` is an offer to inject, and `O.R.` one to withdraw."""
+    said = key(row["offer_type"])
+    if said.startswith("oi") or "inyec" in said:
+        return "i"
+    return "r" if said.startswith("or") or "retiro" in said else None
+
+
+def _owner(row: Row, contracts: list[_Rows], counts: Counter[str]) -> _Rows:
+    """Of several, one that lacks such an offer: that of the row's energy, or else the largest."""
+
+    def misfit(contract: _Rows) -> tuple[bool, bool]:
+        is_taken = any(_blocks(other) and _side(other) == _side(row) for other in contract.all)
+        return is_taken, all(end["declared_mw"] != row["declared_mw"] for end in contract.ends)
+
+    best = min(contracts, key=misfit)
+    counts["which_contract"] += [*map(misfit, contracts)].count(misfit(best)) > 1
+    if misfit(best)[0] and not best.ends:
+        contracts.append(best := _Rows([], []))
+    return best
 
 
 def _pairs(rows: list[Row]) -> list[tuple[list[Row], list[Row]]]:
@@ -117,47 +138,48 @@ def _with_second_offers(ends: list[list[Row]]) -> list[list[Row]]:
     return sorted(kept, key=lambda end: -end[0]["declared_mw"])
 
 
-def _contract(
-    name: str, parties: Parties, seller: list[Row], buyer: list[Row], nodes: Nodes, found: Found
-) -> Row:
-    rows = [*buyer, *seller]
-    declared = {row["declared_mw"] for row in rows}
-    found.counts["unequal"] += len(declared) > 1
-    stated = [row["required_mw"] for row in rows if row["required_mw"] is not None]
+def _deal(
+    period: int, parties: Parties, rows: _Rows, node_of: NodeOf | None, counts: Counter[str]
+) -> Deal:
+    def node(end: str, agent: str, meter: str) -> str | None:
+        own = next((row["node"] for row in rows.all if row["side"] == end), None)
+        return own or (node_of(agent, meter) if node_of else None)
+
+    # A flexibility row may show the contract's energy or 0, so it counts only for want of an end.
+    declared = {row["declared_mw"] for row in rows.ends}
+    declared = declared or {row["declared_mw"] for row in rows.flexibility} - {0} or {0.0}
+    counts["unequal"] += len(declared) > 1
+    stated = [row["required_mw"] for row in rows.ends if row["required_mw"] is not None]
     # The end that does not state the required energy may show it as 0.
-    required = next(filter(None, stated), 0.0 if stated else None)
-    payers = {_payer(row, parties) for row in rows if row["payer"]}
-    payer = payers.pop() if len(payers) == 1 else None
-    found.counts["no_payer"] += not payer
-    return {
-        "period": rows[0]["period"],
-        "contract": name,
-        "kind": parties.kind,
-        "seller": parties.seller or None,
-        "buyer": parties.buyer or None,
-        "injection_node": (
-            seller[0]["node"] if seller else nodes.get((parties.seller, parties.seller_meter))
+    required = min(next(filter(None, stated), 0.0), *declared) if stated else None
+    naming = [row for row in rows.ends if row["payer"]] or [r for r in rows.all if r["payer"]]
+    payers = {parties.payer(row["payer"], row["side"]) for row in naming}
+    reduced = {_REDUCED.get(fold(row["reduced"] or "")) for row in rows.ends} - {None}
+    # A row with a transmission offer may show what that offer cleared, so it is asked last.
+    by_end = (
+        sorted(e, key=lambda r: _side(r) == "transmission") for e in (rows.buyer, rows.seller)
+    )
+    results = (_published(row) for end in by_end for row in end)
+    return Deal(
+        period,
+        parties,
+        node("i", parties.seller, parties.seller_meter),
+        node("r", parties.buyer, parties.buyer_meter),
+        min(declared),
+        required if parties.kind == "CF" else None,
+        payers.pop() if len(payers) == 1 else None,
+        distinct(
+            Offer(row["side"], _side(row), _blocks(row), _published(row))
+            for row in rows.all
+            if _blocks(row)
         ),
-        "withdrawal_node": (
-            buyer[0]["node"] if buyer else nodes.get((parties.buyer, parties.buyer_meter))
-        ),
-        "declared_mw": min(declared),
-        "required_mw": (
-            min(required, *declared) if parties.kind == "CF" and required is not None else None
-        ),
-        "meter": parties.seller_meter or None,
-        "transmission_payer": payer,
-    }
+        next((mw for mw in results if mw is not None), None),
+        any(reduced) if reduced else None,
+    )
 
 
-def _payer(row: Row, parties: Parties) -> str | None:
-    """The cell may name the agent, or its end, or say whether it is this row's agent."""
-    ends = {"i": parties.seller, "r": parties.buyer}
-    if row["payer"] in ends.values():
-        return str(row["payer"])
-    own, other = ends[row["side"]], ends[_OTHER[row["side"]]]
-    words = {"inyeccion": ends["i"], "retiro": ends["r"], "s": own, "si": own}
-    return (ends | words | {"n": other, "no": other}).get(fold(row["payer"])) or None
+def _published(row: Row) -> float | None:
+    return None if row["published_mw"] is None else abs(row["published_mw"])
 
 
 def _offer_kind(row: Row) -> str | None:
@@ -167,8 +189,8 @@ def _offer_kind(row: Row) -> str | None:
     return "flexibility" if said in _SIDES or any(w in said for w in _FLEXIBILITY) else None
 
 
-def _blocks(row: Row) -> list[int]:
-    return [k for k in BLOCKS if row[f"mw_{k}"]]
+def _blocks(row: Row) -> tuple[tuple[int, float, float], ...]:
+    return tuple((k, row[f"mw_{k}"], row[f"price_{k}"]) for k in BLOCKS if row[f"mw_{k}"])
 
 
 def _side(row: Row) -> str | None:
@@ -180,25 +202,3 @@ def _side(row: Row) -> str | None:
         return None
     # A CNFFF's flexibility undoes the contract at that end.
     return kind if kind == "transmission" else _SIDES[_OTHER[row["side"]]]
-
-
-def _offers(contract: Row, rows: list[Row]) -> Iterator[Row]:
-    for_transmission = None
-    for row in rows:
-        side, blocks = _side(row), [(k, row[f"mw_{k}"], row[f"price_{k}"]) for k in _blocks(row)]
-        if side == "transmission":
-            if blocks == for_transmission:  # Both ends show the one offer.
-                continue
-            side = None if for_transmission else side
-            for_transmission = for_transmission or blocks
-        name = f"{contract['contract']}/{'cvt' if side == 'transmission' else row['side']}"
-        for block, mw, price in blocks:
-            yield {
-                **{column: row[column] for column in ("period", "agent", "node", "meter")},
-                "offer": name,
-                "block": block,
-                "side": side,
-                "mw": mw,
-                "price": price,
-                "contract": contract["contract"],
-            }

@@ -1,13 +1,16 @@
-"""One day's publication as `offers`, `contracts` and `published_prices`."""
+"""One day's publication and declarations as the tables of a case."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import polars as pl
 from attrs import frozen
 
-from merrules.importing.eor.contracts import Nodes, Row, read_contracts
+from merrules.importing.eor.contracts import read_contracts
+from merrules.importing.eor.deals import Row, tabulate
+from merrules.importing.eor.declaration import Declaration
+from merrules.importing.eor.declared import declared_deals
 from merrules.importing.eor.publication import BLOCKS, SHEETS, Book, merged, read_sheets
 from merrules.kernel.errors import Fault, refuse
 from merrules.tables.schema import table_schema
@@ -18,44 +21,64 @@ _COLUMNS = {
     "contracts": "period contract kind seller buyer injection_node withdrawal_node declared_mw "
     "required_mw meter transmission_payer",
     "published_prices": "period node price",
+    "published_cleared": "period offer mw",
+    "published_schedule": "period contract mw reduced",
 }
+_BLOCK_COLUMNS = [f"{part}_{k}" for k in BLOCKS for part in ("price", "mw")]
 
 
 @frozen
 class Day:
-    """`pending` rows have blanks to fill. `counts` and `missing` are what the user must be told."""
+    """`pending` rows have blanks to fill. The rest is what the user must be told."""
 
     tables: dict[str, pl.DataFrame]
     pending: dict[str, pl.DataFrame]
     counts: Counter[str]
     missing: list[str]
+    unknown_meters: set[str]
 
 
-def read_day(day: date, books: Sequence[Book]) -> Day:
-    read = [read_sheets(book) for book in books]
+def read_day(
+    day: date, books: Sequence[Book], declarations: Sequence[Declaration], meters: Mapping[str, str]
+) -> Day:
+    read, counts = [read_sheets(book) for book in books], Counter[str]()
     sheets = {
-        name: [each[name] or Table.absent(schema) for each in read]
+        name: [each[name] or Table.absent(schema) for each in read] or [Table.absent(schema)]
         for name, schema in SHEETS.items()
     }
     opportunity, ends = merged(sheets["TOP"]), merged(sheets["TCP"])
-    found = read_contracts(ends.to_dicts(), _nodes_of_meters(opportunity, ends))
-    offers = _dated("offers", day, _offers(opportunity)), _dated("offers", day, found.offers)
-    tables = {
-        "offers": pl.concat(offers).sort("period", "offer", "block"),
-        "contracts": _dated("contracts", day, found.contracts),
-        "published_prices": _dated("published_prices", day, _prices(sheets["PEXANTE"])),
-    }
-    pending = {
-        "contracts": _dated("contracts", day, found.pending_contracts),
-        "offers": _dated("offers", day, found.pending_offers),
-    }
+    shown = _nodes_of_meters(opportunity, ends)
+
+    def node_of(agent: str, meter: str) -> str | None:
+        return shown.get((agent, meter)) or meters.get(meter)
+
+    deals = list(read_contracts(ends.to_dicts(), node_of, counts))
+    declared = declared_deals(declarations, node_of, counts)
+    published = {(deal.period, deal.parties) for deal in deals}
+    added = [deal for deal in declared if (deal.period, deal.parties) not in published]
+    counts["published_too"] += len(declared) - len(added)
+    counts["no_payer"] += sum(not deal.payer for deal in (*deals, *added))
+    rows = tabulate([*deals, *added])
+    tables, pending = (
+        {name: _dated(name, day, rows.get((name, is_settled), [])) for name in _COLUMNS}
+        for is_settled in (True, False)
+    )
+    named = _named(opportunity)
+    cleared = named.with_columns(mw=pl.col("published_mw").abs()).drop_nulls("mw")
+    for name, more in (("offers", _blocks(named)), ("published_cleared", cleared)):
+        both = pl.concat([tables[name], _dated(name, day, more)])
+        tables[name] = both.sort(table_schema(name).key)
+    tables["published_prices"] = _dated("published_prices", day, _prices(sheets["PEXANTE"]))
     missing = [
         f"{book.label} ({name})"
         for book, each in zip(books, read, strict=True)
         for name in SHEETS
         if each[name] is None
     ]
-    return Day(tables, pending, found.counts, missing)
+    unknown = {deal.parties.seller_meter for deal in added if not deal.injection_node}
+    unknown |= {deal.parties.buyer_meter for deal in added if not deal.withdrawal_node}
+    kept = {n: frame for n, frame in tables.items() if len(frame) or n in ("offers", "contracts")}
+    return Day(kept, {n: f for n, f in pending.items() if len(f)}, counts, missing, unknown)
 
 
 def _dated(name: str, day: date, rows: pl.DataFrame | list[Row]) -> pl.DataFrame:
@@ -67,14 +90,13 @@ def _dated(name: str, day: date, rows: pl.DataFrame | list[Row]) -> pl.DataFrame
     )
 
 
-def _offers(rows: pl.DataFrame) -> pl.DataFrame:
-    """A row for each block that offers anything. Offers that share a name are numbered."""
+def _named(rows: pl.DataFrame) -> pl.DataFrame:
+    """The rows that offer anything. Offers that share a name are numbered."""
     name = pl.concat_str("agent", pl.coalesce("meter", "node"), "side", separator="/")
-    blocks = [f"{part}_{k}" for k in BLOCKS for part in ("price", "mw")]
     offering = rows.filter(pl.any_horizontal(pl.col(f"mw_{k}") > 0 for k in BLOCKS))
     count = pl.int_range(1, pl.len() + 1).over("period", "offer")
-    named = (
-        offering.sort("node", *blocks)
+    return (
+        offering.sort("node", *_BLOCK_COLUMNS, "published_mw")
         .with_columns(offer=name)
         .with_columns(
             offer=pl.when(count > 1).then(pl.format("{}#{}", "offer", count)).otherwise("offer"),
@@ -82,11 +104,14 @@ def _offers(rows: pl.DataFrame) -> pl.DataFrame:
             contract=None,
         )
     )
+
+
+def _blocks(named: pl.DataFrame) -> pl.DataFrame:
     by_block = (named.with_columns(block=k, mw=f"mw_{k}", price=f"price_{k}") for k in BLOCKS)
-    return pl.concat(frame.drop(blocks).filter(pl.col("mw") > 0) for frame in by_block)
+    return pl.concat(frame.drop(_BLOCK_COLUMNS).filter(pl.col("mw") > 0) for frame in by_block)
 
 
-def _nodes_of_meters(*sheets: pl.DataFrame) -> Nodes:
+def _nodes_of_meters(*sheets: pl.DataFrame) -> dict[tuple[str, str], str]:
     seen = pl.concat(rows.select("agent", "meter", "node") for rows in sheets).drop_nulls().unique()
     certain = seen.filter(pl.len().over("agent", "meter") == 1)
     return {(agent, meter): node for agent, meter, node in certain.iter_rows()}

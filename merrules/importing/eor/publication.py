@@ -22,61 +22,67 @@ from merrules.tables.workbook import Workbook, under_header
 
 BLOCKS = range(1, 6)
 COUNTRIES = {"1": "GT", "2": "SV", "3": "HN", "4": "NI", "5": "CR", "6": "PA"}
-SUFFIXES = (".zip", ".xlsx")
+SUFFIXES = (".zip", ".xlsx", ".xlsm", ".xml")
 _FIGURE = re.compile(r"\s*[0-9][0-9.,]*\s*")
 
 
 @frozen
 class Book:
-    """A workbook, and the day and the country that its name or its zip's name gives."""
+    """A workbook or an XML file, and the day and country that its name or its zip's gives."""
 
     label: str
     content: bytes
     day: date | None
     country: str | None
 
+    @property
+    def is_xml(self) -> bool:
+        return self.label.lower().endswith(".xml")
 
-def _column(heading: str, kind: str = "string", **more: Any) -> dict[str, Any]:
+
+def column(heading: str, kind: str = "string", **more: Any) -> dict[str, Any]:
     return {"type": kind, "description": f"EOR's {heading}", "x-es": {"names": [heading]}, **more}
 
 
-def _sheet(name: str, columns: Mapping[str, Any], required: str) -> TableSchema:
+def layout(name: str, columns: Mapping[str, Any], required: str) -> TableSchema:
     return TableSchema.from_json(
         {"title": name, "properties": columns, "required": required.split()}
     )
 
 
-_MW: dict[str, Any] = {"x-unit": "MW", "minimum": 0}
-_PRICE: dict[str, Any] = {"x-unit": "USD/MWh"}
-_PLACE = {"period": _column("periodo", "integer", minimum=0, maximum=24), "node": _column("nodo")}
+MW: dict[str, Any] = {"x-unit": "MW", "minimum": 0}
+PRICE: dict[str, Any] = {"x-unit": "USD/MWh"}
+_PLACE = {"period": column("periodo", "integer", minimum=0, maximum=24), "node": column("nodo")}
 _OFFER = {
     **_PLACE,
-    "agent": _column("agente"),
-    "meter": _column("punto_medida"),
+    "agent": column("agente"),
+    "meter": column("punto_medida"),
     "side": {
-        **_column("tipo_transaccion", enum=["i", "r"]),
+        **column("tipo_transaccion", enum=["i", "r"]),
         "x-es": {"names": ["tipo_transaccion"], "values": {"i": ["inyeccion"], "r": ["retiro"]}},
     },
-    **{f"price_{k}": _column(f"precio_ofertado_bloque_{k}", "number", **_PRICE) for k in BLOCKS},
-    **{f"mw_{k}": _column(f"mw_ofertados_bloque_{k}", "number", **_MW) for k in BLOCKS},
+    **{f"price_{k}": column(f"precio_ofertado_bloque_{k}", "number", **PRICE) for k in BLOCKS},
+    **{f"mw_{k}": column(f"mw_ofertados_bloque_{k}", "number", **MW) for k in BLOCKS},
+    "published_mw": column("mw_predespachados", "number", **{"x-unit": "MW"}),
 }
 _CONTRACT = {
     **_OFFER,
-    "declared_mw": _column("mw_energia_declarada", "number", default=0, **_MW),
-    "required_mw": _column("mw_energia_requerida", "number", **_MW),
-    "code": _column("codigo_contrato_firme"),
-    "other_agent": _column("agente_contraparte"),
-    "other_meter": _column("punto_medida_contraparte"),
-    "kind": _column("tipo_contrato", enum=["CF", "CNFFF", "CNFF"]),
-    "offer_type": _column("tipo_oferta"),
-    "payer": _column("responsable_transmision"),
+    "declared_mw": column("mw_energia_declarada", "number", default=0, **MW),
+    "required_mw": column("mw_energia_requerida", "number", **MW),
+    "code": column("codigo_contrato_firme"),
+    "other_agent": column("agente_contraparte"),
+    "other_meter": column("punto_medida_contraparte"),
+    "kind": column("tipo_contrato", enum=["CF", "CNFFF", "CNFF"]),
+    "offer_type": column("tipo_oferta"),
+    "payer": column("responsable_transmision"),
+    "reduced": column("reduccion_s_n_na"),
 }
 SHEETS = {
-    "PEXANTE": _sheet(
-        "PEXANTE", _PLACE | {"price": _column("precio_exante", "number", **_PRICE)}, "period node"
+    "PEXANTE": layout(
+        "PEXANTE", _PLACE | {"price": column("precio_exante", "number", **PRICE)}, "period node"
     ),
-    "TOP": _sheet("TOP", _OFFER, "period node agent side"),
-    "TCP": _sheet("TCP", _CONTRACT, "period node agent side kind"),
+    "TOP": layout("TOP", _OFFER, "period node agent side"),
+    "TCP": layout("TCP", _CONTRACT, "period node agent side kind"),
 }
 # These may have blank cells, but a sheet without them is not the one that this reader knows.
 _NEEDED = {"PEXANTE": ["price"], "TOP": ["price_1", "mw_1"], "TCP": ["declared_mw"]}
@@ -94,7 +100,7 @@ class _Unpacking:
     size = members = 0
 
     def books(self, content: bytes, label: str, names: list[str]) -> Iterator[Book]:
-        if names[0].lower().endswith(".xlsx"):
+        if not names[0].lower().endswith(".zip"):
             days = (parse_day(d) for n in names for d in re.findall(r"(?<!\d)\d{8}(?!\d)", n))
             country = re.search(r"OSO00([1-6])", " ".join(names), re.IGNORECASE)
             day = next(filter(None, days), None)
@@ -121,7 +127,10 @@ def read_sheets(book: Book) -> dict[str, Table | None]:
     workbook = Workbook(book.content, book.label)
     found = {key(sheet): sheet for sheet in workbook.tables}
     if not any(key(name) in found for name in SHEETS):
-        message = f"is not EOR's predispatch publication: it has no sheet {', '.join(SHEETS)}."
+        message = (
+            "is neither EOR's predispatch publication nor a contract declaration: it has no sheet "
+            f"{', '.join(SHEETS)} or Declaración de contratos. A table of meters goes in --meters."
+        )
         raise InputError(Fault(message, book.label))
     tables: dict[str, Table | None] = dict.fromkeys(SHEETS)
     faults: list[Fault] = []

@@ -29,6 +29,21 @@ _COUNTED = {
     "unequal": tr(
         "Contract rows whose two ends declare different energy: {count:,}. The lesser was taken."
     ),
+    "no_end": tr(
+        "Contract rows known only from a flexibility offer: {count:,}. Check their declared "
+        "energy, which that row may show as 0."
+    ),
+    "which_contract": tr(
+        "Flexibility offers that fit several contracts between the same parties: {count:,}. "
+        "Each went to the largest."
+    ),
+    "published_too": tr(
+        "Declared contract rows that are in the publication too: {count:,}. The publication's "
+        "were taken."
+    ),
+    "not_offered": tr(
+        "Declared offers that have blocks but are not marked si: {count:,}. They were left out."
+    ),
     "no_payer": tr(
         "Contract rows that do not make clear who pays for transmission: {count:,}. The buyer will."
     ),
@@ -70,6 +85,22 @@ def notes(counts: Counter[str]) -> Iterator[Text]:
         if counts[name]:
             yield text.filled(count=counts[name])
     yield _UNTRIED
+
+
+def meters(unknown: set[str]) -> Text:
+    return tr(
+        "The node of each of these metering points, in a table of meter and node given with "
+        "--meters: {names}. Then import again.",
+        names=listed(sorted(unknown)),
+    )
+
+
+def only_declared(day: date) -> Text:
+    return tr(
+        "The opportunity offers of {day}, and any other operator's declaration: a declaration has "
+        "only its own contracts and their offers.",
+        day=day,
+    )
 
 
 def countries(day: date, absent: Sequence[str]) -> Text:

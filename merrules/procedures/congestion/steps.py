@@ -157,7 +157,7 @@ PROCEDURE = Procedure(
     title=tr("Congestion rents and transmission income"),
     run=run,
     inputs=(*NETWORK, "prices", "flows"),
-    optional=("outages", "rights", "income"),
+    optional=("outages", "rights", "income", "agents"),
     results=("rents", "charges", "transmission_income", "owner_income", "unallocated"),
     dated_by=("prices", "flows"),
     span="month",
@@ -167,7 +167,7 @@ PROCEDURE = Procedure(
         "cvt_usd": tr("CVT collected (USD)"),
         "rent_usd": tr("Rents of rights (USD)"),
         "net_cvt_usd": tr("Net CVT to owners (USD)"),
-        "ivdt_usd": tr("IVDT to owners (USD)"),
+        "ivdt_usd": tr("IVDT of whole months, to owners (USD)"),
         "unallocated_usd": tr("Unallocated (USD)"),
     },
 )

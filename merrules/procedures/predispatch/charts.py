@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from merrules.procedures import limit_charts as limits
+from merrules.procedures.predispatch import gap_charts
 from merrules.report.charts import Values, profiles, ranking, totals
 from merrules.report.page import Section
 from merrules.report.words import Say, mwh, sentence
@@ -19,6 +20,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         rows = totals(side, "cuts", pl.col("declared_cut_mw"), "cause")
         return {sentence(say(side.term(cause))): energy for cause, energy, _ in rows.iter_rows()}
 
+    yield from gap_charts.sections(stored, say)
     yield from profiles(
         stored,
         say("Prices by hour and area"),

@@ -1,4 +1,4 @@
-"""Results that come with the case: the run that a redispatch redoes, and published prices."""
+"""The stored run that a redispatch redoes."""
 
 import numpy as np
 import polars as pl
@@ -72,33 +72,3 @@ def earlier_periods(day: Day, context: Context) -> Earlier:
         for _, _, agent, usd, available, cause, clause, after in kept["removals"].iter_rows()
     }
     return Earlier(first, kept, owed_usd.astype(float), removed)
-
-
-def price_gaps(day: Day, prices: pl.DataFrame, context: Context) -> pl.DataFrame:
-    published = day.case["published_prices"].frame.drop(ROW).drop_nulls("price")
-    both = (
-        prices.fill_nan(None)
-        .drop_nulls("price")
-        .join(
-            published.rename({"price": "published_price"}),
-            ["date", "period", "node"],
-            maintain_order="left",
-        )
-    )
-    gaps = both.with_columns(gap=pl.col("price") - pl.col("published_price"))
-    size = np.abs(gaps["gap"].to_numpy())
-    message = tr("On {date}, no published price has one to compare with.", date=day.date)
-    if compared := len(gaps):
-        mean, most = size.mean(), size.max()
-        message = tr(
-            "On {date}, {compared} of {count} published prices have one to compare with. "
-            "They differ by {mean:,.2f} USD/MWh on average, and by {most:,.2f} USD/MWh at "
-            "most.",
-            date=day.date,
-            compared=compared,
-            count=len(published),
-            mean=mean,
-            most=most,
-        )
-    context.notify("price_gap", str(day.date), message)
-    return gaps

@@ -10,7 +10,7 @@ from merrules.kernel.context import Context
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, tell_if_transfers_are_free
-from merrules.procedures.predispatch import redispatch, results
+from merrules.procedures.predispatch import published, redispatch, results
 from merrules.procedures.predispatch.checks import check_day
 from merrules.procedures.predispatch.inputs import read_day
 from merrules.procedures.predispatch.optimiser import Optimiser
@@ -42,8 +42,7 @@ def run(case: Case, context: Context) -> Results:
         name: pl.concat(part[name] for part in parts if name in part)
         for name in redispatch.HOURLY_RESULTS
     }
-    if case["published_prices"].given:
-        tables["price_gaps"] = redispatch.price_gaps(day, tables["prices"], context)
+    tables |= published.gaps(day, tables, context)
     return {**tables, **results.totals(tables)}
 
 
@@ -70,10 +69,10 @@ PROCEDURE = Procedure(
     corrections=Deferred(f"{__package__}.corrections", "CORRECTIONS"),
     inputs=(*NETWORK, "offers"),
     optional=(
-        *NETWORK_OPTIONS, "contracts", "national", "guarantees", "rights", "published_prices",
+        *NETWORK_OPTIONS, "contracts", "national", "guarantees", "rights", *published.GAPS,
         "redispatch", *redispatch.HOURLY_RESULTS,
     ),
-    results=(*redispatch.HOURLY_RESULTS, "price_gaps"),
+    results=(*redispatch.HOURLY_RESULTS, *published.GAPS.values()),
     dated_by=("offers", "contracts", "national"),
     span="day",
     quantity="mwh",

@@ -87,7 +87,12 @@ def test_what_is_not_modelled_gets_a_notice(tmp_path):
             "mpc.branch(:, 4) = mpc.branch(:, 4) / 16;\nx",
             ":12: code changes branch",
         ),
-        ("= 100;", "= 50/3;", ":3: baseMVA must be a plain number"),
+        ("= 100;", "= 50/0;", ":3: baseMVA must be a number"),
+        ("mpc.bus_name", "mpc = to_pu(mpc);\nx", ":12: code may change"),
+        ("mpc.bus_name", "mpc.branch(1, 4) ...\n = 2;\nx", ":12: code may change"),
+        ("mpc.bus_name", "[n, mpc.bus] = deal(1, 2);\nx", ":12: code may change"),
+        ("mpc.bus_name", "convert_ohms\nx", ":12: code may change"),
+        ("mpc.bus_name", "mpc.if.map = [1 2];\nx", ":12: if.map names row 2"),
         ("0.01 0.1", "0.01 NaN", ":10: column 4 of branch: 'NaN'"),
         ("2 1 80 30", "2 1 80", ":6: this row of bus has 12 numbers, not 13"),
         ("\t1 2 0.01", "\t1 7 0.01", ":10: there is no bus 7"),
@@ -100,3 +105,22 @@ def test_what_is_not_modelled_gets_a_notice(tmp_path):
 def test_refusals(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read_text(tmp_path, "grid.m", matpower(LINE).replace(old, new, 1), "nodes")
+
+
+def test_arithmetic_and_code_that_changes_nothing_read(tmp_path):
+    text = matpower((1, 2, "0.4/sqrt(4)", 100, 0, 1), base="50/3")
+    text += "define_constants;\nkv = mpc.bus(1, 10)';\nmpc.gencost(:, 5) = 0;\nend\n"
+    assert read_text(tmp_path, "grid.m", text, "branches")["x_pu"][0] == pytest.approx(1.2)
+
+
+def test_an_interface_is_a_group_each_way(tmp_path):
+    text = matpower(LINE, (1, 2, 0.1, 0, 0, 0), (2, 1, 0.1, 0, 0, 1))
+    text += "mpc.if.map = [7 1; 7 2; 7 -3; 8 1];\nmpc.if.lims = [7 -80 50; 8 -Inf 9];\n"
+    text += "mpc = toggle_iflims(mpc, 'on');\n"
+    assert read_text(tmp_path, "grid.m", text, "branch_groups").rows() == [
+        ("if7", "1-2-1", 1, 50),
+        ("if7", "2-1-1", -1, 50),
+        ("if7-reverse", "1-2-1", -1, 80),
+        ("if7-reverse", "2-1-1", 1, 80),
+        ("if8", "1-2-1", 1, 9),
+    ]

@@ -142,21 +142,75 @@ def test_dc_lines_and_impedance_correction_get_notices(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (raw().replace("100, 33", "100, 36"), ":1: is of revision 36"),
+        (raw().replace("100, 33", "100, 37"), ":1: is of revision 37"),
         (raw(29).replace("/ PSS/E-29.0", ""), "does not state its revision"),
-        (raw().replace("0, 100, 33", "1, 100, 33"), "holds changes to another case"),
+        (
+            raw(lines=[(1, 9, "1", 0.1, 0, 1)]).replace("0, 100, 33", "1, 100, 33"),
+            "holds changes to another case",
+        ),
         (raw().replace("100, 33", "100, 34"), "Mend the revision"),
         (raw(30).replace("100, 30", "100, 33"), "the revision on the first line"),
         (raw().partition("1.05, 0")[0], "is cut short: it ends inside its transformer data"),
         (raw().replace("'B', 230", "'B, 230"), ":5: a quote is not closed"),
         (raw(lines=[(1, 9, "1", 0.1, 0, 1)]), ":20: there is no bus 9"),
         (raw(lines=[(1, 2, "1", "x", 0, 1)]), ":20: field 5, X, is 'x'"),
-        (raw(lines=[(1, 2, "1", 0.1, 0, 1)] * 2), "row 21, .* is a duplicate of row 20"),
         (raw(transformers=[two_windings("1, 4, 1")]), "CZ, is 4, and must be from 1 to 3"),
         (raw(transformers=[two_windings("2, 1, 1")]).replace("115", "0"), "bus 3 has no base kV"),
     ],
-    ids=range(12),
+    ids=range(11),
 )
 def test_refusals(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+def triangle(revision, switches="", sets="", stations=""):
+    lines = [(1, 2, 1), (2, 3, 1), (1, 3, 1), (1, 2, 2)]
+    return (
+        f"1, 100, {revision}\n\n\n0\n1,'O'NEIL',230,3\n2,'D' ARC',230,1\n3,'SUR' ,230,1\n"
+        + (f"0 / BEGIN SWITCHING DEVICE RATING SET DATA\n{sets}" if revision == 36 else "")
+        + "0 / BEGIN BRANCH DATA\n"
+        + "".join(f"{a},{b},'{circuit}',0,0.1,0,' '\n" for a, b, circuit in lines)
+        + f"0\n{switches}0\n0 / BEGIN SUBSTATION DATA\n{stations}0\nQ\n"
+    )
+
+
+def station(first, second):
+    """Three bars in a row at bus 2, each with one line, and the status of the two couplers."""
+    return (
+        "1,'CENTRO'\n1,'A',2,1\n2,'B',2,1\n3,'C',2,1\n0\n"
+        f"1,2,'1','',2,{first}\n2,3,'1','',2,{second}\n0\n"
+        "2,1,'B',1,'1'\n2,2,'B',1,'2'\n2,3,'B',3,'1'\n0\n"
+    )
+
+
+def test_apostrophes_in_a_whole_case_that_calls_itself_a_change(tmp_path):
+    nodes, _, _ = read(tmp_path, triangle(35))
+    assert [row["name"] for row in nodes.values()] == ["O'NEIL", "D' ARC", "SUR"]
+
+
+@pytest.mark.parametrize(
+    ("revision", "ratings"), [(34, "70,0,90"), (35, "70,0,90" + ",0" * 9), (36, "'SET'")]
+)
+def test_only_a_closed_switch_conducts(tmp_path, revision, ratings):
+    switches = "".join(f"2,3,'S{on}',0.001,{ratings},{on},1,1,2,'NAME'\n" for on in (0, 1))
+    _, branches, _ = read(tmp_path, triangle(revision, switches, "'SET',70,0,90\n"))
+    assert "2-3-S0" not in branches
+    assert pick(branches["2-3-S1"], "limit_mw emergency_limit_mw") == (70, 90)
+
+
+def test_open_switches_in_a_substation(tmp_path):
+    assert len(read(tmp_path, triangle(35, stations=station(1, 1)))[1]) == 4
+    _, branches, notices = read(tmp_path, triangle(35, stations=station(1, 0)))
+    assert list(branches) == ["1-2-1", "1-3-1", "1-2-2"]
+    assert notices == ["Open switches in a substation take 2-3-1 out of service."]
+    with pytest.raises(InputError, match="substation 'CENTRO' split bus 2 in 3"):
+        read(tmp_path, triangle(35, stations=station(0, 0)))
+
+
+def test_a_repeated_circuit_is_kept_and_a_loop_is_left_out(tmp_path):
+    lines = [(1, 2, "1", 0.1, 0, 1), (1, 2, "1", 0.3, 0, 1), (1, 2, "2", 0.2, 0, 1)]
+    _, branches, notices = read(tmp_path, raw(lines=[*lines, (2, 2, "1", 0.1, 0, 1)]))
+    assert [branches[f"1-2-{k}"]["x_pu"] for k in (1, 2, 3)] == [0.1, 0.2, 0.3]
+    assert "2-2-1" not in branches
+    assert len(notices) == 2

@@ -1,0 +1,59 @@
+"""The table that places each metering point at a node."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+from attrs import evolve
+
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Notice
+from merrules.tables.cells import Cells
+from merrules.tables.convert import convert
+from merrules.tables.csvfile import read_csv
+from merrules.tables.jsonfile import read_json
+from merrules.tables.names import key
+from merrules.tables.schema import TableSchema
+from merrules.tables.workbook import Workbook
+
+_NAMES = {"meter": ["punto_medida", "medidor", "punto_med"], "node": ["nodo"]}
+_SCHEMA = TableSchema.from_json(
+    {
+        "title": "meters",
+        "required": list(_NAMES),
+        "properties": {
+            name: {"type": "string", "description": f"the {name}", "x-es": {"names": spanish}}
+            for name, spanish in _NAMES.items()
+        },
+    }
+)
+_SHEETS = ("meters", "medidores", "puntosmedida")
+_TEXT = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
+
+
+def read_meters(path: Path, notices: list[Notice]) -> dict[str, str]:
+    if not path.is_file():
+        raise InputError(Fault("is not a file. Give a table of meter and node.", str(path)))
+    tables = list(convert(partial(_cells, path), _SCHEMA, str(path), notices))
+    table = evolve(tables[0], frame=pl.concat(table.frame for table in tables))
+    table.refuse(
+        pl.col("node") != pl.col("node").first().over("meter"),
+        "node",
+        "'{meter}' is at '{node}' here, but at another node above. Keep one.",
+    )
+    return dict(table.frame.select("meter", "node").iter_rows())
+
+
+def _cells(path: Path) -> Iterable[Cells]:
+    if read := _TEXT.get(path.suffix.lower()):
+        return read(path, _SCHEMA)
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise InputError(Fault("cannot be read. Save it as .xlsx or .csv.", str(path)))
+    book = Workbook(path, str(path))
+    named = [sheet for sheet in book.tables if key(sheet) in _SHEETS]
+    filled = named or [sheet for sheet in book.tables if not book.is_empty(sheet)]
+    if len(filled) > 1:
+        message = f"has the sheets {', '.join(filled)}. Name one of them meters."
+        raise InputError(Fault(message, str(path)))
+    return book.read(next(iter(filled or book.tables)), _SCHEMA)

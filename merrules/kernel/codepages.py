@@ -1,0 +1,33 @@
+"""Which one-byte encoding a text is in, to judge by where its Spanish letters would fall."""
+
+import re
+from itertools import islice
+
+_WORDS_TRIED = 5000
+_PLACE = re.compile(rb"[\x80-\xff]+")
+_LOWER, _UPPER = "a-záéíóúüñ", "A-ZÁÉÍÓÚÜÑ"
+_WELL_PLACED = re.compile(
+    rf"(?<=[{_LOWER}{_UPPER}])(?<![{_UPPER}]{{2}})[áéíóúüñ](?![{_UPPER}])"
+    rf"|(?<![{_LOWER}{_UPPER}])[áéíóúñ](?=[{_LOWER}])"
+    rf"|(?<=[{_UPPER}])[ÁÉÍÓÚÜÑ](?![{_LOWER}])"
+    rf"|(?<![{_LOWER}{_UPPER}])[ÁÉÍÓÚÑ](?=[{_LOWER}{_UPPER}])"
+)
+# The á of MS-DOS is the hard space of Windows, which pads cells and parts words.
+_HARD_SPACE = re.compile(rb"(?<![Pp]anam|Bogot|Solol)\xa0(?![a-z])|(?<=[aeo])\xa0|\xa0(?=del?\b)")
+# The í, ñ and ó of a Macintosh are the apostrophe and dashes of Windows, so more must show it.
+_MACINTOSH = re.compile(rb"[A-Za-z][\x87\x8e\x9c]|[a-z]\x97n\b|[a-z]\x92a\b|[aeiu]\x96[ao]s?\b")
+
+
+def likeliest(raw: bytes) -> str | None:
+    """None if two encodings read equally well."""
+    places = islice(_PLACE.finditer(raw), _WORDS_TRIED)
+    sample = b"\n".join(raw[max(p.start() - 6, 0) : p.end() + 4] for p in places)
+    readings = {"cp1252": sample, "cp850": _HARD_SPACE.sub(b" ", sample)}
+    if _MACINTOSH.search(sample):
+        readings["mac_roman"] = sample
+    scores = {
+        name: len(_WELL_PLACED.findall(text.decode(name, "replace")))
+        for name, text in readings.items()
+    }
+    best = [name for name, score in scores.items() if score == max(scores.values())]
+    return best[0] if len(best) == 1 or not scores[best[0]] else None

@@ -1,0 +1,24 @@
+"""The money that has changed hands. The market holds what it has not yet paid out."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.studies.parties import MARKET, UNALLOCATED
+from merrules.studies.procedure import Results
+from merrules.studies.surplus import cash
+from merrules.tables.table import Case
+
+
+def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
+    yield results["positions"].select("party", cash_usd="usd")
+    yield cash(UNALLOCATED, results["unallocated"]["usd"].sum())
+    (head,) = case["auction"].rows()
+    own = {"auction_date": head["date"], "term": head["term"]}
+    accounts = results["conciliation"].filter(**own)
+    taken_in = accounts["received_usd"], results["defaults"].filter(**own)["guarantee_applied_usd"]
+    paid_out = [accounts["refund_usd"], results["payouts"]["total_usd"]]
+    if "deposit_credits" in results:
+        paid_out.append(results["deposit_credits"]["credited_usd"])
+    funds, spent = (sum(float(column.sum()) for column in side) for side in (taken_in, paid_out))
+    yield cash(MARKET, round(funds - spent, 2))

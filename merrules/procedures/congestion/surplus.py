@@ -1,0 +1,31 @@
+"""What congestion pays each party, with the IVDT of the case's hours alone."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.procedures.calendar import hours_in, month_of
+from merrules.procedures.congestion.steps import NO_OWNER
+from merrules.procedures.places import owners, placed
+from merrules.studies.parties import MARKET, UNALLOCATED
+from merrules.studies.procedure import Results
+from merrules.studies.surplus import cash
+from merrules.tables.table import Case
+
+
+def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
+    month = month_of(case.days[0])
+    covered = results["charges"].n_unique(["date", "period"]) / hours_in(month)
+    yield from of_earners(case, results, covered)
+    collected = case["income"].frame.filter(month=month)["ivdt_usd"].round(2).sum()
+    yield cash(MARKET, -float(results["charges"]["cvt_usd"].sum()) - float(collected) * covered)
+
+
+def of_earners(case: Case, results: Results, covered: float) -> Iterator[pl.DataFrame]:
+    yield owners(case)
+    yield placed(case, "rights", "agent", "withdrawal_node")
+    yield results["rents"].select(party="agent", cash_usd="rent_usd")
+    earned = pl.col("net_cvt_usd") + pl.col("ivdt_usd") * covered
+    yield results["owner_income"].select(party=pl.col("owner").fill_null(NO_OWNER), cash_usd=earned)
+    left = pl.col("usd") * pl.when(pl.col("subject") == "ivdt").then(covered).otherwise(1)
+    yield cash(UNALLOCATED, results["unallocated"].select(left.sum()).item())

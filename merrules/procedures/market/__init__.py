@@ -1,0 +1,1 @@
+"""The whole market: the auction, then the predispatch, then congestion."""

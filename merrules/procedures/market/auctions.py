@@ -1,0 +1,64 @@
+"""The market's auction, which is solved once however many days and sides lean on it."""
+
+import threading
+
+import polars as pl
+from attrs import evolve, frozen
+
+from merrules.kernel import code
+from merrules.kernel.context import Context, Journal
+from merrules.procedures.auction.steps import PROCEDURE as AUCTION
+from merrules.procedures.handover import case_for
+from merrules.studies.compute import Part
+from merrules.studies.procedure import Results
+from merrules.studies.reuse import Outcome
+from merrules.tables.table import Case
+
+_KEPT = 16
+_thread = threading.local()
+
+
+@frozen(eq=False)
+class _Held:
+    key: object
+    results: Results
+    journal: Journal
+
+
+def held(case: Case, context: Context) -> Results:
+    """Under the rules of its own date. What it asked of them goes into this run's journal too."""
+    day, limits = case["auction"].frame["date"][0], case["transfer_limits"]
+    own = {**case.tables, "transfer_limits": limits.filter(pl.col("date").fill_null(day) == day)}
+    case = case_for(AUCTION, Case(own, (day,)), {})
+    key = _key(case, evolve(context, day=day))
+    kept: list[_Held] = vars(_thread).setdefault("kept", [])
+    for found in kept:
+        if found.key == key and Outcome(Part(), found.journal.uses).holds_under(context.rules_on):
+            break
+    else:
+        alone = evolve(context, day=day, journal=Journal(), tables=case.tables)
+        found = _Held(key, AUCTION.run(case, alone), alone.journal)
+        kept[:] = [found, *kept[: _KEPT - 1]]
+    journal = context.journal
+    journal.uses |= Outcome(Part(), found.journal.uses).restated(context.rules_on).uses
+    journal.notices |= found.journal.notices
+    journal.workings += found.journal.workings
+    return found.results
+
+
+def _key(case: Case, context: Context) -> object:
+    """All that can bear on it but the rules: its tables, and the bundles' own Python."""
+    bundles = [bundle for bundle in context.ruleset.bundles if not bundle.built_in]
+    own = {schema.name for schema in (*AUCTION.inputs, *AUCTION.optional)}
+    tables = [
+        (
+            name,
+            table.given,
+            table.present,
+            table.frame.columns,
+            table.frame.hash_rows().to_numpy().tobytes(),
+        )
+        for name, table in sorted(case.tables.items())
+        if name in own or not table.schema.hourly
+    ]
+    return tables, context.left_out, [s.path.read_bytes() for b in bundles for s in code.sources(b)]

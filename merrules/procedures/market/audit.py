@@ -1,0 +1,25 @@
+"""The market keeps what its auction and its predispatch must keep."""
+
+import polars as pl
+from attrs import evolve
+
+from merrules.procedures.handover import case_for
+from merrules.procedures.market.steps import STEPS
+from merrules.procedures.market.surplus import within
+from merrules.studies.audits import Audit
+from merrules.studies.procedure import Results
+from merrules.tables.table import Case
+
+
+def _of_step(name: str, audit: Audit) -> Audit:
+    def broken(case: Case, results: Results) -> pl.DataFrame:
+        if name == "auction" and not case["auction"].given:
+            return pl.DataFrame()
+        return audit.broken(case_for(STEPS[name], case, {}), within(name, results))
+
+    return evolve(audit, broken=broken)
+
+
+AUDITS = [
+    _of_step(name, each) for name in ("auction", "predispatch") for each in STEPS[name].audits
+]

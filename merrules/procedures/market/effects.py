@@ -1,0 +1,16 @@
+"""What one side of a trial awards and schedules. The map shows the predispatch's flows."""
+
+from attrs import evolve
+
+from merrules.procedures.market.views import views
+from merrules.report.effects import Effects
+from merrules.report.words import Say
+from merrules.studies.stored import Stored
+
+
+def of_side(side: Stored, say: Say) -> Effects:
+    whole = Effects()
+    for step in views(side):
+        if step.procedure.effects:
+            whole = evolve(whole, flows={}) | step.procedure.effects(step, say)
+    return whole

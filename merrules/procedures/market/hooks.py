@@ -1,0 +1,3 @@
+"""The market asks nothing of its own: its hooks are those of its steps."""
+
+STEPS = ("auction", "predispatch", "congestion")

@@ -1,0 +1,112 @@
+"""The order of the market's steps, for one day."""
+
+from collections.abc import Iterator
+
+import polars as pl
+from attrs import evolve
+
+from merrules.kernel.context import Context
+from merrules.kernel.text import tr
+from merrules.procedures import parts_of
+from merrules.procedures.auction.steps import PROCEDURE as AUCTION
+from merrules.procedures.calendar import month_of
+from merrules.procedures.congestion.steps import PROCEDURE as CONGESTION
+from merrules.procedures.handover import case_for
+from merrules.procedures.market import auctions
+from merrules.procedures.market.surplus import covered, terms
+from merrules.procedures.predispatch.redispatch import HOURLY_RESULTS
+from merrules.procedures.predispatch.steps import PROCEDURE as PREDISPATCH
+from merrules.studies import surplus
+from merrules.studies.declared import widened
+from merrules.studies.procedure import Procedure, Results
+from merrules.tables.schema import TableSchema, table_schema
+from merrules.tables.table import Case
+from merrules.tables.write import tidy
+
+STEPS = {step.name: step for step in (AUCTION, PREDISPATCH, CONGESTION)}
+# Congestion totals these by month. Here each day has its rows.
+_BY_DAY = ("transmission_income", "owner_income")
+
+
+def run(case: Case, context: Context) -> Results:
+    has_auction = case["auction"].given
+    if not has_auction:
+        case["requests"].refuse(
+            pl.lit(True), "request", "there is no table auction to say when it is held. Add one."
+        )
+    auction = auctions.held(case, context) if has_auction else {}
+    _tell_if_beside_the_point(case, auction, context)
+    rights = {"rights": auction["rights"]} if has_auction else {}
+    day = PREDISPATCH.run(case_for(PREDISPATCH, case, rights), context)
+    tables = _named(AUCTION, auction) | _named(PREDISPATCH, day)
+    earned: Results = {}
+    if len(day["periods"]):
+        handed = {name: tables[f"predispatch/{name}"] for name in ("prices", "flows")}
+        paid = covered(case, tables)
+        income = pl.DataFrame({"month": [month_of(case.days[0])], "ivdt_usd": [paid["usd"].sum()]})
+        earned = CONGESTION.run(
+            case_for(CONGESTION, case, {**handed, **rights, "income": income}), context
+        )
+        context.journal.notices = {
+            n: None for n in context.journal.notices if n.code != "partial_month"
+        }
+        dated = {name: earned[name].with_columns(date=case.days[0]) for name in _BY_DAY}
+        tables |= _named(CONGESTION, {**earned, **dated})
+    cash = surplus.added(terms(case, tables)).select("party", usd="cash_usd")
+    figures = pl.concat(step["summary"] for step in (day, earned) if step).unique(
+        "figure", keep="first", maintain_order=True
+    )
+    return {
+        **tables,
+        "positions": pl.concat([cash, day["positions"].drop("usd")], how="diagonal"),
+        "summary": figures.filter(pl.col("figure").is_in(list(PROCEDURE.figures))),
+    }
+
+
+def _tell_if_beside_the_point(case: Case, auction: Results, context: Context) -> None:
+    month = month_of(case.days[0])
+    if auction and len(auction["awards"]) and month not in auction["awards"]["month"]:
+        message = tr(
+            "The auction sells no rights for {month}, so it has no effect on those days.",
+            month=month,
+        )
+        context.notify("other_months", month, message)
+
+
+def _named(step: Procedure, results: Results) -> dict[str, pl.DataFrame]:
+    given = (schema for schema in step.results if schema.name in results)
+    return {f"{step.name}/{schema.name}": tidy(results[schema.name], schema) for schema in given}
+
+
+def _results(step: Procedure) -> Iterator[TableSchema]:
+    date = {"date": table_schema("prices").columns["date"]}
+    for schema in step.results:
+        dated = widened(schema, date) if schema.name in _BY_DAY else schema
+        yield evolve(dated, name=f"{step.name}/{schema.name}")
+
+
+_TAKEN = {s.name: s for step in STEPS.values() for s in (*step.inputs, *step.optional)}
+_LEFT_OUT = {"redispatch", *HOURLY_RESULTS, *(schema.name for schema in PREDISPATCH.inputs)}
+
+PROCEDURE = Procedure(
+    **parts_of("market"),
+    title=tr("The whole market"),
+    run=run,
+    inputs=PREDISPATCH.inputs,
+    optional=[schema for name, schema in _TAKEN.items() if name not in _LEFT_OUT],
+    results=[schema for step in STEPS.values() for schema in _results(step)],
+    once=tuple(schema.name for schema in _results(AUCTION)),
+    caveats=PREDISPATCH.caveats,
+    dated_by=PREDISPATCH.dated_by,
+    span="day",
+    quantity="mwh",
+    figures={
+        **{
+            name: words
+            for name, words in PREDISPATCH.figures.items()
+            if name not in PREDISPATCH.not_headlines
+        },
+        "rent_usd": CONGESTION.figures["rent_usd"],
+        "ivdt_usd": tr("IVDT of the case's hours (USD)"),
+    },
+)

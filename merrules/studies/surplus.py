@@ -1,0 +1,88 @@
+"""Surplus: each party's cash, plus the worth of what it buys less the cost of what it supplies.
+
+A procedure gives its terms as rows of `TERMS`. A row with `area` and `mw` only places its party.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import polars as pl
+
+from merrules.studies.parties import MARKET, REGION
+from merrules.studies.procedure import Procedure, Results
+from merrules.tables.money import apportion
+from merrules.tables.table import Case
+
+AMOUNTS = ("cash_usd", "worth_usd", "assumed_usd")
+TERMS = {"party": pl.String, "area": pl.String} | dict.fromkeys(("mw", *AMOUNTS), pl.Float64)
+# An area that the case states outweighs any MW.
+_STATED = 1e18
+
+
+def added(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    whole = pl.concat([pl.DataFrame(schema=TERMS), *frames], how="diagonal_relaxed")
+    return whole.drop_nulls("party").group_by("party", "area", maintain_order=True).sum()
+
+
+def cash(party: str, usd: Any) -> pl.DataFrame:
+    """For a party in brackets, which has no row unless it has money."""
+    return pl.DataFrame({"party": [party], "cash_usd": [float(usd)]}).filter(usd != 0)
+
+
+def of_part(procedure: Procedure, case: Case, results: Results) -> pl.DataFrame:
+    """With no `surplus` of its own, a procedure's cash is its positions, which the market pays."""
+    if procedure.surplus:
+        frames = [*procedure.surplus(case, results)]
+    elif (positions := results.get("positions")) is not None:
+        frames = [
+            positions.select("party", pl.col("^(usd|worth_usd)$")).rename(
+                {"usd": "cash_usd"}, strict=False
+            )
+        ]
+        frames.append(cash(MARKET, -added(frames)["cash_usd"].sum()))
+    else:
+        frames = []
+    if "agents" in case.tables and "area" in case["agents"].frame.columns:
+        frames.append(case["agents"].frame.select(party="agent", area="area", mw=_STATED))
+    return added(frames)
+
+
+def by_party(terms: pl.DataFrame) -> pl.DataFrame:
+    """Not yet rounded, as `usd`."""
+    whole = terms.group_by("party").agg(usd=(pl.col("cash_usd") + pl.col("worth_usd")).sum())
+    return whole.sort("party")
+
+
+def table(terms: pl.DataFrame) -> pl.DataFrame:
+    """The table `surplus`. Cash is rounded so that its total stays what it was."""
+    placed = (
+        terms.drop_nulls("area").sort(-pl.col("mw").round(6), "area").unique("party", keep="first")
+    )
+    rows = terms.group_by("party").agg(pl.col(AMOUNTS).sum()).sort("party")
+    rows = rows.join(placed.select("party", "area"), "party", "left", maintain_order="left")
+    if len(rows):
+        rows = rows.with_columns(
+            cash_usd=apportion(rows["cash_usd"].round(6).to_numpy()[None])[0] / 100
+        )
+    rows = rows.with_columns(pl.col("area").fill_null(REGION), pl.col(AMOUNTS).round(6).round(2))
+    return rows.with_columns(surplus_usd=pl.col("cash_usd") + pl.col("worth_usd"))
+
+
+def impacts(before: pl.DataFrame, after: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """A party keeps its baseline's area, so that moving it cannot pass for a gain."""
+    both = before.join(after, "party", "full", coalesce=True)
+    both = both.with_columns(pl.col(pl.Float64).fill_null(0.0))
+
+    def change(name: str) -> pl.Expr:
+        return pl.col(f"{name}_usd_right") - pl.col(f"{name}_usd")
+
+    parties = both.sort("party").select(
+        "party",
+        area=pl.coalesce("area", "area_right"),
+        baseline_usd="surplus_usd",
+        trial_usd="surplus_usd_right",
+        change_usd=change("surplus"),
+        **{f"{name}_change_usd": change(name) for name in ("cash", "worth", "assumed")},
+    )
+    areas = parties.group_by("area").agg(pl.col("baseline_usd", "trial_usd", "change_usd").sum())
+    return {"impacts": parties, "area_impacts": areas.sort("area")}
