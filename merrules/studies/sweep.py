@@ -22,6 +22,7 @@ from merrules.studies.cases import CasePaths, open_case
 from merrules.studies.compute import Part, Rules, Totals, notices_table
 from merrules.studies.edits import Edit
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
+from merrules.studies.procedure import Procedure
 from merrules.studies.result import Result
 from merrules.studies.reuse import Runs
 from merrules.studies.run import (
