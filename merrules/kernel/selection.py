@@ -42,11 +42,13 @@ class Selection:
         return self._rulesets[era]
 
     def for_case(self, days: Collection[date]) -> "Selection":
-        """A proposal keeps to its own dates if the case has days both inside and outside them."""
-        if self.on or self.within is not None:
+        """A proposal keeps to its own dates if they start or end within the case's."""
+        if self.on or self.within is not None or not days:
             return self
+        whole = Span(min(days), max(days))
         proposals = {each for bundle in self.asked for each in self._proposals(bundle)}
-        cutting = [b.id for b in proposals if len({day in b.span for day in days}) == 2]
+        touching = [bundle for bundle in proposals if bundle.span.overlaps(whole)]
+        cutting = [b.id for b in touching if any(day not in b.span for day in days)]
         return evolve(self, within=tuple(sorted(cutting))) if cutting else self
 
     def asked_on(self, day: date) -> tuple[Bundle, ...]:

@@ -11,7 +11,7 @@ from merrules.kernel.text import Text, tr
 from merrules.studies import contents, record, releases
 from merrules.studies.corrections import Correction
 from merrules.studies.stored import Stored
-from merrules.tables.sources import UNREAD
+from merrules.tables.sources import REPLACED, UNREAD
 
 _ROWS_SHOWN = 3
 _TOGETHER = 200_000
@@ -182,6 +182,8 @@ def _notices(then: pl.DataFrame, now: pl.DataFrame) -> Iterator[Text]:
     """Those about the user's own files are not given for the copies, or not in the same words."""
     codes, said = set(then["code"]), set(then.rows())
     lacking: dict[str, str] = {}
+    # The copy of an edited table replaces the one in a workbook, which the run never did.
+    now = now.filter(pl.col("code") != REPLACED)
     for row, cells in zip(now.rows(), now.to_dicts(), strict=True):
         code, message = cells["code"], cells["message"]
         may_differ = code in UNREAD or _A_PATH.search(f"{cells['subject']} {message}")

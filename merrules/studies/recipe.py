@@ -16,6 +16,7 @@ def options(selection: Selection) -> dict[str, Any]:
         "on": str(selection.on) if selection.on else None,
         "with": [bundle.id for bundle in selection.asked],
         "set": dict(selection.overrides),
+        **({"within": list(selection.within)} if selection.within else {}),
     }
 
 
@@ -41,7 +42,8 @@ def restore(
         raise InputError(f"{folder} has no copy of the bundle {missing[0]}. Restore it.")
     asked = tuple(catalogue.bundles[name] for name in options["with"])
     on = date.fromisoformat(options["on"]) if options["on"] else None
-    return Selection(catalogue, on, asked, options["set"])
+    within = tuple(name for name in options.get("within", ()) if name in catalogue.bundles)
+    return Selection(catalogue, on, asked, options["set"], within or None)
 
 
 def _load(copy: Path) -> Bundle:

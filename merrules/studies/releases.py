@@ -75,8 +75,7 @@ def earlier(stored: Stored) -> Release | None:
     The version in the record is only a claim. A folder with today's built-in bundles was not
     written by a release that had others.
     """
-    claimed = stored.record["versions"].get("merrules")
-    release = known().get(claimed) if claimed != merrules.__version__ else None
+    release = known().get(stored.release) if stored.release != merrules.__version__ else None
     today = installed_bundles()
     if release and release.bundles != today and today.items() <= copies(stored.sides[-1]).items():
         return None

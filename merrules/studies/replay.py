@@ -3,7 +3,11 @@
 from pathlib import Path
 
 import polars as pl
+from attrs import evolve
 
+from merrules.kernel.first_release import as_first_release, reading_as
+from merrules.kernel.selection import Selection
+from merrules.studies import releases
 from merrules.studies.cases import CasePath
 from merrules.studies.execution import Execution
 from merrules.studies.run import run
@@ -15,6 +19,13 @@ from merrules.studies.trial import trial
 def run_again(
     stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution
 ) -> Stored:
+    """A folder of an earlier release has its files read, and its proposals dated, as then."""
+    with reading_as(stored.release if releases.earlier(stored) else ""):
+        _run(stored, tables, out, execution)
+    return Stored.open(out)
+
+
+def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution) -> None:
     name, options = stored.record["procedure"], stored.record["options"]
     given = stored.sides[0].case
     case: list[CasePath] = [*given, tables] if tables else [*given]
@@ -26,10 +37,14 @@ def run_again(
             for copy in options.get("data", ())
             if copy in stored.record["files"]
         ]
-        selections, edits = (before.selection, after.selection), options.get("edit", ())
+        selections, edits = (_rules(before), _rules(after)), options.get("edit", ())
         trial(name, case, selections, *how, partial_results=True, data=data, edits=edits)
     elif stored.kind == "sweep":
-        sweep(name, case, stored.selection, options["vary"], *how)
+        sweep(name, case, _rules(stored), options["vary"], *how)
     else:
-        run(name, case, stored.selection, *how, partial_results=True)
-    return Stored.open(out)
+        run(name, case, _rules(stored), *how, partial_results=True)
+
+
+def _rules(stored: Stored) -> Selection:
+    """The case decides again which proposals keep to their dates. In the first release none did."""
+    return evolve(stored.selection, within=() if as_first_release() else None)

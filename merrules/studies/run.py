@@ -45,6 +45,7 @@ def run(
     procedure = find_procedure(name, selection)
     with open_varied(procedure, case, edits=edits) as varied:
         opened, variation = varied.base, varied.variation
+        selection = selection.for_case(opened.parts.days)
         refuse_own_input(out, opened.sources.values(), selection)
         totals = begin(procedure, opened, selection)
         totals.note(varied.notices)
@@ -97,12 +98,15 @@ def check_days(procedure: Procedure, days: list[date], selection: Selection) -> 
     for day in selection.one_for_each_era(days):
         selection.require(day, procedure.name, needed)
         selection(day)
-        for bundle in selection.asked:
+        for bundle in selection.asked_on(day):
             if (selection.on or day) not in bundle.span:
                 message = tr(
                     "{id} was asked for, so it is applied outside its own dates.", id=bundle.id
                 )
                 yield Notice("outside_dates", bundle.id, message)
+    for name in selection.within or ():
+        message = tr("{id} is applied only on those days that are inside its own dates.", id=name)
+        yield Notice("within_dates", name, message)
 
 
 def _outdated(procedure: Procedure, last: date, selection: Selection) -> Iterator[Notice]:

@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from datetime import date
 from functools import cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -13,12 +14,13 @@ from attrs import evolve, field, frozen
 from merrules.kernel import code, schema
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.first_release import reading_as
 from merrules.kernel.parameters import Parameter
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Text
 from merrules.studies import axes, outline, recipe, record, wording
 from merrules.studies.amended import find_procedure
-from merrules.studies.cases import open_case
+from merrules.studies.cases import CasePaths, OpenCase, open_case
 from merrules.studies.procedure import Procedure
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
@@ -44,6 +46,11 @@ class Stored:
     def kind(self) -> str:
         return str(self.record["kind"])
 
+    @property
+    def release(self) -> str:
+        """The release that the record says wrote it."""
+        return str(self.record["versions"].get("merrules", ""))
+
     @cached_property
     def sides(self) -> tuple["Stored", ...]:
         """A trial's two runs. Anything else is its own one side."""
@@ -55,9 +62,10 @@ class Stored:
     def selection(self) -> Selection:
         """From the folder's own copies of the bundles, whatever has been installed since."""
         side = self.sides[-1]
-        return recipe.restore(
-            side.folder, side.record["files"], side.record["options"], Catalogue()
-        )
+        with reading_as(self.release):
+            return recipe.restore(
+                side.folder, side.record["files"], side.record["options"], Catalogue()
+            )
 
     @cached_property
     def procedure(self) -> Procedure:
@@ -137,16 +145,23 @@ class Stored:
             dating = schema if schema.hourly else _A_DAY
             alone = evolve(procedure, inputs=(schema,), optional=(_A_DAY,), dated_by=(dating.name,))
             a_day = {_A_DAY.name: pl.DataFrame({"date": [self.span[0]]})}
-            with open_case(alone, [side.folder / copy, a_day]) as opened:
+            with self._opened(alone, [side.folder / copy, a_day]) as opened:
                 frames += [part[name].frame.filter(where).drop(ROW) for part in opened.parts]
         return pl.concat(frames)
+
+    @contextmanager
+    def _opened(self, procedure: Procedure, paths: CasePaths) -> Iterator[OpenCase]:
+        with ExitStack() as stack:
+            with reading_as(self.release):
+                opened = stack.enter_context(open_case(procedure, paths))
+            yield opened
 
     def parts(self) -> Iterator[tuple[Case, Mapping[str, pl.DataFrame]]]:
         """Each part of a run's case, with the rows of the results that belong to it."""
         names = [schema.name for schema in self.procedure.results]
         dated = {n: _ByDate(self.blocks(n)) for n in names if self.schema(n).hourly}
         whole = {name: self.table(name) for name in names if name not in dated}
-        with open_case(self.procedure, self.case) as opened:
+        with self._opened(self.procedure, self.case) as opened:
             for case in opened.parts:
                 yield case, whole | {n: rows.until(case.days[-1]) for n, rows in dated.items()}
 

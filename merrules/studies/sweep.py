@@ -15,7 +15,7 @@ from merrules.kernel.parameters import Parameter, split_key
 from merrules.kernel.resolve import override
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, Text, tr
-from merrules.studies import recipe, record
+from merrules.studies import recipe, record, surplus
 from merrules.studies.amended import find_procedure
 from merrules.studies.axes import Point, column, of_column, points_of, schema, values_of
 from merrules.studies.cases import CasePaths, open_case
@@ -65,6 +65,7 @@ def sweep(
     points = points_of(axes, selection)
     procedure = find_procedure(name, selection)
     with open_case(procedure, case) as opened:
+        selection = selection.for_case(opened.parts.days)
         whole = begin(procedure, opened, selection)
         refuse_own_input(out, opened.sources.values(), selection)
         columns = [varied for varied in axes if _is_column(varied, procedure, selection)]
@@ -115,19 +116,14 @@ def sweep(
 def _is_column(name: str, procedure: Procedure, selection: Selection) -> bool:
     """A name is a parameter's first."""
     base = split_key(name)[0]
-    is_parameter = any(base in bundle.definitions for bundle in selection.catalogue)
-    table = schemas_of(procedure).get(base.partition(".")[0])
+    parameters = {defined for bundle in selection.catalogue for defined in bundle.definitions}
+    first_word, _, rest = base.partition(".")
+    table = schemas_of(procedure).get(first_word)
+    if base in parameters or table is None:
+        return False
     # Parameters and tables share some first words, and a misspelt name is likelier a parameter's.
-    is_shared = any(
-        n.partition(".")[0] == base.partition(".")[0]
-        for b in selection.catalogue
-        for n in b.definitions
-    )
-    return (
-        not is_parameter
-        and table is not None
-        and (not is_shared or base.partition(".")[2].rstrip("*+") in table.columns)
-    )
+    is_shared = any(defined.startswith(f"{first_word}.") for defined in parameters)
+    return not is_shared or rest.rstrip("*+") in table.columns
 
 
 def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
@@ -204,6 +200,7 @@ def _tables(
             "left",
             maintain_order="left",
         ),
+        "sweep_surplus": stacked("surplus").drop(surplus.AMOUNTS),
         "sweep_figures": stacked("summary"),
         "notices": notices_table(notices),
     }

@@ -83,6 +83,8 @@ def trial(
     procedure = find_procedure(name, *selections)
     with open_varied(procedure, case, data, edits) as varied:
         opened, variation = varied.base, varied.variation
+        days = opened.parts.days
+        selections = selections[0].for_case(days), selections[1].for_case(days)
         refuse_own_input(out, [*opened.sources.values(), *varied.data], selections[1])
         cases, sources = (opened, varied.other), (opened.sources, varied.sources)
         totals = [begin(procedure, *side) for side in zip(cases, selections, strict=True)]

@@ -161,6 +161,8 @@ def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
         if faults and known:
             faults, further = unexplained(stored, again, known)
             applied += further
+    if releases.earlier(stored):
+        applied += corrections.repeated(stored)
     if faults:
         yield from (Finding("replay", what, False, why) for what, why in faults)
     elif applied:

@@ -16,7 +16,7 @@ from merrules.tables.names import fold, key, match_headings
 from merrules.tables.numbers import Notation
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import DTYPES, FAULTS_OF_A_KIND, ROW, Table
-from merrules.tables.totals import rows_of_totals
+from merrules.tables.totals import row_of_units, rows_of_totals
 
 Read = Callable[[], Iterable[Cells]]
 
@@ -114,7 +114,7 @@ def _blocks(
 ) -> Iterator[_Block]:
     headings, positions = None, dict[str, int]()
     for cells in read():
-        if cells.headings != headings:
+        if is_top := cells.headings != headings:
             headings = cells.headings
             positions = match_headings(headings, schema, source, notices)
         notices += _unnamed(cells, schema)
@@ -127,8 +127,10 @@ def _blocks(
         # Files pasted one after another repeat their header.
         is_header = pl.all_horizontal(pl.col(n).eq_missing(h) for n, h in named.items())
         is_data = pl.any_horizontal(pl.col(positions).is_not_null()) & ~is_header
-        if not literal and (totals := rows_of_totals(Table(schema, text, headings=named), cells)):
-            is_data &= ~pl.col(ROW).is_in(totals)
+        if not literal:
+            whole = Table(schema, text, headings=named)
+            others = [*rows_of_totals(whole, cells), *(row_of_units(whole) if is_top else ())]
+            is_data &= ~pl.col(ROW).is_in(others)
         keep = text.select(is_data).to_series()
         stored = {}
         if cells.numbers is not None:

@@ -20,6 +20,7 @@ NetworkReader = Callable[[Path], tuple[Mapping[str, pl.DataFrame], list[Notice]]
 
 GUIDE = tr("guide")
 UNREAD = ("unknown_table", "table_not_used")
+REPLACED = "table_replaced"
 WORKBOOKS = (".xlsx", ".xlsm")
 _READERS = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
 _UNREAD_SHEETS = (".xls", ".xlsb", ".ods", ".prn", ".xml", ".dif", ".slk", ".dbf", ".htm")
@@ -56,8 +57,23 @@ def find_tables(
                 message = f"gives {name}, and so does {here[name].label}. Keep one."
                 raise InputError(Fault(message, source.label))
             here[name] = source
+        notices += [_replaced(n, found[n], here[n]) for n in here if n in found and n in schemas]
         found |= here
     return {name: source for name, source in found.items() if name in schemas}
+
+
+def _replaced(name: str, earlier: Source, later: Source) -> Notice:
+    """Paths go by their numbers, so that the results do not depend on where the files lay."""
+    message = tr(
+        "The table {name} in path {later} ({later_file}) replaces the whole of that in path "
+        "{earlier} ({earlier_file}). Their rows are not joined.",
+        name=name,
+        later=later.place + 1,
+        later_file=later.file.name,
+        earlier=earlier.place + 1,
+        earlier_file=earlier.file.name,
+    )
+    return Notice(REPLACED, name, message)
 
 
 @define

@@ -43,6 +43,7 @@ def sheet(folder, name, rows, merged=(), epoch=None):
         ("requests", REQUESTS + "R1,A,1,2,n/a,9\n", "'n/a' is not a number"),
         ("requests", REQUESTS + "Total,A,1,,6,9\n", "column withdrawal_node: is blank"),
         ("requests", REQUESTS + "R1,A,1,2,6,$1.250\nR2,A,1,2,6,$3.50\n", "no third decimal"),
+        ("requests", REQUESTS + ",,,,kW,US$\nR1,A,1,2,6,9\n", "'kW' is not a number"),
         ("nodes", "node,area\n1,HN\n2,HN.\n", r"row 3, column area: 'HN\.' differs"),
         ("interchanges", TIES + "2025-03-03,01:30,GT,G,1,1\n", "'01:30' is not a whole"),
         ("offers", "date,offer,agent,node,side,price,H1,H2,H3\n", "one row per period"),
@@ -70,6 +71,22 @@ def test_a_cell_of_two_lines_and_last_cells_that_no_row_fills(tmp_path):
 def test_a_row_of_totals_is_not_data(tmp_path, foot):
     text = f"{REQUESTS}R1,A,1,2,6,9\nTotal,Total,1,2,6,9\n{foot}\n"
     assert list(read_text(tmp_path, "requests.csv", text)["request"]) == ["R1", "Total"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "count"),
+    [
+        ("guarantees", "agent,available_usd\nA,100\nB,250\nTotal,350\n", 2),
+        ("guarantees", "agent;available_usd\nA;$1.000,50\nB;$250\nTOTAL;$1.250,50\n", 2),
+        ("guarantees", "agent,available_usd\nA,100\nB,250\nTotal,90\n", 3),
+        ("branches", BRANCHES + "L1,1,2,0.1,80,50\nL2,2,3,0.1,20,50\nTotal,3,5,0.2,100,100\n", 2),
+        ("requests", REQUESTS + "R1,A,1,2,6,9\nR2,A,1,2,6,9\nTotal,,2,4,12,18\n", 2),
+        ("requests", REQUESTS + ",,-,-,[MW],US$\nR1,A,1,2,6,9\n", 1),
+    ],
+    ids=range(6),
+)
+def test_totals_that_could_pass_for_data_and_a_row_of_units(tmp_path, name, text, count):
+    assert len(read_text(tmp_path, f"{name}.csv", text)) == count
 
 
 def test_a_mark_for_no_value_is_a_blank(tmp_path):
@@ -149,6 +166,11 @@ def ties(*hours):
     )
 
 
+def contracts(*sizes):
+    head = "date,period,contract,kind,seller,buyer,injection_node,withdrawal_node,declared_mw\n"
+    return head + "".join(f"2025-03-03,0,C{mw},CNFFF,A,B,1,2,{mw}\n" for mw in sizes)
+
+
 def offers(*rows):
     return OFFERS + "".join(f"2025-03-03,{p},{o},A,1,injection,{mw},30\n" for p, o, mw in rows)
 
@@ -167,8 +189,10 @@ def offers(*rows):
         ("requests", REQUESTS + "R1,A,1,2,0.1,900\nR2,A,1,2,90,810000\n", []),
         ("requests", REQUESTS + "R1,A,1,2,9,900\nR2,A,1,2,9,810000\nR3,A,1,2,9,700\n", ["bid_usd"]),
         ("branches", BRANCHES + "L1,1,2,0.1,8,50\nL2,1,2,52.9,8,9999\n", ["x_pu"]),
+        ("contracts", contracts(20, 25000, 30), ["declared_mw"]),
+        ("contracts", contracts(0.1, 0.2, 300), []),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_what_is_hard_to_believe(tmp_path, name, text, columns):
     assert notices(tmp_path, name, text) == {("implausible", f"{name}.{c}") for c in columns}
