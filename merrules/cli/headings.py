@@ -40,4 +40,6 @@ def _cell(name: str, value: object, say: Say) -> object:
         return _word(value, say)
     if name == "dates":
         return translated(value, say.lang)
+    if name == "clause" and value.startswith("stand-in"):
+        return say("stand-in")
     return say.clause(value) if name == "clause" else value

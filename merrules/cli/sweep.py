@@ -39,7 +39,8 @@ def command(
 ) -> None:
     """Run a case at each value of one or more parameters.
 
-    Several --vary give every combination. NAME may be a column, as in trial --edit. A point that fails is reported, and the rest go on.
+    Several --vary give every combination. NAME may be a column, as in trial --edit.
+    A point that fails is reported, and the rest go on.
     """
     from merrules.report import summaries
     from merrules.report.words import Say

@@ -3,9 +3,12 @@
 import shutil
 from pathlib import Path
 
+import polars as pl
+
 from merrules import procedures
-from merrules.report import findings
+from merrules.report import naming
 from merrules.report.terminal import aligned
+from merrules.report.verdict import Verdict
 from merrules.report.words import Say, figure
 from merrules.studies import record
 from merrules.studies.choose import choose
@@ -17,7 +20,7 @@ from merrules.studies.trial import sides, trial
 from merrules.tables.folder import replacing
 
 PROPOSALS = Path(__file__).with_name("proposals")
-TRIAL = "auction", ("lower_capacity.yaml", "no_guarantee.yaml")
+TRIAL = "market", ("lower_capacity.yaml",)
 
 
 def demo(out: Path, reporter: Reporter, lang: str) -> Path:
@@ -39,12 +42,12 @@ def demo(out: Path, reporter: Reporter, lang: str) -> Path:
 
 
 def summary(folder: Path, say: Say) -> str:
-
     rows = []
     for stored in (Stored.open(folder / name) for name in procedures.NAMES):
-        name, value = max(stored.table("summary").rows(), key=lambda row: row[0].endswith("_usd"))
+        figures = stored.table("summary", ~pl.col("figure").is_in(stored.procedure.not_headlines))
+        name, value = max(figures.rows(), key=lambda row: row[0].endswith("_usd"))
         rows.append(
-            (say(stored.procedure.title), findings.label(stored, name, say), figure(name, value))
+            (say(stored.procedure.title), naming.of_figure(stored, name, say), figure(name, value))
         )
     trial, report = Stored.open(folder / "trial"), folder / "trial" / record.REPORT
     return "\n".join([
@@ -52,12 +55,13 @@ def summary(folder: Path, say: Say) -> str:
         "",
         *aligned(rows, left=(0, 1)),
         "",
-        f"{say('Trial')}: {'; '.join(findings.proposal(trial, say))}",
-        *(f"  {line}" for line in findings.of_trial(trial, say)),
+        f"{say('Trial')}: {'; '.join(naming.proposal(trial, say))}",
+        *(f"  {line}" for line in Verdict(trial, say).sentences()),
         "",
         say("Open the report: {report}", report=report),
         say(
             "Each procedure's case, results and report, and the sample proposals, are in "
-"{folder}", folder=folder
+            "{folder}",
+            folder=folder,
         ),
     ])  # fmt: skip

@@ -60,7 +60,7 @@ def those_that_bound(
         lines.append(
             say(
                 "{name}: full at {size}{often}; worth {worth}",
-                name=name,
+                name=say.limit(name),
                 size=mw(size),
                 often=often,
                 worth=worth,

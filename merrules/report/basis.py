@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
+from merrules.kernel.bundle import Bundle
 from merrules.report.page import Section, Table
 from merrules.report.words import Say, citation
 from merrules.studies.stored import Stored
@@ -27,22 +28,29 @@ def _where(stored: Stored, sides: Sequence[int], say: Say) -> str:
     return f" ({names[sides[0]]})"
 
 
-def _bundles(stored: Stored, say: Say) -> Section:
-    statuses = {
-        "in_force": say("In force"),
-        "stand_in": say("Stand-in"),
-        "proposal": say("Proposal"),
-    }
-    found: dict[tuple[str, str, str], list[int]] = {}
+def bundles_used(stored: Stored) -> dict[Bundle, list[int]]:
+    """Those that gave a rule or a value, or were asked for, with the sides that used each."""
+    found: dict[tuple[str, object], tuple[Bundle, list[int]]] = {}
     for k, side in enumerate(stored.sides):
         for used in side.record["rulesets"]:
             cited = {entry["bundle"] for entry in (*used["rules"], *used["parameters"].values())}
             cited |= {*side.record["options"]["with"], *(r["code_from"] for r in used["rules"])}
             for name in (bundle["id"] for bundle in used["bundles"] if bundle["id"] in cited):
                 bundle = side.selection.catalogue.bundles[name]
-                row = f"{name} v{bundle.version}", say(bundle.title), statuses[bundle.status]
-                found.setdefault(row, []).append(k)
-    rows = [(*row[:2], row[2] + _where(stored, sides, say)) for row, sides in found.items()]
+                found.setdefault((name, bundle.version), (bundle, []))[1].append(k)
+    return dict(found.values())
+
+
+def _bundles(stored: Stored, say: Say) -> Section:
+    statuses = {
+        "in_force": say("In force"),
+        "stand_in": say("Stand-in"),
+        "proposal": say("Proposal"),
+    }
+    rows = [
+        (f"{b.id} v{b.version}", say(b.title), statuses[b.status] + _where(stored, sides, say))
+        for b, sides in bundles_used(stored).items()
+    ]
     headings = say("Regulation"), say("Title"), say("Status")
     values = [f"{n} = {v}" for n, v in stored.sides[-1].record["options"]["set"].items()]
     by_hand = say("Set for this study") + f": {'; '.join(values)}."

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 import polars as pl
 
 from merrules.report import svg
+from merrules.report.naming import of_quantity
 from merrules.report.page import ROWS_SHOWN, Panel, Section
-from merrules.report.words import Say, amount
+from merrules.report.words import Say, usd
 from merrules.studies.stored import Stored
 
 PANEL = 378, 150
@@ -51,7 +52,7 @@ def positions(stored: Stored, say: Say) -> Iterator[Section]:
             svg.Bar(
                 say.party(r["party"]),
                 [r[measure]],
-                " · ".join(amount(r[u], u) for u in units),
+                " · ".join([usd(r["usd"]), of_quantity(stored, r[quantity], say)][-len(units) :]),
             )
             for r in shown.to_dicts()
         ]

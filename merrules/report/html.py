@@ -1,12 +1,12 @@
 """The report of a result folder: one HTML file that needs nothing else."""
 
-from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
-from merrules.report import basis, charts, findings, of_sweep, of_trial
-from merrules.report.page import Page, render
+from merrules.report import basis, caveats, charts, findings, naming, of_sweep, of_trial
+from merrules.report.page import Aside, Page, render
 from merrules.report.summaries import not_cleared
+from merrules.report.verdict import Verdict
 from merrules.report.words import Say
 from merrules.studies.stored import Stored
 
@@ -15,15 +15,15 @@ def report(folder: Path, say: Say, remark: str = "") -> str:
     stored = Stored.open(folder)
     subject, dates = say(stored.procedure.title), say.span(*stored.span)
     scope = f"{subject} · {dates}"
-    said: Iterator[str]
+    rests_on = caveats.of_study(stored, say)
     if stored.kind == "trial":
-        kind = say("Trial of a rule change")
-        title = "; ".join(findings.proposal(stored, say))
-        said = chain(findings.of_trial(stored, say), findings.moved_figures(stored, say))
-        sections = [*of_trial.sections(stored, say)]
+        kind, verdict = say("Trial"), Verdict(stored, say)
+        title = "; ".join(naming.proposal(stored, say))
+        said, rests_on = verdict.sentences(), caveats.of_trial(verdict)
+        sections = [*of_trial.sections(verdict)]
     elif stored.kind == "sweep":
         kind, names = say("Sweep"), stored.record["options"]["vary"]
-        title = say("Varying ") + say.series(names)
+        title = "; ".join(naming.of_axis(stored, name, say) for name in names)
         said, sections = findings.of_sweep(stored, say), [*of_sweep.sections(stored, say)]
     else:
         kind, title, scope = say("Results"), subject, dates
@@ -31,7 +31,8 @@ def report(folder: Path, say: Say, remark: str = "") -> str:
         sections = [*charts.positions(stored, say), *charts.of_procedure(stored, say)]
     if on := stored.sides[0].record["options"]["on"]:
         scope += say(" · under the rules of {on}", on=on)
-    scope += f". {remark}" if remark else ""
+    lines = list(dict.fromkeys(filter(None, (remark, *rests_on))))
+    aside = Aside(say("What the answer rests on"), lines) if lines else None
     version = stored.record["versions"]["merrules"]
     footer = say(
         "Computed by merrules {version}; not an official result of CRIE or EOR. The "
@@ -41,4 +42,6 @@ def report(folder: Path, say: Say, remark: str = "") -> str:
     )
     conclusion, *rest = chain(not_cleared(stored.table("notices"), say), said)
     sections += basis.sections(stored, say)
-    return render(Page(say.lang, kind, title or subject, scope, conclusion, rest, sections, footer))
+    return render(
+        Page(say.lang, kind, title or subject, scope, conclusion, rest, sections, footer, aside)
+    )

@@ -6,9 +6,11 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from merrules.report import charts, findings, svg
+from merrules.kernel.parameters import split_key
+from merrules.report import charts, findings, naming, svg
 from merrules.report.page import Panel, Section, Table
 from merrules.report.words import Say, figure, value_of
+from merrules.studies.axes import of_column
 from merrules.studies.stored import Stored
 
 _POINTS_SHOWN = 40
@@ -25,19 +27,22 @@ class _Grid:
     failed: set[int]
 
     @classmethod
-    def of(cls, stored: Stored) -> "_Grid":
+    def of(cls, stored: Stored, say: Say) -> "_Grid":
         vary, points = stored.record["options"]["vary"], stored.table("points")
         along = max(vary, key=lambda name: len(vary[name]))
+        words = {name: naming.of_axis(stored, name, say) for name in vary}
         others = [name for name in vary if name != along]
         values, names = points[along].cast(pl.Float64, strict=False), None
-        if values.null_count() or stored.parameters[along].type not in ("number", "integer"):
+        parameter = stored.parameters.get(split_key(along)[0], of_column(along))
+        if values.null_count() or parameter.type not in ("number", "integer"):
             spelled = points[along].unique(maintain_order=True).to_list()
             names = {float(k): value_of(value) for k, value in enumerate(spelled)}
             values = pl.Series([float(spelled.index(value)) for value in points[along]])
         lines: dict[str, list[tuple[float, int]]] = {}
         for x, row in zip(values, points.to_dicts(), strict=True):
-            lines.setdefault(findings.point_name(row, others), []).append((x, row["point"]))
-        return cls(along, lines, names, set(points.drop_nulls("error")["point"]))
+            setting = "; ".join(f"{words[name]}: {value_of(row[name])}" for name in others)
+            lines.setdefault(setting, []).append((x, row["point"]))
+        return cls(words[along], lines, names, set(points.drop_nulls("error")["point"]))
 
     def panel(self, title: str, rows: pl.DataFrame, column: str) -> Panel:
         found: dict[int, float] = dict(rows.select("point", column).iter_rows())
@@ -60,20 +65,20 @@ class _Grid:
 
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:
-    grid, figures = _Grid.of(stored), stored.table("sweep_figures")
+    grid, figures = _Grid.of(stored, say), findings.sweep_figures(stored, say)
     moving = figures.filter(pl.col("value").n_unique().over("figure") > 1)
     shown = moving if len(moving) else figures
     panels = [
-        grid.panel(findings.label(stored, str(name), say), rows, "value")
-        for (name,), rows in shown.group_by("figure", maintain_order=True)
+        grid.panel(str(label), rows, "value")
+        for (label,), rows in shown.group_by("label", maintain_order=True)
     ]
     if panels:
         yield grid.section(say("Headline figures"), "", panels, say)
     exposed = findings.ranges(stored).filter(pl.col("low") < pl.col("high"))
     parties = exposed.head(_PARTIES_SHOWN)["party"]
-    positions = stored.table("sweep", pl.col("party").is_in(parties.implode()))
-    if panels := [grid.panel(party, positions.filter(party=party), "usd") for party in parties]:
-        text = say("In USD, positive when received.")
+    gains = findings.gains(stored)
+    if panels := [grid.panel(say.party(p), gains.filter(party=p), "usd") for p in parties]:
+        text = say("Surplus, in USD.") if "sweep_surplus" in stored else say("Cash, in USD.")
         yield grid.section(say("The most exposed parties"), text, panels, say)
     yield _points(stored, shown, say)
 
@@ -90,8 +95,8 @@ def _points(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
             yield say("failed") if row["error"] else figure(name, value)
 
     rows = [tuple(cells(row)) for row in points.head(_POINTS_SHOWN).to_dicts()]
-    headings = *varied, *(findings.label(stored, name, say) for name in names)
-    about = " ".join(f"{name}: {say(stored.parameters[name].description)}." for name in varied)
+    labels = figures["label"].unique(maintain_order=True)
+    headings = *(naming.of_axis(stored, name, say) for name in varied), *labels
     more = say(
         "The first {count} of {other_count}. All are in the table sweep_figures.",
         count=len(rows),
@@ -100,7 +105,6 @@ def _points(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
     table = Table(headings, rows, range(len(varied), len(headings)))
     return Section(
         say("The points"),
-        about,
         table=table,
         note=more if len(rows) < len(points) else "",
     )

@@ -5,90 +5,130 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.report import charts, findings, svg
-from merrules.report.page import Panel, Section, Table
-from merrules.report.words import Say, amount, figure, money, number, unit
+from merrules.report import charts, map, naming, svg
+from merrules.report.page import ROWS_SHOWN, Panel, Section, Table
+from merrules.report.verdict import Verdict, weights
+from merrules.report.words import Say, amount, figure, unit
+from merrules.studies.parties import REGION
 from merrules.studies.stored import Stored
 
 
-def sections(stored: Stored, say: Say) -> Iterator[Section]:
-    changes, quantity = stored.table("changes"), stored.procedure.quantity
-    measure = "usd" if (changes["change_usd"] != 0).any() else quantity
-    moved = changes.filter((pl.col("change_usd") != 0) | (pl.col(f"change_{quantity}") != 0))
-    shown = charts.greatest(moved, f"change_{measure}")
+def sections(verdict: Verdict) -> Iterator[Section]:
+    stored, say, moved = verdict.stored, verdict.say, verdict.moved
+    measure = "change_usd" if (moved["change_usd"] != 0).any() else "quantity"
+    shown = charts.greatest(moved, measure)
     if len(shown):
-        yield _gains(shown, len(moved), measure, quantity, say)
-    if len(figures := stored.table("figures")):
-        yield _figures(stored, figures, say)
+        yield from _countries(verdict)
+        yield _gains(verdict, shown, measure)
+    yield from _outcomes(verdict)
     if len(shown):
-        yield _attribution(stored, shown, measure, say)
-        yield _parties(shown, len(moved), quantity, say)
+        yield _attribution(verdict, shown, measure)
+        yield _parties(verdict, shown)
+    if len(verdict.figures):
+        yield _figures(verdict)
     yield from charts.of_procedure(stored, say)
     yield _differences(stored, say)
 
 
-def _gains(shown: pl.DataFrame, count: int, measure: str, quantity: str, say: Say) -> Section:
+def _countries(verdict: Verdict) -> Iterator[Section]:
+    say, (before, after) = verdict.say, verdict.effects
+    areas = verdict.stored.table("area_impacts").sort(-pl.col("change_usd"), "area")
+    gains = dict(areas.select("area", "change_usd").rows())
+    countries = {area: gain for area, gain in gains.items() if area != REGION}
+    if not countries:
+        return
+    flows = {
+        border: flow - before.flows.get(border, (0.0, ""))[0]
+        for border, (flow, _) in after.flows.items()
+    }
+    if map.can_draw({*countries, *(area for border in flows for area in border)}):
+        title, text = say("The change on the map"), say("Blue gains surplus, and orange loses it.")
+        for _, measure in list(after.flows.values())[:1]:
+            text += say(
+                " An arrow shows which way a border's net flow shifts, and by how many {unit}.",
+                unit=unit(measure),
+            )
+        note = "" if after.places else say("The case gives no coordinates, so this is a sketch.")
+        drawn = Panel("", map.draw(title, countries, flows, after.places, say))
+        yield Section(title, text, [drawn], note=note)
+    title = say("Each country's change in surplus")
+    bars = [
+        svg.Bar(say.area(a), [gain], amount(gain, "usd", signed=True)) for a, gain in gains.items()
+    ]
+    note = say("The region stands for parties of no one country, such as the owners of ties.")
+    chart = Panel("", svg.bars(title, bars, ()))
+    yield Section(title, panels=[chart], note=note if gains.get(REGION) else "")
+
+
+def _gains(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section:
+    say = verdict.say
     title = say("Who gains and who loses")
     rows = [
         svg.Bar(
             say.party(row["party"]),
-            [row[f"change_{measure}"]],
-            " · ".join(amount(row[f"change_{u}"], u, signed=True) for u in ("usd", quantity)),
+            [row[measure]],
+            amount(row["change_usd"], "usd", signed=True)
+            + (f" · {verdict.quantity(row)}" if row["quantity"] else ""),
         )
         for row in shown.to_dicts()
     ]
-    text = say("The trial less the baseline, in {measure}.", measure=unit(measure))
-    note = say(
-        "A gain is more money received or less paid in this procedure. It leaves out the "
-        "worth of what is bought or sold, so read it beside the quantity. Bids and "
-        "offers are the same on both sides."
-    )
-    note = f"{charts.among(len(shown), count, 'changes', say)} {note}".strip()
+    text = say("The trial less the baseline.")
+    if verdict.has_surplus:
+        text += say(
+            " Surplus is cash, plus the worth of what is bought, less the cost of what is supplied."
+        )
+    note = charts.among(len(shown), len(verdict.moved), verdict.table_name, say)
     return Section(title, text, [Panel("", svg.bars(title, rows, ()))], note=note)
 
 
-def _figures(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
+def _outcomes(verdict: Verdict) -> Iterator[Section]:
+    say = verdict.say
+    rows = [(s.name, s.parties, s.before, s.after, "\n".join(s.causes)) for s in verdict.outcomes()]
+    if rows:
+        headings = "", say("Party"), *charts.side_names(say), say("Cause and clause")
+        table, rest = Table(headings, rows[: 2 * ROWS_SHOWN], (2, 3)), len(rows) - 2 * ROWS_SHOWN
+        note = say("and {more:,} more", more=rest) if rest > 0 else ""
+        yield Section(say("The requests and contracts that change"), table=table, note=note)
+
+
+def _figures(verdict: Verdict) -> Section:
+    say = verdict.say
     rows = [
         (
-            findings.label(stored, name, say),
+            naming.of_figure(verdict.stored, name, say),
             figure(name, old),
             figure(name, new),
             figure(name, change, signed=True),
             f"{change / abs(old):+.1%}" if old and change else "",
         )
-        for name, old, new, change in figures.iter_rows()
+        for name, old, new, change in verdict.figures.iter_rows()
     ]
     headings = "", *charts.side_names(say), say("Change"), "%"
     return Section(say("Headline figures"), table=Table(headings, rows, range(1, 5)))
 
 
-def _attribution(stored: Stored, shown: pl.DataFrame, measure: str, say: Say) -> Section:
-    title, column = (
-        say("Why: the part of each change"),
-        f"change_{measure}",
-    )
-    names, ranked = findings.change_names(stored, say), findings.weights(stored, measure)
+def _attribution(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section:
+    stored, say = verdict.stored, verdict.say
+    title, names = say("Why: the part of each change"), naming.of_changes(stored, say)
+    in_unit = "usd" if measure == "change_usd" else stored.procedure.quantity
+    table = verdict.shares if in_unit == "usd" else stored.table("attribution")
+    table = table.select("change", "party", share=f"change_{in_unit}")
+    ranked = weights(table)
     if len(ranked) == 1:
         only = names[ranked["change"][0]]
-        return Section(
-            title,
-            say("It all comes from one change. {only}.", only=only),
-        )
+        return Section(title, say("It all comes from one change. {only}.", only=only))
     acting = ranked.filter(pl.col("moved") > 0)["change"].to_list()
     groups = {names[change]: [change] for change in acting[: len(svg.COLOURS) - 1]}
     if rest := acting[len(groups) :]:
         groups[say("Other changes")] = rest
-    shares = {
-        (c, p): v
-        for c, p, v in stored.table("attribution").select("change", "party", column).iter_rows()
-    }
+    shares = {(change, party): share for change, party, share in table.iter_rows()}
     rows = [
         svg.Bar(
             say.party(party),
-            [sum(shares[change, party] for change in group) for group in groups.values()],
-            amount(total, measure, signed=True),
+            [sum(shares.get((change, party), 0) for change in group) for group in groups.values()],
+            amount(total, in_unit, signed=True),
         )
-        for party, total in shown.select("party", column).iter_rows()
+        for party, total in shown.select("party", measure).iter_rows()
     ]
     if "attribution_approximate" in stored.table("notices")["code"]:
         method = say(
@@ -102,47 +142,30 @@ def _attribution(stored: Stored, shown: pl.DataFrame, measure: str, say: Say) ->
         )
     exact = say("A party's parts add up exactly.")
     idle = "; ".join(names[change] for change in ranked["change"] if change not in acting)
-    note = say("These move no {measure}: {idle}.", measure=unit(measure), idle=idle) if idle else ""
+    note = say("These move no {measure}: {idle}.", measure=unit(in_unit), idle=idle) if idle else ""
     chart = Panel("", svg.bars(title, rows, svg.COLOURS, stacked=True))
-    return Section(
-        title, f"{method} {exact}", [chart], list(zip(svg.COLOURS, groups, strict=False)), note=note
-    )
+    legend = list(zip(svg.COLOURS, groups, strict=False))
+    return Section(title, f"{method} {exact}", [chart], legend, note=note)
 
 
-def _parties(shown: pl.DataFrame, count: int, quantity: str, say: Say) -> Section:
-    sides = *charts.side_names(say), say("Change")
-    headings = (
-        say("Party"),
-        *(f"{s} ({unit(u)})" for u in ("usd", quantity) for s in sides),
-    )
-    rows = [
-        (
-            say.party(party),
-            money(a),
-            money(b),
-            money(c, True),
-            number(d),
-            number(e),
-            number(f, signed=True),
-        )
-        for party, a, b, c, d, e, f in shown.iter_rows()
-    ]
-    return Section(
-        say("The parties affected"),
-        say("Money is positive when received."),
-        table=Table(headings, rows, range(1, 7)),
-        note=charts.among(len(shown), count, "changes", say),
-    )
+def _parties(verdict: Verdict, shown: pl.DataFrame) -> Section:
+    say = verdict.say
+    headings, rows = verdict.of_parties(shown)
+    text = say("Surplus, in USD.") if verdict.has_surplus else say("Cash, in USD.")
+    note = charts.among(len(shown), len(verdict.moved), verdict.table_name, say)
+    table = Table(headings, rows, range(1, len(headings)))
+    return Section(say("The parties affected"), text, table=table, note=note)
 
 
 def _differences(stored: Stored, say: Say) -> Section:
-    found, rows = stored.table("differences"), []
-    parameters = stored.sides[0].parameters | stored.parameters
+    found, rows = stored.table("differences", pl.col("kind") != "data"), []
     # A parameter that only comes or goes with its rule matters less than the rule.
     lone = (pl.col("kind") == "parameter") & pl.any_horizontal(pl.col("before", "after").is_null())
     for row in found.filter("used").sort(lone, maintain_order=True).to_dicts():
         name, days = row["change"], (str(row["first_date"]), str(row["last_date"]))
-        about = say(parameters[name].description) if name in parameters else say("Rule")
+        about = (
+            naming.of_parameter(stored, name, say) if row["kind"] == "parameter" else say("Rule")
+        )
         dates = f"\n{say.span(*days)}" if days != stored.span else ""
         sides = (
             f"{', '.join(re.split(', ?', row[side] or '–'))}\n{say.clause(row[f'{side}_clause'])}"

@@ -39,6 +39,12 @@ class Section:
 
 
 @frozen
+class Aside:
+    title: str
+    lines: Sequence[str]
+
+
+@frozen
 class Page:
     """`conclusion` is its first sentence, and `findings` the rest."""
 
@@ -50,6 +56,7 @@ class Page:
     findings: Sequence[str]
     sections: Sequence[Section]
     footer: str
+    caveats: Aside | None = None
 
 
 def render(page: Page) -> str:

@@ -1,16 +1,22 @@
 """What a run, a trial or a sweep prints when it ends."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
 
 from merrules.kernel.context import NOT_CLEARED
+from merrules.report import findings, naming
 from merrules.report.terminal import aligned
-from merrules.report.words import Say, figure, money, number, unit
+from merrules.report.words import Say, figure, money
 from merrules.studies import record
 from merrules.studies.result import Result, procedure_of
+from merrules.studies.stored import Stored
+
+if TYPE_CHECKING:
+    from merrules.report.verdict import Verdict
 
 _NOTICES_SHOWN = 6
 _ROWS_SHOWN = 10
@@ -19,10 +25,7 @@ _ROWS_SHOWN = 10
 def of_run(result: Result, say: Say) -> str:
     procedure = procedure_of(result)
     bundles = ", ".join(result["trace"]["bundle"].unique(maintain_order=True))
-    figures = [
-        (say(procedure.figures.get(name, name)), figure(name, value))
-        for name, value in result["summary"].iter_rows()
-    ]
+    figures = list(findings.headlines(procedure, result["summary"], result["surplus"], say))
     notices = result["notices"].select("code", message=say.message_column)
     unsaved = say("Add --out DIR to save the results.")
     return "\n".join([
@@ -43,42 +46,58 @@ def not_cleared(notices: pl.DataFrame, say: Say) -> Iterator[str]:
 
 def of_study(folder: Path, say: Say) -> str:
     """A trial or a sweep."""
-    from merrules.report import basis, charts, findings
-    from merrules.studies.stored import Stored
+    from merrules.report import basis, caveats
+    from merrules.report.verdict import Verdict
 
     stored = Stored.open(folder)
-    title = say(stored.procedure.title)
     if stored.kind == "sweep":
-        title += f": {say.series(stored.record['options']['vary'])}"
-        lines = list(findings.of_sweep(stored, say))
+        named = [naming.of_axis(stored, name, say) for name in stored.record["options"]["vary"]]
+        said, rests_on = findings.of_sweep(stored, say), caveats.of_study(stored, say)
+        tables = []
     else:
-        title += f": {'; '.join(findings.proposal(stored, say))}"
-        sides = *charts.side_names(say), say("Change")
-        figures = [
-            (
-                findings.label(stored, name, say),
-                figure(name, a),
-                figure(name, b),
-                figure(name, c, True),
-            )
-            for name, a, b, c in stored.table("figures").iter_rows()
-        ]
-        lines = [*findings.of_trial(stored, say), "", *aligned([("", *sides), *figures])]
-        lines += _parties(stored.table("changes"), stored.procedure.quantity, sides, say)
-    lines = [*not_cleared(stored.table("notices"), say), title, *lines]
-    return "\n".join([*lines, *_notices(basis.notices(stored, say)), *_where(folder, say)])
+        verdict, named = Verdict(stored, say), naming.proposal(stored, say)
+        said, rests_on = verdict.sentences(), caveats.of_trial(verdict)
+        tables = [line for table in _tables(verdict) for line in (*table, "")]
+    notices = basis.notices(stored, say).filter(pl.col("code") != "rules_may_be_outdated")
+    return "\n".join([
+        *not_cleared(stored.table("notices"), say),
+        f"{say(stored.procedure.title)}: {'; '.join(named)}",
+        *said,
+        "",
+        f"{say('What the answer rests on')}:",
+        *(f"  - {line}" for line in rests_on),
+        "",
+        *tables,
+        *_notices(notices),
+        *_where(folder, say),
+    ])  # fmt: skip
 
 
-def _parties(changes: pl.DataFrame, quantity: str, sides: Sequence[str], say: Say) -> list[str]:
-    moved = changes.filter((pl.col("change_usd") != 0) | (pl.col(f"change_{quantity}") != 0))
-    most = moved.sort(-pl.col("change_usd").abs(), "party").head(_ROWS_SHOWN)
-    rows = [
-        (say.party(party), money(a), money(b), money(c, True), number(more, signed=True))
-        for party, a, b, c, _, _, more in most.iter_rows()
+def _tables(verdict: "Verdict") -> Iterator[Iterable[str]]:
+    """Countries, parties, requests and contracts, and then the procedure's own figures."""
+    stored, say = verdict.stored, verdict.say
+    sides = say("Baseline"), say("Trial"), say("Change")
+    areas = stored.table("area_impacts").sort(-pl.col("change_usd"), "area")
+    if len(areas) > 1 and len(verdict.moved):
+        rows = [(say.area(a), money(b), money(c), money(d, True)) for a, b, c, d in areas.rows()]
+        yield aligned([(say("Surplus (USD)"), *sides), *rows])
+    if len(moved := verdict.moved.sort(-pl.col("change_usd").abs(), "party")):
+        headings, parties = verdict.of_parties(moved.head(_ROWS_SHOWN))
+        yield [*aligned([headings, *parties]), *_more(len(moved), say)]
+    if outcomes := verdict.outcomes():
+        lines = [f"  {shift}" for shift in outcomes[:_ROWS_SHOWN]]
+        yield [*lines, *_more(len(outcomes), say)]
+    figures = [
+        (naming.of_figure(stored, n, say), figure(n, old), figure(n, new), figure(n, change, True))
+        for n, old, new, change in verdict.figures.iter_rows()
     ]
-    rest = len(moved) - len(most)
-    others = [say("  ... and {rest} more.", rest=rest)] * bool(rest)
-    return ["", *aligned([("USD", *sides, unit(quantity)), *rows]), *others, ""] if rows else [""]
+    if figures:
+        yield aligned([("", *sides), *figures])
+
+
+def _more(count: int, say: Say) -> list[str]:
+    rest = count - _ROWS_SHOWN
+    return [say("  ... and {rest} more.", rest=rest)] if rest > 0 else []
 
 
 def _notices(notices: pl.DataFrame) -> Iterator[str]:
@@ -95,14 +114,3 @@ def _where(folder: Path, say: Say) -> Iterator[str]:
     yield say("Results are in {folder}", folder=folder)
     if (report := folder / record.REPORT).exists():
         yield say("The report is {report}", report=report)
-
-
-def of_verification(findings: pl.DataFrame, say: Say) -> str:
-    marks = {True: say("ok"), False: say("FAILED")}
-    lines = [
-        f"{marks[passed]:<7}{'' if subject == '.' else f'{subject}: '}{message}"
-        for _, subject, passed, message in findings.iter_rows()
-    ]
-    failed = len(findings.filter(~pl.col("passed")))
-    verdict = say.count(failed, "check failed.|checks failed.") if failed else say("Verified.")
-    return "\n".join([*lines, verdict])

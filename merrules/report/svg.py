@@ -68,17 +68,17 @@ def bars(title: str, rows: Sequence[Bar], colours: Sequence[str], stacked: bool 
     marks = []
     for tick in x.ticks:
         marks.append(_line(x(tick), 0, x(tick), bottom, "grid" if tick else "zero"))
-        marks.append(_text(x(tick), bottom + 15, x.label(tick), "middle", "tick"))
+        marks.append(text(x(tick), bottom + 15, x.label(tick), "middle", "tick"))
     for k, row in enumerate(rows):
         top, middle = k * pitch + 6, k * pitch + 10 + lanes * thickness / 2
-        marks += [_text(left - 4, middle, row.label, "end"), _text(WIDTH, middle, row.note, "end")]
+        marks += [text(left - 4, middle, row.label, "end"), text(WIDTH, middle, row.note, "end")]
         for lane, (a, b) in enumerate(_spans(row, stacked)):
             colour = colours[lane] if colours else GAIN if b > a else LOSS
             y, width = top + (0 if stacked else lane * thickness), max(abs(x(b) - x(a)), 0.8)
             box = '<rect x="{}" y="{}" width="{:.1f}" height="{}" fill="{}"/>'
             if a != b:
                 marks.append(Markup(box).format(min(x(a), x(b)), y, width, thickness, colour))
-    return _svg(title, WIDTH, bottom + 22, marks)
+    return frame(title, WIDTH, bottom + 22, marks)
 
 
 def _spans(row: Bar, stacked: bool) -> Iterator[tuple[float, float]]:
@@ -111,10 +111,10 @@ def lines(
         x = Scale(x.ticks, left + slot / 2, width - slot / 2)
     else:
         labels = {t: round_x.label(t) for t in round_x.ticks if xs[0] - 1e-9 <= t <= xs[-1] + 1e-9}
-    marks = [_text(x(tick), height - 6, label, "middle", "tick") for tick, label in labels.items()]
+    marks = [text(x(tick), height - 6, label, "middle", "tick") for tick, label in labels.items()]
     for tick in y.ticks:
         marks.append(_line(left, y(tick), width, y(tick), "grid" if tick else "zero"))
-        marks.append(_text(left - 5, y(tick) + 4, y.label(tick), "end", "tick"))
+        marks.append(text(left - 5, y(tick) + 4, y.label(tick), "end", "tick"))
     for k, (colour, points) in enumerate(series):
         # Of two or three lines the earlier are wider, so that they show where they coincide.
         stroke = 1.8 + (1.4 * (len(series) - 1 - k) if len(series) < 4 else 0)
@@ -127,7 +127,7 @@ def lines(
             pen = "M" if value is None else "L"
         drawn = Markup('<path class="series" d="{}" stroke="{}" stroke-width="{:.1f}"/>')
         marks += [drawn.format(path, colour, stroke), drawn.format(dots, colour, stroke + 4)]
-    return _svg(title, width, height, marks)
+    return frame(title, width, height, marks)
 
 
 def _width(words: str) -> float:
@@ -138,11 +138,11 @@ def _short(label: str, most: int = _LONGEST_LABEL) -> str:
     return label if len(label) <= most else label[: most - 1] + "…"
 
 
-def _text(x: float, y: float, words: str, anchor: str, kind: str = "label") -> Markup:
+def text(x: float, y: float, words: str, anchor: str, kind: str = "label") -> Markup:
     shown = words if x == WIDTH else _short(words)
     whole = Markup("<title>{}</title>").format(words) if shown != words else ""
-    text = '<text class="{}" x="{:.1f}" y="{:.1f}" text-anchor="{}">{}{}</text>'
-    return Markup(text).format(kind, x, y, anchor, shown, whole)
+    element = '<text class="{}" x="{:.1f}" y="{:.1f}" text-anchor="{}">{}{}</text>'
+    return Markup(element).format(kind, x, y, anchor, shown, whole)
 
 
 def _line(x1: float, y1: float, x2: float, y2: float, kind: str) -> Markup:
@@ -151,6 +151,6 @@ def _line(x1: float, y1: float, x2: float, y2: float, kind: str) -> Markup:
     )
 
 
-def _svg(title: str, width: int, height: float, marks: Sequence[Markup]) -> Markup:
-    frame = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
-    return frame.format(width, height, title, Markup("").join(marks))
+def frame(title: str, width: int, height: float, marks: Sequence[Markup]) -> Markup:
+    element = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
+    return element.format(width, height, title, Markup("").join(marks))

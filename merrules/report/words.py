@@ -15,6 +15,16 @@ from merrules.kernel.resolve import OVERRIDE
 from merrules.kernel.text import LANGUAGES, Text, tr
 
 _MEASURES = {text.en: text for text in (tr("business days"), tr("days"), tr("months"))}
+_COUNTRIES = {
+    "GT": tr("Guatemala"),
+    "SV": tr("El Salvador"),
+    "HN": tr("Honduras"),
+    "NI": tr("Nicaragua"),
+    "CR": tr("Costa Rica"),
+    "PA": tr("Panama"),
+    "CO": tr("Colombia"),
+    "MX": tr("Mexico"),
+}
 _UNITS = {"mw": "MW", "mwh": "MWh", "usd": "USD"}
 
 
@@ -40,6 +50,9 @@ class Say:
         """A party in brackets is one that merrules names itself."""
         return self(name) if name.startswith("(") else name
 
+    def area(self, code: str) -> str:
+        return self(_COUNTRIES[code]) if code in _COUNTRIES else self.party(code)
+
     def clause(self, *parts: str | None) -> str:
         """A citation, with the few English words that a bundle's clauses hold."""
         text = " ".join(filter(None, parts))
@@ -47,6 +60,11 @@ class Say:
             return self("set for this study")
         text = re.sub(r" stand-in(,[^;]*)?", f" ({self('stand-in')})", text)
         return text.replace(" to ", self(" to "))
+
+    def limit(self, name: str) -> str:
+        """A limit's name, with the state of the network in which it holds."""
+        name = re.sub(r" with (.+?) out\b", lambda m: self(" with {lost} out", lost=m[1]), name)
+        return name.replace(" after ", self(" after "))
 
     def value(self, value: Value, unit: str) -> str:
         """A parameter's value. A share has no unit to show."""

@@ -131,6 +131,7 @@ class Totals:
     """The tables that every run has: positions, summary, notices and trace."""
 
     procedure: Procedure
+    span: tuple[str, ...] = ()
     notices: dict[Notice, None] = Factory(dict)
     rulesets: list[dict[str, Any]] = Factory(list)
     _so_far: Part = Factory(Part)

@@ -36,6 +36,7 @@ class Procedure:
 
     `positions` may have `worth_usd`, or else `surplus` gives rows of party, cash_usd and worth_usd.
     `effects` describes one side of a trial. The tables in `once` are the same for every span.
+    `directions` are the words for a positive and a negative quantity, as sold and bought.
     `not_headlines` are figures that would mislead there. `caveats` are said, by `table.column`, to
     whoever edits that column.
     """
@@ -60,6 +61,7 @@ class Procedure:
     highlights: Callable[..., Iterable[str]] | None = None
     surplus: Callable[[Case, Results], Iterable[pl.DataFrame]] | None = None
     effects: Callable[..., Any] | None = None
+    directions: tuple[Text, ...] = ()
     once: tuple[str, ...] = ()
     not_headlines: tuple[str, ...] = ()
     caveats: Mapping[str, Text] = field(factory=dict)

@@ -83,9 +83,10 @@ def check_format(format: str, out: Path | None) -> None:
 
 
 def begin(procedure: Procedure, case: OpenCase, selection: Selection) -> Totals:
-    totals = Totals(procedure)
-    totals.note([*case.parts.notices, *check_days(procedure, case.parts.days, selection)])
-    totals.note(_outdated(procedure, case.parts.days[-1], selection))
+    days = case.parts.days
+    notices = [*case.parts.notices, *check_days(procedure, days, selection)]
+    totals = Totals(procedure, (str(days[0]), str(days[-1])))
+    totals.note([*notices, *_outdated(procedure, days[-1], selection)])
     return totals
 
 
@@ -166,6 +167,7 @@ class RunFolder:
         self._written: dict[str, None] = {}
         self._details = {
             "procedure": totals.procedure.name,
+            "days": totals.span,
             "options": recipe.options(selection)
             | {"format": format}
             | ({"edit": list(edits)} if edits else {}),

@@ -36,6 +36,7 @@ _A_DAY = TableSchema.from_json(
 class Stored:
     folder: Path
     record: record.Record
+    _sheets: dict[str, pl.DataFrame] = field(init=False, factory=dict)
     _inputs: dict[str, pl.DataFrame] = field(init=False, factory=dict)
 
     @classmethod
@@ -83,6 +84,9 @@ class Stored:
 
     @property
     def span(self) -> tuple[str, str]:
+        """The case's first and last days. Rules may also be asked for on others."""
+        if days := self.sides[-1].record.get("days"):
+            return days[0], days[-1]
         used = self.sides[-1].record["rulesets"]
         firsts, lasts = ([each[key] for each in used] for key in ("first_date", "last_date"))
         return min(firsts, default=""), max(lasts, default="")
@@ -119,6 +123,10 @@ class Stored:
                 yield pl.DataFrame(schema=dtypes(schema))
             elif self.record["options"]["format"] == "csv":
                 yield from _csv_blocks(file, schema)
+            elif self.record["options"]["format"] == "xlsx":
+                if name not in self._sheets:  # A sheet is slow to read, and verify asks often.
+                    self._sheets[name] = read_back(self.folder, schema)
+                yield self._sheets[name]
             else:
                 yield read_back(self.folder, schema)
         except (OSError, pl.exceptions.PolarsError) as error:

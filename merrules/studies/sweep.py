@@ -102,6 +102,7 @@ def sweep(
             tables = write_tables(draft, format, frames, schemas)
             details = {
                 "procedure": name,
+                "days": whole.span,
                 "options": recipe.options(selection) | {"vary": axes, "format": format},
                 "inputs": inputs,
                 "tables": list(tables),

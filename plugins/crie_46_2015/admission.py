@@ -127,14 +127,15 @@ def node_not_tradable(auction: Auction, request: Request, notify: Notify) -> boo
 
 @rule("auction.admission", terms={"not_authorised": tr("agent not authorised")})
 def not_authorised(auction: Auction, request: Request, notify: Notify) -> bool:
-    if not can_check(auction.case["agents"], None, "3.2.7(c)", notify):
+    listed = auction.case["agents"]
+    if not can_check(listed, "authorised" if listed.given else None, "3.2.7(c)", notify):
         return False
     agents = {request.agent, request.counterparty}
     given = can_check(auction.case["requests"], "counterparty", "3.2.7(c)", notify)
     if request.sells or not given:
         agents.discard(None)
     for agent in sorted(filter(None, agents - auction.authorised)):
-        if agent not in auction.case["agents"].frame["agent"]:
+        if agent not in listed.frame["agent"]:
             notify(
                 "agent_not_listed",
                 agent,

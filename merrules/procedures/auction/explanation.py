@@ -146,7 +146,7 @@ def _month(
     for row in (
         bound.sort(-(pl.col("sensitivity") * pl.col("price")).abs(), "limit").head(6).to_dicts()
     ):
-        name, share = row["limit"], number(abs(row["sensitivity"]))
+        name, share = say.limit(row["limit"]), number(abs(row["sensitivity"]))
         effect = say("loads it by") if row["sensitivity"] > 0 else say("relieves it by")
         size, worth = mw(row["limit_mw"]), money(row["price"])
         lines.append(

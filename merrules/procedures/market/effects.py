@@ -12,5 +12,6 @@ def of_side(side: Stored, say: Say) -> Effects:
     whole = Effects()
     for step in views(side):
         if step.procedure.effects:
-            whole = evolve(whole, flows={}) | step.procedure.effects(step, say)
+            effects = step.procedure.effects(step, say)
+            whole |= evolve(effects, flows={}) if step.name == "auction" else effects
     return whole

@@ -96,6 +96,7 @@ PROCEDURE = Procedure(
     optional=[schema for name, schema in _TAKEN.items() if name not in _LEFT_OUT],
     results=[schema for step in STEPS.values() for schema in _results(step)],
     once=tuple(schema.name for schema in _results(AUCTION)),
+    directions=PREDISPATCH.directions,
     caveats=PREDISPATCH.caveats,
     dated_by=PREDISPATCH.dated_by,
     span="day",

@@ -4,6 +4,7 @@ from merrules.kernel.text import tr
 
 FIELDS = {
     # Welfare counts offers alone, so it can rise as contracts are cut.
+    "directions": (tr("sold"), tr("bought")),
     "not_headlines": ("welfare_usd",),
     "caveats": {
         "national.demand_mw": tr(

@@ -1,5 +1,6 @@
 """A day on the invented region, with the rights that the example auction awards."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -56,7 +57,7 @@ def tables() -> dict[str, pl.DataFrame]:
         ),
         "contracts": table(
             "date period contract kind seller buyer injection_node withdrawal_node declared_mw "
-            "meter seller_commits buyer_commits right",
+            "meter seller_commits buyer_commits right cost price value",
             [(day, period, *row) for day, period, load in hours for row in _contracts(load)],
         ),
         "national": table(
@@ -96,12 +97,13 @@ def _offers(load: float) -> list[tuple[Any, ...]]:
     return [*rows, ("T-NF-03", 1, "4D_LAGOS", *paying)]
 
 
-def _contracts(load: float) -> list[tuple[Any, ...]]:
-    return [
-        (name, kind, seller, buyer, str(a), str(b), round(mw * load, 1), f"M{a}", *commits, right)
-        for name, kind, seller, buyer, a, b, mw, committed, right in _CONTRACTS
-        for commits in [(committed, committed and kind == "CNFFF")]
-    ]
+def _contracts(load: float) -> Iterator[tuple[Any, ...]]:
+    """The buyer pays for transmission, so the price lies near the seller's cost."""
+    for name, kind, seller, buyer, source, sink, mw, committed, right in _CONTRACTS:
+        path = seller, buyer, str(source), str(sink), round(mw * load, 1), f"M{source}"
+        commits = committed, committed and kind == "CNFFF"
+        cost, value = _COUNTRIES[source // 1000][3], _COUNTRIES[sink // 1000][4]
+        yield name, kind, *path, *commits, right, cost, round((3 * cost + value) / 4), value
 
 
 def _national(load: float) -> list[tuple[Any, ...]]:

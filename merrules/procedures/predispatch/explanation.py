@@ -1,4 +1,4 @@
-"""The predispatch, explained for a contract, an offer, an agent, an area or a branch."""
+"""The predispatch, explained for a contract, an offer, an agent, an area, a branch or a node."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import polars as pl
 
 from merrules.kernel.text import tr
 from merrules.procedures import limit_stories as limits
+from merrules.procedures.predispatch import price_story
 from merrules.report.explanations.inquiry import (
     Inquiry,
     Row,
@@ -256,7 +257,9 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
         yield _cuts(inquiry, cuts.join(contracts, contracts.columns, "semi", maintain_order="left"))
     yield from (_removal(row, say) for row in inquiry.mine("removals", "agent").to_dicts())
     yield _limits(inquiry, pl.lit(True))
-    clauses = " ".join(inquiry.cite(f"predispatch.{hook}") for hook in ("pricing", "obligations"))
+    clauses = " ".join(
+        dict.fromkeys(inquiry.cite(f"predispatch.{h}") for h in ("pricing", "obligations"))
+    )
     lines = (
         f"{say(words)}: {inquiry.settles(-total(owed, part))}" for part, words in _PARTS.items()
     )
@@ -350,4 +353,5 @@ SUBJECTS = [
     Subject(tr("Agent"), among_results("positions", "party"), _agent),
     Subject(tr("Area"), among_inputs("nodes", "area"), _area),
     Subject(tr("Branch"), among_inputs("branches", "branch"), _branch),
+    Subject(tr("Node"), among_inputs("nodes", "node"), price_story.tell),
 ]

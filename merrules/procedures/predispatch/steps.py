@@ -69,8 +69,8 @@ PROCEDURE = Procedure(
     corrections=Deferred(f"{__package__}.corrections", "CORRECTIONS"),
     inputs=(*NETWORK, "offers"),
     optional=(
-        *NETWORK_OPTIONS, "contracts", "national", "guarantees", "rights", *published.GAPS,
-        "redispatch", *redispatch.HOURLY_RESULTS,
+        *NETWORK_OPTIONS, "contracts", "national", "guarantees", "rights", "agents",
+        *published.GAPS, "redispatch", *redispatch.HOURLY_RESULTS,
     ),
     results=(*redispatch.HOURLY_RESULTS, *published.GAPS.values()),
     dated_by=("offers", "contracts", "national"),

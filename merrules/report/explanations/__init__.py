@@ -5,19 +5,20 @@ them.
 """
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from pathlib import Path
 
 import polars as pl
 
 from merrules.kernel.errors import InputError, suggest
-from merrules.report import findings
+from merrules.report import findings, naming
 from merrules.report.explanations import rows
-from merrules.report.explanations.inquiry import Inquiry
+from merrules.report.explanations.inquiry import Inquiry, Row
 from merrules.report.explanations.inquiry import Subject as Subject
 from merrules.report.explanations.methods import methods
-from merrules.report.words import Say, amount
+from merrules.report.verdict import Verdict
+from merrules.report.words import Say, amount, usd
 from merrules.studies.outline import INCOMPLETE
 from merrules.studies.stored import Stored
 
@@ -33,13 +34,13 @@ def explain(
     if stored.kind == "sweep":
         return "\n".join(_of_sweep(stored, subject, say))
     told = [list(_of_run(Inquiry(side, subject, say, day, period))) for side in stored.sides]
-    if not any(told):
+    lines = list(_of_trial(stored, subject, say)) if stored.kind == "trial" else []
+    if not (any(told) or lines):
         known = {name for side in stored.sides for name in _known(side)}
         raise InputError(f"Nothing in {folder} is called '{subject}'. {suggest(subject, known)}")
     if stored.kind == "run":
         return "\n".join(told[0]).strip()
-    lines = list(_of_trial(stored, subject, say))
-    for name, side in zip((say("BASELINE"), say("TRIAL")), told, strict=True):
+    for name, side in zip((say("BASELINE"), say("TRIAL")), told * any(told), strict=False):
         lines += [f"=== {name} ===", *(side or [say("It takes no part."), ""])]
     return "\n".join(lines).strip()
 
@@ -90,26 +91,37 @@ def _listed(title: str, items: Iterable[str]) -> Iterator[str]:
         yield from (title, *lines, "")
 
 
-def _of_trial(stored: Stored, party: str, say: Say) -> Iterator[str]:
-    units, names = ("usd", stored.procedure.quantity), findings.change_names(stored, say)
-    for row in stored.table("changes", pl.col("party") == party).to_dicts():
-        old, new, change = (
-            say.series(amount(row[f"{side}_{u}"], u, signed=side == "change") for u in units)
-            for side in ("baseline", "trial", "change")
+def _of_trial(stored: Stored, subject: str, say: Say) -> Iterator[str]:
+    """What the change does to a party, or to the parties of a country."""
+    verdict, names = Verdict(stored, say), naming.of_changes(stored, say)
+    measure = say("surplus") if verdict.has_surplus else say("cash")
+
+    def lead(name: str, row: Row) -> str:
+        return say(
+            "The {measure} of {party} goes from {old} to {new}: {change}.",
+            measure=measure,
+            party=name,
+            old=usd(row["baseline_usd"]),
+            new=usd(row["trial_usd"]),
+            change=amount(row["change_usd"], "usd", signed=True),
         )
-        shares = (
-            f"{names[share['change']]}: "
-            + say.series(amount(share[f"change_{u}"], u, signed=True) for u in units)
-            for share in stored.table("attribution", pl.col("party") == party).to_dicts()
-        )
-        title = say(
-            "{party} goes from {old} to {new}: {change}.",
-            party=party,
-            old=old,
-            new=new,
-            change=change,
-        )
-        yield from list(_listed(title, shares)) or [title, ""]
+
+    def shares(rows: pl.DataFrame, name: Callable[[Row], str]) -> list[str]:
+        return [f"{name(r)}: {amount(r['change_usd'], 'usd', True)}" for r in rows.to_dicts()]
+
+    for row in stored.table("area_impacts", pl.col("area") == subject).to_dicts():
+        own = verdict.moved.filter(area=subject).sort(-pl.col("change_usd").abs(), "party")
+        title, parts = lead(say.area(subject), row), shares(own, lambda r: say.party(r["party"]))
+        yield from list(_listed(title, parts)) or [title, ""]
+    for row in verdict.parties.filter(party=subject).to_dicts():
+        parts = shares(verdict.shares.filter(party=subject), lambda r: names[r["change"]])
+        if verdict.has_surplus:
+            cash, worth = (amount(row[f"{n}_change_usd"], "usd", True) for n in ("cash", "worth"))
+            parts.append(say("Of that, {cash} is cash and {worth} worth.", cash=cash, worth=worth))
+        if row["quantity"]:
+            parts.append(f"{say('Quantity')}: {verdict.quantity(row)}.")
+        yield from _listed(lead(say.party(subject), row), parts)
+    yield from _listed(say("What changes for it, step by step:"), map(str, verdict.chain(subject)))
 
 
 def _of_sweep(stored: Stored, party: str, say: Say) -> Iterator[str]:
@@ -123,5 +135,11 @@ def _of_sweep(stored: Stored, party: str, say: Say) -> Iterator[str]:
     yield f"{party} ({say(stored.procedure.title)}, {say.span(*stored.span)})"
     for row in found.to_dicts():
         position = say.series(amount(row[unit], unit) for unit in units)
+        if row.get("surplus_usd") is not None:
+            position = say(
+                "surplus {surplus}; cash {position}",
+                surplus=usd(row["surplus_usd"]),
+                position=position,
+            )
         yield f"  {findings.point_name(row, varied)}: {position}"
     yield say("For the reasons at one point, run it with --set and explain that run.")

@@ -9,6 +9,7 @@ from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text
+from merrules.report.naming import of_quantity
 from merrules.report.words import Say, amount, citation
 from merrules.studies.record import Record
 from merrules.studies.stored import Stored
@@ -119,7 +120,10 @@ class Inquiry:
     def position(self) -> Iterator[str]:
         quantity = self.stored.procedure.quantity
         for row in self.stored.table("positions", pl.col("party") == self.subject).to_dicts():
-            money, size = self.settles(row["usd"]), amount(row[quantity], quantity)
+            money, size = (
+                self.settles(row["usd"]),
+                of_quantity(self.stored, row[quantity], self.say),
+            )
             yield self.say(
                 "Its position over the whole run: it {money}, with {size}.", money=money, size=size
             )

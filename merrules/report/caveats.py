@@ -1,0 +1,63 @@
+"""What an answer rests on, in the few sentences that stand beside it."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.report import basis
+from merrules.report.verdict import Verdict
+from merrules.report.words import Say
+from merrules.studies.stored import Stored
+
+
+def of_study(stored: Stored, say: Say) -> Iterator[str]:
+    if _is_the_example(stored.sides[0]):
+        yield say(stored.procedure.remark)
+    used = basis.bundles_used(stored)
+    if stand_ins := dict.fromkeys(b.id for b in used if b.status == "stand_in"):
+        names = say.series(stand_ins)
+        yield say("{names} stands in for rules whose text was not available.", names=names)
+    rulesets = (ruleset for side in stored.sides for ruleset in side.record["rulesets"])
+    if assumed := {n for each in rulesets for n, p in each["parameters"].items() if p["assumed"]}:
+        count = say.count(len(assumed), "parameter|parameters")
+        yield say("Assumed, where the regulations are silent: {count}.", count=count)
+    for side in stored.sides[-1:]:
+        outdated = side.table("notices", pl.col("code") == "rules_may_be_outdated")
+        yield from outdated[say.message_column]
+    if stored.kind != "run":
+        yield say("Nobody responds to the change: bids, offers and schedules stay as given.")
+
+
+def of_trial(verdict: Verdict) -> Iterator[str]:
+    say, (before, after) = verdict.say, verdict.effects
+    yield from of_study(verdict.stored, say)
+    yield from (words for words, n in after.caveats.items() if n > before.caveats.get(words, 0))
+    if not verdict.has_surplus:
+        yield say(
+            "This folder has cash alone, in which a bidder that is shut out seems to gain. Run "
+            "the trial again to have the surplus."
+        )
+    elif (verdict.parties["assumed_change_usd"] != 0).any():
+        yield say(
+            "Where a contract gives no value, cost or price, it is assumed from the hour's offers."
+        )
+
+
+def _is_the_example(side: Stored) -> bool:
+    """By the numbers of its first table that has several. Hourly ones are slow, so come last."""
+    procedure = side.procedure
+    if not (procedure.example and procedure.remark.en):
+        return False
+    example = procedure.example()
+    for schema in sorted(procedure.inputs, key=lambda schema: schema.hourly):
+        shown = example.get(schema.name, pl.DataFrame())
+        measured = [n for n, c in schema.columns.items() if c.type == "number" and c.required]
+        if len(shown) > 2 and (names := [name for name in measured if name in shown.columns]):
+            own = side.input(schema.name)
+            same = (set(_rounded(shown[name])) <= set(_rounded(own[name])) for name in names)
+            return len(own) < 2 * len(shown) and all(same)
+    return False
+
+
+def _rounded(numbers: pl.Series) -> pl.Series:
+    return numbers.cast(pl.Float64).round(4)
