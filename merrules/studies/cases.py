@@ -25,6 +25,7 @@ CasePaths = CasePath | Sequence[CasePath]
 class OpenCase:
     parts: Reading
     sources: Mapping[str, Source]
+    paths: Sequence[Path] = ()
 
 
 def as_list(case: CasePaths) -> list[CasePath]:
@@ -49,7 +50,7 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
                 if schema.name not in sources
             )
             reading.load(sources, schemas)
-            yield OpenCase(reading, sources)
+            yield OpenCase(reading, sources, paths)
         except InputError as error:
             # A table under another name is often the cause.
             for message in unread:

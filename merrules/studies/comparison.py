@@ -65,7 +65,8 @@ def unexplained(
     needed = [c for c in corrections if not c.undo]
     if faults := allowing(needed):
         return faults, []
-    for correction in list(needed):
+    # Where either of two would explain a difference, the one that is listed first is named.
+    for correction in sorted(needed[::-1], key=lambda each: not each.where):
         if not allowing(fewer := [c for c in needed if c is not correction]):
             needed = fewer
     return [], needed

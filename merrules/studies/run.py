@@ -46,7 +46,7 @@ def run(
     with open_varied(procedure, case, edits=edits) as varied:
         opened, variation = varied.base, varied.variation
         selection = selection.for_case(opened.parts.days)
-        refuse_own_input(out, opened.sources.values(), selection)
+        refuse_own_input(out, opened, selection)
         totals = begin(procedure, opened, selection)
         totals.note(varied.notices)
         # An edited run is a case of its own: its defaults come from the edited tables.
@@ -68,10 +68,11 @@ def _work(job: Job, case: Case, _: None) -> Parts:
     return {"run": compute(job.procedure, case, job.selections[0])[0]}
 
 
-def refuse_own_input(out: Path | None, sources: Iterable[Source], selection: Selection) -> None:
+def refuse_own_input(out: Path | None, case: OpenCase, selection: Selection) -> None:
     if out:
         bundles = recipe.files(selection.catalogue).values()
-        record.refuse_own_input(out, [*(source.file for source in sources), *bundles])
+        files = (source.file for source in case.sources.values())
+        record.refuse_own_input(out, [*case.paths, *files, *bundles])
 
 
 def check_format(format: str, out: Path | None) -> None:

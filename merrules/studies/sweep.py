@@ -67,7 +67,7 @@ def sweep(
     with open_case(procedure, case) as opened:
         selection = selection.for_case(opened.parts.days)
         whole = begin(procedure, opened, selection)
-        refuse_own_input(out, opened.sources.values(), selection)
+        refuse_own_input(out, opened, selection)
         columns = [varied for varied in axes if _is_column(varied, procedure, selection)]
         edits = [
             Edit.parse(f"{varied}={axes[varied][0]}", schemas_of(procedure)) for varied in columns

@@ -29,12 +29,22 @@ def test_it_is_the_input_of_the_next_procedure():
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("saddle_point", "saddle"), ("phase_shift", "phase shifts"), ("no_supply", "can supply")],
+    [
+        ("saddle_point", "saddle"),
+        ("phase_shift", "phase shifts"),
+        ("no_supply", "can supply"),
+        ("misread", "was misread"),
+        ("misread", "inside its own dates"),
+    ],
 )
 def test_verify_names_the_correction_that_explains_a_difference(name, words):
     checks = merrules.verify(RESULTS.parents[1] / "corrected" / name)
     assert checks["passed"].all()
-    assert words in checks.filter(check="replay")["message"].item()
+    assert words in " ".join(checks.filter(check="replay")["message"])
+
+
+def test_inputs_that_are_now_refused_are_explained_as_they_were_read():
+    assert "HN." in merrules.explain(RESULTS.parents[1] / "corrected" / "misread", "HN.")
 
 
 def test_a_correction_does_not_excuse_a_forgery(tmp_path):

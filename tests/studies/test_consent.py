@@ -1,6 +1,7 @@
 """No Python runs that the user has not installed, named or allowed."""
 
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -96,6 +97,8 @@ def package(tmp_path, monkeypatch):
     """An installed package whose parent leaves a mark when it is imported."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
+    for name in ("marking", "marking.spaced"):  # Imported once, it would leave no second mark.
+        sys.modules.pop(name, None)
     Path("marking/spaced").mkdir(parents=True)
     Path("marking/__init__.py").write_text(MARK, "utf-8")
     Path("marking/spaced/rules.py").touch()

@@ -60,10 +60,11 @@ def test_an_input_is_known_by_any_path_to_it():
     record.refuse_own_input(Path("out"), [Path("out/../case/trips.csv"), Path("outer")])
 
 
-def test_a_run_does_not_replace_its_own_input():
+@pytest.mark.parametrize("case", ["out/inputs/1", ["case", "out"], ["out/inputs/1", "case"]])
+def test_a_run_does_not_replace_its_own_input(case):
     run()
     with pytest.raises(merrules.InputError, match="is an input of this run"):
-        run(case="out/inputs/1")
+        run(case=case)
 
 
 def test_a_second_run_is_refused_by_name_and_the_first_goes_on():

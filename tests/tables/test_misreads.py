@@ -8,6 +8,8 @@ from table_forms import load, read_text
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.first_release import reading_as
+from merrules.tables.schema import table_schema
+from merrules.tables.sources import find_tables
 
 REQUESTS = "request,agent,injection_node,withdrawal_node,mw,bid_usd\n"
 BRANCHES = "branch,from_node,to_node,x_pu,km,limit_mw\n"
@@ -196,3 +198,13 @@ def offers(*rows):
 )
 def test_what_is_hard_to_believe(tmp_path, name, text, columns):
     assert notices(tmp_path, name, text) == {("implausible", f"{name}.{c}") for c in columns}
+
+
+def test_a_later_path_that_replaces_a_table_is_remarked_on(tmp_path):
+    paths, said = [tmp_path / "nodes.csv", tmp_path / "Nodos.csv"], []
+    for path in paths:
+        path.touch()
+    found = find_tables(paths, {"nodes": table_schema("nodes")}, {}, said)
+    assert found["nodes"].file == paths[1]
+    assert [(notice.code, notice.subject) for notice in said] == [("table_replaced", "nodes")]
+    assert "path 2 (Nodos.csv) replaces" in said[0].message.en

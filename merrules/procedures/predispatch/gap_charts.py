@@ -106,7 +106,8 @@ def _verdict(found: Sequence[_Distance], say: Say) -> str:
 
 
 def _cuts(run: Stored, say: Say) -> Iterator[str]:
-    ours, theirs = pl.col("reduced"), pl.col("published_reduced")
+    ours = pl.col("reduced")
+    theirs = pl.col("published_reduced").fill_null(pl.col("published_cut_mw") > _SAME)
     figures = {
         "ours": pl.col("cut_mw").sum(),
         "theirs": pl.col("published_cut_mw").sum(),
@@ -131,7 +132,7 @@ def _prices_by_hour(run: Stored, say: Say) -> tuple[list[Panel], list[tuple[str,
     ]
     if not series[0][1]:
         return [], []
-    names = say("Published price"), say("This run's: the mean by hour, in USD/MWh")
+    names = say("Published: mean price by hour, in USD/MWh"), say("This run")
     legend = [(colour, name) for (colour, _), name in zip(series, names, strict=True)]
     return [Panel("", svg.lines(say("Nodal prices"), series, height=180))], legend
 
