@@ -26,11 +26,9 @@ def command(line, *more, status=0):
 
 def test_trial_explain_and_verify_in_spanish():
     said = command("trial tolls case --set tolls.fee=7 --out out --lang es")
-    assert "De 2 partes, 2 pierden 2.00 USD." in said
+    assert "quien más gana es (mercado) (+2.00 USD)" in said
     assert f"El informe es {Path('out/report.html').resolve()}" in said
-    assert "Cambiar tolls.fee de 5.0 a 7.0 [TOLLS Art. 9]: -1.00 USD" in command(
-        "explain out ANA --lang es"
-    )
+    assert "A figure: de 5 a 7 [TOLLS Art. 9]: -1.00 USD" in command("explain out ANA --lang es")
     assert command("verify out --lang es").endswith("Verificado.\n")
     Path("out/trial/bills.csv").write_text("date,period,driver,usd\n", "utf-8")
     assert "FAILED trial/bills.csv: It has been changed" in command("verify out", status=1)
@@ -48,7 +46,7 @@ def test_a_sweep_with_a_failed_point_is_done():
         ("run tolls case --from-period 3", "is for a redispatch"),
         ("trial tolls case --out out", "needs a change"),
         ("trial tolls case --versus 2019-01-01 --out out", "No rules for tolls apply"),
-        ("trial tolls case --set tolls.fee=1 --out case", "not an earlier result"),
+        ("trial tolls case --set tolls.fee=1 --out case", "is an input of this run"),
         ("verify case", "has no run.json"),
         ("explain nowhere ANA", "has no run.json"),
     ],

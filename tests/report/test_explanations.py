@@ -37,7 +37,7 @@ def explain(folder, subject, **options):
         ("equivalence", "COLON_GAS", ["1.v"]),
         ("billing", "DF-05", ["455,520.00 USD", "3.3.10"]),
         ("billing", "2G_COSTA", ["DF-05", "2025-11"]),
-        ("trial", "1C_CEIBA", ["guarantee", "capacity.transfer_share", "3.2.7(d)"]),
+        ("trial", "4D_LAGOS", ["80%", "3.1.2(b)", "DF-04", "CF-04"]),
     ],
 )
 def test_the_facts_are_told_in_both_languages(name, subject, facts):

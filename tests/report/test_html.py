@@ -60,12 +60,15 @@ def test_the_conclusion_comes_first():
     case = tolls.case(trips=[("ANA", 10), ("BO", 30), ("CY", 20)])
     merrules.trial("tolls", case, bundles="own", set={"tolls.rate": 1, "tolls.fee": 25}, out="out")
     words = Page(read()).words
-    assert words[4:7] == [
-        "Of 3 parties, 1 gains 5.00 USD, 1 loses 5.00 USD and 1 breaks even.",
-        "Largest gain: BO, +5.00 USD and 0 MW.",
-        "Largest loss: ANA, -5.00 USD and 0 MW.",
-    ]
-    order = "Who gains and who loses", "The rules that differ", "Assumptions", "Notices"
+    assert words[4] == (
+        "Total surplus does not change; BO gains most (+5.00 USD) and ANA loses most (-5.00 USD)."
+    )
+    order = (
+        "What the answer rests on",
+        "Who gains and who loses",
+        "The rules that differ",
+        "Notices",
+    )
     assert sorted(order, key=words.index) == list(order)
 
 
@@ -92,7 +95,8 @@ def test_a_report_does_not_grow_with_the_parties():
     case = tolls.case(trips=[(f"D{k}", k / 100) for k in range(1, 1001)])
     merrules.trial("tolls", case, bundles="own", set={"tolls.rate": 4, "tolls.fee": 6}, out="out")
     assert len(read()) < 30_000
-    assert "The 16 largest of 1,000" in read()
+    # The market, which collects, is one more party.
+    assert "The 16 largest of 1,001" in read()
 
 
 def test_bars_are_drawn_to_scale_from_zero():

@@ -33,8 +33,8 @@ def test_the_samples_are_valid_and_are_not_in_force():
 
 
 def test_the_sample_that_changes_a_parameter():
-    offered = pl.read_csv(stored("trial") / "trial" / "capacities.csv")
-    assert offered.filter(from_area="GT", to_area="SV")["capacity_mw"][0] == 0.9 * 280
+    offered = pl.read_csv(stored("trial") / "trial" / "auction" / "capacities.csv")
+    assert offered.filter(from_area="GT", to_area="SV")["capacity_mw"][0] == 0.8 * 280
 
 
 def test_the_sample_that_drops_a_rule():

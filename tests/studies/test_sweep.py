@@ -43,7 +43,7 @@ def test_a_bad_list_or_range_is_refused(text):
 def test_every_combination_is_summed_over_the_days():
     # ANA drives 10 and 11 km, and pays (21·rate + 2·fee)/2.
     result = sweep({"tolls.rate": [1, 2], "tolls.fee": "0:10:10"}, days=2)
-    assert result["sweep"].filter(party="ANA").rows() == [
+    assert result["sweep"].filter(party="ANA").drop("surplus_usd").rows() == [
         (1, 1, 0, "ANA", -10.5, 21),
         (2, 1, 10, "ANA", -20.5, 21),
         (3, 2, 0, "ANA", -21, 21),

@@ -136,10 +136,6 @@ def _of_sweep(stored: Stored, party: str, say: Say) -> Iterator[str]:
     for row in found.to_dicts():
         position = say.series(amount(row[unit], unit) for unit in units)
         if row.get("surplus_usd") is not None:
-            position = say(
-                "surplus {surplus}; cash {position}",
-                surplus=usd(row["surplus_usd"]),
-                position=position,
-            )
+            position += say("; surplus {surplus}", surplus=usd(row["surplus_usd"]))
         yield f"  {findings.point_name(row, varied)}: {position}"
     yield say("For the reasons at one point, run it with --set and explain that run.")
