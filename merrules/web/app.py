@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 from flask import Flask, Response, g, render_template, request
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, InternalServerError
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import LANGUAGES, Text
@@ -69,7 +69,8 @@ def _shared(root: Path) -> dict[str, Any]:
         "Text": Text,
         "value_of": value_of,
         "named": partial(name_in, lang=g.say.lang),
-        "label": partial(labels.label, say=g.say),
+        "label": lambda name: g.say(labels.label(name)),
+        "choices": labels.choices,
         "placed": partial(placed, root=root, say=g.say),
         "place_of": partial(place_of, root=root),
         "shortened": partial(shortened, root=root),
@@ -85,5 +86,13 @@ def _refused(error: Exception) -> tuple[str, int]:
     elif isinstance(error, FileNotFoundError) or getattr(error, "code", 0) in (404, 405):
         faults, status = (Fault(say("There is nothing at this address.")),), 404
     else:
-        faults, status = (Fault(str(error)),), getattr(error, "code", 500)
+        faults, status = (Fault(_trouble(error, say)),), getattr(error, "code", 500)
     return render_template("refused.html.jinja", faults=faults), status
+
+
+def _trouble(error: Exception, say: Say) -> str:
+    if isinstance(error, OSError):
+        return f"{error.filename or 'merrules'}: {error.strerror or error}."
+    if isinstance(error, InternalServerError):
+        return say("This is a fault in merrules. Its terminal has the details.")
+    return say("The request could not be read. Go back, reload the page and try again.")

@@ -1,18 +1,20 @@
 """The pages that lead to a study: the first one, and a case with its rules."""
 
 from datetime import date, datetime
+from functools import partial
 from typing import Any
 
 from attrs import astuple, frozen
 from flask import Blueprint, abort, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
+from merrules import verbs
 from merrules.kernel.bundle import load
 from merrules.kernel.errors import Fault, InputError
 from merrules.studies import registry
 from merrules.studies.choose import as_date, choose
 from merrules.studies.run import check_days
-from merrules.web import uploads
+from merrules.web import downloads, uploads
 from merrules.web.proposal import Proposal, first, rows
 from merrules.web.rulebook import Rulebook
 from merrules.web.study_pages import studies
@@ -74,6 +76,13 @@ def home() -> str:
 @pages.post("/examples")
 def example() -> ResponseReturnValue:
     return _go_to(uploads.example(g.workspace, request.form["procedure"], g.say))
+
+
+@pages.get("/template.xlsx")
+def template() -> ResponseReturnValue:
+    procedure = registry.built_in(request.args["procedure"]).name
+    write = partial(verbs.example, procedure, lang=g.say.lang, blank=True)
+    return downloads.written(write, f"{g.say('template')}.xlsx")
 
 
 @pages.post("/cases")

@@ -1,7 +1,8 @@
-"""Headings for groups of parameters, hooks and states. Any other name is shown as it is."""
+"""Words for groups of parameters, hooks, states and choices. Any other name is shown as it is."""
 
-from merrules.kernel.text import tr
-from merrules.report.words import Say
+from merrules.kernel.parameters import Parameter, Value
+from merrules.kernel.text import Text, tr
+from merrules.report.words import value_of
 
 _LABELS = {
     "ac_check": tr("AC check"),
@@ -41,7 +42,62 @@ _LABELS = {
     "cancelled": tr("Cancelled"),
     "interrupted": tr("Interrupted"),
 }
+_CHOICES = {
+    "emergency": tr("Emergency limit"),
+    "normal": tr("Normal limit"),
+    "netted": tr("Netted"),
+    "gross": tr("Right by right"),
+    "per_limit": tr("Limit by limit"),
+    "quadratic": tr("Quadratic"),
+    "piecewise": tr("Piecewise"),
+    "none": tr("No losses"),
+    "marginal": tr("Marginal"),
+    "uniform": tr("One price"),
+    "corrected": tr("Corrected"),
+    "printed": tr("As printed"),
+    "each_state": tr("Each state"),
+    "whole_month": tr("The whole month"),
+    "reject": tr("Is rejected"),
+    "trim": tr("Is trimmed"),
+    "ignored": tr("Left out"),
+    "counted": tr("Counted"),
+    "owed": tr("Is still owed"),
+    "cancelled": tr("Is voided"),
+    "held": tr("Is held"),
+    "applied": tr("Pays the arrears"),
+    "called": tr("Pays the instalment"),
+    "limiting": tr("Is limiting"),
+    "not_limiting": tr("Is not limiting"),
+    "absolute": tr("By absolute value"),
+    "signed": tr("With its sign"),
+    "participating": tr("Those that take part"),
+    "all": tr("All branches"),
+    "charged": tr("Deducted"),
+    "weights": tr("By weights"),
+    "strict": tr("Strict priority"),
+    "cut": tr("Is cut too"),
+    "spared": tr("Is spared"),
+    "own_right": tr("Every CF"),
+    "named_only": tr("Only if it names one"),
+}
+_SWITCH = {"true": tr("yes"), "false": tr("no")}
 
 
-def label(name: str, say: Say) -> str:
-    return say(_LABELS[name]) if name in _LABELS else name
+def label(name: str) -> Text:
+    return _LABELS.get(name, Text(name))
+
+
+def choices(parameter: Parameter) -> dict[str, Text]:
+    """The words for each value of a parameter that is picked from a list."""
+    if parameter.type == "boolean":
+        return _SWITCH
+    names = parameter.choices if parameter.type == "text" else ()
+    # Another bundle's choice may share one of these names, and mean something else by it.
+    is_known = _CHOICES.keys() >= set(names)
+    return {name: _CHOICES[name] if is_known else Text(name) for name in names}
+
+
+def in_words(parameter: Parameter, value: Value) -> Text:
+    if parameter.unit == "share" and isinstance(value, int | float):
+        return Text(f"{value_of(100.0 * value)}%")
+    return choices(parameter).get(value_of(value), Text(value_of(value)))

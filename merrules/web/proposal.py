@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,19 +15,26 @@ from attrs import Factory, define, evolve
 from merrules.kernel.bundle import FORMAT, Bundle
 from merrules.kernel.errors import InputError
 from merrules.kernel.hooks import Hook
-from merrules.kernel.parameters import Parameter, Value
+from merrules.kernel.parameters import Value
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import LANGUAGES, Text, tr
 from merrules.locale.errors import translated
-from merrules.report.words import Say, value_of
+from merrules.report.words import Say
 from merrules.studies.axes import values_of
 from merrules.studies.choose import as_date, choose
+from merrules.studies.edits import Edit
+from merrules.studies.variation import schemas_of
+from merrules.tables.translate import name_in
+from merrules.web.labels import in_words, label
 from merrules.web.rulebook import Amendment, Field, Rulebook
 from merrules.web.workspace import Form
 
 _ACTIONS = {"drop", "add", "replace", "order"}
 _SECTIONS = ("parameters", "hooks", "tables", "results")
-_OPERATIONS = ("*=", "+=", "=")
+_OPERATIONS = {"*=": "×", "+=": "+", "=": "="}
+_OPTION = re.compile(r"^--(?:edit|vary) .*?: ")
+# 1,500 may be a thousand and a half, so it is left to be refused.
+_DECIMAL_COMMA = re.compile(r"\s*-?(?![1-9]\d{0,2},\d{3}(?!\d))\d+,\d+\s*%?\s*")
 
 
 @define
@@ -115,7 +123,8 @@ class Proposal:
             yield
         except (InputError, ValueError) as error:
             found = [f.message for f in error.faults] if isinstance(error, InputError) else [error]
-            self.faults[place] = "\n".join(translated(str(each), self.say.lang) for each in found)
+            told = (translated(str(each), self.say.lang) for each in found)
+            self.faults[place] = "\n".join(_OPTION.sub("", each) for each in told)
 
     def _adopt(self, amendment: Amendment) -> None:
         bundle = amendment.bundle
@@ -137,12 +146,13 @@ class Proposal:
         return InputError(self.say("Two of your changes set {name}. Keep one.", name=name))
 
     def _set(self, field: Field, text: str) -> None:
-        parameter, label = field.parameter, field.name
+        parameter = field.parameter
+        text = _with_points(text) if field.is_number else text
         if field.is_number and _is_range(text):
-            for each in values_of(label, text):
+            for each in values_of(field.name, text):
                 parameter.single(each)
-            self.vary[label] = text
-            self.changes.append(Text(f"{label} = {text}"))
+            self.vary[field.name] = text
+            self.changes.append(Text("{about}: {values}").filled(about=field.about, values=text))
             return
         if (value := parameter.single(text)) == field.value:
             return
@@ -155,14 +165,9 @@ class Proposal:
             entry.get("value", {}) | {field.key: _plain(value)} if keyed else _plain(value)
         )
         self.amends += [] if is_new else [field.setting.bundle]
-        about = parameter.description if parameter.description.en else label
+        old, new = in_words(parameter, field.value), in_words(parameter, value)
         self.changes.append(
-            Text("{about}{key}: {old} → {new}").filled(
-                about=about,
-                key=f" ({field.key})" if keyed else "",
-                old=value_of(field.value),
-                new=value_of(value),
-            )
+            Text("{about}: {old} → {new}").filled(about=field.about, old=old, new=new)
         )
 
     def _change_hook(self, hook: str, entry: Any) -> None:
@@ -199,20 +204,32 @@ class Proposal:
         )
         trying._resolved()
         self.sections, self.amends = trying.sections, trying.amends
-        self.changes.append(Text(f"{hook.name}: {text}"))
+        self.changes.append(Text("{what}: {formula}").filled(what=label(hook.name), formula=text))
 
     def _edit(self, column: str, where: str, operation: str, amount: str) -> None:
         if not column or operation not in _OPERATIONS:
             raise InputError(self.say("Choose what it applies to."))
         target = f"{column}[{where}]" if where else column
-        number = Parameter(column, "number", "", Text(""))
+        amount, schemas = _with_points(amount), schemas_of(self.rulebook.procedure)
         for each in values_of(target, amount) if _is_range(amount) else [amount]:
-            number.single(each)
+            edit = Edit.parse(target + operation + each, schemas)
         if _is_range(amount):
             self.vary[target + operation.removesuffix("=")] = amount
         else:
             self.edits.append(target + operation + amount)
-        self.changes.append(Text(f"{target} {operation} {amount}"))
+        schema = schemas[edit.table]
+        named = (
+            f"{name_in(schema, lang)} · {name_in(schema.columns[edit.column], lang)}"
+            for lang in LANGUAGES
+        )
+        self.changes.append(
+            Text("{column}{rows} {sign} {amount}").filled(
+                column=Text(*named),
+                rows=f" ({where})" if where else "",
+                sign=_OPERATIONS[operation],
+                amount=amount,
+            )
+        )
 
     def _compare_with(self, day: str) -> None:
         if self.vary:
@@ -254,6 +271,12 @@ def rows(form: Form, *names: str) -> list[tuple[str, ...]]:
     """The values of fields that repeat together."""
     columns = ([text.strip() for text in form.get(name, ())] for name in names)
     return list(zip(*columns, strict=False))
+
+
+def _with_points(text: str) -> str:
+    """A value, list or range whose decimals may be written with a comma."""
+    parts = re.split("([:;])", text)
+    return "".join(p.replace(",", ".") if _DECIMAL_COMMA.fullmatch(p) else p for p in parts)
 
 
 def _is_range(text: str) -> bool:

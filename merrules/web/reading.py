@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,7 +14,8 @@ from merrules.studies import record
 from merrules.studies.stored import Stored
 
 # The report escapes all that users wrote, so each `<` in it opens one of its own tags.
-_LABEL = re.compile(r"(<(?:td|text|tspan)\b[^>]*>)([^<]+)")
+_CELL = re.compile(r"(?P<before><td\b[^>]*>)(?P<whole>(?P<words>[^<]+))")
+_DRAWN = re.compile(r"(?P<before>)(?P<whole><text\b[^>]*>(?P<words>[^<]+).*?</text>)", re.DOTALL)
 
 
 @lru_cache(maxsize=16)
@@ -24,33 +25,50 @@ def report_in(folder: Path, lang: str) -> str:
 
 
 @lru_cache(maxsize=16)
-def subjects(folder: Path) -> tuple[str, ...]:
-    """All that `explain` can tell of."""
-    stored = Stored.open(folder)
+def subjects(folder: Path, say: Say) -> dict[str, str]:
+    """The id of all that `explain` can tell of, by the name that the report gives it."""
+    return {say.area(name): name for name in sorted(set(_ids(Stored.open(folder))))}
+
+
+def _ids(stored: Stored) -> Iterator[str]:
     if stored.kind == "sweep":
-        return tuple(sorted(set(stored.table("sweep")["party"].drop_nulls())))
-    side = stored.sides[-1]
-    found = {name for subject in side.procedure.subjects for name in subject.ids(side)}
-    return tuple(sorted(found.union(side.table("positions")["party"])))
+        yield from stored.table("sweep")["party"].drop_nulls()
+        return
+    for side in stored.sides:
+        yield from side.table("positions")["party"]
+        for subject in side.procedure.subjects:
+            yield from subject.ids(side)
+    for table, column in (("impacts", "party"), ("area_impacts", "area")):
+        if table in stored:
+            yield from stored.table(table)[column].drop_nulls()
 
 
-def embedded(page: str, ids: Collection[str], link: Callable[[str], str]) -> tuple[Markup, Markup]:
+def embedded(
+    page: str, named: Mapping[str, str], link: Callable[[str], str]
+) -> tuple[Markup, Markup]:
     """A report's style, confined to `.report`, and its body with links."""
+    ids = {name: name for name in named.values()} | dict(named)
 
     def linked(found: re.Match[str]) -> str:
-        text = html.unescape(found[2]).strip()
-        if not (name := next((n for n in (text, text.partition(" ")[0]) if n in ids), None)):
+        if not (name := _id_in(html.unescape(found["words"]).strip(), ids)):
             return found[0]
-        if name != text and not name[-1].isupper():  # A number that merely starts a label.
-            return found[0]
-        return found[1] + str(Markup('<a href="%s">%s</a>') % (link(name), Markup(found[2])))
+        anchor = Markup('<a href="%s">%s</a>') % (link(name), Markup(found["whole"]))
+        return found["before"] + str(anchor)
 
     style = page.partition("<style>")[2].partition("</style>")[0]
     style = re.sub(r"(?m)^(\s*)(?::root|body) \{", r"\1& {", style)
     body = page.partition("<body>")[2].rpartition("</body>")[0]
     body = re.sub(r"<(/?)main>", r"<\1div>", body).replace('role="img"', 'role="group"')
     body = body.replace("<table", '<div class="wide"><table').replace("</table>", "</table></div>")
-    return Markup(f".report {{{style}}}"), Markup(_LABEL.sub(linked, body))
+    return Markup(f".report {{{style}}}"), Markup(_DRAWN.sub(linked, _CELL.sub(linked, body)))
+
+
+def _id_in(label: str, ids: Mapping[str, str]) -> str | None:
+    """An id stands alone, before a remark, or after its kind, as in "Request DF-02"."""
+    start, _, rest = label.partition(" ")
+    before_remark = ids.get(start) if start[-1:].isupper() else None  # Not a mere number.
+    after_kind = ids.get(rest) if start.isalpha() and start.istitle() else None
+    return ids.get(label) or before_remark or after_kind
 
 
 def paragraphs(explanation: str) -> list[tuple[str, str]]:

@@ -42,6 +42,12 @@ class Field:
         return self.setting.parameter
 
     @property
+    def about(self) -> Text:
+        if not (words := self.parameter.description).en:
+            return Text(self.name)
+        return Text("{words} ({key})").filled(words=words, key=self.key) if self.key else words
+
+    @property
     def is_number(self) -> bool:
         return self.parameter.type in ("number", "integer")
 
@@ -99,7 +105,7 @@ class Rulebook:
         for field in self.fields:
             group = field.name.partition(".")[0]
             (near if group in named else far).setdefault(group, []).append(field)
-        return dict(sorted(near.items(), key=lambda item: len(item[1]))), far
+        return dict(sorted(near.items(), key=lambda item: _rank(item[1]))), far
 
     @property
     def lists(self) -> dict[str, tuple[Rule, ...]]:
@@ -155,6 +161,11 @@ class Rulebook:
             value = parameter.parse(dated.text)
             fields += fields_of(Setting(parameter, value, bundle.id, dated.clause, dated.assumed))
         return Amendment(bundle, fields=tuple(fields))
+
+
+def _rank(group: list[Field]) -> tuple[bool, int]:
+    """The first group is shown open, so it should be short and have a number to change."""
+    return not any(field.is_number for field in group), len(group)
 
 
 @cache

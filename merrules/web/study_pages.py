@@ -1,17 +1,15 @@
 """The pages of a study: its progress, its report, its explanations and its downloads."""
 
-import io
-import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
+from functools import partial
 
-from flask import Blueprint, g, redirect, render_template, request, send_file, url_for
+from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 import merrules
 from merrules.kernel.errors import Fault
-from merrules.web import reading
+from merrules.web import downloads, reading
 from merrules.web.worker import Event
 from merrules.web.workspace import Order
 
@@ -39,11 +37,11 @@ def study(number: int) -> str:
     if status["state"] != "done":
         faults = [Fault(*fault) for fault in status.get("faults", ())]
         return render_template("progress.html.jinja", faults=faults, **shared)
-    folder = g.workspace.study(number)
-    subjects = reading.subjects(folder)
+    folder = g.workspace.results(number)
+    subjects = reading.subjects(folder, g.say)
     style, body = reading.embedded(
         reading.report_in(folder, g.say.lang),
-        set(subjects),
+        subjects,
         lambda name: url_for(".explain", number=number, subject=name),
     )
     return render_template(
@@ -70,36 +68,32 @@ def cancel(number: int) -> ResponseReturnValue:
 
 @pages.get("/explain")
 def explain(number: int) -> str:
-    order, subject = g.workspace.order(number), request.args.get("subject", "").strip()
-    told = merrules.explain(g.workspace.study(number), subject, lang=g.say.lang)
+    order, folder = g.workspace.order(number), g.workspace.results(number)
+    typed = request.args.get("subject", "").strip()
+    subject = reading.subjects(folder, g.say).get(typed, typed)
+    told = merrules.explain(folder, subject, lang=g.say.lang)
     return render_template(
         "explanation.html.jinja",
         number=number,
         order=order,
-        subject=subject,
+        subject=g.say.area(subject),
         paragraphs=reading.paragraphs(told),
     )
 
 
 @pages.get("/proposal.yaml")
 def proposal(number: int) -> ResponseReturnValue:
-    return _download(g.workspace.proposal(number).read_bytes(), g.say("proposal"), number, "yaml")
+    bundle = g.workspace.proposal(number).read_bytes()
+    return downloads.attachment(bundle, f"{g.say('proposal')}-{number}.yaml")
 
 
 @pages.get("/report.html")
 def report(number: int) -> ResponseReturnValue:
-    page = reading.report_in(g.workspace.study(number), g.say.lang)
-    return _download(page.encode(), g.say("report"), number, "html")
+    page = reading.report_in(g.workspace.results(number), g.say.lang)
+    return downloads.attachment(page.encode(), f"{g.say('report')}-{number}.html")
 
 
 @pages.get("/workbook.xlsx")
 def workbook(number: int) -> ResponseReturnValue:
-    with tempfile.TemporaryDirectory() as scratch:
-        file = Path(scratch, "workbook.xlsx")
-        merrules.workbook(g.workspace.study(number), file, lang=g.say.lang)
-        return _download(file.read_bytes(), g.say("results"), number, "xlsx")
-
-
-def _download(content: bytes, name: str, number: int, kind: str) -> ResponseReturnValue:
-    file = io.BytesIO(content)
-    return send_file(file, as_attachment=True, download_name=f"{name}-{number}.{kind}")
+    write = partial(merrules.workbook, g.workspace.results(number), lang=g.say.lang)
+    return downloads.written(write, f"{g.say('results')}-{number}.xlsx")

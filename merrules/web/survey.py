@@ -19,6 +19,7 @@ from merrules.tables.schema import TableSchema
 from merrules.tables.sources import find_tables
 
 _CELL = re.compile(r"(?:row|fila) (\d+), (?:column|columna) (.+?): (.*)", re.DOTALL)
+_AS_WRITTEN = re.compile(r"\w+ \('(.*)'\)", re.DOTALL)
 _FOLDER = r"(?:cases|orders)[/\\]\d+[/\\](?:files[/\\])?"
 
 
@@ -90,5 +91,7 @@ def placed(faults: Iterable[Fault], root: Path, say: Say) -> list[Placed]:
         message = shortened(translated(fault.message, say.lang), root)
         cell = _CELL.fullmatch(message)
         row, column, message = cell.groups() if cell else (str(fault.line or ""), "", message)
+        if heading := _AS_WRITTEN.fullmatch(column):
+            column = heading[1]
         rows.append(Placed(*place_of(fault.file, root), row, column, message))
     return rows

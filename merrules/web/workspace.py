@@ -104,6 +104,14 @@ class Workspace:
     def study(self, number: int) -> Path:
         return self.path(f"studies/{number}")
 
+    def results(self, number: int) -> Path:
+        """The folder of a study that is done, with no link in it that leads elsewhere."""
+        folder = self.study(number)
+        (folder / record.FILE).stat()
+        for link in filter(Path.is_symlink, folder.rglob("*")):
+            self.path(self.name(link))
+        return folder
+
     def outcome(self, number: int) -> dict[str, Any]:
         """Its `state` is done, failed, cancelled or interrupted."""
         if (self.study(number) / record.FILE).is_file():

@@ -18,7 +18,7 @@ from workbench_server import chromium, serving
 
 PARAMETERS = {
     "auction": "capacity.transfer_share",
-    "predispatch": "predispatch.national_gap_share",
+    "predispatch": "cut.weight_a",
     "market": "capacity.transfer_share",
 }
 
@@ -45,7 +45,7 @@ def main():
         serving(folder) as (link, _),
         chromium() as browser,
     ):
-        page = browser.new_page()
+        page = browser.new_page(bypass_csp=True)
         for procedure, parameter in PARAMETERS.items():
             page.goto(link)
             page.click(f"button[value={procedure}]")
