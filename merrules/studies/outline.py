@@ -51,7 +51,8 @@ def stand_in(folder: Path, record: Record, owner: Bundle) -> Procedure:
     """It cannot be run. Its `remark` is `INCOMPLETE` if the real one may tell or check more."""
     name = record["procedure"]
     bundles = (bundle for used in record["rulesets"] for bundle in used["bundles"])
-    outline = next((b["procedures"][name] for b in bundles if name in b.get("procedures", ())), {})
+    outlines = (b["procedures"][name] for b in bundles if name in b.get("procedures", ()))
+    outline: Record = next(outlines, {})
     try:
         return _restored(name, outline)
     except (KeyError, TypeError, AttributeError):
@@ -71,7 +72,8 @@ def _restored(name: str, outline: Record) -> Procedure:
 
 def _schema(table: Record) -> TableSchema:
     columns = {name: Column(**_fields(column)) for name, column in table["columns"].items()}
-    return TableSchema(**_fields(table) | {"columns": columns})
+    fields: dict[str, Any] = _fields(table) | {"columns": columns}
+    return TableSchema(**fields)
 
 
 def _fields(entry: Record) -> dict[str, Any]:

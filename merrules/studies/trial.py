@@ -85,8 +85,8 @@ def trial(
         opened, variation = varied.base, varied.variation
         days = opened.parts.days
         selections = selections[0].for_case(days), selections[1].for_case(days)
-        for side in (opened, varied.other):
-            refuse_own_input(out, side, selections[1])
+        for each in (opened, varied.other):
+            refuse_own_input(out, each, selections[1])
         cases, sources = (opened, varied.other), (opened.sources, varied.sources)
         totals = [begin(procedure, *side) for side in zip(cases, selections, strict=True)]
         job, tasks = Job(_work, procedure, selections), ((p, variation) for p in varied.parts())

@@ -68,7 +68,7 @@ def test_the_offers_of_a_non_firm_contract(tmp_path):
         ("CNFFF/1GA/2DA", 20, None, "1GA")
     ]
     assert rows(imported, "offers", "side node mw price") == [
-        ("transmission", 2, 20, 7), ("withdrawal", 1, 5, 30), ("injection", 2, 6, 80),
+        ("transmission", 2, 20, 7), ("injection", 2, 6, 80), ("withdrawal", 1, 5, 30),
     ]  # fmt: skip
 
 

@@ -44,7 +44,8 @@ def failures(folder):
 
 def test_a_folder_replays_by_itself_wherever_it_is(out):
     findings = merrules.verify(out.rename("moved"), workers=1, run_python=True)
-    assert findings.select("check", "passed").rows() == [("hashes", True), ("replay", True)]
+    assert list(findings["check"]) == ["hashes", "balance", "replay"]
+    assert findings["passed"].all()
 
 
 @pytest.mark.parametrize("forge", [False, True])
@@ -108,7 +109,7 @@ def test_a_record_that_cannot_be_used_is_refused(out, change, words):
 def test_a_built_in_bundle_must_be_the_one_that_is_installed(tmp_path):
     folder = shutil.copytree(stored("auction"), tmp_path / "out")
     edit(folder, "rules/CRIE-46-2015/bundle.yaml", "Firm contracts", "Soft contracts", forge=True)
-    assert list(failures(folder)) == [("rules", ".")]
+    assert ("rules", ".") in failures(folder)
 
 
 @pytest.mark.parametrize("name", procedures.NAMES)

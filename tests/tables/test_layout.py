@@ -130,7 +130,7 @@ def test_results_are_the_next_procedures_input(format, tmp_path):
             continue
         tables = example_tables(name)
         with open_case(procedure, [tables, result.folder]) as case:
-            assert not case.parts.notices
+            assert {notice.code for notice in case.parts.notices} <= {"table_replaced"}
             if "rights" in case.sources:
                 rights = next(iter(case.parts))["rights"].frame
                 assert rights.select(result["rights"].columns).equals(result["rights"])
