@@ -14,6 +14,7 @@ from merrules.studies.stored import Stored
 from merrules.tables.excel import Book
 
 _FRAME_PIXELS, _BAR_PIXELS = 90, 24
+_LEAST_PIXELS = 260  # In a lower chart, LibreOffice breaks a long number over two lines.
 _MOST_OF_A_SWEEP = 3
 
 
@@ -37,7 +38,8 @@ def add_charts(book: Book, stored: Stored, say: Say) -> Iterator[tuple[Any, int]
         for at, (label, value) in enumerate(bars.rows, row + 1):
             write_text(sheet, at, 0, label, book.style())
             sheet.write_number(at, 1, value, book.style(num_format="#,##0.00"))
-        yield _chart(book, sheet.name, row + 1, bars), _FRAME_PIXELS + _BAR_PIXELS * len(bars.rows)
+        height = max(_FRAME_PIXELS + _BAR_PIXELS * len(bars.rows), _LEAST_PIXELS)
+        yield _chart(book, sheet.name, row + 1, bars), height
         row += len(bars.rows) + 2
 
 
@@ -74,7 +76,8 @@ def _greatest(title: str, table: pl.DataFrame, label: str, value: str, say: Say)
     shown = rows.sort(-pl.col(value).abs(), label).head(ROWS_SHOWN).sort(-pl.col(value), label)
     if len(shown) < len(rows):
         title += say(": the {shown} largest of {count:,}", shown=len(shown), count=len(rows))
-    return _Bars(title, [(say.party(name), amount) for name, amount in shown.iter_rows()])
+    named = say.area if label == "area" else say.party
+    return _Bars(title, [(named(name), amount) for name, amount in shown.iter_rows()])
 
 
 def _measure(stored: Stored, money: pl.Series) -> str:
@@ -95,6 +98,9 @@ def _of_trial(stored: Stored, say: Say) -> Iterator[_Bars]:
 
 
 def _of_run(stored: Stored, say: Say) -> Iterator[_Bars]:
+    if "surplus" in stored and ((surplus := stored.table("surplus"))["worth_usd"] != 0).any():
+        yield _greatest(say("Surplus by party (USD)"), surplus, "party", "surplus_usd", say)
+        return
     positions = stored.table("positions")
     measure = _measure(stored, positions["usd"])
     title = say("Each party's position")
@@ -102,11 +108,11 @@ def _of_run(stored: Stored, say: Say) -> Iterator[_Bars]:
 
 
 def _of_sweep(stored: Stored, say: Say) -> Iterator[_Bars]:
-    figures, varied = stored.table("sweep_figures"), list(stored.record["options"]["vary"])
+    figures, varied = findings.sweep_figures(stored, say), list(stored.record["options"]["vary"])
     moving = figures.filter(pl.col("value").n_unique().over("figure") > 1)
     groups = (moving if len(moving) else figures).partition_by("figure")
     for rows in groups[:_MOST_OF_A_SWEEP]:
-        title, shown = findings.label(stored, rows["figure"][0], say), rows
+        title, shown = rows["label"][0], rows
         if len(rows) > ROWS_SHOWN:
             shown = rows[[k * (len(rows) - 1) // (ROWS_SHOWN - 1) for k in range(ROWS_SHOWN)]]
             title += say(": {shown} of {count:,} points", shown=len(shown), count=len(rows))

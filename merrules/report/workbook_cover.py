@@ -11,7 +11,7 @@ from merrules.report.workbook_sheets import HEADING, NAVY, Entry, write_text
 from merrules.tables.excel import Book
 
 _WIDTHS = (56, 32, 30)
-_GREY = "#595959"
+_GREY, _AMBER = "#595959", "#FDF6E7"
 _ROW_PIXELS = 20
 _TALLEST_ROW = 409
 PIXELS = 7 * sum(_WIDTHS)
@@ -33,6 +33,11 @@ class Cover:
         self._line([page.conclusion], font_size=13, bold=True, bg_color="#D9E1F2")
         for finding in page.findings:
             self._line([f"• {finding}"])
+        if page.caveats:
+            self._row += 1
+            self._line([page.caveats.title], bold=True, bg_color=_AMBER)
+            for caveat in page.caveats.lines:
+                self._line([f"• {caveat}"], font_size=10, bg_color=_AMBER)
 
     def chart(self, chart: Any, height: int) -> None:
         """In a row of its own, so that no printed page ends in the middle of it."""

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from merrules.report import findings, workbook_headings
+from merrules.report import naming, workbook_headings
 from merrules.report.words import Say
 from merrules.studies.stored import Stored
 from merrules.tables.excel import Book, explain
@@ -19,7 +19,16 @@ from merrules.tables.write import DECIMALS
 NAVY = "#1F3864"
 HEADING = {"bold": True, "font_color": "white", "bg_color": NAVY}
 MOST_ROWS = 100_000
-_FIRST = ("area_impacts", "impacts", "figures", "summary", "surplus", "changes", "positions")
+_FIRST = (
+    "area_impacts",
+    "impacts",
+    "figures",
+    "summary",
+    "surplus",
+    "sweep_surplus",
+    "changes",
+    "positions",
+)
 _WORKINGS = ("trace", "formula_values")
 _OF_A_FIGURE = ("value", "baseline", "trial", "change")
 _WIDEST, _LONGEST_NAME, _LONGEST_CELL = 70, 31, 32_767
@@ -107,11 +116,11 @@ def _spelled(
     def terms(codes: str) -> str:
         return "; ".join(say(stored.term(code)) for code in codes.split(";"))
 
-    changes = findings.change_names(stored, say) if stored.kind == "trial" else {}
+    changes = naming.of_changes(stored, say) if stored.kind == "trial" else {}
     spellers: dict[str, Callable[[str], str]] = {
         "party": say.party,
-        "area": say.party,
-        "figure": lambda name: findings.label(stored, name, say),
+        "area": say.area,
+        "figure": lambda name: naming.of_figure(stored, name, say),
         "change": lambda name: changes.get(name, name),
         "cause": terms,
         "reason": terms,

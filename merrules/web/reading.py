@@ -36,8 +36,9 @@ def _ids(stored: Stored) -> Iterator[str]:
         return
     for side in stored.sides:
         yield from side.table("positions")["party"]
-        for subject in side.procedure.subjects:
-            yield from subject.ids(side)
+    last = stored.sides[-1]  # Reading a side's inputs is slow, and the workbench edits no id.
+    for subject in last.procedure.subjects:
+        yield from subject.ids(last)
     for table, column in (("impacts", "party"), ("area_impacts", "area")):
         if table in stored:
             yield from stored.table(table)[column].drop_nulls()

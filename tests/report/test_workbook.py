@@ -63,7 +63,8 @@ def test_a_trial_opens_with_its_reports_words_and_a_chart(tmp_path):
     report = html.unescape((folder / "report.html").read_text("utf-8"))
     cover = texts(book["Conclusion"])
     assert f">{cover[3]}</p>" in report
-    assert "Regulations applied" in cover
+    assert {"What the answer rests on", "Regulations applied"} <= set(cover)
+    assert "Change in surplus by country (USD)" in texts(book["Chart data"])
     assert book["Conclusion"]._charts
     assert merrules.workbook(folder / "baseline") == tmp_path / "t-baseline-report.xlsx"
     # The second bidder wins 10 MW in place of 40, at the same 10 USD/MW.

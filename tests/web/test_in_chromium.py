@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 from click.testing import CliRunner
 from playwright.sync_api import expect
-from workbench_server import CHROMIUM, chromium, serving
+from workbench_server import CHROMIUM, chromium, serving, small_auction
 
 import merrules
 from merrules.cli import main
@@ -56,10 +56,15 @@ def page(browser, link, request):
     assert wrong == []
 
 
+@pytest.fixture
+def small(page, tmp_path):
+    upload(page, small_auction(tmp_path / "small.xlsx"))
+
+
 in_spanish = pytest.mark.parametrize("page", ["es-GT"], indirect=True)
 
 
-def example(page, procedure="auction"):
+def example(page, procedure):
     page.click(f"button[value={procedure}]")
     page.wait_for_selector("#change")
     page.wait_for_load_state()
@@ -179,8 +184,8 @@ def test_an_upload_over_the_limit_is_refused_before_it_is_sent(page, link, tmp_p
     assert page.url == link
 
 
+@pytest.mark.usefixtures("small")
 def test_a_date_shows_the_regulations_that_apply(page):
-    example(page)
     applying = page.locator(".timeline .applies strong")
     assert "CRIE-08-2025" not in applying.all_inner_texts()
     expect(page.locator(".timeline")).to_contain_text("CRIE-08-2025")
@@ -190,8 +195,8 @@ def test_a_date_shows_the_regulations_that_apply(page):
     assert {"CRIE-46-2015", "CRIE-08-2025"} <= set(applying.all_inner_texts())
 
 
+@pytest.mark.usefixtures("small")
 def test_a_parameter_is_told_in_words_and_checked_as_it_is_typed(page):
-    example(page)
     field = page.locator(".field", has=page.locator(SHARE))
     for words in ("transfer capacity", "CRIE-46-2015 3.1.2(b)", "at least 0 and at most 1"):
         expect(field).to_contain_text(words)
@@ -204,8 +209,8 @@ def test_a_parameter_is_told_in_words_and_checked_as_it_is_typed(page):
     expect(field.locator(".fault")).to_be_empty()
 
 
+@pytest.mark.usefixtures("small")
 def test_every_kind_of_change_makes_one_study_that_its_command_repeats(page, folder, monkeypatch):
-    example(page)
     rules = page.locator("[id='rules:auction.admission']")
     rules.locator("summary").click()
     first, second, *_, last = rules.locator("code").all_inner_texts()
@@ -217,10 +222,10 @@ def test_every_kind_of_change_makes_one_study_that_its_command_repeats(page, fol
     expect(page.locator("[data-place='formula:0']")).to_contain_text("previous")
     page.fill("[name=formula]", "=MIN(previous, 150)")
     page.select_option("[name=column]", "requests.bid_usd")
-    page.fill("[name=where]", "agnet=1G_CHIXOY")
+    page.fill("[name=where]", "agnet=G2")
     page.fill("[name=amount]", "0,9")
     expect(page.locator("[data-place='amount:0']")).to_contain_text("no column 'agnet'")
-    page.fill("[name=where]", "agent=1G_CHIXOY")
+    page.fill("[name=where]", "agent=G2")
     expect(page.locator("#changes li")).to_have_count(5)
     run(page)
 
@@ -229,7 +234,7 @@ def test_every_kind_of_change_makes_one_study_that_its_command_repeats(page, fol
     for words in (f"drop: {last}", f"- {second}\n    - {first}", "floor_usd", "MIN(previous, 150)"):
         assert words in proposal
     command = shlex.split(page.inner_text("#command"))
-    assert "requests.bid_usd[agent=1G_CHIXOY]*=0.9" in command
+    assert "requests.bid_usd[agent=G2]*=0.9" in command
     monkeypatch.chdir(folder)
     assert CliRunner().invoke(main, command[1:]).exit_code == 0
     again, shown = (Path(out, "impacts.csv") for out in (command[-1], f"studies/{number}"))
@@ -247,13 +252,13 @@ def explained(page, link):
     return told
 
 
+@pytest.mark.usefixtures("small")
 def test_a_country_a_party_and_a_request_lead_to_their_explanations(page):
-    example(page)
-    page.fill(SHARE, "0.8")
+    page.fill(SHARE, "0.5")
     run(page)
     on_the_map = page.locator(".report svg:has(.land) a", has_text="El Salvador")
     assert "The surplus of El Salvador" in explained(page, on_the_map)
-    for name in ("1C_QUETZAL", "Request DF-02"):
+    for name in ("G1", "Request R2"):
         assert name in explained(page, page.locator(".report td a", has_text=name))
 
 
@@ -264,8 +269,8 @@ def test_the_whole_market_explains_a_contract(page):
     assert "Contract" in explained(page, page.locator(".report td a", has_text="Contract "))
 
 
+@pytest.mark.usefixtures("small")
 def test_a_range_gives_the_chart_of_a_sweep(page):
-    example(page)
     page.fill(SHARE, "0,8:1:0,1")
     expect(page.locator("#run")).to_have_text("Run the sweep")
     run(page)
@@ -273,9 +278,9 @@ def test_a_range_gives_the_chart_of_a_sweep(page):
     assert "capacity.transfer_share=0.8:1:0.1" in page.inner_text("#command")
 
 
+@pytest.mark.usefixtures("small")
 def test_a_long_study_shows_its_progress_and_can_be_cancelled(page):
-    example(page)
-    page.fill(SHARE, "0.5:1:0.002")
+    page.fill(SHARE, "0.5:1:0.005")
     page.click("#run")
     expect(page.locator("progress")).to_have_attribute("max", re.compile(r"\d+"))
     page.get_by_role("button", name="Cancel").click()
@@ -286,10 +291,9 @@ def test_a_long_study_shows_its_progress_and_can_be_cancelled(page):
 
 
 def test_what_users_write_stays_text(page, link, tmp_path):
-    upload(page, workbook_with(tmp_path / "a.xlsx", "en", "requests", E2=MARKUP))
+    upload(page, small_auction(tmp_path / "a.xlsx", mw=MARKUP))
     expect(page.locator(".faults")).to_contain_text("<img src=x")
-    (tmp_path / "a.xlsx").unlink()
-    upload(page, workbook_with(tmp_path / "a.xlsx", "en", "requests", A3=MARKUP))
+    upload(page, small_auction(tmp_path / "a.xlsx", request=MARKUP))
     page.fill(SHARE, "0.8")
     page.fill("[name=title]", MARKUP)
     run(page)

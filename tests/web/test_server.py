@@ -11,7 +11,7 @@ import psutil
 import pytest
 from werkzeug.datastructures import FileStorage
 from werkzeug.test import encode_multipart
-from workbench_server import serving
+from workbench_server import serving, small_auction
 
 from merrules.web.uploads import MOST_BYTES
 
@@ -35,13 +35,14 @@ def post(link, path, form, **headers):
     return ask(link, path, urlencode(form), Content_Type=kind, **headers)
 
 
-def upload(link, name, text):
-    boundary, body = encode_multipart({"files": FileStorage(io.BytesIO(text.encode()), name)})
+def upload(link, name, content):
+    content = content.encode() if isinstance(content, str) else content
+    boundary, body = encode_multipart({"files": FileStorage(io.BytesIO(content), name)})
     return ask(link, "cases", body, Content_Type=f'multipart/form-data; boundary="{boundary}"')
 
 
 def start(link, share):
-    _, case = post(link, "examples", {"procedure": "auction"})
+    _, case = upload(link, "small.xlsx", small_auction(io.BytesIO()).getvalue())
     return post(link, case, {SHARE: share})[1]
 
 
