@@ -1,9 +1,6 @@
 """The command line. Each command imports what it needs only when it runs."""
 
-import atexit
-import gc
 import io
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -13,16 +10,14 @@ from typing import Any, NoReturn
 import click
 
 import merrules
+from merrules import startup
 from merrules.cli import language, options
 from merrules.report import terminal
 
 BAD_INPUT = 2
 INTERRUPTED = 130
 
-# The matrices are small, so BLAS threads only wait on each other, and on other workers.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Sweeping the numerical libraries for garbage on the way out would take a tenth of a run.
-atexit.register(gc.freeze)
+startup.hasten()
 
 
 class _Context(click.Context):

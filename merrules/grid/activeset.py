@@ -21,6 +21,7 @@ _PIVOT = 1e-9
 _REFRESH = 60
 _NO_GAIN = 1e-7
 _PATIENCE = 20
+_FEW = 200
 
 
 class InfeasibleError(Exception):
@@ -56,11 +57,19 @@ class Curvature:
         block: Floats = self._known[np.ix_(self._slot[at], at)]
         return block
 
+    def of(self, step: Floats) -> Floats:
+        """The product with one vector, from known columns if they are all that it needs."""
+        at = np.flatnonzero(step)
+        if (self._slot[at] >= 0).all():
+            return self.times_sparse(at, step[at])
+        return self.times(step[:, None])[:, 0]
+
     def times_sparse(self, at: Indices, values: Floats) -> Floats:
         """The product with a vector that is 0 but `at` variables already asked for."""
-        weights = np.zeros(self._count)
-        weights[self._slot[at]] = values
-        return weights @ self._known[: self._count]
+        if len(at) < self._count / 4:
+            product: Floats = values @ self._known[self._slot[at]]
+            return product
+        return np.bincount(self._slot[at], values, self._count) @ self._known[: self._count]
 
 
 @frozen(eq=False)
@@ -81,7 +90,7 @@ class Objective:
     def gradient(self, x: Floats) -> Floats:
         gradient = self.cost + (0 if self.diagonal is None else self.diagonal * x)
         if self.curvature:
-            gradient += self.curvature.times((x - self.centre)[:, None])[:, 0]
+            gradient += self.curvature.of(x - self.centre)
         return gradient
 
 
@@ -266,7 +275,7 @@ class _Search:
             # A small price on every move favours large pivots; a random one breaks cycles.
             nudge = 1e-7 * (1 + (self.random.random(len(able)) if steps > _REFRESH else 0))
             price = np.maximum(reduced[able] / effect[able], 0) + nudge / np.abs(effect[able])
-            order = np.argsort(price, kind="stable")
+            order = _cheapest(price, effect[able] * travel[able], gaps[row])
             able, reach = able[order], np.cumsum((effect[able] * travel[able])[order])
             if not len(able) or reach[-1] < gaps[row] - FEASIBLE:
                 if gaps[row] < _DOUBTFUL:
@@ -371,6 +380,15 @@ class _Search:
             if not wrong.any():
                 return lead if lead @ reduced < 0 else -reduced
             keep = keep[~wrong[keep]]
+
+
+def _cheapest(price: Floats, sizes: Floats, wanted: float) -> Indices:
+    """Positions in order of price, as far as their sizes reach `wanted`. Most need no sorting."""
+    if len(price) > 4 * _FEW:
+        few = np.flatnonzero(price <= np.partition(price, _FEW)[_FEW])
+        if sizes[few].sum() > 2 * wanted:
+            return few[np.argsort(price[few], kind="stable")]
+    return np.argsort(price, kind="stable")
 
 
 def _ridge(hessian: Floats) -> Floats:

@@ -4,6 +4,7 @@ Each round replaces the losses by their tangents and adds their curvature to the
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,16 @@ from merrules.grid.dwindling import Dwindling
 from merrules.grid.highs import most_violated
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Losses, Programme
-from merrules.grid.refinement import refined_angles
+from merrules.grid.refinement import refined
 from merrules.grid.tangent import Tangent
 from merrules.kernel.errors import UnsolvedError
 
 SETTLED_MW = 1e-6
+LARGE = 200
 _ROUNDS = 200
 _UNDAMPED_ROUNDS = 12
 _HALVINGS = 8
-_LARGE = 200
+_NEAR_MW = 1e-3
 _FAR_MW = 20
 _SAME_BEND = 0.1
 _AMPLE_MW = 2
@@ -40,12 +42,12 @@ class Iterate:
     excess: Floats
     bent: "Bent | None" = None
 
-    @property
+    @cached_property
     def prices(self) -> Floats:
         """What 1 MW injected at each node is worth."""
         return -self.point.duals @ self.tangent.weights(self.constraints)
 
-    @property
+    @cached_property
     def flows(self) -> Floats:
         topology = self.tangent.topology
         flows: Floats = topology.angle_flows @ self.angles + topology.loop_flows
@@ -58,7 +60,7 @@ class Iterate:
     @property
     def loss_prices(self) -> Floats:
         """What 1 MW lost on each branch costs."""
-        prices: Floats = self.tangent.topology.network.halves.T @ self.prices
+        prices: Floats = self.tangent.topology.network.to_branches @ self.prices
         return prices
 
     def on(self, programme: Programme) -> "Iterate":
@@ -105,8 +107,12 @@ def solve_tangent(
     constraints: Indices,
     point: Point,
     face: Face | None = None,
+    far: bool = False,
 ) -> Iterate:
-    """The optimum on one tangent, adding constraints while any is violated."""
+    """The optimum on one tangent, adding constraints while any is violated.
+
+    `far` is as in `minimise`.
+    """
     new = np.setdiff1d(tangent.equalities(), constraints)
     while True:
         constraints = np.concatenate([constraints, new])
@@ -121,7 +127,7 @@ def solve_tangent(
         count = len(constraints)
         try:
             start = approach(objective, rows, room, equal, evolve(point, held=held))
-            point = minimise(objective, rows, room, equal, start)
+            point = minimise(objective, rows, room, equal, start, far)
         except InfeasibleError as error:
             blamed = constraints[error.weights[:count] > 1e-6]
             names = dict.fromkeys(tangent.label(int(constraint)) for constraint in blamed[:6])
@@ -166,15 +172,19 @@ def _rounds(
     current, angles, moved, bent = start, start.angles, np.inf, start.bent
     solvable, setbacks = topology.angles_of(losses.rest), 0
     for round_ in range(_ROUNDS):
-        tangent, x = Tangent(programme, angles), current.point.x
+        if round_ or not _is_at_its_tangent(start):
+            tangent = Tangent(programme, angles)
+        else:
+            tangent = start.tangent.for_another(programme)
+        x = current.point.x
         bend = _bend(losses, current.loss_prices, round_)
-        if not (bent and len(x) > _LARGE and bent.serves(bend, programme)):
+        if not (bent and len(x) > LARGE and bent.serves(bend, programme)):
             bent = Bent(bend, tangent.curvature(bend) if bend.any() else None, programme.injections)
         cost = objective.cost + tangent.pull(bent.bend, x)
         curved = evolve(objective, cost=cost, curvature=bent.curvature, centre=x)
         try:
             current = evolve(
-                solve_tangent(tangent, curved, *_in_play(current, face), face), bent=bent
+                solve_tangent(tangent, curved, *in_play(current, face), face), bent=bent
             )
         except UnsolvedError:
             # A tangent understates losses far from its point, and may leave energy with no taker.
@@ -184,7 +194,7 @@ def _rounds(
             angles = (angles + solvable) / 2 if setbacks % _HALVINGS else solvable
             continue
         yield current
-        moves = np.abs(topology.angle_flows @ (current.angles - angles))[losses.factor != 0]
+        moves = np.abs(topology.angle_flows @ (current.angles - tangent.angles))[losses.factor != 0]
         before, moved = moved, moves.max()
         # A late seesaw this small comes from the tolerance on the rows, and has no better end.
         stalled = round_ >= _UNDAMPED_ROUNDS and moved > before / 10
@@ -192,12 +202,20 @@ def _rounds(
         if moved < SETTLED_MW * (20 if stalled else 1 / max(1, bend.max())):
             return
         solvable, angles = angles, current.angles
-        if len(x) > _LARGE and not face and moved < min(_FAR_MW, before / 10):
-            angles = refined_angles(tangent, objective, current.constraints, current.point, angles)
+        if len(x) > LARGE and not face and moved < min(_FAR_MW, before / 10):
+            point, angles = refined(tangent, objective, current.constraints, current.point, angles)
+            current = evolve(current, point=point)
     raise UnsolvedError("its losses do not converge. Check r_pu, and any very negative price")
 
 
-def _in_play(current: Iterate, face: Face | None) -> tuple[Indices, Point]:
+def _is_at_its_tangent(start: Iterate) -> bool:
+    """Whether a large programme can start on the factors that an earlier answer was found with."""
+    if len(start.point.x) <= LARGE or not start.tangent.lossy:
+        return False
+    return bool(np.abs(start.flows - start.tangent.grid.flows).max() < _NEAR_MW)
+
+
+def in_play(current: Iterate, face: Face | None = None) -> tuple[Indices, Point]:
     """Without the constraints that have ample room, since each tangent must compute its rows."""
     point = current.point
     kept = point.held | (current.excess[current.constraints] > -_AMPLE_MW) | bool(face)

@@ -150,6 +150,7 @@ class Limits:
         self.loop_mw: Floats = np.concatenate([state.loop_mw for state in self.states])
         # What the last programme found to bind, for the next to start from.
         self.watched: set[int] = set()
+        self.last_vertex: tuple[Indices, Any] | None = None
         self._firsts = np.cumsum([0] + [len(state.mw) for state in self.states])
         self._rows: dict[int, Floats] = {}
 

@@ -45,7 +45,9 @@ class Network:
     shift: Floats | float = 0.0
     emergency_limit: Floats | float = np.nan
     _topologies: dict[bytes, "Topology"] = field(init=False, factory=dict, repr=False)
-    _unit_flows: dict[bytes, Floats] = field(init=False, factory=dict, repr=False)
+    _unit_flows: dict[bytes, tuple[Flags, Indices, Floats]] = field(
+        init=False, factory=dict, repr=False
+    )
 
     @cached_property
     def incidence(self) -> Any:
@@ -56,6 +58,11 @@ class Network:
     def halves(self) -> Any:
         """Sparse, nodes by branches: puts half of each branch's loss at each of its ends."""
         return (abs(self.incidence).T / 2).tocsr()
+
+    @cached_property
+    def to_branches(self) -> Any:
+        """Sparse, branches by nodes: the mean of a nodal value over each branch's ends."""
+        return self.halves.T
 
     @cached_property
     def elimination_order(self) -> Indices:
@@ -121,6 +128,10 @@ class Topology:
         ).tocsr()
         self.angle_injections = (network.incidence.T @ self.angle_flows).tocsr()
         self.factors = self._factor(susceptance)
+        self.flows_to_angles, self.injections_to_angles = (
+            self.angle_flows.T,
+            self.angle_injections.T,
+        )
 
     def flows(self, injections: Floats) -> Floats:
         """Branch flows for nodal injections: one vector, or a column for each case."""
@@ -134,18 +145,36 @@ class Topology:
         return denoised(driven - self.flows(self.network.incidence.T @ driven))
 
     def unit_flows(self, nodes: Indices) -> Floats:
-        """Branches by these nodes: the flows of 1 MW from each. The last answer is kept."""
-        kept, key = self.network._unit_flows, self.closed.tobytes() + nodes.tobytes()
-        if key not in kept:
-            kept.clear()
-            flows = np.empty((len(self.closed), len(nodes)))
-            # A few columns at a time stay in the processor's cache.
-            for first in range(0, len(nodes), _COLUMNS):
-                unit = placed(len(self.island), nodes[first : first + _COLUMNS]).tocsr()
-                angles = self.factors.solve(unit[self.free].toarray(order="F"))
-                flows[:, first : first + _COLUMNS] = self.angle_flows @ angles
-            kept[key] = flows
-        return kept[key]
+        """Branches by these nodes: the flows of 1 MW from each.
+
+        One answer is kept. A topology that lacks a few of its branches only corrects it.
+        """
+        kept, key = self.network._unit_flows, nodes.tobytes()
+        if key in kept and (found := self._corrected(*kept[key])) is not None:
+            return found
+        flows = np.empty((len(self.closed), len(nodes)))
+        # A few columns at a time stay in the processor's cache.
+        for first in range(0, len(nodes), _COLUMNS):
+            unit = placed(len(self.island), nodes[first : first + _COLUMNS]).tocsr()
+            angles = self.factors.solve(unit[self.free].toarray(order="F"))
+            flows[:, first : first + _COLUMNS] = self.angle_flows @ angles
+        kept.clear()
+        kept[key] = self.closed, self.references, flows
+        return flows
+
+    def _corrected(self, closed: Flags, references: Indices, flows: Floats) -> Floats | None:
+        """From the flows of a fuller topology: what its further branches carried goes round."""
+        lost = np.flatnonzero(closed != self.closed)
+        if len(lost) > _COLUMNS or self.closed[lost].any():
+            return None
+        if not np.array_equal(references, self.references):
+            return None
+        if not len(lost):
+            return flows
+        detours = self.flows(self.network.incidence[lost].T.toarray())
+        corrected: Floats = flows + detours @ flows[lost]
+        corrected[lost] = 0
+        return corrected
 
     def angles_of(self, flows: Floats | None) -> Floats:
         """The angles of the free nodes that give these flows, or no flow."""

@@ -85,6 +85,11 @@ class Programme:
             return self.losses
         return self.losses.straight_at(np.array([*self.held]), np.array([*self.held.values()]))
 
+    @cached_property
+    def to_variables(self) -> Any:
+        """`injections`, transposed. Transposing a sparse matrix costs more than a product."""
+        return self.injections.T
+
     def row_values(self, x: Floats, flows: Floats) -> Floats:
         """The left side of each row. Of one that is far from its room, it may be only a bound."""
         values: Floats = self.rows @ x + self.flow_rows @ flows

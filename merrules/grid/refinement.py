@@ -5,54 +5,73 @@ propose where the next tangent should touch: that round still decides.
 """
 
 import numpy as np
+from attrs import evolve
 
 from merrules.grid.activeset import Objective, Point
 from merrules.grid.network import Floats, Indices
 from merrules.grid.tangent import Tangent
 
 _STEPS = 8
-_STILL_MW = 1e-9
+_STILL_MW = 1e-8
+_RANK = 1e-11
 
 
-def refined_angles(
+def refined(
     tangent: Tangent, objective: Objective, constraints: Indices, point: Point, angles: Floats
-) -> Floats:
-    """The angles at which `point`, an optimum on `tangent`, would settle, or else `angles`."""
-    programme, topology = tangent.programme, tangent.topology
-    losses, halves = programme.curved_losses, topology.network.halves
+) -> tuple[Point, Floats]:
+    """Where `point`, an optimum on `tangent`, would settle. If that is not found, where it is."""
+    programme, topology, grid = tangent.programme, tangent.topology, tangent.grid
+    losses, network = programme.curved_losses, topology.network
     assert losses is not None
-    factor, to_branches = losses.factor * topology.closed, halves.T
+    factor = losses.factor * topology.closed
     free = np.flatnonzero((point.x > objective.lower) & (point.x < objective.upper))
-    held, duals, x = constraints[point.held], point.duals[point.held], point.x.copy()
-    rows, room = tangent.linear(held)
-    weights, injections = tangent.weights(held), programme.injections[:, free]
-    responses = tangent.factors.solve(injections[topology.free].toarray(order="F"))
-    changes = topology.angle_flows @ responses
-    bend = 2 * factor * (to_branches @ (-duals @ weights))
-    hessian, walls = changes.T @ (bend[:, None] * changes), rows[:, free]
-    newton = np.block([[hessian, walls.T], [walls, np.zeros((len(held), len(held)))]])
-    inverse = np.linalg.pinv(newton, rcond=1e-11, hermitian=True)
+    duals, x = point.duals[point.held], point.x.copy()
+    rows, room = (whole[point.held] for whole in tangent.linear(constraints))
+    weights = tangent.weights(constraints[point.held])
+    newton = _Newton(
+        tangent, rows[:, free], free, 2 * factor * (network.to_branches @ (-duals @ weights))
+    )
 
-    touching = topology.angle_flows @ tangent.angles
     exact, last = angles, np.inf
     unseen: Floats = np.zeros(len(tangent.delivery))
     for _ in range(_STEPS):
         # The tangent misses a loss of factor·away², and its slope of 2·factor·away.
-        away = topology.angle_flows @ exact - touching
-        missed = halves @ (factor * away**2)
-        steeper = 2 * factor * away * (to_branches @ (-duals @ weights - unseen))
-        unseen = tangent.by_node(steeper[:, None])[:, 0]
+        away = topology.angle_flows @ (exact - tangent.angles)
+        missed = network.halves @ (factor * away**2)
+        steeper = 2 * factor * away * (network.to_branches @ (-duals @ weights - unseen))
+        unseen = grid.by_node(steeper[:, None])[:, 0]
+        gradient = (objective.cost + programme.to_variables @ unseen)[free] + duals @ newton.walls
+        step, dual_step = newton.step(gradient, room + weights @ missed - rows @ x)
+        x[free] += step
+        duals = duals + dual_step
         push = tangent.mismatch + programme.injections @ x - missed
-        balanced = tangent.angles + tangent.factors.solve(push[topology.free])
-        drift = bend * (topology.angle_flows @ (balanced - exact))
-        gradient = objective.cost[free] + duals @ walls + (steeper + drift) @ changes
-        step = -inverse @ np.concatenate([gradient, rows @ x - weights @ missed - room])
-        x[free] += step[: len(free)]
-        duals = duals + step[len(free) :]
-        before, exact = exact, balanced + responses @ step[: len(free)]
+        before, exact = exact, tangent.angles + grid.angle_changes(push)
         moved = np.abs(topology.angle_flows @ (exact - before)).max()
-        if moved < _STILL_MW or moved > last:
+        if moved < _STILL_MW or moved > 2 * last:
             break
         last = moved
     within = (x >= objective.lower) & (x <= objective.upper)
-    return exact if within.all() and moved < 1e3 * _STILL_MW else angles
+    if within.all() and moved < 1e3 * _STILL_MW:
+        return evolve(point, x=x), exact
+    return point, angles
+
+
+class _Newton:
+    """Steps in the `free` variables. Curvature is needed only along the `walls`, so in few ways."""
+
+    def __init__(self, tangent: Tangent, walls: Floats, free: Indices, bend: Floats) -> None:
+        self.walls = walls
+        left, sizes, right = np.linalg.svd(walls)
+        rank = int((sizes > _RANK * sizes.max(initial=0)).sum())
+        self._across = right[:rank].T / sizes[:rank] @ left[:, :rank].T
+        self._along = right[rank:].T
+        directions = np.zeros((len(tangent.programme.cost), self._along.shape[1]))
+        directions[free] = self._along
+        self._pull = tangent.in_x(bend[:, None] * tangent.flow_changes(directions))[free]
+        self._give = np.linalg.pinv(self._along.T @ self._pull, rcond=_RANK, hermitian=True)
+
+    def step(self, gradient: Floats, shortfall: Floats) -> tuple[Floats, Floats]:
+        """The changes in the variables and in the duals that would bring both of these to 0."""
+        across = self._across @ shortfall
+        along = -self._give @ (gradient @ self._along + across @ self._pull)
+        return across + self._along @ along, -(gradient + self._pull @ along) @ self._across

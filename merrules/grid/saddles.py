@@ -7,6 +7,7 @@ import numpy as np
 from attrs import evolve
 
 from merrules.grid.activeset import Objective
+from merrules.grid.convexity import bends
 from merrules.grid.descent import Iterate, settle
 from merrules.grid.network import Floats
 from merrules.grid.ties import indifference, null_space
@@ -17,15 +18,6 @@ _NUDGE_MW = 0.5
 _DIRECTIONS = 4
 _FLAT = 1e-9
 _NO_GAIN = 1e-7
-
-
-def bends(found: Iterate) -> Floats:
-    """By branch, half the second derivative of what its loss costs."""
-    losses = found.tangent.programme.curved_losses
-    if losses is None:
-        return np.zeros(len(found.flows))
-    by_branch: Floats = losses.factor * found.tangent.topology.closed * found.loss_prices
-    return by_branch * (np.abs(by_branch) > _FLAT)
 
 
 def past_saddles(found: Iterate, objective: Objective) -> Iterate:

@@ -1,16 +1,19 @@
 """Solves a programme: its one answer, checked against the network before it is given."""
 
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 from attrs import evolve, frozen
 
 from merrules.grid.activeset import FEASIBLE, Objective
-from merrules.grid.descent import Iterate, settle, solve_tangent
+from merrules.grid.convexity import is_global
+from merrules.grid.descent import LARGE, Iterate, in_play, settle, solve_tangent
 from merrules.grid.highs import vertex
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Programme
-from merrules.grid.saddles import bends, past_saddles
+from merrules.grid.recall import recalled
+from merrules.grid.saddles import past_saddles
 from merrules.grid.segments import by_segments
 from merrules.grid.tangent import Tangent
 from merrules.grid.ties import break_ties
@@ -51,10 +54,10 @@ class Solution:
         x[variables] = 0
         return Solution(evolve(self._iterate, point=evolve(self._iterate.point, x=x)))
 
-    @property
+    @cached_property
     def is_global(self) -> bool:
-        """Whether no loss earns money, so that every start leads to this answer."""
-        return bool((bends(self._iterate) >= 0).all()) and not self._iterate.tangent.programme.held
+        """Whether every start leads to this answer, as it does where no loss earns money."""
+        return is_global(self._iterate)
 
 
 def solve(programme: Programme, near: Solution | None = None) -> Solution:
@@ -64,7 +67,8 @@ def solve(programme: Programme, near: Solution | None = None) -> Solution:
     """
     if programme.losses and programme.losses.segment_mw:
         return Solution(by_segments(programme, _optimum))
-    return Solution(_optimum(programme, near._iterate if near else None))
+    start = near._iterate if near else None
+    return Solution(recalled(programme, start, lambda: _optimum(programme, start)))
 
 
 def _optimum(programme: Programme, near: Iterate | None = None) -> Iterate:
@@ -90,7 +94,7 @@ def _if_still_optimal(programme: Programme, start: Iterate) -> Iterate | None:
     point, balance = start.point, start.tangent.topology.network.incidence.T @ start.flows
     if programme.held or np.abs(_net_injections(programme, start) - balance).max() > TOLERANCE_MW:
         return None
-    tangent = Tangent(programme, start.tangent.angles)
+    tangent = start.tangent.for_another(programme)
     angles, excess = tangent.outcome(point.x)
     rows, _ = tangent.linear(start.constraints)
     reduced = programme.cost + point.duals @ rows
@@ -109,12 +113,26 @@ def _first_hold(programme: Programme) -> int:
 def _from_nothing(programme: Programme, objective: Objective) -> Iterate:
     curved = programme.curved_losses is not None and programme.curved_losses.factor.any()
     tangent = Tangent(programme, None if curved else programme.limits.topology.angles_of(None))
-    watched = tangent.first_limit + np.array(sorted(programme.limits.watched), dtype=np.intp)
-    watched = watched[np.isfinite(tangent.room[watched])]
-    constraints, point = vertex(tangent, np.concatenate([tangent.equalities(), watched]))
-    found = solve_tangent(tangent, objective, constraints, point)
+    found = _linear_optimum(tangent, objective)
     # Starting from the one lossless answer keeps a local optimum independent of the rows' order.
     return settle(programme, objective, break_ties(found)) if curved else found
+
+
+def _linear_optimum(tangent: Tangent, objective: Objective) -> Iterate:
+    """Any start leads to an optimum, so a large programme takes the last one on these limits."""
+    limits, found = tangent.programme.limits, None
+    if len(objective.cost) > LARGE and (last := limits.last_vertex):
+        constraints, point = last
+        if len(point.x) == len(objective.cost) and (constraints < tangent.first_hold).all():
+            with suppress(UnsolvedError):
+                found = solve_tangent(tangent, objective, constraints, point, far=True)
+    if found is None:
+        watched = tangent.first_limit + np.array(sorted(limits.watched), dtype=np.intp)
+        watched = watched[np.isfinite(tangent.room[watched])]
+        start = vertex(tangent, np.concatenate([tangent.equalities(), watched]))
+        found = solve_tangent(tangent, objective, *start)
+    limits.last_vertex = in_play(found)
+    return found
 
 
 def _finished(found: Iterate, objective: Objective) -> Iterate:

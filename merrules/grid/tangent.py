@@ -3,20 +3,26 @@
 import numpy as np
 
 from merrules.grid.activeset import Curvature
-from merrules.grid.network import NOISE, Factors, Flags, Floats, Indices, denoised, placed
+from merrules.grid.linearised import Linearised
+from merrules.grid.network import NOISE, Flags, Floats, Indices, denoised, placed
 from merrules.grid.programme import Programme
-from merrules.kernel.errors import UnsolvedError
 
 
 class Tangent:
     """Constraints are numbered: each island's balance, the limits, the rows, the held branches.
 
-    Without `angles`, or without losses, this is the lossless programme.
+    It touches `at` some angles. Without them, or without losses, this is the lossless programme.
     """
 
-    def __init__(self, programme: Programme, angles: Floats | None = None) -> None:
+    def __init__(self, programme: Programme, at: Floats | Linearised | None = None) -> None:
         self.programme, self.topology = programme, programme.limits.topology
         topology, losses = self.topology, programme.curved_losses
+        self.grid = at if isinstance(at, Linearised) else Linearised(programme.limits, losses, at)
+        self.angles, self.lossy, self.delivery = (
+            self.grid.angles,
+            self.grid.lossy,
+            self.grid.delivery,
+        )
         self.first_limit = topology.islands
         self.first_row = self.first_limit + len(programme.capacity)
         self.first_hold = self.first_row + len(programme.room)
@@ -28,25 +34,19 @@ class Tangent:
             programme.room - programme.flow_rows @ topology.loop_flows,
             [*programme.held.values()] - topology.loop_flows[self._held],
         ])  # fmt: skip
-        # Transposing a sparse matrix costs more than a product with it.
-        self._to_x, self._to_angles = programme.injections.T, topology.angle_flows.T
-        self.lossy = losses is not None and angles is not None
-        self.angles = angles if angles is not None and self.lossy else np.zeros(len(topology.free))
-        self.factors = topology.factors
-        self.net: Floats = topology.angle_injections @ self.angles
-        self.mismatch = programme.fixed - self.net
-        self.delivery = np.ones(len(topology.island))
+        self._to_x = programme.to_variables
+        self.mismatch = programme.fixed - self.grid.net
+        if losses and self.lossy:
+            self.mismatch -= topology.network.halves @ (
+                losses.of(self.grid.flows) * topology.closed
+            )
         self._stacked: tuple[bytes, Floats, Floats] | None = None
         self._known: dict[int, tuple[Floats, Floats, float]] = {}
-        if losses and self.lossy:
-            flows = topology.angle_flows @ self.angles + topology.loop_flows
-            slopes = (2 * losses.factor * flows + losses.slope) * topology.closed
-            self.mismatch -= topology.network.halves @ (losses.of(flows) * topology.closed)
-            try:
-                self.factors = Factors(topology.jacobian(slopes))
-            except RuntimeError:
-                raise UnsolvedError("its losses are as large as its flows. Check r_pu") from None
-            self.delivery -= self._pull_back((self._to_angles @ slopes)[None])[0]
+
+    def for_another(self, programme: Programme) -> "Tangent":
+        """The tangent of another programme at the same angles."""
+        is_shared = self.grid.serves(programme.limits, programme.curved_losses)
+        return Tangent(programme, self.grid if is_shared else self.angles)
 
     def is_equality(self, constraints: Indices) -> Flags:
         return (constraints < self.first_limit) | (constraints >= self.first_hold)
@@ -76,7 +76,7 @@ class Tangent:
         """The angles that x gives, and by how much it then exceeds each constraint."""
         programme, topology = self.programme, self.topology
         push = self.mismatch + programme.injections @ x
-        angles = self.angles + self.factors.solve(push[topology.free])
+        angles = self.angles + self.grid.angle_changes(push)
         flows = topology.angle_flows @ angles
         values = np.concatenate([
             np.bincount(topology.island, self.delivery * push),
@@ -88,30 +88,25 @@ class Tangent:
 
     def flow_changes(self, steps: Floats) -> Floats:
         """Branches by steps: how each column of changes in x moves the flows."""
-        push = (self.programme.injections @ steps)[self.topology.free]
-        changes: Floats = self.topology.angle_flows @ self.factors.solve(push)
+        push = self.programme.injections @ steps
+        changes: Floats = self.topology.angle_flows @ self.grid.angle_changes(push)
         return changes
 
     def curvature(self, bend: Floats) -> Curvature:
         """The Hessian in x of ½ Σ bend·F²."""
-
         size = len(self.programme.cost)
-        return Curvature(lambda steps: self._in_x(bend[:, None] * self.flow_changes(steps)), size)
+        return Curvature(lambda steps: self.in_x(bend[:, None] * self.flow_changes(steps)), size)
 
     def pull(self, bend: Floats, x: Floats) -> Floats:
         """The gradient at x of ½ Σ bend·(F − the flows of the tangent's point)²."""
-        push = (self.mismatch + self.programme.injections @ x)[self.topology.free]
-        away = self.topology.angle_flows @ self.factors.solve(push)
-        return self._in_x((bend * away)[:, None])[:, 0]
+        push = self.mismatch + self.programme.injections @ x
+        away = self.topology.angle_flows @ self.grid.angle_changes(push)
+        return self.in_x((bend * away)[:, None])[:, 0]
 
-    def by_node(self, gradients: Floats) -> Floats:
-        """From gradients in the flows to gradients in the nodal injections, a column each."""
-        return self._pull_back((self._to_angles @ gradients).T).T
-
-    def _in_x(self, gradients: Floats) -> Floats:
+    def in_x(self, gradients: Floats) -> Floats:
         """From gradients in the flows to gradients in x, a column each."""
-        in_x: Floats = self._to_x @ self.by_node(gradients)
-        return in_x
+        by_variable: Floats = self._to_x @ self.grid.by_node(gradients)
+        return by_variable
 
     def label(self, constraint: int) -> str:
         if constraint < self.first_limit:
@@ -120,12 +115,6 @@ class Tangent:
         if constraint < self.first_row:
             return f"the limit {self.programme.limits.label(constraint - self.first_limit)}"
         return "the terms of an offer" if constraint < self.first_hold else "an unsupplied loss"
-
-    def _pull_back(self, gradients: Floats) -> Floats:
-        """From gradients in the angles to gradients in the nodal injections, a row each."""
-        nodal = np.zeros((len(gradients), len(self.delivery)))
-        nodal[:, self.topology.free] = self.factors.solve(gradients.T, transposed=True).T
-        return nodal
 
     def _look_up(self, constraints: Indices) -> list[tuple[Floats, Floats, float]]:
         wanted = constraints.tolist()
@@ -139,21 +128,19 @@ class Tangent:
         is_row = (new >= self.first_row) & ~is_hold
         is_limit = ~is_balance & (new < self.first_row)
         weights = np.zeros((len(new), len(self.delivery)))
-        weights[is_limit] = programme.limits.sensitivities(new[is_limit] - self.first_limit)
+        room, limits = self.room[new], new[is_limit] - self.first_limit
+        weights[is_limit] = self.grid.of_limits(limits)
+        room[is_limit] -= programme.limits.sensitivities(limits) @ self.grid.net
+        lossless = []
         if is_row.any() and programme.flow_rows.nnz:
-            weights[is_row] = topology.sensitivities(
-                programme.flow_rows[new[is_row] - self.first_row]
-            )
+            on_flows = programme.flow_rows[new[is_row] - self.first_row]
+            lossless.append((is_row, topology.sensitivities(on_flows)))
         if is_hold.any():
-            held = self._held[new[is_hold] - self.first_hold]
-            weights[is_hold] = denoised(
-                topology.sensitivities(placed(len(topology.closed), held).T)
-            )
-        on_flows = weights.any(axis=1)
-        room = self.room[new] - weights @ self.net
-        if self.lossy:
-            gradients = (topology.angle_injections.T @ weights[on_flows].T).T
-            weights[on_flows] = self._pull_back(gradients)
+            held = placed(len(topology.closed), self._held[new[is_hold] - self.first_hold]).T
+            lossless.append((is_hold, denoised(topology.sensitivities(held))))
+        for among, sensitivities in lossless:
+            weights[among] = self.grid.with_losses(sensitivities)
+            room[among] -= sensitivities @ self.grid.net
         weights[is_balance] = self.delivery * (topology.island == new[is_balance, None])
         room -= weights @ self.mismatch
         rows = np.ascontiguousarray((self._to_x @ weights.T).T)

@@ -12,12 +12,19 @@ from merrules.kernel.errors import UnsolvedError
 _TIE = 30
 _HAIR = 1e-3
 _RANK = 1e-9
+# The square of a tall matrix is quick to test, but shows its rank only where that is clear.
+_TALL = 50
+_CLEARLY = 1e-12
 
 
 def null_space(matrix: Floats) -> Floats:
     """An orthonormal basis of it, by columns."""
     if not matrix.size:
         return np.eye(matrix.shape[1])
+    if len(matrix) > _TALL * matrix.shape[1]:
+        squares = np.linalg.eigvalsh(matrix.T @ matrix)
+        if squares[0] > _CLEARLY * max(1.0, squares[-1]):
+            return np.zeros((matrix.shape[1], 0))
     wide = len(matrix) < matrix.shape[1]
     _, values, right = svd(matrix, full_matrices=wide, lapack_driver="gesvd")
     basis: Floats = right[int((values > _RANK * max(1.0, values[0])).sum()) :].T

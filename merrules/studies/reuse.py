@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from attrs import Factory, define, evolve, frozen
 
+from merrules.grid.memory import Answers, remembering
 from merrules.kernel.context import Use
 from merrules.kernel.ruleset import Ruleset
 from merrules.studies import record
@@ -62,6 +63,7 @@ class Runs:
     case: Case
     left_out: frozenset[str] = frozenset()
     variation: Variation = Factory(Variation)
+    _answers: Answers = Factory(dict)
     _done: dict[frozenset[str], list[Outcome]] = Factory(dict)
 
     def whole(self, rules_on: Rules, made: Collection[str] = ()) -> Outcome:
@@ -71,7 +73,8 @@ class Runs:
             if earlier.holds_under(rules_on):
                 return earlier.restated(rules_on)
         case = self.variation.case(self.case, made)
-        part, journal = compute(self.procedure, case, rules_on, self.left_out)
+        with remembering(self._answers):
+            part, journal = compute(self.procedure, case, rules_on, self.left_out)
         done.append(Outcome(part, journal.uses))
         return done[-1]
 

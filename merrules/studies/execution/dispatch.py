@@ -17,6 +17,7 @@ from merrules.studies.execution.orders import Order, installation, perform
 
 # Workers take about this long to start, so a study that is over sooner does without them.
 ALONE_SECONDS = 1.0
+ALONE_ROWS = 30_000
 # A wait with no end cannot be interrupted on Windows.
 _POLL_SECONDS = 0.2
 
@@ -45,7 +46,7 @@ class Dispatch:
                 if self.checkpoint.has(key):
                     self._resumed += 1
                     self._advance()
-                elif pool := self._workers(stack, self.count - index, time.monotonic() - began):
+                elif pool := self._workers(stack, self.count - index, _is_long(task, began)):
                     remote = bool(self.execution.scheduler)
                     self._running.add(key)
                     future = pool.submit(
@@ -63,14 +64,14 @@ class Dispatch:
                 self._wait()
                 yield from self._ready()
 
-    def _workers(self, stack: ExitStack, left: int, seconds: float) -> Pool | None:
+    def _workers(self, stack: ExitStack, left: int, is_long: bool) -> Pool | None:
         if self._pool:
             return self._pool
         asked, address = self.execution.workers, self.execution.scheduler
         wanted = min(asked or local.cores(), left)
         if address:
             self._pool = stack.enter_context(cluster.connect(address))
-        elif wanted > 1 and (asked or seconds > ALONE_SECONDS):
+        elif wanted > 1 and (asked or is_long):
             self._pool = stack.enter_context(local.processes(wanted))
         return self._pool
 
@@ -109,3 +110,8 @@ class Dispatch:
                     raise cluster.failure(error) from error
                 raise error
             yield self.checkpoint.load(key)
+
+
+def _is_long(task: Task, began: float) -> bool:
+    rows = sum(len(table.frame) for table in task[0].tables.values())
+    return rows > ALONE_ROWS or time.monotonic() - began > ALONE_SECONDS

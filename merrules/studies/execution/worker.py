@@ -5,6 +5,8 @@ import pickle
 import sys
 from contextlib import suppress
 
+from merrules import startup
+
 
 def serve() -> None:
     # Whatever a rule prints goes to the terminal, and not in among the answers.
@@ -22,4 +24,5 @@ def serve() -> None:
 
 
 if __name__ == "__main__":
+    startup.hasten()
     serve()

@@ -1,0 +1,75 @@
+"""Whether an optimum is the only one worth having, so that any start would lead to it.
+
+Any other feasible point costs more by Σ reduced cost·Δx + Σ limit's price·slack + Σ bend·ΔF². The
+first two sums are never negative. So where no loss earns money the optimum is global, and where
+some do it still is if those sums, taken as squares, outweigh what they earn.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from merrules.grid.descent import LARGE, Iterate
+from merrules.grid.network import Floats
+
+_FLAT = 1e-9
+# The test takes injections as linear in the angles, which losses make only nearly true.
+_MARGIN = 2
+_STIFFEST = 1e3
+
+
+def bends(found: Iterate) -> Floats:
+    """By branch, half the second derivative of what its loss costs."""
+    losses = found.tangent.programme.curved_losses
+    if losses is None:
+        return np.zeros(len(found.flows))
+    by_branch: Floats = losses.factor * found.tangent.topology.closed * found.loss_prices
+    return by_branch * (np.abs(by_branch) > _FLAT)
+
+
+def is_global(found: Iterate) -> bool:
+    """A small programme is solved again sooner than it is tested."""
+    programme, bend = found.tangent.programme, bends(found)
+    if programme.held or (bend >= 0).all():
+        return not programme.held
+    if len(programme.cost) <= LARGE or len(programme.limits.states) > 1:
+        return False
+    topology = found.tangent.topology
+    by_node = np.minimum(_stiffness_of_nodes(found), _STIFFEST * -bend.min())[topology.free]
+    limits, by_limit = _stiffness_of_limits(found)
+    moves = sparse.vstack(
+        [topology.angle_flows, limits @ topology.angle_flows, found.tangent.grid.jacobian]
+    )
+    weights = np.concatenate([np.minimum(bend, _MARGIN * bend), by_limit, by_node])
+    return _is_positive_definite(moves.T @ sparse.diags_array(weights) @ moves)
+
+
+def _stiffness_of_nodes(found: Iterate) -> Floats:
+    """The least that the variables' reduced costs charge for the square of a node's change."""
+    programme, point = found.tangent.programme, found.point
+    reduced = np.abs(programme.cost + point.duals @ found.tangent.linear(found.constraints)[0])
+    # A variable with several nodes shares its cost among them.
+    give = programme.upper * np.diff(programme.injections.indptr) / (reduced + _FLAT)
+    stiffness: Floats = 1 / (programme.injections.power(2) @ give + _FLAT)
+    return stiffness
+
+
+def _stiffness_of_limits(found: Iterate) -> tuple[Any, Floats]:
+    """The priced limits, by branches, and the least that each charges for its slack squared."""
+    tangent = found.tangent
+    (state,), limits = tangent.programme.limits.states, found.constraints - tangent.first_limit
+    priced = (limits >= 0) & (limits < state.weights.shape[0]) & (found.point.duals > 0)
+    weights = state.weights[limits[priced]]
+    widest = np.maximum(*tangent.topology.network.ratings(emergency=False))
+    slack = tangent.programme.capacity[limits[priced]] + abs(weights) @ widest
+    return weights, found.point.duals[priced] / (slack + _FLAT)
+
+
+def _is_positive_definite(matrix: Any) -> bool:
+    try:
+        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return False
+    return np.array_equal(factors.perm_r, factors.perm_c) and bool((factors.U.diagonal() > 0).all())
