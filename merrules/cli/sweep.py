@@ -42,11 +42,11 @@ def command(
     Several --vary give every combination. NAME may be a column, as in trial --edit.
     A point that fails is reported, and the rest go on.
     """
-    from merrules.report import summaries
+    from merrules.report import study_summary
     from merrules.report.words import Say
     from merrules.verbs import sweep
 
     sweep(
         procedure, case, set=set_, out=out, bundles=options.folders(), lang=options.lang(), **given
     )
-    click.echo(summaries.of_study(out.resolve(), Say(options.lang())))
+    click.echo(study_summary.of_study(out.resolve(), Say(options.lang())))

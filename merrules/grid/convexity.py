@@ -18,6 +18,12 @@ _FLAT = 1e-9
 # The test takes injections as linear in the angles, which losses make only nearly true.
 _MARGIN = 2
 _STIFFEST = 1e3
+_WITHOUT_PIVOTING = {
+    "diag_pivot_thresh": 0,
+    "panel_size": 1,
+    "relax": 1,
+    "options": {"SymmetricMode": True},
+}
 
 
 def bends(found: Iterate) -> Floats:
@@ -39,11 +45,14 @@ def is_global(found: Iterate) -> bool:
     topology = found.tangent.topology
     by_node = np.minimum(_stiffness_of_nodes(found), _STIFFEST * -bend.min())[topology.free]
     limits, by_limit = _stiffness_of_limits(found)
+    flows = topology.angle_flows
     moves = sparse.vstack(
-        [topology.angle_flows, limits @ topology.angle_flows, found.tangent.grid.jacobian]
+        [flows, limits @ flows, found.tangent.grid.jacobian.tocsr()], format="csr"
     )
     weights = np.concatenate([np.minimum(bend, _MARGIN * bend), by_limit, by_node])
-    return _is_positive_definite(moves.T @ sparse.diags_array(weights) @ moves)
+    weighted = moves.copy()
+    weighted.data *= np.repeat(weights, np.diff(moves.indptr))
+    return _is_positive_definite(moves.T @ weighted)
 
 
 def _stiffness_of_nodes(found: Iterate) -> Floats:
@@ -69,7 +78,7 @@ def _stiffness_of_limits(found: Iterate) -> tuple[Any, Floats]:
 
 def _is_positive_definite(matrix: Any) -> bool:
     try:
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", **_WITHOUT_PIVOTING)
     except RuntimeError:
         return False
     return np.array_equal(factors.perm_r, factors.perm_c) and bool((factors.U.diagonal() > 0).all())

@@ -20,13 +20,13 @@ class Linearised:
         self.angles = angles if angles is not None and self.lossy else np.zeros(len(topology.free))
         self.net: Floats = topology.angle_injections @ self.angles
         self.flows: Floats = topology.angle_flows @ self.angles + topology.loop_flows
-        self.factors, self.delivery = topology.factors, np.ones(len(topology.island))
+        self._factors, self.delivery = topology.factors, np.ones(len(topology.island))
         self._of_limits: dict[int, Floats] = {}
         if losses and self.lossy:
             slopes = (2 * losses.factor * self.flows + losses.slope) * topology.closed
             self.jacobian = topology.jacobian(slopes)
             try:
-                self.factors = Factors(self.jacobian)
+                self._factors = Factors(self.jacobian)
             except RuntimeError:
                 raise UnsolvedError("its losses are as large as its flows. Check r_pu") from None
             self.delivery -= self.by_node(slopes[:, None])[:, 0]
@@ -40,7 +40,7 @@ class Linearised:
         )
 
     def angle_changes(self, push: Floats) -> Floats:
-        return self.factors.solve(push[self.limits.topology.free])
+        return self._factors.solve(push[self.limits.topology.free])
 
     def by_node(self, gradients: Floats) -> Floats:
         """From gradients in the flows to gradients in the nodal injections, a column each."""
@@ -63,5 +63,5 @@ class Linearised:
     def _pull_back(self, gradients: Floats) -> Floats:
         """From gradients in the angles to gradients in the nodal injections, a column each."""
         nodal = np.zeros((len(self.delivery), gradients.shape[1]), order="F")
-        nodal[self.limits.topology.free] = self.factors.solve(gradients, transposed=True)
+        nodal[self.limits.topology.free] = self._factors.solve(gradients, transposed=True)
         return nodal

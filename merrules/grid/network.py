@@ -185,7 +185,8 @@ class Topology:
     def sensitivities(self, weights: Any) -> Floats:
         """For each sparse row of branch weights, what 1 MW at each node adds to their sum."""
         rows = np.zeros((weights.shape[0], len(self.island)))
-        rows[:, self.free] = self.factors.solve((weights @ self.angle_flows).toarray().T).T
+        gradients = (weights @ self.angle_flows).toarray().T
+        rows[:, self.free] = self.factors.solve(gradients, transposed=True).T
         return rows
 
     def jacobian(self, slopes: Floats) -> Any:
@@ -237,6 +238,7 @@ class Factors:
         self._lu = splu(matrix.tocsc(), permc_spec="NATURAL", **_LU) if matrix.shape[0] else None
 
     def solve(self, right: Floats, transposed: bool = False) -> Floats:
+        """Only a transposed solve gives a column the same last digits in any company."""
         if self._lu is None or not right.size:
             return np.zeros(right.shape)
         solution: Floats = self._lu.solve(right, "T" if transposed else "N")

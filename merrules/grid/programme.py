@@ -90,6 +90,10 @@ class Programme:
         """`injections`, transposed. Transposing a sparse matrix costs more than a product."""
         return self.injections.T
 
+    def is_like(self, other: "Programme") -> bool:
+        """Whether one's answer can be a start for the other."""
+        return self.limits is other.limits and len(self.cost) == len(other.cost)
+
     def row_values(self, x: Floats, flows: Floats) -> Floats:
         """The left side of each row. Of one that is far from its room, it may be only a bound."""
         values: Floats = self.rows @ x + self.flow_rows @ flows

@@ -9,7 +9,6 @@ from attrs import frozen
 
 from merrules.grid import memory
 from merrules.grid.activeset import Point
-from merrules.grid.convexity import bends
 from merrules.grid.descent import LARGE, Iterate
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Programme
@@ -27,6 +26,8 @@ class _Answer:
     point: Point
     angles: Floats
     excess: Floats
+    watched: set[int]
+    vertex: tuple[Indices, Point] | None
 
     def to(self, programme: Programme) -> Iterate:
         tangent = Tangent(programme, self.touching)
@@ -34,21 +35,39 @@ class _Answer:
 
 
 def recalled(programme: Programme, near: Iterate | None, solve: Callable[[], Iterate]) -> Iterate:
-    """Where a loss earns money, an optimum may be only local, so the start must be equal too."""
-    kept = memory.answers.get()
+    """The start must be equal too. It shows in the last digits, and may pick a local optimum."""
+    kept, limits = memory.answers.get(), programme.limits
     if kept is None or len(programme.cost) <= LARGE or programme.gross or programme.held:
         return solve()
-    anywhere = _fingerprint(programme)
-    from_here = anywhere + (_digest(near.point.x) if near else b"")
-    if answer := kept.get(anywhere + b"*") or kept.get(from_here):
+    if answer := kept.get(key := _fingerprint(programme) + _start(programme, near)):
+        limits.watched, limits.last_vertex = answer.watched, answer.vertex or limits.last_vertex
         iterate: Iterate = answer.to(programme)
         return iterate
-    found = solve()
+    before, found = limits.last_vertex, solve()
     if len(kept) < _MOST_KEPT and not found.tangent.programme.held:
         touching = found.tangent.angles if found.tangent.lossy else None
-        answer = _Answer(touching, found.constraints, found.point, found.angles, found.excess)
-        kept[anywhere + b"*" if (bends(found) >= 0).all() else from_here] = answer
+        vertex = None if limits.last_vertex is before else limits.last_vertex
+        parts = found.constraints, found.point, found.angles, found.excess
+        kept[key] = _Answer(touching, *parts, limits.watched, vertex)
     return found
+
+
+def _start(programme: Programme, near: Iterate | None) -> bytes:
+    if near and near.tangent.programme.is_like(programme):
+        return _digest(near.point.x, near.angles, near.constraints, near.tangent.programme.upper)
+    constraints, point = programme.limits.last_vertex or ((), None)
+    return _digest(sorted(programme.limits.watched), constraints, point.x if point else ())
+
+
+def recalled_test(found: Iterate, test: Callable[[Iterate], bool]) -> bool:
+    """What a costly test gave for an equal answer."""
+    kept = memory.answers.get()
+    if kept is None or len(found.point.x) <= LARGE:
+        return test(found)
+    key = _digest(found.point.x, found.point.duals, found.excess, found.tangent.programme.cost)
+    if key not in kept:
+        kept[key] = test(found)
+    return bool(kept[key])
 
 
 def _fingerprint(programme: Programme) -> bytes:

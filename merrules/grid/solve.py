@@ -12,7 +12,7 @@ from merrules.grid.descent import LARGE, Iterate, in_play, settle, solve_tangent
 from merrules.grid.highs import vertex
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Programme
-from merrules.grid.recall import recalled
+from merrules.grid.recall import recalled, recalled_test
 from merrules.grid.saddles import past_saddles
 from merrules.grid.segments import by_segments
 from merrules.grid.tangent import Tangent
@@ -57,7 +57,7 @@ class Solution:
     @cached_property
     def is_global(self) -> bool:
         """Whether every start leads to this answer, as it does where no loss earns money."""
-        return is_global(self._iterate)
+        return recalled_test(self._iterate, is_global)
 
 
 def solve(programme: Programme, near: Solution | None = None) -> Solution:
@@ -74,7 +74,7 @@ def solve(programme: Programme, near: Solution | None = None) -> Solution:
 def _optimum(programme: Programme, near: Iterate | None = None) -> Iterate:
     programme = without_supply(programme)
     objective = Objective(programme.cost, np.zeros(len(programme.cost)), programme.upper)
-    if near and _alike(programme, near.tangent.programme):
+    if near and programme.is_like(near.tangent.programme):
         with suppress(UnsolvedError):
             return _finished(_from_near(programme, objective, near), objective)
     return _finished(_from_nothing(programme, objective), objective)
@@ -85,7 +85,7 @@ def _from_near(programme: Programme, objective: Objective, near: Iterate) -> Ite
     x = np.where((near.point.x >= before) & (before > 0), programme.upper, x)
     if near.tangent.programme.held or near.tangent.first_hold > _first_hold(programme):
         near = near.on(programme)
-    start = evolve(near, point=evolve(near.point, x=x))
+    start = evolve(near, point=evolve(near.point, x=x), bent=None)
     return _if_still_optimal(programme, start) or settle(programme, objective, start)
 
 
@@ -103,7 +103,7 @@ def _if_still_optimal(programme: Programme, start: Iterate) -> Iterate | None:
     broken = max(excess.max(), -excess[: tangent.first_limit].min(), gaps.max(initial=0))
     if broken > 10 * FEASIBLE or (np.abs(reduced[can_gain]) > _CONTENT).any():
         return None
-    return Iterate(tangent, start.constraints, point, angles, excess, start.bent)
+    return Iterate(tangent, start.constraints, point, angles, excess)
 
 
 def _first_hold(programme: Programme) -> int:
@@ -142,10 +142,6 @@ def _finished(found: Iterate, objective: Objective) -> Iterate:
     watched = _limits_among(found, found.constraints[found.point.held])
     found.tangent.programme.limits.watched = set(watched)
     return found
-
-
-def _alike(one: Programme, other: Programme) -> bool:
-    return one.limits is other.limits and len(one.cost) == len(other.cost)
 
 
 def _limits_among(found: Iterate, constraints: Indices) -> list[int]:

@@ -53,6 +53,7 @@ class NotAllowed(BaseException):
         self.source = source
 
 
+_OUR_TEXTS: dict[str, dict[Source, bytes]] = {}
 _allows: ContextVar[Callable[[Source], bool]] = ContextVar("allows", default=lambda _: True)
 
 
@@ -113,11 +114,21 @@ def declarations(bundle: Bundle, function: str = "") -> list[Declaration]:
     """The rules and hooks that a bundle declares, or those of one name. Runs none of its code."""
     return [
         found
-        for source in sources(bundle)
-        if f"def {function}".encode() in (text := source.path.read_bytes())
+        for source, text in _texts(bundle).items()
+        if f"def {function}".encode() in text
         for found in _scan(source, text)
         if function in ("", found.function)
     ]
+
+
+def _texts(bundle: Bundle) -> dict[Source, bytes]:
+    """A user's files may be edited at any time. The package's own are read once."""
+    is_ours = bundle.module.startswith("merrules.plugins.") and not bundle.python
+    if not (texts := _OUR_TEXTS.get(bundle.module) if is_ours else None):
+        texts = {source: source.path.read_bytes() for source in sources(bundle)}
+    if is_ours:
+        _OUR_TEXTS[bundle.module] = texts
+    return texts
 
 
 @lru_cache(maxsize=256)
@@ -152,8 +163,7 @@ def _is_set(call: ast.Call, option: str) -> bool:
 
 def defaults(bundle: Bundle) -> list[Declaration]:
     """Its rules that serve a hook which no bundle sets."""
-    texts = {source: source.path.read_bytes() for source in sources(bundle)}
-    marked = (_scan(source, text) for source, text in texts.items() if b"default=True" in text)
+    marked = (_scan(source, text) for source, text in _texts(bundle).items() if b"default=True" in text)
     return [found for declared in marked for found in declared if found.default]
 
 

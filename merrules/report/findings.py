@@ -7,22 +7,9 @@ import polars as pl
 
 from merrules.kernel.text import tr
 from merrules.report import naming
-from merrules.report.words import Say, amount, figure, money, usd, value_of
-from merrules.studies.procedure import Procedure
+from merrules.report.summaries import headlines
+from merrules.report.words import Say, amount, figure, usd, value_of
 from merrules.studies.stored import Stored
-
-
-def headlines(
-    procedure: Procedure, summary: pl.DataFrame, surplus: pl.DataFrame, say: Say
-) -> Iterator[tuple[str, str]]:
-    """A run's figures. Where nothing has a worth, total surplus is 0 and says nothing."""
-    if (surplus["worth_usd"] != 0).any():
-        yield say("Total surplus (USD)"), money(float(surplus["surplus_usd"].sum()))
-    if assumed := round(float(surplus["assumed_usd"].sum()), 2):
-        yield say("Of that, from assumed contract values (USD)"), money(assumed)
-    for name, value in summary.iter_rows():
-        if name not in procedure.not_headlines:
-            yield say(procedure.figures.get(name, name)), figure(name, value)
 
 
 def of_run(stored: Stored, say: Say) -> Iterator[str]:

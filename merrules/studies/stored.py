@@ -27,6 +27,7 @@ from merrules.tables.table import ROW, Case, dtypes
 from merrules.tables.write import read_back
 
 _BLOCK_BYTES = 2_000_000
+_KEPT_BYTES = 2_000_000
 _A_DAY = TableSchema.from_json(
     {"title": "a_day", "properties": {"date": {"type": "string", "format": "date"}}}
 )
@@ -139,11 +140,16 @@ class Stored:
         (schema,) = (
             s for s in (*self.procedure.inputs, *self.procedure.optional) if s.name == name
         )
-        if schema.hourly:
+        if schema.hourly and self._bytes_of(name) > _KEPT_BYTES:
             return self._read_input(schema, where)
         if name not in self._inputs:
             self._inputs[name] = self._read_input(schema, True)
         return self._inputs[name].filter(where)
+
+    def _bytes_of(self, name: str) -> int:
+        side = self.sides[-1]
+        file = side.folder / side.record["inputs"].get(name, name)
+        return file.stat().st_size if file.is_file() else 0
 
     def _read_input(self, schema: TableSchema, where: pl.Expr | bool) -> pl.DataFrame:
         side, procedure, name = self.sides[-1], self.procedure, schema.name

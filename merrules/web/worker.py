@@ -1,5 +1,6 @@
 """The process that computes studies: an order on each line of input, and events as output."""
 
+from merrules import startup
 import io
 import json
 import os
@@ -92,4 +93,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    startup.hasten()
     main()

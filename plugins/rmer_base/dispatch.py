@@ -135,10 +135,15 @@ def _within_their_contracts(schedule: Schedule) -> Floats:
     offers, mw = schedule.hour.offers, schedule.offered_mw.copy()
     energy = schedule.declared_mw
     energy = np.where(schedule.hour.contracts.firm, np.minimum(energy, schedule.backed_mw), energy)
+    tied = np.flatnonzero((offers.contract >= 0) & (mw > 0))
     for sign in (1, -1, 0):
-        on_side = offers.sign == sign
-        for contract in np.flatnonzero(_by_contract(schedule, mw * on_side) > energy):
-            blocks = np.flatnonzero(on_side & (offers.contract == contract) & (mw > 0))
+        on_side = tied[offers.sign[tied] == sign]
+        offered = np.bincount(offers.contract[on_side], mw[on_side], len(energy))
+        for contract in np.flatnonzero(offered > energy):
+            blocks = on_side[offers.contract[on_side] == contract]
+            if len(blocks) == 1:
+                mw[blocks] = energy[contract]
+                continue
             merit = offers.price[blocks] * (sign or -1)
             rank = np.unique(merit, return_inverse=True)[1]
             sizes = np.bincount(rank, mw[blocks])

@@ -48,11 +48,12 @@ def test_the_second_side_of_a_trial_solves_only_what_differs(tmp_path, monkeypat
     case, solved, optimum = padded(repeated(harsh.day(3, 1))), [], solve._optimum
     monkeypatch.setattr(solve, "_optimum", lambda *given: solved.append(1) or optimum(*given))
     edit = "offers.price[period=3]+=1"
-    alone = merrules.run("predispatch", case, edit=edit)
+    alone = merrules.run("predispatch", case, edit=edit, out=tmp_path / "alone")
     once, out = len(solved), tmp_path / "out"
     trial = merrules.trial("predispatch", case, edit=edit, out=out)
     assert len(solved) - once < 1.5 * once
-    assert_alike(alone.__getitem__, lambda name: trial[f"trial/{name}"])
+    for name in ("cleared", "prices", "obligations"):
+        assert trial[f"trial/{name}"].equals(alone[name])
 
 
 def test_flows_corrected_for_an_outage_are_those_of_the_ring_that_is_left():

@@ -1,6 +1,8 @@
 """Network files, each read as a `nodes` and a `branches` table."""
 
-from merrules.grid.files.matpower import read_matpower
-from merrules.grid.files.psse import read_psse
+from merrules.kernel.code import deferred
 
-READERS = {".m": read_matpower, ".raw": read_psse}
+READERS = {
+    ".m": deferred(f"{__name__}.matpower", "read_matpower"),
+    ".raw": deferred(f"{__name__}.psse", "read_psse"),
+}

@@ -27,7 +27,7 @@ class Tables:
         self._nodes, self._branches, self._agents = (
             pl.Series(names, dtype=pl.String) for names in (nodes, branches, agents)
         )
-        self._frames: dict[str, list[pl.DataFrame]] = {}
+        self._periods: dict[str, list[Columns]] = {}
         self._rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in _BY_ROW}
         self._when: list[tuple[Any, int]] = []
 
@@ -35,7 +35,7 @@ class Tables:
         hour = outcome.schedule.hour
         self._when.append((hour.date, hour.period))
         for name, columns in self._by_column(outcome).items():
-            self._frames.setdefault(name, []).append(pl.DataFrame(columns))
+            self._periods.setdefault(name, []).append(columns)
         for name, rows in _BY_ROW.items():
             found = list(rows(outcome))[removed_before if name == "removals" else 0 :]
             self._rows[name] += [(hour.date, hour.period, *row) for row in found]
@@ -43,9 +43,11 @@ class Tables:
     def whole(self) -> dict[str, pl.DataFrame]:
         when = pl.DataFrame(self._when, {"date": pl.Date, "period": pl.Int64}, orient="row")
         tables = {name: result_table(name, self._rows.get(name, ())) for name in HOURLY_RESULTS}
-        for name, frames in self._frames.items():
-            owner = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
-            tables[name] = when[owner].hstack(pl.concat(frames, rechunk=True))
+        for name, periods in self._periods.items():
+            columns = {column: _joined([each[column] for each in periods]) for column in periods[0]}
+            sizes = [len(next(iter(each.values()))) for each in periods]
+            owner = np.repeat(np.arange(len(periods)), sizes)
+            tables[name] = when[owner].hstack(pl.DataFrame(columns))
         return tables
 
     def _by_column(self, outcome: Outcome) -> dict[str, Columns]:
@@ -89,6 +91,12 @@ class Tables:
         parties = offers.agent, contracts.seller, contracts.buyer, contracts.payer
         present = np.flatnonzero(np.bincount(np.concatenate(parties)))
         return {"agent": self._agents[present]} | {n: c[present] for n, c in columns.items()}
+
+
+def _joined(parts: list[Any]) -> Any:
+    return (
+        pl.concat(parts, rechunk=True) if isinstance(parts[0], pl.Series) else np.concatenate(parts)
+    )
 
 
 def _cuts(outcome: Outcome) -> list[tuple[Any, ...]]:
