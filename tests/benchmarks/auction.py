@@ -19,15 +19,17 @@ def awarded(folder):
     return pl.read_csv(folder / "awards.csv").pivot("month", index="request", values="mw")
 
 
-def full_programmes(folder, awards, with_outages=True):
-    """The seconds that scipy's solves take. The awards must be the same."""
+def full_programmes(folder, awards):
+    """The seconds that scipy's solves take, on every state. The awards must be the same."""
     case = {file.stem: pl.read_csv(file) for file in folder.glob("*.csv")}
     requests = case["requests"].join(awards, "request", maintain_order="left")
     seconds = gap = 0
+    whole = oracles.annex_lp(oracles.Grid(case), requests)
     for branch, month in zip(case["outages"]["branch"], awards.columns[1:], strict=True):
-        programme = oracles.annex_lp(oracles.Grid(case, [branch] * with_outages), requests)
+        without = oracles.annex_lp(oracles.Grid(case, [branch]), requests)
+        rows = {name: np.concatenate([whole[name], without[name]]) for name in ("A_ub", "b_ub")}
         start = time.perf_counter()
-        alpha = linprog(**programme).x
+        alpha = linprog(**whole | rows).x
         seconds += time.perf_counter() - start
         gap = max(gap, np.abs(alpha * requests["mw"].to_numpy() - requests[month].to_numpy()).max())
     print(f"  awards differ from scipy's by at most {gap:.1e} MW")
@@ -44,10 +46,3 @@ with tempfile.TemporaryDirectory() as scratch:
     print(f"  scipy's 12 solves alone: {seconds:.2f} s, {seconds / ours.seconds:.1f}x merrules")
     cost = merrules("run", "auction", lossy, "--out", out)
     show("merrules, with losses", cost, f"{cost.seconds / ours.seconds:.1f}x the lossless run")
-
-    bids = cases.save(
-        Path(scratch, "bids"), {n: pl.read_csv(plain / f"{n}.csv") for n in ("auction", "requests")}
-    )
-    network = cases.matpower_file(cases.GRID)
-    show("merrules, from the .m file", merrules("run", "auction", network, bids, "--out", out))
-    full_programmes(plain, awarded(out), with_outages=False)

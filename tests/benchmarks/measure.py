@@ -5,6 +5,7 @@ counts the memory of the process that it was forked from.
 """
 
 import compileall
+import shutil
 import statistics
 import subprocess
 import sys
@@ -38,6 +39,8 @@ def measure(*command, repeats=3):
     """The median time and the highest peak of several runs."""
     runs = []
     for _ in range(repeats):
+        if "--out" in command:  # Or the earlier results would be hashed before they are replaced.
+            shutil.rmtree(command[command.index("--out") + 1], ignore_errors=True)
         timed = [sys.executable, "-c", _TIMER, *map(str, command)]
         done = subprocess.run(timed, capture_output=True, text=True)
         if done.returncode:
@@ -52,8 +55,16 @@ def merrules(*arguments, repeats=3):
 
 
 def in_turns(commands, rounds):
-    """Each command's cost in each round. Taking turns lets a busy spell slow them all alike."""
-    return [[merrules(*command, repeats=1) for command in commands] for _ in range(rounds)]
+    """Each command's cost in each round. Taking turns lets a busy spell slow them all alike.
+
+    A command is one of merrules, unless it starts with this Python.
+    """
+    whole = [c if c[0] == sys.executable else (*MERRULES, *c) for c in commands]
+    return [[measure(*command, repeats=1) for command in whole] for _ in range(rounds)]
+
+
+def bare_day(case):
+    return sys.executable, Path(__file__).with_name("with_highs.py"), case
 
 
 def medians(rounds):

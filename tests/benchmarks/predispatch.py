@@ -1,17 +1,21 @@
-"""A full-size day beside PyPSA, and with 75 contracts. Needs the `bench` extra."""
+"""A full-size day beside a bare HiGHS script and PyPSA, and with 75 contracts.
 
+Needs the `bench` extra.
+"""
+
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import cases
 import polars as pl
-from measure import in_turns, measure, medians, show
+from measure import bare_day, in_turns, measure, medians, show
 
 MODELS = {"none": 0, "quadratic": 3}
 
 
-def compare(ours, theirs):
+def compare(case, ours, theirs):
     """Without losses the two solve one programme, so they must agree."""
     wide = pl.read_csv(theirs / "prices.csv")
     other = wide.unpivot(index=wide.columns[0], variable_name="node").cast({"node": int})
@@ -24,7 +28,8 @@ def compare(ours, theirs):
     print(
         f"  {len(both)} prices differ by at most {gap:.1e}; welfare {welfare:,.2f} by {missed:.2f}"
     )
-    if not (gap < 1e-4 and abs(missed) < 24 * 0.005):
+    bare = float(subprocess.check_output(bare_day(case)))
+    if not (gap < 1e-4 and max(abs(missed), abs(welfare - bare)) < 24 * 0.005):
         sys.exit("The results differ.")
 
 
@@ -34,12 +39,13 @@ with tempfile.TemporaryDirectory() as scratch:
     script = Path(__file__).with_name("with_pypsa.py")
     for model, tangents in MODELS.items():
         options = "--set", f"predispatch.loss_model={model}", "--out", ours
-        runs = [("run", "predispatch", case, *options) for case in (cut, plain)]
-        before = in_turns(runs, 5)
+        runs = [bare_day(plain), *(("run", "predispatch", c, *options) for c in (cut, plain))]
+        before = in_turns(runs, 3)
         other = measure(sys.executable, script, plain, theirs, tangents, repeats=1)
-        contracts, day = medians(before + in_turns(runs, 5))
+        bare, contracts, day = medians(before + in_turns(runs, 3))
         show(f"merrules, losses {model}", day)
+        show("  the bare script, no losses", bare, f"{bare.seconds / day.seconds:.2f}x merrules")
         show("  with 75 contracts", contracts, f"{contracts.seconds / day.seconds:.1f}x the day")
         show(f"PyPSA, {tangents} tangents", other, f"{other.seconds / day.seconds:.0f}x merrules")
         if not tangents:
-            compare(ours, theirs)
+            compare(plain, ours, theirs)

@@ -13,13 +13,13 @@ import cases
 from measure import in_turns, medians, show
 
 SHORT, LONG = 3, 30
-MOST_MEMORY, MOST_TIME, LEAST_SPEED = 1.5, 1.0, 1.6
+MOST_MEMORY, MOST_TIME, LEAST_SPEED = 1.5, 1.0, 1.8
 
 
 def main():
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("--trial", action="store_true")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     verb = ["trial", "--set", "predispatch.loss_model=none"] if options.trial else ["run"]
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,0 +1,27 @@
+"""The whole market beside its predispatch alone, its memory, and a formula on the prices."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+import cases
+from measure import in_turns, medians, merrules, show
+
+PRICE_CAP = Path(__file__).parents[2] / "merrules/demonstration/proposals/price_cap.yaml"
+
+with tempfile.TemporaryDirectory() as scratch:
+    day, out = cases.market(Path(scratch, "day")), Path(scratch, "out")
+    merrules("run", "market", day, "--out", out, repeats=1)
+    rights = shutil.copy(out / "auction" / "rights.csv", scratch)
+    runs = ("market", day), ("predispatch", day, rights)
+    whole, alone = medians(in_turns([("run", *run, "--out", out) for run in runs], 5))
+    show("predispatch", alone)
+    show("market", whole, f"{whole.seconds / alone.seconds:.2f}x")
+
+    plain = "run", "predispatch", cases.days(Path(scratch, "plain")), "--out", out
+    free, capped = medians(in_turns([plain, (*plain, "--with", PRICE_CAP)], 7))
+    show("a day with a formula on its prices", capped, f"{capped.seconds / free.seconds:.2f}x")
+
+    for count in (3, 30):
+        case = cases.market(Path(scratch, str(count)), count=count)
+        show(f"market, {count} days", merrules("run", "market", case, "--out", out, repeats=1))
