@@ -1,6 +1,8 @@
 """Writes the reference pages from the schemas and the source: python tests/reference.py"""
 
 import inspect
+import re
+import textwrap
 from pathlib import Path
 
 import attrs
@@ -23,9 +25,78 @@ replaces the same table in an earlier one, so one procedure's results can be the
 
 HOOKS = """# Hooks and the rule author's API
 
-Made from the source by `python tests/reference.py`. [Writing a bundle and a rule](bundles.md) shows
-their use. A rule takes, by name, any of its hook's arguments, `params` and `notify`.
+Made from the source by `python tests/reference.py`. A hook is a question that a procedure asks of
+its rules, and [Writing a bundle and a rule](bundles.md) shows how to answer one. A rule takes, by
+name, any of its hook's arguments, `params`, `notify` and `previous`.
+
+A hook takes one rule, or an ordered list. Where it says "formula", a [formula](formulas.md) in the
+bundle's YAML may stand for a rule, with no Python.
 """
+
+ABBREVIATIONS = {
+    "AC": "alternating current",
+    "CF": "firm contract",
+    "CNFF": "non-firm financial contract",
+    "CNFFF": "non-firm physical flexible contract",
+    "CRIE": "the regional regulator",
+    "CVT": "variable transmission charge",
+    "DC": "direct current",
+    "DF": "firm right",
+    "DFPP": "point-to-point financial right",
+    "DTER-DF": "the regional statement of transactions for firm rights",
+    "ENFICC": "firm energy for Colombia's reliability charge",
+    "EOR": "the regional operator",
+    "IVDT": "income from the sale of rights",
+    "MER": "the regional electricity market",
+    "OEF": "firm energy obligation",
+    "PFLP": "long-term firm power",
+    "RMER": "the market's rulebook",
+    "TPNC": "transaction not committed in contracts",
+}
+
+PROCEDURE_FIELDS = {
+    "name": "What the commands call it",
+    "title": "Its name in words, as a `Text`",
+    "run": "Takes a `Case` and the `Context` of its first day, and returns tables by name. Beside "
+    "`results` it may give `positions` (party, usd, the `quantity`, and perhaps worth_usd) and "
+    "`summary` (figure, value), which are summed over the spans.",
+    "hooks": "The hooks that `run` asks",
+    "inputs": "The tables that it needs: a name if built in, or else a `TableSchema`",
+    "optional": "Further tables that it reads if they are given",
+    "results": "The tables that it gives",
+    "dated_by": "The tables whose `date` columns give the case's days, and so its rules",
+    "span": "How much of the case `run` gets at a time: `day`, `month` or, by default, `case`",
+    "quantity": "The physical column of `positions`: `mw`, the default, or `mwh`",
+    "figures": "A label for each row of `summary`",
+    "example": "Gives the tables that `merrules example` writes",
+    "remark": "Says where the example's figures come from",
+    "audits": "Each `Audit` that `verify` makes of stored results",
+    "corrections": "Bugs corrected since an earlier release, for which `verify` allows",
+    "subjects": "Each `Subject` that `explain` tells of step by step",
+    "charts": "Takes a stored folder and a `Say`, which words phrases in the reader's language, "
+    "and gives each `Section` of the report",
+    "highlights": "Takes a result and a `Say`, and gives lines for the terminal",
+    "surplus": "Takes the case and the results, and gives rows of party, cash_usd and worth_usd. "
+    "Without it, [surplus](surplus.md) comes from `positions`.",
+    "effects": "Describes one side of a trial beside the money, such as awards, cuts and flows",
+    "directions": "The words for a positive and a negative quantity, as sold and bought",
+    "once": "The result tables that are the same for every span",
+    "not_headlines": "Figures that would mislead as a headline",
+    "caveats": "By `table.column`, what is said to whoever edits that column",
+}
+
+
+def use_of(abbreviation):
+    """It by itself, and not as part of an id such as CRIE-46-2015."""
+    return re.compile(rf"(?<![\w-]){abbreviation}(?![\w-])")
+
+
+def page(opening, parts):
+    """The opening ends by spelling out the abbreviations that the parts use."""
+    body = "\n\n".join(parts)
+    used = (f"{words} ({a})" for a, words in ABBREVIATIONS.items() if use_of(a).search(body))
+    terms = textwrap.fill(f"Abbreviated below: {', '.join(used)}.", 100, break_on_hyphens=False)
+    return f"{opening}\n{terms}\n\n{body}\n"
 
 
 def grid(heads, rows):
@@ -35,7 +106,8 @@ def grid(heads, rows):
 
 
 def links(schemas, mark=""):
-    return [f"[`{schema.name}`](#table-{schema.name}){mark}" for schema in schemas]
+    """A step's table, as `auction/awards`, is described under its plain name."""
+    return [f"[`{s.name}`](#table-{s.name.rpartition('/')[2]}){mark}" for s in schemas]
 
 
 def column_row(column, key):
@@ -51,7 +123,7 @@ def column_row(column, key):
 
 
 def tables():
-    parts = [TABLES.rstrip()]
+    parts, listed = [], set()
     for each in map(registry.built_in, procedures.NAMES):
         inputs = ", ".join(links(each.inputs) + links(each.optional, "?"))
         parts += [
@@ -59,7 +131,14 @@ def tables():
             f"Inputs: {inputs}",
             f"Results: {', '.join(links(each.results))}",
         ]
-    parts.append("## Every table")
+        listed |= {schema.name for schema in (*each.inputs, *each.optional, *each.results)}
+    common = links(table_schema(name) for name in table_names() if name not in listed)
+    parts += [
+        "## Runs, trials and sweeps",
+        "Written by a [run](results.md#the-folder) or a [study](trials.md) of any procedure: "
+        f"{', '.join(common)}",
+        "## Every table",
+    ]
     for schema in map(table_schema, table_names()):
         rows = [column_row(column, schema.key) for column in schema.columns.values()]
         spanish = f" In Spanish: `{schema.spanish[0]}`." if schema.spanish else ""
@@ -69,7 +148,7 @@ def tables():
             about,
             grid(("Column", "Spanish", "Holds", "Meaning"), rows),
         ]
-    return "\n\n".join(parts) + "\n"
+    return page(TABLES, parts)
 
 
 def summary(thing):
@@ -109,26 +188,47 @@ def is_own_class(thing):
     return inspect.isclass(thing) and thing.__module__.startswith("merrules")
 
 
-def hooks():
-    parts = [HOOKS.rstrip()]
-    for name in procedures.NAMES:
-        rows = []
-        for hook in procedures.hooks_of(name):
-            signature = str(inspect.signature(hook.signature)).replace("'", "")
-            rules = "list" if hook.many else "one"
-            rows.append((f"`{hook.name}`", rules, f"`{signature}`", summary(hook.signature)))
-        parts += [f"## {name}", grid(("Hook", "Rules", "Signature", "Asks for"), rows)]
+def hooks_of(name):
+    hooks = procedures.hooks_of(name)
+    steps = dict.fromkeys(hook.name.partition(".")[0] for hook in hooks)
+    if name not in steps:
+        return f"Those of its steps: {', '.join(f'[{step}](#{step})' for step in steps)}."
     rows = []
-    for name in api.__all__:
-        thing = getattr(api, name)
-        if is_own_class(thing):
-            rows.append((f"`{name}`", summary(thing), ", ".join(f"`{m}`" for m in members(thing))))
-        elif inspect.isfunction(thing):
-            rows.append((f"`{name}({arguments(thing)})`", summary(thing), ""))
-        else:
-            rows.append((f"`{name}`", "A type, for annotations.", ""))
-    parts += ["## merrules.api", grid(("Name", "What it is", "Members"), rows)]
-    return "\n\n".join(parts) + "\n"
+    for hook in hooks:
+        signature = str(inspect.signature(hook.signature)).replace("'", "")
+        rules = ("list" if hook.many else "one") + ", formula" * bool(hook.formula)
+        rows.append((f"`{hook.name}`", rules, f"`{signature}`", summary(hook.signature)))
+    return grid(("Hook", "Rules", "Signature", "Asks for"), rows)
+
+
+def procedure_fields():
+    fields = attrs.fields(api.Procedure)
+    for heading, is_required in (("Required", True), ("Optional", False)):
+        names = [field.name for field in fields if (field.default is attrs.NOTHING) == is_required]
+        yield grid((heading, "Is"), [(f"`{name}`", PROCEDURE_FIELDS[name]) for name in names])
+
+
+def api_row(name):
+    thing = getattr(api, name)
+    if thing is api.Procedure:
+        return f"`{name}`", summary(thing).partition(". ")[0] + ".", "[Above](#procedure)"
+    if is_own_class(thing):
+        return f"`{name}`", summary(thing), ", ".join(f"`{m}`" for m in members(thing))
+    if inspect.isfunction(thing):
+        return f"`{name}({arguments(thing)})`", summary(thing), ""
+    return f"`{name}`", "A type, for annotations.", ""
+
+
+def hooks():
+    parts = [part for name in procedures.NAMES for part in (f"## {name}", hooks_of(name))]
+    parts += [
+        "## Procedure",
+        "The fields of a [new procedure](bundles.md#a-new-procedure), all given by name.",
+        *procedure_fields(),
+        "## merrules.api",
+        grid(("Name", "What it is", "Members"), map(api_row, api.__all__)),
+    ]
+    return page(HOOKS, parts)
 
 
 PAGES = {"tables.md": tables, "hooks.md": hooks}

@@ -64,6 +64,18 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
+# The glossary and the Spanish guide spell them out in their own ways.
+IN_ENGLISH = [page for page in PAGES[1:] if page.stem not in ("glossary", "guia", "benchmarks")]
+
+
+@pytest.mark.parametrize("page", IN_ENGLISH, ids=lambda page: page.name)
+def test_an_abbreviation_is_spelled_out_where_it_first_appears(page):
+    """Its first use in the prose is in brackets, after its words."""
+    prose = re.sub(r"(?m)^#.*|`[^`]*`", "", BLOCK.sub("", page.read_text("utf-8")))
+    firsts = filter(None, (reference.use_of(a).search(prose) for a in reference.ABBREVIATIONS))
+    assert [first[0] for first in firsts if prose[first.start() - 1] != "("] == []
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
