@@ -87,8 +87,8 @@ PROCEDURE_FIELDS = {
 
 
 def use_of(abbreviation):
-    """It by itself, and not as part of an id such as CRIE-46-2015."""
-    return re.compile(rf"(?<![\w-]){abbreviation}(?![\w-])")
+    """It by itself, and not as part of an id such as CRIE-46-2015, or a range such as X–AC."""
+    return re.compile(rf"(?<![\w–-]){abbreviation}(?![\w-])")
 
 
 def page(opening, parts):
