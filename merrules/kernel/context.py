@@ -11,7 +11,7 @@ from merrules.kernel.copies import Copies
 from merrules.kernel.errors import Fault, InputError, UnknownNameError, UnsolvedError, suggest
 from merrules.kernel.hooks import PREVIOUS, Hook, P, Params, R, Rule
 from merrules.kernel.ruleset import Ruleset
-from merrules.kernel.text import Notice, Text, tr
+from merrules.kernel.text import Notice, Text, text_of, tr
 
 NOT_CLEARED = "not_cleared"
 
@@ -121,11 +121,8 @@ class Context:
             return work()
         except UnsolvedError as error:
             self.journal.keep_notices(said)
-            self.notify(
-                NOT_CLEARED,
-                subject,
-                tr("{name} cannot be solved: {error}.", name=name, error=error),
-            )
+            message = tr("{name} cannot be solved: {error}.", name=name, error=text_of(error))
+            self.notify(NOT_CLEARED, subject, message)
             return None
 
     def _use(self) -> Use:

@@ -33,6 +33,13 @@ def tr(message: str, /, **values: object) -> Text:
     return text.filled(**values) if values else text
 
 
+def text_of(error: Exception) -> Text:
+    """An error's message in both languages, for a notice to quote."""
+    from merrules.locale.errors import translated  # Most runs have no error to tell of.
+
+    return Text(str(error), translated(str(error), "es"))
+
+
 @frozen
 class Notice:
     """Something that a careful analyst would want to be told about a result."""

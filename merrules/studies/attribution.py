@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from merrules.kernel.errors import InputError
-from merrules.kernel.text import Notice, tr
+from merrules.kernel.text import Notice, Text, text_of, tr
 from merrules.studies import surplus
 from merrules.studies.changes import blend, changes
 from merrules.studies.compute import Part, Rules, positions
@@ -90,7 +90,7 @@ def attribute(runs: Runs, rules: tuple[Rules, Rules], before: Outcome, after: Ou
     except InputError as error:
         shares = {(TOGETHER, frozenset(names)): 1, (TOGETHER, frozenset()): -1}
         outcomes[frozenset(names)] = after
-        notices.append(_inseparable(str(runs.case.days[0]), str(error)))
+        notices.append(_inseparable(str(runs.case.days[0]), text_of(error)))
     parts = {made: outcome.part for made, outcome in outcomes.items()}
     cash = {made: positions(runs.procedure, [part]) for made, part in parts.items()}
     gains = {made: surplus.by_party(part.tables["surplus"]) for made, part in parts.items()}
@@ -137,7 +137,7 @@ def _shared(amounts: NDArray[np.float64], totals: NDArray[np.int64]) -> NDArray[
     return whole
 
 
-def _inseparable(day: str, reason: str) -> Notice:
+def _inseparable(day: str, reason: Text) -> Notice:
     message = tr(
         "For {day} the changes could not be run apart, so their effect is given as one. {reason}",
         day=day,

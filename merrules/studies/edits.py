@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 from attrs import evolve, frozen
@@ -10,12 +10,18 @@ from attrs import evolve, frozen
 from merrules.kernel.errors import InputError, refuse, suggest
 from merrules.kernel.parameters import Parameter
 from merrules.kernel.text import Text
-from merrules.tables import days
+from merrules.tables import days, numbers
 from merrules.tables.checks import reference_faults, row_faults
+from merrules.tables.names import key, spellings
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import DTYPES, Case, Table
 
-_FORM = re.compile(r"\s*(\w+)\.(\w+)\s*(?:\[(.*)\])?\s*([*+]?)=(.*)")
+# Words, whose accents may be characters of their own. With signs, `-=` would pass for `=`.
+_NAME = r"[\w\u0300-\u036f ]+"
+_FORM = re.compile(rf"\s*({_NAME})\.({_NAME})(?:\[(.*)\])?\s*([*+]?)=(.*)")
+_NUMERIC = ("number", "integer")
+
+Named = TypeVar("Named", Column, TableSchema)
 
 
 @frozen(eq=False)
@@ -31,6 +37,8 @@ def unedited(case: Case) -> Case:
 
 @frozen
 class Edit:
+    """`where` picks the rows by their cells. `operator` is `*` or `+`, or nothing to set them."""
+
     text: str
     table: str
     column: str
@@ -43,16 +51,13 @@ class Edit:
         try:
             if not (form := _FORM.fullmatch(text)):
                 raise ValueError("write TABLE.COLUMN[KEY=VALUE]=X, or *=X, or +=X.")
-            table, name, keys, operator, given = form.groups()
+            table, name, conditions, operator, given = form.groups()
             schema = _named(table, schemas, "table")
             column = _named(name, schema.columns, "column")
-            if operator and column.type not in ("number", "integer"):
+            if operator and column.type not in _NUMERIC:
                 raise ValueError(f"{column.name} is not a number. Set it with =.")
-            pairs = (pair.partition("=") for pair in keys.split(",")) if keys else ()
-            picks = [
-                (_named(key.strip(), schema.columns, "column"), cell) for key, _, cell in pairs
-            ]
-            where = tuple((key.name, _cell(key, cell)) for key, cell in picks)
+            pairs = conditions.split(",") if conditions else ()
+            where = tuple(_condition(pair, schema) for pair in pairs)
             value = _number(given) if operator else _cell(column, given)
         except ValueError as error:
             raise InputError(f"--edit {text}: {error}") from None
@@ -60,38 +65,33 @@ class Edit:
 
     @property
     def rows(self) -> pl.Expr:
-        return pl.all_horizontal(
-            True, *(pl.col(name).eq_missing(cell) for name, cell in self.where)
-        )
+        conditions = (pl.col(name).eq_missing(cell) for name, cell in self.where)
+        return pl.all_horizontal(True, *conditions)
 
     def apply(self, tables: Mapping[str, Table]) -> dict[str, Table]:
-        """The result is checked like any input."""
-        table, old = tables[self.table], pl.col(self.column)
+        """The tables with this edit made, and checked like any input."""
+        table, cells = tables[self.table], pl.col(self.column)
         column = table.schema.columns[self.column]
-        new = (
-            {"*": old * self.value, "+": old + self.value}[self.operator].round(9)
-            if self.operator
-            else pl.lit(self.value, DTYPES[column.type])
-        )
-        frame = table.frame.with_columns(
-            pl.when(self.rows).then(new).otherwise(old).alias(self.column)
-        )
+        dtype = DTYPES[column.type]
+        if self.operator:
+            new = (cells * self.value if self.operator == "*" else cells + self.value).round(9)
+        else:
+            new = pl.lit(self.value, dtype)
+        chosen = pl.when(self.rows).then(new).otherwise(cells)
+        frame = table.frame.with_columns(chosen.alias(self.column))
         source = f"--edit {self.text}: {table.source}"
-        edited = evolve(table, frame=frame, present=table.present | {self.column}, source=source)
+        changed = evolve(table, frame=frame, present=table.present | {self.column}, source=source)
         for wrong, why in _invalid(column):
-            edited.refuse(wrong, self.column, why)
-        edited = evolve(edited, frame=frame.with_columns(old.cast(DTYPES[column.type])))
-        whole = {**tables, self.table: edited}
-        if column.type not in ("number", "boolean"):
-            refuse(
-                [
-                    *row_faults(edited),
-                    *(f for t in whole.values() for f in reference_faults(t, whole)),
-                ]
-            )
+            changed.refuse(wrong, self.column, why)
+        changed = evolve(changed, frame=frame.with_columns(cells.cast(dtype)))
+        whole = {**tables, self.table: changed}
+        if column.type not in ("number", "boolean"):  # It may be a key, or refer to one.
+            dangling = (fault for each in whole.values() for fault in reference_faults(each, whole))
+            refuse([*row_faults(changed), *dangling])
         return whole
 
     def refuse_if_idle(self, parts: Iterable[Case]) -> None:
+        """An edit that reaches no cell in any part of the case is a slip."""
         seen: dict[str, set[str]] = {name: set() for name, _ in self.where}
         is_blank = False
         for part in parts:
@@ -104,14 +104,9 @@ class Edit:
                 values.update(frame[name].drop_nulls().unique().cast(pl.String))
         if is_blank:
             raise InputError(f"--edit {self.text}: those cells are blank. Set them with =.")
-        hints = (
-            suggest(str(cell), seen[name])
-            for name, cell in self.where
-            if str(cell) not in seen[name]
-        )
-        raise InputError(
-            f"--edit {self.text}: it matches no row of {self.table}. {next(hints, '')}".strip()
-        )
+        unseen = ((str(cell), seen[name]) for name, cell in self.where)
+        hint = next((suggest(cell, known) for cell, known in unseen if cell not in known), "")
+        raise InputError(f"--edit {self.text}: it matches no row of {self.table}. {hint}".strip())
 
 
 def edited(case: Case, replaced: Mapping[str, Table], edits: Iterable[Edit]) -> Edited:
@@ -121,16 +116,28 @@ def edited(case: Case, replaced: Mapping[str, Table], edits: Iterable[Edit]) -> 
     return Edited(tables, case.days, case)
 
 
-def _named(name: str, known: Mapping[str, Any], kind: str) -> Any:
-    for each in known.values():
-        if name.lower() in (each.name, *each.spanish):
-            return each
+def find_named(name: str, known: Mapping[str, Named]) -> Named | None:
+    """A table or a column by its name in either language, typed as a heading may be."""
+    if name in known or not re.fullmatch(_NAME, name):
+        return known.get(name)
+    return known.get(spellings(known.values()).get(key(name), ""))
+
+
+def _named(name: str, known: Mapping[str, Named], kind: str) -> Named:
+    if found := find_named(name := name.strip(), known):
+        return found
     raise ValueError(f"there is no {kind} '{name}'. {suggest(name, known)}")
+
+
+def _condition(pair: str, schema: TableSchema) -> tuple[str, Any]:
+    name, _, cell = pair.partition("=")
+    column = _named(name, schema.columns, "column")
+    return column.name, _cell(column, cell)
 
 
 def _number(text: str) -> Any:
     """As a share, so that it may be a percentage."""
-    return Parameter("", "number", "share", Text("")).single(text)
+    return Parameter("", "number", "share", Text("")).single(numbers.with_point(text.strip()))
 
 
 def _cell(column: Column, spelled: str) -> Any:
@@ -143,8 +150,10 @@ def _cell(column: Column, spelled: str) -> Any:
                 f"'{text}' is not a date. Write it as 2025-06-02, or a month as 2025-06."
             )
         return day
+    if column.type in _NUMERIC:
+        return Parameter(column.name, column.type, "", Text("")).single(numbers.with_point(text))
     for choice, others in column.choices.items():
-        if text.lower() in (spelling.lower() for spelling in (choice, *others)):
+        if key(text) in map(key, (choice, *others)):
             return choice
     choices = () if column.open_ended else tuple(column.choices)
     return Parameter(column.name, column.type, "", Text(""), choices=choices).single(text)

@@ -1,5 +1,6 @@
 """A sweep: one case at each point of a grid of parameter values."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
@@ -14,13 +15,13 @@ from merrules.kernel.errors import InputError
 from merrules.kernel.parameters import Parameter, split_key
 from merrules.kernel.resolve import override
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import Notice, Text, tr
+from merrules.kernel.text import Notice, Text, text_of, tr
 from merrules.studies import recipe, record, surplus
 from merrules.studies.amended import find_procedure
 from merrules.studies.axes import Point, column, of_column, points_of, schema, values_of
 from merrules.studies.cases import CasePaths, open_case
 from merrules.studies.compute import Part, Rules, Totals, notices_table
-from merrules.studies.edits import Edit
+from merrules.studies.edits import Edit, find_named
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.procedure import Procedure
 from merrules.studies.result import Result
@@ -115,16 +116,16 @@ def sweep(
 
 
 def _is_column(name: str, procedure: Procedure, selection: Selection) -> bool:
-    """A name is a parameter's first."""
+    """Whether an axis edits a column of the case. A parameter of that name comes first."""
     base = split_key(name)[0]
     parameters = {defined for bundle in selection.catalogue for defined in bundle.definitions}
     first_word, _, rest = base.partition(".")
-    table = schemas_of(procedure).get(first_word)
+    table = find_named(first_word, schemas_of(procedure))
     if base in parameters or table is None:
         return False
     # Parameters and tables share some first words, and a misspelt name is likelier a parameter's.
     is_shared = any(defined.startswith(f"{first_word}.") for defined in parameters)
-    return not is_shared or rest.rstrip("*+") in table.columns
+    return not is_shared or find_named(rest.rstrip("*+"), table.columns) is not None
 
 
 def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
@@ -136,12 +137,14 @@ def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
             try:
                 evolve(selection, overrides={name: ""})(day)
             except InputError as error:
-                raise InputError(_as_varied(error)) from None
+                raise InputError(_as_varied(error).en) from None
     return evolve(selection(days[0]).parameters[base].parameter, name=name)
 
 
-def _as_varied(error: InputError) -> str:
-    return str(error).replace("--set", "--vary").replace("--edit", "--vary")
+def _as_varied(error: InputError) -> Text:
+    """A point is tried as `--set` or `--edit`, but the user wrote `--vary`."""
+    text = text_of(error)
+    return Text(*(re.sub("--set|--edit", "--vary", words) for words in (text.en, text.es)))
 
 
 def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
@@ -155,7 +158,7 @@ def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
             rules = _at(selection, values, case.days[0])
             parts[number] = runs.totals(rules, runs.variation.names).part
         except InputError as error:
-            parts[number] = Part(notices=[Notice(_FAILED, number, Text(_as_varied(error)))])
+            parts[number] = Part(notices=[Notice(_FAILED, number, _as_varied(error))])
     return parts
 
 
@@ -214,8 +217,8 @@ def _failures(totals: Mapping[str, Totals]) -> dict[str, Notice]:
 
 
 def _failure(point: Point, notice: Notice) -> Notice:
-    where, why = ", ".join(f"{n}={value}" for n, value in point.items()), notice.message.en
-    message = tr("{where} could not be run. {why}", where=where, why=why)
+    where = ", ".join(f"{name}={value}" for name, value in point.items())
+    message = tr("{where} could not be run. {why}", where=where, why=notice.message)
     return evolve(notice, message=message)
 
 

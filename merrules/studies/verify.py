@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from merrules.kernel import code
 from merrules.kernel.errors import InputError
-from merrules.kernel.text import Text, tr
+from merrules.kernel.text import Text, text_of, tr
 from merrules.studies import contents, corrections, outline, record, releases
 from merrules.studies.audits import audit
 from merrules.studies.comparison import differences, spell_row, unexplained
@@ -84,7 +84,7 @@ class _Study:
             if all(finding.passed for finding in replayed):
                 yield from self._each(self._report)
         except (InputError, OSError, LookupError, pl.exceptions.PolarsError) as error:
-            message = tr("It cannot be replayed: {error}", error=error)
+            message = tr("It cannot be replayed: {error}", error=text_of(error))
             yield Finding("replay", ".", False, message)
 
     def _each(self, check: Callable[[Stored], Iterable[Finding]]) -> Iterator[Finding]:

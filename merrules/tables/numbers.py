@@ -130,6 +130,16 @@ def parse(digits: pl.Series, mark: str) -> pl.Series:
     return digits.to_frame().select(number).to_series()
 
 
+def with_point(text: str) -> str:
+    """A number typed alone, with a point for its decimal comma. Raises ValueError if in doubt."""
+    if "," in text and re.match(_DOUBTFUL, text.removesuffix("%").strip()):
+        raise ValueError(
+            f"'{text}' is ambiguous: its comma may be a decimal mark or a thousands separator. "
+            "Write it with a decimal point, or with no mark."
+        )
+    return text.replace(",", ".") if re.fullmatch(r"[-+]?[0-9]*,[0-9]+ *%?", text) else text
+
+
 def finish(values: pl.Series, cells: pl.Series, column: Column) -> pl.Series:
     """Null for what the column cannot hold. In a column of shares, `5%` is 0.05."""
     value, is_percent = pl.col("value"), pl.col("cell").str.ends_with("%")

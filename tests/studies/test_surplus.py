@@ -112,12 +112,42 @@ def test_an_edit_and_other_data_are_each_a_change():
 
 
 @pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("OFERTAS.Precio[Agente=LOCAL]*=1,1", "offers.price[agent=LOCAL]*=1.1"),
+        (
+            "Ofertas.precio[Período=0, side=Inyección]+=0,125",
+            "offers.price[side=injection]+=0.125",
+        ),
+        ("ofertas.precio[Peri\u0301odo=0,agente=LOCAL]=92,5", "offers.price[agent=LOCAL]=92.5"),
+        ("branches.Límite MW*=112,5%", "branches.limit_mw=112.5"),
+    ],
+)
+def test_an_edit_may_be_typed_as_a_table_is(typed, plain):
+    case = tables(**LINE, offers=OFFERS)
+    one, other = (merrules.run("predispatch", case, edit=edit) for edit in (typed, plain))
+    assert one["surplus"].equals(other["surplus"])
+    assert not one["surplus"].equals(merrules.run("predispatch", case)["surplus"])
+
+
+def test_a_sweep_takes_a_column_as_an_edit_does(tmp_path):
+    case, vary = tables(**LINE, offers=OFFERS), {"Ofertas.Precio[Agente=LOCAL]*": "1,1;1,2"}
+    swept = merrules.sweep("predispatch", case, vary=vary, workers=1, out=tmp_path / "o")["sweep"]
+    assert swept.filter(party="LOCAL")["usd"].to_list() == [50 * 99, 50 * 108]
+    assert merrules.verify(tmp_path / "o", workers=1)["passed"].all()
+
+
+@pytest.mark.parametrize(
     ("edit", "remedy"),
     [
         ("ofers.price*=2", "offers"),
         ("offers.prise*=2", "price"),
         ("offers.price[agent=LOCOL]*=2", "LOCAL"),
         ("offers.mw+=-500", "at least 0"),
+        ("offers.mw=1,250", "ambiguous"),
+        ("offers.mw*=1,2,3", "not a finite number"),
+        ("offers.mw-=5", "write TABLE.COLUMN"),
+        ("offers.mw[agent!=GEN]=5", "no column 'agent!'"),
         ("offers.node[agent=GEN]=Q", "'Q'"),
     ],
 )

@@ -58,7 +58,9 @@ def test_a_point_that_fails_is_reported_and_the_rest_go_on():
     assert ("out of bounds" in out_of_bounds, good) == (True, None)
     assert unrunnable == "A rate of 13 needs another factor."
     assert result["sweep"].filter(party="ANA")["usd"].to_list() == [-12.5, -22.5]
-    assert result["notices"].filter(code="point_failed")["subject"].to_list() == ["1", "3"]
+    failed = result["notices"].filter(code="point_failed")
+    assert failed["subject"].to_list() == ["1", "3"]
+    assert "--vary tolls.rate: -1 está fuera de" in failed["message_es"][0]
     assert merrules.verify("out")["passed"].all()
     assert "tolls.rate = 4: -22.50 USD" in merrules.explain("out", "ANA")
 

@@ -6,6 +6,8 @@ import pytest
 import tolls
 
 import merrules
+from merrules.kernel.errors import InputError
+from merrules.studies.reuse import Runs
 
 
 @pytest.fixture(autouse=True)
@@ -140,6 +142,16 @@ def test_changes_that_cannot_be_run_apart_are_given_together():
     assert (
         "needs another factor" in result["notices"].filter(code="attribution_joint")["message"][0]
     )
+
+
+def test_why_changes_cannot_be_run_apart_is_said_in_spanish_too(monkeypatch):
+    def refused(*_):
+        raise InputError("The hook tolls.extras needs exactly one rule, and has 0 on 2025-01-01.")
+
+    monkeypatch.setattr(Runs, "totals", refused)
+    result = trial(set={"tolls.rate": 3, "tolls.fee": 7})
+    (spanish,) = result["notices"].filter(code="attribution_joint")["message_es"]
+    assert ("tolls.extras" in spanish, "needs exactly" in spanish) == (True, False)
 
 
 @pytest.mark.parametrize("seed", range(8))
