@@ -11,7 +11,7 @@ from merrules.kernel.context import Context
 from merrules.kernel.hooks import Hook, Rows, hook
 from merrules.kernel.selection import Selection
 from merrules.studies import declared, registry, validation
-from merrules.studies.procedure import Procedure, Results, result_table
+from merrules.studies.procedure import Procedure, Results, result_table, schemas_of
 from merrules.tables.schema import TableSchema, table_names, table_schema
 from merrules.tables.table import DTYPES
 from merrules.tables.write import tidy
@@ -20,11 +20,11 @@ WORKINGS = "formula_values"
 
 
 def find_procedure(name: str, *selections: Selection) -> Procedure:
-    """It has what the bundles of any selection add, so that a trial's sides read one case."""
+    """With what the bundles of any selection add, so that a trial's sides read one case."""
     procedure = registry.find(name, selections[-1].catalogue)
     reach = [b for each in selections for b in declared.in_reach(each.catalogue, each.asked)]
     bundles = list({bundle.id: bundle for bundle in reach}.values())
-    own = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
+    own = schemas_of(procedure)
     tables = declared.input_tables(bundles, own)
     formulas = list(_formulas(procedure, bundles))
     if not (tables or formulas):
@@ -66,12 +66,10 @@ def _looked_up(formulas: Sequence[str], widened: Mapping[str, TableSchema]) -> s
 def _with_results(schema: TableSchema, bundles: Sequence[Bundle]) -> TableSchema:
     from merrules.kernel.formulas.syntax import parse
 
-    for name, entry in (
-        item for b in bundles for item in b.results.get(_leaf(schema.name), {}).items()
-    ):
-        scope = validation.result_scope(bundles, _leaf(schema.name), name)
-        column = declared.result_column(name, entry, scope.type_of(parse(str(entry["formula"]))))
-        schema = declared.widened(schema, {name: column})
+    table = _leaf(schema.name)
+    for name, entry in declared.result_entries(bundles, table):
+        kind = validation.result_scope(bundles, table, name).type_of(parse(str(entry["formula"])))
+        schema = declared.widened(schema, {name: declared.result_column(name, entry, kind)})
     return schema
 
 
@@ -91,7 +89,7 @@ def _column(formula: Any, previous: Any, rows: pl.DataFrame, subject: str) -> An
 
 
 def with_new_columns(procedure: Procedure, results: Results, context: Context) -> Results:
-    """A column is blank under rules that lack its formula."""
+    """The results with the columns that bundles add. One is blank where no formula gives it."""
     tables, schemas = dict(results), {schema.name: schema for schema in procedure.results}
     for each in (each for each in procedure.hooks if each.name.startswith(RESULTS)):
         table, _, column = each.gives.partition(".")
@@ -107,10 +105,9 @@ def with_new_columns(procedure: Procedure, results: Results, context: Context) -
 
 
 def workings(context: Context) -> pl.DataFrame:
-    """A formula may run several times for a row. The last is the one that counted."""
-    every = pl.concat(
-        [result_table(WORKINGS, []), *context.journal.workings], how="diagonal_relaxed"
-    )
+    """Each formula's values. One may run several times for a row, and the last time counts."""
+    frames = [result_table(WORKINGS, []), *context.journal.workings]
+    every = pl.concat(frames, how="diagonal_relaxed")
     place = every.drop("working", "answer").columns
     return every.unique(place, keep="last", maintain_order=True)
 

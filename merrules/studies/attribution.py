@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from datetime import date
+from functools import cache, partial
 from itertools import combinations
 from math import comb
 
@@ -54,25 +55,17 @@ def weights(names: Sequence[str]) -> Weights:
 
 def attribute(runs: Runs, rules: tuple[Rules, Rules], before: Outcome, after: Outcome) -> Part:
     """One part's shares, not yet rounded. Changes that no run reads take no part."""
-    pairs = dict.fromkeys((rules[0](day), rules[1](day)) for day in runs.case.days)
-    candidates = {
-        change.name: asked
-        for pair in pairs
-        for change in changes(*pair)
-        for asked in [(change.kind, change.target)]
-        # A parameter that one side lacks and never asks for comes or goes with its rule.
-        if change.before is not None or asked in before.read
-        if change.after is not None or asked in after.read
-    }
+    baseline, trial = rules
+    candidates = _candidates(runs.case.days, rules, before, after)
 
     def read_by(outcomes: Iterable[Outcome]) -> list[str]:
         read = set().union(*(outcome.read for outcome in outcomes))
-        of_rules = (name for name, asked in candidates.items() if asked in read)
+        of_rules = (name for name, target in candidates.items() if target in read)
         return sorted([*of_rules, *runs.variation.names])
 
     def outcome_of(made: Coalition) -> Outcome:
-        blended = cache(lambda old, new: blend(old, new, made, candidates.keys() - made))
-        return runs.totals(lambda day: blended(rules[0](day), rules[1](day)), made)
+        blended = cache(partial(blend, made=made, held=candidates.keys() - made))
+        return runs.totals(lambda day: blended(baseline(day), trial(day)), made)
 
     names, notices = read_by([before, after]), []
     outcomes = {frozenset[str](): before, frozenset(names): after}
@@ -91,18 +84,35 @@ def attribute(runs: Runs, rules: tuple[Rules, Rules], before: Outcome, after: Ou
         shares = {(TOGETHER, frozenset(names)): 1, (TOGETHER, frozenset()): -1}
         outcomes[frozenset(names)] = after
         notices.append(_inseparable(str(runs.case.days[0]), text_of(error)))
+    if not shares:
+        return Part(notices=notices)
     parts = {made: outcome.part for made, outcome in outcomes.items()}
     cash = {made: positions(runs.procedure, [part]) for made, part in parts.items()}
     gains = {made: surplus.by_party(part.tables["surplus"]) for made, part in parts.items()}
-    tables = {
-        table: add_up(
-            results[made].with_columns(pl.exclude("party") * weight, change=pl.lit(name))
-            for (name, made), weight in shares.items()
-        )
-        for table, results in (("attribution", cash), ("impact_attribution", gains))
-        if shares
-    }
+    tables = {"attribution": _weighed(cash, shares), "impact_attribution": _weighed(gains, shares)}
     return Part(tables, notices)
+
+
+def _candidates(
+    days: Iterable[date], rules: tuple[Rules, Rules], before: Outcome, after: Outcome
+) -> dict[str, tuple[str, str]]:
+    """Each change to the rules, with the kind and the name of what it changes."""
+    found = {}
+    for pair in dict.fromkeys((rules[0](day), rules[1](day)) for day in days):
+        for change in changes(*pair):
+            target = change.kind, change.target
+            # A parameter that one side lacks and never asks for comes or goes with its rule.
+            sides = (change.before, before), (change.after, after)
+            if all(entry is not None or target in outcome.read for entry, outcome in sides):
+                found[change.name] = target
+    return found
+
+
+def _weighed(results: dict[Coalition, pl.DataFrame], shares: Weights) -> pl.DataFrame:
+    return add_up(
+        results[made].with_columns(pl.exclude("party") * weight, change=pl.lit(name))
+        for (name, made), weight in shares.items()
+    )
 
 
 def add_up(shares: Iterable[pl.DataFrame]) -> pl.DataFrame:
@@ -111,23 +121,20 @@ def add_up(shares: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 def rounded(shares: pl.DataFrame, totals: pl.DataFrame, *quantities: str) -> pl.DataFrame:
     """Each party's rows add up to its row of `totals`, to the digit."""
-    grid = totals.select("party").join(
-        shares.select(pl.col("change").unique().sort()), how="cross", maintain_order="left_right"
-    )
+    names = shares.select(pl.col("change").unique().sort())
+    grid = totals.select("party").join(names, how="cross", maintain_order="left_right")
     grid = grid.join(shares, ["change", "party"], "left", maintain_order="left").fill_null(0.0)
 
     def column(unit: str, decimals: int) -> pl.Series:
-        name, scale = f"change_{unit}", 10.0 ** (decimals - 2)
+        name, scale = f"change_{unit}", 10.0 ** (decimals - 2)  # The last digit becomes a cent.
         if grid.is_empty():
             return pl.Series(name, dtype=pl.Float64)
         amounts = grid[unit].to_numpy().reshape(len(totals), -1) * scale
         whole = _shared(amounts, cents(totals[name].to_numpy() * scale))
         return pl.Series(name, whole.ravel() / 10**decimals)
 
-    table = grid.select(
-        "change", "party", column("usd", 2), *(column(unit, 6) for unit in quantities)
-    )
-    return table.sort("change", "party")
+    columns = [column("usd", 2), *(column(unit, 6) for unit in quantities)]
+    return grid.select("change", "party", *columns).sort("change", "party")
 
 
 def _shared(amounts: NDArray[np.float64], totals: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -139,8 +146,6 @@ def _shared(amounts: NDArray[np.float64], totals: NDArray[np.int64]) -> NDArray[
 
 def _inseparable(day: str, reason: Text) -> Notice:
     message = tr(
-        "For {day} the changes could not be run apart, so their effect is given as one. {reason}",
-        day=day,
-        reason=reason,
+        "For {day} the changes could not be run apart, so their effect is given as one. {reason}"
     )
-    return Notice("attribution_joint", day, message)
+    return Notice("attribution_joint", day, message.filled(day=day, reason=reason))

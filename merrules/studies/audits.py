@@ -70,12 +70,12 @@ def audit(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
 
 
 def _trial(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
+    def unequal(*names: str) -> pl.DataFrame:
+        sides = {name: (stored.table(name), "change_usd") for name in names}
+        return compare_sums(["party"], HALF_A_CENT, **sides)
+
     claim = tr("Each party's attribution adds up to its change")
-    sides = {name: (stored.table(name), "change_usd") for name in ("changes", "attribution")}
-    yield "balance", claim, compare_sums(["party"], HALF_A_CENT, **sides)
+    yield "balance", claim, unequal("changes", "attribution")
     if "impacts" in stored:
         claim = tr("Each party's attribution adds up to its change in surplus")
-        sides = {
-            name: (stored.table(name), "change_usd") for name in ("impacts", "impact_attribution")
-        }
-        yield "balance", claim, compare_sums(["party"], HALF_A_CENT, **sides)
+        yield "balance", claim, unequal("impacts", "impact_attribution")

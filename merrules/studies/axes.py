@@ -1,7 +1,7 @@
 """The values that a sweep gives its parameters, and their columns in its tables."""
 
 from collections.abc import Iterable, Mapping
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from itertools import product
 from math import prod
 
@@ -46,7 +46,7 @@ def _range(name: str, text: str) -> list[str]:
         first, last, step = (Decimal(part.strip().removesuffix("%")) for part in text.split(":"))
         steps = (last - first) / step
         valid = 0 <= steps < MOST_POINTS and step.is_finite()
-    except (ValueError, InvalidOperation, ArithmeticError):
+    except (ValueError, ArithmeticError):
         valid = False
     if not valid:
         raise InputError(
@@ -88,13 +88,9 @@ def schema(name: str, axes: Mapping[str, list[str]], known: Mapping[str, Paramet
     plain = table_schema(name)
     if "point" not in plain.columns:
         return plain
-    entries = {
-        varied: {
-            "type": "number"
-            if column(known.get(split_key(varied)[0], of_column(varied)), texts).dtype.is_float()
-            else "string"
-        }
-        for varied, texts in axes.items()
-    }
+    entries = {}
+    for axis, texts in axes.items():
+        values = column(known.get(split_key(axis)[0], of_column(axis)), texts)
+        entries[axis] = {"type": "number" if values.dtype.is_float() else "string"}
     added = TableSchema.from_json({"title": name, "properties": entries}).columns
     return evolve(plain, columns={"point": plain.columns["point"], **added, **plain.columns})

@@ -1,6 +1,5 @@
-"""Looking at bundles: list, show, diff, validate and new. No numerical library is loaded."""
+"""Looking at bundles: list, show, diff and validate. No numerical library is loaded."""
 
-import json
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -10,17 +9,16 @@ from pathlib import Path
 
 from merrules.kernel import code, hooks, schema
 from merrules.kernel import validate as checks
-from merrules.kernel.bundle import FORMAT, RESULTS, Bundle, load
+from merrules.kernel.bundle import Bundle, load
 from merrules.kernel.catalogue import Catalogue, built_in, bundle_files, installed_folders
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.hooks import Rule
 from merrules.kernel.links import find_parameter
-from merrules.kernel.parameters import Keyed, Setting, spell
+from merrules.kernel.parameters import Setting, spell
 from merrules.kernel.resolve import applying, combine, gathering, resolve, standing
 from merrules.kernel.ruleset import Ruleset, differences
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import tr
-from merrules.studies import registry, validation
+from merrules.studies import validation
 from merrules.studies.choose import Paths, as_date, include, own_folders
 from merrules.studies.declared import input_tables
 
@@ -60,13 +58,10 @@ def contents(selection: Selection, reference: str | Path | None, lang: str = "en
             raise InputError(f"No rules apply on {day}. The earliest apply from {first}.")
         return [*_settings(ruleset, lang), *_rules(ruleset), *_columns(ruleset.bundles, lang)]
     catalogue, (bundle,) = include(selection.catalogue, [reference])
-    ruleset = _with_lineage(catalogue, bundle, selection.on)
+    ruleset = with_lineage(catalogue, bundle, selection.on)
     rules = [row for row in _rules(ruleset) if row["name"] in bundle.hooks]
-    return [
-        *_dated_values(catalogue, bundle, selection.on, lang),
-        *rules,
-        *_columns([bundle], lang),
-    ]
+    values = _dated_values(catalogue, bundle, selection.on, lang)
+    return [*values, *rules, *_columns([bundle], lang)]
 
 
 def compare(selection: Selection, a: date | str | Path, b: date | str | Path) -> list[Row]:
@@ -82,7 +77,7 @@ def compare(selection: Selection, a: date | str | Path, b: date | str | Path) ->
         _, bundle = catalogue.include(side)
         if days:  # Against a date, a bundle is what `--with` would make of that date.
             return Selection(catalogue, None, (bundle,))(days[0])
-        return _with_lineage(catalogue, bundle, selection.on)
+        return with_lineage(catalogue, bundle, selection.on)
 
     sides = rules_of(a), rules_of(b)
     rows = [
@@ -149,63 +144,6 @@ def validate(paths: Sequence[Path], folders: Paths = (), run_python: bool = Fals
     return sorted(dict.fromkeys(faults), key=lambda fault: (fault.file, fault.line or 0))
 
 
-def start_proposal(selection: Selection, path: Path, amends: str | Path, lang: str = "en") -> Path:
-    """Write a valid proposal, with everything that it could change as comments."""
-    catalogue, (parent,) = include(selection.catalogue, [amends])
-    file = path if path.suffix in (".yaml", ".yml") else path / "bundle.yaml"
-    name = re.sub(r"\W+", "-", path.stem).strip("-").upper() or "PROPOSAL"
-    if file.exists() or name in catalogue.bundles:
-        raise InputError(Fault("already exists, as a file or an id. Choose another.", str(path)))
-    ruleset = _with_lineage(catalogue, parent, None)
-    advice = tr("To change something, remove the # from its line and from its section's heading.")
-    lines = [
-        f"format: {FORMAT}",
-        f"id: {name}",
-        f"title: {tr('Say here what the proposal changes').say(lang)}",
-        "status: proposal",
-        f"amends: {parent.id}",
-        "",
-        f"# {advice.say(lang)}",
-        "",
-        "#parameters:",
-    ]
-    for setting in ruleset.parameters.values():
-        parameter, value = setting.parameter, spell(setting.value)
-        choices = f" ({' | '.join(parameter.choices)})" if parameter.choices else ""
-        if isinstance(setting.value, Keyed):
-            value = json.dumps({key: spell(each) for key, each in setting.value.items()})
-        elif parameter.type == "list":
-            value = f"[{value}]"
-        about = " ".join(parameter.description.say(lang).split())
-        lines.append(f"#  {parameter.name}: {{value: {value}}}  # {about}{choices}")
-    lines += ["", "#hooks:"]
-    lines += [
-        f"#  {hook}: [{', '.join(map(_entry, rules))}]"
-        for hook, rules in ruleset.hooks.items()
-        if not hook.startswith(RESULTS)
-    ]
-    takers = [hook.name for hook in registry.all_hooks() if hook.formula and not hook.many]
-    if takers := [name for name in takers if name in ruleset.hooks]:
-        hint = tr("A formula may stand for the rule of {hooks}:", hooks=", ".join(takers))
-        lines += [
-            "",
-            f"## {hint.say(lang)}",
-            f'##  {takers[0]}: {{formula: "90% * previous", clause: Art. 1}}',
-        ]
-    file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_text("\n".join(lines) + "\n", "utf-8")
-    return file
-
-
-def _entry(rule: Rule) -> str:
-    """As a bundle names it."""
-    if not rule.formulas:
-        return rule.name
-    named = {} if rule.name == rule.hook else {"rule": rule.name}
-    each = {"for_each": rule.for_each} if rule.for_each else {}
-    return json.dumps({**named, **each, **dict(rule.formulas)}, ensure_ascii=False)
-
-
 def _files_at(catalogue: Catalogue, path: Path) -> list[Path]:
     if not path.exists():
         return [catalogue.include(str(path))[1].path]
@@ -215,7 +153,7 @@ def _files_at(catalogue: Catalogue, path: Path) -> list[Path]:
     return files
 
 
-def _with_lineage(catalogue: Catalogue, bundle: Bundle, day: date | None) -> Ruleset:
+def with_lineage(catalogue: Catalogue, bundle: Bundle, day: date | None) -> Ruleset:
     """The rules of a bundle and of what it amends, with no other bundle's."""
     lineage = [bundle, *catalogue.ancestors(bundle)]
     return combine(catalogue, day or date.today(), standing(catalogue, lineage))
@@ -226,20 +164,14 @@ def _row(columns: tuple[str, ...], *values: object) -> Row:
 
 
 def _settings(ruleset: Ruleset, lang: str) -> Iterator[Row]:
-    for name, s in ruleset.parameters.items():
-        about, unit = s.parameter.description.say(lang), s.parameter.unit
-        yield _row(
-            CONTENTS,
-            "parameter",
-            name,
-            spell(s.value),
-            unit,
-            "",
-            s.bundle,
-            s.clause,
-            s.assumed,
-            about,
-        )
+    return (_of_setting(setting, "", lang) for setting in ruleset.parameters.values())
+
+
+def _of_setting(setting: Setting, dates: str, lang: str) -> Row:
+    parameter = setting.parameter
+    value = parameter.name, spell(setting.value), parameter.unit, dates
+    source = setting.bundle, setting.clause, setting.assumed
+    return _row(CONTENTS, "parameter", *value, *source, parameter.description.say(lang))
 
 
 def _dated_values(
@@ -249,18 +181,9 @@ def _dated_values(
         parameter = find_parameter(catalogue, bundle, name)
         for dated in values:
             if on is None or bundle.span.nearest(on) in dated.span:
-                yield _row(
-                    CONTENTS,
-                    "parameter",
-                    name,
-                    spell(parameter.parse(dated.text)),
-                    parameter.unit,
-                    str(dated.span) if dated.span.is_bounded else "",
-                    bundle.id,
-                    dated.clause,
-                    dated.assumed,
-                    parameter.description.say(lang),
-                )
+                value = parameter.parse(dated.text)
+                setting = Setting(parameter, value, bundle.id, dated.clause, dated.assumed)
+                yield _of_setting(setting, str(dated.span) if dated.span.is_bounded else "", lang)
 
 
 def _rules(ruleset: Ruleset) -> Iterator[Row]:

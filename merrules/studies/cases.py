@@ -1,6 +1,5 @@
 """Opens a case for a procedure."""
 
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +10,8 @@ from attrs import frozen
 from merrules.grid.files import READERS
 from merrules.kernel.errors import InputError, refuse
 from merrules.studies import registry
-from merrules.studies.procedure import Procedure
+from merrules.studies.procedure import Procedure, schemas_of
+from merrules.tables.folder import scratch_folder
 from merrules.tables.reading import Reading
 from merrules.tables.schema import TableSchema
 from merrules.tables.sources import UNREAD, Source, find_tables
@@ -35,11 +35,10 @@ def as_list(case: CasePaths) -> list[CasePath]:
 @contextmanager
 def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
     """Read and check all of a case. Its parts can be taken until the block ends."""
-    given = as_list(case)
-    schemas = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
-    with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
-        paths = [_as_path(item, Path(scratch, f"frames-{k}")) for k, item in enumerate(given)]
-        reading = Reading(procedure.span, procedure.dated_by, Path(scratch))
+    schemas = schemas_of(procedure)
+    with scratch_folder() as scratch:
+        paths = [_as_path(item, scratch / f"frames-{k}") for k, item in enumerate(as_list(case))]
+        reading = Reading(procedure.span, procedure.dated_by, scratch)
         sources = find_tables(paths, schemas, READERS, reading.notices)
         unread = [notice.message.en for notice in reading.notices if notice.code in UNREAD]
         try:

@@ -27,12 +27,10 @@ def choose(
     catalogue, bundles = include(discover(own_folders(folders)), listed(asked))
     spelled: dict[str, str] = {}
     for name, value in (overrides or {}).items():
-        entries = (
-            {f"{name}[{k}]": v for k, v in value.items()}
-            if isinstance(value, Mapping)
-            else {name: value}
-        )
-        spelled |= {key: spell(each) for key, each in entries.items()}
+        if isinstance(value, Mapping):
+            spelled |= {f"{name}[{key}]": spell(each) for key, each in value.items()}
+        else:
+            spelled[name] = spell(value)
     return Selection(catalogue, as_date(on) if on else None, bundles, spelled)
 
 

@@ -17,6 +17,7 @@ _ROWS_SHOWN = 3
 _TOGETHER = 200_000
 # Another machine may round the sixth decimal the other way. A cent is never let pass.
 _TOLERANCE = 1.5e-6
+# How far a quantity and a sum of money may move by a correction of the `last_digits`.
 _LAST_DIGITS, _LAST_CENTS = 1e-3, 0.025
 _OF_FIGURES = ("summary", "figures", "sweep_figures")
 _A_PATH = re.compile(r"(inputs|rules)[/\\]|merrules-")
@@ -98,14 +99,12 @@ def _record(old: Stored, new: Stored) -> Iterator[Difference]:
 
 
 def _parameters(old: Stored, new: Stored) -> Iterator[Difference]:
-    values = [
-        [{n: p["value"] for n, p in used["parameters"].items()} for used in rulesets]
-        for rulesets in (side.record.get("rulesets", ()) for side in (old, new))
-    ]
-    for then, now in zip(*values, strict=False):
+    rulesets = (side.record.get("rulesets", ()) for side in (old, new))
+    for pair in zip(*rulesets, strict=False):
+        then, now = (used["parameters"] for used in pair)
         for name in then.keys() & now.keys():
-            if then[name] != now[name]:
-                yield record.FILE, _disagreement(name, then[name], now[name])
+            if then[name]["value"] != now[name]["value"]:
+                yield record.FILE, _disagreement(name, then[name]["value"], now[name]["value"])
 
 
 def _tables(old: Stored, new: Stored, excuse: _Excuse) -> Iterator[Difference]:
@@ -149,12 +148,8 @@ def _rows(old: Stored, new: Stored, name: str, excuse: _Excuse) -> Iterator[Text
         then, now = old.table(name), new.table(name)
         now = now.filter(_written_by(release, old, then))
         key = ["change", "first_date"] if name == "differences" else old.schema(name).key
-        yield from _compare(
-            old,
-            name,
-            [iter([rows.sort(key or "figure", maintain_order=True)]) for rows in (then, now)],
-            excuse,
-        )
+        ordered = [rows.sort(key or "figure", maintain_order=True) for rows in (then, now)]
+        yield from _compare(old, name, [iter([rows]) for rows in ordered], excuse)
     else:
         yield from _compare(old, name, [old.blocks(name), new.blocks(name)], excuse)
 

@@ -69,6 +69,7 @@ class _Watched(Mapping[str, Table]):
 def compute(
     procedure: Procedure, case: Case, rules_on: Rules, left_out: frozenset[str] = frozenset()
 ) -> tuple[Part, Journal]:
+    """`left_out` names the periods or months that are not to be solved."""
     watched = _Watched(case.tables)
     context = Context(rules_on, case.days[0], left_out=left_out, tables=watched)
     try:
@@ -90,9 +91,8 @@ def compute(
     for name, table in case.tables.items():
         is_known = table.schema.added_by in ("", *(b.id for b in context.ruleset.bundles))
         if len(table.frame) and name not in watched.asked and is_known:
-            context.notify(
-                "rows_not_used", name, tr("No rule in force used the table {name}.", name=name)
-            )
+            message = tr("No rule in force used the table {name}.", name=name)
+            context.notify("rows_not_used", name, message)
     used = [record.describe(*use) for use in journal.uses.items()]
     return Part(tables, list(journal.notices), used), journal
 

@@ -123,19 +123,17 @@ def other_rules(stored: Stored) -> Iterator[tuple[bool, Text]]:
         then = used.get(name, {"built_in": True, "sha256": digest})
         is_true = then["built_in"] and copies.get(name) == then["sha256"] == digest
         if not is_true and (release or claimed == merrules.__version__):
-            yield False, tr(
-                "Its {name} is not the one that came with merrules {release}.",
-                name=name,
-                release=claimed,
-            )  # fmt: skip
+            message = tr("Its {name} is not the one that came with merrules {release}.")
+            yield False, message.filled(name=name, release=claimed)
         elif not is_true or (name in used and _differs_from_installed(then)):
-            yield bool(is_true and release), tr(
+            message = tr(
                 "The run used a {name} that is not the one installed (merrules {release} then, "
                 "{version} now).",
                 name=name,
                 release=claimed,
                 version=merrules.__version__,
-            )  # fmt: skip
+            )
+            yield bool(is_true and release), message
     for name in (name for name, then in used.items() if then["built_in"] and name not in shipped):
         yield False, tr("Its {name} is marked as built in, and is not.", name=name)
 

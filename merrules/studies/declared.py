@@ -38,6 +38,11 @@ def widened(schema: TableSchema, columns: Mapping[str, Column]) -> TableSchema:
     return evolve(schema, columns={**schema.columns, **new})
 
 
+def result_entries(bundles: Iterable[Bundle], table: str) -> list[tuple[str, Any]]:
+    """The columns that the bundles add to a result table, in order, as their YAML has them."""
+    return [item for bundle in bundles for item in bundle.results.get(table, {}).items()]
+
+
 def result_column(name: str, entry: Mapping[str, Any], kind: str) -> Column:
     unit = entry.get("unit", "USD" if name.endswith("_usd") else "")
     source = {"columns": {name: {**entry, "type": kind, "unit": unit}}}
@@ -78,8 +83,9 @@ def _property(column: Mapping[str, Any]) -> dict[str, Any]:
         found["enum"] = [str(choice) for choice in column["choices"]]
     if "default" in column:
         found["default"] = str(column["default"]) if is_text else column["default"]
-        with suppress(ValueError):  # `validate` tells of a default that is no date.
-            found["default"] = parse_date(found["default"]) if kind == "date" else found["default"]
+        if kind == "date":
+            with suppress(ValueError):  # `validate` tells of a default that is no date.
+                found["default"] = parse_date(found["default"])
     return found | _described(column)
 
 

@@ -10,7 +10,7 @@ from merrules.kernel.selection import Selection
 from merrules.kernel.text import LANGUAGES, Text, tr
 from merrules.studies.amended import find_procedure
 from merrules.studies.choose import choose
-from merrules.studies.procedure import Procedure
+from merrules.studies.procedure import Procedure, schemas_of
 from merrules.tables.folder import creating, replacing
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import dtypes
@@ -27,23 +27,19 @@ _BLANK = tr(
 
 def example_tables(name: str, selection: Selection | None = None) -> dict[str, pl.DataFrame]:
     """With the columns and tables that the bundles add, blank."""
-    procedure = find_procedure(name, selection := selection or choose())
+    selection = selection or choose()
+    procedure = find_procedure(name, selection)
     if procedure.example is None:
         raise InputError(f"There is no example for '{name}'. Give its Procedure an `example`.")
     schemas, tables = _schemas(procedure), dict(procedure.example())
     for bundle in selection.asked:
         for table in sorted(bundle.tables.keys() & schemas.keys()):
-            types, given = dtypes(schemas[table]), tables.get(table)
-            own = [
-                column
-                for column in types
-                if given is None or column in bundle.tables[table]["columns"]
-            ]
-            blank = pl.DataFrame(schema={column: types[column] for column in own})
-            if given is not None or schemas[table].added_by:
-                tables[table] = (
-                    blank if given is None else pl.concat([given, blank], how="diagonal")
-                )
+            blank = pl.DataFrame(schema=dtypes(schemas[table]))
+            if table in tables:
+                added = [each for each in blank.columns if each in bundle.tables[table]["columns"]]
+                tables[table] = pl.concat([tables[table], blank.select(added)], how="diagonal")
+            elif schemas[table].added_by:
+                tables[table] = blank
     return {
         table: tidy(frame, schemas.get(table) or table_schema(table))
         for table, frame in tables.items()
@@ -77,10 +73,7 @@ def write_example(
 
 
 def _schemas(procedure: Procedure) -> dict[str, TableSchema]:
-    return {
-        schema.name: schema
-        for schema in (*procedure.results, *procedure.inputs, *procedure.optional)
-    }
+    return {schema.name: schema for schema in procedure.results} | schemas_of(procedure)
 
 
 def _write_folder(

@@ -16,22 +16,14 @@ def without_effect(
     differing: pl.DataFrame,
     tables: Mapping[str, pl.DataFrame],
 ) -> Iterator[Notice]:
+    """`differing` is the trial's table `differences`, and `tables` has its attributions."""
     shares = pl.concat([tables["attribution"], tables["impact_attribution"]], how="diagonal")
     moving = set(shares.filter(pl.any_horizontal(pl.col("^change_.*$") != 0))["change"])
-    for name in (n for n in differing.filter(kind="data")["change"] if n not in moving):
-        yield Notice("no_effect", name, tr("{name} moves no party's money or quantity.", name=name))
-    elsewhere: dict[str, list[str]] = {}
-    for name, kind in (
-        differing.filter(~pl.col("used"))
-        .select("change", "kind")
-        .unique(maintain_order=True)
-        .rows()
-    ):
-        readers = _readers(
-            {name.partition("/")[0]} if kind == "hook" else _hooks_naming(name, ruleset)
-        )
-        if readers and procedure.name not in readers:
-            elsewhere.setdefault(", ".join(readers), []).append(name)
+    for name in differing.filter(kind="data")["change"]:
+        if name not in moving:
+            message = tr("{name} moves no party's money or quantity.", name=name)
+            yield Notice("no_effect", name, message)
+    elsewhere = _read_elsewhere(procedure, ruleset, differing.filter(used=False))
     for procedures, names in elsewhere.items():
         message = tr(
             "{procedure} does not read {names}. To see the effect, run the trial with one of: "
@@ -42,31 +34,36 @@ def without_effect(
         )
         yield Notice("read_elsewhere", names[0], message)
     if not (elsewhere or differing["used"].any()):
-        yield Notice(
-            "no_effect", "", tr("The two sets of rules differ in nothing that this case uses.")
-        )
+        message = tr("The two sets of rules differ in nothing that this case uses.")
+        yield Notice("no_effect", "", message)
 
 
-def _readers(hooks: set[str]) -> list[str]:
-    return (
-        [
-            name
-            for name in registry.NAMES
-            if any(hook.name in hooks for hook in registry.built_in(name).hooks)
-        ]
-        if hooks
-        else []
-    )
+def _read_elsewhere(
+    procedure: Procedure, ruleset: Ruleset, unused: pl.DataFrame
+) -> dict[str, list[str]]:
+    """The changes that only other procedures read, under the names of those procedures."""
+    elsewhere: dict[str, list[str]] = {}
+    for name, kind in unused.select("change", "kind").unique(maintain_order=True).rows():
+        hooks = {name.partition("/")[0]} if kind == "hook" else _hooks_naming(name, ruleset)
+        readers = [each for each in registry.NAMES if hooks and _asks_any(each, hooks)]
+        if readers and procedure.name not in readers:
+            elsewhere.setdefault(", ".join(readers), []).append(name)
+    return elsewhere
+
+
+def _asks_any(procedure: str, hooks: set[str]) -> bool:
+    return any(hook.name in hooks for hook in registry.built_in(procedure).hooks)
 
 
 def _hooks_naming(parameter: str, ruleset: Ruleset) -> set[str]:
-    """By the text of their rules, where a name may also be built from its first word."""
+    """The hooks that read a parameter, to judge by the text of their rules."""
     texts = [
         (rule.hook, rule.written or rule.source.path.read_text("utf-8", "replace"))
         for rules in ruleset.hooks.values()
         for rule in rules
     ]
-    built = f'f"{parameter.partition(".")[0]}.'
-    return {hook for hook, text in texts if parameter in text} or {
-        hook for hook, text in texts if built in text
-    }
+    if naming := {hook for hook, text in texts if parameter in text}:
+        return naming
+    # A rule may build the name from its first word, in an f-string.
+    first_word = parameter.partition(".")[0]
+    return {hook for hook, text in texts if f'f"{first_word}.' in text}

@@ -67,6 +67,11 @@ class Procedure:
     caveats: Mapping[str, Text] = field(factory=dict)
 
 
+def schemas_of(procedure: Procedure) -> dict[str, TableSchema]:
+    """Every table that a case may give it, required or not."""
+    return {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
+
+
 def result_table(name: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:
     """A built-in table, from rows that have all its columns in order."""
     return pl.DataFrame(list(rows), schema=dtypes(table_schema(name)), orient="row")
@@ -82,13 +87,6 @@ def can_check(table: Table, column: str | None, clause: str, notify: Notify) -> 
     if table.has(column) if column else table.given:
         return True
     what = f"{table.schema.name}.{column}" if column else table.schema.name
-    notify(
-        "check_skipped",
-        what,
-        tr(
-            "The case does not give {what}, so that part of {clause} was not applied.",
-            what=what,
-            clause=clause,
-        ),
-    )
+    message = tr("The case does not give {what}, so that part of {clause} was not applied.")
+    notify("check_skipped", what, message.filled(what=what, clause=clause))
     return False

@@ -31,12 +31,17 @@ def files(bundles: Iterable[Bundle]) -> dict[str, Path]:
     return found
 
 
+def is_bundle(name: str) -> bool:
+    """Whether one of those names is that of a bundle's YAML."""
+    return name.startswith("rules/") and name.split("/")[2:] == ["bundle.yaml"]
+
+
 def restore(
     folder: Path, names: Iterable[str], options: Mapping[str, Any], catalogue: Catalogue
 ) -> Selection:
     """The selection again, from the copies of its `files` added to a catalogue."""
     for name in names:
-        if name.startswith("rules/") and name.split("/")[2:] == ["bundle.yaml"]:
+        if is_bundle(name):
             catalogue = catalogue.add(_load(folder / name))
     if missing := [name for name in options["with"] if name not in catalogue.bundles]:
         raise InputError(f"{folder} has no copy of the bundle {missing[0]}. Restore it.")

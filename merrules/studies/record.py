@@ -48,12 +48,8 @@ def sha256(path: Path) -> str:
 def describe(ruleset: Ruleset, use: Use) -> Record:
     """The bundles of a ruleset, and those of its parameters and rules that a run used."""
     settings = [s for name, s in ruleset.parameters.items() if name in use.parameters]
-    ran = {
-        rule.bundle
-        for hook in use.hooks
-        for rule in ruleset.hooks.get(hook, ())
-        if not rule.formulas
-    }
+    asked = [rule for hook in use.hooks for rule in ruleset.hooks.get(hook, ())]
+    ran = {rule.bundle for rule in asked if not rule.formulas}
     return {
         "first_date": str(min(use.days)),
         "last_date": str(max(use.days)),
@@ -73,11 +69,7 @@ def describe(ruleset: Ruleset, use: Use) -> Record:
         "hooks": list(use.hooks),
         "rules": [
             {
-                "hook": hook,
-                "rule": rule.name,
-                "code_from": rule.bundle,
-                "bundle": rule.chosen_by,
-                "clause": rule.clause,
+                **wording.cited(rule),
                 "result": gives,
                 "parameters": sorted(_read_by(rule, use) & ruleset.parameters.keys()),
                 **wording.of_rule(rule, ruleset),
@@ -155,18 +147,21 @@ def keep(folder: Path, selection: Selection, sources: Mapping[str, Source]) -> d
     """Copy the inputs and every bundle that could be chosen. Gives each table's copy."""
     inputs = {name: f"inputs/{s.place + 1}/{s.file.name}" for name, s in sources.items()}
     copies = {inputs[name]: source.file for name, source in sources.items()}
-    for name, original in (copies | recipe.files(selection.catalogue)).items():
+    copy_into(folder, copies | recipe.files(selection.catalogue))
+    return inputs
+
+
+def copy_into(folder: Path, originals: Mapping[str, Path]) -> None:
+    for name, original in originals.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(original, folder / name)
-    return inputs
 
 
 def seal(folder: Path, kind: str, details: Record) -> None:
     """Write the folder's record, with the hash of every file in it."""
     files = {name: sha256(folder / name) for name in files_in(folder)}
-    _write(
-        folder, {"format": FORMAT, "kind": kind, **details, "files": files, "versions": _versions()}
-    )
+    record = {"format": FORMAT, "kind": kind, **details, "files": files, "versions": _versions()}
+    _write(folder, record)
 
 
 def add_report(folder: Path, html: str) -> None:
@@ -181,14 +176,10 @@ def _write(folder: Path, record: Record) -> None:
     (folder / FILE).write_bytes((json.dumps(record, indent=1, ensure_ascii=False) + "\n").encode())
 
 
-def hashes(folder: Path) -> dict[str, str]:
-    return dict(json.loads((folder / FILE).read_bytes())["files"])
-
-
 def objection(folder: Path) -> str:
     """Why a folder must not be replaced, or nothing if it is just an earlier result."""
     try:
-        recorded = hashes(folder)
+        recorded = dict(json.loads((folder / FILE).read_bytes())["files"])
     except (OSError, ValueError, KeyError, TypeError):
         return f"is not empty, and is not an earlier result of merrules. {ELSEWHERE}"
     for name in files_in(folder):

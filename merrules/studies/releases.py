@@ -9,7 +9,7 @@ from attrs import frozen
 import merrules
 from merrules.kernel import schema
 from merrules.kernel.catalogue import built_in
-from merrules.studies import record
+from merrules.studies import recipe, record
 from merrules.studies.stored import Stored
 from merrules.tables.schema import table_names
 
@@ -62,11 +62,8 @@ def installed_bundles() -> dict[str, str]:
 
 def copies(stored: Stored) -> dict[str, str]:
     """The hash of each bundle that a replay would load, by the name of its folder."""
-    return {
-        name.split("/")[1]: digest
-        for name, digest in stored.record["files"].items()
-        if name.startswith("rules/") and name.split("/")[2:] == ["bundle.yaml"]
-    }
+    files = stored.record["files"]
+    return {name.split("/")[1]: files[name] for name in files if recipe.is_bundle(name)}
 
 
 def earlier(stored: Stored) -> Release | None:

@@ -32,11 +32,8 @@ def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: 
     how = out, options["format"], execution
     if stored.kind == "trial":
         before, after = stored.sides
-        data = [
-            stored.folder / copy
-            for copy in options.get("data", ())
-            if copy in stored.record["files"]
-        ]
+        recorded = stored.record["files"]
+        data = [stored.folder / copy for copy in options.get("data", ()) if copy in recorded]
         selections, edits = (_rules(before), _rules(after)), options.get("edit", ())
         trial(name, case, selections, *how, partial_results=True, data=data, edits=edits)
     elif stored.kind == "sweep":

@@ -50,8 +50,9 @@ def run(
         totals = begin(procedure, opened, selection)
         totals.note(varied.notices)
         # An edited run is a case of its own: its defaults come from the edited tables.
-        cases = (Case(variation.case(p, variation.names).tables, p.days) for p in opened.parts)
-        job, tasks = Job(_work, procedure, (selection,)), ((part, None) for part in cases)
+        edited = (variation.case(part, variation.names) for part in opened.parts)
+        tasks = ((Case(part.tables, part.days), None) for part in edited)
+        job = Job(_work, procedure, (selection,))
         with execution.of(job, tasks, len(opened.parts), out) as results:
             parts = (r["run"] if partial_results else r["run"].whole() for r in results)
             if out is None:
@@ -84,6 +85,7 @@ def check_format(format: str, out: Path | None) -> None:
 
 
 def begin(procedure: Procedure, case: OpenCase, selection: Selection) -> Totals:
+    """Empty totals for a case, with all that can be told of it before any work is done."""
     days = case.parts.days
     notices = [*case.parts.notices, *check_days(procedure, days, selection)]
     totals = Totals(procedure, (str(days[0]), str(days[-1])))
@@ -102,10 +104,8 @@ def check_days(procedure: Procedure, days: list[date], selection: Selection) -> 
         selection(day)
         for bundle in selection.asked_on(day):
             if (selection.on or day) not in bundle.span:
-                message = tr(
-                    "{id} was asked for, so it is applied outside its own dates.", id=bundle.id
-                )
-                yield Notice("outside_dates", bundle.id, message)
+                message = tr("{id} was asked for, so it is applied outside its own dates.")
+                yield Notice("outside_dates", bundle.id, message.filled(id=bundle.id))
     for name in selection.within or ():
         message = tr("{id} is applied only on those days that are inside its own dates.", id=name)
         yield Notice("within_dates", name, message)
@@ -166,12 +166,11 @@ class RunFolder:
         self._folder, self._totals, self._writer = folder, totals, Writer(folder, format)
         self._schemas = {schema.name: schema for schema in totals.procedure.results}
         self._written: dict[str, None] = {}
+        edit = {"edit": list(edits)} if edits else {}
         self._details = {
             "procedure": totals.procedure.name,
             "days": totals.span,
-            "options": recipe.options(selection)
-            | {"format": format}
-            | ({"edit": list(edits)} if edits else {}),
+            "options": {**recipe.options(selection), "format": format, **edit},
             # Copied now, since the originals may be edited while a long study runs.
             "inputs": record.keep(folder, selection, sources),
         }

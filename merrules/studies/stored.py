@@ -21,7 +21,7 @@ from merrules.kernel.text import Text
 from merrules.studies import axes, outline, recipe, record, wording
 from merrules.studies.amended import find_procedure
 from merrules.studies.cases import CasePaths, OpenCase, open_case
-from merrules.studies.procedure import Procedure
+from merrules.studies.procedure import Procedure, schemas_of
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
 from merrules.tables.write import read_back
@@ -65,9 +65,8 @@ class Stored:
         """From the folder's own copies of the bundles, whatever has been installed since."""
         side = self.sides[-1]
         with reading_as(self.release):
-            return recipe.restore(
-                side.folder, side.record["files"], side.record["options"], Catalogue()
-            )
+            files, options = side.record["files"], side.record["options"]
+            return recipe.restore(side.folder, files, options, Catalogue())
 
     @cached_property
     def procedure(self) -> Procedure:
@@ -137,9 +136,7 @@ class Stored:
 
     def input(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
         """One input table with its defaults filled in, or some of its rows."""
-        (schema,) = (
-            s for s in (*self.procedure.inputs, *self.procedure.optional) if s.name == name
-        )
+        schema = schemas_of(self.procedure)[name]
         if schema.hourly and self._bytes_of(name) > _KEPT_BYTES:
             return self._read_input(schema, where)
         if name not in self._inputs:
@@ -188,9 +185,9 @@ class _ByDate:
 
     def until(self, day: date) -> pl.DataFrame:
         pieces = [self._held]
-        while (
-            not (pieces[-1]["date"] > day).any() and (more := next(self._blocks, None)) is not None
-        ):
+        while not (pieces[-1]["date"] > day).any():
+            if (more := next(self._blocks, None)) is None:
+                break
             pieces.append(more)
         rows = pl.concat(pieces)
         self._held = rows.filter(pl.col("date") > day)

@@ -20,6 +20,7 @@ _STATED = 1e18
 
 
 def added(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """Several frames of terms as one, with a row for each party and area."""
     whole = pl.concat([pl.DataFrame(schema=TERMS), *frames], how="diagonal_relaxed")
     return whole.drop_nulls("party").group_by("party", "area", maintain_order=True).sum()
 
@@ -34,12 +35,9 @@ def of_part(procedure: Procedure, case: Case, results: Results) -> pl.DataFrame:
     if procedure.surplus:
         frames = [*procedure.surplus(case, results)]
     elif (positions := results.get("positions")) is not None:
-        frames = [
-            positions.select("party", pl.col("^(usd|worth_usd)$")).rename(
-                {"usd": "cash_usd"}, strict=False
-            )
-        ]
-        frames.append(cash(MARKET, -added(frames)["cash_usd"].sum()))
+        amounts = positions.select("party", pl.col("^(usd|worth_usd)$"))
+        terms = amounts.rename({"usd": "cash_usd"}, strict=False)
+        frames = [terms, cash(MARKET, -added([terms])["cash_usd"].sum())]
     else:
         frames = []
     if "agents" in case.tables and "area" in case["agents"].frame.columns:
@@ -48,28 +46,29 @@ def of_part(procedure: Procedure, case: Case, results: Results) -> pl.DataFrame:
 
 
 def by_party(terms: pl.DataFrame) -> pl.DataFrame:
-    """Not yet rounded, as `usd`."""
+    """Each party's surplus, as `usd`, not yet rounded."""
     whole = terms.group_by("party").agg(usd=(pl.col("cash_usd") + pl.col("worth_usd")).sum())
     return whole.sort("party")
 
 
 def table(terms: pl.DataFrame) -> pl.DataFrame:
     """The table `surplus`. Cash is rounded so that its total stays what it was."""
-    placed = (
-        terms.drop_nulls("area").sort(-pl.col("mw").round(6), "area").unique("party", keep="first")
-    )
+    largest_first = terms.drop_nulls("area").sort(-pl.col("mw").round(6), "area")
+    areas = largest_first.unique("party", keep="first").select("party", "area")
     rows = terms.group_by("party").agg(pl.col(AMOUNTS).sum()).sort("party")
-    rows = rows.join(placed.select("party", "area"), "party", "left", maintain_order="left")
+    rows = rows.join(areas, "party", "left", maintain_order="left")
     if len(rows):
-        rows = rows.with_columns(
-            cash_usd=apportion(rows["cash_usd"].round(6).to_numpy()[None])[0] / 100
-        )
+        cents = apportion(rows["cash_usd"].round(6).to_numpy())
+        rows = rows.with_columns(cash_usd=cents / 100)
     rows = rows.with_columns(pl.col("area").fill_null(REGION), pl.col(AMOUNTS).round(6).round(2))
     return rows.with_columns(surplus_usd=pl.col("cash_usd") + pl.col("worth_usd"))
 
 
 def impacts(before: pl.DataFrame, after: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    """A party keeps its baseline's area, so that moving it cannot pass for a gain."""
+    """How the surplus of each party and of each area changes between two tables `surplus`.
+
+    A party keeps its baseline's area, so that moving it cannot pass for a gain.
+    """
     both = before.join(after, "party", "full", coalesce=True)
     both = both.with_columns(pl.col(pl.Float64).fill_null(0.0))
 

@@ -23,7 +23,7 @@ from merrules.studies.cases import CasePaths, open_case
 from merrules.studies.compute import Part, Rules, Totals, notices_table
 from merrules.studies.edits import Edit, find_named
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
-from merrules.studies.procedure import Procedure
+from merrules.studies.procedure import Procedure, schemas_of
 from merrules.studies.result import Result
 from merrules.studies.reuse import Runs
 from merrules.studies.run import (
@@ -34,10 +34,9 @@ from merrules.studies.run import (
     write_tables,
     writing,
 )
-from merrules.studies.variation import Variation, caveats, schemas_of
+from merrules.studies.variation import Variation, caveats
 from merrules.tables.table import Case
 
-# A short case has its points split into batches, to make this many tasks for the workers to share.
 _TASKS = 32
 _FAILED = "point_failed"
 
@@ -59,31 +58,24 @@ def sweep(
     reporter: Reporter | None = None,
 ) -> Result:
     check_format(format, out)
-    axes = {
-        parameter.removesuffix("="): values_of(parameter, given)
-        for parameter, given in vary.items()
-    }
+    axes = {axis.removesuffix("="): values_of(axis, given) for axis, given in vary.items()}
     points = points_of(axes, selection)
     procedure = find_procedure(name, selection)
     with open_case(procedure, case) as opened:
         selection = selection.for_case(opened.parts.days)
         whole = begin(procedure, opened, selection)
         refuse_own_input(out, opened, selection)
-        columns = [varied for varied in axes if _is_column(varied, procedure, selection)]
-        edits = [
-            Edit.parse(f"{varied}={axes[varied][0]}", schemas_of(procedure)) for varied in columns
-        ]
-        for edit in edits:
+        days = opened.parts.days
+        columns = [axis for axis in axes if _is_column(axis, procedure, selection)]
+        first_edits = _edits(procedure, columns, next(iter(points.values())))
+        for edit in first_edits:
             edit.refuse_if_idle(opened.parts)
-        whole.note(caveats(procedure, edits))
+        whole.note(caveats(procedure, first_edits))
         parameters = [
-            of_column(varied)
-            if varied in columns
-            else _parameter(selection, opened.parts.days, varied)
-            for varied in axes
+            of_column(axis) if axis in columns else _parameter(selection, days, axis)
+            for axis in axes
         ]
-        size = ceil(len(points) / ceil(_TASKS / len(opened.parts)))
-        batches = [dict(list(points.items())[k : k + size]) for k in range(0, len(points), size)]
+        batches = _batches(points, len(opened.parts))
         tasks = ((part, batch) for part in opened.parts for batch in batches)
         job, count = Job(_work, procedure, (selection,)), len(opened.parts) * len(batches)
         totals = {number: Totals(procedure) for number in points}
@@ -96,11 +88,9 @@ def sweep(
             for result in results:
                 for number, part in result.items():
                     totals[number].add(part)
-            schemas = partial(
-                schema, axes=axes, known={split_key(p.name)[0]: p for p in parameters}
-            )
+            known = {split_key(parameter.name)[0]: parameter for parameter in parameters}
             frames = _tables(points, parameters, totals, whole, columns)
-            tables = write_tables(draft, format, frames, schemas)
+            tables = write_tables(draft, format, frames, partial(schema, axes=axes, known=known))
             details = {
                 "procedure": name,
                 "days": whole.span,
@@ -128,8 +118,18 @@ def _is_column(name: str, procedure: Procedure, selection: Selection) -> bool:
     return not is_shared or find_named(rest.rstrip("*+"), table.columns) is not None
 
 
+def _edits(procedure: Procedure, columns: list[str], point: Point) -> tuple[Edit, ...]:
+    return tuple(Edit.parse(f"{axis}={point[axis]}", schemas_of(procedure)) for axis in columns)
+
+
+def _batches(points: Mapping[str, Point], parts: int) -> list[dict[str, Point]]:
+    """A short case has its points split, to make about `_TASKS` tasks for the workers to share."""
+    numbered, size = list(points.items()), ceil(len(points) / ceil(_TASKS / parts))
+    return [dict(numbered[k : k + size]) for k in range(0, len(numbered), size)]
+
+
 def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
-    """A wrong name is refused. A wrong value only fails its own points."""
+    """The parameter of an axis. A wrong name is refused, and a wrong value fails its points."""
     base, key = split_key(name)
     for day in selection.one_for_each_era(days):
         setting = selection(day).parameters.get(base)
@@ -153,16 +153,15 @@ def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
         columns = [name for name in point if _is_column(name, job.procedure, selection)]
         values = {name: value for name, value in point.items() if name not in columns}
         try:
-            edits = (Edit.parse(f"{n}={point[n]}", schemas_of(job.procedure)) for n in columns)
-            runs.variation = Variation(edits=tuple(edits))
-            rules = _at(selection, values, case.days[0])
+            runs.variation = Variation(edits=_edits(job.procedure, columns, point))
+            rules = _rules_at(selection, values, case.days[0])
             parts[number] = runs.totals(rules, runs.variation.names).part
         except InputError as error:
             parts[number] = Part(notices=[Notice(_FAILED, number, _as_varied(error))])
     return parts
 
 
-def _at(selection: Selection, point: Point, day: date) -> Rules:
+def _rules_at(selection: Selection, point: Point, day: date) -> Rules:
     """A bad value is refused here, even if no rule would read it."""
     varied = cache(partial(override, values=point))
     varied(selection(day))
@@ -190,21 +189,20 @@ def _tables(
         each = (r[table].with_columns(point=pl.lit(k, pl.Int64)) for k, r in results.items())
         return grid.join(pl.concat(each), "point", maintain_order="right")
 
-    notices = [_failure(points[number], notice) for number, notice in failures.items()]
-    notices += [
+    notices = [
+        *(_failure(points[number], notice) for number, notice in failures.items()),
         *whole.notices,
-        *_unread([p for p in parameters if p.name not in columns], good.values()),
+        *_unread([p.name for p in parameters if p.name not in columns], good.values()),
+        *(notice for total in good.values() for notice in total.notices),
     ]
-    notices += [notice for total in good.values() for notice in total.notices]
+    surpluses = stacked("surplus").drop(surplus.AMOUNTS)
+    gains = surpluses.select("point", "party", "surplus_usd")
     return {
         "points": grid.with_columns(pl.Series("error", errors, pl.String)),
         "sweep": stacked("positions").join(
-            stacked("surplus").select("point", "party", "surplus_usd"),
-            ["point", "party"],
-            "left",
-            maintain_order="left",
+            gains, ["point", "party"], "left", maintain_order="left"
         ),
-        "sweep_surplus": stacked("surplus").drop(surplus.AMOUNTS),
+        "sweep_surplus": surpluses,
         "sweep_figures": stacked("summary"),
         "notices": notices_table(notices),
     }
@@ -222,24 +220,18 @@ def _failure(point: Point, notice: Notice) -> Notice:
     return evolve(notice, message=message)
 
 
-def _unread(parameters: list[Parameter], totals: Iterable[Totals]) -> Iterator[Notice]:
+def _unread(parameters: list[str], totals: Iterable[Totals]) -> Iterator[Notice]:
     read = {name for total in totals for used in total.rulesets for name in used["parameters"]}
-    for name in (
-        parameter.name for parameter in parameters if split_key(parameter.name)[0] not in read
-    ):
-        message = tr("No rule reads {name} in this case, so varying it changes nothing.", name=name)
-        yield Notice("no_effect", name, message)
+    message = tr("No rule reads {name} in this case, so varying it changes nothing.")
+    for name in parameters:
+        if split_key(name)[0] not in read:
+            yield Notice("no_effect", name, message.filled(name=name))
 
 
 def _common(totals: Iterable[Totals], varied: Iterable[str]) -> list[record.Record]:
     """The rules that the points used, without the values that tell the points apart."""
-    rulesets = [
-        used
-        | {
-            "fingerprint": used["first_date"],
-            "parameters": {n: p for n, p in used["parameters"].items() if n not in varied},
-        }
-        for total in totals
-        for used in total.rulesets
-    ]
+    rulesets = []
+    for used in (used for total in totals for used in total.rulesets):
+        fixed = {name: each for name, each in used["parameters"].items() if name not in varied}
+        rulesets.append(used | {"fingerprint": used["first_date"], "parameters": fixed})
     return record.merge(rulesets)

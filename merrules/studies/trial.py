@@ -1,6 +1,5 @@
 """A trial: one case under two selections of rules, and who gains and loses by the difference."""
 
-import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -52,8 +51,8 @@ def sides(
     asked, folders = listed(asked), listed(folders)
     if not (asked or overrides or versus or changes_data):
         raise InputError(
-            "A trial needs a change. Give --with BUNDLE, --set NAME=VALUE, --versus DATE, --data "
-            "PATH or --edit."
+            "A trial needs a change. Give --with BUNDLE, --set NAME=VALUE, --versus DATE, "
+            "--data PATH or --edit."
         )
     proposed = choose(versus or on, asked, overrides, folders)
     # Without the bundle that brings the procedure, the baseline would have nothing to run.
@@ -115,27 +114,20 @@ def trial(
             }
             compared = _compare(totals, shares)
             live = set(shares["attribution"]["change"])
-            differing = _differences(selections, opened.parts.days, totals, live, variation)
-            notices += without_effect(
-                procedure, selections[1](opened.parts.days[0]), differing, compared
-            )
+            differing = _differences(selections, days, totals, live, variation)
+            notices += without_effect(procedure, selections[1](days[0]), differing, compared)
             compared |= {"differences": differing, "notices": notices_table(notices)}
             tables = write_tables(draft, format, compared)
-            record.seal(
-                draft, "trial", {"procedure": name, "options": options, "tables": list(tables)}
-            )
+            details = {"procedure": name, "options": options, "tables": list(tables)}
+            record.seal(draft, "trial", details)
     return Result(procedure, {**tables, **runs}, out.resolve())
 
 
 def _keep_data(folder: Path, varied: Varied) -> dict[str, list[str]]:
     """Copies the files of `--data` as they were before any edit. Gives the options to record."""
-    copies = {
-        f"data/{s.place + 1}/{s.file.name}": s.file
-        for s in sorted(varied.data, key=lambda s: s.place)
-    }
-    for name, file in copies.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, folder / name)
+    in_order = sorted(varied.data, key=lambda source: source.place)
+    copies = {f"data/{source.place + 1}/{source.file.name}": source.file for source in in_order}
+    record.copy_into(folder, copies)
     options = {"data": list(copies), "edit": [edit.text for edit in varied.variation.edits]}
     return {name: given for name, given in options.items() if given}
 
@@ -144,9 +136,8 @@ def _work(job: Job, case: Case, variation: Variation) -> Parts:
     """What either side cannot clear is left out of both, so that they stay comparable."""
     (old, new), failures = job.selections, list[Notice]()
     while True:
-        runs = Runs(
-            job.procedure, case, frozenset(notice.subject for notice in failures), variation
-        )
+        left_out = frozenset(notice.subject for notice in failures)
+        runs = Runs(job.procedure, case, left_out, variation)
         before, after = runs.whole(old), runs.whole(new, variation.names)
         if not (further := before.part.not_cleared + after.part.not_cleared):
             break
@@ -186,7 +177,7 @@ def _compare(totals: list[Totals], shares: Mapping[str, pl.DataFrame]) -> dict[s
 def _side_by_side(
     before: pl.DataFrame, after: pl.DataFrame, key: str, suffixes: Mapping[str, str]
 ) -> pl.DataFrame:
-    """What one side lacks, it has none of."""
+    """Baseline, trial and change, for each column in `suffixes`. A missing row counts as 0."""
     both = before.join(after, key, "full", coalesce=True, maintain_order="left_right")
     columns = []
     for name, suffix in suffixes.items():
@@ -203,6 +194,7 @@ def _differences(
     live: set[str],
     variation: Variation,
 ) -> pl.DataFrame:
+    """Each change with its first and last day. `live` names those that have a share."""
     rulesets = [ruleset for total in totals for ruleset in total.rulesets]
     read = {name for ruleset in rulesets for name in (*ruleset["parameters"], *ruleset["hooks"])}
     groups: dict[tuple[Any, ...], list[date]] = {}
@@ -211,14 +203,14 @@ def _differences(
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for pair, group in groups.items():
-            for c in changes(*pair):
-                values = describe(c.before) or None, describe(c.after) or None
-                clauses = cite(c.before) or None, cite(c.after) or None
-                used = c.target in read or c.name in live
-                yield c.name, c.kind, *values, *clauses, used, group[0], group[-1]
+            for change in changes(*pair):
+                values = describe(change.before) or None, describe(change.after) or None
+                clauses = cite(change.before) or None, cite(change.after) or None
+                used = change.target in read or change.name in live
+                yield change.name, change.kind, *values, *clauses, used, group[0], group[-1]
         for name in variation.names:
             yield name, "data", None, None, None, None, True, days[0], days[-1]
 
-    found, dates = result_table("differences", rows()), ("first_date", "last_date")
-    spans = found.group_by(pl.exclude(*dates), maintain_order=True)
-    return spans.agg(pl.col(dates[0]).min(), pl.col(dates[1]).max())
+    found = result_table("differences", rows())
+    alike = found.group_by(pl.exclude("first_date", "last_date"), maintain_order=True)
+    return alike.agg(pl.min("first_date"), pl.max("last_date"))

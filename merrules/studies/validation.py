@@ -80,9 +80,8 @@ def _tables(bundle: Bundle, reach: Sequence[Bundle]) -> Iterator[Fault]:
             hint = suggest(name, [*table_names(), *others])
             yield bundle.fault(where, f"unknown table '{name}'. A new one needs a `key`. {hint}")
         for column in (c for c in declared.key_of(entry) if c not in own.columns):
-            message = (
-                f"the key names '{column}', which is no column. {suggest(column, own.columns)}"
-            )
+            hint = suggest(column, own.columns)
+            message = f"the key names '{column}', which is no column. {hint}"
             yield bundle.fault((*where, "key"), message)
         for column in entry["columns"]:
             if base and not base.added_by and column in table_schema(name).columns:
@@ -107,11 +106,8 @@ def _fits(column: Column) -> bool:
 
 def _results(bundle: Bundle) -> Iterator[Fault]:
     for table, columns in bundle.results.items():
-        given = {
-            s.name: s
-            for procedure in map(registry.built_in, registry.NAMES)
-            for s in procedure.results
-        }
+        procedures = map(registry.built_in, registry.NAMES)
+        given = {schema.name: schema for procedure in procedures for schema in procedure.results}
         if table not in given:
             message = f"no procedure gives a table '{table}'. {suggest(table, given)}"
             yield bundle.fault(("results", table), message)
@@ -125,7 +121,7 @@ def result_scope(reach: Sequence[Bundle], table: str, column: str) -> "Scope":
     from merrules.kernel.formulas.syntax import parse
 
     earlier: dict[str, str] = {}
-    for name, entry in (item for b in reach for item in b.results.get(table, {}).items()):
+    for name, entry in declared.result_entries(reach, table):
         if name == column:
             break
         earlier[name] = scope(reach, table, earlier).type_of(parse(str(entry["formula"])))

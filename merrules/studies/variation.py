@@ -1,6 +1,5 @@
 """A case with its data changed by `--data` and `--edit`, as a study opens and keeps it."""
 
-import tempfile
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -11,8 +10,8 @@ from merrules.kernel.errors import InputError
 from merrules.kernel.text import Notice, tr
 from merrules.studies.cases import CasePath, CasePaths, OpenCase, as_list, open_case
 from merrules.studies.edits import Edit, edited
-from merrules.studies.procedure import Procedure
-from merrules.tables.schema import TableSchema
+from merrules.studies.procedure import Procedure, schemas_of
+from merrules.tables.folder import scratch_folder
 from merrules.tables.sources import Source
 from merrules.tables.table import Case
 from merrules.tables.write import append_csv
@@ -22,7 +21,10 @@ DATA = "--data "
 
 @frozen
 class Variation:
-    """What changes. A part carries each table of `--data` under that change's name."""
+    """The changes to a case's data: the tables that `--data` replaces, and the edits.
+
+    A part of the case carries each replacement beside its own table, under the change's name.
+    """
 
     replaced: tuple[str, ...] = ()
     edits: tuple[Edit, ...] = ()
@@ -33,16 +35,18 @@ class Variation:
 
     def case(self, part: Case, made: Collection[str]) -> Case:
         """The part with only these changes made."""
-        plain = evolve(
-            part, tables={n: t for n, t in part.tables.items() if not n.startswith(DATA)}
-        )
-        tables = {name: part[DATA + name] for name in self.replaced if DATA + name in made}
-        return edited(plain, tables, (edit for edit in self.edits if edit.text in made))
+        own = {name: table for name, table in part.tables.items() if not name.startswith(DATA)}
+        replacements = {name: part[DATA + name] for name in self.replaced if DATA + name in made}
+        edits = [edit for edit in self.edits if edit.text in made]
+        return edited(evolve(part, tables=own), replacements, edits)
 
 
 @frozen
 class Varied:
-    """`sources` are those of the case with every change made, and `data` those of `--data`."""
+    """An open case as it was given (`base`), and with the tables of `--data` (`other`).
+
+    `sources` are the files of the case with every change made, and `data` those of `--data`.
+    """
 
     base: OpenCase
     other: OpenCase
@@ -63,10 +67,6 @@ class Varied:
             yield evolve(part, tables={**part.tables, **further})
 
 
-def schemas_of(procedure: Procedure) -> dict[str, TableSchema]:
-    return {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
-
-
 @contextmanager
 def open_varied(
     procedure: Procedure, case: CasePaths, data: Sequence[CasePath] = (), edits: Sequence[str] = ()
@@ -82,46 +82,43 @@ def open_varied(
         replaced = tuple(n for n, source in other.sources.items() if source.place >= len(paths))
         if data and not replaced:
             raise InputError(f"--data has no table that {procedure.name} reads. Check its names.")
-        variation = Variation(replaced, parsed)
-        varied = Varied(base, other, variation, dict(other.sources), caveats(procedure, parsed))
-        if other.parts.days != base.parts.days or any(
-            e.column == "date" and e.table in procedure.dated_by for e in parsed
-        ):
+        moves_days = any(e.column == "date" and e.table in procedure.dated_by for e in parsed)
+        if moves_days or other.parts.days != base.parts.days:
             raise InputError(
                 "Both sides must have the same days. To try other rules' dates, use --versus."
             )
+        variation = Variation(replaced, parsed)
+        varied = Varied(base, other, variation, dict(other.sources), caveats(procedure, parsed))
         if parsed:
-            scratch = stack.enter_context(
-                tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True)
-            )
-            _write_edited(varied, Path(scratch), len(paths) + len(data))
+            _refuse_idle_edits(varied)
+            _write_edited(varied, stack.enter_context(scratch_folder()), len(paths) + len(data))
         yield varied
 
 
 def caveats(procedure: Procedure, edits: Sequence[Edit]) -> list[Notice]:
-    return [
-        Notice(
-            "edit_has_little_effect",
-            edit.text,
-            tr("{edit}: {caveat}", edit=edit.text, caveat=caveat),
-        )
-        for edit in edits
-        if (caveat := procedure.caveats.get(f"{edit.table}.{edit.column}"))
-    ]
+    notices = []
+    for edit in edits:
+        if caveat := procedure.caveats.get(f"{edit.table}.{edit.column}"):
+            message = tr("{edit}: {caveat}", edit=edit.text, caveat=caveat)
+            notices.append(Notice("edit_has_little_effect", edit.text, message))
+    return notices
+
+
+def _refuse_idle_edits(varied: Varied) -> None:
+    """Each edit is tried on the case as the changes before it leave it."""
+    variation = varied.variation
+    for count, edit in enumerate(variation.edits, len(variation.replaced)):
+        earlier = variation.names[:count]
+        edit.refuse_if_idle(variation.case(part, earlier) for part in varied.parts())
 
 
 def _write_edited(varied: Varied, folder: Path, place: int) -> None:
-    """A run's folder keeps the tables as they were run."""
+    """Make files of the edited tables, so that a run's folder keeps them as they were run."""
     variation = varied.variation
-    for k, edit in enumerate(variation.edits):
-        earlier = variation.names[: len(variation.replaced) + k]
-        edit.refuse_if_idle(variation.case(part, earlier) for part in varied.parts())
     for count, part in enumerate(varied.parts()):
         whole = variation.case(part, variation.names)
         for name in {edit.table for edit in variation.edits}:
             table, file = whole[name], folder / f"{name}.csv"
-            if not count or table.schema.hourly:
-                append_csv(
-                    table.frame.select(c for c in table.schema.columns if table.has(c)), file
-                )
+            if count == 0 or table.schema.hourly:
+                append_csv(table.frame.select(filter(table.has, table.schema.columns)), file)
             varied.sources[name] = Source(place, file, str(file), list)

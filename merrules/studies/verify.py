@@ -1,6 +1,5 @@
 """Checks a result folder: its hashes, its balances and limits, and a replay."""
 
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from merrules.studies.consent import Consent
 from merrules.studies.execution import Execution
 from merrules.studies.replay import run_again
 from merrules.studies.stored import Stored
+from merrules.tables.folder import scratch_folder
 
 _ROWS_SHOWN = 3
 
@@ -44,15 +44,15 @@ def verify(folder: Path, execution: Execution, consent: Consent, reports: Report
     if contents.links(folder):
         message = tr("Not replayed: that would read files outside the folder.")
         return [*findings, Finding("replay", ".", False, message)]
-    is_edited = any(finding.subject.endswith(".py") for finding in findings)
+    is_python_edited = any(finding.subject.endswith(".py") for finding in findings)
     studies = [stored]
     if stored.kind == "demo":
         records = [Path(name) for name in stored.record["files"] if Path(name).name == record.FILE]
         studies = [Stored.open(folder / name.parent) for name in records if len(name.parts) == 2]
-    consent = Consent() if is_edited else consent
+    consent = Consent() if is_python_edited else consent
     with consent.enforced():
         for study in studies:
-            found = _Study(study, execution, consent, reports, is_edited).findings()
+            found = _Study(study, execution, consent, reports, is_python_edited).findings()
             findings += _within(study, folder, found)
     if all(finding.check != "hashes" for finding in findings):
         intact = len(stored.record["files"])
@@ -72,7 +72,7 @@ class _Study:
     execution: Execution
     consent: Consent
     reports: Reports
-    is_edited: bool
+    is_python_edited: bool
 
     def findings(self) -> Iterator[Finding]:
         try:
@@ -92,7 +92,7 @@ class _Study:
             yield from _within(each, self.stored.folder, check(each))
 
     def _replay(self) -> Iterator[Finding]:
-        if self.is_edited:
+        if self.is_python_edited:
             message = tr("Not replayed: that would run Python that has been edited.")
             yield Finding("replay", ".", False, message)
             return
@@ -133,30 +133,29 @@ def _of_folder(stored: Stored) -> Iterator[Finding]:
         yield from (Finding("rules", ".", *remark) for remark in contents.other_rules(stored))
     yield from (Finding("hashes", name, False, why) for name, why in contents.unaccounted(stored))
     for check, claim, rows in audit(stored):
-        yield _audited(check, ".", claim, rows)
+        yield _audited(check, claim, rows)
 
 
 def _lost(stored: Stored) -> Iterator[Finding]:
     return (Finding("hashes", name, False, why) for name, why in contents.lost(stored))
 
 
-def _audited(check: str, subject: str, claim: Text, rows: pl.DataFrame) -> Finding:
-    if rows.is_empty():
-        return Finding(check, subject, True, tr("{claim}.", claim=claim))
-    shown = "; ".join(map(spell_row, rows.head(_ROWS_SHOWN).to_dicts()))
-    message = tr("{claim}: not so for {shown}.", claim=claim, shown=shown)
-    return Finding(check, subject, False, message)
+def _audited(check: str, claim: Text, broken: pl.DataFrame) -> Finding:
+    if broken.is_empty():
+        return Finding(check, ".", True, tr("{claim}.", claim=claim))
+    shown = "; ".join(map(spell_row, broken.head(_ROWS_SHOWN).to_dicts()))
+    return Finding(check, ".", False, tr("{claim}: not so for {shown}.", claim=claim, shown=shown))
 
 
 def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
     """A difference passes only where a correction since the folder's release explains it."""
-    with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
-        again = run_again(stored, {}, Path(scratch, "replay"), execution)
+    with scratch_folder() as scratch:
+        again = run_again(stored, {}, scratch / "replay", execution)
         faults, applied = differences(stored, again), []
         known = corrections.since(stored) if faults and releases.earlier(stored) else []
         for correction in known:
             if faults and correction.undo and (tables := correction.undo(stored)):
-                again = run_again(stored, tables, Path(scratch, "undone"), execution)
+                again = run_again(stored, tables, scratch / "undone", execution)
                 faults, applied = differences(stored, again), [correction]
         if faults and known:
             faults, further = unexplained(stored, again, known)
@@ -168,8 +167,7 @@ def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
     elif applied:
         yield from (Finding("replay", ".", True, _corrected(each)) for each in applied)
     else:
-        same = tr("Run again, it gives the same results.")
-        yield Finding("replay", ".", True, same)
+        yield Finding("replay", ".", True, tr("Run again, it gives the same results."))
 
 
 def _corrected(correction: corrections.Correction) -> Text:

@@ -20,14 +20,14 @@ def of_rule(rule: Rule, ruleset: Ruleset) -> dict[str, Any]:
         {"formula": rule.written} if rule.formulas else _of_function(ruleset.function(rule)[0])
     )
     if rule.takes_previous and (below := rule.displaced):
-        cited = {"code_from": below.bundle, "bundle": below.chosen_by, "clause": below.clause}
-        own["previous"] = {
-            "hook": below.hook,
-            "rule": below.name,
-            **cited,
-            **of_rule(below, ruleset),
-        }
+        own["previous"] = cited(below) | of_rule(below, ruleset)
     return {"built_in": rule.built_in, **own}
+
+
+def cited(rule: Rule) -> dict[str, Any]:
+    """Which rule it is, and the bundle and clause that chose it."""
+    names = {"hook": rule.hook, "rule": rule.name, "code_from": rule.bundle}
+    return names | {"bundle": rule.chosen_by, "clause": rule.clause}
 
 
 def _of_function(function: Callable[..., Any]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,9 +23,8 @@ def replacing(
     `objection` is asked about a `target` that holds anything, and says why it must stay, or "".
     """
     if Path.cwd().is_relative_to(os.path.realpath(target)):
-        raise InputError(
-            Fault("is the folder you are in. Name a new folder inside it.", str(target))
-        )
+        message = "is the folder you are in. Name a new folder inside it."
+        raise InputError(Fault(message, str(target)))
     with claiming(target) as real:
         draft = real.with_name(f".{real.name}.{secrets.token_hex(4)}.draft")
         try:
@@ -62,6 +62,13 @@ def creating(target: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """For files that are needed only until the block ends."""
+    with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as name:
+        yield Path(name)
 
 
 def _swap(draft: Path, target: Path) -> None:

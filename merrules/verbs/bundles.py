@@ -8,6 +8,7 @@ import polars as pl
 from merrules.studies import bundles as _bundles
 from merrules.studies import worked_examples as _examples
 from merrules.studies.choose import Paths, choose
+from merrules.studies.new_proposal import start_proposal
 
 
 def list_bundles(*, on: date | str | None = None, bundles: Paths = ()) -> pl.DataFrame:
@@ -50,7 +51,7 @@ def test(*bundle: str | Path, bundles: Paths = ()) -> pl.DataFrame:
 
 def new(path: str | Path, *, amends: str | Path, bundles: Paths = ()) -> Path:
     """Start a proposal that amends a bundle. Returns the YAML file."""
-    return _bundles.start_proposal(choose(folders=bundles), Path(path), amends)
+    return start_proposal(choose(folders=bundles), Path(path), amends)
 
 
 def _frame(rows: list[dict[str, object]], columns: tuple[str, ...]) -> pl.DataFrame:

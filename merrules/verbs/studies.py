@@ -1,7 +1,6 @@
 """The verbs that compute a case."""
 
 import functools
-import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -18,6 +17,7 @@ from merrules.studies.cases import CasePaths, as_list
 from merrules.studies.choose import Paths, choose
 from merrules.studies.execution import Execution
 from merrules.studies.result import Result, procedure_of
+from merrules.tables.folder import scratch_folder
 
 
 def run(
@@ -45,7 +45,8 @@ def run(
     """
     selection, execution = choose(on, with_, set, bundles), execution_for(workers, scheduler, lang)
     case = _from_period(procedure, case, selection, from_period)
-    folder, reporter = Path(out) if out else None, _reporter(lang) if report else None
+    folder = Path(out) if out else None
+    reporter = _reporter(lang) if report else None
     return _run.run(
         procedure, case, selection, folder, format, execution, reporter, partial, _texts(edit)
     )
@@ -143,8 +144,8 @@ def _study(
 ) -> Result:
     if out:
         return study(Path(out), format, execution, _reporter(lang))
-    with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
-        result = study(Path(scratch, "study"), "csv", execution, None)
+    with scratch_folder() as scratch:
+        result = study(scratch / "study", "csv", execution, None)
     return Result(procedure_of(result), {name: result[name] for name in result if "/" not in name})
 
 
@@ -155,8 +156,7 @@ def _from_period(name: str, case: CasePaths, selection: Selection, period: int |
     procedure = find_procedure(name, selection)
     if all(schema.name != "redispatch" for schema in procedure.optional):
         raise InputError(f"--from-period is for a redispatch, which {name} has not. Leave it out.")
-    given = list(case) if isinstance(case, Sequence) and not isinstance(case, str) else [case]
-    return [*given, {"redispatch": pl.DataFrame({"first_period": [period]})}]
+    return [*as_list(case), {"redispatch": pl.DataFrame({"first_period": [period]})}]
 
 
 def execution_for(workers: int | None, scheduler: str | None, lang: str) -> Execution:

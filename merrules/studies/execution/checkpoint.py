@@ -2,7 +2,6 @@
 
 import io
 import json
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ from merrules.kernel.text import Notice, Text
 from merrules.studies.compute import Part
 from merrules.studies.execution import Parts
 from merrules.tables.claim import claiming
+from merrules.tables.folder import scratch_folder
 
 _INDEX = "index.json"
 
@@ -27,9 +27,8 @@ def pack(parts: Parts) -> bytes:
             notices = [(n.code, n.subject, n.message.en, n.message.es) for n in part.notices]
             index[key] = list(part.tables), notices, part.rulesets
             for name, frame in part.tables.items():
-                archive.writestr(
-                    f"{key}/{name}", frame.write_ipc(None, compression="lz4").getvalue()
-                )
+                arrow = frame.write_ipc(None, compression="lz4")
+                archive.writestr(f"{key}/{name}", arrow.getvalue())
         archive.writestr(_INDEX, json.dumps(index))
     return buffer.getvalue()
 
@@ -68,8 +67,8 @@ class Checkpoint:
 def keeping(out: Path | None) -> Iterator[Checkpoint]:
     """The checkpoint of the study that writes `out`. It is removed once the study is whole."""
     if out is None:
-        with tempfile.TemporaryDirectory(prefix="merrules-", ignore_cleanup_errors=True) as scratch:
-            yield Checkpoint(Path(scratch))
+        with scratch_folder() as scratch:
+            yield Checkpoint(scratch)
         return
     with claiming(out) as real, _kept_in(real.parent / f".{real.name}.resume") as checkpoint:
         yield checkpoint

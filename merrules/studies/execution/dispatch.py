@@ -49,9 +49,8 @@ class Dispatch:
                 elif pool := self._workers(stack, self.count - index, _is_long(task, began)):
                     remote = bool(self.execution.scheduler)
                     self._running.add(key)
-                    future = pool.submit(
-                        perform, installation(), order.message(task, remote), remote
-                    )
+                    message = order.message(task, compress=remote)
+                    future = pool.submit(perform, installation(), message, remote)
                     future.add_done_callback(partial(self._save, key))
                     # Twice as many as can run, so that no worker waits for its next task.
                     while len(self._running) >= 2 * pool.size():
