@@ -11,7 +11,7 @@ from merrules.cli import options
 @click.argument("subject")
 @click.option("--date", metavar="DATE", help="Look only at this day.")
 @click.option("--period", metavar="N", type=int, help="Look only at this hour.")
-@click.option("--run-python", is_flag=True, help="Run the folder's own Python, if you trust it.")
+@options.run_python
 def command(folder: Path, subject: str, **given: Any) -> None:
     """Say why something got its result.
 

@@ -11,17 +11,15 @@ from merrules.cli import language
 F = TypeVar("F", bound=Callable[..., Any])
 
 CHECK_FAILED = 1
+_FOLDERS = "merrules.bundles"
 
 
-def _remember(ctx: click.Context, option: click.Parameter, value: Any) -> None:
-    if value:
-        key = f"merrules.{option.name}"
-        ctx.meta[key] = (*ctx.meta.get(key, ()), *(value if option.multiple else [value]))
+def _remember_folders(ctx: click.Context, option: click.Parameter, given: tuple[str, ...]) -> None:
+    ctx.meta[_FOLDERS] = (*ctx.meta.get(_FOLDERS, ()), *(given or ()))
 
 
 def everywhere(command: F) -> F:
     """`--lang` and `--bundles`, which may stand before the command or after it."""
-    shared: dict[str, Any] = {"expose_value": False, "callback": _remember}
     tongue = click.option(
         "--lang",
         type=click.Choice(["en", "es"]),
@@ -33,7 +31,8 @@ def everywhere(command: F) -> F:
         metavar="DIR",
         multiple=True,
         help="A folder of your own bundles, chosen by date like the others. Also MERRULES_BUNDLES.",
-        **shared,
+        expose_value=False,
+        callback=_remember_folders,
     )
     return tongue(folder(command))
 
@@ -49,7 +48,7 @@ def written_lang() -> str:
 
 
 def folders() -> tuple[str, ...]:
-    return tuple(click.get_current_context().meta.get("merrules.bundles", ()))
+    return tuple(click.get_current_context().meta.get(_FOLDERS, ()))
 
 
 def assignments(
@@ -82,6 +81,15 @@ set_ = click.option(
     multiple=True,
     callback=assignments,
     help="Set a parameter.",
+)
+edit = click.option(
+    "--edit",
+    metavar="EDIT",
+    multiple=True,
+    help="Change the data: TABLE.COLUMN[KEY=VALUE]=X, or *=X, or +=X.",
+)
+run_python = click.option(
+    "--run-python", is_flag=True, help="Run the folder's own Python, if you trust it."
 )
 procedure = click.argument("procedure")
 case = click.argument("case", nargs=-1, required=True)

@@ -27,6 +27,5 @@ def named(given: Mapping[str, Any], folders: tuple[str, ...]) -> str:
 
 
 def _plain(name: str) -> str:
-    return "".join(
-        c for c in unicodedata.normalize("NFD", name) if not unicodedata.combining(c)
-    ).lower()
+    letters = unicodedata.normalize("NFD", name.lower())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

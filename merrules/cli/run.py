@@ -12,12 +12,7 @@ from merrules.cli import options
 @options.on
 @options.with_
 @options.set_
-@click.option(
-    "--edit",
-    metavar="EDIT",
-    multiple=True,
-    help="Change the data: TABLE.COLUMN[KEY=VALUE]=X, or *=X, or +=X.",
-)
+@options.edit
 @click.option("--out", metavar="DIR", type=Path, help="Write the results to this folder.")
 @options.format
 @click.option("--report", is_flag=True, help="Write report.html beside the results.")

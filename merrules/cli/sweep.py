@@ -46,7 +46,6 @@ def command(
     from merrules.report.words import Say
     from merrules.verbs import sweep
 
-    sweep(
-        procedure, case, set=set_, out=out, bundles=options.folders(), lang=options.lang(), **given
-    )
+    given |= {"set": set_, "bundles": options.folders(), "lang": options.lang()}
+    sweep(procedure, case, out=out, **given)
     click.echo(study_summary.of_study(out.resolve(), Say(options.lang())))

@@ -14,12 +14,7 @@ from merrules.cli import options
 @options.set_
 @click.option("--versus", metavar="DATE", help="Try the rules of this day.")
 @click.option("--data", metavar="PATH", multiple=True, help="Give the trial side these tables too.")
-@click.option(
-    "--edit",
-    metavar="EDIT",
-    multiple=True,
-    help="Change the data: TABLE.COLUMN[KEY=VALUE]=X, or *=X, or +=X.",
-)
+@options.edit
 @options.out
 @options.format
 @options.where_to_compute

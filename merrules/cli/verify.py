@@ -9,7 +9,7 @@ from merrules.cli import options
 @click.command("verify")
 @click.argument("folder", metavar="DIR", type=Path)
 @options.where_to_compute
-@click.option("--run-python", is_flag=True, help="Run the folder's own Python, if you trust it.")
+@options.run_python
 def command(folder: Path, **given: Any) -> None:
     """Check stored results: hashes, balances, limits, the report and a replay.
 

@@ -15,7 +15,6 @@ from merrules.importing.eor.declaration import Declaration, is_declaration, read
 from merrules.importing.eor.meters import read_meters
 from merrules.importing.eor.publication import COUNTRIES, SUFFIXES, Book, books
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.errors import refuse as refuse
 from merrules.kernel.text import LANGUAGES, Notice, Text, tr
 from merrules.studies.choose import Paths, as_date, listed
 from merrules.tables.convert import convert
@@ -162,7 +161,7 @@ class _Import:
         notices: list[Notice] = []
         for name, source in find_tables([path], schemas, READERS, notices).items():
             (table,) = convert(source.read, schemas[name], source.label, notices)
-            self.write(f"{name}.csv", table.frame.select(c for c in table.headings))
+            self.write(f"{name}.csv", table.frame.select(list(table.headings)))
             if name == "nodes":
                 self.network = set(table.frame["node"])
         self.to_supply.append(remarks.OWNERS)

@@ -163,8 +163,8 @@ def _is_set(call: ast.Call, option: str) -> bool:
 
 def defaults(bundle: Bundle) -> list[Declaration]:
     """Its rules that serve a hook which no bundle sets."""
-    marked = (_scan(source, text) for source, text in _texts(bundle).items() if b"default=True" in text)
-    return [found for declared in marked for found in declared if found.default]
+    marked = [(source, text) for source, text in _texts(bundle).items() if b"default=True" in text]
+    return [found for source, text in marked for found in _scan(source, text) if found.default]
 
 
 def deferred(module: str, name: str) -> Callable[..., Any]:

@@ -1,6 +1,7 @@
 """Faults that a user can mend, and the error that carries them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 from attrs import frozen
@@ -49,6 +50,15 @@ def refuse(faults: Iterable[Fault | str]) -> None:
     """Raise one InputError with all the faults, if there are any."""
     if found := list(faults):
         raise InputError(*found)
+
+
+@contextmanager
+def gathering(faults: list[Fault]) -> Iterator[None]:
+    """Note an InputError's faults and go on, so that all can be told at once."""
+    try:
+        yield
+    except InputError as error:
+        faults.extend(error.faults)
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -1,7 +1,6 @@
 """From a catalogue and a date to a ruleset: amendment, supersession and conflict."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from itertools import product
 
@@ -9,7 +8,7 @@ from attrs import Factory, define, evolve
 
 from merrules.kernel.bundle import Bundle, Step
 from merrules.kernel.catalogue import Catalogue
-from merrules.kernel.errors import Fault, InputError, refuse, suggest
+from merrules.kernel.errors import Fault, InputError, gathering, refuse, suggest
 from merrules.kernel.hooks import Rule
 from merrules.kernel.links import find_parameter, find_rule, python_rule
 from merrules.kernel.parameters import Setting, split_key
@@ -70,15 +69,6 @@ def standing(catalogue: Catalogue, chosen: Collection[Bundle]) -> list[Bundle]:
     )
 
 
-@contextmanager
-def gathering(faults: list[Fault]) -> Iterator[None]:
-    """Note an InputError's faults and go on, so that all can be told at once."""
-    try:
-        yield
-    except InputError as error:
-        faults.extend(error.faults)
-
-
 @define
 class _Draft:
     catalogue: Catalogue
@@ -88,10 +78,9 @@ class _Draft:
     faults: list[Fault] = Factory(list)
 
     def claim(self, bundle: Bundle, section: str, name: str) -> None:
-        setters, ancestors = (
-            self.setters.setdefault((section, name), []),
-            self.catalogue.ancestors(bundle),
-        )
+        """Note who sets a parameter or a hook, and any conflict with those who did before."""
+        setters = self.setters.setdefault((section, name), [])
+        ancestors = self.catalogue.ancestors(bundle)
         rivals = [other for other in setters if other not in ancestors]
         setters.append(bundle)
         for earlier in (other for other in rivals if _clash(other, bundle, section, name)):
@@ -171,10 +160,9 @@ class _Draft:
         return next((rule for rule in before if rule.name == new.name), None)
 
     def add_defaults(self) -> None:
-        """For a hook that is newer than the bundles, from those that lend them any rule."""
-        lenders = {
-            rule.bundle for rules in self.hooks.values() for top in rules for rule in _stack(top)
-        }
+        """Serve each hook that is newer than the bundles, from one that lends them any rule."""
+        chosen = (rule for rules in self.hooks.values() for rule in rules)
+        lenders = {rule.bundle for top in chosen for rule in _stack(top)}
         for found, owner in self.catalogue.defaults.items():
             if found.hook not in self.hooks and owner.id in lenders:
                 self.hooks[found.hook] = (python_rule(found, owner, "", owner.id),)

@@ -53,9 +53,8 @@ class Selection:
 
     def asked_on(self, day: date) -> tuple[Bundle, ...]:
         """Those asked for, less any that keeps to other dates, or amends one that does."""
-        waiting = {
-            name for name in self.within or () if day not in self.catalogue.bundles[name].span
-        }
+        bundles = self.catalogue.bundles
+        waiting = {name for name in self.within or () if day not in bundles[name].span}
         return tuple(b for b in self.asked if waiting.isdisjoint(p.id for p in self._proposals(b)))
 
     def _proposals(self, bundle: Bundle) -> list[Bundle]:
@@ -92,17 +91,19 @@ class Selection:
         return bundle.in_force(day) or present.issuperset(bundle.amends)
 
     def _resolve(self, day: date) -> Ruleset:
+        asked = self.asked_on(day)
         refuse(
             bundle.fault(
                 ("amends",),
                 f"{bundle.id} amends {' and '.join(bundle.amends)}, which does not apply on "
                 f"{day}. Choose another date with --on, or add it with --with.",
             )
-            for bundle in self.asked_on(day)
+            for bundle in asked
             if not self._stands(bundle, day)
         )
-        ruleset = resolve(self.catalogue, day, self.asked_on(day))
-        waiting = [p for b in self.asked if b not in self.asked_on(day) for p in self._proposals(b)]
+        ruleset = resolve(self.catalogue, day, asked)
+        # `--set` may name a parameter of a proposal that applies only on other days of the case.
+        waiting = [p for b in self.asked if b not in asked for p in self._proposals(b)]
         later = {name for b in waiting for name in b.definitions} - ruleset.parameters.keys()
         overrides = {n: text for n, text in self.overrides.items() if split_key(n)[0] not in later}
         for name in {split_key(given)[0] for given in overrides} - ruleset.parameters.keys():

@@ -7,10 +7,10 @@ from merrules.kernel import code
 from merrules.kernel.bundle import RESULTS, Bundle
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.dates import merge
-from merrules.kernel.errors import Fault, suggest
+from merrules.kernel.errors import Fault, gathering, suggest
 from merrules.kernel.hooks import ALWAYS_OFFERED, Hook
 from merrules.kernel.links import find_parameter, find_rule
-from merrules.kernel.resolve import applying, gathering, resolve
+from merrules.kernel.resolve import applying, resolve
 
 Specifications = Mapping[str, Hook[..., object] | code.Declaration]
 

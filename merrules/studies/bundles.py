@@ -11,11 +11,11 @@ from merrules.kernel import code, hooks, schema
 from merrules.kernel import validate as checks
 from merrules.kernel.bundle import Bundle, load
 from merrules.kernel.catalogue import Catalogue, built_in, bundle_files, installed_folders
-from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.errors import Fault, InputError, gathering
 from merrules.kernel.hooks import Rule
 from merrules.kernel.links import find_parameter
 from merrules.kernel.parameters import Setting, spell
-from merrules.kernel.resolve import applying, combine, gathering, resolve, standing
+from merrules.kernel.resolve import applying, combine, resolve, standing
 from merrules.kernel.ruleset import Ruleset, differences
 from merrules.kernel.selection import Selection
 from merrules.studies import validation

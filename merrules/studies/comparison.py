@@ -67,7 +67,8 @@ def unexplained(
     if faults := allowing(needed):
         return faults, []
     # Where either of two would explain a difference, the one that is listed first is named.
-    for correction in sorted(needed[::-1], key=lambda each: not each.where):
+    last_first = needed[::-1]
+    for correction in sorted(last_first, key=lambda each: not each.where):
         if not allowing(fewer := [c for c in needed if c is not correction]):
             needed = fewer
     return [], needed

@@ -13,13 +13,12 @@ from merrules.kernel.text import Text
 from merrules.tables import days, numbers
 from merrules.tables.checks import reference_faults, row_faults
 from merrules.tables.names import key, spellings
-from merrules.tables.schema import Column, TableSchema
+from merrules.tables.schema import NUMERIC, Column, TableSchema
 from merrules.tables.table import DTYPES, Case, Table
 
 # Words, whose accents may be characters of their own. With signs, `-=` would pass for `=`.
 _NAME = r"[\w\u0300-\u036f ]+"
 _FORM = re.compile(rf"\s*({_NAME})\.({_NAME})(?:\[(.*)\])?\s*([*+]?)=(.*)")
-_NUMERIC = ("number", "integer")
 
 Named = TypeVar("Named", Column, TableSchema)
 
@@ -54,7 +53,7 @@ class Edit:
             table, name, conditions, operator, given = form.groups()
             schema = _named(table, schemas, "table")
             column = _named(name, schema.columns, "column")
-            if operator and column.type not in _NUMERIC:
+            if operator and column.type not in NUMERIC:
                 raise ValueError(f"{column.name} is not a number. Set it with =.")
             pairs = conditions.split(",") if conditions else ()
             where = tuple(_condition(pair, schema) for pair in pairs)
@@ -150,7 +149,7 @@ def _cell(column: Column, spelled: str) -> Any:
                 f"'{text}' is not a date. Write it as 2025-06-02, or a month as 2025-06."
             )
         return day
-    if column.type in _NUMERIC:
+    if column.type in NUMERIC:
         return Parameter(column.name, column.type, "", Text("")).single(numbers.with_point(text))
     for choice, others in column.choices.items():
         if key(text) in map(key, (choice, *others)):

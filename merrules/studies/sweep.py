@@ -195,13 +195,11 @@ def _tables(
         *_unread([p.name for p in parameters if p.name not in columns], good.values()),
         *(notice for total in good.values() for notice in total.notices),
     ]
-    surpluses = stacked("surplus").drop(surplus.AMOUNTS)
+    positions, surpluses = stacked("positions"), stacked("surplus").drop(surplus.AMOUNTS)
     gains = surpluses.select("point", "party", "surplus_usd")
     return {
         "points": grid.with_columns(pl.Series("error", errors, pl.String)),
-        "sweep": stacked("positions").join(
-            gains, ["point", "party"], "left", maintain_order="left"
-        ),
+        "sweep": positions.join(gains, ["point", "party"], "left", maintain_order="left"),
         "sweep_surplus": surpluses,
         "sweep_figures": stacked("summary"),
         "notices": notices_table(notices),

@@ -10,7 +10,7 @@ from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import Fault, suggest
 from merrules.kernel.hooks import PREVIOUS, Rows
 from merrules.studies import declared, registry
-from merrules.tables.schema import Column, TableSchema, table_names, table_schema
+from merrules.tables.schema import NUMERIC, Column, TableSchema, table_names, table_schema
 
 if TYPE_CHECKING:
     from merrules.kernel.formulas.types import Scope
@@ -98,7 +98,7 @@ def _fits(column: Column) -> bool:
         return True
     if not isinstance(value, _KINDS.get(column.type, str)):  # type: ignore[arg-type]
         return False
-    if column.type not in ("number", "integer"):
+    if column.type not in NUMERIC:
         return not column.choices or value in column.choices
     least, most = column.minimum, column.maximum
     return (least is None or value >= least) and (most is None or value <= most)

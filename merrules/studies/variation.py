@@ -120,5 +120,6 @@ def _write_edited(varied: Varied, folder: Path, place: int) -> None:
         for name in {edit.table for edit in variation.edits}:
             table, file = whole[name], folder / f"{name}.csv"
             if count == 0 or table.schema.hourly:
-                append_csv(table.frame.select(filter(table.has, table.schema.columns)), file)
+                given = [column for column in table.schema.columns if table.has(column)]
+                append_csv(table.frame.select(given), file)
             varied.sources[name] = Source(place, file, str(file), list)

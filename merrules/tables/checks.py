@@ -69,7 +69,5 @@ def similar_ids(ids: Iterable[str]) -> Iterator[Notice]:
         bare = _squeezed(name) if as_first_release() else _PUNCTUATION.sub("", _squeezed(name))
         alike.setdefault(bare or name, []).append(f"'{brief(name)}'")
     for shown in (", ".join(names) for names in alike.values() if len(names) > 1):
-        message = tr(
-            "{shown} were taken as different. If they are one, spell them alike.", shown=shown
-        )
-        yield Notice("similar_ids", shown, message)
+        message = tr("{shown} were taken as different. If they are one, spell them alike.")
+        yield Notice("similar_ids", shown, message.filled(shown=shown))

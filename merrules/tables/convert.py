@@ -14,7 +14,7 @@ from merrules.tables import days, limits, numbers
 from merrules.tables.cells import MERGED, NO_NAME, NO_VALUE, SPREADSHEET_ERROR, UNCALCULATED, Cells
 from merrules.tables.names import fold, key, match_headings
 from merrules.tables.numbers import Notation
-from merrules.tables.schema import Column, TableSchema
+from merrules.tables.schema import NUMERIC, Column, TableSchema
 from merrules.tables.table import DTYPES, FAULTS_OF_A_KIND, ROW, Table
 from merrules.tables.totals import row_of_units, rows_of_totals
 
@@ -50,13 +50,10 @@ class _Block:
     def numerals(self) -> dict[str, pl.Series]:
         """The cells of the numeric columns that are text, and so have still to be read."""
         columns, frame = self.written.schema.columns, self.written.frame
-        return {
-            name: frame[name].set(self.stored[name].is_not_null(), None)
-            if self.stored
-            else frame[name]
-            for name in self.written.headings
-            if columns[name].type in ("number", "integer")
-        }
+        names = [name for name in self.written.headings if columns[name].type in NUMERIC]
+        if not self.stored:
+            return {name: frame[name] for name in names}
+        return {name: frame[name].set(self.stored[name].is_not_null(), None) for name in names}
 
     def digits(self) -> dict[str, pl.Series]:
         columns = self.written.schema.columns
@@ -118,10 +115,8 @@ def _blocks(
             headings = cells.headings
             positions = match_headings(headings, schema, source, notices)
         notices += _unnamed(cells, schema)
-        text = cells.frame.select(
-            *(pl.nth(at).str.strip_chars().alias(n) for n, at in positions.items()),
-            ROW,
-        )
+        stripped = (pl.nth(at).str.strip_chars().alias(name) for name, at in positions.items())
+        text = cells.frame.select(*stripped, ROW)
         text = text.with_columns(_blanked(schema.columns[name], literal) for name in positions)
         named = {name: headings[at] for name, at in positions.items()}
         # Files pasted one after another repeat their header.
@@ -151,15 +146,14 @@ def _blanked(column: Column, literal: bool) -> pl.Expr:
 def _unnamed(cells: Cells, schema: TableSchema) -> Iterator[Notice]:
     for at, heading in enumerate(cells.headings):
         if not heading and (cells.frame[:, at].str.strip_chars() != "").any():
-            message = tr(
-                "A column of {name} has cells but no heading, and was not read.", name=schema.name
-            )
-            yield Notice("unknown_column", schema.name, message)
+            message = tr("A column of {name} has cells but no heading, and was not read.")
+            yield Notice("unknown_column", schema.name, message.filled(name=schema.name))
 
 
 def _numbers(
     block: _Block, notation: Notation, whole_file: Callable[[], Iterable[_Block]]
 ) -> tuple[dict[str, pl.Series], list[Fault]]:
+    """The numeric columns, and the cells in doubt. `notation` learns the file's decimal mark."""
     written, numerals = block.written, block.numerals()
     values = {name: cells.cast(pl.Float64, strict=False) for name, cells in numerals.items()}
     faults: list[Fault] = []
@@ -179,9 +173,8 @@ def _numbers(
     for name in values:
         if block.stored:
             values[name] = block.stored[name].fill_null(values[name])
-        values[name] = numbers.finish(
-            values[name], written.frame[name], written.schema.columns[name]
-        )
+        column = written.schema.columns[name]
+        values[name] = numbers.finish(values[name], written.frame[name], column)
     return values, faults
 
 

@@ -115,9 +115,8 @@ def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[st
     readings = {s: _first_rows(text, s, schema) for s in SEPARATORS}
 
     def merit(separator: str) -> tuple[int, ...]:
-        return max(
-            ((*likeness(row, schema), len(row)) for row, _ in readings[separator]), default=()
-        )
+        scores = ((*likeness(row, schema), len(row)) for row, _ in readings[separator])
+        return max(scores, default=())
 
     separator = max(SEPARATORS, key=merit)
     rows = readings[separator]
@@ -170,10 +169,8 @@ def _swallows_rows(row: list[str], shape: _Shape) -> bool:
         if "\n" in cell and shape.width > 1:
             first, *_, last = (line.count(shape.separator) for line in cell.split("\n"))
             holds_two_rows = cell.count(shape.separator) + len(row) >= 2 * shape.width - 1
-            if (len(row) < shape.width and holds_two_rows) or (first, last) == (
-                shape.width - 1 - at,
-                at,
-            ):
+            completes_both = (first, last) == (shape.width - 1 - at, at)
+            if completes_both or (len(row) < shape.width and holds_two_rows):
                 return True
     return False
 

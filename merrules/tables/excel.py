@@ -63,10 +63,8 @@ class Book:
         self, sheet: Any, schema: TableSchema, sample: pl.DataFrame, headings: Mapping[str, str]
     ) -> None:
         for at, values in enumerate(sample):
-            column, heading = (
-                schema.columns.get(values.name),
-                headings.get(values.name, values.name),
-            )
+            column = schema.columns.get(values.name)
+            heading = headings.get(values.name, values.name)
             code, width = _look(values, column)
             # The heading needs room for its filter's button.
             width = min(max(width, len(heading) + 2) + 2, _WIDEST)

@@ -72,21 +72,15 @@ def match_headings(
     absent = [column for name, column in schema.columns.items() if name not in positions]
     refuse(Fault(message, source) for message in _unusable(unknown, absent))
     for heading in unknown:
-        if (
-            match := near_miss(heading, absent)
-            or _but_for_unit(heading, absent)
-            or _in_part(heading, absent)
-        ):
+        match = near_miss(heading, absent) or _but_for_unit(heading, absent)
+        if match := match or _in_part(heading, absent):
             faults.append(
-                f"unknown column '{heading}'. Did you mean '{match}'? If not, give it a name less "
-                "like that one."
+                f"unknown column '{heading}'. Did you mean '{match}'? "
+                "If not, give it a name less like that one."
             )
         else:
-            message = tr(
-                "The column '{heading}' of {name} is unknown, and was not read.",
-                heading=heading,
-                name=schema.name,
-            )
+            message = tr("The column '{heading}' of {name} is unknown, and was not read.")
+            message = message.filled(heading=heading, name=schema.name)
             notices.append(Notice("unknown_column", f"{schema.name}.{heading}", message))
     faults += [
         f"the column '{column.name}' is missing. Add it: {column.description.en}."

@@ -106,9 +106,8 @@ def _hour(cell: pl.Expr) -> pl.Expr:
     """A whole hour of the clock is the period of that number."""
     hour = cell.str.extract(_CLOCK, 1).cast(pl.Int64)
     half = cell.str.extract(_CLOCK, 2).str.to_lowercase()
-    of_day = (
-        pl.when(half.is_null()).then(hour).when(hour <= 12).then(hour % 12 + 12 * (half == "p"))
-    )
+    of_twelve = hour % 12 + 12 * (half == "p")
+    of_day = pl.when(half.is_null()).then(hour).when(hour <= 12).then(of_twelve)
     return pl.coalesce(of_day.cast(pl.String), cell)
 
 

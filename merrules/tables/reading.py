@@ -7,9 +7,8 @@ from pathlib import Path
 import polars as pl
 from attrs import Factory, define, evolve
 
-from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.errors import Fault, gathering, refuse
 from merrules.kernel.first_release import as_first_release
-from merrules.kernel.resolve import gathering
 from merrules.kernel.text import Notice
 from merrules.tables.checks import reference_faults, row_faults, similar_ids, stray_marks
 from merrules.tables.convert import convert

@@ -11,6 +11,8 @@ from merrules.kernel import schema
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.text import Text
 
+NUMERIC = ("number", "integer")
+
 
 @frozen(eq=False)
 class Column:

@@ -30,8 +30,10 @@ _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 
 @frozen
 class Index:
-    """Each worksheet's part of the zip, the styles that show a percentage, and whether the program
-    that wrote the workbook left its formulas for Excel to calculate."""
+    """What a workbook says of all its sheets. `parts` has each sheet's file in the zip.
+
+    `uncalculated` says that the program that wrote it left its formulas for Excel to calculate.
+    """
 
     parts: dict[str, str]
     percent_styles: list[str]

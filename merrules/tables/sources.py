@@ -22,7 +22,7 @@ GUIDE = tr("guide")
 UNREAD = ("unknown_table", "table_not_used")
 REPLACED = "table_replaced"
 WORKBOOKS = (".xlsx", ".xlsm")
-_READERS = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
+TEXT_READERS = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
 _UNREAD_SHEETS = (".xls", ".xlsb", ".ods", ".prn", ".xml", ".dif", ".slk", ".dbf", ".htm")
 _NOTES = {key(name) for name in (GUIDE.en, GUIDE.es, "readme", "léame", "léeme")}
 
@@ -98,22 +98,20 @@ class _Search:
                 yield from self._network(file)
             elif suffix in WORKBOOKS:
                 yield from self._workbook(file)
-            elif suffix in _READERS:
+            elif suffix in TEXT_READERS:
                 yield from self._text(file)
             elif not in_folder or self._wanted(_stem(file)):
                 if suffix in _UNREAD_SHEETS:
                     raise InputError(Fault("cannot be read. Save it as .xlsx.", str(file)))
                 if not in_folder or not suffix:
-                    kinds = ", ".join([*_READERS, *WORKBOOKS, *self.network_readers])
+                    kinds = ", ".join([*TEXT_READERS, *WORKBOOKS, *self.network_readers])
                     raise InputError(Fault(f"is not a folder or a file of {kinds}.", str(file)))
                 self._unknown(file.name)
             elif suffix in _UNREAD_SHEETS:
                 self._unknown(file.name)
         if shown := ", ".join(self._others):
-            message = tr(
-                "These are not tables of this procedure, and were not read: {shown}.", shown=shown
-            )
-            self.notices.append(Notice("table_not_used", shown, message))
+            message = tr("These are not tables of this procedure, and were not read: {shown}.")
+            self.notices.append(Notice("table_not_used", shown, message.filled(shown=shown)))
 
     def _network(self, file: Path) -> _Found:
         frames, said = self.network_readers[file.suffix.lower()](file)
@@ -125,7 +123,7 @@ class _Search:
     def _text(self, file: Path) -> _Found:
         suffix = file.suffix.lower()
         if name := self._wanted(_stem(file)):
-            read = partial(_READERS[suffix], file, self.schemas[name])
+            read = partial(TEXT_READERS[suffix], file, self.schemas[name])
             yield name, Source(self.place, file, str(file), read)
         elif not self._is_result(file):
             self._pass_over(_stem(file), str(file), file.name)
@@ -173,8 +171,8 @@ class _Search:
         if self._is_known(name):
             self._others.append(shown)
         elif match := near_miss(name, self.schemas.values()):
-            message_en = f"unknown table. Did you mean '{match}'? If not, move or rename it."
-            raise InputError(Fault(message_en, label))
+            message = f"unknown table. Did you mean '{match}'? If not, move or rename it."
+            raise InputError(Fault(message, label))
         else:
             self._unknown(shown)
 
@@ -198,4 +196,4 @@ class _Search:
 def _stem(file: Path) -> str:
     """Windows hides extensions, so `nodes.csv` is often saved as `nodes.csv.csv`."""
     inner = Path(file.stem)
-    return inner.stem if inner.suffix.lower() in (*_READERS, *WORKBOOKS) else file.stem
+    return inner.stem if inner.suffix.lower() in (*TEXT_READERS, *WORKBOOKS) else file.stem

@@ -9,14 +9,13 @@ from xlsxwriter.utility import xl_col_to_name
 
 from merrules.kernel.text import Text, tr
 from merrules.tables.excel import SHEET_ROWS, Book, explain, new_book
-from merrules.tables.schema import Column, TableSchema
+from merrules.tables.schema import NUMERIC, Column, TableSchema
 from merrules.tables.sources import GUIDE
 from merrules.tables.translate import choices, name_in, translated
 
 _HOW = tr(
-    "Each sheet is a table, and runs as it is. Replace its rows with your own. To "
-    "use a table or a column that is listed here but not included, add a sheet or a "
-    "heading with its name."
+    "Each sheet is a table, and runs as it is. Replace its rows with your own. To use a table or "
+    "a column that is listed here but not included, add a sheet or a heading with its name."
 )
 _HOW_WHEN_BLANK = tr(
     "Each sheet is a table, and each heading has a note. To use a table or a column that is "
@@ -81,7 +80,7 @@ def _rule(
         source = f"=OFFSET('{sheet}'!${letter}$2,0,0,MAX(1,COUNTA({cells})),1)"
         # Only a warning: that table may come from another file, such as a .raw.
         return {"validate": "list", "source": source, "error_type": "warning"}
-    if column.type not in ("number", "integer") or column.minimum is None or column.unit == "%":
+    if column.type not in NUMERIC or column.minimum is None or column.unit == "%":
         return {"validate": "any"}
     kind = {"validate": "integer" if column.type == "integer" else "decimal"}
     if column.maximum is None:

@@ -7,12 +7,11 @@ import polars as pl
 from merrules.tables import numbers
 from merrules.tables.cells import MERGED, NO_VALUE, Cells
 from merrules.tables.names import key
-from merrules.tables.schema import Column
+from merrules.tables.schema import NUMERIC, Column
 from merrules.tables.table import ROW, Table
 
 TOTAL = r"(?i)^\s*(?:(?:sub-?|grand? |suma )?total(?:es|s)?|sumas?|sumatoria|sum|promedio)\b"
 FOOTNOTE = r"(?i)^\s*(?:fuentes?|notas?|sources?|notes?|elaborado por)\s*:"
-_NUMERIC = ("number", "integer")
 _FIGURE = r"^[-+]?[0-9][0-9., ]*$"
 _ROUNDING = 1e-3
 
@@ -34,7 +33,7 @@ def _is_unit(cell: str | None, column: Column) -> bool:
 def rows_of_totals(written: Table, cells: Cells) -> list[int]:
     """A row with a label and sums alone. One that could be data is data, unless it adds up."""
     columns = [written.schema.columns[name] for name in written.headings]
-    worded = [pl.col(c.name) for c in columns if c.type not in _NUMERIC]
+    worded = [pl.col(c.name) for c in columns if c.type not in NUMERIC]
     if not worded:
         return []
     words = pl.sum_horizontal(word.is_not_null() & (word != MERGED) for word in worded)
@@ -44,7 +43,7 @@ def rows_of_totals(written: Table, cells: Cells) -> list[int]:
     first = pl.coalesce(pl.exclude(ROW).str.strip_chars().replace("", None))
     labels = cells.frame.join(suspects, ROW, "semi").select(ROW, _label=first)
     label, rows = pl.col("_label"), suspects.join(labels, ROW)
-    numeric = [pl.col(c.name) for c in columns if c.type in _NUMERIC]
+    numeric = [pl.col(c.name) for c in columns if c.type in NUMERIC]
     has_sum = pl.any_horizontal(False, *(cell.str.contains("[0-9]") for cell in numeric))
     is_labelled = (
         label.str.contains(rf"{TOTAL}\W*$")

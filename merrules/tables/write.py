@@ -1,7 +1,6 @@
 """Result tables as files. A table can be written a part at a time."""
 
 import shutil
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -108,18 +107,15 @@ def _place(folder: Path, schema: TableSchema) -> tuple[Path, TableSchema]:
 
 def read_back(folder: Path, schema: TableSchema) -> pl.DataFrame:
     """A table as `Writer` left it."""
-    return pl.concat(read_blocks(folder, schema))
-
-
-def read_blocks(folder: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
-    """The same in pieces, so that a year's never has to fit in memory."""
     folder, schema = _place(folder, schema)
     file = folder / f"{schema.name}.csv"
     read, label = _stored(folder, schema) or (partial(read_csv, file, schema), str(file))
-    for count, table in enumerate(convert(read, schema, label, [], verbatim=True)):
+    frames: list[pl.DataFrame] = []
+    for table in convert(read, schema, label, [], verbatim=True):
         # An empty list in JSON does not say which columns it would have had.
-        is_unknown = label.endswith(".json") and not count and table.frame.is_empty()
-        yield table.frame.select(name for name in schema.columns if is_unknown or table.has(name))
+        is_unknown = label.endswith(".json") and not frames and table.frame.is_empty()
+        frames.append(table.frame.select(n for n in schema.columns if is_unknown or table.has(n)))
+    return pl.concat(frames)
 
 
 def _stored(folder: Path, schema: TableSchema) -> tuple[Read, str] | None:

@@ -114,9 +114,8 @@ def _fields(text: str, path: Path) -> dict[str, tuple[int, str]]:
     fields: dict[str, tuple[int, str]] = {}
     for found in _ASSIGNED.finditer(text):
         name, is_indexed = found[1], found[2] == "("
-        if (is_indexed and not _CHANGED.match(text, found.end())) or (
-            name.startswith("if.") and as_first_release()
-        ):
+        is_only_read = is_indexed and not _CHANGED.match(text, found.end())
+        if is_only_read or (name.startswith("if.") and as_first_release()):
             continue
         line = text.count("\n", 0, found.start(1)) + 1
         if is_indexed or name in fields:

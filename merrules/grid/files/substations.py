@@ -65,10 +65,8 @@ def _substations(records: list[Record]) -> Iterator[_Substation]:
     for head in rest:
         if ends_section(head):
             return
-        yield _Substation(
-            head,
-            *(list(takewhile(lambda record: not ends_section(record), rest)) for _ in range(3)),
-        )
+        parts = [list(takewhile(lambda record: not ends_section(record), rest)) for _ in range(3)]
+        yield _Substation(head, *parts)
 
 
 def _bars(station: _Substation) -> dict[int, int]:

@@ -31,7 +31,7 @@ class _Winding:
 
 
 def add_transformers(case: NetworkFile, raw: RawFile) -> None:
-    # Stars are come last, numbered on from the next power of ten, as MATPOWER has them.
+    # Stars come last, numbered on from the next power of ten, as MATPOWER has them.
     star = 10 ** len(str(max(case.buses, default=0)))
     table_at = {34: 22, 35: 23, 36: 23}.get(raw.revision, 13)
     corrected = []

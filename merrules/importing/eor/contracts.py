@@ -156,25 +156,24 @@ def _deal(
     payers = {parties.payer(row["payer"], row["side"]) for row in naming}
     reduced = {_REDUCED.get(fold(row["reduced"] or "")) for row in rows.ends} - {None}
     # A row with a transmission offer may show what that offer cleared, so it is asked last.
-    by_end = (
-        sorted(e, key=lambda r: _side(r) == "transmission") for e in (rows.buyer, rows.seller)
+    results = (
+        _published(row)
+        for end in (rows.buyer, rows.seller)
+        for row in sorted(end, key=lambda row: _side(row) == "transmission")
     )
-    results = (_published(row) for end in by_end for row in end)
+    offering = (row for row in rows.all if _blocks(row))
+    offers = (Offer(row["side"], _side(row), _blocks(row), _published(row)) for row in offering)
     return Deal(
         period,
         parties,
-        node("i", parties.seller, parties.seller_meter),
-        node("r", parties.buyer, parties.buyer_meter),
-        min(declared),
-        required if parties.kind == "CF" else None,
-        payers.pop() if len(payers) == 1 else None,
-        distinct(
-            Offer(row["side"], _side(row), _blocks(row), _published(row))
-            for row in rows.all
-            if _blocks(row)
-        ),
-        next((mw for mw in results if mw is not None), None),
-        any(reduced) if reduced else None,
+        injection_node=node("i", parties.seller, parties.seller_meter),
+        withdrawal_node=node("r", parties.buyer, parties.buyer_meter),
+        declared_mw=min(declared),
+        required_mw=required if parties.kind == "CF" else None,
+        payer=payers.pop() if len(payers) == 1 else None,
+        offers=distinct(offers),
+        published_mw=next((mw for mw in results if mw is not None), None),
+        reduced=any(reduced) if reduced else None,
     )
 
 

@@ -85,9 +85,8 @@ def _dated(name: str, day: date, rows: pl.DataFrame | list[Row]) -> pl.DataFrame
     types = dtypes(table_schema(name))
     columns = {column: types[column] for column in _COLUMNS[name].split()}
     frame = pl.DataFrame(rows, columns) if isinstance(rows, list) else rows
-    return frame.with_columns(date=day).select(
-        "date", *(pl.col(c).cast(columns[c]) for c in columns)
-    )
+    typed = (pl.col(column).cast(dtype) for column, dtype in columns.items())
+    return frame.with_columns(date=day).select("date", *typed)
 
 
 def _named(rows: pl.DataFrame) -> pl.DataFrame:

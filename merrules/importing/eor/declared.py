@@ -34,8 +34,8 @@ def _one_each(declarations: Sequence[Declaration]) -> list[Declaration]:
     firsts: dict[str, Declaration] = {}
     for each in declarations:
         first = firsts.setdefault(fold(each.operator or each.table.source), each)
-        rows = (Counter(d.table.frame.drop(ROW).fill_null(0).rows()) for d in (first, each))
-        if next(rows) != next(rows):
+        old, new = (Counter(d.table.frame.drop(ROW).fill_null(0).rows()) for d in (first, each))
+        if old != new:
             message = (
                 f"is of the same day and operator ({each.operator}) as {first.table.source}, but "
                 "differs from it. Import only one of them."

@@ -11,10 +11,9 @@ from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice
 from merrules.tables.cells import Cells
 from merrules.tables.convert import convert
-from merrules.tables.csvfile import read_csv
-from merrules.tables.jsonfile import read_json
 from merrules.tables.names import key
 from merrules.tables.schema import TableSchema
+from merrules.tables.sources import TEXT_READERS, WORKBOOKS
 from merrules.tables.workbook import Workbook
 
 _NAMES = {"meter": ["punto_medida", "medidor", "punto_med"], "node": ["nodo"]}
@@ -29,7 +28,6 @@ _SCHEMA = TableSchema.from_json(
     }
 )
 _SHEETS = ("meters", "medidores", "puntosmedida")
-_TEXT = {".csv": read_csv, ".tsv": read_csv, ".txt": read_csv, ".json": read_json}
 
 
 def read_meters(path: Path, notices: list[Notice]) -> dict[str, str]:
@@ -46,9 +44,9 @@ def read_meters(path: Path, notices: list[Notice]) -> dict[str, str]:
 
 
 def _cells(path: Path) -> Iterable[Cells]:
-    if read := _TEXT.get(path.suffix.lower()):
+    if read := TEXT_READERS.get(path.suffix.lower()):
         return read(path, _SCHEMA)
-    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+    if path.suffix.lower() not in WORKBOOKS:
         raise InputError(Fault("cannot be read. Save it as .xlsx or .csv.", str(path)))
     book = Workbook(path, str(path))
     named = [sheet for sheet in book.tables if key(sheet) in _SHEETS]

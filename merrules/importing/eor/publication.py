@@ -9,8 +9,7 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from merrules.kernel.errors import Fault, InputError, refuse
-from merrules.kernel.resolve import gathering
+from merrules.kernel.errors import Fault, InputError, gathering, refuse
 from merrules.tables import limits
 from merrules.tables.archive import open_zip
 from merrules.tables.convert import convert

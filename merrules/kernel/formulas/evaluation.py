@@ -164,16 +164,13 @@ def _shown(column: str, schema: pl.Schema) -> pl.Expr:
 def _looked_up(rows: pl.DataFrame, table: Any, column: str, index: pl.Expr | None) -> pl.Series:
     """Each row's cell in another table, or the column's default where that has no such row."""
     key: Sequence[str] = table.schema.key
-    wanted = [index] if index is not None else [pl.col(name).cast(pl.String) for name in key]
+    own = [pl.col(name).cast(pl.String) for name in key]
+    wanted = own if index is None else [index]
     names = [f"_key_{k}" for k in range(len(key))]
+    # A table of one row has no key, and is joined by `_any` alone.
     left = rows.with_columns(**dict(zip(names, wanted, strict=True)), _any=True)
     right = table.frame.with_columns(_any=True).select(
-        *(
-            pl.col(name).cast(pl.String).alias(alias)
-            for name, alias in zip(key, names, strict=True)
-        ),
-        "_any",
-        _found=column,
+        "_any", **dict(zip(names, own, strict=True)), _found=column
     )
     both = left.select(*names, "_any").join(right, [*names, "_any"], "left", maintain_order="left")
     default = table.schema.columns[column].default
@@ -211,9 +208,8 @@ def _calculated(name: str, operands: list[pl.Expr]) -> pl.Expr:
         return first.abs()
     if name in ("MIN", "MAX"):
         blank = pl.any_horizontal(operand.is_null() for operand in operands)
-        return pl.when(~blank).then(
-            (pl.min_horizontal if name == "MIN" else pl.max_horizontal)(operands)
-        )
+        extreme = pl.min_horizontal if name == "MIN" else pl.max_horizontal
+        return pl.when(~blank).then(extreme(operands))
     if name == "ROUND":
         scale = pl.lit(10.0) ** others[0].cast(pl.Int64, strict=False)
         value = (first * scale).round(_DECIMALS).round(0, "half_away_from_zero") / scale

@@ -97,9 +97,8 @@ def parse(text: str) -> Node:
         tree = _parser().parse(text)
     except UnexpectedInput as error:
         if getattr(getattr(error, "token", None), "type", "") == "$END":
-            raise FormulaError(
-                "the formula ends too soon. Check its brackets.", len(text)
-            ) from None
+            message = "the formula ends too soon. Check its brackets."
+            raise FormulaError(message, len(text)) from None
         at = error.pos_in_stream or 0
         hint = {
             ",": "Decimals take a point.",
@@ -169,9 +168,8 @@ def _node(tree: Tree[Token]) -> Node:
 def _function(word: str, count: int, at: int) -> str:
     name = _SPANISH.get(word.upper(), word.upper())
     if name not in FUNCTIONS:
-        raise FormulaError(
-            f"unknown function '{word}'. {suggest(word, [*FUNCTIONS, *_SPANISH])}", at
-        )
+        hint = suggest(word, [*FUNCTIONS, *_SPANISH])
+        raise FormulaError(f"unknown function '{word}'. {hint}", at)
     least, most = FUNCTIONS[name]
     if not least <= count <= most:
         wanted = f"{least} or more" if most > least else least

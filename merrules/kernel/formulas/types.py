@@ -64,7 +64,8 @@ class Scope:
         return kind
 
     def _of_name(self, node: Name) -> str:
-        name, table, column = node.name, *node.name.rpartition(".")[::2]
+        name = node.name
+        table, _, column = name.rpartition(".")
         if node.index and self.type_of(node.index) == "boolean":
             raise FormulaError("a key is text or a number.", node.index.at)
         if name in self.columns:
@@ -79,9 +80,8 @@ class Scope:
         tables = [table] if table in self.tables else list(self.tables) if table else []
         others = [f"{each}.{known}" for each in tables for known in self.tables[each].columns]
         known = [*self.parameters, *others] if table else [*self.columns]
-        raise FormulaError(
-            f"unknown name '{name}'. {suggest(name, known or self.parameters)}", node.at
-        )
+        hint = suggest(name, known or self.parameters)
+        raise FormulaError(f"unknown name '{name}'. {hint}", node.at)
 
     def _of_parameter(self, node: Name, parameter: Parameter) -> str:
         if parameter.type == "list":
