@@ -4,8 +4,9 @@ from merrules.kernel.parameters import split_key
 from merrules.report.words import Say, amount, value_of
 from merrules.studies.attribution import TOGETHER
 from merrules.studies.edits import Edit
+from merrules.studies.procedure import schemas_of
 from merrules.studies.stored import Stored
-from merrules.studies.variation import DATA, schemas_of
+from merrules.studies.variation import DATA
 
 
 def of_figure(stored: Stored, name: str, say: Say) -> str:

@@ -23,7 +23,7 @@ from merrules.report.words import Say
 from merrules.studies.axes import values_of
 from merrules.studies.choose import as_date, choose
 from merrules.studies.edits import Edit
-from merrules.studies.variation import schemas_of
+from merrules.studies.procedure import schemas_of
 from merrules.tables.translate import name_in
 from merrules.web.labels import in_words, label
 from merrules.web.rulebook import Amendment, Field, Rulebook

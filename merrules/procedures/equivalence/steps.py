@@ -7,9 +7,8 @@ from typing import Any
 import polars as pl
 
 from merrules.kernel.context import Context
-from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.errors import Fault, gathering, refuse
 from merrules.kernel.hooks import cite
-from merrules.kernel.resolve import gathering
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.calendar import HOURS_IN_A_DAY

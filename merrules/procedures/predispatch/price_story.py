@@ -11,7 +11,7 @@ from merrules.procedures.network import corridors, in_service, read_network, rea
 from merrules.report.explanations.inquiry import Inquiry, Row, at, total, when
 from merrules.report.words import money
 from merrules.studies.audits import HALF_A_CENT
-from merrules.studies.variation import schemas_of
+from merrules.studies.procedure import schemas_of
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import ROW, Case, Table
 
