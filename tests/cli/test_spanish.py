@@ -1,16 +1,21 @@
 """The command line in Spanish, and what must not change with the locale."""
 
 import re
+from datetime import date
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from merrules.cli import main
+from merrules.kernel.context import Context
+from merrules.kernel.errors import UnsolvedError
+from merrules.kernel.text import Text
 from merrules.locale.errors import translated
 from merrules.report.progress import Progress
 from merrules.report.terminal import reader
 from merrules.report.words import Say
+from merrules.studies.choose import choose
 
 NEUTRAL = dict.fromkeys(("MERRULES_LANG", "LANGUAGE", "LC_ALL", "LC_MESSAGES")) | {"LANG": "C"}
 GUATEMALA = {"LANG": "es_GT.UTF-8"}
@@ -164,3 +169,13 @@ def test_progress_follows_the_terminal_and_not_the_reports_language(capsys):
     assert capsys.readouterr().err.endswith(
         "4/4" + Say("es")(", {resumed} resumed", resumed=3) + "\n"
     )
+
+
+def test_why_a_period_has_no_answer_is_said_in_spanish_too():
+    def work():
+        raise UnsolvedError("its prices do not support its quantities")
+
+    context = Context(choose(), date(2025, 6, 2))
+    context.attempt("P1", Text("P1"), work)
+    (notice,) = context.journal.notices
+    assert ("prices" in notice.message.en, "precios" in notice.message.es) == (True, True)
