@@ -15,6 +15,10 @@ FULL = pl.col("used_mw") >= pl.col("limit_mw") - TOLERANCE_MW
 _BRANCH = pl.col("limit").str.contains(r" \(.+>.+\)")
 
 
+def in_words(by_limit: Values, say: Say) -> Values:
+    return {say.limit(name): value for name, value in by_limit.items()}
+
+
 def sections(stored: Stored, table: str, times: str, say: Say) -> Iterator[Section]:
     """`times` is what the table's rows count: hours or months."""
 
@@ -22,7 +26,11 @@ def sections(stored: Stored, table: str, times: str, say: Say) -> Iterator[Secti
         percent = (100 * pl.col("used_mw") / pl.col("limit_mw")).clip(0).round(3)
         rows = (block.filter(pl.col("limit_mw") > 0, ~_BRANCH) for block in side.blocks(table))
         most = pl.concat(block.group_by("limit").agg(percent.max()) for block in rows)
-        return dict(most.group_by("limit").max().iter_rows())
+        return in_words(dict(most.group_by("limit").max().iter_rows()), say)
+
+    def times_full(side: Stored) -> Values:
+        counts = totals(side, table, FULL.cast(float), "limit").select("limit", "sum")
+        return in_words(dict(counts.iter_rows()), say)
 
     yield from ranking(
         stored,
@@ -36,7 +44,7 @@ def sections(stored: Stored, table: str, times: str, say: Say) -> Iterator[Secti
         stored,
         say("Limits that were full"),
         say("How many {times}, branches included.", times=times),
-        lambda side: dict(totals(side, table, FULL.cast(float), "limit").drop("mean").iter_rows()),
+        times_full,
         number,
         say,
     )

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from merrules.kernel.bundle import Bundle
+from merrules.report import naming
 from merrules.report.page import Section, Table
-from merrules.report.words import Say, citation
+from merrules.report.words import Say, citation, value_of
 from merrules.studies.stored import Stored
 
 _OF_A_KIND = 2
@@ -72,23 +73,22 @@ def _assumptions(stored: Stored, say: Say) -> Section:
     found: dict[tuple[str, str, str], list[int]] = {}
     for k, side in enumerate(stored.sides):
         for used in side.record["rulesets"]:
-            for name, p in used["parameters"].items():
-                if p["assumed"]:
+            for name, setting in used["parameters"].items():
+                if setting["assumed"]:
                     about = f"{say(side.parameters[name].description)}\n{name}"
-                    row = (
-                        about,
-                        say.value(p["value"], p["unit"]),
-                        say.clause(p["bundle"], p["clause"]),
-                    )
-                    found.setdefault(row, []).append(k)
-    rows = [(a, v + _where(stored, sides, say), c) for (a, v, c), sides in sorted(found.items())]
+                    value = naming.of_value(side, name, value_of(setting["value"]), say)
+                    clause = say.clause(setting["bundle"], setting["clause"])
+                    found.setdefault((about, value, clause), []).append(k)
+    rows = [
+        (about, value + _where(stored, sides, say), clause)
+        for (about, value, clause), sides in sorted(found.items())
+    ]
     title = say("Assumptions")
     if not rows:
-        none = say("No assumed value was used.")
-        return Section(title, none)
+        return Section(title, say("No assumed value was used."))
     text = say(
-        "The regulations do not state these values. They were assumed, and the results "
-        "rest on them."
+        "The regulations do not state these values. They were assumed, and the results rest on "
+        "them."
     )
     headings = say("Parameter"), say("Value"), say("Clause")
     return Section(title, text, table=Table(headings, rows))

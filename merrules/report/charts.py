@@ -12,6 +12,7 @@ from merrules.studies.stored import Stored
 
 PANEL = 378, 150
 _PANELS_SHOWN = 8
+_ROUNDING_USD = 0.015
 
 Values = dict[str, float]
 
@@ -42,24 +43,33 @@ def among(shown: int, count: int, table: str, say: Say) -> str:
     )
 
 
+def own_positions(stored: Stored) -> tuple[pl.DataFrame, str]:
+    """A run's `positions` with the money of the case's own hours, and the table that has it.
+
+    `positions` may hold a whole month's money beside a day's. `surplus` never does.
+    """
+    rows = stored.table("positions")
+    cash = stored.table("surplus").select("party", "cash_usd")
+    both = rows.join(cash, "party", "left", maintain_order="left")
+    if not ((both["cash_usd"] - both["usd"]).abs() > _ROUNDING_USD).any():
+        return rows, "positions"
+    return both.with_columns(usd=pl.coalesce("cash_usd", "usd")).drop("cash_usd"), "surplus"
+
+
 def positions(stored: Stored, say: Say) -> Iterator[Section]:
-    rows, quantity = stored.table("positions"), stored.procedure.quantity
-    units = ("usd", quantity) if (rows["usd"] != 0).any() else (quantity,)
-    measure = units[0]
-    if len(shown := greatest(rows, measure)):
+    (rows, table), quantity = own_positions(stored), stored.procedure.quantity
+    has_money = (rows["usd"] != 0).any()
+    measure = "usd" if has_money else quantity
+    shown, bars = greatest(rows, measure), []
+    for row in shown.to_dicts():
+        size = of_quantity(stored, row[quantity], say)
+        label = f"{usd(row['usd'])} · {size}" if has_money else size
+        bars.append(svg.Bar(say.party(row["party"]), [row[measure]], label))
+    if bars:
         title = say("Each party's position")
-        bars = [
-            svg.Bar(
-                say.party(r["party"]),
-                [r[measure]],
-                " · ".join([usd(r["usd"]), of_quantity(stored, r[quantity], say)][-len(units) :]),
-            )
-            for r in shown.to_dicts()
-        ]
-        text = say("Money is positive when received.")
-        note = among(len(shown), len(rows), "positions", say)
-        chart = Panel("", svg.bars(title, bars, ()))
-        yield Section(title, text if measure == "usd" else "", [chart], note=note)
+        text = say("Money is positive when received.") if has_money else ""
+        note = among(len(shown), len(rows), table, say)
+        yield Section(title, text, [Panel("", svg.bars(title, bars, ()))], note=note)
 
 
 def totals(stored: Stored, table: str, value: pl.Expr, *by: str | pl.Expr) -> pl.DataFrame:
@@ -78,6 +88,15 @@ def totals(stored: Stored, table: str, value: pl.Expr, *by: str | pl.Expr) -> pl
 
 def sums(table: str, column: str, by: str) -> Callable[[Stored], Values]:
     return lambda side: dict(totals(side, table, pl.col(column), by).drop("mean").iter_rows())
+
+
+def means(table: str, column: str, by: str) -> Callable[[Stored], Values]:
+    return lambda side: dict(totals(side, table, pl.col(column), by).drop("sum").iter_rows())
+
+
+def by_country(rows: pl.DataFrame, say: Say) -> pl.DataFrame:
+    """With each code in `area` turned into its country's name."""
+    return rows.with_columns(area=pl.Series(map(say.area, rows["area"]), dtype=pl.String))
 
 
 def ranking(
@@ -127,11 +146,10 @@ def profiles(
         yield Section(title, text, [Panel("", chart)], legend)
     elif names:
         span, colours = [y for side in found for y in side.values()], _colours(stored)
-        panels = [
-            Panel(name, svg.lines(name, series, *PANEL, span, labels))
-            for name in names[:_PANELS_SHOWN]
-            for series in [[(colour, line(k, name)) for k, colour in enumerate(colours)]]
-        ]
+        panels = []
+        for name in names[:_PANELS_SHOWN]:
+            series = [(colour, line(side, name)) for side, colour in enumerate(colours)]
+            panels.append(Panel(name, svg.lines(name, series, *PANEL, span, labels)))
         shown = f"{len(panels)} {say('of')} {len(names)}."
         note = say("The first ") + shown if len(panels) < len(names) else ""
         yield Section(title, text, panels, _legend(stored, say), note=note)
@@ -142,6 +160,6 @@ def _colours(stored: Stored) -> tuple[str, ...]:
 
 
 def _legend(stored: Stored, say: Say) -> list[tuple[str, str]]:
-    return (
-        list(zip(_colours(stored), side_names(say), strict=True)) if stored.kind == "trial" else []
-    )
+    if stored.kind != "trial":
+        return []
+    return list(zip(_colours(stored), side_names(say), strict=True))

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from attrs import Factory, astuple, frozen
 
-from merrules.report.words import amount
+from merrules.report.words import Say, amount, citation
+from merrules.studies.stored import Stored
 
 
 @frozen
@@ -63,6 +64,13 @@ class Shift:
         return f"{moved} {'; '.join(self.causes)}".strip()
 
 
+def clauses(side: Stored, hook: str, say: Say, only: str = "") -> str:
+    """To follow a cause: those of the rules that served a hook, or of `only` one of them."""
+    rules = (rule for used in side.record["rulesets"] for rule in used["rules"])
+    own = (rule for rule in rules if rule["hook"] == hook and only in ("", rule["rule"]))
+    return "; ".join(dict.fromkeys(say.clause(*citation(rule)) for rule in own))
+
+
 def shifts(before: Mapping[str, Outcome], after: Mapping[str, Outcome]) -> Iterator[Shift]:
     for name, known in {**before, **after}.items():
         old, new = (side.get(name, Outcome((), 0.0, known.unit)) for side in (before, after))
@@ -77,6 +85,8 @@ def _causes(old: Outcome, new: Outcome) -> list[str]:
         cause: round(old.causes.get(cause, 0) - new.causes.get(cause, 0), 3) for cause in names
     }
     moved = {cause: size for cause, size in freed.items() if size}
-    if len(moved) == 1:
-        return list(moved)
+    # A limit no longer holds back a request that is rejected, but that is not why it fell.
+    its_way = [cause for cause, size in moved.items() if (size > 0) == (new.amount > old.amount)]
+    if len(its_way) == 1 or len(moved) == 1:
+        return its_way or list(moved)
     return [f"{cause}: {amount(size, new.unit, signed=True)}" for cause, size in moved.items()]

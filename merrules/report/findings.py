@@ -6,14 +6,14 @@ from typing import Any
 import polars as pl
 
 from merrules.kernel.text import tr
-from merrules.report import naming
+from merrules.report import charts, naming
 from merrules.report.summaries import headlines
 from merrules.report.words import Say, amount, figure, usd, value_of
 from merrules.studies.stored import Stored
 
 
 def of_run(stored: Stored, say: Say) -> Iterator[str]:
-    positions = stored.table("positions")
+    positions, _ = charts.own_positions(stored)
     pay, receive = (positions.filter(sign * pl.col("usd") > 0) for sign in (-1, 1))
     verbs = (pay, tr("pays|pay")), (receive, tr("receives|receive"))
     clauses = [
@@ -58,26 +58,30 @@ def sweep_figures(stored: Stored, say: Say) -> pl.DataFrame:
     return figures.with_columns(label=pl.col("figure").replace(labels))
 
 
-def ranges(stored: Stored) -> pl.DataFrame:
-    """How far each party's gain moves over a sweep, the farthest first. Some move not at all."""
-    rows = gains(stored)
-    # At a point where a party has no row, it has nothing.
-    absent = pl.len() < rows["point"].n_unique()
-    ends = {"low": pl.col("usd").min(), "high": pl.col("usd").max()}
-    found = rows.group_by("party").agg(absent=absent, **ends)
-    low, high = pl.col("low"), pl.col("high")
-    found = found.select(
-        "party",
-        pl.when("absent").then(low.clip(upper_bound=0)).otherwise(low),
-        pl.when("absent").then(high.clip(lower_bound=0)).otherwise(high),
+def moving(figures: pl.DataFrame) -> pl.DataFrame:
+    """Those of `sweep_figures` that are not the same at every point."""
+    return figures.filter(pl.col("value").n_unique().over("figure") > 1)
+
+
+def exposed(stored: Stored) -> pl.DataFrame:
+    """The parties whose gain moves over a sweep, with its `low` and `high`, the widest first."""
+    rows, low, high = gains(stored), pl.col("low"), pl.col("high")
+    ends = rows.group_by("party").agg(
+        low=pl.col("usd").min(),
+        high=pl.col("usd").max(),
+        sometimes_absent=pl.len() < rows["point"].n_unique(),
     )
-    return found.sort(low - high, "party")
+    # At a point where a party has no row, it has nothing.
+    ranges = ends.select(
+        "party",
+        low=pl.when("sometimes_absent").then(low.clip(upper_bound=0)).otherwise(low),
+        high=pl.when("sometimes_absent").then(high.clip(lower_bound=0)).otherwise(high),
+    )
+    return ranges.filter(low < high).sort(low - high, "party")
 
 
 def of_sweep(stored: Stored, say: Say) -> Iterator[str]:
-    names, points = list(stored.record["options"]["vary"]), stored.table("points")
-    moving = sweep_figures(stored, say).filter(pl.col("value").n_unique().over("figure") > 1)
-    widest = ranges(stored).filter(pl.col("low") < pl.col("high"))
+    points, widest = stored.table("points"), exposed(stored)
     measure = say("surplus") if "sweep_surplus" in stored else say("cash")
     count = say.count(points["error"].null_count(), "point|points")
     if len(widest):
@@ -97,19 +101,20 @@ def of_sweep(stored: Stored, say: Say) -> Iterator[str]:
         )
     else:
         yield say("Over {count}, no party's money changes.", count=count)
-    for (name, label), rows in moving.group_by("figure", "label", maintain_order=True):
-        ends = (
-            rows.row(rows["value"].arg_min() or 0, named=True),
-            rows.row(rows["value"].arg_max() or 0, named=True),
-        )
-        least, most = (
-            say(
-                "{value} (at {point})",
-                value=figure(name, end["value"]),
-                point=", ".join(value_of(end[varied]) for varied in names),
-            )
-            for end in ends
-        )
-        yield f"{label}: {say('from {old} to {new}', old=least, new=most)}."
+    for rows in moving(sweep_figures(stored, say)).partition_by("figure"):
+        yield _extremes(stored, rows, say)
     if failed := len(points.drop_nulls("error")):
         yield say.count(failed, "point could not be run|points could not be run") + "."
+
+
+def _extremes(stored: Stored, rows: pl.DataFrame, say: Say) -> str:
+    """A figure's least and greatest, in the order of the sweep, so that a fall reads as one."""
+
+    def told(row: Mapping[str, Any]) -> str:
+        varied = stored.record["options"]["vary"]
+        point = ", ".join(naming.of_point(stored, name, row[name], say) for name in varied)
+        return say("{value} (at {point})", value=figure(row["figure"], row["value"]), point=point)
+
+    places = sorted((rows["value"].arg_min() or 0, rows["value"].arg_max() or 0))
+    first, last = map(told, rows[places].to_dicts())
+    return f"{rows['label'][0]}: {say('from {old} to {new}', old=first, new=last)}."

@@ -1,6 +1,5 @@
 """The report of a result folder: one HTML file that needs nothing else."""
 
-from itertools import chain
 from pathlib import Path
 
 from merrules.report import basis, caveats, charts, findings, naming, of_sweep, of_trial
@@ -12,7 +11,11 @@ from merrules.studies.stored import Stored
 
 
 def report(folder: Path, say: Say, remark: str = "") -> str:
-    stored = Stored.open(folder)
+    return render(page(Stored.open(folder), say, remark))
+
+
+def page(stored: Stored, say: Say, remark: str = "") -> Page:
+    """All that the report says, before it is HTML. A workbook opens with the same words."""
     subject, dates = say(stored.procedure.title), say.span(*stored.span)
     scope = f"{subject} · {dates}"
     rests_on = caveats.of_study(stored, say)
@@ -40,8 +43,6 @@ def report(folder: Path, say: Say, remark: str = "") -> str:
         "command merrules verify checks it and computes it again.",
         version=version,
     )
-    conclusion, *rest = chain(not_cleared(stored.table("notices"), say), said)
+    conclusion, *rest = *not_cleared(stored.table("notices"), say), *said
     sections += basis.sections(stored, say)
-    return render(
-        Page(say.lang, kind, title or subject, scope, conclusion, rest, sections, footer, aside)
-    )
+    return Page(say.lang, kind, title or subject, scope, conclusion, rest, sections, footer, aside)

@@ -1,12 +1,21 @@
 """What a study changes or varies, in words."""
 
-from merrules.kernel.parameters import split_key
-from merrules.report.words import Say, amount, value_of
+import re
+
+from merrules.kernel.parameters import Parameter, Value, split_key
+from merrules.report import labels
+from merrules.report.words import Say, amount, sentence, value_of
 from merrules.studies.attribution import TOGETHER
 from merrules.studies.edits import Edit
 from merrules.studies.procedure import schemas_of
 from merrules.studies.stored import Stored
 from merrules.studies.variation import DATA
+from merrules.tables.schema import Column, TableSchema
+from merrules.tables.translate import choices, name_in
+
+_UNIT_ENDINGS = ("mw", "mwh", "usd", "pct", "pu")
+_ACRONYMS = ("cvt", "ivdt", "oef")
+_INNERMOST_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 
 
 def of_figure(stored: Stored, name: str, say: Say) -> str:
@@ -15,84 +24,108 @@ def of_figure(stored: Stored, name: str, say: Say) -> str:
 
 def of_quantity(stored: Stored, position: float, say: Say, change: float | None = None) -> str:
     """A party's quantity, or a change in it. What a buyer buys is positive."""
-    procedure, size = stored.procedure, position if change is None else change
+    procedure, is_change = stored.procedure, change is not None
+    size = position if change is None else change
     if not (procedure.directions and size):
-        return amount(size, procedure.quantity, signed=change is not None)
-    spelled = amount(-size if position < 0 else size, procedure.quantity, change is not None)
-    return f"{spelled} {say(procedure.directions[position < 0])}"
+        return amount(size, procedure.quantity, signed=is_change)
+    buys = position < 0
+    spelled = amount(-size if buys else size, procedure.quantity, signed=is_change)
+    return f"{spelled} {say(procedure.directions[buys])}"
+
+
+def _parameter(stored: Stored, name: str) -> Parameter | None:
+    """Its definition, on either side of a trial."""
+    return (stored.sides[0].parameters | stored.parameters).get(split_key(name)[0])
 
 
 def of_parameter(stored: Stored, name: str, say: Say) -> str:
-    base, key = split_key(name)
-    known = stored.sides[0].parameters | stored.parameters
-    if base not in known:
+    if not (parameter := _parameter(stored, name)):
         return name
-    words = say(known[base].description).partition(". ")[0] or base
+    words, key = say(parameter.description).partition(". ")[0] or parameter.name, split_key(name)[1]
     return f"{words} ({key})" if key else words
 
 
 def of_value(stored: Stored, name: str, spelled: str | None, say: Say) -> str:
-    """A share reads as a percentage, and any other number has its unit."""
-    known = stored.sides[0].parameters | stored.parameters
-    try:
-        parameter = known[split_key(name)[0]]
-        value = parameter.single(spelled or "")
-    except (KeyError, ValueError):
+    """A share reads as a percentage, any other number has its unit, and a choice is in words."""
+    if not (spelled and (parameter := _parameter(stored, name))):
         return spelled or "–"
-    if parameter.unit == "share" and isinstance(value, float):
-        return f"{value_of(value * 100)}%"
+    try:
+        value = parameter.single(spelled)
+    except ValueError:  # A value for each key.
+        return say.value(spelled, parameter.unit)
+    if isinstance(value, tuple):
+        return ", ".join(say(stored.term(item)) for item in value)
+    if labels.choices(parameter):
+        return of_point(stored, name, value, say)
+    if parameter.unit == "share":
+        return say(labels.in_words(parameter, value))
     return say.value(value, parameter.unit)
 
 
+def of_point(stored: Stored, name: str, value: Value, say: Say) -> str:
+    """A value of a sweep's axis: a choice in words, and a number as the chart's scale has it."""
+    parameter, spelled = _parameter(stored, name), value_of(value)
+    words = labels.choices(parameter).get(spelled) if parameter else None
+    if words is None or words.en == spelled:
+        return spelled
+    return say(words)[:1].lower() + say(words)[1:]
+
+
 def of_axis(stored: Stored, name: str, say: Say) -> str:
-    if split_key(name)[0] in stored.parameters:
+    if _parameter(stored, name):
         return of_parameter(stored, name, say)
     first = stored.record["options"]["vary"][name][0]
     edit = Edit.parse(f"{name}={first}", schemas_of(stored.procedure))
-    how = {"*": say(", multiplied by"), "+": say(", plus")}.get(edit.operator, "")
-    return _cells(stored, edit, say) + how
+    cells = _cells(stored, edit, say)
+    if edit.operator == "*":
+        return say("Factor for {cells}", cells=cells)
+    if edit.operator == "+":
+        return say("Amount added to {cells}", cells=cells)
+    return sentence(cells)
 
 
 def _of_data(stored: Stored, change: str, say: Say) -> str:
     schemas = schemas_of(stored.procedure)
     if change.startswith(DATA):
         table = schemas[change.removeprefix(DATA)]
-        return say("Other data for {table}", table=_spoken(table.name, table.spanish, say))
+        return say("Other data for {table}", table=_spoken(table, say))
     edit = Edit.parse(change, schemas)
-    cells = _cells(stored, edit, say)
-    if edit.operator == "*":
-        return f"{cells}: {'+' * (edit.value >= 1)}{value_of((edit.value - 1) * 100)}%"
     unit = schemas[edit.table].columns[edit.column].unit
-    sign = "+" * (edit.operator == "+" and edit.value >= 0)
-    return f"{cells}: {'–' if edit.value is None else sign + say.value(edit.value, unit)}"
+    if edit.operator == "*":
+        rise = (edit.value - 1) * 100
+        outcome = f"{'+' if rise >= 0 else ''}{value_of(rise)}%"
+    elif edit.operator == "+":
+        outcome = f"{'+' if edit.value >= 0 else ''}{say.value(edit.value, unit)}"
+    else:
+        outcome = "–" if edit.value is None else say.value(edit.value, unit)
+    return f"{sentence(_cells(stored, edit, say))}: {outcome}"
 
 
 def _cells(stored: Stored, edit: Edit, say: Say) -> str:
+    """Those that an edit takes: a column of a table, and which of its rows."""
     table = schemas_of(stored.procedure)[edit.table]
-
-    def column(name: str) -> str:
-        return _spoken(name, table.columns[name].spanish, say)
-
-    words = say(
-        "The {column} in {table}",
-        column=column(edit.column),
-        table=_spoken(table.name, table.spanish, say),
+    column = _spoken(table.columns[edit.column], say)
+    words = say("the {column} in {table}", column=column, table=_spoken(table, say))
+    keys = ((table.columns[name], cell) for name, cell in edit.where)
+    rows = ", ".join(
+        f"{_spoken(key, say)} {choices(key, say.lang).get(cell, cell)}" for key, cell in keys
     )
-    rows = ", ".join(f"{column(name)} {cell}" for name, cell in edit.where)
     return f"{words} ({rows})" if rows else words
 
 
-def _spoken(name: str, spanish: tuple[str, ...], say: Say) -> str:
-    words = (spanish[0] if say.lang == "es" and spanish else name).split("_")
-    has_unit = len(words) > 1 and words[-1] in ("mw", "mwh", "usd", "pct", "pu")
-    return " ".join(words[: len(words) - has_unit])
+def _spoken(named: Column | TableSchema, say: Say) -> str:
+    """Its name as words, without the unit that it ends in."""
+    words = name_in(named, say.lang).split("_")
+    if len(words) > 1 and words[-1] in _UNIT_ENDINGS:
+        words.pop()
+    return " ".join(word.upper() if word in _ACRONYMS else word for word in words)
 
 
 def proposal(stored: Stored, say: Say) -> list[str]:
     """What a trial puts to the test, in the user's own words where there are any."""
     before, after = (side.record["options"] for side in stored.sides)
     bundles, day = stored.selection.catalogue.bundles, after["on"]
-    named = [say("The rules of {day}", day=day)] * (day != before["on"])
+    named = [say("The rules of {day}", day=day)] if day != before["on"] else []
     named += [say(bundles[name].title) for name in after["with"] if name not in before["with"]]
     for name, value in after["set"].items():
         named.append(f"{of_parameter(stored, name, say)}: {of_value(stored, name, value, say)}")
@@ -112,7 +145,7 @@ def of_changes(stored: Stored, say: Say) -> dict[str, str]:
             span = say("from {old} to {new}", old=old, new=new)
             words = f"{of_parameter(stored, name, say)}: {span}"
         else:
-            words = _of_rules(stored, name, old or "", new or "", say)
+            words = f"{of_hook(name, say)}: {_of_rules(stored, old or '', new or '', say)}"
         if (clause := row["before_clause"] or row["after_clause"]) and ";" not in clause:
             words += f" [{say.clause(clause)}]"
         # A change that differs from day to day has several rows.
@@ -120,14 +153,37 @@ def of_changes(stored: Stored, say: Say) -> dict[str, str]:
     return names
 
 
-def _of_rules(stored: Stored, hook: str, old: str, new: str, say: Say) -> str:
-    before, after = (f"“{say(stored.term(rule)).replace('_', ' ')}”" for rule in (old, new))
-    if not new:
-        return say("Dropping the rule {old}", old=before)
-    if not old:
-        return say("Adding the rule {new}", new=after)
-    if set(old.split(", ")) == set(new.split(", ")) and old != new:
-        return say("Reordering {name}", name=hook)
-    if "/" not in hook and ", " in old + new:
-        return say("Changing the rules of {name}", name=hook)
-    return say("Replacing {old} with {new}", old=before, new=after)
+def of_hook(change: str, say: Say) -> str:
+    """What a change of rules bears on. It is named `HOOK`, or `HOOK/RULE` within a list."""
+    hook = change.partition("/")[0]
+    if hook in labels.HOOKS:
+        return say(labels.HOOKS[hook])
+    return sentence(hook.rpartition(".")[2].replace("_", " "))
+
+
+def _of_rules(stored: Stored, old: str, new: str, say: Say) -> str:
+    """`old` and `new` are as `differences` spells a hook's rules."""
+
+    def quoted(rule: str) -> str:
+        return f"“{say(stored.term(rule)).replace('_', ' ')}”"
+
+    if new.startswith("="):
+        return say("by the formula {formula}", formula=new.removeprefix("="))
+    before, after = _rule_names(old), _rule_names(new)
+    if before != after and sorted(before) == sorted(after):
+        return say("the same rules in another order")
+    if len(before) > 1 or len(after) > 1 or before == after:
+        return say("other rules")
+    if not after:
+        return say("without the rule {old}", old=quoted(before[0]))
+    if not before or old.startswith("="):
+        return say("with the rule {new}", new=quoted(after[0]))
+    return say("{new} in place of {old}", old=quoted(before[0]), new=quoted(after[0]))
+
+
+def _rule_names(spelled: str) -> list[str]:
+    """Of `a, b: FORMULA`. A formula has commas only within brackets."""
+    removed = 1
+    while removed:
+        spelled, removed = _INNERMOST_BRACKETS.subn("", spelled)
+    return [rule.partition(": ")[0] for rule in spelled.split(", ") if rule]

@@ -9,7 +9,7 @@ from attrs import frozen
 from merrules.kernel.parameters import split_key
 from merrules.report import charts, findings, naming, svg
 from merrules.report.page import Panel, Section, Table
-from merrules.report.words import Say, figure, value_of
+from merrules.report.words import Say, figure
 from merrules.studies.axes import of_column
 from merrules.studies.stored import Stored
 
@@ -36,23 +36,26 @@ class _Grid:
         parameter = stored.parameters.get(split_key(along)[0], of_column(along))
         if values.null_count() or parameter.type not in ("number", "integer"):
             spelled = points[along].unique(maintain_order=True).to_list()
-            names = {float(k): value_of(value) for k, value in enumerate(spelled)}
+            names = {
+                float(k): naming.of_point(stored, along, v, say) for k, v in enumerate(spelled)
+            }
             values = pl.Series([float(spelled.index(value)) for value in points[along]])
         lines: dict[str, list[tuple[float, int]]] = {}
         for x, row in zip(values, points.to_dicts(), strict=True):
-            setting = "; ".join(f"{words[name]}: {value_of(row[name])}" for name in others)
+            setting = "; ".join(
+                f"{words[name]}: {naming.of_point(stored, name, row[name], say)}" for name in others
+            )
             lines.setdefault(setting, []).append((x, row["point"]))
         return cls(words[along], lines, names, set(points.drop_nulls("error")["point"]))
 
     def panel(self, title: str, rows: pl.DataFrame, column: str) -> Panel:
         found: dict[int, float] = dict(rows.select("point", column).iter_rows())
-        series = [
-            (
-                colour,
-                [(x, None if k in self.failed else found.get(k, 0.0)) for x, k in sorted(line)],
-            )
-            for colour, line in zip(svg.COLOURS, self.lines.values(), strict=False)
-        ]
+        series = []
+        for colour, line in zip(svg.COLOURS, self.lines.values(), strict=False):
+            heights = [
+                (x, None if k in self.failed else found.get(k, 0.0)) for x, k in sorted(line)
+            ]
+            series.append((colour, heights))
         return Panel(title, svg.lines(title, series, *charts.PANEL, names=self.names))
 
     def section(self, title: str, text: str, panels: list[Panel], say: Say) -> Section:
@@ -66,7 +69,7 @@ class _Grid:
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:
     grid, figures = _Grid.of(stored, say), findings.sweep_figures(stored, say)
-    moving = figures.filter(pl.col("value").n_unique().over("figure") > 1)
+    moving = findings.moving(figures)
     shown = moving if len(moving) else figures
     panels = [
         grid.panel(str(label), rows, "value")
@@ -74,8 +77,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
     ]
     if panels:
         yield grid.section(say("Headline figures"), "", panels, say)
-    exposed = findings.ranges(stored).filter(pl.col("low") < pl.col("high"))
-    parties = exposed.head(_PARTIES_SHOWN)["party"]
+    parties = findings.exposed(stored).head(_PARTIES_SHOWN)["party"]
     gains = findings.gains(stored)
     if panels := [grid.panel(say.party(p), gains.filter(party=p), "usd") for p in parties]:
         text = say("Surplus, in USD.") if "sweep_surplus" in stored else say("Cash, in USD.")
@@ -89,7 +91,7 @@ def _points(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
     values = {(k, name): v for k, name, v in figures.select("point", "figure", "value").iter_rows()}
 
     def cells(row: dict[str, Any]) -> Iterator[str]:
-        yield from (value_of(row[name]) for name in varied)
+        yield from (naming.of_point(stored, name, row[name], say) for name in varied)
         for name in names:
             value = values.get((row["point"], name), 0.0)
             yield say("failed") if row["error"] else figure(name, value)
@@ -103,8 +105,4 @@ def _points(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
         other_count=len(points),
     )
     table = Table(headings, rows, range(len(varied), len(headings)))
-    return Section(
-        say("The points"),
-        table=table,
-        note=more if len(rows) < len(points) else "",
-    )
+    return Section(say("The points"), table=table, note=more if len(rows) < len(points) else "")

@@ -1,6 +1,5 @@
 """The sections of a trial's report."""
 
-import re
 from collections.abc import Iterator
 
 import polars as pl
@@ -8,7 +7,7 @@ import polars as pl
 from merrules.report import charts, map, naming, svg
 from merrules.report.page import ROWS_SHOWN, Panel, Section, Table
 from merrules.report.verdict import Verdict, weights
-from merrules.report.words import Say, amount, figure, unit
+from merrules.report.words import Say, amount, unit
 from merrules.studies.parties import REGION
 from merrules.studies.stored import Stored
 
@@ -31,26 +30,11 @@ def sections(verdict: Verdict) -> Iterator[Section]:
 
 
 def _countries(verdict: Verdict) -> Iterator[Section]:
-    say, (before, after) = verdict.say, verdict.effects
-    areas = verdict.stored.table("area_impacts").sort(-pl.col("change_usd"), "area")
-    gains = dict(areas.select("area", "change_usd").rows())
+    say, gains = verdict.say, dict(verdict.countries.select("area", "change_usd").rows())
     countries = {area: gain for area, gain in gains.items() if area != REGION}
     if not countries:
         return
-    flows = {
-        border: flow - before.flows.get(border, (0.0, ""))[0]
-        for border, (flow, _) in after.flows.items()
-    }
-    if map.can_draw({*countries, *(area for border in flows for area in border)}):
-        title, text = say("The change on the map"), say("Blue gains surplus, and orange loses it.")
-        for _, measure in list(after.flows.values())[:1]:
-            text += say(
-                " An arrow shows which way a border's net flow shifts, and by how many {unit}.",
-                unit=unit(measure),
-            )
-        note = "" if after.places else say("The case gives no coordinates, so this is a sketch.")
-        drawn = Panel("", map.draw(title, countries, flows, after.places, say))
-        yield Section(title, text, [drawn], note=note)
+    yield from _map(verdict, countries)
     title = say("Each country's change in surplus")
     bars = [
         svg.Bar(say.area(a), [gain], amount(gain, "usd", signed=True)) for a, gain in gains.items()
@@ -60,12 +44,30 @@ def _countries(verdict: Verdict) -> Iterator[Section]:
     yield Section(title, panels=[chart], note=note if gains.get(REGION) else "")
 
 
+def _map(verdict: Verdict, gains: dict[str, float]) -> Iterator[Section]:
+    say, (before, after) = verdict.say, verdict.effects
+    old_flows = {border: flow for border, (flow, _) in before.flows.items()}
+    shifts = {border: flow - old_flows.get(border, 0) for border, (flow, _) in after.flows.items()}
+    if not map.can_draw({*gains, *(area for border in shifts for area in border)}):
+        return
+    title, text = say("The change on the map"), say("Blue gains surplus, and orange loses it.")
+    if after.flows:
+        _, measure = next(iter(after.flows.values()))
+        text += say(
+            " An arrow shows which way a border's net flow shifts, and by how many {unit}.",
+            unit=unit(measure),
+        )
+    note = "" if after.places else say("The case gives no coordinates, so this is a sketch.")
+    drawn = Panel("", map.draw(title, gains, shifts, after.places, say))
+    yield Section(title, text, [drawn], note=note)
+
+
 def _gains(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section:
     say = verdict.say
     title = say("Who gains and who loses")
     rows = [
         svg.Bar(
-            say.party(row["party"]),
+            verdict.name(row),
             [row[measure]],
             amount(row["change_usd"], "usd", signed=True)
             + (f" · {verdict.quantity(row)}" if row["quantity"] else ""),
@@ -93,16 +95,11 @@ def _outcomes(verdict: Verdict) -> Iterator[Section]:
 
 def _figures(verdict: Verdict) -> Section:
     say = verdict.say
-    rows = [
-        (
-            naming.of_figure(verdict.stored, name, say),
-            figure(name, old),
-            figure(name, new),
-            figure(name, change, signed=True),
-            f"{change / abs(old):+.1%}" if old and change else "",
-        )
-        for name, old, new, change in verdict.figures.iter_rows()
-    ]
+    rows = []
+    for row in verdict.figures.to_dicts():
+        old, change = row["baseline"], row["change"]
+        relative = f"{change / abs(old):+.1%}" if old and change else ""
+        rows.append((*verdict.of_figure(row), relative))
     headings = "", *charts.side_names(say), say("Change"), "%"
     return Section(say("Headline figures"), table=Table(headings, rows, range(1, 5)))
 
@@ -122,14 +119,10 @@ def _attribution(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section
     if rest := acting[len(groups) :]:
         groups[say("Other changes")] = rest
     shares = {(change, party): share for change, party, share in table.iter_rows()}
-    rows = [
-        svg.Bar(
-            say.party(party),
-            [sum(shares.get((change, party), 0) for change in group) for group in groups.values()],
-            amount(total, in_unit, signed=True),
-        )
-        for party, total in shown.select("party", measure).iter_rows()
-    ]
+    rows = []
+    for row in shown.to_dicts():
+        parts = [sum(shares.get((c, row["party"]), 0) for c in group) for group in groups.values()]
+        rows.append(svg.Bar(verdict.name(row), parts, amount(row[measure], in_unit, signed=True)))
     if "attribution_approximate" in stored.table("notices")["code"]:
         method = say(
             "The changes are many, so each is credited with its mean effect over two "
@@ -163,15 +156,15 @@ def _differences(stored: Stored, say: Say) -> Section:
     lone = (pl.col("kind") == "parameter") & pl.any_horizontal(pl.col("before", "after").is_null())
     for row in found.filter("used").sort(lone, maintain_order=True).to_dicts():
         name, days = row["change"], (str(row["first_date"]), str(row["last_date"]))
-        about = (
-            naming.of_parameter(stored, name, say) if row["kind"] == "parameter" else say("Rule")
-        )
+        if row["kind"] == "parameter":
+            about = naming.of_parameter(stored, name, say)
+            old, new = (naming.of_value(stored, name, row[s], say) for s in ("before", "after"))
+        else:
+            about, old, new = naming.of_hook(name, say), row["before"] or "–", row["after"] or "–"
         dates = f"\n{say.span(*days)}" if days != stored.span else ""
-        sides = (
-            f"{', '.join(re.split(', ?', row[side] or '–'))}\n{say.clause(row[f'{side}_clause'])}"
-            for side in ("before", "after")
-        )
-        rows.append((f"{about}\n{name}{dates}", *sides))
+        before = f"{old}\n{say.clause(row['before_clause'])}"
+        after = f"{new}\n{say.clause(row['after_clause'])}"
+        rows.append((f"{about}\n{name}{dates}", before, after))
     unused = found.filter(~pl.col("used"))["change"].unique(maintain_order=True)
     note = say("These also differ, but this case does not use them")
     return Section(

@@ -9,7 +9,7 @@ from merrules.report import basis, caveats, findings, naming
 from merrules.report.summaries import not_cleared, notice_lines, whereabouts
 from merrules.report.terminal import aligned
 from merrules.report.verdict import Verdict
-from merrules.report.words import Say, figure, money
+from merrules.report.words import Say, money
 from merrules.studies.stored import Stored
 
 _ROWS_SHOWN = 10
@@ -42,11 +42,13 @@ def of_study(folder: Path, say: Say) -> str:
 
 def _tables(verdict: Verdict) -> Iterator[Iterable[str]]:
     """Countries, parties, requests and contracts, and then the procedure's own figures."""
-    stored, say = verdict.stored, verdict.say
+    say = verdict.say
     sides = say("Baseline"), say("Trial"), say("Change")
-    areas = stored.table("area_impacts").sort(-pl.col("change_usd"), "area")
-    if len(areas) > 1 and len(verdict.moved):
-        rows = [(say.area(a), money(b), money(c), money(d, True)) for a, b, c, d in areas.rows()]
+    if len(verdict.countries) > 1:
+        rows = [
+            (say.area(area), money(old), money(new), money(change, signed=True))
+            for area, old, new, change in verdict.countries.rows()
+        ]
         yield aligned([(say("Surplus (USD)"), *sides), *rows])
     if len(moved := verdict.moved.sort(-pl.col("change_usd").abs(), "party")):
         headings, parties = verdict.of_parties(moved.head(_ROWS_SHOWN))
@@ -54,11 +56,7 @@ def _tables(verdict: Verdict) -> Iterator[Iterable[str]]:
     if outcomes := verdict.outcomes():
         lines = [f"  {shift}" for shift in outcomes[:_ROWS_SHOWN]]
         yield [*lines, *_more(len(outcomes), say)]
-    figures = [
-        (naming.of_figure(stored, n, say), figure(n, old), figure(n, new), figure(n, change, True))
-        for n, old, new, change in verdict.figures.iter_rows()
-    ]
-    if figures:
+    if figures := [verdict.of_figure(row) for row in verdict.figures.to_dicts()]:
         yield aligned([("", *sides), *figures])
 
 

@@ -11,7 +11,7 @@ from attrs import frozen
 from merrules.report import naming
 from merrules.report.charts import side_names
 from merrules.report.effects import Effects, Shift, shifts
-from merrules.report.words import Say, amount, money, usd
+from merrules.report.words import Say, amount, figure, money, usd
 from merrules.studies.stored import Stored
 
 _AREAS_TOLD = 8
@@ -35,15 +35,21 @@ class Verdict:
     @cached_property
     def parties(self) -> pl.DataFrame:
         """Their `impacts`, and the change in their quantity as `quantity`."""
-        sides = (
-            f"{side}_{self.stored.procedure.quantity}" for side in ("baseline", "trial", "change")
+        unit = self.stored.procedure.quantity
+        # Only the sign of `position` is used: it tells a buyer from a seller.
+        sizes = self.stored.table("changes").select(
+            "party",
+            position=pl.col(f"baseline_{unit}") + pl.col(f"trial_{unit}"),
+            quantity=pl.col(f"change_{unit}"),
         )
-        old, new, change = map(pl.col, sides)
-        sizes = self.stored.table("changes").select("party", position=old + new, quantity=change)
-        rows = self.stored.table(self.table_name).join(
-            sizes, "party", "left", maintain_order="left"
-        )
+        impacts = self.stored.table(self.table_name)
+        rows = impacts.join(sizes, "party", "left", maintain_order="left")
         return rows.with_columns(pl.col("position", "quantity").fill_null(0.0))
+
+    def name(self, party: Mapping[str, Any]) -> str:
+        """Where the parties are control areas, each goes by its country's name."""
+        is_area = party["party"] == party.get("area")
+        return self.say.area(party["party"]) if is_area else self.say.party(party["party"])
 
     def quantity(self, party: Mapping[str, Any]) -> str:
         return naming.of_quantity(self.stored, party["position"], self.say, party["quantity"])
@@ -53,7 +59,14 @@ class Verdict:
         return self.parties.filter(pl.any_horizontal(pl.col("^(.*change_usd|quantity)$") != 0))
 
     @cached_property
+    def countries(self) -> pl.DataFrame:
+        """`area_impacts`, from the greatest gain down. None are listed if no surplus moves."""
+        areas = self.stored.table("area_impacts").sort(-pl.col("change_usd"), "area")
+        return areas if (self.parties["change_usd"] != 0).any() else areas.clear()
+
+    @cached_property
     def shares(self) -> pl.DataFrame:
+        """Each change's part of each party's gain."""
         return self.stored.table("impact_attribution" if self.has_surplus else "attribution")
 
     @cached_property
@@ -66,6 +79,16 @@ class Verdict:
     def figures(self) -> pl.DataFrame:
         hidden = self.stored.procedure.not_headlines
         return self.stored.table("figures", ~pl.col("figure").is_in(hidden))
+
+    def of_figure(self, row: Mapping[str, Any]) -> tuple[str, str, str, str]:
+        """One of `figures`: its name, its value on each side, and the change."""
+        name = row["figure"]
+        return (
+            naming.of_figure(self.stored, name, self.say),
+            figure(name, row["baseline"]),
+            figure(name, row["trial"]),
+            figure(name, row["change"], signed=True),
+        )
 
     def sentences(self) -> Iterator[str]:
         yield self._lead()
@@ -80,6 +103,13 @@ class Verdict:
             if len(elsewhere):
                 return " ".join(elsewhere[say.message_column])
             return say("In this case the change moves no party's money or quantity.")
+        if self.has_surplus and (parties["change_usd"] == 0).all():
+            if (parties["baseline_usd"] == 0).all():
+                return say(
+                    "Quantities change. This procedure puts no value on them, so it shows no gain "
+                    "or loss."
+                )
+            return say("Quantities change, but no party's surplus does.")
         most = [
             *(say("{party} gains most ({usd})", **each) for each in self._most(1)),
             *(say("{party} loses most ({usd})", **each) for each in self._most(-1)),
@@ -87,29 +117,31 @@ class Verdict:
         who = say.series(most) or say("no party gains or loses")
         if not self.has_surplus:
             return say("In cash alone, {who}.", who=who)
-        change, assumed = (
-            round(float(parties[c].sum()), 2) for c in ("change_usd", "assumed_change_usd")
-        )
+        return f"{self._total()}; {who}."
+
+    def _total(self) -> str:
+        """The change in total surplus, and how much of it rests on assumed values."""
+        say = self.say
+        change = round(float(self.parties["change_usd"].sum()), 2)
+        assumed = round(float(self.parties["assumed_change_usd"].sum()), 2)
         total = say("Total surplus does not change")
         if change > 0:
             total = say("Total surplus rises by {usd}", usd=usd(change))
         elif change < 0:
             total = say("Total surplus falls by {usd}", usd=usd(-change))
+        may_have_contracts = bool(self.effects[1].prices)
         if assumed:
-            total += say(
-                " (assumed contract values account for {usd})",
-                usd=amount(assumed, "usd", signed=True),
-            )
-        elif change and self.effects[1].prices:
+            part = amount(assumed, "usd", signed=True)
+            total += say(" (assumed contract values account for {usd})", usd=part)
+        elif change and may_have_contracts:
             total += say(" (none of it from assumed contract values)")
-        return f"{total}; {who}."
+        return total
 
     def _most(self, sign: int) -> Iterator[dict[str, str]]:
         """The party that gains most, or loses most, if any does."""
         gain = sign * pl.col("change_usd")
         for row in self.parties.filter(gain > 0).sort(-gain, "party").head(1).to_dicts():
-            change = amount(row["change_usd"], "usd", signed=True)
-            yield {"party": self.say.party(row["party"]), "usd": change}
+            yield {"party": self.name(row), "usd": amount(row["change_usd"], "usd", signed=True)}
 
     def _physical(self) -> Iterator[str]:
         say, (before, after) = self.say, self.effects
@@ -148,6 +180,7 @@ class Verdict:
             yield say("No country's mean price changes.")
 
     def _cause(self) -> Iterator[str]:
+        """Of several changes, the one that moves the most money."""
         moved = weights(self.shares.rename({"change_usd": "share"}))
         if len(moved) > 1 and (total := moved["moved"].sum()):
             name, most = moved.row(0)
@@ -165,7 +198,7 @@ class Verdict:
             changes |= {"cash_change_usd": say("in cash"), "worth_change_usd": say("in worth")}
         rows = [
             (
-                say.party(row["party"]),
+                self.name(row),
                 money(row["baseline_usd"]),
                 money(row["trial_usd"]),
                 *(money(row[name], signed=True) for name in changes),

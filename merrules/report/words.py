@@ -14,7 +14,11 @@ from merrules.kernel.parameters import Value, spell
 from merrules.kernel.resolve import OVERRIDE
 from merrules.kernel.text import LANGUAGES, Text, tr
 
-_MEASURES = {text.en: text for text in (tr("business days"), tr("days"), tr("months"))}
+_COUNTED_UNITS = {
+    "business days": tr("business day|business days"),
+    "days": tr("day|days"),
+    "months": tr("month|months"),
+}
 _COUNTRIES = {
     "GT": tr("Guatemala"),
     "SV": tr("El Salvador"),
@@ -69,8 +73,10 @@ class Say:
     def value(self, value: Value, unit: str) -> str:
         """A parameter's value. A share has no unit to show."""
         spelled = re.sub(r", ?", ", ", value_of(value))
-        shown = self(_MEASURES[unit]) if unit in _MEASURES else unit
-        return spelled if unit == "share" else f"{spelled} {shown}".strip()
+        if unit in _COUNTED_UNITS:
+            one, several = self(_COUNTED_UNITS[unit]).split("|")
+            unit = one if spelled == "1" else several
+        return spelled if unit == "share" else f"{spelled} {unit}".strip()
 
     def series(self, items: Iterable[object], most: int = 6) -> str:
         """a, b and c."""

@@ -4,10 +4,9 @@ from pathlib import Path
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import tr
-from merrules.report import basis, workbook_charts, workbook_sheets
+from merrules.report import basis, html, workbook_charts, workbook_sheets
 from merrules.report.words import Say
 from merrules.report.workbook_cover import Cover
-from merrules.report.workbook_page import page
 from merrules.studies.stored import Stored
 from merrules.tables.excel import new_book
 from merrules.tables.folder import creating
@@ -19,7 +18,7 @@ _INSIDE = tr("is inside the result folder, which must stay as it is. Name a file
 def write_workbook(folder: Path, path: Path | None, say: Say) -> Path:
     stored = Stored.open(folder)
     path = _target(folder, path, say)
-    told = page(folder, say)
+    told = html.page(stored, say)
     with creating(path) as draft, new_book(draft) as book:
         cover = Cover(book, say("Conclusion"))
         contents = list(workbook_sheets.add_tables(book, stored, say))
@@ -38,11 +37,8 @@ def _target(folder: Path, path: Path | None, say: Say) -> Path:
     if path is None:
         words = (*folder.resolve().relative_to(whole.parent).parts, say("report"))
         beside = whole.parent / f"{'-'.join(words)}.xlsx"
-        return (
-            beside.relative_to(Path.cwd())
-            if beside.is_relative_to(Path.cwd()) and not folder.is_absolute()
-            else beside
-        )
+        stays_relative = beside.is_relative_to(Path.cwd()) and not folder.is_absolute()
+        return beside.relative_to(Path.cwd()) if stays_relative else beside
     if path.suffix.lower() != ".xlsx":
         raise InputError(Fault(say(_NOT_A_WORKBOOK), str(path)))
     if path.resolve().is_relative_to(whole):

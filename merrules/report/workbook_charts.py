@@ -7,6 +7,7 @@ import polars as pl
 from attrs import frozen
 
 from merrules.report import findings, svg
+from merrules.report.charts import own_positions
 from merrules.report.page import ROWS_SHOWN
 from merrules.report.words import Say, unit
 from merrules.report.workbook_sheets import NAVY, new_sheet, write_text
@@ -101,7 +102,7 @@ def _of_run(stored: Stored, say: Say) -> Iterator[_Bars]:
     if "surplus" in stored and ((surplus := stored.table("surplus"))["worth_usd"] != 0).any():
         yield _greatest(say("Surplus by party (USD)"), surplus, "party", "surplus_usd", say)
         return
-    positions = stored.table("positions")
+    positions, _ = own_positions(stored)
     measure = _measure(stored, positions["usd"])
     title = say("Each party's position")
     yield _greatest(f"{title} ({unit(measure)})", positions, "party", measure, say)
@@ -109,7 +110,7 @@ def _of_run(stored: Stored, say: Say) -> Iterator[_Bars]:
 
 def _of_sweep(stored: Stored, say: Say) -> Iterator[_Bars]:
     figures, varied = findings.sweep_figures(stored, say), list(stored.record["options"]["vary"])
-    moving = figures.filter(pl.col("value").n_unique().over("figure") > 1)
+    moving = findings.moving(figures)
     groups = (moving if len(moving) else figures).partition_by("figure")
     for rows in groups[:_MOST_OF_A_SWEEP]:
         title, shown = rows["label"][0], rows

@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import LANGUAGES, Text
+from merrules.report.labels import choices
 from merrules.report.words import Say, value_of
 from merrules.studies import registry
 from merrules.tables.translate import name_in
@@ -70,7 +71,7 @@ def _shared(root: Path) -> dict[str, Any]:
         "value_of": value_of,
         "named": partial(name_in, lang=g.say.lang),
         "label": lambda name: g.say(labels.label(name)),
-        "choices": labels.choices,
+        "choices": choices,
         "placed": partial(placed, root=root, say=g.say),
         "place_of": partial(place_of, root=root),
         "shortened": partial(shortened, root=root),

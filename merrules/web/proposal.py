@@ -19,13 +19,14 @@ from merrules.kernel.parameters import Value
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import LANGUAGES, Text, tr
 from merrules.locale.errors import translated
+from merrules.report.labels import in_words
 from merrules.report.words import Say
 from merrules.studies.axes import values_of
 from merrules.studies.choose import as_date, choose
 from merrules.studies.edits import Edit
 from merrules.studies.procedure import schemas_of
 from merrules.tables.translate import name_in
-from merrules.web.labels import in_words, label
+from merrules.web.labels import label
 from merrules.web.rulebook import Amendment, Field, Rulebook
 from merrules.web.workspace import Form
 

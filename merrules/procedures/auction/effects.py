@@ -1,17 +1,22 @@
 """What one side of a trial awards, and what holds each request back."""
 
+import re
+
 import polars as pl
 
 from merrules.procedures.network import OTHERS
 from merrules.procedures.places import centres
-from merrules.report.charts import totals
-from merrules.report.effects import Effects, Outcome
-from merrules.report.words import Say, citation, sentence
+from merrules.report.charts import means
+from merrules.report.effects import Effects, Outcome, clauses
+from merrules.report.words import Say, sentence
 from merrules.studies.stored import Stored
+
+# The name of a branch's or a border's limit has a direction, and a group's says that it is one.
+_OF_THE_NETWORK = r">|^group "
 
 
 def of_side(side: Stored, say: Say) -> Effects:
-    won = _monthly_means(side, "awards", "mw", "request")
+    won = means("awards", "mw", "request")(side)
     buyers = side.input("requests", pl.col("sells").is_null())["request"]
     could_post_more = say("A bidder rejected for its guarantee could simply post more.")
     return Effects(
@@ -23,43 +28,41 @@ def of_side(side: Stored, say: Say) -> Effects:
     )
 
 
-def _monthly_means(side: Stored, table: str, column: str, by: str) -> dict[str, float]:
-    return dict(totals(side, table, pl.col(column), by).drop("sum").rows())
-
-
 def _requests(side: Stored, won: dict[str, float], say: Say) -> dict[str, Outcome]:
     asked = dict(side.input("requests")["request", "mw"].rows())
     held_back, outcomes = _dearest_limits(side, say), {}
+    by_no_limit = f"{say('The allocation')} [{clauses(side, 'auction.allocation', say)}]"
     for row in side.table("admission").to_dicts():
         name, mw = row["request"], won.get(row["request"], 0)
         if row["reason"]:
             reasons = say.series(say(side.term(reason)) for reason in row["reason"].split(";"))
             cause = f"{sentence(reasons)} [{say.clause(row['clause'])}]"
         else:
-            cause = (
-                held_back.get(name) or f"{say('The allocation')} [{_cite(side, say, 'allocation')}]"
-            )
+            cause = held_back.get(name, by_no_limit)
         outcome = Outcome((row["agent"],), mw, "mw", {cause: asked[name] - mw})
         outcomes[f"{say('Request')} {name}"] = outcome
     return outcomes
 
 
 def _dearest_limits(side: Stored, say: Say) -> dict[str, str]:
-    """For each request, the limit that adds most to its price."""
+    """For each request, the limit that adds most to its price. One that a rule adds comes first."""
     loaded = side.table("request_limits", pl.col("sensitivity") > 0)
     bound = loaded.join(side.table("limits"), ["month", "limit"])
-    ranked = bound.sort(-pl.col("sensitivity") * pl.col("price"), "limit")
-    clause = _cite(side, say, "capacity", "constraints")
+    of_the_network = pl.col("limit").str.contains(_OF_THE_NETWORK)
+    ranked = bound.sort(of_the_network, -pl.col("sensitivity") * pl.col("price"), "limit")
+    dearest = dict(ranked.unique("request", keep="first")["request", "limit"].rows())
     return {
-        request: f"{say('The limit {name}', name=say.limit(limit))} [{clause}]"
-        for request, limit in ranked.unique("request", keep="first")["request", "limit"].rows()
+        request: f"{say('The limit {name}', name=say.limit(limit))} [{_set_by(side, limit, say)}]"
+        for request, limit in dearest.items()
     }
 
 
-def _cite(side: Stored, say: Say, *hooks: str) -> str:
-    rules = (rule for used in side.record["rulesets"] for rule in used["rules"])
-    own = (rule for rule in rules if rule["hook"].removeprefix("auction.") in hooks)
-    return "; ".join(dict.fromkeys(say.clause(*citation(rule)) for rule in own))
+def _set_by(side: Stored, limit: str, say: Say) -> str:
+    """The clause behind a limit. One that a formula adds begins with the name of its rule."""
+    if own := clauses(side, "auction.constraints", say, only=limit.partition(" ")[0]):
+        return own
+    hook = "auction.capacity" if re.search(_OF_THE_NETWORK, limit) else "auction.constraints"
+    return clauses(side, hook, say)
 
 
 def _short_of_guarantee(side: Stored) -> int:
@@ -70,7 +73,7 @@ def _short_of_guarantee(side: Stored) -> int:
 
 def _across_borders(side: Stored) -> dict[tuple[str, str], tuple[float, str]]:
     """By the transfer limits: the MW that rights hold one way, less those the other way."""
-    used = _monthly_means(side, "limits", "used_mw", "limit")
+    used = means("limits", "used_mw", "limit")(side)
     borders = {
         tuple(sorted(ends)) for ends in side.table("capacities")["from_area", "to_area"].rows()
     }

@@ -254,16 +254,12 @@ def _branch(inquiry: Inquiry) -> Iterator[str]:
     say, where = inquiry.say, limits.of_branch(inquiry.subject)
     yield from limits.describe_branch(inquiry, inquiry.cite("auction.topology"))
     yield from _limits(inquiry, where)
-    users = (
-        inquiry.rows("request_limits", where)
-        .group_by("request", "limit")
-        .agg(pl.col("sensitivity").mean())
-    )
+    loads = inquiry.rows("request_limits", where).group_by("request", "limit")
+    means = loads.agg(pl.col("sensitivity").mean())
+    heaviest_first = means.sort(-pl.col("sensitivity").abs(), "request", "limit")
     lines = [
-        f"{request}: {number(share, signed=True)} MW/MW, {limit}"
-        for request, limit, share in users.sort(
-            -pl.col("sensitivity").abs(), "request", "limit"
-        ).rows()
+        f"{request}: {number(share, signed=True)} MW/MW, {say.limit(limit)}"
+        for request, limit, share in heaviest_first.rows()
     ]
     if lines:
         yield inquiry.details(say("The requests that bear on it:"), lines)

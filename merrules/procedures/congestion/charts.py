@@ -20,19 +20,7 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
 
     text = say("In USD, summed over the case's days.")
     yield from profiles(stored, say("CVT and rents by hour"), text, by_hour, say)
-    yield from ranking(
-        stored,
-        say("Rent by right"),
-        "",
-        sums("rents", "rent_usd", "right"),
-        usd,
-        say,
-    )
-    yield from ranking(
-        stored,
-        say("Income by branch"),
-        say("Net CVT and IVDT."),
-        sums("transmission_income", "total_usd", "branch"),
-        usd,
-        say,
-    )
+    rents = sums("rents", "rent_usd", "right")
+    yield from ranking(stored, say("Rent by right"), "", rents, usd, say)
+    income = sums("transmission_income", "total_usd", "branch")
+    yield from ranking(stored, say("Income by branch"), say("Net CVT and IVDT."), income, usd, say)

@@ -67,6 +67,7 @@ def run(case: Case, context: Context) -> Results:
             **sums(branches, "cvt_usd"),
             **sums(rents, "rent_usd"),
             **sums(branches, "net_cvt_usd", "ivdt_usd"),
+            covered_ivdt_usd=round(int(ivdt.sum()) / 100 * len(cvt) / hours_in(month), 2),
             unallocated_usd=float(left["usd"].sum()),
         ),
     }
@@ -138,17 +139,9 @@ def warn_of_no_owner(branches: pl.DataFrame, notify: Notify) -> None:
 
 def unallocated(month: str, unpaid: pl.DataFrame, ivdt: int, notify: Notify) -> pl.DataFrame:
     rent = unpaid.with_columns(month=pl.lit(month))
-    income = result_table("unallocated", [(month, None, None, "ivdt", ivdt / 100)] * bool(ivdt))
-    report_unallocated(
-        rent,
-        tr("rights earn rent in hours with no net CVT to bear it"),
-        notify,
-    )
-    report_unallocated(
-        income,
-        tr("no hour has any CVT to share the IVDT"),
-        notify,
-    )
+    income = result_table("unallocated", [(month, None, None, "ivdt", ivdt / 100)] if ivdt else [])
+    report_unallocated(rent, tr("rights earn rent in hours with no net CVT to bear it"), notify)
+    report_unallocated(income, tr("no hour has any CVT to share the IVDT"), notify)
     return pl.concat([income, rent], how="diagonal")
 
 
@@ -168,6 +161,8 @@ PROCEDURE = Procedure(
         "rent_usd": tr("Rents of rights (USD)"),
         "net_cvt_usd": tr("Net CVT to owners (USD)"),
         "ivdt_usd": tr("IVDT of whole months, to owners (USD)"),
+        "covered_ivdt_usd": tr("IVDT of the case's hours, to owners (USD)"),
         "unallocated_usd": tr("Unallocated (USD)"),
     },
+    not_headlines=("ivdt_usd",),
 )

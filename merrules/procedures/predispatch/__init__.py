@@ -3,8 +3,8 @@
 from merrules.kernel.text import tr
 
 FIELDS = {
-    # Welfare counts offers alone, so it can rise as contracts are cut.
     "directions": (tr("sold"), tr("bought")),
+    # Welfare counts offers alone, so it can rise as contracts are cut.
     "not_headlines": ("welfare_usd",),
     "caveats": {
         "national.demand_mw": tr(

@@ -6,7 +6,7 @@ import polars as pl
 
 from merrules.procedures import limit_charts as limits
 from merrules.procedures.predispatch import gap_charts
-from merrules.report.charts import Values, profiles, ranking, totals
+from merrules.report.charts import Values, by_country, profiles, ranking, totals
 from merrules.report.page import Section
 from merrules.report.words import Say, mwh, sentence
 from merrules.studies.stored import Stored
@@ -20,20 +20,12 @@ def sections(stored: Stored, say: Say) -> Iterator[Section]:
         rows = totals(side, "cuts", pl.col("declared_cut_mw"), "cause")
         return {sentence(say(side.term(cause))): energy for cause, energy, _ in rows.iter_rows()}
 
+    def prices(side: Stored) -> pl.DataFrame:
+        return by_country(totals(side, "prices", pl.col("price"), area, "period").drop("sum"), say)
+
     yield from gap_charts.sections(stored, say)
-    yield from profiles(
-        stored,
-        say("Prices by hour and area"),
-        say("Ex ante price in USD/MWh: the mean of the area's nodes and of the case's days."),
-        lambda side: totals(side, "prices", pl.col("price"), area, "period").drop("sum"),
-        say,
-    )
+    text = say("Ex ante price in USD/MWh: the mean of the area's nodes and of the case's days.")
+    yield from profiles(stored, say("Prices by hour and area"), text, prices, say)
     yield from limits.sections(stored, "binding_limits", say("hours"), say)
-    yield from ranking(
-        stored,
-        say("Cuts by cause"),
-        say("Declared energy cut from contracts."),
-        causes,
-        mwh,
-        say,
-    )
+    text = say("Declared energy cut from contracts.")
+    yield from ranking(stored, say("Cuts by cause"), text, causes, mwh, say)

@@ -6,9 +6,11 @@ import polars as pl
 
 from merrules.procedures.places import centres
 from merrules.report.charts import sums, totals
-from merrules.report.effects import Effects, Outcome
+from merrules.report.effects import Effects, Outcome, clauses
 from merrules.report.words import Say, sentence
 from merrules.studies.stored import Stored
+
+_ROUNDING_MWH = 0.01
 
 
 def of_side(side: Stored, say: Say) -> Effects:
@@ -30,7 +32,16 @@ def _contracts(side: Stored, cuts: pl.DataFrame, say: Say) -> dict[str, Outcome]
     for name, cause, clause, mwh, _ in cuts.rows():
         causes[name][f"{sentence(say(side.term(cause)))} [{say.clause(clause)}]"] = mwh
     scheduled = sums("schedule", "declared_mw", "contract")(side)
-    contracts = side.input("contracts").unique("contract", keep="first").sort("contract")
+    declared = side.input("contracts")
+    # What is neither scheduled nor cut is what a transmission offer did not clear.
+    cleared_hours = declared.join(side.table("periods"), ["date", "period"], "semi")
+    asked = cleared_hours.group_by("contract").agg(pl.col("declared_mw").sum())
+    clause = clauses(side, "predispatch.dispatch", say)
+    outbid = f"{say('Its transmission offer, against the prices')} [{clause}]"
+    for name, mwh in asked.rows():
+        if (left_out := mwh - scheduled.get(name, 0) - sum(causes[name].values())) > _ROUNDING_MWH:
+            causes[name][outbid] = left_out
+    contracts = declared.unique("contract", keep="first").sort("contract")
     return {
         f"{say('Contract')} {name}": Outcome(
             (seller, buyer),

@@ -144,7 +144,7 @@ def _grounds(inquiry: Inquiry, contract: Row, cut: Row) -> str:
     """The figures behind one cut."""
     say, stored = inquiry.say, inquiry.stored
     if cut["limits"]:
-        return say("Full: {limits}.", limits=cut["limits"])
+        return say("Full: {limits}.", limits=say.limit(cut["limits"]))
     if cut["cause"] in ("generation", "firm_priority") and (meter := contract["meter"]):
         here = at(contract) & (pl.col("meter") == meter)
         national, sharing = stored.input("national", here), stored.input("contracts", here)

@@ -23,13 +23,17 @@ def tell(inquiry: Inquiry) -> Iterator[str]:
         yield say("It has no price, since its island has no offers.")
         return
     priced = mine["price"].drop_nulls()
-    yield say(
-        "Its price is {mean} USD/MWh on average, from {low} to {high} {clause}.",
-        mean=money(total(mine, "price") / len(priced)),
-        low=money(min(priced)),
-        high=money(max(priced)),
-        clause=inquiry.cite("predispatch.pricing"),
-    )
+    low, high, clause = money(min(priced)), money(max(priced)), inquiry.cite("predispatch.pricing")
+    if low == high:
+        yield say("Its price is {price} USD/MWh {clause}.", price=low, clause=clause)
+    else:
+        yield say(
+            "Its price is {mean} USD/MWh on average, from {low} to {high} {clause}.",
+            mean=money(total(mine, "price") / len(priced)),
+            low=low,
+            high=high,
+            clause=clause,
+        )
     step = say(
         "Take {when}, when it was {price} USD/MWh.", when=when(row, say), price=money(row["price"])
     )
@@ -65,7 +69,7 @@ def _parts(inquiry: Inquiry, row: Row) -> Iterator[str]:
                 "{part} for the limit {name}, which is full and worth {worth}. Each MW brought "
                 "here puts {share:.3f} MW on it",
                 part=money(part, signed=True),
-                name=name,
+                name=say.limit(name),
                 worth=money(worth),
                 share=share,
             )

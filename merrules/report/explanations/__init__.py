@@ -12,13 +12,14 @@ from pathlib import Path
 import polars as pl
 
 from merrules.kernel.errors import InputError, suggest
+from merrules.kernel.text import LANGUAGES
 from merrules.report import findings, naming
 from merrules.report.explanations import rows
 from merrules.report.explanations.inquiry import Inquiry, Row
 from merrules.report.explanations.inquiry import Subject as Subject
 from merrules.report.explanations.methods import methods
 from merrules.report.verdict import Verdict
-from merrules.report.words import Say, amount, usd
+from merrules.report.words import Say, amount, money, usd
 from merrules.studies.outline import INCOMPLETE
 from merrules.studies.stored import Stored
 
@@ -31,6 +32,7 @@ def explain(
     stored = Stored.open(folder)
     if stored.kind == "demo":
         raise InputError(f"{folder} holds several results. Name one, such as {folder / 'trial'}.")
+    subject = _id_of(stored, subject)
     if stored.kind == "sweep":
         return "\n".join(_of_sweep(stored, subject, say))
     told = [list(_of_run(Inquiry(side, subject, say, day, period))) for side in stored.sides]
@@ -40,9 +42,25 @@ def explain(
         raise InputError(f"Nothing in {folder} is called '{subject}'. {suggest(subject, known)}")
     if stored.kind == "run":
         return "\n".join(told[0]).strip()
-    for name, side in zip((say("BASELINE"), say("TRIAL")), told * any(told), strict=False):
-        lines += [f"=== {name} ===", *(side or [say("It takes no part."), ""])]
+    if any(told):
+        for name, side in zip((say("BASELINE"), say("TRIAL")), told, strict=True):
+            lines += [f"=== {name} ===", *(side or [say("It takes no part."), ""])]
     return "\n".join(lines).strip()
+
+
+def _id_of(stored: Stored, asked: str) -> str:
+    """A country, or a party in brackets, also answers to the name that a report gives it."""
+    if stored.kind == "sweep":
+        ids = set(stored.table("sweep")["party"])
+    else:
+        tables = (side.table(name) for side in stored.sides for name in ("positions", "surplus"))
+        columns = (column for rows in tables for column in rows.select(pl.col("^(party|area)$")))
+        ids = {name for column in columns for name in column.drop_nulls()}
+    by_name = {Say(lang).area(each): each for each in ids for lang in LANGUAGES}
+    if asked in ids or asked not in by_name:
+        return asked
+    is_another_id = stored.kind != "sweep" and any(asked in _known(s) for s in stored.sides)
+    return asked if is_another_id else by_name[asked]
 
 
 def _known(stored: Stored) -> set[str]:
@@ -54,10 +72,10 @@ def _of_run(inquiry: Inquiry) -> Iterator[str]:
     stored, say, name = inquiry.stored, inquiry.say, inquiry.subject
     about = f"{say(stored.procedure.title)}, {say.span(*stored.span)}"
     stories = [
-        (f"{say(subject.kind)} {name}", list(subject.tell(inquiry)))
+        (f"{say(subject.kind)} {say.party(name)}", list(subject.tell(inquiry)))
         for subject in stored.procedure.subjects
         if name in subject.ids(stored)
-    ] or [(name, list(rows.tell(inquiry)))]
+    ] or [(say.party(name), list(rows.tell(inquiry)))]
     for title, steps in stories:
         if not steps:
             return
@@ -110,8 +128,10 @@ def _of_trial(stored: Stored, subject: str, say: Say) -> Iterator[str]:
         return [f"{name(r)}: {amount(r['change_usd'], 'usd', True)}" for r in rows.to_dicts()]
 
     for row in stored.table("area_impacts", pl.col("area") == subject).to_dicts():
+        if verdict.parties.filter(area=subject)["party"].to_list() == [subject]:
+            continue  # The area is itself the party.
         own = verdict.moved.filter(area=subject).sort(-pl.col("change_usd").abs(), "party")
-        title, parts = lead(say.area(subject), row), shares(own, lambda r: say.party(r["party"]))
+        title, parts = lead(say.area(subject), row), shares(own, verdict.name)
         yield from list(_listed(title, parts)) or [title, ""]
     for row in verdict.parties.filter(party=subject).to_dicts():
         parts = shares(verdict.shares.filter(party=subject), lambda r: names[r["change"]])
@@ -120,8 +140,22 @@ def _of_trial(stored: Stored, subject: str, say: Say) -> Iterator[str]:
             parts.append(say("Of that, {cash} is cash and {worth} worth.", cash=cash, worth=worth))
         if row["quantity"]:
             parts.append(f"{say('Quantity')}: {verdict.quantity(row)}.")
-        yield from _listed(lead(say.party(subject), row), parts)
+        parts += _local_price(verdict, row.get("area"))
+        yield from _listed(lead(verdict.name(row), row), parts)
     yield from _listed(say("What changes for it, step by step:"), map(str, verdict.chain(subject)))
+
+
+def _local_price(verdict: Verdict, area: str | None) -> Iterator[str]:
+    """A party whose own awards and contracts stay the same may still gain or lose by the price."""
+    if area and all(area in side.prices for side in verdict.effects):
+        old, new = (money(side.prices[area]) for side in verdict.effects)
+        if old != new:
+            yield verdict.say(
+                "The mean price in {area} goes from {old} to {new} USD/MWh.",
+                area=verdict.say.area(area),
+                old=old,
+                new=new,
+            )
 
 
 def _of_sweep(stored: Stored, party: str, say: Say) -> Iterator[str]:
@@ -132,7 +166,7 @@ def _of_sweep(stored: Stored, party: str, say: Say) -> Iterator[str]:
             f"A sweep keeps only each party's totals, and has none for '{party}'. {hint}"
         )
     varied, units = list(stored.record["options"]["vary"]), ("usd", stored.procedure.quantity)
-    yield f"{party} ({say(stored.procedure.title)}, {say.span(*stored.span)})"
+    yield f"{say.party(party)} ({say(stored.procedure.title)}, {say.span(*stored.span)})"
     for row in found.to_dicts():
         position = say.series(amount(row[unit], unit) for unit in units)
         if row.get("surplus_usd") is not None:

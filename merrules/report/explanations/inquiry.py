@@ -120,12 +120,10 @@ class Inquiry:
     def position(self) -> Iterator[str]:
         quantity = self.stored.procedure.quantity
         for row in self.stored.table("positions", pl.col("party") == self.subject).to_dicts():
-            money, size = (
-                self.settles(row["usd"]),
-                of_quantity(self.stored, row[quantity], self.say),
-            )
             yield self.say(
-                "Its position over the whole run: it {money}, with {size}.", money=money, size=size
+                "Its position over the whole run: it {money}, with {size}.",
+                money=self.settles(row["usd"]),
+                size=of_quantity(self.stored, row[quantity], self.say),
             )
 
     def settles(self, received_usd: float) -> str:

@@ -37,8 +37,9 @@ def _workings(inquiry: Inquiry, rule: Record) -> Iterator[str]:
     own = (pl.col("hook") == rule["hook"]) & (pl.col("rule") == rule["rule"])
     own &= pl.col("bundle") == rule["code_from"]
     own &= pl.col("subject").is_in([inquiry.subject, "", *inquiry.related])
-    for name in ("date", "period") if inquiry.hour else ():
-        own &= pl.col(name).is_null() | (pl.col(name) == (inquiry.hour or {})[name])
+    if hour := inquiry.hour:
+        for name in ("date", "period"):
+            own &= pl.col(name).is_null() | (pl.col(name) == hour[name])
     for row in inquiry.stored.table(WORKINGS, own).to_dicts():
         place = " ".join(filter(None, (row["subject"], row["month"])))
         yield f"{place}: {row['working']} → {row['answer']}".removeprefix(": ")

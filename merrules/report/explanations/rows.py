@@ -11,9 +11,9 @@ from merrules.tables.schema import TableSchema
 
 
 def ids(stored: Stored) -> set[str]:
-    frames = (
-        next(stored.blocks(n)) for n in ("positions", *(s.name for s in stored.procedure.results))
-    )
+    """Enough of them to suggest one: the texts in the first block of each result."""
+    tables = "positions", *(schema.name for schema in stored.procedure.results)
+    frames = (next(stored.blocks(name)) for name in tables)
     return {v for frame in frames for c in frame.select(pl.col(pl.String)) for v in c.drop_nulls()}
 
 
