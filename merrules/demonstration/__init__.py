@@ -45,10 +45,10 @@ def summary(folder: Path, say: Say) -> str:
     rows = []
     for stored in (Stored.open(folder / name) for name in procedures.NAMES):
         figures = stored.table("summary", ~pl.col("figure").is_in(stored.procedure.not_headlines))
+        # Its first sum of money, or else its first figure.
         name, value = max(figures.rows(), key=lambda row: row[0].endswith("_usd"))
-        rows.append(
-            (say(stored.procedure.title), naming.of_figure(stored, name, say), figure(name, value))
-        )
+        label = naming.of_figure(stored, name, say)
+        rows.append((say(stored.procedure.title), label, figure(name, value)))
     trial, report = Stored.open(folder / "trial"), folder / "trial" / record.REPORT
     return "\n".join([
         say(procedures.INVENTED),
@@ -60,8 +60,7 @@ def summary(folder: Path, say: Say) -> str:
         "",
         say("Open the report: {report}", report=report),
         say(
-            "Each procedure's case, results and report, and the sample proposals, are in "
-            "{folder}",
+            "Each procedure's case, results and report, and the sample proposals, are in {folder}",
             folder=folder,
         ),
     ])  # fmt: skip

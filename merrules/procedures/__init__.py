@@ -22,6 +22,9 @@ NAMES = (
     "predispatch",
 )
 
+# What a formula's row gains wherever it has an injection node and a withdrawal node.
+AREA_COLUMNS = {"injection_area": "text", "withdrawal_area": "text"}
+
 INVENTED = tr(
     "This example is shaped like the real region, but its impedances, limits, "
     "agents, offers and prices are invented."
@@ -37,6 +40,7 @@ def hooks_of(name: str) -> tuple[Hook[..., Any], ...]:
 def parts_of(name: str) -> dict[str, Any]:
     """The fields of a `Procedure` that its folder's modules give. A run imports none of them."""
     folder = f"{__name__}.{name}"
+    has_effects = find_spec(f"{folder}.effects") is not None
     return {
         "name": name,
         "hooks": hooks_of(name),
@@ -46,11 +50,6 @@ def parts_of(name: str) -> dict[str, Any]:
         "subjects": Deferred(f"{folder}.explanation", "SUBJECTS"),
         "charts": deferred(f"{folder}.charts", "sections"),
         "surplus": deferred(f"{folder}.surplus", "terms"),
-        "effects": deferred(f"{folder}.effects", "of_side")
-        if find_spec(f"{folder}.effects")
-        else None,
+        "effects": deferred(f"{folder}.effects", "of_side") if has_effects else None,
         **getattr(import_module(folder), "FIELDS", {}),
     }
-
-
-AREA_COLUMNS = {"injection_area": "text", "withdrawal_area": "text"}

@@ -42,7 +42,7 @@ def describe_branch(inquiry: Inquiry, clause: str = "") -> Iterator[str]:
         spans = say.series(
             say.span(*days) for days in outages.select("first_date", "last_date").rows()
         )
-        yield (say("It has outages: ") + f"{spans} {clause}".strip() + ".")
+        yield say("It has outages: ") + f"{spans} {clause}".strip() + "."
 
 
 def those_that_bound(

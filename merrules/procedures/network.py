@@ -181,12 +181,8 @@ def _area_faults(limits: Table, areas: set[str]) -> Iterator[Fault]:
 def by_formula(formula: "Evaluator", previous: float | None, transfer: Transfer) -> float:
     """A direction's MW. Of a column that a bundle added, the row has the least too."""
     ends = {"from_area": transfer.from_area, "to_area": transfer.to_area}
-    least = (
-        formula.context.tables["transfer_limits"]
-        .frame.filter(**ends)
-        .drop("date", "period", strict=False)
-        .min()
-    )
+    own = formula.context.tables["transfer_limits"].frame.filter(**ends)
+    least = own.drop("date", "period", strict=False).min()
     given = {**asdict(transfer), "previous": previous}
     rows = least.with_columns(**{name: pl.lit(value) for name, value in given.items()})
     return float(formula(rows, pl.lit(">".join(ends.values())))[0])

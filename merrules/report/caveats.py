@@ -21,9 +21,8 @@ def of_study(stored: Stored, say: Say) -> Iterator[str]:
     if assumed := {n for each in rulesets for n, p in each["parameters"].items() if p["assumed"]}:
         count = say.count(len(assumed), "parameter|parameters")
         yield say("Assumed, where the regulations are silent: {count}.", count=count)
-    for side in stored.sides[-1:]:
-        outdated = side.table("notices", pl.col("code") == "rules_may_be_outdated")
-        yield from outdated[say.message_column]
+    outdated = stored.sides[-1].table("notices", pl.col("code") == "rules_may_be_outdated")
+    yield from outdated[say.message_column]
     if stored.kind != "run":
         yield say("Nobody responds to the change: bids, offers and schedules stay as given.")
 

@@ -113,9 +113,8 @@ def _arrow(start: Place, end: Place, change: float, gap: float) -> Iterator[Mark
     )
     yield Markup(path).format("flow" if head else "still", x, y, angle, gap, length, head)
     if head:
-        yield svg.text(
-            (x + to_x) / 2, (y + to_y) / 2 + 4, _rough(abs(change))[1:], "middle", "halo"
-        )
+        size = _rough(abs(change)).removeprefix("+")
+        yield svg.text((x + to_x) / 2, (y + to_y) / 2 + 4, size, "middle", "halo")
 
 
 def _rough(value: float) -> str:

@@ -4,17 +4,15 @@ import re
 
 from merrules.kernel.parameters import Parameter, Value, split_key
 from merrules.report import labels
+from merrules.report.headings import in_words, spoken
 from merrules.report.words import Say, amount, sentence, value_of
 from merrules.studies.attribution import TOGETHER
 from merrules.studies.edits import Edit
 from merrules.studies.procedure import schemas_of
 from merrules.studies.stored import Stored
 from merrules.studies.variation import DATA
-from merrules.tables.schema import Column, TableSchema
-from merrules.tables.translate import choices, name_in
+from merrules.tables.translate import choices
 
-_UNIT_ENDINGS = ("mw", "mwh", "usd", "pct", "pu")
-_ACRONYMS = ("cvt", "ivdt", "oef")
 _INNERMOST_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 
 
@@ -88,7 +86,7 @@ def _of_data(stored: Stored, change: str, say: Say) -> str:
     schemas = schemas_of(stored.procedure)
     if change.startswith(DATA):
         table = schemas[change.removeprefix(DATA)]
-        return say("Other data for {table}", table=_spoken(table, say))
+        return say("Other data for {table}", table=spoken(table, say.lang))
     edit = Edit.parse(change, schemas)
     unit = schemas[edit.table].columns[edit.column].unit
     if edit.operator == "*":
@@ -103,22 +101,14 @@ def _of_data(stored: Stored, change: str, say: Say) -> str:
 
 def _cells(stored: Stored, edit: Edit, say: Say) -> str:
     """Those that an edit takes: a column of a table, and which of its rows."""
-    table = schemas_of(stored.procedure)[edit.table]
-    column = _spoken(table.columns[edit.column], say)
-    words = say("the {column} in {table}", column=column, table=_spoken(table, say))
-    keys = ((table.columns[name], cell) for name, cell in edit.where)
-    rows = ", ".join(
-        f"{_spoken(key, say)} {choices(key, say.lang).get(cell, cell)}" for key, cell in keys
-    )
-    return f"{words} ({rows})" if rows else words
-
-
-def _spoken(named: Column | TableSchema, say: Say) -> str:
-    """Its name as words, without the unit that it ends in."""
-    words = name_in(named, say.lang).split("_")
-    if len(words) > 1 and words[-1] in _UNIT_ENDINGS:
-        words.pop()
-    return " ".join(word.upper() if word in _ACRONYMS else word for word in words)
+    table, lang = schemas_of(stored.procedure)[edit.table], say.lang
+    column = spoken(table.columns[edit.column], lang)
+    words, rows = say("the {column} in {table}", column=column, table=spoken(table, lang)), []
+    for name, cell in edit.where:
+        key = table.columns[name]
+        choice = choices(key, lang).get(cell)
+        rows.append(f"{spoken(key, lang)} {in_words(choice, lang) if choice else cell}")
+    return f"{words} ({', '.join(rows)})" if rows else words
 
 
 def proposal(stored: Stored, say: Say) -> list[str]:

@@ -146,9 +146,8 @@ def text(x: float, y: float, words: str, anchor: str, kind: str = "label") -> Ma
 
 
 def _line(x1: float, y1: float, x2: float, y2: float, kind: str) -> Markup:
-    return Markup('<path class="{}" d="M{:.1f} {:.1f}L{:.1f} {:.1f}"/>').format(
-        kind, x1, y1, x2, y2
-    )
+    element = Markup('<path class="{}" d="M{:.1f} {:.1f}L{:.1f} {:.1f}"/>')
+    return element.format(kind, x1, y1, x2, y2)
 
 
 def frame(title: str, width: int, height: float, marks: Sequence[Markup]) -> Markup:

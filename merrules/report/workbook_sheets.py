@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from merrules.report import naming, workbook_headings
+from merrules.report import headings, naming
 from merrules.report.words import Say
 from merrules.studies.stored import Stored
 from merrules.tables.excel import Book, explain
@@ -48,7 +48,7 @@ def add_tables(book: Book, stored: Stored, say: Say) -> Iterator[Entry]:
     names = [n for n in stored.record["tables"] if n.rpartition("/")[2] not in _WORKINGS]
     for name in sorted(names, key=lambda n: (*_FIRST, n).index(n)):
         schema, frame = stored.schema(name), _short(stored, name)
-        title = workbook_headings.of_table(schema, say.lang)
+        title = headings.of_table(schema, say.lang)
         if step := name.rpartition("/")[0]:
             longer = f"{title} ({_step(step, say)})"
             title = longer if len(longer) <= _LONGEST_NAME else title
@@ -67,15 +67,18 @@ def add_tables(book: Book, stored: Stored, say: Say) -> Iterator[Entry]:
                 _head(book, sheet, at, values, schema.columns.get(values.name), say)
                 for at, values in enumerate(shown)
             ]
-            _fill(
-                book, sheet, shown, styles, frame["figure"].to_list() if "figure" in frame else ()
-            )
+            figures = frame["figure"].to_list() if "figure" in frame else []
+            _fill(book, sheet, shown, styles, figures)
             yield Entry(sheet.name, say(schema.description))
 
 
 def _step(name: str, say: Say) -> str:
-    steps = {"auction": say("auction"), "predispatch": say("predispatch")}
-    return (steps | {"congestion": say("congestion")}).get(name, name)
+    steps = {
+        "auction": say("auction"),
+        "predispatch": say("predispatch"),
+        "congestion": say("congestion"),
+    }
+    return steps.get(name, name)
 
 
 def new_sheet(book: Book, title: str) -> Any:
@@ -151,9 +154,8 @@ def _number_format(values: pl.Series, unit: str) -> str:
         return "0" if values.dtype.is_integer() else "@"
     if unit:
         return _digits(2 if unit.startswith("USD") or unit == "%" else 3)
-    return _digits(
-        next((k for k in range(DECIMALS) if (values.round(k) == values).all()), DECIMALS)
-    )
+    enough = (k for k in range(DECIMALS) if (values.round(k) == values).all())
+    return _digits(next(enough, DECIMALS))
 
 
 def _figure_format(name: str, value: float) -> str:
@@ -172,7 +174,7 @@ def _head(
     book: Book, sheet: Any, at: int, values: pl.Series, column: Column | None, say: Say
 ) -> Any:
     """Write a column's heading, and give the style of its cells."""
-    heading = workbook_headings.of_column(column, say.lang) if column else values.name
+    heading = headings.of_column(column, say.lang) if column else values.name
     heading = say("Notice") if values.name == say.message_column else heading
     # The indent and the wider heading leave room for the filter's button.
     width = max(_width(values), len(heading) + 3) + 3

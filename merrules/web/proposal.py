@@ -114,8 +114,9 @@ class Proposal:
             "versus": self.versus,
             "with_": asked,
             "edit": self.edits,
+            "vary": self.vary,
+            "report": self.verb == "run",
         }
-        given |= {"vary": self.vary, "report": self.verb == "run"}
         return {name: value for name, value in given.items() if value}
 
     @contextmanager
@@ -161,11 +162,12 @@ class Proposal:
         if not is_new and parameter.name in self.sections["parameters"] and field.key is None:
             raise self._twice(parameter.name)
         entry = self.sections["parameters"].setdefault(parameter.name, {})
-        keyed = field.key is not None
-        entry["value"] = (
-            entry.get("value", {}) | {field.key: _plain(value)} if keyed else _plain(value)
-        )
-        self.amends += [] if is_new else [field.setting.bundle]
+        if field.key is None:
+            entry["value"] = _plain(value)
+        else:
+            entry["value"] = entry.get("value", {}) | {field.key: _plain(value)}
+        if not is_new:
+            self.amends.append(field.setting.bundle)
         old, new = in_words(parameter, field.value), in_words(parameter, value)
         self.changes.append(
             Text("{about}: {old} → {new}").filled(about=field.about, old=old, new=new)
@@ -198,11 +200,11 @@ class Proposal:
         if hook is None:
             raise InputError(self.say("Choose what it applies to."))
         text = text.removeprefix("=").strip()
-        entry = {"formula": text}
+        entry: dict[str, Any] = {"formula": text}
+        if hook.many:
+            entry = {"add": {"rule": f"formula_{place + 1}", **entry}}
         trying = evolve(self, sections=copy.deepcopy(self.sections), amends=list(self.amends))
-        trying._change_hook(
-            hook.name, {"add": {"rule": f"formula_{place + 1}", **entry}} if hook.many else entry
-        )
+        trying._change_hook(hook.name, entry)
         trying._resolved()
         self.sections, self.amends = trying.sections, trying.amends
         self.changes.append(Text("{what}: {formula}").filled(what=label(hook.name), formula=text))
@@ -243,9 +245,8 @@ class Proposal:
         resolved = self._resolved()
         for hook in self.rulebook.lists:
             names = [rule.name for rule in resolved.hooks.get(hook, ())]
-            wanted = [
-                name for name in dict.fromkeys(form.get(f"order:{hook}", ())) if name in names
-            ]
+            as_sent = dict.fromkeys(form.get(f"order:{hook}", ()))
+            wanted = [name for name in as_sent if name in names]
             turns = iter(wanted)
             if (order := [next(turns) if name in wanted else name for name in names]) != names:
                 self._change_hook(hook, {"order": order})

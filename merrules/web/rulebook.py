@@ -122,9 +122,8 @@ class Rulebook:
         """The columns that a formula on this hook can read."""
         assert hook.formula
         own = table_schema(hook.formula.table).columns if hook.formula.table else ()
-        return list(
-            dict.fromkeys([*([] if hook.many else [PREVIOUS]), *hook.formula.columns, *own])
-        )
+        previous = [] if hook.many else [PREVIOUS]
+        return list(dict.fromkeys([*previous, *hook.formula.columns, *own]))
 
     def about(self, rule: Rule, say: Say) -> str:
         words = wording.of_rule(rule, self.ruleset)

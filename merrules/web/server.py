@@ -40,9 +40,8 @@ class Guard:
             and environ.get("HTTP_HOST") == self.host
             and environ.get("HTTP_ORIGIN", origin) == origin
         ):
-            return self.app(
-                environ | {"SCRIPT_NAME": f"/{key}", "PATH_INFO": slash + rest}, respond
-            )
+            below_the_key = {"SCRIPT_NAME": f"/{key}", "PATH_INFO": slash + rest}
+            return self.app(environ | below_the_key, respond)
         respond("403 Forbidden", [("Content-Type", "text/plain; charset=utf-8")])
         return ["\n".join(map(_REFUSAL.say, LANGUAGES)).encode()]
 
@@ -73,7 +72,9 @@ def _scratch_in(folder: Path) -> Iterator[Path]:
     """Uploads and long cases pass through temporary files, which must not leave the folder."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     earlier = tempfile.tempdir
-    with tempfile.TemporaryDirectory("", ".scratch-", folder.resolve(), True) as scratch:
+    with tempfile.TemporaryDirectory(
+        prefix=".scratch-", dir=folder.resolve(), ignore_cleanup_errors=True
+    ) as scratch:
         tempfile.tempdir = scratch
         try:
             yield Path(scratch)

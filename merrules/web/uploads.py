@@ -63,14 +63,13 @@ def receive(
             imported = import_files(published, folder.with_name("eor"))
             tables.insert(0, imported.folder)
             to_supply = [list(astuple(text)) for text in (*imported.to_supply, *imported.notes)]
+        keeps_example = earlier and earlier.is_example and workspace.path(earlier.files[0]) in kept
         case = Case(
             earlier.procedure if earlier and without else _likeliest(tables, earlier),
             files=list(map(workspace.name, files)),
             tables=list(map(workspace.name, tables)),
             bundles=list(map(workspace.name, bundles)),
-            is_example=bool(
-                earlier and earlier.is_example and workspace.path(earlier.files[0]) in kept
-            ),
+            is_example=bool(keeps_example),
             to_supply=to_supply,
         )
         workspace.keep_case(number, case)
@@ -126,9 +125,8 @@ def _likeliest(paths: Sequence[Path], earlier: Case | None) -> str:
 
     def fit(name: str) -> tuple[bool, int, bool, int]:
         procedure = registry.built_in(name)
-        needed, optional = (
-            {s.name for s in each} for each in (procedure.inputs, procedure.optional)
-        )
+        needed = {schema.name for schema in procedure.inputs}
+        optional = {schema.name for schema in procedure.optional}
         is_same = earlier is not None and earlier.procedure == name
         return needed <= found, len(found & (needed | optional)), is_same, -len(procedure.hooks)
 

@@ -69,9 +69,8 @@ def uncommitted_firmness(
     link: Link, plant: Plant, history: pl.DataFrame, params: Params, notify: Notify
 ) -> Backing:
     def given(column: str) -> Any:
-        return plant.needs(
-            column, f"the {plant.technology} plant '{plant.plant}' in {plant.country}"
-        )
+        purpose = f"the {plant.technology} plant '{plant.plant}' in {plant.country}"
+        return plant.needs(column, purpose)
 
     if plant.technology not in ("hydro", "thermal"):
         raise plant.refusal(
@@ -104,10 +103,8 @@ def _failure_index(
     past = history.filter(pl.col("month") <= month_of(link.date)).sort("month")
     if len(past):
         past = past.filter(pl.col("month") > add_months(past["month"][-1], -months))
-    forced, operating = (
-        float(past["forced_outage_hours"].sum()),
-        float(past["operating_hours"].sum()),
-    )
+    forced = float(past["forced_outage_hours"].sum())
+    operating = float(past["operating_hours"].sum())
     if not forced + operating:
         raise plant.refusal(
             "failure_index",

@@ -31,9 +31,8 @@ def with_epsilon_in_every_run(
             epsilon = epsilon * factor
             left = schedule.required_mw - epsilon * culprits
             raised = _times(optimiser.weights(schedule), factor)
-            schedule = schedule.cut_required(left, "optimisation", "IV.3.2, IV.3.3").weighted(
-                raised
-            )
+            schedule = schedule.cut_required(left, "optimisation", "IV.3.2, IV.3.3")
+            schedule = schedule.weighted(raised)
             when = schedule.hour.label
             notify(
                 "modulated",

@@ -18,9 +18,9 @@ _NOISE_MW = 1e-9
 def generation(schedule: Schedule, notify: Notify) -> Schedule:
     hour, mw = schedule.hour, schedule.declared_mw
     firm, flexible = hour.contracts.firm, hour.contracts.flexible
-    if not (firm | flexible).any() or not can_check(
-        hour.case["contracts"], "meter", "III.2", notify
-    ):
+    if not (firm | flexible).any():
+        return schedule
+    if not can_check(hour.case["contracts"], "meter", "III.2", notify):
         return schedule
     if ((hour.offers.sign > 0) & (hour.offers.contract < 0)).any():
         can_check(hour.case["offers"], "meter", "III.2", notify)
@@ -45,11 +45,10 @@ def generation(schedule: Schedule, notify: Notify) -> Schedule:
     backed = mw * np.where(
         firm, share(free, firm & committed), share(free - total(firm), flexible & committed)
     )
+    has_no_generation = (firm | loose) & ~committed & (maximum == 0)
     return (
         schedule.cut_declared(mw * ~(flexible & fails), "firm_priority", "III.2.2.2")
-        .cut_declared(
-            np.where((firm | loose) & ~committed & (maximum == 0), 0, mw), "generation", "III.2.4"
-        )
+        .cut_declared(np.where(has_no_generation, 0, mw), "generation", "III.2.4")
         .cut_declared(after_first, "generation", "III.2.2 (Ec. 1)")
         .cut_declared(after_second, "generation", "III.2.3 (Ec. 2)")
         .backed_by(np.where(committed, backed, np.inf))

@@ -104,9 +104,8 @@ def _limits(market: Market, params: Params, notify: Notify) -> Limits:
     if not params["auction.use_contingencies"] or not can_check(table, None, "D2.2", notify):
         return market.limits
     emergency = params.get("auction.contingency_limits") == "emergency"
-    limits = (market.limits.in_emergency if emergency else market.limits.after)(
-        market.contingencies
-    )
+    with_contingencies = market.limits.in_emergency if emergency else market.limits.after
+    limits = with_contingencies(market.contingencies)
     for state in limits.states:
         if len(state.parts):
             notify(
@@ -202,10 +201,8 @@ def _choose(prices: PriceSet, firm_limits: Indices, firm_room: Floats, flow_room
     is_firm, is_flow = (prices.rows >= 0) & (prices.rows < len(firm_limits)), prices.limits >= 0
     limit, on_offer = prices.limits.copy(), np.zeros(len(is_flow))
     limit[is_firm] = firm_limits[prices.rows[is_firm]]
-    on_offer[is_firm], on_offer[is_flow] = (
-        firm_room[prices.rows[is_firm]],
-        flow_room[limit[is_flow]],
-    )
+    on_offer[is_firm] = firm_room[prices.rows[is_firm]]
+    on_offer[is_flow] = flow_room[limit[is_flow]]
     of_limit = 1.0 * (np.unique(limit[limit >= 0])[:, None] == limit)
     everywhere = np.ones(len(prices.by_node), dtype=bool)
 

@@ -132,6 +132,5 @@ def to_the_depositor(earned: int) -> int:
 @rule("billing.statement")
 def early_next_month(books: Books, month: str, params: Params) -> date:
     """3.5.2: the DTER-DF."""
-    return _business_days(books, params).nth(
-        add_months(month, 1), params["calendar.statement_days"]
-    )
+    days = _business_days(books, params)
+    return days.nth(add_months(month, 1), params["calendar.statement_days"])

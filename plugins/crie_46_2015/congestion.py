@@ -97,8 +97,7 @@ def by_hour_and_cvt(ivdt_usd: float, cvt: Floats, fractions: Floats) -> IncomeSh
 
 def _fractions(usd: Floats) -> Floats:
     """|x|/Σ|x| in each hour, or 0 in an hour with none."""
-    total = np.abs(usd).sum(axis=1, keepdims=True)
-    parts: Floats = np.divide(
-        np.abs(usd), total, out=np.zeros(usd.shape), where=total >= HALF_A_CENT
-    )
+    sizes = np.abs(usd)
+    total = sizes.sum(axis=1, keepdims=True)
+    parts: Floats = np.divide(sizes, total, out=np.zeros(usd.shape), where=total >= HALF_A_CENT)
     return parts

@@ -61,16 +61,15 @@ def standing(market: Market, losses: Losses | None, notify: Notify) -> Standing:
     else:
         raise UnsolvedError("the losses of the existing rights do not converge. Check r_pu")
     if np.abs(total - given).max() > 1e-3:
-        figures = f"{given.sum():.3f} MW", f"{total.sum():.3f} MW"
         notify(
             "loss_mismatch",
             market.month,
             tr(
-                "In {month} the existing rights supply {first_figure} of losses and cause "
-                "{second_figure}. New rights cover only the losses that they add.",
+                "In {month} the existing rights supply {supplied:.3f} MW of losses and cause "
+                "{caused:.3f} MW. New rights cover only the losses that they add.",
                 month=market.month,
-                first_figure=figures[0],
-                second_figure=figures[1],
+                supplied=given.sum(),
+                caused=total.sum(),
             ),
         )
     return Standing(net, supply)

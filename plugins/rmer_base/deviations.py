@@ -73,9 +73,8 @@ def by_net_deviation(areas: pl.DataFrame, notify: Notify) -> pl.DataFrame:
         origins=origin.sum().over(PERIOD), origins_size=(size * origin).sum().over(PERIOD)
     )
     no_origin, deficit = pl.col("origins") == 0, pl.col("pool_usd") < 0
-    for day, period in (
-        areas.filter(no_origin, ROLE != "normal")[PERIOD].unique().sort(PERIOD).rows()
-    ):
+    from_outside = areas.filter(no_origin, ROLE != "normal")
+    for day, period in from_outside[PERIOD].unique().sort(PERIOD).rows():
         notify(
             "no_origin",
             f"{day} {period}",

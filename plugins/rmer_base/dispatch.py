@@ -96,9 +96,8 @@ def greatest_welfare(
 
 def _limit_firm_offers(builder: Builder, schedule: Schedule, block: Indices, cut: Indices) -> None:
     """A run must not count on the part of a CF's offer that its own cut takes away."""
-    room = np.where(
-        schedule.hour.contracts.firm & schedule.offers_shrink, schedule.declared_mw, np.inf
-    )
+    shrinking = schedule.hour.contracts.firm & schedule.offers_shrink
+    room = np.where(shrinking, schedule.declared_mw, np.inf)
     held = list(schedule.offers_follow_cut)
     room[held] = schedule.required_mw[held]
     if len(which := np.flatnonzero(np.isfinite(room))):

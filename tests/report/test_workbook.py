@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import merrules
 from merrules.cli import main
-from merrules.report import workbook_headings, workbook_sheets
+from merrules.report import headings, workbook_sheets
 from merrules.tables.schema import table_schema
 
 # One line of 100 MW. The bidder of 10 USD/MW fills it, and sets its price.
@@ -123,4 +123,4 @@ def test_a_bad_path_is_refused_and_nothing_is_written(run, tmp_path, name, words
 )
 def test_a_heading_is_words_and_a_unit(table, column, english, spanish):
     found = table_schema(table).columns[column]
-    assert [workbook_headings.of_column(found, lang) for lang in ("en", "es")] == [english, spanish]
+    assert [headings.of_column(found, lang) for lang in ("en", "es")] == [english, spanish]

@@ -162,17 +162,9 @@ def _outcome(check: Check, applied: bool, context: Context) -> tuple[Any, ...]:
 def _findings(check: Check) -> Iterator[tuple[Any, ...]]:
     for clearing, each in enumerate(check.found, 1):
         for found in each:
-            f = found.finding
-            yield (
-                check.market.month,
-                clearing,
-                found.kind,
-                f.subject,
-                f.value,
-                f.allowed,
-                f.unit,
-                found.clause,
-            )
+            finding = found.finding
+            facts = finding.subject, finding.value, finding.allowed, finding.unit
+            yield check.market.month, clearing, found.kind, *facts, found.clause
 
 
 def _awards(check: Check) -> Iterator[tuple[Any, ...]]:

@@ -9,6 +9,8 @@ from merrules.procedures import limit_stories as limits
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_inputs, total
 from merrules.report.words import Say, citation, money, mw, number, usd
 
+_LIMITS_TOLD = 6
+
 
 def _request(inquiry: Inquiry) -> Iterator[str]:
     say = inquiry.say
@@ -49,13 +51,8 @@ def _request(inquiry: Inquiry) -> Iterator[str]:
 def _admission(inquiry: Inquiry, asked: Row, verdict: Row) -> Iterator[str]:
     say = inquiry.say
     if (least := verdict["minimum_bid_usd"]) is not None:
-        yield (
-            say(
-                "The least acceptable bid is {least} {clause}.",
-                least=usd(least),
-                clause=inquiry.cite("auction.minimum_bid"),
-            )
-        )
+        clause = inquiry.cite("auction.minimum_bid")
+        yield say("The least acceptable bid is {least} {clause}.", least=usd(least), clause=clause)
     if (needed := verdict["required_guarantee_usd"]) is not None:
         posted = asked["guarantee_usd"]
         given = say("the case shows none")
@@ -143,9 +140,8 @@ def _month(
     won, whole = mw(award["mw"]), mw(asked["mw"])
     verb = say("sells") if asked["sells"] else say("wins")
     lines = [say("it {verb} {won} of {whole}.", verb=verb, won=won, whole=whole)]
-    for row in (
-        bound.sort(-(pl.col("sensitivity") * pl.col("price")).abs(), "limit").head(6).to_dicts()
-    ):
+    part_of_the_price = (pl.col("sensitivity") * pl.col("price")).abs()
+    for row in bound.sort(-part_of_the_price, "limit").head(_LIMITS_TOLD).to_dicts():
         name, share = say.limit(row["limit"]), number(abs(row["sensitivity"]))
         effect = say("loads it by") if row["sensitivity"] > 0 else say("relieves it by")
         size, worth = mw(row["limit_mw"]), money(row["price"])
@@ -199,10 +195,8 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
     for row in inquiry.mine("admission", "agent").to_dicts():
         own = awards.filter(request=row["request"])
         if row["accepted"]:
-            mean, paid = (
-                mw(total(own, "mw") / len(own)),
-                inquiry.settles(-total(own, "payment_usd")),
-            )
+            mean = mw(total(own, "mw") / len(own))
+            paid = inquiry.settles(-total(own, "payment_usd"))
             outcome = say("{mean} a month on average; it {paid}", mean=mean, paid=paid)
         else:
             names = row["reason"].split(";")

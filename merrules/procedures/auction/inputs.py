@@ -140,19 +140,8 @@ def _as_right(request: Request, month: str, held: Mapping[str, Right]) -> Right:
     if request.sells is not None:
         sold = held.get(request.sells)
         mw = min(mw, sold.mw) if sold else 0.0
-        loss_mw, loss_node = (
-            (sold.loss_mw * mw / sold.mw, sold.loss_node) if sold and mw else (0, loss_node)
-        )
-    ends = request.injection_node, request.withdrawal_node
-    return Right(
-        request.request,
-        request.agent,
-        *ends,
-        mw,
-        month,
-        month,
-        request.kind,
-        loss_mw,
-        loss_node,
-        None,
-    )
+        loss_mw = 0
+        if sold and mw:
+            loss_mw, loss_node = sold.loss_mw * mw / sold.mw, sold.loss_node
+    path = request.request, request.agent, request.injection_node, request.withdrawal_node
+    return Right(*path, mw, month, month, request.kind, loss_mw, loss_node, payment_usd=None)

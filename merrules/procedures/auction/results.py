@@ -146,23 +146,14 @@ def _limit_prices(allocation: Allocation) -> Floats:
 
 
 def _limits(month: Month) -> Iterator[tuple[Any, ...]]:
-    used, limits = month.allocation.used_mw, month.allocation.limits
+    market, used, limits = month.market, month.allocation.used_mw, month.allocation.limits
     prices = _limit_prices(month.allocation)
     full = np.flatnonzero((used >= limits.mw - TOLERANCE_MW) | (prices > 0))
     for k in np.union1d(limits.corridors, full):
-        yield (
-            month.market.month,
-            limits.label(k),
-            used[k],
-            limits.mw[k],
-            prices[k],
-            limits.loop_mw[k],
-        )
-    sums = month.market.constraint_weights @ month.allocation.mw
-    for row, total, price in zip(
-        month.market.constraints, sums, _constraint_prices(month), strict=True
-    ):
-        yield month.market.month, row.name, total, row.at_most, price, 0.0
+        yield market.month, limits.label(k), used[k], limits.mw[k], prices[k], limits.loop_mw[k]
+    sums = market.constraint_weights @ month.allocation.mw
+    for row, total, price in zip(market.constraints, sums, _constraint_prices(month), strict=True):
+        yield market.month, row.name, total, row.at_most, price, 0.0
 
 
 def _constraint_prices(month: Month) -> Floats:

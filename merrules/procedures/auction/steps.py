@@ -79,9 +79,8 @@ def _allocate(market: Market, context: Context) -> Allocation:
     allocate = context.rule(hooks.allocation)
     found = allocate(market)
     refuse(
-        f"The rule {allocate.rule.name} breaks the constraint {row.name} in {market.month}. Make "
-        "it "
-        "keep `market.constraints`, or drop the constraint."
+        f"The rule {allocate.rule.name} breaks the constraint {row.name} in {market.month}. "
+        "Make it keep `market.constraints`, or drop the constraint."
         for row, used in zip(market.constraints, market.constraint_weights @ found.mw, strict=True)
         if used > row.at_most + 1e-4
     )

@@ -12,25 +12,32 @@ from merrules.tables.table import Case
 
 def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
     yield placed(case, "requests", "agent", "withdrawal_node")
-    months = pl.col("month").n_unique()
-    if len(awards := results["awards"]):
-        asked = case["requests"].frame.select(
-            "request",
-            "bid_usd",
-            "sells",
-            "loss_discount_usd",
-            asked_mw="mw",
-            offered_mw=pl.col("mw") * pl.col("max_loss_pct") / 100,
-        )
-        bid = pl.col("bid_usd") * _share("mw", "asked_mw")
-        discount = pl.col("loss_discount_usd") * _share("loss_mw", "offered_mw")
-        worth = pl.when(pl.col("sells").is_null()).then(bid - discount).otherwise(-bid) / months
-        rows = awards.join(asked, "request", maintain_order="left")
-        yield rows.select(party="agent", cash_usd=-pl.col("payment_usd"), worth_usd=worth)
-    now, before = (
-        float(rows["ivdt_usd"].sum()) for rows in (results["income"], case["income"].frame)
+    if len(results["awards"]):
+        yield _of_bidders(case, results["awards"])
+    # The result `income` also has the rows of earlier auctions that the case gave.
+    earlier = float(case["income"].frame["ivdt_usd"].sum())
+    collected = float(results["income"]["ivdt_usd"].sum()) - earlier
+    yield pl.DataFrame({"party": [OWNERS], "cash_usd": [round(collected, 2)]})
+
+
+def _of_bidders(case: Case, awards: pl.DataFrame) -> pl.DataFrame:
+    """A row for each award's month. A seller gives up what it asked for."""
+    asked = case["requests"].frame.select(
+        "request",
+        "bid_usd",
+        "sells",
+        "loss_discount_usd",
+        asked_mw="mw",
+        offered_mw=pl.col("mw") * pl.col("max_loss_pct") / 100,
     )
-    yield pl.DataFrame({"party": [OWNERS], "cash_usd": [round(now - before, 2)]})
+    bid = pl.col("bid_usd") * _share("mw", "asked_mw")
+    discount = pl.col("loss_discount_usd") * _share("loss_mw", "offered_mw")
+    over_the_term = pl.when(pl.col("sells").is_null()).then(bid - discount).otherwise(-bid)
+    return awards.join(asked, "request", maintain_order="left").select(
+        party="agent",
+        cash_usd=-pl.col("payment_usd"),
+        worth_usd=over_the_term / pl.col("month").n_unique(),
+    )
 
 
 def _share(part: str, whole: str) -> pl.Expr:

@@ -12,10 +12,7 @@ from merrules.studies.stored import Stored
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:
     def by_month(side: Stored) -> pl.DataFrame:
-        columns = {
-            say("Due"): "claim_usd",
-            say("Paid out"): "total_usd",
-        }
+        columns = {say("Due"): "claim_usd", say("Paid out"): "total_usd"}
         return pl.concat(
             totals(side, "payouts", pl.col(column), "month").select(pl.lit(name), "month", "sum")
             for name, column in columns.items()

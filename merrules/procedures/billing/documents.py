@@ -124,9 +124,9 @@ def statements(
         published = call(books, month)
         for party in parties:
             entry = entries[month, party]
-            flows = entry["charges"], entry["interest"], entry["received"]
-            balances[party] += flows[0] + flows[1] - flows[2]
-            if any(amounts := usd(*flows, balances[party], entry["credits"])):
+            charged, interest, taken = entry["charges"], entry["interest"], entry["received"]
+            balances[party] += charged + interest - taken
+            if any(amounts := usd(charged, interest, taken, balances[party], entry["credits"])):
                 yield month, party, published, *amounts, cite(call.rule)
 
 

@@ -21,16 +21,12 @@ _STATUSES = {
 def _request(inquiry: Inquiry) -> Iterator[str]:
     say, invoices = inquiry.say, inquiry.mine("invoices", "request")
     row = _accounts(inquiry, "request").row(-1, named=True)
-    owes, clause = (
-        inquiry.settles(row["credit_usd"] - row["charge_usd"]),
-        inquiry.cite("billing.plan"),
-    )
     yield say(
         "For this award of the auction of {auction_date}, {agent} {owes} {clause}.",
         auction_date=row["auction_date"],
         agent=row["agent"],
-        owes=owes,
-        clause=clause,
+        owes=inquiry.settles(row["credit_usd"] - row["charge_usd"]),
+        clause=inquiry.cite("billing.plan"),
     )
     if row["guarantee_required_usd"]:
         needed, posted = usd(row["guarantee_required_usd"]), usd(row["guarantee_posted_usd"] or 0)

@@ -64,12 +64,9 @@ def _faults(case: Case, held: date, months: tuple[str, ...]) -> Iterator[Fault]:
         "agent",
         "the request '{request}' has more than one agent. Give the same on each of its rows.",
     )
-    yield from case["payments"].faults(
-        pl.col("date") < held, "date", f"{{date}} is before the auction of {held}. Mend the date."
-    )
-    yield from case["billing"].faults(
-        pl.col("date") < held, "date", f"{{date}} is before the auction of {held}. Mend the date."
-    )
+    too_early = f"{{date}} is before the auction of {held}. Mend the date."
+    for name in ("payments", "billing"):
+        yield from case[name].faults(pl.col("date") < held, "date", too_early)
 
 
 def read_awards(books: Books) -> list[Award]:

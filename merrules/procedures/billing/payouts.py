@@ -55,6 +55,7 @@ def pay_out(
         parts = on_time[k], late[k], interest[k]
         yield Payout(month, award.request, award.agent, day, claims[k], *parts, 0, sum(parts))
     yields = int(cents(float(books.case["yields"].frame.filter(month=month)["yield_usd"].sum())))
+    # The last claim is the owners'.
     parts = on_time[-1] - made_up, late[-1], interest[-1]
-    total = context.rule(hooks.income)(parts[0] + parts[1], parts[2], yields)
+    total = context.rule(hooks.income)(on_time[-1] - made_up + late[-1], interest[-1], yields)
     yield Payout(month, None, OWNERS, day, claims[-1] - made_up, *parts, yields, total)

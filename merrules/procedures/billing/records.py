@@ -38,9 +38,8 @@ def tables(
 
 def _history(books: Books, name: str, rows: Rows) -> pl.DataFrame:
     """This auction's rows, after those of other auctions that the case gives."""
-    others = (
-        books.case[name].frame.drop(ROW).remove(auction_date=books.auction_date, term=books.term)
-    )
+    given = books.case[name].frame.drop(ROW)
+    others = given.remove(auction_date=books.auction_date, term=books.term)
     own = result_table(name, ((books.auction_date, books.term, *row) for row in rows))
     return pl.concat([others, own]).sort("auction_date", "term", "request")
 
@@ -61,11 +60,10 @@ def _register(books: Books, accounts: Sequence[Account]) -> Rows:
         stands = any(mw and not account.annulled(month) for month, mw in award.mw.items())
         if account.default:
             status, reason = "partly_annulled" if stands else "annulled", account.default.reason
+        elif stands:
+            status, reason = "sold" if award.sale else "awarded", None
         else:
-            status, reason = (
-                ("sold" if award.sale else "awarded") if stands else "not_awarded",
-                None,
-            )
+            status, reason = "not_awarded", None
         mean_mw, amount = sum(award.mw.values()) / len(books.months), sum(award.amounts.values())
         yield award.request, award.agent, status, reason, award.right, mean_mw, *usd(amount)
 

@@ -34,24 +34,13 @@ def run(case: Case, context: Context) -> Results:
         "payouts": documents.payouts(books, paid, context),
         "certificates": documents.certificates(books, accounts),
         "statements": documents.statements(books, accounts, paid, context),
-        "unallocated": (
-            (
-                month_of(a.default.day),
-                a.default.day,
-                None,
-                f"guarantee {a.award.request}",
-                a.held / 100,
-            )
-            for a in accounts
-            if a.default and a.held
-        ),
+        "unallocated": held_guarantees(accounts),
         "positions": positions(books, accounts, paid),
     }
     tables = {name: result_table(name, each) for name, each in rows.items()}
     if case["deposit_interest"].given:
-        credits = result_table(
-            "deposit_credits", documents.deposit_credits(books, accounts, context)
-        )
+        earned = documents.deposit_credits(books, accounts, context)
+        credits = result_table("deposit_credits", earned)
         credited = credits.select(party="agent", usd="credited_usd", mw=0.0)
         tables["deposit_credits"] = credits
         tables["positions"] = pl.concat([tables["positions"], credited], how="diagonal")
@@ -68,6 +57,14 @@ def run(case: Case, context: Context) -> Results:
             unallocated_usd=sum(account.held for account in accounts) / 100,
         ),
     }
+
+
+def held_guarantees(accounts: Sequence[Account]) -> documents.Rows:
+    """Rows of `unallocated`: the bid guarantees that were called, and that nobody gets."""
+    for account in accounts:
+        if account.default and account.held:
+            day, subject = account.default.day, f"guarantee {account.award.request}"
+            yield month_of(day), day, None, subject, account.held / 100
 
 
 def positions(books: Books, accounts: Sequence[Account], paid: Sequence[Payout]) -> documents.Rows:
@@ -109,11 +106,8 @@ def warn(books: Books, accounts: Sequence[Account], held: pl.DataFrame, notify: 
                     request=request,
                 ),
             )
-    report_unallocated(
-        held,
-        tr("the regulation does not say who gets a bid guarantee that is called"),
-        notify,
-    )
+    reason = tr("the regulation does not say who gets a bid guarantee that is called")
+    report_unallocated(held, reason, notify)
     charges = [charge for account in accounts for charge in account.charges]
     if later := [c for c in charges if c.due > books.day and c.paid < c.amount]:
         amount = f"{sum(c.amount - c.paid for c in later) / 100:,.2f} USD"

@@ -16,9 +16,13 @@ def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
     (head,) = case["auction"].rows()
     own = {"auction_date": head["date"], "term": head["term"]}
     accounts = results["conciliation"].filter(**own)
-    taken_in = accounts["received_usd"], results["defaults"].filter(**own)["guarantee_applied_usd"]
-    paid_out = [accounts["refund_usd"], results["payouts"]["total_usd"]]
+    defaults = results["defaults"].filter(**own)
+    taken_in = _total(accounts["received_usd"], defaults["guarantee_applied_usd"])
+    paid_out = _total(accounts["refund_usd"], results["payouts"]["total_usd"])
     if "deposit_credits" in results:
-        paid_out.append(results["deposit_credits"]["credited_usd"])
-    funds, spent = (sum(float(column.sum()) for column in side) for side in (taken_in, paid_out))
-    yield cash(MARKET, round(funds - spent, 2))
+        paid_out += _total(results["deposit_credits"]["credited_usd"])
+    yield cash(MARKET, round(taken_in - paid_out, 2))
+
+
+def _total(*columns: pl.Series) -> float:
+    return sum(float(column.sum()) for column in columns)

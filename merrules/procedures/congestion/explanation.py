@@ -15,33 +15,21 @@ def _right(inquiry: Inquiry) -> Iterator[str]:
     say, rents = inquiry.say, inquiry.mine("rents", "right")
     row = inquiry.pick(rents, pl.col("rent_usd").abs())
     held = inquiry.stored.input("rights", pl.col("right") == inquiry.subject).row(0, named=True)
-    agent, size, source, sink = (
-        row["agent"],
-        mw(row["mw"]),
-        held["injection_node"],
-        held["withdrawal_node"],
-    )
-    clause = inquiry.cite("congestion.rent")
     yield say(
         "{agent} holds {size} from node {source} to node {sink}, which earn a rent each hour "
         "{clause}.",
-        agent=agent,
-        size=size,
-        source=source,
-        sink=sink,
-        clause=clause,
-    )
-    low, high, rent = (
-        _price(row["injection_price"]),
-        _price(row["withdrawal_price"]),
-        usd(row["rent_usd"]),
+        agent=row["agent"],
+        size=mw(row["mw"]),
+        source=held["injection_node"],
+        sink=held["withdrawal_node"],
+        clause=inquiry.cite("congestion.rent"),
     )
     yield say(
         "Take {when}: the prices are {low} and {high} USD/MWh, and the rent is {rent}.",
         when=when(row, say),
-        low=low,
-        high=high,
-        rent=rent,
+        low=_price(row["injection_price"]),
+        high=_price(row["withdrawal_price"]),
+        rent=usd(row["rent_usd"]),
     )
     count, whole = say.count(len(rents), _PERIODS), inquiry.settles(total(rents, "rent_usd"))
     negative = len(rents.filter(pl.col("rent_usd") < 0))
@@ -107,14 +95,11 @@ def _hour(inquiry: Inquiry, row: Row) -> Iterator[str]:
     if row["cvt_usd"] != row["own_cvt_usd"]:
         pooled = f"{usd(row['cvt_usd'])} {cite('pooling')}"
         yield say("Pooled with other branches, it becomes {pooled}.", pooled=pooled)
-    rights, share = (
-        mw(row["rights_flow_mw"]),
-        f"{usd(row['rights_share_usd'])} {cite('allocation')}",
-    )
+    share = f"{usd(row['rights_share_usd'])} {cite('allocation')}"
     part = say("takes part") if row["participates"] else say("takes no part")
     yield say(
         "The rights put {rights} on it, so it {part} {clause}. Its share of their rent is {share}.",
-        rights=rights,
+        rights=mw(row["rights_flow_mw"]),
         part=part,
         clause=cite("participation"),
         share=share,

@@ -92,33 +92,24 @@ def month_income(income: Table, month: str, notify: Notify) -> int:
     """In cents, from all the auctions that sold the month."""
     months = income.frame["month"]
     if (months != month).any():
-        span = months.sort()[0], months.sort()[-1]
-        notify(
-            "other_months",
-            "income",
-            tr(
-                "income runs from {first_span} to {second_span}. Only months with prices are "
-                "shared here.",
-                first_span=span[0],
-                second_span=span[1],
-            ),
+        message = tr(
+            "income runs from {first} to {last}. Only months with prices are shared here.",
+            first=min(months),
+            last=max(months),
         )
+        notify("other_months", "income", message)
     return int(cents(income.frame.filter(month=month)["ivdt_usd"].to_numpy()).sum())
 
 
 def warn_if_partial(month: str, hours: int, notify: Notify) -> None:
     if hours < (whole := hours_in(month)):
-        notify(
-            "partial_month",
-            month,
-            tr(
-                "The case has {hours} of the {whole} hours of {month}, and they share all its "
-                "IVDT.",
-                hours=hours,
-                whole=whole,
-                month=month,
-            ),
+        message = tr(
+            "The case has {hours} of the {whole} hours of {month}, and they share all its IVDT.",
+            hours=hours,
+            whole=whole,
+            month=month,
         )
+        notify("partial_month", month, message)
 
 
 def warn_of_no_owner(branches: pl.DataFrame, notify: Notify) -> None:

@@ -22,6 +22,7 @@ def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
 
 
 def of_earners(case: Case, results: Results, covered: float) -> Iterator[pl.DataFrame]:
+    """The holders' rents, and the owners' net CVT with the share `covered` of the IVDT."""
     yield owners(case)
     yield placed(case, "rights", "agent", "withdrawal_node")
     yield results["rents"].select(party="agent", cash_usd="rent_usd")

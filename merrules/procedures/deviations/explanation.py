@@ -48,70 +48,54 @@ def _area(inquiry: Inquiry) -> Iterator[str]:
 
 
 def _hour(inquiry: Inquiry, row: Row) -> Iterator[str]:
-    say, day, here = inquiry.say, row["date"], at(row) & (pl.col("area") == inquiry.subject)
-    given = inquiry.stored.input("interchanges", here).select("node", "scheduled_mw", "metered_mw")
-    lines = []
-    for tie in (
-        inquiry.rows("tie_deviations", here).join(given, "node", maintain_order="left").to_dicts()
-    ):
-        planned, metered, gap = (
-            mw(tie["scheduled_mw"]),
-            mw(tie["metered_mw"]),
-            mwh(tie["deviation_mwh"]),
-        )
-        source = say(_PRICES.get(tie["price_source"], tie["price_source"] or ""))
-        price = "" if tie["price"] is None else f"; {source} {money(tie['price'])} USD/MWh"
-        lines.append(
-            say(
-                "{node}: export scheduled {planned}, metered {metered}, deviation {gap}{price}",
-                node=tie["node"],
-                planned=planned,
-                metered=metered,
-                gap=gap,
-                price=price,
-            )
-        )
+    say, day = inquiry.say, row["date"]
     clause = inquiry.cite("deviations.node_price", day)
     step = say("Take {when}, at its tie nodes {clause}:", when=when(row, say), clause=clause)
-    yield inquiry.details(step, lines)
-    hooks = ["pricing", *["grave"] * (row["role"] != "normal")]
-    clauses = " ".join(inquiry.cite(f"deviations.{hook}", day) for hook in hooks)
-    price = say("each node's own price")
-    if row["price"] is not None:
-        price = f"{money(row['price'])} USD/MWh"
-    net, settled, value = (
-        mwh(row["deviation_mwh"]),
-        mwh(row["settled_mwh"]),
-        inquiry.settles(row["amount_usd"]),
-    )
-    amount = inquiry.cite("deviations.amount", day)
-    if inquiry.is_amended("deviations.amount"):
-        yield f"{say(_ROLES[row['role']])}. " + say(
-            "For a net {net} it {value} {clause}.", net=net, value=value, clause=amount
-        )
-    else:
-        yield f"{say(_ROLES[row['role']])}. " + say(
-            "Of a net {net}, {settled} are valued at {price}, so it {value} {clauses}.",
-            net=net,
-            settled=settled,
-            price=price,
-            value=value,
-            clauses=clauses,
-        )
-    pool, share = usd(row["pool_usd"]), f"{number(100 * row['share'], 2)}%"
-    part, clause = (
-        inquiry.settles(row["allocation_usd"]),
-        inquiry.cite("deviations.allocation", day),
-    )
-    whole = inquiry.settles(row["total_usd"])
+    yield inquiry.details(step, _ties(inquiry, row))
+    yield f"{say(_ROLES[row['role']])}. {_valuation(inquiry, row)}"
     yield say(
         "The period's net result is {pool}. Its share is {share}, so it {part} {clause}. "
         "For that period it {whole}.",
-        pool=pool,
-        share=share,
-        part=part,
-        clause=clause,
-        whole=whole,
+        pool=usd(row["pool_usd"]),
+        share=f"{number(100 * row['share'], 2)}%",
+        part=inquiry.settles(row["allocation_usd"]),
+        clause=inquiry.cite("deviations.allocation", day),
+        whole=inquiry.settles(row["total_usd"]),
+    )
+
+
+def _ties(inquiry: Inquiry, row: Row) -> Iterator[str]:
+    say, here = inquiry.say, at(row) & (pl.col("area") == inquiry.subject)
+    given = inquiry.stored.input("interchanges", here).select("node", "scheduled_mw", "metered_mw")
+    ties = inquiry.rows("tie_deviations", here).join(given, "node", maintain_order="left")
+    for tie in ties.to_dicts():
+        source = say(_PRICES.get(tie["price_source"], tie["price_source"] or ""))
+        yield say(
+            "{node}: export scheduled {planned}, metered {metered}, deviation {gap}{price}",
+            node=tie["node"],
+            planned=mw(tie["scheduled_mw"]),
+            metered=mw(tie["metered_mw"]),
+            gap=mwh(tie["deviation_mwh"]),
+            price="" if tie["price"] is None else f"; {source} {money(tie['price'])} USD/MWh",
+        )
+
+
+def _valuation(inquiry: Inquiry, row: Row) -> str:
+    say, day = inquiry.say, row["date"]
+    hooks = ["pricing"] if row["role"] == "normal" else ["pricing", "grave"]
+    clauses = " ".join(inquiry.cite(f"deviations.{hook}", day) for hook in hooks)
+    amended = inquiry.cite("deviations.amount", day)
+    net, value = mwh(row["deviation_mwh"]), inquiry.settles(row["amount_usd"])
+    if inquiry.is_amended("deviations.amount"):
+        return say("For a net {net} it {value} {clause}.", net=net, value=value, clause=amended)
+    price = row["price"]
+    return say(
+        "Of a net {net}, {settled} are valued at {price}, so it {value} {clauses}.",
+        net=net,
+        settled=mwh(row["settled_mwh"]),
+        price=say("each node's own price") if price is None else f"{money(price)} USD/MWh",
+        value=value,
+        clauses=clauses,
     )
 
 

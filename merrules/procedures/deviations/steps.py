@@ -25,29 +25,22 @@ def run(case: Case, context: Context) -> Results:
         settled.append(share(value(priced[-1], rules), rules))
     areas = pl.concat(settled)
     left = unallocated(areas)
-    report_unallocated(
-        left,
-        tr("no area that could share a period's net result has a net deviation"),
-        context.notify,
+    reason = tr("no area that could share a period's net result has a net deviation")
+    report_unallocated(left, reason, context.notify)
+    total, by_tie = pl.col("total_usd"), pl.concat(priced)
+    figures = areas.select(
+        periods=pl.struct(PERIOD).n_unique(),
+        grave_periods=pl.struct(PERIOD).filter(pl.col("role") != "normal").n_unique(),
+        deviation_mwh=pl.col("deviation_mwh").abs().sum(),
+        paid_usd=-total.clip(upper_bound=0).sum(),
+        received_usd=total.clip(0).sum(),
     )
-    total = pl.col("total_usd")
     return {
         "settlement": areas,
-        "tie_deviations": pl.concat(priced).select(
-            *AREA, "node", "deviation_mwh", "price", "price_source"
-        ),
+        "tie_deviations": by_tie.select(*AREA, "node", "deviation_mwh", "price", "price_source"),
         "unallocated": left,
         "positions": areas.select(party="area", usd=total, mwh="deviation_mwh"),
-        "summary": summary(
-            **areas.select(
-                periods=pl.struct(PERIOD).n_unique(),
-                grave_periods=pl.struct(PERIOD).filter(pl.col("role") != "normal").n_unique(),
-                deviation_mwh=pl.col("deviation_mwh").abs().sum(),
-                paid_usd=-total.clip(upper_bound=0).sum(),
-                received_usd=total.clip(0).sum(),
-            ).row(0, named=True),
-            unallocated_usd=float(left["usd"].sum()),
-        ),
+        "summary": summary(**figures.row(0, named=True), unallocated_usd=float(left["usd"].sum())),
     }
 
 
@@ -115,11 +108,8 @@ def share(areas: pl.DataFrame, context: Context) -> pl.DataFrame:
     pools = np.zeros(group[-1] + 1)
     pools[group] = areas["pool_usd"]
     shares = apportion_within(group, pools[group] * areas["share"].to_numpy(), cents(pools))
-    pricing, grave, allocation = (
-        context.rule(hooks.pricing).rule,
-        context.rule(hooks.grave).rule,
-        context.rule(hooks.allocation).rule,
-    )
+    pricing, grave = context.rule(hooks.pricing).rule, context.rule(hooks.grave).rule
+    allocation = context.rule(hooks.allocation).rule
     # The built-in valuation has no clause of its own: it is part of the pricing's.
     amount = [rule for rule in [context.rule(hooks.amount).rule] if not rule.built_in]
     return (

@@ -76,35 +76,23 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
 def _certified(inquiry: Inquiry, row: Row) -> Iterator[str]:
     say = inquiry.say
     (link,) = inquiry.rows("link_terms", pl.col("direction") == row["direction"]).to_dicts()
-    own, usable = (
-        mw(row["access_mw"]),
-        f"{mw(row['usable_access_mw'])} {inquiry.cite('equivalence.access')}",
-    )
-    sold, most, theta = mw(link["access_mw"]), mw(link["max_transfer_mw"]), number(link["theta"], 6)
     yield say(
         "Its access right is {own}. All rights come to {sold} on a link of {most}, so θ "
         "is {theta} and it can use {usable}.",
-        own=own,
-        sold=sold,
-        most=most,
-        theta=theta,
-        usable=usable,
+        own=mw(row["access_mw"]),
+        sold=mw(link["access_mw"]),
+        most=mw(link["max_transfer_mw"]),
+        theta=number(link["theta"], 6),
+        usable=f"{mw(row['usable_access_mw'])} {inquiry.cite('equivalence.access')}",
     )
-    loss, up, factor = (
-        number(link["loss_pct"]),
-        number(link["availability_pct"]),
-        number(row["link_factor"], 6),
-    )
-    basis = say("design") if link["basis"] == "design" else say("observed")
-    clause = inquiry.cite("equivalence.link")
     yield say(
         "The link's {basis} figures are {loss}% of losses and {up}% of availability, a "
         "factor of {factor} {clause}.",
-        basis=basis,
-        loss=loss,
-        up=up,
-        factor=factor,
-        clause=clause,
+        basis=say("design") if link["basis"] == "design" else say("observed"),
+        loss=number(link["loss_pct"]),
+        up=number(link["availability_pct"]),
+        factor=number(row["link_factor"], 6),
+        clause=inquiry.cite("equivalence.link"),
     )
     bound = say("its plants") if row["limited_by"] == "plants" else say("its access right")
     if row["firm_power_mw"] is None:

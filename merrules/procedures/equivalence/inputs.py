@@ -68,8 +68,8 @@ def read_commitments(table: Table) -> dict[tuple[str, str], float]:
             column,
             f"is blank, but it is what '{{agent}}' sells in the direction {direction}. Fill it in.",
         )
-    return {
-        (row["agent"], row["direction"]): row[column] / per_mw
-        for row in table.rows()
-        for column, _, per_mw in [PRODUCTS[row["direction"]]]
-    }
+    committed = {}
+    for row in table.rows():
+        column, _, per_mw = PRODUCTS[row["direction"]]
+        committed[row["agent"], row["direction"]] = row[column] / per_mw
+    return committed

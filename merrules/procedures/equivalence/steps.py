@@ -131,14 +131,10 @@ def check_commitments(
 def ration(case: Case, exports: ByHolder, context: Context) -> Iterator[tuple[Any, ...]]:
     for row in case["shortages"].frame.sort("event", "country").to_dicts():
         if not case["commitments"].given:
-            context.notify(
-                "exports_assumed",
-                "shortages",
-                tr(
-                    "With no commitments, each agent is taken to export all that it is certified "
-                    "for."
-                ),
+            message = tr(
+                "With no commitments, each agent is taken to export all that it is certified for."
             )
+            context.notify("exports_assumed", "shortages", message)
         call, direction = context.rule(hooks.rationing), DIRECTION_FROM[row["country"]]
         sales = {agent: mw for (agent, way), mw in exports.items() if way == direction and mw}
         home, abroad = call(row["supply_mw"], row["demand_mw"], sum(sales.values()))

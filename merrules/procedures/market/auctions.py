@@ -12,7 +12,7 @@ from merrules.procedures.handover import case_for
 from merrules.studies.compute import Part
 from merrules.studies.procedure import Results
 from merrules.studies.reuse import Outcome
-from merrules.tables.table import Case
+from merrules.tables.table import Case, Table
 
 _KEPT = 16
 _thread = threading.local()
@@ -20,6 +20,8 @@ _thread = threading.local()
 
 @frozen(eq=False)
 class _Held:
+    """An auction that was solved. It serves again for the same `key`, under rules that agree."""
+
     key: object
     results: Results
     journal: Journal
@@ -51,14 +53,14 @@ def _key(case: Case, context: Context) -> object:
     bundles = [bundle for bundle in context.ruleset.bundles if not bundle.built_in]
     own = {schema.name for schema in (*AUCTION.inputs, *AUCTION.optional)}
     tables = [
-        (
-            name,
-            table.given,
-            table.present,
-            table.frame.columns,
-            table.frame.hash_rows().to_numpy().tobytes(),
-        )
+        (name, _contents(table))
         for name, table in sorted(case.tables.items())
         if name in own or not table.schema.hourly
     ]
-    return tables, context.left_out, [s.path.read_bytes() for b in bundles for s in code.sources(b)]
+    python = [source.path.read_bytes() for bundle in bundles for source in code.sources(bundle)]
+    return tables, context.left_out, python
+
+
+def _contents(table: Table) -> object:
+    rows = table.frame.hash_rows().to_numpy().tobytes()
+    return table.given, table.present, table.frame.columns, rows

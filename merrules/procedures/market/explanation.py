@@ -13,11 +13,15 @@ from merrules.studies.stored import Stored
 
 
 def _of_step(name: str, subject: Subject) -> Subject:
+    """A step's subject, told from that step's tables. A contract and its right bring each other."""
+
     def own(stored: Stored) -> set[str]:
         step = view(stored, name)
-        if name == "predispatch" and subject.kind.en == "Agent":
+        if name == "auction" and "awards" not in step:
+            return set()
+        if name == "predispatch" and subject.kind.en == "Agent":  # A step has no positions.
             return among_results("obligations", "agent")(step)
-        return set(subject.ids(step)) if name != "auction" or "awards" in step else set()
+        return set(subject.ids(step))
 
     def ids(stored: Stored) -> set[str]:
         found = own(stored)
@@ -40,9 +44,8 @@ def _of_step(name: str, subject: Subject) -> Subject:
 
 def _links(stored: Stored) -> list[tuple[str, str]]:
     """Each contract with its right, both ways round."""
-    pairs = (
-        stored.input("contracts").select("contract", "right").drop_nulls().unique().sort("contract")
-    )
+    named = stored.input("contracts").select("contract", "right").drop_nulls()
+    pairs = named.unique().sort("contract")
     return [*pairs.rows(), *pairs.select("right", "contract").rows()]
 
 

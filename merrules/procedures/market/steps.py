@@ -13,7 +13,7 @@ from merrules.procedures.calendar import month_of
 from merrules.procedures.congestion.steps import PROCEDURE as CONGESTION
 from merrules.procedures.handover import case_for
 from merrules.procedures.market import auctions
-from merrules.procedures.market.surplus import covered, terms
+from merrules.procedures.market.surplus import ivdt_payers, terms
 from merrules.procedures.predispatch.redispatch import HOURLY_RESULTS
 from merrules.procedures.predispatch.steps import PROCEDURE as PREDISPATCH
 from merrules.studies import surplus
@@ -39,28 +39,34 @@ def run(case: Case, context: Context) -> Results:
     rights = {"rights": auction["rights"]} if has_auction else {}
     day = PREDISPATCH.run(case_for(PREDISPATCH, case, rights), context)
     tables = _named(AUCTION, auction) | _named(PREDISPATCH, day)
-    earned: Results = {}
+    summaries = [day["summary"]]
     if len(day["periods"]):
-        handed = {name: tables[f"predispatch/{name}"] for name in ("prices", "flows")}
-        paid = covered(case, tables)
-        income = pl.DataFrame({"month": [month_of(case.days[0])], "ivdt_usd": [paid["usd"].sum()]})
-        earned = CONGESTION.run(
-            case_for(CONGESTION, case, {**handed, **rights, "income": income}), context
-        )
-        context.journal.notices = {
-            n: None for n in context.journal.notices if n.code != "partial_month"
-        }
-        dated = {name: earned[name].with_columns(date=case.days[0]) for name in _BY_DAY}
-        tables |= _named(CONGESTION, {**earned, **dated})
+        earned = _congestion(case, tables, rights, context)
+        tables |= _named(CONGESTION, earned)
+        summaries.append(earned["summary"])
     cash = surplus.added(terms(case, tables)).select("party", usd="cash_usd")
-    figures = pl.concat(step["summary"] for step in (day, earned) if step).unique(
-        "figure", keep="first", maintain_order=True
-    )
+    figures = pl.concat(summaries).unique("figure", keep="first", maintain_order=True)
     return {
         **tables,
         "positions": pl.concat([cash, day["positions"].drop("usd")], how="diagonal"),
         "summary": figures.filter(pl.col("figure").is_in(list(PROCEDURE.figures))),
     }
+
+
+def _congestion(case: Case, so_far: Results, rights: Results, context: Context) -> Results:
+    """The day's rents and CVT, with the IVDT of its own hours for the month's income."""
+    day, ivdt_usd = case.days[0], ivdt_payers(case, so_far)["usd"].sum()
+    handed = {
+        "prices": so_far["predispatch/prices"],
+        "flows": so_far["predispatch/flows"],
+        "income": pl.DataFrame({"month": [month_of(day)], "ivdt_usd": [ivdt_usd]}),
+        **rights,
+    }
+    earned = CONGESTION.run(case_for(CONGESTION, case, handed), context)
+    # These hours do not share a whole month's IVDT, as that notice says.
+    journal = context.journal
+    journal.notices = {notice: None for notice in journal.notices if notice.code != "partial_month"}
+    return {**earned, **{name: earned[name].with_columns(date=day) for name in _BY_DAY}}
 
 
 def _tell_if_beside_the_point(case: Case, auction: Results, context: Context) -> None:
@@ -74,6 +80,7 @@ def _tell_if_beside_the_point(case: Case, auction: Results, context: Context) ->
 
 
 def _named(step: Procedure, results: Results) -> dict[str, pl.DataFrame]:
+    """A step's tables, each under `STEP/TABLE`."""
     given = (schema for schema in step.results if schema.name in results)
     return {f"{step.name}/{schema.name}": tidy(results[schema.name], schema) for schema in given}
 
@@ -87,6 +94,11 @@ def _results(step: Procedure) -> Iterator[TableSchema]:
 
 _TAKEN = {s.name: s for step in STEPS.values() for s in (*step.inputs, *step.optional)}
 _LEFT_OUT = {"redispatch", *HOURLY_RESULTS, *(schema.name for schema in PREDISPATCH.inputs)}
+_PREDISPATCH_FIGURES = {
+    name: words
+    for name, words in PREDISPATCH.figures.items()
+    if name not in PREDISPATCH.not_headlines
+}
 
 PROCEDURE = Procedure(
     **parts_of("market"),
@@ -102,11 +114,7 @@ PROCEDURE = Procedure(
     span="day",
     quantity="mwh",
     figures={
-        **{
-            name: words
-            for name, words in PREDISPATCH.figures.items()
-            if name not in PREDISPATCH.not_headlines
-        },
+        **_PREDISPATCH_FIGURES,
         "rent_usd": CONGESTION.figures["rent_usd"],
         "ivdt_usd": tr("IVDT of the case's hours (USD)"),
     },

@@ -20,30 +20,26 @@ def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
     yield placed(case, "requests", "agent", "withdrawal_node")
     yield from of_agents(case, day)
     if earned:
-        yield from of_earners(case, earned, 1.0)
-        yield (
-            covered(case, results)
-            .filter(pl.col("usd") != 0)
-            .select("party", cash_usd=-pl.col("usd"))
-        )
+        yield from of_earners(case, earned, covered=1.0)
+        payers = ivdt_payers(case, results).filter(pl.col("usd") != 0)
+        yield payers.select("party", cash_usd=-pl.col("usd"))
         # The two steps reckon the CVT apart: by agent and by branch.
-        collected, shared = (
-            float(rows["cvt_usd"].sum()) for rows in (day["periods"], earned["charges"])
-        )
+        collected = float(day["periods"]["cvt_usd"].sum())
+        shared = float(earned["charges"]["cvt_usd"].sum())
         yield cash(MARKET, round(collected - shared, 2))
 
 
-def covered(case: Case, results: Results) -> pl.DataFrame:
+def ivdt_payers(case: Case, results: Results) -> pl.DataFrame:
     """Who pays the IVDT of the day's hours, in whole cents."""
     month = month_of(case.days[0])
     earlier = case["income"].frame.filter(month=month)["ivdt_usd"].sum()
     paid = pl.DataFrame({"party": [MARKET], "usd": [float(earlier)]})
     if (awards := results.get("auction/awards")) is not None:
-        paid = pl.concat(
-            [paid, awards.filter(month=month).select(party="agent", usd="payment_usd")]
-        )
+        winners = awards.filter(month=month).select(party="agent", usd="payment_usd")
+        paid = pl.concat([paid, winners])
     share = len(results["predispatch/periods"]) / hours_in(month)
-    return paid.with_columns(usd=apportion(paid["usd"].to_numpy()[None] * share)[0] / 100)
+    (cents,) = apportion(paid["usd"].to_numpy()[None] * share)
+    return paid.with_columns(usd=cents / 100)
 
 
 def within(step: str, results: Results) -> Results:

@@ -4,15 +4,14 @@ import polars as pl
 
 from merrules.kernel.text import tr
 from merrules.procedures.grid_corrections import LAST_DIGITS, SHIFTS
+from merrules.procedures.periods import PERIOD
 from merrules.studies.corrections import Correction
 from merrules.studies.stored import Stored
-
-HOUR = ["date", "period"]
 
 
 def _at_negative_prices(old: Stored, new: Stored) -> pl.DataFrame:
     negative = pl.concat(side.table("prices", pl.col("price") < 0) for side in (old, new))
-    return _and_after(old, negative.select(HOUR).unique()) if _has_losses(old) else pl.DataFrame()
+    return _and_after(old, negative.select(PERIOD).unique()) if _has_losses(old) else pl.DataFrame()
 
 
 def _with_idle_branches(old: Stored, new: Stored) -> pl.DataFrame:
@@ -23,7 +22,7 @@ def _with_idle_branches(old: Stored, new: Stored) -> pl.DataFrame:
     )
     label = pl.format("{} P{}", "date", "period")
     hours = old.table("flows", idle & label.is_in(chosen["subject"].implode()))
-    return _and_after(old, hours.select(HOUR).unique()) if _has_losses(old) else pl.DataFrame()
+    return _and_after(old, hours.select(PERIOD).unique()) if _has_losses(old) else pl.DataFrame()
 
 
 def _has_losses(stored: Stored) -> bool:
@@ -40,7 +39,7 @@ def _and_after(stored: Stored, hours: pl.DataFrame) -> pl.DataFrame:
         return hours
     firsts = hours.group_by("date").agg(first=pl.col("period").min())
     later = stored.table("periods").join(firsts, "date").filter(pl.col("period") >= pl.col("first"))
-    return later.select(HOUR)
+    return later.select(PERIOD)
 
 
 CORRECTIONS = (

@@ -82,21 +82,15 @@ def read_day(case: Case) -> Day:
     (day,), network = case.days, read_network(case)
     offers = case["offers"].frame.sort("period", "offer", "block")
     national = case["national"].frame.sort("period", "node", "meter")
-    is_firm, declared = pl.col("kind") == "CF", pl.col("declared_mw")
-    contracts = (
-        case["contracts"]
-        .frame.sort("period", "contract")
-        .with_columns(
-            pl.col("transmission_payer").fill_null(pl.col("buyer")),
-            required_mw=pl.when(is_firm).then("required_mw").fill_null(declared),
-        )
+    contracts = case["contracts"].frame.sort("period", "contract")
+    required = pl.when(pl.col("kind") == "CF").then("required_mw")
+    contracts = contracts.with_columns(
+        pl.col("transmission_payer").fill_null(pl.col("buyer")),
+        required_mw=required.fill_null(pl.col("declared_mw")),
     )
     parties = {"_seller": "seller", "_buyer": "buyer", "_payer": "transmission_payer"}
-    named = [
-        offers["agent"],
-        *contracts[list(parties.values())],
-        case["obligations"].frame["agent"],
-    ]
+    before_a_redispatch = case["obligations"].frame["agent"]
+    named = [offers["agent"], *contracts[list(parties.values())], before_a_redispatch]
     agents = tuple(pl.concat(named).unique().sort())
     ends = {"_source": "injection_node", "_sink": "withdrawal_node"}
     contracts = contracts.with_columns(
@@ -104,9 +98,8 @@ def read_day(case: Case) -> Day:
         **{to: positions(contracts[name], network.nodes) for to, name in ends.items()},
     )
     places = contracts.select("period", "contract", _contract=pl.int_range(pl.len()).over("period"))
-    offers = offers.join(
-        places, ["period", "contract"], "left", maintain_order="left"
-    ).with_columns(
+    offers = offers.join(places, ["period", "contract"], "left", maintain_order="left")
+    offers = offers.with_columns(
         pl.col("_contract").fill_null(-1),
         _agent=positions(offers["agent"], agents),
         _node=positions(offers["node"], network.nodes),

@@ -133,6 +133,7 @@ class Optimiser:
         return self._period[-1]
 
     def _warn_if_inverted(self, schedule: Schedule) -> None:
+        """Once a period, ask whether cutting CNFFF for free would have spared any CF."""
         contracts, cut = schedule.hour.contracts, self.dispatch(schedule).cut_mw
         left = (schedule.declared_mw - cut)[contracts.flexible]
         if not (cut[contracts.firm].any() and (left > TOLERANCE_MW).any()):

@@ -7,6 +7,7 @@ import polars as pl
 
 from merrules.kernel.context import Context
 from merrules.kernel.text import Text, tr
+from merrules.procedures.periods import PERIOD
 from merrules.procedures.predispatch.inputs import Day
 from merrules.studies.procedure import Results
 from merrules.tables.table import ROW
@@ -17,7 +18,6 @@ GAPS = {
     "published_cleared": "cleared_gaps",
     "published_schedule": "schedule_gaps",
 }
-_HOUR = ["date", "period"]
 _GAP_MW = (pl.col("mw") - pl.col("published_mw")).alias("gap_mw")
 _NOTHING = {
     "price_gaps": tr("On {date}, no published price has one to compare with."),
@@ -55,21 +55,21 @@ def gaps(day: Day, tables: Results, context: Context) -> Results:
 
 
 def _prices(day: Day, tables: Results, published: pl.DataFrame) -> pl.DataFrame:
-    theirs = published.drop_nulls("price").select(*_HOUR, "node", published_price="price")
-    ours = tables["prices"].fill_nan(None).drop_nulls("price").select(*_HOUR, "node", "price")
-    both = ours.join(theirs, [*_HOUR, "node"], maintain_order="left")
+    theirs = published.drop_nulls("price").select(*PERIOD, "node", published_price="price")
+    ours = tables["prices"].fill_nan(None).drop_nulls("price").select(*PERIOD, "node", "price")
+    both = ours.join(theirs, [*PERIOD, "node"], maintain_order="left")
     return both.with_columns(gap=pl.col("price") - pl.col("published_price"))
 
 
 def _cleared(day: Day, tables: Results, published: pl.DataFrame) -> pl.DataFrame:
-    keys = [*_HOUR, "offer"]
+    keys = [*PERIOD, "offer"]
     ours = tables["cleared"].group_by(keys, maintain_order=True).agg(pl.col("mw").sum())
     theirs = published.select(*keys, published_mw="mw")
     return ours.join(theirs, keys, maintain_order="left").with_columns(_GAP_MW)
 
 
 def _schedule(day: Day, tables: Results, published: pl.DataFrame) -> pl.DataFrame:
-    keys = [*_HOUR, "contract"]
+    keys = [*PERIOD, "contract"]
     theirs = published.select(*keys, published_mw="mw", published_reduced="reduced")
     cuts = tables["cuts"].group_by(keys).agg(cut_mw=pl.col("declared_cut_mw").sum())
     bidding = day.offers.filter(side="transmission").select(*keys, bids=True).unique()
@@ -79,15 +79,14 @@ def _schedule(day: Day, tables: Results, published: pl.DataFrame) -> pl.DataFram
     # What a transmission offer fails to clear is no cut, unless the operator says that it is.
     was_cut = pl.col("published_reduced").fill_null(pl.col("bids").is_null())
     cut_mw = pl.col("cut_mw").fill_null(0)
+    unscheduled = (pl.col("declared_mw") - pl.col("published_mw")).clip(0)
     return both.sort(keys).select(
         *keys,
         "mw",
         "published_mw",
         _GAP_MW,
         cut_mw,
-        ((pl.col("declared_mw") - pl.col("published_mw")).clip(0) * was_cut).alias(
-            "published_cut_mw"
-        ),
+        (unscheduled * was_cut).alias("published_cut_mw"),
         (cut_mw > 0).alias("reduced"),
         "published_reduced",
     )

@@ -78,15 +78,12 @@ class Tables:
             agents, mw = np.concatenate([offers.agent, party]), np.append(of_offers, of_contracts)
             return np.bincount(agents, mw, len(hour.agents)).astype(float)
 
+        sold, bought = np.maximum(traded, 0), np.maximum(-traded, 0)
         columns = {
             "owed_usd": outcome.parts_usd.sum(axis=1),
             **dict(zip(fields_dict(Obligations), outcome.parts_usd.T, strict=True)),
-            "injection_mw": by_agent(
-                contracts.seller, np.maximum(traded, 0), dispatch.injection_mw
-            ),
-            "withdrawal_mw": by_agent(
-                contracts.buyer, np.maximum(-traded, 0), dispatch.withdrawal_mw
-            ),
+            "injection_mw": by_agent(contracts.seller, sold, dispatch.injection_mw),
+            "withdrawal_mw": by_agent(contracts.buyer, bought, dispatch.withdrawal_mw),
         }
         parties = offers.agent, contracts.seller, contracts.buyer, contracts.payer
         present = np.flatnonzero(np.bincount(np.concatenate(parties)))
@@ -94,9 +91,9 @@ class Tables:
 
 
 def _joined(parts: list[Any]) -> Any:
-    return (
-        pl.concat(parts, rechunk=True) if isinstance(parts[0], pl.Series) else np.concatenate(parts)
-    )
+    if isinstance(parts[0], pl.Series):
+        return pl.concat(parts, rechunk=True)
+    return np.concatenate(parts)
 
 
 def _cuts(outcome: Outcome) -> list[tuple[Any, ...]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.procedures.periods import PERIOD
 from merrules.procedures.places import area_at, placed
 from merrules.studies.edits import unedited
 from merrules.studies.parties import MARKET, OWNERS
@@ -11,18 +12,18 @@ from merrules.studies.procedure import Results
 from merrules.studies.surplus import cash
 from merrules.tables.table import Case
 
-HOUR = ["date", "period"]
+_CONTRACT = (*PERIOD, "contract")
 SIDE, KIND, PRICE = pl.col("side"), pl.col("kind"), pl.col("price")
 
 
 def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
     yield from of_agents(case, results)
-    yield pl.DataFrame(
-        {"party": [OWNERS], "cash_usd": [float(results["periods"]["cvt_usd"].sum())]}
-    )
+    collected = float(results["periods"]["cvt_usd"].sum())
+    yield pl.DataFrame({"party": [OWNERS], "cash_usd": [collected]})
 
 
 def of_agents(case: Case, results: Results) -> Iterator[pl.DataFrame]:
+    """Each agent's area, its cash, and the worth of its offers and contracts."""
     yield placed(case, "offers", "agent", "node")
     yield placed(case, "contracts", "seller", "injection_node", "declared_mw")
     yield placed(case, "contracts", "buyer", "withdrawal_node", "declared_mw")
@@ -31,42 +32,37 @@ def of_agents(case: Case, results: Results) -> Iterator[pl.DataFrame]:
     yield results["refunds"].select(party="agent", cash_usd="refund_usd")
     yield cash(MARKET, -results["refunds"]["refund_usd"].sum())
 
-    key, kinds = (
-        [*HOUR, "offer", "block"],
-        case["contracts"].frame.select(*HOUR, "contract", "kind"),
-    )
-    cleared = results["cleared"].filter(pl.col("mw") != 0).select(*key, "mw")
-    blocks = cleared.join(
-        case["offers"].frame.select(*key, "agent", "side", "price", "contract"),
-        key,
-        maintain_order="left",
-    )
-    blocks = blocks.join(kinds, [*HOUR, "contract"], "left", maintain_order="left")
+    blocks = _cleared_blocks(case, results["cleared"])
     # A CF's buyer is counted by the contract's value instead.
     counted = blocks.filter(KIND.ne_missing("CF") | (SIDE != "withdrawal"))
     sign = pl.when(SIDE == "injection").then(-1).otherwise(1)
     yield counted.select(party="agent", worth_usd=sign * PRICE * pl.col("mw"))
-    if len(kinds):
+    if len(case["contracts"].frame):
         yield from _contracts(case, results["schedule"], blocks)
 
 
+def _cleared_blocks(case: Case, cleared: pl.DataFrame) -> pl.DataFrame:
+    """Those that cleared any MW, with their offer's terms and their contract's kind."""
+    key = [*PERIOD, "offer", "block"]
+    offers = case["offers"].frame.select(*key, "agent", "side", "price", "contract")
+    kinds = case["contracts"].frame.select(*_CONTRACT, "kind")
+    taken = cleared.filter(pl.col("mw") != 0).select(*key, "mw")
+    blocks = taken.join(offers, key, maintain_order="left")
+    return blocks.join(kinds, _CONTRACT, "left", maintain_order="left")
+
+
 def _contracts(case: Case, schedule: pl.DataFrame, blocks: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    key = [*HOUR, "contract"]
-    replaced = blocks.filter(SIDE == "withdrawal").group_by(key).agg(replaced_mw=pl.col("mw").sum())
+    """What the buyer pays the seller, what the energy is worth to it, and what it costs."""
+    # A CNFFF with transmission offers counts by those offers alone.
+    bidding = case["offers"].frame.filter(SIDE == "transmission").select(_CONTRACT)
+    scheduled = schedule.select(*_CONTRACT, "declared_mw", "injection_mw", "withdrawal_mw")
+    withdrawals = blocks.filter(SIDE == "withdrawal")
+    replaced = withdrawals.group_by(_CONTRACT).agg(replaced_mw=pl.col("mw").sum())
     rows = (
         _valued(case)
-        .join(
-            case["offers"].frame.filter(SIDE == "transmission").select(key),
-            key,
-            "anti",
-            maintain_order="left",
-        )
-        .join(
-            schedule.select(*key, "declared_mw", "injection_mw", "withdrawal_mw"),
-            key,
-            maintain_order="left",
-        )
-        .join(replaced, key, "left", maintain_order="left")
+        .join(bidding, _CONTRACT, "anti", maintain_order="left")
+        .join(scheduled, _CONTRACT, maintain_order="left")
+        .join(replaced, _CONTRACT, "left", maintain_order="left")
     )
     declared, flexible = pl.col("declared_mw"), KIND == "CNFFF"
     received = (
@@ -86,22 +82,25 @@ def _contracts(case: Case, schedule: pl.DataFrame, blocks: pl.DataFrame) -> Iter
 
 def _valued(case: Case) -> pl.DataFrame:
     """The contracts with their value, cost and price. Defaults come from the unedited offers."""
-    key, yardstick = [*HOUR, "contract"], unedited(case)
-    offers = yardstick["offers"].frame.select(*key, "node", "side", "price")
+    yardstick = unedited(case)
+    offers = yardstick["offers"].frame.select(*_CONTRACT, "node", "side", "price")
     injections = offers.filter(SIDE == "injection").with_columns(area=area_at(yardstick, "node"))
-    by_hour = offers.group_by(HOUR).agg(
+    by_hour = offers.group_by(PERIOD).agg(
         highest=PRICE.max(), lowest=PRICE.filter(SIDE == "injection").min()
     )
-    by_area = injections.group_by(*HOUR, "area").agg(local=PRICE.max())
-    own = offers.drop_nulls("contract").group_by(*key, "side").agg(own=PRICE.max())
+    by_area = injections.group_by(*PERIOD, "area").agg(local=PRICE.max())
+    flexibility = offers.drop_nulls("contract").group_by(*_CONTRACT, "side").agg(own=PRICE.max())
     sellers_side = pl.when(KIND == "CF").then(pl.lit("injection")).otherwise(pl.lit("withdrawal"))
-    rows = case["contracts"].frame.select(
-        *key, "kind", "seller", "buyer", "transmission_payer", "value", "cost", "price",
+    contracts = case["contracts"].frame.select(
+        *_CONTRACT, "kind", "seller", "buyer", "transmission_payer", "value", "cost", "price",
         pl.col("value", "cost", "price").is_null().name.suffix("_assumed"),
         area=area_at(case, "withdrawal_node"), side=sellers_side,
     )  # fmt: skip
-    for other, on in ((by_hour, HOUR), (by_area, [*HOUR, "area"]), (own, [*key, "side"])):
-        rows = rows.join(other, on, "left", maintain_order="left")
+    rows = (
+        contracts.join(by_hour, PERIOD, "left", maintain_order="left")
+        .join(by_area, [*PERIOD, "area"], "left", maintain_order="left")
+        .join(flexibility, [*_CONTRACT, "side"], "left", maintain_order="left")
+    )
     replacement = pl.max_horizontal(pl.coalesce("local", "highest"), "cost")
     buyer_pays = pl.coalesce("transmission_payer", "buyer") == pl.col("buyer")
     return (

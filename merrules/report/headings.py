@@ -29,21 +29,22 @@ _SPELLED = {
 
 def in_words(name: str, lang: str) -> str:
     words = " ".join(_SPELLED[lang].get(word, word) for word in name.split("_"))
-    return sentence(re.sub(r"(?<=[csx])ion\b", "ión", words) if lang == "es" else words)
+    return re.sub(r"(?<=[csx])ion\b", "ión", words) if lang == "es" else words
 
 
-def _own_name(item: Column | TableSchema, lang: str) -> str:
+def spoken(item: Column | TableSchema, lang: str) -> str:
+    """As it stands within a sentence, without the unit that it ends in."""
     name = _UNIT_WORDS.sub("", name_in(item, lang).rpartition("/")[2])
     return in_words(name, lang if item.spanish else "en")
 
 
 def of_table(schema: TableSchema, lang: str) -> str:
-    return _own_name(schema, lang)
+    return sentence(spoken(schema, lang))
 
 
 def of_column(column: Column, lang: str) -> str:
     """A column with no description is a sweep's parameter, and keeps its name."""
     if not column.description.en:
         return column.name
-    words = _own_name(column, lang)
+    words = sentence(spoken(column, lang))
     return f"{words} ({column.unit})" if column.unit not in ("", words) else words
