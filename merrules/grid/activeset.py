@@ -22,6 +22,7 @@ _REFRESH = 60
 _NO_GAIN = 1e-7
 _PATIENCE = 20
 _FEW = 200
+_WILD = 1e3
 
 
 class InfeasibleError(Exception):
@@ -43,6 +44,7 @@ class Curvature:
         self.times = times
         self._slot = np.full(size, -1)
         self._known, self._count = np.empty((64, size)), 0
+        self._direct = 0
 
     def among(self, at: Indices) -> Floats:
         """The square block of these variables."""
@@ -56,6 +58,16 @@ class Curvature:
             self._known[first : self._count] = self.times(unit).T
         block: Floats = self._known[np.ix_(self._slot[at], at)]
         return block
+
+    def directly(self, at: Indices, directions: Floats) -> Floats | None:
+        """The products with a few directions in these variables, while that costs less, all told,
+        than their columns would."""
+        self._direct += directions.shape[1] + 1
+        if self._direct > np.count_nonzero(self._slot[at] < 0) / 2:
+            return None
+        steps = np.zeros((len(self._slot), directions.shape[1]))
+        steps[at] = directions
+        return self.times(steps)
 
     def of(self, step: Floats) -> Floats:
         """The product with one vector, from known columns if they are all that it needs."""
@@ -210,8 +222,10 @@ class _Search:
 
     def run(self) -> None:
         fruitless = 0
-        for _ in range(self.limit // _REFRESH):
+        for rounds in range(self.limit // _REFRESH):
             self.refresh()
+            if rounds and self.objective.curvature:
+                self.steady()
             moved, self.gained = self.restore(), 0.0
             if not self.descend() and not moved:
                 return
@@ -256,6 +270,19 @@ class _Search:
         self.inverse[row] = pivot_row
         self.basis[row], self.z[leaving] = entering, bound
         self.in_basis[leaving], self.in_basis[entering] = False, True
+
+    def steady(self) -> None:
+        """Swap in loose variables that the basis follows wildly, or else Newton steps crawl."""
+        for _ in self.basis:
+            loose = np.flatnonzero(~self.in_basis & (self.z > self.lower) & (self.z < self.upper))
+            follow = np.abs(self.inverse @ self.matrix[:, loose])
+            if follow.max(initial=0) < _WILD:
+                return
+            row, column = np.unravel_index(np.argmax(follow), follow.shape)
+            leaving = self.basis[row]
+            value = np.clip(self.z[leaving], self.lower[leaving], self.upper[leaving])
+            self.pivot(int(row), int(loose[column]), value)
+            self.refresh()
 
     def restore(self) -> bool:
         """Dual simplex steps, until every basic variable is within its bounds."""
@@ -319,7 +346,7 @@ class _Search:
         """A Newton step in the variables `moving`, as far as the first bound. Gives its length."""
         follow = -self.inverse @ self.matrix[:, moving]
         involved = np.concatenate([moving, self.basis])
-        hessian = self.reduced_hessian(involved, follow)
+        hessian, products = self.reduced_hessian(involved, follow)
         lead = self.newton(moving, reduced, hessian)
         direction = np.concatenate([lead, follow @ lead])
         size = np.abs(direction).max()
@@ -345,7 +372,9 @@ class _Search:
         self.z[involved] += change
         self.z[moving] = np.clip(self.z[moving], self.lower[moving], self.upper[moving])
         self.gradient[involved] += self.diagonal[involved] * change
-        if curvature := self.objective.curvature:
+        if products is not None:
+            self.gradient[: self.count] += products @ (length * lead)
+        elif curvature := self.objective.curvature:
             real = involved < self.count
             self.gradient[: self.count] += curvature.times_sparse(involved[real], change[real])
         if blocker is not None and blocker < len(moving):
@@ -356,16 +385,19 @@ class _Search:
             self.pivot(row, int(entering), bounds[blocker])
         return float(length)
 
-    def reduced_hessian(self, involved: Indices, follow: Floats) -> Floats:
-        size = follow.shape[1]
+    def reduced_hessian(self, involved: Indices, follow: Floats) -> tuple[Floats, Floats | None]:
+        """In the moving variables. With it come the curvature's products, if taken directly."""
+        size, curvature = follow.shape[1], self.objective.curvature
         hessian = np.diag(self.diagonal[involved[:size]])
         if self.objective.diagonal is not None:
             hessian += follow.T @ (self.diagonal[self.basis, None] * follow)
-        if not self.objective.curvature:
-            return hessian
+        if not curvature:
+            return hessian, None
         real = involved < self.count
         spread = np.vstack([np.eye(size), follow])[real]
-        return hessian + spread.T @ self.objective.curvature.among(involved[real]) @ spread
+        if (products := curvature.directly(involved[real], spread)) is not None:
+            return hessian + spread.T @ products[involved[real]], products
+        return hessian + spread.T @ curvature.among(involved[real]) @ spread, None
 
     def newton(self, moving: Indices, reduced: Floats, hessian: Floats) -> Floats:
         """The Newton direction, leaving out variables that it would push through their bound."""

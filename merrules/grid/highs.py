@@ -8,6 +8,8 @@ from merrules.grid.network import Floats, Indices
 from merrules.grid.tangent import Tangent
 from merrules.kernel.errors import UnsolvedError
 
+_LOOKED_AT = 3
+_ALIKE = 0.97
 _OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1, "simplex_scale_strategy": 0}
 
 
@@ -17,7 +19,12 @@ def most_violated(tangent: Tangent, excess: Floats, present: Indices) -> Indices
     excess[: tangent.first_limit] = excess[present] = 0
     violated = np.flatnonzero(excess > FEASIBLE)
     severity = excess[violated] / (1 + np.abs(tangent.room[violated]))
-    return violated[np.argsort(-severity, kind="stable")[: max(15, len(present) // 2)]]
+    most = max(15, len(present) // 2)
+    order = np.argsort(-severity, kind="stable")[: _LOOKED_AT * most]
+    room, severity = tangent.room[violated[order]], severity[order]
+    # One limit in two states of the network is violated alike, and mending one mostly mends both.
+    is_twin = (room[:, None] == room) & (severity[:, None] > _ALIKE * severity) & (room > 0)
+    return violated[order[~np.tril(is_twin, -1).any(axis=1)][:most]]
 
 
 def vertex(tangent: Tangent, constraints: Indices) -> tuple[Indices, Point]:

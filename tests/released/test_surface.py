@@ -48,7 +48,7 @@ def surface():
 def extends(line, pinned):
     """Whether a line only adds columns, or optional arguments after the pinned ones."""
     if line.startswith("table "):
-        return line.split()[1] == pinned.split()[1] and set(pinned.split()) <= set(line.split())
+        return line.split()[:2] == pinned.split()[:2] and set(pinned.split()) <= set(line.split())
     added = line.removeprefix(pinned.removesuffix(")")).removesuffix(")").split(",")
     optional = all(word.strip() in ("", "*") or word.endswith("=") for word in added)
     return pinned.endswith(")") and line.startswith(pinned[:-1]) and optional
