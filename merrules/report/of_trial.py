@@ -111,10 +111,12 @@ def _attribution(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section
     table = verdict.shares if in_unit == "usd" else stored.table("attribution")
     table = table.select("change", "party", share=f"change_{in_unit}")
     ranked = weights(table)
-    if len(ranked) == 1:
-        only = names[ranked["change"][0]]
-        return Section(title, say("It all comes from one change. {only}.", only=only))
     acting = ranked.filter(pl.col("moved") > 0)["change"].to_list()
+    idle = "; ".join(names[change] for change in ranked["change"] if change not in acting)
+    note = say("These move no {measure}: {idle}.", measure=unit(in_unit), idle=idle) if idle else ""
+    if len(acting) == 1 or len(ranked) == 1:
+        only = names[ranked["change"][0]]
+        return Section(title, say("It all comes from one change. {only}.", only=only), note=note)
     groups = {names[change]: [change] for change in acting[: len(svg.COLOURS) - 1]}
     if rest := acting[len(groups) :]:
         groups[say("Other changes")] = rest
@@ -134,8 +136,6 @@ def _attribution(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section
             "(its Shapley value)."
         )
     exact = say("A party's parts add up exactly.")
-    idle = "; ".join(names[change] for change in ranked["change"] if change not in acting)
-    note = say("These move no {measure}: {idle}.", measure=unit(in_unit), idle=idle) if idle else ""
     chart = Panel("", svg.bars(title, rows, svg.COLOURS, stacked=True))
     legend = list(zip(svg.COLOURS, groups, strict=False))
     return Section(title, f"{method} {exact}", [chart], legend, note=note)

@@ -107,6 +107,14 @@ def test_a_rejected_request_has_only_its_rejection_for_a_cause():
     assert causes() == {"Request R2": ("10 MW", "0 MW", cause)}
 
 
+def test_a_change_that_moves_nothing_is_only_noted():
+    changes = {"capacity.transfer_share": 0.8, "guarantee.monthly_share": 0.1}
+    merrules.trial("auction", auction(), set=changes, out="out")
+    (why,) = (section for section in told().sections if section.title.startswith("Why"))
+    assert why.text.startswith("It all comes from one change. Share of the transfer capacity")
+    assert "from 20% to 10%" in why.note
+
+
 def test_a_party_in_brackets_answers_to_its_spanish_name():
     merrules.trial("auction", auction(), set={"capacity.transfer_share": 0.8}, out="out")
     # 100 MW at B's 100 USD/MW, and then 80 MW at A's 300.
