@@ -1,6 +1,5 @@
 """The process that computes studies: an order on each line of input, and events as output."""
 
-from merrules import startup
 import io
 import json
 import os
@@ -19,6 +18,7 @@ from typing import Any
 
 from attrs import astuple
 
+from merrules import startup
 from merrules.kernel.errors import InputError, UnsolvedError
 
 PATIENCE_SECONDS = 2.0
