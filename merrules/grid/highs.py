@@ -24,7 +24,8 @@ def most_violated(tangent: Tangent, excess: Floats, present: Indices) -> Indices
     room, severity = tangent.room[violated[order]], severity[order]
     # One limit in two states of the network is violated alike, and mending one mostly mends both.
     is_twin = (room[:, None] == room) & (severity[:, None] > _ALIKE * severity) & (room > 0)
-    return violated[order[~np.tril(is_twin, -1).any(axis=1)][:most]]
+    chosen: Indices = violated[order[~np.tril(is_twin, -1).any(axis=1)]]
+    return chosen[:most]
 
 
 def vertex(tangent: Tangent, constraints: Indices) -> tuple[Indices, Point]:
