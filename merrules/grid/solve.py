@@ -85,7 +85,7 @@ def _from_near(programme: Programme, objective: Objective, near: Iterate) -> Ite
     x = np.where((near.point.x >= before) & (before > 0), programme.upper, x)
     if near.tangent.programme.held or near.tangent.first_hold > _first_hold(programme):
         near = near.on(programme)
-    start = evolve(near, point=evolve(near.point, x=x), bent=None)
+    start = evolve(near, point=evolve(near.point, x=x))
     return _if_still_optimal(programme, start) or settle(programme, objective, start)
 
 
@@ -141,7 +141,7 @@ def _finished(found: Iterate, objective: Objective) -> Iterate:
     _check(found)
     watched = _limits_among(found, found.constraints[found.point.held])
     found.tangent.programme.limits.watched = set(watched)
-    return found
+    return evolve(found, bent=None)  # An answer is kept long, and its curvature is large.
 
 
 def _limits_among(found: Iterate, constraints: Indices) -> list[int]:
