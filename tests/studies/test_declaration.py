@@ -34,7 +34,8 @@ def test_each_form_gives_the_contracts_and_their_offers(tmp_path, meters, name):
     imported = import_files(declaration(tmp_path / name, DAY), tmp_path / "case", meters=meters)
     assert pl.read_csv(imported.folder / "contracts.csv").filter(period=1).rows() == [
         ("2025-04-15", 1, "Ñ1", "CF", "2GB", "1DA", "B", "A", 10, 8, "M2GB", "1DA"),
-        ("2025-04-15", 1, "CNFFF/1GA/2DA", "CNFFF", "1GA", "2DA", "A", "B", 40, None, "M1GA", "1GA"),
+        ("2025-04-15", 1, "CNFFF/1GA/2DA", "CNFFF", "1GA", "2DA", "A", "B", 40, None, "M1GA",
+         "1GA"),
         ("2025-04-15", 1, "CNFFF/1GA/2DB", "CNFFF", "1GA", "2DB", "A", "B", 30.5, None, "M1GA",
          "2DB"),
     ]  # fmt: skip
