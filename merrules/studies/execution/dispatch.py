@@ -1,5 +1,6 @@
 """Hands out the tasks that are not yet done, and gives all back in their order."""
 
+import gc
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
@@ -57,6 +58,8 @@ class Dispatch:
                         self._wait()
                 else:
                     self.checkpoint.save(key, pack(self.job.work(self.job, *task)))
+                    if _is_large(task):
+                        gc.collect()
                     self._advance()
                 yield from self._ready()
             while self._running:
@@ -112,5 +115,8 @@ class Dispatch:
 
 
 def _is_long(task: Task, began: float) -> bool:
-    rows = sum(len(table.frame) for table in task[0].tables.values())
-    return rows > ALONE_ROWS or time.monotonic() - began > ALONE_SECONDS
+    return _is_large(task) or time.monotonic() - began > ALONE_SECONDS
+
+
+def _is_large(task: Task) -> bool:
+    return sum(len(table.frame) for table in task[0].tables.values()) > ALONE_ROWS

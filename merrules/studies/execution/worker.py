@@ -1,5 +1,6 @@
 """A local worker: it makes each call that it is sent, until its input ends."""
 
+import gc
 import os
 import pickle
 import sys
@@ -21,6 +22,7 @@ def serve() -> None:
                 answer = error
             pickle.dump(answer, answers)
             answers.flush()
+            gc.collect()  # It is seldom swept otherwise, and a day's leavings are large.
 
 
 if __name__ == "__main__":
