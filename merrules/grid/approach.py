@@ -7,8 +7,9 @@ vertex for the current gradient, and the next gradient is that of the best mix o
 import numpy as np
 from attrs import evolve
 
-from merrules.grid.activeset import Curvature, Objective, Point, minimise
+from merrules.grid.activeset import Point, minimise
 from merrules.grid.network import Flags, Floats
+from merrules.grid.objective import Curvature, Objective
 
 _MANY = 60
 _ROUNDS = 30

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
-from merrules.grid.activeset import Curvature, InfeasibleError, Objective, Point, minimise
+from merrules.grid.activeset import InfeasibleError, Point, minimise
 from merrules.grid.approach import approach
 from merrules.grid.dwindling import Dwindling
 from merrules.grid.highs import most_violated
 from merrules.grid.network import Floats, Indices
+from merrules.grid.objective import Curvature, Objective
 from merrules.grid.programme import Losses, Programme
 from merrules.grid.refinement import refined
 from merrules.grid.tangent import Tangent

@@ -6,8 +6,8 @@ the price of the loss doubles. Said as F = 0, the same condition is met in one s
 
 import numpy as np
 
-from merrules.grid.activeset import Objective
 from merrules.grid.network import Flags, Floats
+from merrules.grid.objective import Objective
 from merrules.grid.programme import Losses
 
 _NO_LOSS_MW = 1e-8

@@ -4,8 +4,9 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from merrules.grid.activeset import Objective, Point
+from merrules.grid.activeset import Point
 from merrules.grid.network import Flags, Floats, Indices
+from merrules.grid.objective import Objective
 from merrules.kernel.errors import UnsolvedError
 
 _ACCURACY = 1e-11

@@ -4,8 +4,9 @@ import numpy as np
 from attrs import evolve
 from scipy.linalg import svd
 
-from merrules.grid.activeset import Curvature, Objective, Point, minimise
+from merrules.grid.activeset import Point, minimise
 from merrules.grid.network import Flags, Floats, Indices
+from merrules.grid.objective import Curvature, Objective
 from merrules.grid.solve import Solution
 from merrules.grid.ties import null_space
 from merrules.kernel.errors import UnsolvedError

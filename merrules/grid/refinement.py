@@ -7,8 +7,9 @@ propose where the next tangent should touch: that round still decides.
 import numpy as np
 from attrs import evolve
 
-from merrules.grid.activeset import Objective, Point
+from merrules.grid.activeset import Point
 from merrules.grid.network import Floats, Indices
+from merrules.grid.objective import Objective
 from merrules.grid.tangent import Tangent
 
 _STEPS = 8

@@ -6,10 +6,10 @@ from contextlib import suppress
 import numpy as np
 from attrs import evolve
 
-from merrules.grid.activeset import Objective
 from merrules.grid.convexity import bends
 from merrules.grid.descent import Iterate, settle
 from merrules.grid.network import Floats
+from merrules.grid.objective import Objective
 from merrules.grid.ties import indifference, null_space
 from merrules.grid.unsupplied import released
 from merrules.kernel.errors import UnsolvedError

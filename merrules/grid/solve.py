@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, frozen
 
-from merrules.grid.activeset import FEASIBLE, Objective
+from merrules.grid.activeset import FEASIBLE
 from merrules.grid.convexity import is_global
 from merrules.grid.descent import LARGE, Iterate, in_play, settle, solve_tangent
 from merrules.grid.highs import vertex
 from merrules.grid.network import Floats, Indices
+from merrules.grid.objective import Objective
 from merrules.grid.programme import Programme
 from merrules.grid.recall import recalled, recalled_test
 from merrules.grid.saddles import past_saddles

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from merrules.grid.activeset import Curvature
 from merrules.grid.linearised import Linearised
 from merrules.grid.network import NOISE, Flags, Floats, Indices, denoised, placed
+from merrules.grid.objective import Curvature
 from merrules.grid.programme import Programme
 
 

@@ -4,9 +4,10 @@ import numpy as np
 from attrs import evolve
 from scipy.linalg import svd
 
-from merrules.grid.activeset import Objective, rounding
+from merrules.grid.activeset import rounding
 from merrules.grid.descent import Face, Iterate, settle, solve_tangent
 from merrules.grid.network import Flags, Floats
+from merrules.grid.objective import Objective
 from merrules.kernel.errors import UnsolvedError
 
 _TIE = 30

@@ -7,9 +7,9 @@ support the answer without it.
 import numpy as np
 from attrs import evolve
 
-from merrules.grid.activeset import Objective
 from merrules.grid.descent import Iterate, solve_tangent
 from merrules.grid.network import Flags, placed
+from merrules.grid.objective import Objective
 from merrules.grid.programme import Programme
 
 _AT_REST_MW = 1e-7

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from merrules.grid.activeset import Objective, Point, minimise
+from merrules.grid.activeset import Point, minimise
+from merrules.grid.objective import Objective
 
 
 @pytest.mark.parametrize("far", [False, True])
