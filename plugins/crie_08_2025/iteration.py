@@ -22,7 +22,7 @@ def optimisation(
     if "cut.most_epsilon_mw" not in params:
         return with_epsilon_in_every_run(schedule, optimiser, epsilon, params, notify)
 
-    start = optimiser.with_offers_that_fit(evolve(schedule, offers_shrink=True))
+    start = optimiser.with_offers_that_fit(evolve(schedule, offers_shrink=True), sparing=True)
     exact = optimiser.carry(start, CAUSE)
     if exact is start:
         return start
@@ -48,7 +48,7 @@ def _until_uncut(
     It stops early if a contract falls below `floor_mw`.
     """
     for _ in range(params["cut.most_runs"]):
-        before = optimiser.with_offers_that_fit(schedule)
+        before = optimiser.with_offers_that_fit(schedule, sparing=True)
         schedule = optimiser.carry(before, CAUSE, epsilon)
         if schedule is before or (schedule.required_mw < floor_mw).any():
             break

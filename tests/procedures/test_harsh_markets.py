@@ -19,6 +19,7 @@ import merrules
 from merrules.grid import activeset
 
 SEEDS = int(os.environ.get("MERRULES_HARSH", "12"))
+HARD_DAYS = 28, 49, 54, 74, 112, 207, 267, 406, 662, 843
 
 
 def options(seed):
@@ -26,7 +27,7 @@ def options(seed):
     return {"on": "2018-01-01" if seed % 5 == 1 else None, "set": strict}
 
 
-@pytest.mark.parametrize("seed", sorted({*range(SEEDS), 28, 49, 54, 74, 112, 207, 267, 662, 843}))
+@pytest.mark.parametrize("seed", sorted({*range(SEEDS), *HARD_DAYS}))
 def test_a_harsh_day_clears(seed):
     case = harsh.day(seed)
     certificates.day(case, merrules.run("predispatch", case, **options(seed)))
@@ -196,3 +197,12 @@ def stuck(market, params, notify):
     assert "not_cleared" in codes(result)
     assert result["awards"]["payment_usd"].to_list() == [100] * 11
     assert "2017-03" not in result["income"]["month"]
+
+
+@pytest.mark.parametrize(("reading", "mw"), [("whole", 10), ("held", 5)])
+def test_a_contract_that_the_last_run_leaves_uncut_keeps_its_offer(reading, mw):
+    """C1 needs 5 MW and offers 10. Only its spare 5 can serve C3, which needs 10."""
+    options = {"on": "2018-01-01", "set": {"cut.uncut_offer": reading}}
+    schedule = merrules.run("predispatch", harsh.day(406), **options)["schedule"].filter(period=2)
+    assert by(schedule, "contract", "injection_mw")["C1"] == near(mw)
+    assert by(schedule, "contract", "required_mw")["C3"] == near(mw - 5)

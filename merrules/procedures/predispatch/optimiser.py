@@ -78,16 +78,16 @@ class Optimiser:
         limits = _full_limits(schedule, dispatch, is_cut)
         return evolve(schedule, spared=()).cut_required(left, cause, limits=limits)
 
-    def with_offers_that_fit(self, schedule: Schedule) -> Schedule:
+    def with_offers_that_fit(self, schedule: Schedule, sparing: bool = False) -> Schedule:
         """The schedule, with each CF that would inject more than its cut leaves held to that.
 
-        With `offers_shrink`, one that is then no longer cut is spared instead, and keeps its offer.
+        With `sparing`, one that is then no longer cut is spared instead, and keeps its offer.
         """
         while True:
             dispatch, held = self.dispatch(schedule), schedule.offers_follow_cut
             over = dispatch.injection_mw > dispatch.declared_mw + TOLERANCE_MW
             unfit = np.flatnonzero(over & (dispatch.cut_mw > 0)).tolist()
-            uncut = [k for k in held if schedule.offers_shrink and not dispatch.cut_mw[k]]
+            uncut = [k for k in held if sparing and not dispatch.cut_mw[k]]
             if new := [k for k in unfit if k not in held]:
                 schedule = evolve(schedule, offers_follow_cut=(*held, *new))
             elif uncut:
