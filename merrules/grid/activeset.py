@@ -6,13 +6,14 @@ restore feasibility, then reduced-gradient steps descend without leaving it.
 """
 
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 from attrs import evolve, frozen
 from scipy.linalg import qr
 
 from merrules.grid.network import Flags, Floats, Indices
-from merrules.grid.objective import Objective
+from merrules.grid.objective import Objective, Pulls
 
 FEASIBLE = 1e-8
 _DOUBTFUL = 1e-6
@@ -22,6 +23,7 @@ _REFRESH = 60
 _NO_GAIN = 1e-7
 _PATIENCE = 20
 _FEW = 200
+_CANDIDATES = 100
 _WILD = 1e3
 
 
@@ -57,7 +59,7 @@ def minimise(
 
     `far` is quicker for a linear objective whose optimum is many bounds away from the start.
     """
-    scale = np.abs(rows).max(axis=1, initial=0)
+    scale = np.maximum(rows.max(axis=1, initial=0), -rows.min(axis=1, initial=0))
     scale[scale < 1e-6] = 1
     rows, room = rows / scale[:, None], room / scale
     try:
@@ -117,10 +119,14 @@ class _Search:
             self.diagonal[: self.count] = objective.diagonal
         self.noise = self.blur = self.gained = 0.0
         self.limit = 1000 + 20 * len(self.z)
-        self.random = np.random.default_rng(0)
         self.basis = self.first_basis(rows, np.flatnonzero(start.held | equal), start.basic)
         self.in_basis = np.zeros(len(self.z), dtype=bool)
         self.in_basis[self.basis] = True
+        self.pulls = Pulls(objective.curvature, self.count) if objective.curvature else None
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng(0)
 
     def first_basis(self, rows: Floats, held: Indices, hints: Indices) -> Indices:
         """As many of the held rows as the loose variables can keep at their bounds."""
@@ -201,6 +207,8 @@ class _Search:
         self.inverse[row] = pivot_row
         self.basis[row], self.z[leaving] = entering, bound
         self.in_basis[leaving], self.in_basis[entering] = False, True
+        if self.pulls:
+            self.pulls.forget()
 
     def steady(self) -> None:
         """Swap in loose variables that the basis follows wildly, or else Newton steps crawl."""
@@ -268,16 +276,23 @@ class _Search:
                 if stalled > 10:
                     joining = self.random.choice(joining, 1)
                 elif stalled or self.objective.diagonal is None:
-                    joining = joining[[np.argmax(np.abs(reduced[joining]))]]
+                    joining = self.steepest(joining, reduced)
                 moving = np.concatenate([moving, joining])
             stalled = 0 if self.step(moving, exact[moving]) > _OVERSHOOT else stalled + 1
         return True
+
+    def steepest(self, joining: Indices, reduced: Floats) -> Indices:
+        """The one that gains most for the distance that it and the basis must move."""
+        best = joining[np.argsort(-np.abs(reduced[joining]), kind="stable")[:_CANDIDATES]]
+        follow = self.inverse[self.basis < self.count] @ self.matrix[:, best]
+        return best[[np.argmax(reduced[best] ** 2 / (1 + (follow**2).sum(axis=0)))]]
 
     def step(self, moving: Indices, reduced: Floats) -> float:
         """A Newton step in the variables `moving`, as far as the first bound. Gives its length."""
         follow = -self.inverse @ self.matrix[:, moving]
         involved = np.concatenate([moving, self.basis])
-        hessian, products = self.reduced_hessian(involved, follow)
+        pulls = self.pulls.of(moving, self.basis, follow) if self.pulls else None
+        hessian = self.reduced_hessian(involved, follow, pulls)
         lead = self.newton(moving, reduced, hessian)
         direction = np.concatenate([lead, follow @ lead])
         size = np.abs(direction).max()
@@ -303,42 +318,38 @@ class _Search:
         self.z[involved] += change
         self.z[moving] = np.clip(self.z[moving], self.lower[moving], self.upper[moving])
         self.gradient[involved] += self.diagonal[involved] * change
-        if products is not None:
-            self.gradient[: self.count] += products @ (length * lead)
-        elif curvature := self.objective.curvature:
-            real = involved < self.count
-            self.gradient[: self.count] += curvature.times_sparse(involved[real], change[real])
+        if pulls is not None:
+            self.gradient[: self.count] += length * lead @ pulls
         if blocker is not None and blocker < len(moving):
             self.z[moving[blocker]] = bounds[blocker]
         elif blocker is not None:
             row = blocker - len(moving)
-            entering = moving[np.argmax(np.abs(follow[row]) * (lead != 0))]
-            self.pivot(row, int(entering), bounds[blocker])
+            entering = int(np.argmax(np.abs(follow[row]) * (lead != 0)))
+            self.pivot(row, int(moving[entering]), bounds[blocker])
+            if self.pulls and pulls is not None:
+                self.pulls.carry(moving, pulls, follow[row], entering)
         return float(length)
 
-    def reduced_hessian(self, involved: Indices, follow: Floats) -> tuple[Floats, Floats | None]:
-        """In the moving variables. With it come the curvature's products, if taken directly."""
-        size, curvature = follow.shape[1], self.objective.curvature
+    def reduced_hessian(self, involved: Indices, follow: Floats, pulls: Floats | None) -> Floats:
+        """In the moving variables, which come first among those `involved`."""
+        size = follow.shape[1]
         hessian = np.diag(self.diagonal[involved[:size]])
         if self.objective.diagonal is not None:
             hessian += follow.T @ (self.diagonal[self.basis, None] * follow)
-        if not curvature:
-            return hessian, None
-        real = involved < self.count
-        spread = np.vstack([np.eye(size), follow])[real]
-        if (products := curvature.directly(involved[real], spread)) is not None:
-            return hessian + spread.T @ products[involved[real]], products
-        return hessian + spread.T @ curvature.among(involved[real]) @ spread, None
+        if pulls is not None:
+            real = involved < self.count
+            hessian += pulls[:, involved[real]] @ np.vstack([np.eye(size), follow])[real]
+        return hessian
 
     def newton(self, moving: Indices, reduced: Floats, hessian: Floats) -> Floats:
         """The Newton direction, leaving out variables that it would push through their bound."""
-        z, keep = self.z[moving], np.arange(len(moving))
+        z, keep, ridge = self.z[moving], np.arange(len(moving)), _ridge(hessian)
         while True:
             lead = np.zeros(len(moving))
-            block = hessian[np.ix_(keep, keep)] + np.diag(_ridge(hessian)[keep])
+            block = hessian[keep][:, keep] + np.diag(ridge[keep])
             lead[keep] = np.linalg.solve(block, -reduced[keep])
-            if self.objective.flat:  # No later step would take out the ridge's own error.
-                lead[keep] += np.linalg.solve(block, (_ridge(hessian) * lead)[keep])
+            if len(keep) > 1 or self.objective.flat:  # Or the ridge's own error costs a step.
+                lead[keep] += np.linalg.solve(block, (ridge * lead)[keep])
             wrong = (lead < 0) & (z <= self.lower[moving]) | (lead > 0) & (z >= self.upper[moving])
             if not wrong.any():
                 return lead if lead @ reduced < 0 else -reduced

@@ -4,27 +4,33 @@ The active-set method moves them one at a time. Here they move together: each ro
 vertex for the current gradient, and the next gradient is that of the best mix of the vertices.
 """
 
+from functools import partial
+
 import numpy as np
 from attrs import evolve
 
 from merrules.grid.activeset import Point, minimise
 from merrules.grid.network import Flags, Floats
-from merrules.grid.objective import Curvature, Objective
+from merrules.grid.objective import Objective
 
-_MANY = 60
+_MANY = 30
+_ONE_IN = 400
 _ROUNDS = 30
 
 
 def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, point: Point) -> Point:
     """A vertex near the optimum, or `point` if that is near already."""
-    if objective.curvature is None or len(point.x) < _MANY:
+    many = max(_MANY, len(point.x) // _ONE_IN)
+    if objective.curvature is None or len(point.x) < many:
         return point
     gradient = objective.gradient(point.x)
+    if _discontent(objective, gradient, rows, point) < many:
+        return point
     weights: Floats = np.zeros(0)
     vertices, gradients = [], []
     for _ in range(_ROUNDS):
         x = _at_best_bounds(objective, gradient, rows, point)
-        if np.count_nonzero(x != point.x) < _MANY:
+        if np.count_nonzero(x != point.x) < many:
             break
         linear = Objective(gradient, objective.lower, objective.upper)
         point = minimise(linear, rows, room, equal, evolve(point, x=x), far=True)
@@ -33,6 +39,13 @@ def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, poi
         weights = _best_mix(np.array(vertices), np.array(gradients), np.append(weights, 0))
         gradient = weights @ gradients
     return point
+
+
+def _discontent(objective: Objective, gradient: Floats, rows: Floats, point: Point) -> int:
+    """How many variables would move, at the prices that the point came with."""
+    reduced = gradient + point.duals @ rows[: len(point.duals)]
+    can_gain = np.where(reduced < 0, point.x < objective.upper, point.x > objective.lower)
+    return int(np.count_nonzero(can_gain & (np.abs(reduced) > 1e-9)))
 
 
 def _at_best_bounds(objective: Objective, gradient: Floats, rows: Floats, point: Point) -> Floats:
@@ -46,7 +59,7 @@ def _at_best_bounds(objective: Objective, gradient: Floats, rows: Floats, point:
 def _best_mix(vertices: Floats, gradients: Floats, weights: Floats) -> Floats:
     steps, count = vertices - vertices[0], len(weights)
     square = steps @ (gradients - gradients[0]).T
-    curvature = Curvature(lambda mixes: (square + square.T) @ mixes / 2, count)
+    curvature = partial(np.matmul, (square + square.T) / 2)
     mix = Objective(steps @ gradients[0], np.zeros(count), np.ones(count), curvature=curvature)
     whole = np.ones(1, dtype=bool)
     start = Point(weights, whole, np.zeros(0, dtype=np.intp), np.zeros(1))

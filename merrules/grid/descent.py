@@ -5,7 +5,6 @@ Each round replaces the losses by their tangents and adds their curvature to the
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
@@ -15,7 +14,7 @@ from merrules.grid.approach import approach
 from merrules.grid.dwindling import Dwindling
 from merrules.grid.highs import most_violated
 from merrules.grid.network import Floats, Indices
-from merrules.grid.objective import Curvature, Objective
+from merrules.grid.objective import Objective
 from merrules.grid.programme import Losses, Programme
 from merrules.grid.refinement import refined
 from merrules.grid.tangent import Tangent
@@ -28,7 +27,6 @@ _UNDAMPED_ROUNDS = 12
 _HALVINGS = 8
 _NEAR_MW = 1e-3
 _FAR_MW = 20
-_SAME_BEND = 0.1
 _AMPLE_MW = 2
 
 
@@ -41,12 +39,11 @@ class Iterate:
     point: Point
     angles: Floats
     excess: Floats
-    bent: "Bent | None" = None
 
     @cached_property
     def prices(self) -> Floats:
         """What 1 MW injected at each node is worth."""
-        return -self.point.duals @ self.tangent.weights(self.constraints)
+        return self.tangent.worth(self.constraints, self.point.duals)
 
     @cached_property
     def flows(self) -> Floats:
@@ -75,22 +72,6 @@ class Iterate:
                 kept[at], constraints[at] = True, tangent.first_hold + now_held.index(branch)
         point = evolve(self.point, held=self.point.held[kept], duals=self.point.duals[kept])
         return Iterate(tangent, constraints[kept], point, self.angles, tangent.outcome(point.x)[1])
-
-
-@frozen(eq=False)
-class Bent:
-    """The curvature that losses add, with the bend by branch and the injections that gave it."""
-
-    bend: Floats
-    curvature: Curvature | None
-    injections: Any
-
-    def serves(self, bend: Floats, programme: Programme) -> bool:
-        """Its columns are costly, and a slightly wrong curvature leads to the same answer."""
-        ours, theirs = self.injections, programme.injections
-        parts = ("indptr", "indices", "data")
-        same = all(np.array_equal(getattr(ours, part), getattr(theirs, part)) for part in parts)
-        return same and bool(np.abs(bend - self.bend).sum() <= _SAME_BEND * bend.sum())
 
 
 @frozen(eq=False)
@@ -170,7 +151,7 @@ def _rounds(
     """The optimum on each tangent in turn. The last solves the exact losses."""
     losses, topology = programme.curved_losses, programme.limits.topology
     assert losses is not None
-    current, angles, moved, bent = start, start.angles, np.inf, start.bent
+    current, angles, moved = start, start.angles, np.inf
     solvable, setbacks = topology.angles_of(losses.rest), 0
     for round_ in range(_ROUNDS):
         if round_ or not _is_at_its_tangent(start):
@@ -179,14 +160,12 @@ def _rounds(
             tangent = start.tangent.for_another(programme)
         x = current.point.x
         bend = _bend(losses, current.loss_prices, round_)
-        if not (bent and len(x) > LARGE and bent.serves(bend, programme)):
-            bent = Bent(bend, tangent.curvature(bend) if bend.any() else None, programme.injections)
-        cost = objective.cost + tangent.pull(bent.bend, x)
-        curved = evolve(objective, cost=cost, curvature=bent.curvature, centre=x)
+        curved = evolve(objective, centre=x)
+        if bend.any():
+            cost = objective.cost + tangent.pull(bend, x)
+            curved = evolve(curved, cost=cost, curvature=tangent.curvature(bend))
         try:
-            current = evolve(
-                solve_tangent(tangent, curved, *in_play(current, face), face), bent=bent
-            )
+            current = solve_tangent(tangent, curved, *in_play(current, face), face)
         except UnsolvedError:
             # A tangent understates losses far from its point, and may leave energy with no taker.
             if angles is solvable:

@@ -48,7 +48,9 @@ def _with_free(
         np.zeros(len(free)) if objective.diagonal is None else objective.diagonal[free]
     )
     if objective.curvature:
-        hessian += objective.curvature.among(free)
+        units = np.zeros((len(x), len(free)))
+        units[free, np.arange(len(free))] = 1
+        hessian += objective.curvature(units)[free]
     x = x.copy()
     x[free] = 0
     linear = Objective(objective.gradient(x)[free], objective.lower[free], objective.upper[free])

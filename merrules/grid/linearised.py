@@ -7,6 +7,9 @@ from merrules.grid.network import Factors, Floats, Indices
 from merrules.grid.programme import Losses
 from merrules.kernel.errors import UnsolvedError
 
+# Of a sum of flows: what 1 MW injected at each node adds to it, and its value at the given angles.
+Response = tuple[Floats, float]
+
 
 class Linearised:
     """It is the costly part of a tangent, and owes nothing to the offers, so programmes share it.
@@ -21,7 +24,7 @@ class Linearised:
         self.net: Floats = topology.angle_injections @ self.angles
         self.flows: Floats = topology.angle_flows @ self.angles + topology.loop_flows
         self._factors, self.delivery = topology.factors, np.ones(len(topology.island))
-        self._of_limits: dict[int, Floats] = {}
+        self._of_limits: dict[int, Response] = {}
         if losses and self.lossy:
             slopes = (2 * losses.factor * self.flows + losses.slope) * topology.closed
             self.jacobian = topology.jacobian(slopes)
@@ -46,22 +49,36 @@ class Linearised:
         """From gradients in the flows to gradients in the nodal injections, a column each."""
         return self._pull_back(self.limits.topology.flows_to_angles @ gradients)
 
-    def with_losses(self, sensitivities: Floats) -> Floats:
+    def responses(self, sensitivities: Floats) -> list[Response]:
         """From rows of lossless sensitivities to what they are at these angles."""
-        if not self.lossy:
-            return sensitivities
-        return self._pull_back(self.limits.topology.injections_to_angles @ sensitivities.T).T
+        used = [float(row @ self.net) for row in sensitivities]
+        if self.lossy:
+            to_angles = self.limits.topology.injections_to_angles
+            gradients = np.array([to_angles @ row for row in sensitivities])
+            sensitivities = self._pull_back(gradients.T).T
+        return list(zip(sensitivities, used, strict=True))
 
-    def of_limits(self, limits: Indices) -> Floats:
-        """Limits by nodes: what 1 MW injected at each node adds to each."""
+    def of_limits(self, limits: Indices) -> list[Response]:
         if new := [limit for limit in limits.tolist() if limit not in self._of_limits]:
-            rows = self.with_losses(self.limits.sensitivities(np.array(new)))
-            self._of_limits.update(zip(new, rows, strict=True))
-        known = [self._of_limits[limit] for limit in limits.tolist()]
-        return np.array(known).reshape(len(limits), len(self.delivery))
+            found = self.responses(self.limits.sensitivities(np.array(new)))
+            self._of_limits.update(zip(new, found, strict=True))
+        return [self._of_limits[limit] for limit in limits.tolist()]
 
     def _pull_back(self, gradients: Floats) -> Floats:
         """From gradients in the angles to gradients in the nodal injections, a column each."""
-        nodal = np.zeros((len(self.delivery), gradients.shape[1]), order="F")
-        nodal[self.limits.topology.free] = self._factors.solve(gradients, transposed=True)
-        return nodal
+        nodal, free = np.zeros((gradients.shape[1], len(self.delivery))), self.limits.topology.free
+        for row, solved in zip(
+            nodal, self._factors.solve(gradients, transposed=True).T, strict=True
+        ):
+            row[free] = solved
+        return nodal.T
+
+
+def usage_at(limits: Limits, angles: Floats) -> Floats:
+    """As `limits.usage`, but the angles give the first state's flows without a solve."""
+    topology, (main, *others) = limits.topology, limits.states
+    on_main: Floats = main.weights @ (topology.angle_flows @ angles)
+    if not others:
+        return on_main
+    injections = topology.angle_injections @ angles
+    return np.concatenate([on_main, *(state.usage(injections) for state in others)])

@@ -55,6 +55,11 @@ class Network:
         return transfers(len(self.nodes), self.start, self.end).T.tocsr()
 
     @cached_property
+    def outflows(self) -> Any:
+        """Sparse, nodes by branches: from the flows to what leaves each node."""
+        return self.incidence.T
+
+    @cached_property
     def halves(self) -> Any:
         """Sparse, nodes by branches: puts half of each branch's loss at each of its ends."""
         return (abs(self.incidence).T / 2).tocsr()

@@ -7,52 +7,8 @@ from attrs import frozen
 
 from merrules.grid.network import Floats, Indices
 
-
-class Curvature:
-    """A positive semidefinite matrix known by its products. Columns are computed when needed."""
-
-    def __init__(self, times: Callable[[Floats], Floats], size: int) -> None:
-        self.times = times
-        self._slot = np.full(size, -1)
-        self._known, self._count = np.empty((64, size)), 0
-        self._direct = 0
-
-    def among(self, at: Indices) -> Floats:
-        """The square block of these variables."""
-        if len(new := at[self._slot[at] < 0]):
-            unit = np.zeros((len(self._slot), len(new)))
-            unit[new, np.arange(len(new))] = 1
-            first, self._count = self._count, self._count + len(new)
-            if self._count > len(self._known):
-                self._known = np.vstack([self._known, np.empty((self._count, len(self._slot)))])
-            self._slot[new] = np.arange(first, self._count)
-            self._known[first : self._count] = self.times(unit).T
-        block: Floats = self._known[np.ix_(self._slot[at], at)]
-        return block
-
-    def directly(self, at: Indices, directions: Floats) -> Floats | None:
-        """The products with a few directions in these variables, while that costs less, all told,
-        than their columns would."""
-        self._direct += directions.shape[1] + 1
-        if self._direct > np.count_nonzero(self._slot[at] < 0) / 2:
-            return None
-        steps = np.zeros((len(self._slot), directions.shape[1]))
-        steps[at] = directions
-        return self.times(steps)
-
-    def of(self, step: Floats) -> Floats:
-        """The product with one vector, from known columns if they are all that it needs."""
-        at = np.flatnonzero(step)
-        if (self._slot[at] >= 0).all():
-            return self.times_sparse(at, step[at])
-        return self.times(step[:, None])[:, 0]
-
-    def times_sparse(self, at: Indices, values: Floats) -> Floats:
-        """The product with a vector that is 0 but `at` variables already asked for."""
-        if len(at) < self._count / 4:
-            product: Floats = values @ self._known[self._slot[at]]
-            return product
-        return np.bincount(self._slot[at], values, self._count) @ self._known[: self._count]
+# Multiplies some columns by a positive semidefinite matrix, which is too large to form.
+Curvature = Callable[[Floats], Floats]
 
 
 @frozen(eq=False)
@@ -72,6 +28,40 @@ class Objective:
 
     def gradient(self, x: Floats) -> Floats:
         gradient = self.cost + (0 if self.diagonal is None else self.diagonal * x)
-        if self.curvature:
-            gradient += self.curvature.of(x - self.centre)
+        if self.curvature and (away := x - self.centre).any():
+            gradient += self.curvature(away[:, None])[:, 0]
         return gradient
+
+
+class Pulls:
+    """How the gradient changes when a variable moves by 1 and the basis follows it.
+
+    Each costs a product with the curvature, so they are kept, and carried through a pivot.
+    """
+
+    def __init__(self, curvature: Curvature, count: int) -> None:
+        self._curvature, self._count = curvature, count
+        self._known: dict[int, Floats] = {}
+
+    def of(self, moving: Indices, basis: Indices, follow: Floats) -> Floats:
+        """Moving variables by x. `follow` has, in a column for each, the basis's response."""
+        variables = moving.tolist()
+        if new := [k for k, variable in enumerate(variables) if variable not in self._known]:
+            steps = np.zeros((self._count + len(basis), len(new)))
+            steps[basis] = follow[:, new]
+            steps[moving[new], np.arange(len(new))] = 1
+            found = self._curvature(steps[: self._count]).T
+            self._known.update(zip(moving[new].tolist(), found, strict=True))
+        return np.array([self._known[variable] for variable in variables])
+
+    def carry(self, moving: Indices, pulls: Floats, shares: Floats, entered: int) -> None:
+        """After a pivot, in which the variable at `entered` took the place of one in the basis.
+
+        That one followed each moving variable by its share.
+        """
+        carried = pulls - np.outer(shares / shares[entered], pulls[entered])
+        self._known = dict(zip(moving.tolist(), carried, strict=True))
+        del self._known[int(moving[entered])]
+
+    def forget(self) -> None:
+        self._known = {}

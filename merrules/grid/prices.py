@@ -1,12 +1,14 @@
 """One answer for one case: the prices that support a solution, and ways to choose among them."""
 
+from functools import partial
+
 import numpy as np
 from attrs import evolve
 from scipy.linalg import svd
 
 from merrules.grid.activeset import Point, minimise
 from merrules.grid.network import Flags, Floats, Indices
-from merrules.grid.objective import Curvature, Objective
+from merrules.grid.objective import Objective
 from merrules.grid.solve import Solution
 from merrules.grid.ties import null_space
 from merrules.kernel.errors import UnsolvedError
@@ -67,6 +69,8 @@ class PriceSet:
 
     def varies(self, sums: Floats) -> bool:
         """Whether any of these weighted sums of the binding prices can take another value."""
+        if not self._free.size:
+            return False
         effect = np.random.default_rng(0).uniform(1, 2, len(sums)) @ sums @ self._free
         if np.abs(effect).max(initial=0) < 1e-9:
             return False
@@ -75,7 +79,7 @@ class PriceSet:
         return any(abs(effect @ end) > _SAME_PRICE for end in ends)
 
     def varies_at(self, nodes: Flags) -> bool:
-        return self.varies(self._to_nodes[nodes])
+        return self.varies(self._at(nodes))
 
     def least(self, weights: Floats) -> None:
         """Keep the prices with the least weighted sum."""
@@ -97,7 +101,7 @@ class PriceSet:
         real = sizes > _NO_EFFECT * max(1, sizes[0])
         miss = (sums @ self._values - target) @ left[:, real] / sizes[0]
         effect, wide = right[real] * (sizes[real, None] / sizes[0]), np.full(right.shape[1], np.inf)
-        curvature = Curvature(lambda steps: effect.T @ (effect @ steps), len(wide))
+        curvature = partial(np.matmul, effect.T @ effect)
         step, _ = self._best(Objective(miss @ effect, -wide, wide, curvature=curvature))
         if not self._move(step, right[real]):
             self.least_squares(sums, target)
@@ -116,7 +120,10 @@ class PriceSet:
 
     def nearest_at(self, nodes: Flags, target: Floats | float = 0.0) -> None:
         """Keep the prices that, at these nodes, lie nearest to a target."""
-        self.least_squares(self._to_nodes[nodes], target)
+        self.least_squares(self._at(nodes), target)
+
+    def _at(self, nodes: Flags) -> Floats:
+        return self._to_nodes if nodes.all() else self._to_nodes[nodes]
 
     def _spread(self, positions: Indices, size: int) -> Floats:
         prices = np.zeros(size)

@@ -10,7 +10,7 @@ from merrules.grid.convexity import bends
 from merrules.grid.descent import Iterate, settle
 from merrules.grid.network import Floats
 from merrules.grid.objective import Objective
-from merrules.grid.ties import indifference, null_space
+from merrules.grid.ties import Indifference, indifference
 from merrules.grid.unsupplied import released
 from merrules.kernel.errors import UnsolvedError
 
@@ -20,18 +20,20 @@ _FLAT = 1e-9
 _NO_GAIN = 1e-7
 
 
-def past_saddles(found: Iterate, objective: Objective) -> Iterate:
+def past_saddles(found: Iterate, objective: Objective) -> Indifference:
     """Nudge the flows each way in which the cost bends down, and go on from the best outcome."""
     while True:
-        best = min(_nudged(found, objective), key=lambda each: each.cost, default=found)
+        ties = indifference(found)
+        best = min(_nudged(ties, objective), key=lambda each: each.cost, default=found)
         if best.cost > found.cost - _NO_GAIN - 1e-10 * abs(found.cost):
-            return found
+            return ties
         found = best
 
 
-def _nudged(found: Iterate, objective: Objective) -> Iterator[Iterate]:
+def _nudged(ties: Indifference, objective: Objective) -> Iterator[Iterate]:
+    found = ties.optimum
     programme, topology = found.tangent.programme, found.tangent.topology
-    for flows in _downward(found):
+    for flows in _downward(ties):
         for size in (_NUDGE_MW, -_NUDGE_MW):
             angles = found.angles + topology.angles_of(flows * size / np.abs(flows).max())
             with suppress(UnsolvedError):
@@ -40,16 +42,12 @@ def _nudged(found: Iterate, objective: Objective) -> Iterator[Iterate]:
                 )
 
 
-def _downward(found: Iterate) -> list[Floats]:
+def _downward(ties: Indifference) -> list[Floats]:
     """Changes of flows that cost nothing at first, and then gain."""
-    bend = bends(found)
+    bend = bends(ties.optimum)
     if not (bend < 0).any():
         return []
-    tied, tight = indifference(found)
-    free = null_space(found.tangent.linear(found.constraints)[0][np.ix_(tight, tied)])
-    steps = np.zeros((len(tied), free.shape[1]))
-    steps[tied] = free
-    changes = found.tangent.flow_changes(steps)
+    changes = ties.flow_changes
     curvatures, directions = np.linalg.eigh(changes.T @ (bend[:, None] * changes))
     if not (down := curvatures < -_FLAT).any():
         return []

@@ -10,6 +10,7 @@ from merrules.grid.activeset import FEASIBLE
 from merrules.grid.convexity import is_global
 from merrules.grid.descent import LARGE, Iterate, in_play, settle, solve_tangent
 from merrules.grid.highs import vertex
+from merrules.grid.linearised import usage_at
 from merrules.grid.network import Floats, Indices
 from merrules.grid.objective import Objective
 from merrules.grid.programme import Programme
@@ -17,7 +18,7 @@ from merrules.grid.recall import recalled, recalled_test
 from merrules.grid.saddles import past_saddles
 from merrules.grid.segments import by_segments
 from merrules.grid.tangent import Tangent
-from merrules.grid.ties import break_ties
+from merrules.grid.ties import break_ties, indifference
 from merrules.grid.unsupplied import released, with_idle_branches_held, without_supply
 from merrules.kernel.errors import UnsolvedError
 
@@ -45,9 +46,8 @@ class Solution:
 
     @property
     def usage(self) -> Floats:
-        topology = self._iterate.tangent.topology
         limits = self._iterate.tangent.programme.limits
-        return limits.usage(topology.angle_injections @ self._iterate.angles) + limits.loop_mw
+        return usage_at(limits, self._iterate.angles) + limits.loop_mw
 
     def without(self, variables: Indices) -> "Solution":
         """Only a start for another programme: this answer with some variables put at 0."""
@@ -92,7 +92,7 @@ def _from_near(programme: Programme, objective: Objective, near: Iterate) -> Ite
 
 def _if_still_optimal(programme: Programme, start: Iterate) -> Iterate | None:
     """A cut carried forward exactly leaves the same optimum, at a vertex too crowded to search."""
-    point, balance = start.point, start.tangent.topology.network.incidence.T @ start.flows
+    point, balance = start.point, start.tangent.topology.network.outflows @ start.flows
     if programme.held or np.abs(_net_injections(programme, start) - balance).max() > TOLERANCE_MW:
         return None
     tangent = start.tangent.for_another(programme)
@@ -115,8 +115,10 @@ def _from_nothing(programme: Programme, objective: Objective) -> Iterate:
     curved = programme.curved_losses is not None and programme.curved_losses.factor.any()
     tangent = Tangent(programme, None if curved else programme.limits.topology.angles_of(None))
     found = _linear_optimum(tangent, objective)
+    if not curved:
+        return found
     # Starting from the one lossless answer keeps a local optimum independent of the rows' order.
-    return settle(programme, objective, break_ties(found)) if curved else found
+    return settle(programme, objective, break_ties(indifference(found)))
 
 
 def _linear_optimum(tangent: Tangent, objective: Objective) -> Iterate:
@@ -137,12 +139,12 @@ def _linear_optimum(tangent: Tangent, objective: Objective) -> Iterate:
 
 
 def _finished(found: Iterate, objective: Objective) -> Iterate:
-    found = past_saddles(released(found, objective), objective)
-    found = with_idle_branches_held(break_ties(found))
+    ties = past_saddles(released(found, objective), objective)
+    found = with_idle_branches_held(break_ties(ties))
     _check(found)
     watched = _limits_among(found, found.constraints[found.point.held])
     found.tangent.programme.limits.watched = set(watched)
-    return evolve(found, bent=None)  # An answer is kept long, and its curvature is large.
+    return found
 
 
 def _limits_among(found: Iterate, constraints: Indices) -> list[int]:
@@ -162,7 +164,7 @@ def _net_injections(programme: Programme, found: Iterate) -> Floats:
 def _check(found: Iterate) -> None:
     topology = found.tangent.topology
     injected = _net_injections(found.tangent.programme, found)
-    imbalance = np.abs(injected - topology.network.incidence.T @ found.flows)
+    imbalance = np.abs(injected - topology.network.outflows @ found.flows)
     if not imbalance.max() <= 10 * TOLERANCE_MW:
         node = topology.network.nodes[int(np.argmax(imbalance))]
         raise UnsolvedError(f"the node {node} is out of balance by {imbalance.max():.6f} MW")

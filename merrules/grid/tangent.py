@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from merrules.grid.linearised import Linearised
+from merrules.grid.linearised import Linearised, Response, usage_at
 from merrules.grid.network import NOISE, Flags, Floats, Indices, denoised, placed
 from merrules.grid.objective import Curvature
 from merrules.grid.programme import Programme
@@ -72,6 +72,11 @@ class Tangent:
         known = self._look_up(constraints)
         return np.array([w for w, _, _ in known]).reshape(len(known), len(self.delivery))
 
+    def worth(self, constraints: Indices, duals: Floats) -> Floats:
+        """What 1 MW injected at each node is worth, at these prices of the constraints."""
+        known, priced = self._look_up(constraints), np.flatnonzero(duals).tolist()
+        return -sum((duals[k] * known[k][0] for k in priced), np.zeros(len(self.delivery)))
+
     def outcome(self, x: Floats) -> tuple[Floats, Floats]:
         """The angles that x gives, and by how much it then exceeds each constraint."""
         programme, topology = self.programme, self.topology
@@ -80,7 +85,7 @@ class Tangent:
         flows = topology.angle_flows @ angles
         values = np.concatenate([
             np.bincount(topology.island, self.delivery * push),
-            programme.limits.usage(topology.angle_injections @ angles),
+            usage_at(programme.limits, angles),
             programme.row_values(x, flows),
             flows[self._held],
         ])  # fmt: skip
@@ -94,8 +99,7 @@ class Tangent:
 
     def curvature(self, bend: Floats) -> Curvature:
         """The Hessian in x of ½ Σ bend·F²."""
-        size = len(self.programme.cost)
-        return Curvature(lambda steps: self.in_x(bend[:, None] * self.flow_changes(steps)), size)
+        return lambda steps: self.in_x(bend[:, None] * self.flow_changes(steps))
 
     def pull(self, bend: Floats, x: Floats) -> Floats:
         """The gradient at x of ½ Σ bend·(F − the flows of the tangent's point)²."""
@@ -123,28 +127,28 @@ class Tangent:
         return [self._known[constraint] for constraint in wanted]
 
     def _learn(self, new: Indices) -> None:
-        programme, topology = self.programme, self.topology
-        is_balance, is_hold = new < self.first_limit, new >= self.first_hold
-        is_row = (new >= self.first_row) & ~is_hold
-        is_limit = ~is_balance & (new < self.first_row)
-        weights = np.zeros((len(new), len(self.delivery)))
-        room, limits = self.room[new], new[is_limit] - self.first_limit
-        weights[is_limit] = self.grid.of_limits(limits)
-        room[is_limit] -= programme.limits.sensitivities(limits) @ self.grid.net
-        lossless = []
-        if is_row.any() and programme.flow_rows.nnz:
-            on_flows = programme.flow_rows[new[is_row] - self.first_row]
-            lossless.append((is_row, topology.sensitivities(on_flows)))
-        if is_hold.any():
-            held = placed(len(topology.closed), self._held[new[is_hold] - self.first_hold]).T
-            lossless.append((is_hold, denoised(topology.sensitivities(held))))
-        for among, sensitivities in lossless:
-            weights[among] = self.grid.with_losses(sensitivities)
-            room[among] -= sensitivities @ self.grid.net
-        weights[is_balance] = self.delivery * (topology.island == new[is_balance, None])
-        room -= weights @ self.mismatch
-        rows = np.ascontiguousarray((self._to_x @ weights.T).T)
-        rows[np.abs(rows) < NOISE] = 0
-        if is_row.any():
-            rows[is_row] += programme.coefficients(new[is_row] - self.first_row)
-        self._known.update(zip(new.tolist(), zip(weights, rows, room, strict=True), strict=True))
+        programme, topology, grid = self.programme, self.topology, self.grid
+        kind = np.searchsorted((self.first_limit, self.first_row, self.first_hold), new, "right")
+        balances, limits, rows, holds = (new[kind == k] for k in range(4))
+        self._keep(balances, [(self.delivery * (topology.island == k), 0.0) for k in balances])
+        self._keep(limits, grid.of_limits(limits - self.first_limit))
+        if len(rows):
+            own = rows - self.first_row
+            responses = [(np.zeros(len(self.delivery)), 0.0)] * len(rows)
+            if programme.flow_rows.nnz:
+                responses = grid.responses(topology.sensitivities(programme.flow_rows[own]))
+            self._keep(rows, responses, programme.coefficients(own))
+        if len(holds):
+            held = placed(len(topology.closed), self._held[holds - self.first_hold]).T
+            self._keep(holds, grid.responses(denoised(topology.sensitivities(held))))
+
+    def _keep(
+        self, constraints: Indices, responses: list[Response], own_terms: Floats | None = None
+    ) -> None:
+        """A row at a time, since that stays in the processor's cache."""
+        for k, (weights, used) in enumerate(responses):
+            row = denoised(self._to_x @ weights)
+            if own_terms is not None:
+                row += own_terms[k]
+            room = self.room[constraints[k]] - used - weights @ self.mismatch
+            self._known[int(constraints[k])] = weights, row, room

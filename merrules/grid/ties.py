@@ -1,8 +1,10 @@
 """One answer for one case: among equally good quantities, the least Σ MW²/size."""
 
+from functools import cached_property
+
 import numpy as np
-from attrs import evolve
-from scipy.linalg import svd
+from attrs import evolve, frozen
+from scipy.linalg import qr, svd
 
 from merrules.grid.activeset import rounding
 from merrules.grid.descent import Face, Iterate, settle, solve_tangent
@@ -26,35 +28,57 @@ def null_space(matrix: Floats) -> Floats:
         squares = np.linalg.eigvalsh(matrix.T @ matrix)
         if squares[0] > _CLEARLY * max(1.0, squares[-1]):
             return np.zeros((matrix.shape[1], 0))
+        matrix = qr(matrix, mode="r")[0][: matrix.shape[1]]
     wide = len(matrix) < matrix.shape[1]
     _, values, right = svd(matrix, full_matrices=wide, lapack_driver="gesvd")
     basis: Floats = right[int((values > _RANK * max(1.0, values[0])).sum()) :].T
     return basis
 
 
-def indifference(optimum: Iterate) -> tuple[Flags, Flags]:
-    """The variables that can move at no cost, and the constraints that must stay as they are."""
+@frozen(eq=False)
+class Indifference:
+    """The variables that are `tied`, and the constraints that must stay `tight` as they move."""
+
+    optimum: Iterate
+    tied: Flags
+    tight: Flags
+
+    @cached_property
+    def directions(self) -> Floats:
+        """By columns, the changes of x that cost nothing at first."""
+        rows, _ = self.optimum.tangent.linear(self.optimum.constraints)
+        free = null_space(rows[np.ix_(self.tight, self.tied)])
+        directions = np.zeros((len(self.tied), free.shape[1]))
+        directions[self.tied] = free
+        return directions
+
+    @cached_property
+    def flow_changes(self) -> Floats:
+        """Branches by directions."""
+        return self.optimum.tangent.flow_changes(self.directions)
+
+
+def indifference(optimum: Iterate) -> Indifference:
     tangent, point = optimum.tangent, optimum.point
     programme = tangent.programme
     rows, _ = tangent.linear(optimum.constraints)
-    noise = _TIE * rounding(programme.cost, point.duals, np.abs(rows))
+    magnitudes = np.abs(rows)
+    noise = _TIE * rounding(programme.cost, point.duals, magnitudes)
     reduced = np.abs(programme.cost + point.duals @ rows)
     marginal = (point.x > 0) & (point.x < programme.upper)
     marginal[point.basic] = True
     marginal &= reduced < _HAIR
     # The loss iteration stops a hair short, which shows in the variables known to be marginal.
     tied = (programme.upper > 0) & (reduced <= noise + 2 * reduced[marginal].max(initial=0))
-    pull = point.duals[:, None] * np.abs(rows)
-    return tied, tangent.is_equality(optimum.constraints) | (pull > noise).any(axis=1)
+    pulls = (point.duals[:, None] * magnitudes > noise).any(axis=1)
+    return Indifference(optimum, tied, tangent.is_equality(optimum.constraints) | pulls)
 
 
-def break_ties(optimum: Iterate) -> Iterate:
+def break_ties(ties: Indifference) -> Iterate:
     """The tied optimum that the rule picks. The duals stay those of the true costs."""
+    optimum, tied, tight = ties.optimum, ties.tied, ties.tight
     tangent, point = optimum.tangent, optimum.point
-    programme = tangent.programme
-    rows, _ = tangent.linear(optimum.constraints)
-    tied, tight = indifference(optimum)
-    pins = _pins(optimum, rows[tight], tied)
+    programme, pins = tangent.programme, _pins(ties)
     if pins is None:
         return optimum
     objective = Objective(
@@ -78,21 +102,18 @@ def break_ties(optimum: Iterate) -> Iterate:
     return evolve(fair, point=evolve(fair.point, duals=duals, held=held))
 
 
-def _pins(optimum: Iterate, tight_rows: Floats, tied: Flags) -> Floats | None:
+def _pins(ties: Indifference) -> Floats | None:
     """The directions in which a tie is only apparent, since they change a loss that has a price.
 
     None if no tie is left.
     """
-    tangent = optimum.tangent
-    losses, none = tangent.programme.curved_losses, np.zeros((0, len(tied)))
+    tangent = ties.optimum.tangent
+    losses = tangent.programme.curved_losses
     if not (tangent.lossy and losses and losses.factor.any()):
-        spare = tied.sum() > len(tight_rows) or null_space(tight_rows[:, tied]).shape[1]
-        return none if spare else None
-    free = null_space(tight_rows[:, tied])
-    if not free.shape[1]:
+        is_spare = ties.tied.sum() > ties.tight.sum() or ties.directions.size
+        return np.zeros((0, len(ties.tied))) if is_spare else None
+    if not ties.directions.size:
         return None
-    directions = np.zeros((len(tied), free.shape[1]))
-    directions[tied] = free
-    priced = (losses.factor != 0) & (np.abs(optimum.loss_prices) > 1e-7)
-    flat = null_space(1e-2 * tangent.flow_changes(directions)[priced])
-    return (directions @ null_space(flat.T)).T if flat.shape[1] else None
+    priced = (losses.factor != 0) & (np.abs(ties.optimum.loss_prices) > 1e-7)
+    flat = null_space(1e-2 * ties.flow_changes[priced])
+    return (ties.directions @ null_space(flat.T)).T if flat.shape[1] else None
