@@ -1,5 +1,7 @@
 """A programme with its losses replaced by their tangents at given angles."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from merrules.grid.linearised import Linearised, Response, usage_at
@@ -134,7 +136,7 @@ class Tangent:
         self._keep(limits, grid.of_limits(limits - self.first_limit))
         if len(rows):
             own = rows - self.first_row
-            responses = [(np.zeros(len(self.delivery)), 0.0)] * len(rows)
+            responses: Sequence[Response] = [(np.zeros(len(self.delivery)), 0.0)] * len(rows)
             if programme.flow_rows.nnz:
                 responses = grid.responses(topology.sensitivities(programme.flow_rows[own]))
             self._keep(rows, responses, programme.coefficients(own))
@@ -143,7 +145,7 @@ class Tangent:
             self._keep(holds, grid.responses(denoised(topology.sensitivities(held))))
 
     def _keep(
-        self, constraints: Indices, responses: list[Response], own_terms: Floats | None = None
+        self, constraints: Indices, responses: Sequence[Response], own_terms: Floats | None = None
     ) -> None:
         """A row at a time, since that stays in the processor's cache."""
         for k, (weights, used) in enumerate(responses):

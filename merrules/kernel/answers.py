@@ -70,6 +70,8 @@ def array(
             raise ValueError(f"{_brief(answer)} is not an array of numbers")
         if list(values.shape) != wanted:
             raise ValueError(f"its shape is {list(values.shape)}, where {wanted} is needed")
+        if not values.size or least - 1e-5 < values.min() <= values.max() < math.inf:
+            return values
         wrong = (np.isinf(values) if blanks else ~np.isfinite(values)) | (values < least - 1e-5)
         wrong &= ~(endless & (values == math.inf))
         if wrong.any():

@@ -25,18 +25,20 @@ class Specification:
 
 
 @frozen(eq=False)
-class _Original:
+class _Plugin:
     rule: Rule
 
+    def __dir__(self) -> list[str]:
+        return ["answer"]  # pluggy inspects every name that is listed, which is slow.
+
+
+class _Original(_Plugin):
     @hookimpl
     def answer(self, question: Question) -> Any:
         return question.put_to(self.rule)
 
 
-@frozen(eq=False)
-class _Amendment:
-    rule: Rule
-
+class _Amendment(_Plugin):
     @hookimpl(wrapper=True)
     def answer(self, question: Question) -> Generator[None, Any, Any]:
         previous = yield

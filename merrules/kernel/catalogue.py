@@ -1,10 +1,11 @@
 """The bundles that can be chosen: the package's, installed ones, and a user's own."""
 
 import os
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from functools import cache, cached_property
-from importlib.metadata import entry_points
+from functools import cache, cached_property, lru_cache
+from importlib.metadata import EntryPoints, entry_points
 from pathlib import Path
 from types import MappingProxyType
 
@@ -90,7 +91,7 @@ def _refuse_broken_links(paths: Iterable[Path]) -> None:
 def installed_folders() -> list[Path]:
     """The packages that entry points name, each a folder of bundles."""
     folders = []
-    for point in entry_points(group=ENTRY_POINT):
+    for point in _entry_points(tuple(map(_as_it_stands, sys.path))):
         folder = code.locate(point.module)
         if folder is None or not folder.is_dir():
             raise InputError(
@@ -99,6 +100,16 @@ def installed_folders() -> list[Path]:
             )
         folders.append(folder)
     return folders
+
+
+@lru_cache(1)
+def _entry_points(search_path: object) -> EntryPoints:
+    """They are slow to find, and change only with a folder of the search path."""
+    return entry_points(group=ENTRY_POINT)
+
+
+def _as_it_stands(folder: str) -> tuple[str, int]:
+    return folder, Path(folder).stat().st_mtime_ns if Path(folder).exists() else 0
 
 
 @cache

@@ -23,6 +23,7 @@ NETWORK = ("nodes", "branches")
 NETWORK_OPTIONS = ("outages", "transfer_limits", "branch_groups")
 OTHERS = "*"
 BASE_MVA = 100
+_WHEN_OUT = "first_date", "last_date", "first_period", "last_period"
 
 
 @frozen
@@ -83,15 +84,20 @@ def in_service(
     case: Case, network: Network, built_by: date, first: date, last: date, period: int | None = None
 ) -> Flags:
     """The branches built by a day that have no outage from `first` to `last`, or in one period."""
-    out = (pl.col("first_date") <= last) & (pl.col("last_date") >= first)
-    if period is not None:
-        out &= pl.col("first_period").fill_null(period) <= period
-        out &= pl.col("last_period").fill_null(period) >= period
-    branches, outages = case["branches"], case["outages"]
+    branches, outages = case["branches"], case["outages"].frame
+    out: list[str] = []
+    if len(outages):
+        begin, end, first_period, last_period = (outages[name].to_numpy() for name in _WHEN_OUT)
+        during = (begin <= np.datetime64(last)) & (end >= np.datetime64(first))
+        if period is not None:
+            during &= ~((first_period > period) | (last_period < period))  # A blank is no bound.
+        out += outages["branch"].to_numpy()[during].tolist()
+    if branches.has("in_service_from"):
+        built = branches.frame["in_service_from"].to_numpy()
+        out += branches.frame["branch"].gather(np.flatnonzero(built > np.datetime64(built_by)))
     closed = np.ones(len(network.branches), dtype=bool)
-    for table, where in ((outages, out), (branches, pl.col("in_service_from") > built_by)):
-        if table.has("first_date") or table.has("in_service_from"):
-            closed[positions(table.frame.filter(where)["branch"], network.branches)] = False
+    if out:
+        closed[positions(pl.Series(out), network.branches)] = False
     return closed
 
 

@@ -1,7 +1,9 @@
 """A result folder, read back: its record, its rules, its inputs and its tables."""
 
+import csv
 import io
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import date
@@ -28,6 +30,8 @@ from merrules.tables.write import read_back
 
 _BLOCK_BYTES = 2_000_000
 _KEPT_BYTES = 2_000_000
+_GUARDED = r"^'(['=+@\-\t\r])"
+_MAY_LEAD_OUT = re.compile(r"^[/\\]|:|\.\.")
 _A_DAY = TableSchema.from_json(
     {"title": "a_day", "properties": {"date": {"type": "string", "format": "date"}}}
 )
@@ -197,18 +201,19 @@ class _ByDate:
 def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
     """Only the form that merrules writes, so nothing is guessed. Other columns stay text."""
     types = dtypes(schema)
-    flags = [name for name, dtype in types.items() if dtype == pl.Boolean]
     with path.open("rb") as file:
         header = file.readline()
-        names = pl.read_csv(header, infer_schema=False).columns
+        names = next(csv.reader([header.decode("utf-8-sig", "replace")]), [])
+        flags = [name for name in names if types.get(name) == pl.Boolean]
         columns = {n: pl.String if n in flags else types.get(n, pl.String) for n in names}
         while True:
             block = file.read(_BLOCK_BYTES) + file.readline()
             while block.count(b'"') % 2 and (line := file.readline()):
                 block += line
             frame = pl.read_csv(io.BytesIO(header + block), schema=columns)
-            frame = frame.with_columns(pl.col(pl.String).str.replace(r"^'(['=+@\-\t\r])", "$1"))
-            yield frame.with_columns(pl.col(name) == "yes" for name in flags if name in names)
+            if b"'" in block:
+                frame = frame.with_columns(pl.col(pl.String).str.replace(_GUARDED, "$1"))
+            yield frame.with_columns(pl.col(flags) == "yes") if flags else frame
             if not file.peek(1):
                 return
 
@@ -230,7 +235,8 @@ def _read_record(file: Path) -> record.Record:
     for fault in Draft202012Validator(schema.load(record.FILE)).iter_errors(found):
         message = f"is damaged at {fault.json_path}: {fault.message[-200:]}. Restore it."
         raise InputError(Fault(message, str(file)))
-    for name in (*found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())):
+    names = *found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())
+    for name in filter(_MAY_LEAD_OUT.search, names):
         if any(p.anchor or ".." in p.parts for p in (PurePosixPath(name), PureWindowsPath(name))):
             raise InputError(Fault(f"names {name}, outside its folder. Restore it.", str(file)))
     return found

@@ -112,16 +112,22 @@ def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[st
     longest = max(map(len, lines), default=0)
     limits.check(longest, limits.LINE_BYTES, "bytes for a line", file, "Is it a table?")
     text = [line.decode(errors="ignore") for line in lines]
-    readings = {s: _first_rows(text, s, schema) for s in SEPARATORS}
+    readings = {s: _first_rows(text, s, schema) for s in _separators_in(text)}
 
     def merit(separator: str) -> tuple[int, ...]:
         scores = ((*likeness(row, schema), len(row)) for row, _ in readings[separator])
         return max(scores, default=())
 
-    separator = max(SEPARATORS, key=merit)
+    separator = max(readings, key=merit)
     rows = readings[separator]
     at = find_header([row for row, _ in rows], schema, file)
     return separator, headings_of(rows[at][0]), at + 1, sum(map(len, lines[: rows[at][1]]))
+
+
+def _separators_in(lines: list[str]) -> list[str]:
+    """All those that the text lacks would read it alike, so the first stands for the others."""
+    absent = [each for each in SEPARATORS if not any(each in line for line in lines)]
+    return [each for each in SEPARATORS if each not in absent[1:]]
 
 
 def _first_rows(

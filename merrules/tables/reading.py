@@ -11,7 +11,7 @@ from merrules.kernel.errors import Fault, gathering, refuse
 from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice
 from merrules.tables.checks import reference_faults, row_faults, similar_ids, stray_marks
-from merrules.tables.convert import convert
+from merrules.tables.kept import converted
 from merrules.tables.plausible import implausible
 from merrules.tables.schema import TableSchema
 from merrules.tables.sources import Source
@@ -68,7 +68,7 @@ class Reading:
 
     def _load(self, source: Source, schema: TableSchema) -> None:
         whole = []
-        for table in convert(source.read, schema, source.label, self.notices):
+        for table in converted(source, schema, self.notices):
             for name, column in schema.columns.items():
                 if column.identifies and table.has(name):
                     found = table.frame[name].unique().drop_nulls()

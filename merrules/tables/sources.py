@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 import polars as pl
@@ -150,7 +150,9 @@ class _Search:
             if name:
                 read = partial(book.read, sheet, self.schemas[name])
                 yield name, Source(self.place, file, book.where(sheet), read)
-            elif not self._is_result(file) and (self._is_known(sheet) or not book.is_empty(sheet)):
+            elif key(sheet) in _NOTES or self._is_result(file):
+                continue
+            elif self._is_known(sheet) or not book.is_empty(sheet):
                 self._pass_over(sheet, book.where(sheet), f"{file.name} ({sheet})")
 
     def _wanted(self, name: str) -> str | None:
@@ -162,7 +164,7 @@ class _Search:
     def _is_known(self, name: str) -> bool:
         if name in table_names() or self._wanted(name):
             return True
-        return key(name) in spellings([table_schema(table) for table in table_names()])
+        return key(name) in _built_in_spellings()
 
     def _pass_over(self, name: str, label: str, shown: str) -> None:
         """Leave a table unread, but never in silence."""
@@ -191,6 +193,11 @@ class _Search:
             return {record.name, *json.loads(record.read_bytes())["files"]}
         except (OSError, ValueError, KeyError, TypeError, RecursionError):
             return set()
+
+
+@cache
+def _built_in_spellings() -> Mapping[str, str]:
+    return spellings([table_schema(table) for table in table_names()])
 
 
 def _stem(file: Path) -> str:

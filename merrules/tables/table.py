@@ -1,7 +1,9 @@
 """A checked table, and a case made of them."""
 
+import hashlib
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
@@ -27,6 +29,11 @@ def dtypes(schema: TableSchema) -> dict[str, pl.DataType]:
     return {name: DTYPES[column.type] for name, column in schema.columns.items()}
 
 
+@lru_cache(256)
+def _no_rows(schema: TableSchema) -> pl.DataFrame:
+    return pl.DataFrame(schema={**dtypes(schema), ROW: pl.Int64()})
+
+
 def brief(cell: Any) -> Any:
     """A cell, cut short if it is too long to quote in a message."""
     is_long = isinstance(cell, str) and len(cell) > _LONGEST_QUOTE
@@ -49,7 +56,7 @@ class Table:
 
     @classmethod
     def absent(cls, schema: TableSchema) -> "Table":
-        return cls(schema, pl.DataFrame(schema={**dtypes(schema), ROW: pl.Int64()}))
+        return cls(schema, _no_rows(schema).clone())
 
     @property
     def given(self) -> bool:
@@ -94,3 +101,14 @@ class Case:
 
     def __getitem__(self, name: str) -> Table:
         return self.tables[name]
+
+
+def fingerprint(tables: Mapping[str, Table]) -> str:
+    """It depends on what the tables hold, and not on the files that they came from."""
+    digest = hashlib.sha256()
+    for name, table in sorted(tables.items()):
+        facts = name, table.given, sorted(table.present), table.frame.columns, len(table.frame)
+        digest.update(repr(facts).encode())
+        if len(table.frame):
+            digest.update(table.frame.hash_rows().to_numpy().tobytes())
+    return digest.hexdigest()

@@ -1,6 +1,7 @@
 """Result tables as files. A table can be written a part at a time."""
 
 import shutil
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -16,12 +17,16 @@ from merrules.tables.table import dtypes
 FORMATS = ("csv", "xlsx", "json")
 WORKBOOK = "results.xlsx"
 DECIMALS = 6
+_LIKE_A_FORMULA = r"^['=+@-]"
 
 
 def tidy(frame: pl.DataFrame, schema: TableSchema) -> pl.DataFrame:
     """The schema's columns in its order and types, then any others; dollars to the cent."""
     types = {name: dtype for name, dtype in dtypes(schema).items() if name in frame.columns}
-    frame = frame.select(*(pl.col(n).cast(t) for n, t in types.items()), pl.exclude(*types))
+    if list(frame.schema.items())[: len(types)] != list(types.items()):
+        frame = frame.select(*(pl.col(n).cast(t) for n, t in types.items()), pl.exclude(*types))
+    if frame.is_empty():
+        return frame
     return frame.with_columns(
         _rounded(name, 2 if _is_money(name, schema) else DECIMALS)
         for name, dtype in frame.schema.items()
@@ -39,12 +44,23 @@ def _rounded(name: str, decimals: int) -> pl.Expr:
 
 
 def append_csv(frame: pl.DataFrame, path: Path) -> None:
-    spelled = frame.with_columns(
-        # An apostrophe keeps a spreadsheet from taking text for a formula.
-        pl.col(pl.String).str.replace(r"^(['=+@-])", "'$1"),
-    ).with_columns(pl.col(pl.Boolean).replace_strict({True: "yes", False: "no"}, default=None))
+    spellings = list(_spellings(frame))
+    spelled = frame.with_columns(spellings) if spellings else frame
     with path.open("ab") as file:
         spelled.write_csv(file, include_header=not file.tell(), float_scientific=False)
+
+
+def _spellings(frame: pl.DataFrame) -> Iterator[pl.Expr]:
+    """Only for the columns that need one, since replacing text is slow."""
+    if frame.is_empty():
+        return
+    for name, dtype in frame.schema.items():
+        if dtype == pl.Boolean:
+            yield pl.col(name).replace_strict({True: "yes", False: "no"}, default=None)
+    # An apostrophe keeps a spreadsheet from taking text for a formula.
+    for found in frame.select(pl.col(pl.String).str.contains(_LIKE_A_FORMULA).any()):
+        if found.item():
+            yield pl.col(found.name).str.replace(_LIKE_A_FORMULA, "'$0")
 
 
 def append_json(frame: pl.DataFrame, path: Path) -> None:

@@ -18,6 +18,7 @@ from merrules.studies.choose import Paths, choose
 from merrules.studies.execution import Execution
 from merrules.studies.result import Result, procedure_of
 from merrules.tables.folder import scratch_folder
+from merrules.tables.kept import keeping_tables
 
 
 def run(
@@ -143,7 +144,8 @@ def _study(
     lang: str,
 ) -> Result:
     if out:
-        return study(Path(out), format, execution, _reporter(lang))
+        with keeping_tables({}):
+            return study(Path(out), format, execution, _reporter(lang))
     with scratch_folder() as scratch:
         result = study(scratch / "study", "csv", execution, None)
     return Result(procedure_of(result), {name: result[name] for name in result if "/" not in name})

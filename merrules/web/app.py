@@ -1,8 +1,10 @@
 """The application, and what all its pages share: language, headers and errors."""
 
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
+from wsgiref.types import WSGIApplication
 
 import jinja2
 from flask import Flask, Response, g, render_template, request
@@ -13,6 +15,7 @@ from merrules.kernel.text import LANGUAGES, Text
 from merrules.report.labels import choices
 from merrules.report.words import Say, value_of
 from merrules.studies import registry
+from merrules.tables.kept import Kept, keeping_tables
 from merrules.tables.translate import name_in
 from merrules.web import case_pages, labels, study_pages, uploads
 from merrules.web.runner import Runner
@@ -47,7 +50,13 @@ def create_app(workspace: Workspace, runner: Runner) -> Flask:
     app.context_processor(partial(_shared, workspace.root))
     for kind in (InputError, OSError, HTTPException):
         app.register_error_handler(kind, _refused)
+    app.wsgi_app = partial(_keeping, app.wsgi_app, {})  # type: ignore[method-assign]
     return app
+
+
+def _keeping(app: WSGIApplication, kept: Kept, *request: Any) -> Iterable[bytes]:
+    with keeping_tables(kept):
+        return app(*request)
 
 
 def _begin(workspace: Workspace, runner: Runner) -> None:

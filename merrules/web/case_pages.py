@@ -24,6 +24,8 @@ from merrules.web.workspace import Case, Form, Order
 
 pages = Blueprint("cases", __name__)
 
+_SMALL_BYTES = 150_000
+
 
 @frozen
 class _Bench:
@@ -55,6 +57,14 @@ class _Bench:
 
     def proposal(self, form: Form) -> Proposal:
         return Proposal.read(form, self.rulebook, g.workspace.root, g.say)
+
+    def rehearse(self) -> None:
+        """While the analyst chooses, and only for a case too small to keep a study waiting."""
+        size = sum(g.workspace.path(name).stat().st_size for name in self.case.files)
+        is_small = size <= _SMALL_BYTES and len(self.survey.days) == 1
+        if is_small and self.survey.is_ready and not self.date_faults:
+            options = {"on": self.on or None, "versus": str(self.rulebook.day), "lang": g.say.lang}
+            g.runner.rehearse(self.rulebook.procedure.name, self.case.tables, options)
 
     def page(self, form: Form) -> str:
         return render_template(
@@ -104,7 +114,9 @@ def file(number: int, place: int) -> ResponseReturnValue:
 def case(number: int) -> str:
     study = request.args.get("study", type=int)
     form = g.workspace.order(study).form if study else request.args.to_dict(flat=False)
-    return _Bench.open(number, form).page(form)
+    bench = _Bench.open(number, form)
+    bench.rehearse()
+    return bench.page(form)
 
 
 @pages.post("/cases/<int:number>/check")

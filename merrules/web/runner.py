@@ -23,6 +23,16 @@ class Runner:
         self._changed = threading.Condition()
         self._turns = ThreadPoolExecutor(1)
         self._worker = self._start()
+        self._rehearsed: Event = {}
+
+    def rehearse(self, procedure: str, tables: list[str], options: Event) -> None:
+        """A trial that is thrown away. The worker keeps its baseline for the studies to come."""
+        call = {"verb": "trial", "procedure": procedure, "tables": tables}
+        call |= {"options": options | {"partial": True, "out": str(self._scratch / "rehearsal")}}
+        with self._changed:
+            if call != self._rehearsed and not self._live:
+                self._rehearsed = call
+                self._turns.submit(self._rehearse, call)
 
     def submit(self, number: int) -> None:
         with self._changed:
@@ -45,10 +55,20 @@ class Runner:
     def close(self) -> None:
         with self._changed:
             self._live.clear()
+            self._rehearsed = {}
             self._hang_up()
         self._turns.shutdown(cancel_futures=True)
         self._worker.kill()
         self._reap()
+
+    def _rehearse(self, call: Event) -> None:
+        with self._changed:
+            if call is not self._rehearsed or self._live:
+                return
+            self._send(call)
+        for line in self._worker.stdout or ():
+            if "state" in json.loads(line):
+                return
 
     def _run(self, number: int) -> None:
         outcome: Event = {"state": "interrupted"}
@@ -57,7 +77,7 @@ class Runner:
                 if number not in self._live:
                     return
                 self._current, self._live[number] = number, {"state": "running"}
-                self._send(number)
+                self._send(self._call_of(number))
             outcome = self._follow(number)
         finally:
             with self._changed:
@@ -65,15 +85,18 @@ class Runner:
                 if number in self._live:
                     self._end(number, outcome)
 
-    def _send(self, number: int) -> None:
-        if self._worker.poll() is not None or self._is_hung_up():
-            self._reap()
-            self._worker = self._start()
+    def _call_of(self, number: int) -> Event:
         order = self._workspace.order(number)
         options = order.options | {"lang": order.lang, "out": str(self._workspace.study(number))}
         options |= {} if order.verb == "sweep" else {"partial": True}
         call = {"verb": order.verb, "procedure": order.procedure, "tables": order.tables}
-        print(json.dumps(call | {"options": options}), file=self._worker.stdin, flush=True)
+        return call | {"options": options}
+
+    def _send(self, call: Event) -> None:
+        if self._worker.poll() is not None or self._is_hung_up():
+            self._reap()
+            self._worker = self._start()
+        print(json.dumps(call), file=self._worker.stdin, flush=True)
 
     def _follow(self, number: int) -> Event:
         for line in self._worker.stdout or ():

@@ -79,6 +79,8 @@ def main() -> None:
             print(json.dumps(event), file=events, flush=True)
 
         from merrules.studies import registry
+        from merrules.studies.reuse import keeping_baselines
+        from merrules.tables.kept import keeping_tables
 
         # Loaded while the analyst is still choosing.
         for name in ("verbs", "studies.trial", "report.html", "tables.workbook"):
@@ -86,10 +88,11 @@ def main() -> None:
         for name in registry.NAMES:
             registry.built_in(name)
         threading.Thread(target=_listen, args=[orders], daemon=True).start()
-        while True:
-            order = json.loads(orders.get())
-            with redirect_stderr(_Terminal(tell)):
-                tell(_carry_out(order))
+        with keeping_baselines(), keeping_tables({}):
+            while True:
+                order = json.loads(orders.get())
+                with redirect_stderr(_Terminal(tell)):
+                    tell(_carry_out(order))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import polars as pl
 from merrules.api import Flags, Floats, Hour, Indices, Notify, Schedule, can_check, rule, tr
 
 _NOISE_MW = 1e-9
+_NATIONAL_MW = ["max_generation_mw", "generation_mw", "primary_reserve_mw", "secondary_reserve_mw"]
 
 
 @rule(
@@ -75,19 +76,23 @@ def _committed(hour: Hour, notify: Notify) -> Flags:
 def _meters(schedule: Schedule, notify: Notify) -> tuple[Indices, Floats, Floats]:
     """By contract: its meter, the meter's maximum generation, and what of that is free."""
     hour, offers = schedule.hour, schedule.hour.offers
-    taken = pl.sum_horizontal("generation_mw", "primary_reserve_mw", "secondary_reserve_mw")
-    declared = hour.national.group_by("meter").agg(
-        maximum=pl.col("max_generation_mw").sum(), taken=taken.sum()
+    named = hour.contracts.rows["meter"].to_list()
+    # A contract with a blank meter shares it with no other.
+    places = {name: k for k, name in enumerate(named) if name is not None}
+    meter = np.array([places.get(name, k) for k, name in enumerate(named)])
+
+    def by_meter(rows: pl.DataFrame, *amounts: Floats) -> list[Floats]:
+        at = np.array([places.get(name, -1) for name in rows["meter"].to_list()], dtype=np.intp)
+        return [np.bincount(at + 1, mw, len(named) + 1)[1:][meter].astype(float) for mw in amounts]
+
+    national = np.nan_to_num(hour.national[_NATIONAL_MW].to_numpy())
+    listed, maximum, used = by_meter(
+        hour.national, np.ones(len(national)), national[:, 0], national[:, 1:].sum(axis=1)
     )
-    opportunity = schedule.offered_mw * ((offers.sign > 0) & (offers.contract < 0))
-    offered = offers.rows.select("meter", offered=opportunity).group_by("meter").sum()
-    rows = (
-        hour.contracts.rows.select("contract", "kind", "meter")
-        .join(declared, "meter", "left", maintain_order="left")
-        .join(offered, "meter", "left", maintain_order="left")
-    )
-    unknown = rows.filter(pl.col("maximum").is_null(), pl.col("kind") != "CNFF")
-    for name in unknown["contract"]:
+    is_opportunity = (offers.sign > 0) & (offers.contract < 0)
+    (sold,) = by_meter(offers.rows, schedule.offered_mw * is_opportunity)
+    is_physical = hour.contracts.firm | hour.contracts.flexible
+    for name in hour.contracts.rows["contract"].to_numpy()[is_physical & (listed == 0)]:
         notify(
             "meter_not_declared",
             name,
@@ -97,8 +102,4 @@ def _meters(schedule: Schedule, notify: Notify) -> tuple[Indices, Floats, Floats
                 name=name,
             ),
         )
-    maximum, used, sold = (rows[c].fill_null(0).to_numpy() for c in ("maximum", "taken", "offered"))
-    # A contract with a blank meter shares it with no other.
-    named = rows["meter"].rank("dense").cast(pl.Int64).fill_null(0).to_numpy()
-    meter = np.where(named > 0, named + len(rows), np.arange(len(rows)))
     return meter, maximum, maximum - used - sold

@@ -2,7 +2,8 @@
 
     python tests/benchmarks/workbench.py [--rounds N]
 
-The first study of each example is shown apart, since it also loads that procedure's code.
+The first study of each example is shown apart. It is asked for after five seconds on the page, in
+which the workbench computes the baseline.
 """
 
 import argparse
@@ -51,6 +52,7 @@ def main():
             page.click(f"button[value={procedure}]")
             page.wait_for_selector("#change")
             case, times = page.url, []
+            time.sleep(5)
             for k in range(rounds + 1):
                 page.goto(case)
                 times.append(seconds_to_answer(page, parameter, f"{0.8 - k / 1000:.3f}"))

@@ -12,7 +12,7 @@ from merrules.procedures.handover import case_for
 from merrules.studies.compute import Part
 from merrules.studies.procedure import Results
 from merrules.studies.reuse import Outcome
-from merrules.tables.table import Case, Table
+from merrules.tables.table import Case, fingerprint
 
 _KEPT = 16
 _thread = threading.local()
@@ -52,15 +52,6 @@ def _key(case: Case, context: Context) -> object:
     """All that can bear on it but the rules: its tables, and the bundles' own Python."""
     bundles = [bundle for bundle in context.ruleset.bundles if not bundle.built_in]
     own = {schema.name for schema in (*AUCTION.inputs, *AUCTION.optional)}
-    tables = [
-        (name, _contents(table))
-        for name, table in sorted(case.tables.items())
-        if name in own or not table.schema.hourly
-    ]
+    tables = {n: t for n, t in case.tables.items() if n in own or not t.schema.hourly}
     python = [source.path.read_bytes() for bundle in bundles for source in code.sources(bundle)]
-    return tables, context.left_out, python
-
-
-def _contents(table: Table) -> object:
-    rows = table.frame.hash_rows().to_numpy().tobytes()
-    return table.given, table.present, table.frame.columns, rows
+    return fingerprint(tables), context.left_out, python

@@ -39,6 +39,7 @@ class Day:
     contracts: pl.DataFrame
     national: pl.DataFrame
     _limits: dict[object, Limits] = Factory(dict)
+    _transfers: dict[int | None, dict[tuple[str, str], float]] = Factory(dict)
 
     @property
     def periods(self) -> list[int]:
@@ -64,18 +65,25 @@ class Day:
     def limits(self, period: int, context: Context) -> Limits:
         """Periods in a row with the same limits share them, and so what is known to bind."""
         closed = in_service(self.case, self.network, self.date, self.date, self.date, period)
-        transfers = {}
-        if len(rows := self.case["transfer_limits"].frame):
-            rows = rows.filter(
-                pl.col("date").fill_null(self.date) == self.date,
-                pl.col("period").fill_null(period) == period,
-            )
-            rule = context.rule(hooks.transfer_limit)
-            transfers = {(t.from_area, t.to_area): rule(t) for t in read_transfers(rows)}
+        named = self.case["transfer_limits"].frame["period"].to_numpy() == period
+        # The periods that no row names all have the same transfer limits.
+        if (own := period if named.any() else None) not in self._transfers:
+            self._transfers[own] = self._transfer_limits(period, context)
+        transfers = self._transfers[own]
         if (key := (closed.tobytes(), *transfers.items())) not in self._limits:
             sums = corridors(self.case, self.network, transfers)
             self._limits = {key: Limits(self.network.topology(closed), sums)}
         return self._limits[key]
+
+    def _transfer_limits(self, period: int, context: Context) -> dict[tuple[str, str], float]:
+        if (rows := self.case["transfer_limits"].frame).is_empty():
+            return {}
+        rows = rows.filter(
+            pl.col("date").fill_null(self.date) == self.date,
+            pl.col("period").fill_null(period) == period,
+        )
+        rule = context.rule(hooks.transfer_limit)
+        return {(t.from_area, t.to_area): rule(t) for t in read_transfers(rows)}
 
 
 def read_day(case: Case) -> Day:

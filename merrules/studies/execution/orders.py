@@ -23,7 +23,7 @@ from merrules.studies import recipe, record
 from merrules.studies.amended import find_procedure
 from merrules.studies.execution import Job, Parts, Task
 from merrules.studies.execution.checkpoint import pack
-from merrules.tables.table import Case
+from merrules.tables.table import Case, fingerprint
 
 _PACKAGES = ("merrules", "merrules.plugins", "merrules.regulations", "merrules.schemas")
 
@@ -76,11 +76,8 @@ class Order:
     def key(self, task: Task) -> str:
         """It depends on the task's own rows, so mending one day's figures keeps the other days."""
         case, argument = task
-        digest = hashlib.sha256(repr((self.digest, case.days, argument)).encode())
-        for name, table in sorted(case.tables.items()):
-            digest.update(repr((name, table.given, sorted(table.present))).encode())
-            digest.update(table.frame.hash_rows().to_numpy().tobytes())
-        return digest.hexdigest()[:32]
+        facts = self.digest, case.days, argument, fingerprint(case.tables)
+        return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
     def message(self, task: Task, compress: bool) -> bytes:
         """A day shrinks enough to be worth compressing for a network, though not for a pipe."""
