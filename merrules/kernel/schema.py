@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -16,14 +17,25 @@ def load(*path: str) -> dict[str, Any]:
     return schema
 
 
+def errors_in(data: Any, name: str) -> Iterator[Any]:
+    """Most files are valid, which jsonschema-rs sees before jsonschema could even be imported.
+
+    Only the latter tells which part of the schema an error departs from.
+    """
+    import jsonschema_rs
+
+    with suppress(ValueError):  # Data that are not JSON.
+        if jsonschema_rs.is_valid(load(f"{name}.json"), data):
+            return
+    from jsonschema import Draft202012Validator
+
+    yield from Draft202012Validator(load(f"{name}.json")).iter_errors(data)
+
+
 def violations(document: Document, name: str) -> list[tuple[Key, Fault]]:
     """Each place where the document departs from the schema, with its fault."""
-    from jsonschema import Draft202012Validator  # Slow to import, and most runs never need it.
-
-    errors = Draft202012Validator(load(f"{name}.json")).iter_errors(document.data)
-    return [
-        (key, document.fault(key, message)) for error in errors for key, message in _explain(error)
-    ]
+    explained = (each for error in errors_in(document.data, name) for each in _explain(error))
+    return [(key, document.fault(key, message)) for key, message in explained]
 
 
 def _explain(error: Any) -> Iterator[tuple[Key, str]]:

@@ -106,10 +106,12 @@ def with_new_columns(procedure: Procedure, results: Results, context: Context) -
 
 def workings(context: Context) -> pl.DataFrame:
     """Each formula's values. One may run several times for a row, and the last time counts."""
-    frames = [result_table(WORKINGS, []), *context.journal.workings]
-    every = pl.concat(frames, how="diagonal_relaxed")
-    place = every.drop("working", "answer").columns
-    return every.unique(place, keep="last", maintain_order=True)
+    frames = [result_table(WORKINGS, []).lazy(), *context.journal.workings]
+    every = pl.concat(frames, how="diagonal_relaxed").collect()
+    place = every.drop("working", "answer")
+    if place.hash_rows().n_unique() == len(place):  # Much quicker than finding none to drop.
+        return every
+    return every.unique(place.columns, keep="last", maintain_order=True)
 
 
 def _leaf(name: str) -> str:

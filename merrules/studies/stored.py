@@ -219,8 +219,6 @@ def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
 
 
 def _read_record(file: Path) -> record.Record:
-    from jsonschema import Draft202012Validator
-
     if not file.is_file():
         message = f"has no {record.FILE}. Give a folder that run, trial or sweep wrote with --out."
         raise InputError(Fault(message, str(file.parent)))
@@ -232,7 +230,7 @@ def _read_record(file: Path) -> record.Record:
     if isinstance(version, int) and version > record.FORMAT:
         message = f"format {version} is newer than this merrules reads. Upgrade merrules."
         raise InputError(Fault(message, str(file)))
-    for fault in Draft202012Validator(schema.load(record.FILE)).iter_errors(found):
+    for fault in schema.errors_in(found, "run"):
         message = f"is damaged at {fault.json_path}: {fault.message[-200:]}. Restore it."
         raise InputError(Fault(message, str(file)))
     names = *found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from attrs import frozen
+
 from merrules.kernel import validate
 from merrules.kernel.bundle import RESULTS, Bundle, Step
 from merrules.kernel.catalogue import Catalogue
@@ -13,7 +15,7 @@ from merrules.studies import declared, registry
 from merrules.tables.schema import NUMERIC, Column, TableSchema, table_names, table_schema
 
 if TYPE_CHECKING:
-    from merrules.kernel.formulas.types import Scope
+    from merrules.kernel.formulas.types import Lookup, Scope
 
 _KINDS = {"number": (int, float), "integer": int, "boolean": bool, "date": date}
 
@@ -38,16 +40,36 @@ def check(catalogue: Catalogue, bundles: Sequence[Bundle]) -> list[Fault]:
 
 def scope(bundles: Sequence[Bundle], table: str | None, columns: Mapping[str, str]) -> "Scope":
     """What a formula may name, when its rows are those of a table with some more columns."""
-    from merrules.kernel.formulas.types import Lookup, Scope
+    from merrules.kernel.formulas.types import Scope
 
-    schemas = {name: table_schema(name) for name in table_names()} | declared.input_tables(bundles)
-    lookups = {
-        name: Lookup(schema.key, _types(schema))
-        for name, schema in schemas.items()
-        if schema.key or schema.one_row
-    }
+    tables = _Tables(declared.input_tables(bundles))
     parameters = {name: p for bundle in bundles for name, p in bundle.definitions.items()}
-    return Scope({**(_types(schemas[table]) if table else {}), **columns}, parameters, lookups)
+    own = _types(tables.schema(table)) if table else {}
+    return Scope({**own, **columns}, parameters, tables)
+
+
+@frozen(eq=False)
+class _Tables(Mapping[str, "Lookup"]):
+    """Those in which a formula may look a value up. A schema is read only when it is named."""
+
+    amended: Mapping[str, TableSchema]
+
+    def schema(self, name: str) -> TableSchema:
+        return self.amended.get(name) or table_schema(name)
+
+    def __getitem__(self, name: str) -> "Lookup":
+        from merrules.kernel.formulas.types import Lookup
+
+        schema = self.schema(name) if name in self.amended or name in table_names() else None
+        if not (schema and (schema.key or schema.one_row)):
+            raise KeyError(name)
+        return Lookup(schema.key, _types(schema))
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in dict.fromkeys([*table_names(), *self.amended]) if name in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
 
 def _types(schema: TableSchema) -> dict[str, str]:

@@ -27,7 +27,7 @@ class Runner:
 
     def rehearse(self, procedure: str, tables: list[str], options: Event) -> None:
         """A trial that is thrown away. The worker keeps its baseline for the studies to come."""
-        call = {"verb": "trial", "procedure": procedure, "tables": tables}
+        call: Event = {"verb": "trial", "procedure": procedure, "tables": tables}
         call |= {"options": options | {"partial": True, "out": str(self._scratch / "rehearsal")}}
         with self._changed:
             if call != self._rehearsed and not self._live:

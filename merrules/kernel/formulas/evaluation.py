@@ -87,14 +87,14 @@ class Evaluator:
             value = pl.lit(_scalar(given))
         return rows.with_columns(value.alias(_column(name)))
 
-    def _workings(self, key: str, text: str, tree: Node, rows: pl.DataFrame) -> pl.DataFrame:
+    def _workings(self, key: str, text: str, tree: Node, rows: pl.DataFrame) -> pl.LazyFrame:
         """Each row's formula, with its values in place of its names."""
-        pieces, at = [], 0
+        pieces, at, schema = [], 0, rows.schema
         for name in sorted(names_in(tree), key=lambda name: name.at):
             if name.at >= at:
-                pieces += [pl.lit(text[at : name.at]), _shown(_column(name), rows.schema)]
+                pieces += [pl.lit(text[at : name.at]), _shown(_column(name), schema)]
                 at = name.end
-        return rows.select(
+        return rows.lazy().select(
             *(name for name in WHEN if name in rows.columns),
             hook=pl.lit(self.rule.hook),
             bundle=pl.lit(self.rule.bundle),
@@ -102,7 +102,7 @@ class Evaluator:
             part=pl.lit(key),
             subject=pl.col("_subject").cast(pl.String),
             working=pl.concat_str(*pieces, pl.lit(text[at:])),
-            answer=_shown("_answer", rows.schema),
+            answer=_shown("_answer", schema),
         )
 
     def _refusal(self, text: str, tree: Node, row: pl.DataFrame) -> InputError:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
+from pathlib import Path
 
 from attrs import frozen
 from lark import Lark, Token, Tree, UnexpectedInput
@@ -126,7 +127,9 @@ def names_in(node: Node) -> Iterator[Name]:
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr")
+    """Its tables are slow to build. Lark keeps them beside the bytecode, if it may write there."""
+    kept = Path(__file__).with_name("__pycache__") / "formulas.lark"
+    return Lark(_GRAMMAR, parser="lalr", cache=str(kept))
 
 
 def _refuse_deep(tree: Tree[Token]) -> None:

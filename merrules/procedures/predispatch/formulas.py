@@ -34,5 +34,5 @@ def pricing(
     nodes = formula.once("nodes", lambda: hour.case["nodes"].frame.sort("node"))
     rows = nodes.with_columns(date=hour.date, period=hour.period, previous=previous.by_node)
     prices = previous.by_node.copy()
-    prices[priced] = formula(rows.filter(priced), "node").to_numpy()
+    prices[priced] = formula(rows if priced.all() else rows.filter(priced), "node").to_numpy()
     return evolve(previous, by_node=prices, before_formulas=previous.marginal)
