@@ -15,7 +15,8 @@ from merrules.cli import options
 def command(folder: Path, subject: str, **given: Any) -> None:
     """Say why something got its result.
 
-    DIR holds stored results. SUBJECT is the id of a request, contract, area, branch or agent.
+    DIR holds stored results.
+    SUBJECT is the id of a request, contract, offer, area, node, branch or agent.
     """
     from merrules.verbs import explain
 

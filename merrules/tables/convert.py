@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice, tr
 from merrules.tables import days, limits, numbers
@@ -36,6 +36,16 @@ _GUARDED = r"^'(['=+@-])"
 _SPREADSHEET_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2} 00:00:00$"
 # More distinct dates or choices than this in a block are not worth reading one by one.
 _MOST_SPELLINGS = 200_000
+
+
+class CellsError(InputError):
+    """Some cells cannot be read. `table` has the others, so that they can still be checked."""
+
+    table: Table
+
+    def within(self, table: Table) -> "CellsError":
+        self.table = table
+        return self
 
 
 @frozen(eq=False)
@@ -83,12 +93,14 @@ def convert(
             for name in written.headings
         }
         faults = [f for n in typed for f in _faults(written, typed[n], schema.columns[n])]
-        refuse(doubts + faults)
         frame = pl.DataFrame({**typed, ROW: written.frame[ROW]})
         filled = frame.select(*(_filled(c, n in typed) for n, c in schema.columns.items()), ROW)
+        table = Table(schema, filled, source, frozenset(typed), written.headings)
+        if doubts or faults:
+            raise CellsError(*doubts, *faults).within(table)
         for name in (n for n in typed if schema.columns[n].type == "date"):
             dates.setdefault(name, set()).update(written.frame[name].unique().drop_nulls())
-        yield Table(schema, filled, source, frozenset(typed), written.headings)
+        yield table
     if not as_first_release():
         notices += _ambiguous(dates, schema)
 

@@ -7,10 +7,11 @@ from pathlib import Path
 import polars as pl
 from attrs import Factory, define, evolve
 
-from merrules.kernel.errors import Fault, gathering, refuse
+from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice
 from merrules.tables.checks import reference_faults, row_faults, similar_ids, stray_marks
+from merrules.tables.convert import CellsError
 from merrules.tables.kept import converted
 from merrules.tables.plausible import implausible
 from merrules.tables.schema import TableSchema
@@ -52,11 +53,16 @@ class Reading:
 
     def load(self, sources: Mapping[str, Source], schemas: Mapping[str, TableSchema]) -> None:
         faults: list[Fault] = []
+        partly_read: list[Table] = []
         for name, schema in schemas.items():
             self._tables[name] = Table.absent(schema)
             if name in sources:
-                with gathering(faults):
+                try:
                     self._load(sources[name], schema)
+                except InputError as error:
+                    faults += error.faults
+                    partly_read += [error.table] if isinstance(error, CellsError) else []
+        faults += [f for table in partly_read for f in reference_faults(table, self._tables)]
         is_strict, doubts = not as_first_release(), dict[str, Notice]()
         for table in self._checkable():
             faults += [*row_faults(table), *reference_faults(table, self._tables)]

@@ -5,7 +5,10 @@ import numpy as np
 from merrules.api import Hour, Notify, Params, Refund, Schedule, rule, tr
 
 
-@rule("predispatch.refunds")
+@rule(
+    "predispatch.refunds",
+    terms={"share_of_the_payment": tr("refund of a share of the right's payment")},
+)
 def share_of_the_payment(schedule: Schedule, params: Params, notify: Notify) -> list[Refund]:
     """Assumed: payment · MWh cut / (the right's MW · its hours)."""
     hour, refunds = schedule.hour, []

@@ -17,7 +17,10 @@ from merrules.api import (
 )
 
 
-@rule("auction.adjustments")
+@rule(
+    "auction.adjustments",
+    terms={"trimmed_to_its_certificates": tr("trimming a request to its certificates")},
+)
 def trimmed_to_its_certificates(request: Request, params: Params, notify: Notify) -> Request:
     """3.2.7(b), read as a ceiling: the lesser certificate's MW, with the money in proportion."""
     certificates = request.certified_injection_mw, request.certified_withdrawal_mw
@@ -39,7 +42,10 @@ def trimmed_to_its_certificates(request: Request, params: Params, notify: Notify
     return evolve(request, mw=mw, bid_usd=bid_usd, loss_discount_usd=discount_usd)
 
 
-@rule("auction.defaulters")
+@rule(
+    "auction.defaulters",
+    terms={"missed_an_earlier_payment": tr("a missed payment in an earlier auction")},
+)
 def missed_an_earlier_payment(auction: Auction, params: Params) -> dict[str, float]:
     """3.3.11: only a missed payment marks an agent, and only for later auctions."""
     missed = {

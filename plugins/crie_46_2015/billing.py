@@ -123,7 +123,10 @@ def instalments_and_yields(funds: int, interest: int, yields: int) -> int:
     return funds + interest + yields
 
 
-@rule("billing.deposit_interest")
+@rule(
+    "billing.deposit_interest",
+    terms={"to_the_depositor": tr("interest for the agent that made the deposit")},
+)
 def to_the_depositor(earned: int) -> int:
     """3.8.2. Assumed: the interest on a cash guarantee belongs to the agent that posted it."""
     return earned

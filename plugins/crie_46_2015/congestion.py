@@ -38,7 +38,11 @@ def variable_transmission_charge(hours: Congestion) -> Floats:
     return hours.flow_mw * (j - i) - hours.loss_mw / 2 * (i + j)
 
 
-@rule("congestion.pooling", says=tr("The sections of an interconnector share their CVT by length."))
+@rule(
+    "congestion.pooling",
+    says=tr("The sections of an interconnector share their CVT by length."),
+    terms={"ties_by_km": tr("sharing an interconnector's CVT by length")},
+)
 def ties_by_km(hours: Congestion, cvt: Floats) -> Floats:
     """D9.2.3(b): the sections of an interconnector share their CVT by length."""
     table = hours.case["branches"]

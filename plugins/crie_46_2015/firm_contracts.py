@@ -8,7 +8,13 @@ _NOISE_MW = 1e-9
 _ROUNDS = 10_000
 
 
-@rule("predispatch.reductions", terms={"transmission": tr("transmission limits")})
+@rule(
+    "predispatch.reductions",
+    terms={
+        "transmission_if_cut": tr("transmission limits, if the optimisation cuts a CF"),
+        "transmission": tr("transmission limits"),
+    },
+)
 def transmission_if_cut(
     schedule: Schedule, optimiser: Optimiser, params: Params, notify: Notify
 ) -> Schedule:

@@ -16,7 +16,7 @@ def when_all_capacity_is_offered(params: Params) -> bool:
     return bool(params["capacity.transfer_share"] >= params["ac_check.due_share"])
 
 
-@rule("auction.ac_conditions")
+@rule("auction.ac_conditions", terms={"overload": tr("overloaded branches or limits")})
 def overload(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
     """D6.2(a). A limit that is exceeded without the awards must only get no worse."""
     limits, margin = trial.market.limits, params["ac_check.tolerance_mw"]
@@ -36,7 +36,7 @@ def overload(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
     ]
 
 
-@rule("auction.ac_conditions")
+@rule("auction.ac_conditions", terms={"low_voltage": tr("low voltage at a withdrawal node")})
 def low_voltage(trial: AcTrial, params: Params) -> list[Finding]:
     """D6.2(b): power can be withdrawn where the load flow converges at a sound voltage."""
     market, voltage = trial.market, trial.after.voltage_pu
@@ -49,7 +49,7 @@ def low_voltage(trial: AcTrial, params: Params) -> list[Finding]:
     ]
 
 
-@rule("auction.ac_conditions")
+@rule("auction.ac_conditions", terms={"loss_shortfall": tr("losses beyond those offered")})
 def loss_shortfall(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
     """D6.2(c): the losses that the awards add, against the most that their holders offered."""
     market, asked, topology = trial.market, trial.market.asked, trial.market.limits.topology

@@ -10,6 +10,7 @@ from merrules.api import rule, tr
     says=tr(
         "An area's deviations are netted, at the mean of its nodes' prices by size of deviation."
     ),
+    terms={"net_at_weighted_price": tr("each area's net deviation")},
 )
 def net_at_weighted_price(ties: pl.DataFrame) -> pl.DataFrame:
     """The net deviation, at Σ(price·|deviation|)/Σ|deviation| over the area's tie nodes."""

@@ -23,7 +23,11 @@ def first_price_available(ties: pl.DataFrame, params: Params) -> pl.DataFrame:
     )
 
 
-@rule("deviations.pricing", says=tr("Each tie node's deviation has its own price."))
+@rule(
+    "deviations.pricing",
+    says=tr("Each tie node's deviation has its own price."),
+    terms={"node_by_node": tr("each tie node's deviation")},
+)
 def node_by_node(ties: pl.DataFrame, notify: Notify) -> pl.DataFrame:
     """Each tie node's deviation is a lot, at its own price."""
     notify(

@@ -8,6 +8,7 @@ from written import by, proposal
 
 import merrules
 from merrules.cli import main
+from merrules.demonstration import PROPOSALS
 
 
 def command(*words):
@@ -82,3 +83,9 @@ def test_looking_at_bundles_loads_no_numerical_library(words):
     )
     done = subprocess.run([sys.executable, "-c", script, *words.split()], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_show_prints_the_columns_that_a_bundle_adds():
+    file = PROPOSALS / "guarantee_by_rating.yaml"
+    last = CliRunner().invoke(main, ["show", str(file)]).output.strip().splitlines()[-1]
+    assert last.startswith("agents.rating  A | B | C (C)")

@@ -2,6 +2,7 @@
 
 import pytest
 from table_forms import load, read_text, write_book
+from written import refusal, tables
 
 import merrules
 from merrules import procedures
@@ -165,3 +166,14 @@ def test_no_file_that_may_be_a_table_is_passed_over_in_silence(tmp_path, name, c
     (case / "faults.prn").write_text("a b\n")
     with pytest.raises(InputError, match="prn: cannot be read"):
         merrules.run("deviations", case)
+
+
+def test_a_cell_that_cannot_be_read_does_not_hide_an_unknown_node():
+    case = tables(
+        nodes="node,area; A,X; B,X",
+        branches="branch,from_node,to_node,x_pu; L,A,B,O.1; M,A,C,0.1",
+        offers="date,period,offer,agent,node,side,mw,price; 2025-06-02,0,G,S,A,injection,10,20",
+    )
+    said = refusal("predispatch", case)
+    assert "row 2, column x_pu: 'O.1' is not a number" in said
+    assert "row 3, column to_node: 'C' is not in nodes" in said
