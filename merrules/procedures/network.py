@@ -94,7 +94,8 @@ def in_service(
         out += outages["branch"].to_numpy()[during].tolist()
     if branches.has("in_service_from"):
         built = branches.frame["in_service_from"].to_numpy()
-        out += branches.frame["branch"].gather(np.flatnonzero(built > np.datetime64(built_by)))
+        unbuilt = np.flatnonzero(built > np.datetime64(built_by))
+        out += branches.frame["branch"].gather(unbuilt).to_list()
     closed = np.ones(len(network.branches), dtype=bool)
     if out:
         closed[positions(pl.Series(out), network.branches)] = False
