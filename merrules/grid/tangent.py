@@ -67,6 +67,9 @@ class Tangent:
             known, count = self._look_up(constraints), len(self.programme.cost)
             rows = np.array([row for _, row, _ in known]).reshape(len(known), count)
             self._stacked = constraints.tobytes(), rows, np.array([room for _, _, room in known])
+            # Each row becomes a view of the stack, or else all would be held twice.
+            for constraint, row, (weights, _, room) in zip(constraints, rows, known, strict=True):
+                self._known[int(constraint)] = weights, row, room
         return self._stacked[1:]
 
     def weights(self, constraints: Indices) -> Floats:

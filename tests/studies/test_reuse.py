@@ -57,7 +57,7 @@ def test_a_baseline_does_not_serve_other_rules(tmp_path):
         paid.append(income(merrules.trial("auction", auction(), set={SHARE: 0.5})))
         for share in (0.6, 0.3):
             file = proposal(
-                tmp_path, f"parameters:\n  {SHARE}: {{value: {share}}}\n", "CRIE-46-2015"
+                tmp_path, f"parameters:\n  {SHARE}: {{value: {share}, clause: A}}\n", "CRIE-46-2015"
             )
             in_force = "status: in_force\nvalid_from: 2016-12-01"
             file.write_text(file.read_text().replace("status: proposal", in_force))
