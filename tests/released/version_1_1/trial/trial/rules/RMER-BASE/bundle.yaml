@@ -68,6 +68,15 @@ parameters:
     value: weights
     clause: stand-in
     basis: assumed
+  cut.uncut_offer:
+    type: text
+    choices: [whole, held]
+    description:
+      en: Whether a CF that the last run leaves uncut keeps its whole offer, or stays held to its required energy
+      es: Si un CF que la última corrida deja sin corte conserva toda su oferta o sigue limitado a su energía requerida
+    value: whole
+    clause: stand-in
+    basis: assumed
   cut.weight_b:
     type: number
     minimum: 1
