@@ -25,6 +25,7 @@ from merrules.web.workspace import Case, Form, Order
 pages = Blueprint("cases", __name__)
 
 _SMALL_BYTES = 150_000
+_QUICK_SECONDS = 1.2
 
 
 @frozen
@@ -150,6 +151,7 @@ def start(number: int) -> ResponseReturnValue:
     )
     g.workspace.keep_order(study, order)
     g.runner.submit(study)
+    g.runner.status(study, _QUICK_SECONDS)  # A quick study needs no page of progress.
     return redirect(url_for("studies.study", number=study), 303)
 
 
