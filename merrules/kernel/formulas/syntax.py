@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -129,6 +130,8 @@ def names_in(node: Node) -> Iterator[Name]:
 def _parser() -> Lark:
     """Its tables are slow to build. Lark keeps them beside the bytecode, if it may write there."""
     kept = Path(__file__).with_name("__pycache__") / "formulas.lark"
+    with suppress(OSError):
+        kept.parent.mkdir(exist_ok=True)
     return Lark(_GRAMMAR, parser="lalr", cache=str(kept))
 
 
