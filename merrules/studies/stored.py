@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import date
@@ -31,7 +30,6 @@ from merrules.tables.write import read_back
 _BLOCK_BYTES = 2_000_000
 _KEPT_BYTES = 2_000_000
 _GUARDED = r"^'(['=+@\-\t\r])"
-_MAY_LEAD_OUT = re.compile(r"^[/\\]|:|\.\.")
 _A_DAY = TableSchema.from_json(
     {"title": "a_day", "properties": {"date": {"type": "string", "format": "date"}}}
 )
@@ -233,8 +231,7 @@ def _read_record(file: Path) -> record.Record:
     for fault in schema.errors_in(found, "run"):
         message = f"is damaged at {fault.json_path}: {fault.message[-200:]}. Restore it."
         raise InputError(Fault(message, str(file)))
-    names = *found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())
-    for name in filter(_MAY_LEAD_OUT.search, names):
+    for name in (*found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())):
         if any(p.anchor or ".." in p.parts for p in (PurePosixPath(name), PureWindowsPath(name))):
             raise InputError(Fault(f"names {name}, outside its folder. Restore it.", str(file)))
     return found
