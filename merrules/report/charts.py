@@ -74,16 +74,16 @@ def positions(stored: Stored, say: Say) -> Iterator[Section]:
 
 def totals(stored: Stored, table: str, value: pl.Expr, *by: str | pl.Expr) -> pl.DataFrame:
     """The `sum` and the `mean` of a value in each group, taken a block of the table at a time."""
-    sums = pl.concat(
+    blocks = [
         block.group_by(*by).agg(sum=value.sum(), count=value.count())
         for block in stored.blocks(table)
-    )
-    keys = sums.columns[:-2]
-    whole = sums.group_by(keys).sum().filter(pl.col("count") > 0).sort(keys)
+    ]
+    keys = blocks[0].columns[:-2]
+    whole = pl.concat(blocks).group_by(keys).sum() if len(blocks) > 1 else blocks[0]
     # Rounded, so that the order of addition cannot move a bar or a digit.
-    return whole.select(
-        *keys, pl.col("sum").round(6), mean=(pl.col("sum") / pl.col("count")).round(6)
-    )
+    mean = (pl.col("sum") / pl.col("count")).round(6)
+    rows = whole.select(*keys, pl.col("sum").round(6), mean=mean)
+    return rows.filter(whole["count"] > 0).sort(keys)
 
 
 def sums(table: str, column: str, by: str) -> Callable[[Stored], Values]:

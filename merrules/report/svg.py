@@ -1,10 +1,10 @@
-"""Charts as SVG text. All words pass through `Markup.format`, which escapes them."""
+"""Charts as SVG text. All words pass through `escape`, or `Markup.format`, which calls it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import ceil, floor, log10
 
 from attrs import frozen
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from merrules.report.words import number
 
@@ -75,9 +75,9 @@ def bars(title: str, rows: Sequence[Bar], colours: Sequence[str], stacked: bool 
         for lane, (a, b) in enumerate(_spans(row, stacked)):
             colour = colours[lane] if colours else GAIN if b > a else LOSS
             y, width = top + (0 if stacked else lane * thickness), max(abs(x(b) - x(a)), 0.8)
-            box = '<rect x="{}" y="{}" width="{:.1f}" height="{}" fill="{}"/>'
+            box = f'x="{min(x(a), x(b))}" y="{y}" width="{width:.1f}" height="{thickness}"'
             if a != b:
-                marks.append(Markup(box).format(min(x(a), x(b)), y, width, thickness, colour))
+                marks.append(Markup(f'<rect {box} fill="{escape(colour)}"/>'))
     return frame(title, WIDTH, bottom + 22, marks)
 
 
@@ -140,14 +140,13 @@ def _short(label: str, most: int = _LONGEST_LABEL) -> str:
 
 def text(x: float, y: float, words: str, anchor: str, kind: str = "label") -> Markup:
     shown = words if x == WIDTH else _short(words)
-    whole = Markup("<title>{}</title>").format(words) if shown != words else ""
-    element = '<text class="{}" x="{:.1f}" y="{:.1f}" text-anchor="{}">{}{}</text>'
-    return Markup(element).format(kind, x, y, anchor, shown, whole)
+    whole = f"<title>{escape(words)}</title>" if shown != words else ""
+    place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
+    return Markup(f'<text class="{kind}" {place}>{escape(shown)}{whole}</text>')
 
 
 def _line(x1: float, y1: float, x2: float, y2: float, kind: str) -> Markup:
-    element = Markup('<path class="{}" d="M{:.1f} {:.1f}L{:.1f} {:.1f}"/>')
-    return element.format(kind, x1, y1, x2, y2)
+    return Markup(f'<path class="{kind}" d="M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}"/>')
 
 
 def frame(title: str, width: int, height: float, marks: Sequence[Markup]) -> Markup:

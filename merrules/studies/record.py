@@ -197,6 +197,8 @@ def objection(folder: Path) -> str:
 
 def refuse_own_input(out: Path, inputs: Iterable[Path]) -> None:
     """Replacing `out` must not take away what the run reads, or a link by which it gets there."""
+    if not Path(out).is_dir():
+        return
     for given in inputs:
         spelt, real = Path(os.path.normpath(Path.cwd() / given)), Path(os.path.realpath(given))
         places = (spelt, *spelt.parents, real, *real.parents)
@@ -207,16 +209,23 @@ def refuse_own_input(out: Path, inputs: Iterable[Path]) -> None:
 
 def _is_same(one: Path, other: Path) -> bool:
     try:
-        return one.samefile(other) and other.is_dir()
+        return one.samefile(other)
     except OSError:
         return False
 
 
 def files_in(folder: Path) -> list[str]:
     """All but its folders. A link is listed, and not followed."""
-    found = (Path(top, name) for top, inner, files in os.walk(folder) for name in inner + files)
-    kept = (path for path in found if path.is_symlink() or not path.is_dir())
-    return sorted(path.relative_to(folder).as_posix() for path in kept)
+    return sorted(_files_below(folder, ""))
+
+
+def _files_below(folder: str | Path, start: str) -> Iterator[str]:
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.is_dir(follow_symlinks=False):
+                yield from _files_below(entry.path, f"{start}{entry.name}/")
+            else:
+                yield start + entry.name
 
 
 @cache

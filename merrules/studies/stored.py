@@ -3,11 +3,12 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from functools import cached_property
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path
 
 import polars as pl
 from attrs import evolve, field, frozen
@@ -23,6 +24,7 @@ from merrules.studies import axes, outline, recipe, record, wording
 from merrules.studies.amended import find_procedure
 from merrules.studies.cases import CasePaths, OpenCase, open_case
 from merrules.studies.procedure import Procedure, schemas_of
+from merrules.tables.kept import is_kept, remembered
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
 from merrules.tables.write import read_back
@@ -30,6 +32,8 @@ from merrules.tables.write import read_back
 _BLOCK_BYTES = 2_000_000
 _KEPT_BYTES = 2_000_000
 _GUARDED = r"^'(['=+@\-\t\r])"
+# From a root or a drive, or through `..`, as any system would read it.
+_OUTSIDE = re.compile(r"^[/\\]|^.:|(?:^|[/\\])\.\.(?:[/\\]|$)")
 _A_DAY = TableSchema.from_json(
     {"title": "a_day", "properties": {"date": {"type": "string", "format": "date"}}}
 )
@@ -124,7 +128,7 @@ class Stored:
             if name not in self:
                 yield pl.DataFrame(schema=dtypes(schema))
             elif self.record["options"]["format"] == "csv":
-                yield from _csv_blocks(file, schema)
+                yield from _kept_blocks(file, schema)
             elif self.record["options"]["format"] == "xlsx":
                 if name not in self._sheets:  # A sheet is slow to read, and verify asks often.
                     self._sheets[name] = read_back(self.folder, schema)
@@ -139,16 +143,14 @@ class Stored:
     def input(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
         """One input table with its defaults filled in, or some of its rows."""
         schema = schemas_of(self.procedure)[name]
-        if schema.hourly and self._bytes_of(name) > _KEPT_BYTES:
-            return self._read_input(schema, where)
-        if name not in self._inputs:
-            self._inputs[name] = self._read_input(schema, True)
-        return self._inputs[name].filter(where)
-
-    def _bytes_of(self, name: str) -> int:
         side = self.sides[-1]
         file = side.folder / side.record["inputs"].get(name, name)
-        return file.stat().st_size if file.is_file() else 0
+        if schema.hourly and file.is_file() and file.stat().st_size > _KEPT_BYTES:
+            return self._read_input(schema, where)
+        if name not in self._inputs:
+            how = schema, self.release, self.procedure.span, self.span[0]
+            self._inputs[name] = remembered(file, how, lambda: self._read_input(schema, True))
+        return self._inputs[name].filter(where)
 
     def _read_input(self, schema: TableSchema, where: pl.Expr | bool) -> pl.DataFrame:
         side, procedure, name = self.sides[-1], self.procedure, schema.name
@@ -196,6 +198,13 @@ class _ByDate:
         return rows.filter(pl.col("date") <= day)
 
 
+def _kept_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
+    blocks = _csv_blocks(path, schema)
+    if not is_kept(path):
+        return blocks
+    return map(pl.DataFrame.clone, remembered(path, schema, lambda: list(blocks)))
+
+
 def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
     """Only the form that merrules writes, so nothing is guessed. Other columns stay text."""
     types = dtypes(schema)
@@ -232,6 +241,6 @@ def _read_record(file: Path) -> record.Record:
         message = f"is damaged at {fault.json_path}: {fault.message[-200:]}. Restore it."
         raise InputError(Fault(message, str(file)))
     for name in (*found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())):
-        if any(p.anchor or ".." in p.parts for p in (PurePosixPath(name), PureWindowsPath(name))):
+        if _OUTSIDE.search(name):
             raise InputError(Fault(f"names {name}, outside its folder. Restore it.", str(file)))
     return found

@@ -1,9 +1,11 @@
-"""Converts a small file once, though a study's sides, its report and the next study all read it."""
+"""Reads a small file once, though a study's sides, its report and the next study all read it."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, TypeVar
 
 from attrs import evolve
 
@@ -15,9 +17,10 @@ from merrules.tables.sources import Source
 from merrules.tables.table import Table
 
 _SMALL_BYTES = 1_000_000
-_MOST = 64
+_MOST = 128
 
-Kept = dict[object, tuple[list[Table], list[Notice]]]
+T = TypeVar("T")
+Kept = dict[object, Any]
 _kept: ContextVar[Kept | None] = ContextVar("kept", default=None)
 
 
@@ -32,19 +35,35 @@ def keeping_tables(kept: Kept) -> Iterator[None]:
         _kept.reset(token)
 
 
+def is_kept(file: Path) -> bool:
+    return _kept.get() is not None and file.is_file() and file.stat().st_size <= _SMALL_BYTES
+
+
+def remembered(file: Path, how: object, read: Callable[[], T]) -> T:
+    """What `read` gives. A file is known by its name and bytes, in whichever folder it lies.
+
+    `how` must hold all else on which the answer depends.
+    """
+    if (kept := _kept.get()) is None or not is_kept(file):
+        return read()
+    key = file.name, hashlib.sha256(file.read_bytes()).digest(), how
+    found: T | None = kept.pop(key, None)
+    kept[key] = found = read() if found is None else found
+    for stalest in list(kept)[:-_MOST]:
+        kept.pop(stalest, None)
+    return found
+
+
 def converted(source: Source, schema: TableSchema, notices: list[Notice]) -> Iterable[Table]:
-    """As `convert`. A file is known by its name and bytes, in whichever folder it lies."""
-    kept, file = _kept.get(), source.file
-    if kept is None or file.stat().st_size > _SMALL_BYTES:
+    """As `convert`."""
+    if not is_kept(source.file):
         return convert(source.read, schema, source.label, notices)
-    place = file.name, source.label.removeprefix(str(file))
-    key = hashlib.sha256(file.read_bytes()).digest(), place, schema, as_first_release()
-    if not (found := kept.get(key)):
+
+    def read() -> tuple[list[Table], list[Notice]]:
         said: list[Notice] = []
-        found = list(convert(source.read, schema, source.label, said)), said
-        if len(kept) >= _MOST:
-            kept.clear()
-        kept[key] = found
-    tables, said = found
+        return list(convert(source.read, schema, source.label, said)), said
+
+    how = source.label.removeprefix(str(source.file)), schema, as_first_release()
+    tables, said = remembered(source.file, how, read)
     notices += said
     return [evolve(table, source=source.label) for table in tables]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 from attrs import evolve
 
@@ -27,20 +28,21 @@ def tidy(frame: pl.DataFrame, schema: TableSchema) -> pl.DataFrame:
         frame = frame.select(*(pl.col(n).cast(t) for n, t in types.items()), pl.exclude(*types))
     if frame.is_empty():
         return frame
-    return frame.with_columns(
-        _rounded(name, 2 if _is_money(name, schema) else DECIMALS)
-        for name, dtype in frame.schema.items()
-        if dtype.is_float()
-    )
+    return pl.DataFrame([
+        _rounded(column, 2 if _is_money(column.name, schema) else DECIMALS) for column in frame
+    ])  # fmt: skip
 
 
 def _is_money(name: str, schema: TableSchema) -> bool:
     return name in schema.columns and schema.columns[name].unit == "USD"
 
 
-def _rounded(name: str, decimals: int) -> pl.Expr:
-    value = pl.col(name).fill_nan(None).round(decimals)
-    return pl.when(value == 0).then(0.0).otherwise(value).alias(name)  # No -0.0.
+def _rounded(column: pl.Series, decimals: int) -> pl.Series:
+    """By numpy, since a query costs far more than a small table's arithmetic."""
+    if not column.dtype.is_float():
+        return column
+    values = np.round(column.to_numpy().astype(float), decimals) + 0.0  # No -0.0.
+    return pl.Series(column.name, values, nan_to_null=True).cast(column.dtype)
 
 
 def append_csv(frame: pl.DataFrame, path: Path) -> None:
