@@ -1,13 +1,20 @@
-"""`merrules serve` as a user starts it, and the system's Chromium."""
+"""`merrules serve` as a user starts it, plain requests to it, and the system's Chromium."""
 
+import http.client
+import io
+import json
 import re
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import closing, contextmanager
+from urllib.parse import urlencode, urlsplit
 
 import openpyxl
 from playwright.sync_api import sync_playwright
+from werkzeug.datastructures import FileStorage
+from werkzeug.test import encode_multipart
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
 
@@ -29,6 +36,35 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=CHROMIUM)
         yield browser
         browser.close()
+
+
+def ask(link, path="", body=None, **headers):
+    """Gives the status, and the text or the redirection. A relative path follows the key."""
+    address = urlsplit(link)
+    target = path if path.startswith("/") else address.path + path
+    headers = {name.replace("_", "-"): value for name, value in headers.items()}
+    with closing(http.client.HTTPConnection(address.netloc, timeout=60)) as connection:
+        connection.request("GET" if body is None else "POST", target, body, headers)
+        answer = connection.getresponse()
+        return answer.status, answer.getheader("Location") or answer.read().decode(errors="replace")
+
+
+def post(link, path, form, **headers):
+    kind = "application/x-www-form-urlencoded"
+    return ask(link, path, urlencode(form), Content_Type=kind, **headers)
+
+
+def upload(link, name, content):
+    content = content.encode() if isinstance(content, str) else content
+    boundary, body = encode_multipart({"files": FileStorage(io.BytesIO(content), name)})
+    return ask(link, "cases", body, Content_Type=f'multipart/form-data; boundary="{boundary}"')
+
+
+def wait_for(link, study, *states):
+    deadline = time.monotonic() + 120
+    while (state := json.loads(ask(link, f"{study}/status")[1])["state"]) not in states:
+        assert state in ("waiting", "running")
+        assert time.monotonic() < deadline
 
 
 def small_auction(file, request="R2", mw=80):

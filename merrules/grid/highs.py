@@ -17,7 +17,8 @@ def most_violated(tangent: Tangent, excess: Floats, present: Indices) -> Indices
     """The constraints to add next. Most violations go once the worst few are mended."""
     excess = excess.copy()
     excess[: tangent.first_limit] = excess[present] = 0
-    violated = np.flatnonzero(excess > FEASIBLE)
+    if not len(violated := np.flatnonzero(excess > FEASIBLE)):
+        return violated
     severity = excess[violated] / (1 + np.abs(tangent.room[violated]))
     most = max(15, len(present) // 2)
     order = np.argsort(-severity, kind="stable")[: _LOOKED_AT * most]

@@ -7,6 +7,7 @@ from typing import Any, Generic
 from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel import code
+from merrules.kernel.abandoning import stop_if_unwanted
 from merrules.kernel.copies import Copies
 from merrules.kernel.errors import Fault, InputError, UnknownNameError, UnsolvedError, suggest
 from merrules.kernel.hooks import PREVIOUS, Hook, P, Params, R, Rule
@@ -116,6 +117,7 @@ class Context:
         """One period's or month's work. If it has no answer, say so and let the others go on."""
         if subject in self.left_out:
             return None
+        stop_if_unwanted()
         said = len(self.journal.notices)
         try:
             return work()

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
+from functools import lru_cache
 from itertools import product
 
 from attrs import Factory, define, evolve
 
 from merrules.kernel.bundle import Bundle, Step
-from merrules.kernel.catalogue import Catalogue
+from merrules.kernel.catalogue import Catalogue, built_in
 from merrules.kernel.errors import Fault, InputError, gathering, refuse, suggest
 from merrules.kernel.hooks import Rule
 from merrules.kernel.links import find_parameter, find_rule, python_rule
@@ -19,7 +20,15 @@ OVERRIDE = "--set"
 
 def resolve(catalogue: Catalogue, day: date, asked: Sequence[Bundle] = ()) -> Ruleset:
     """The bundles in force on `day`, and those asked for whatever their own dates."""
+    if catalogue is built_in() and not asked:
+        return _in_force(catalogue, day)
     return combine(catalogue, day, applying(catalogue, day, asked))
+
+
+@lru_cache(maxsize=32)
+def _in_force(catalogue: Catalogue, day: date) -> Ruleset:
+    """Only for the package's own bundles. A user's Python may be edited at any time."""
+    return combine(catalogue, day, applying(catalogue, day))
 
 
 def combine(catalogue: Catalogue, day: date, bundles: Sequence[Bundle]) -> Ruleset:

@@ -68,6 +68,8 @@ def _begin(workspace: Workspace, runner: Runner) -> None:
 
 def _finish(response: Response) -> Response:
     response.headers.update(_HEADERS)
+    if request.endpoint == "static":  # Its address has the key, so it is new at each start.
+        response.headers["Cache-Control"] = "private, max-age=86400"
     if request.args.get("lang") in LANGUAGES:
         response.set_cookie(_COOKIE, g.say.lang, httponly=True, samesite="Lax")
     return response

@@ -17,6 +17,7 @@ from merrules.studies.run import check_days
 from merrules.web import downloads, uploads
 from merrules.web.proposal import Proposal, first, rows
 from merrules.web.rulebook import Rulebook
+from merrules.web.runner import Rehearsal
 from merrules.web.study_pages import studies
 from merrules.web.survey import Survey, survey
 from merrules.web.timeline import timeline
@@ -25,7 +26,7 @@ from merrules.web.workspace import Case, Form, Order
 pages = Blueprint("cases", __name__)
 
 _SMALL_BYTES = 150_000
-_QUICK_SECONDS = 1.2
+_QUICK_SECONDS = 1.5
 
 
 @frozen
@@ -59,13 +60,25 @@ class _Bench:
     def proposal(self, form: Form) -> Proposal:
         return Proposal.read(form, self.rulebook, g.workspace.root, g.say)
 
-    def rehearse(self) -> None:
-        """While the analyst chooses, and only for a case too small to keep a study waiting."""
-        size = sum(g.workspace.path(name).stat().st_size for name in self.case.files)
-        is_small = size <= _SMALL_BYTES and len(self.survey.days) == 1
-        if is_small and self.survey.is_ready and not self.date_faults:
-            options = {"on": self.on or None, "versus": str(self.rulebook.day), "lang": g.say.lang}
-            g.runner.rehearse(self.rulebook.procedure.name, self.case.tables, options)
+    def unchanged(self) -> Rehearsal | None:
+        """A trial of the rules against themselves."""
+        return self._rehearsal({"on": self.on or None, "versus": str(self.rulebook.day)})
+
+    def ahead_of(self, proposal: Proposal) -> Rehearsal | None:
+        """Not with a user's own bundles, which may be edited before the study is asked for."""
+        is_settled = all(bundle.built_in for bundle in self.rulebook.catalogue)
+        if proposal.faults or proposal.verb != "trial" or not is_settled:
+            return None
+        return self._rehearsal(proposal.options(self.on, str(g.runner.draft)), proposal.bundle())
+
+    def _rehearsal(self, options: dict[str, Any], bundle: str = "") -> Rehearsal | None:
+        """Only for a case too small to keep a study waiting."""
+        stamps = g.workspace.stamps(self.number)
+        is_small = sum(size for _, size, _ in stamps) <= _SMALL_BYTES and len(self.survey.days) == 1
+        if not (is_small and self.survey.is_ready) or self.date_faults:
+            return None
+        name, options = self.rulebook.procedure.name, options | {"lang": g.say.lang}
+        return Rehearsal(name, self.case.tables, stamps, options, bundle)
 
     def page(self, form: Form) -> str:
         return render_template(
@@ -116,14 +129,17 @@ def case(number: int) -> str:
     study = request.args.get("study", type=int)
     form = g.workspace.order(study).form if study else request.args.to_dict(flat=False)
     bench = _Bench.open(number, form)
-    bench.rehearse()
+    if unchanged := bench.unchanged():
+        g.runner.prime(unchanged)
     return bench.page(form)
 
 
 @pages.post("/cases/<int:number>/check")
 def check(number: int) -> dict[str, Any]:
     form = request.form.to_dict(flat=False)
-    proposal = _Bench.open(number, form).proposal(form)
+    bench = _Bench.open(number, form)
+    if trial := bench.ahead_of(proposal := bench.proposal(form)):
+        g.runner.rehearse(trial)
     changes = [g.say(change) for change in proposal.changes]
     return {"faults": proposal.faults, "changes": changes, "verb": proposal.verb}
 
@@ -150,7 +166,7 @@ def start(number: int) -> ResponseReturnValue:
         f"{datetime.now():%Y-%m-%d %H:%M}",
     )
     g.workspace.keep_order(study, order)
-    g.runner.submit(study)
+    g.runner.submit(study, bench.ahead_of(proposal))
     g.runner.status(study, _QUICK_SECONDS)  # A quick study needs no page of progress.
     return redirect(url_for("studies.study", number=study), 303)
 

@@ -1,43 +1,70 @@
-"""Runs studies one after another, in a process that can be stopped or die without harm."""
+"""Runs studies one after another, in a process that can be stopped or die without harm.
 
-import json
-import os
+While none is asked for, it rehearses the trial that the form describes. If that is the one which
+the analyst then runs, its folder becomes the study.
+"""
+
 import shutil
-import subprocess
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 
-from merrules.studies.choose import FOLDERS_VARIABLE, own_folders
+from attrs import frozen
+
+from merrules.web.process import Process
 from merrules.web.worker import Event
 from merrules.web.workspace import Workspace
 
 
+@frozen
+class Rehearsal:
+    """Equal ones give equal folders. `stamps` tell whether the case's files have been touched.
+
+    `bundle` is the text of the proposal, which `options` name by `Runner.draft`.
+    """
+
+    procedure: str
+    tables: list[str]
+    stamps: list[tuple[str, int, int]]
+    options: Event
+    bundle: str = ""
+
+    @property
+    def baseline(self) -> object:
+        return self.procedure, self.stamps, self.options.get("on")
+
+
 class Runner:
     def __init__(self, workspace: Workspace, scratch: Path) -> None:
-        self._workspace, self._scratch = workspace, scratch
+        self.draft, self._stage = scratch / "proposal.yaml", scratch / "rehearsal"
+        self._workspace, self._worker = workspace, Process(workspace.root, scratch)
         self._live: dict[int, Event] = {}
         self._current: int | None = None
         self._changed = threading.Condition()
         self._turns = ThreadPoolExecutor(1)
-        self._worker = self._start()
-        self._rehearsed: Event = {}
+        self._latest: Rehearsal | None = None
+        self._staged: Rehearsal | None = None
 
-    def rehearse(self, procedure: str, tables: list[str], options: Event) -> None:
-        """A trial that is thrown away. The worker keeps its baseline for the studies to come."""
-        call: Event = {"verb": "trial", "procedure": procedure, "tables": tables}
-        call |= {"options": options | {"partial": True, "out": str(self._scratch / "rehearsal")}}
+    def prime(self, unchanged: Rehearsal) -> None:
+        """Has the worker compute a baseline, which it keeps. It is never given up halfway."""
         with self._changed:
-            if call != self._rehearsed and not self._live:
-                self._rehearsed = call
-                self._turns.submit(self._rehearse, call)
+            if not (self._live or (self._latest and self._latest.baseline == unchanged.baseline)):
+                self._expect(unchanged)
+                self._turns.submit(self._rehearse, unchanged, yields=False)
 
-    def submit(self, number: int) -> None:
+    def rehearse(self, trial: Rehearsal) -> None:
         with self._changed:
-            self._live[number] = {"state": "waiting"}
-        self._turns.submit(self._run, number)
+            if not self._live and trial != self._latest:
+                self._expect(trial)
+                self._turns.submit(self._rehearse, trial, yields=True)
+
+    def submit(self, number: int, same: Rehearsal | None) -> None:
+        """`same` is the rehearsal that would give this study's folder, if any would."""
+        with self._changed:
+            is_begun = not self._live and same is not None and same == self._latest
+            self._live[number] = {"state": "running" if is_begun else "waiting"}
+            self._expect(same)
+        self._turns.submit(self._run, number, same)
 
     def status(self, number: int, patience: float = 0) -> Event:
         """Waits up to `patience` seconds for the study to end."""
@@ -48,36 +75,47 @@ class Runner:
     def cancel(self, number: int) -> None:
         with self._changed:
             if number == self._current:
-                self._hang_up()
+                self._worker.hang_up()
             elif number in self._live:
                 self._end(number, {"state": "cancelled"})
+            self._expect(None)
 
     def close(self) -> None:
         with self._changed:
             self._live.clear()
-            self._rehearsed = {}
-            self._hang_up()
+            self._latest = None
+            self._worker.hang_up()
         self._turns.shutdown(cancel_futures=True)
         self._worker.kill()
-        self._reap()
 
-    def _rehearse(self, call: Event) -> None:
+    def _expect(self, trial: Rehearsal | None) -> None:
+        if trial != self._latest:
+            self._latest = trial
+            self._worker.nudge()
+
+    def _rehearse(self, trial: Rehearsal, yields: bool) -> None:
         with self._changed:
-            if call is not self._rehearsed or self._live:
+            if trial != self._latest or trial == self._staged or self._live:
                 return
-            self._send(call)
-        for line in self._worker.stdout or ():
-            if "state" in json.loads(line):
-                return
+            self._staged = None
+            shutil.rmtree(self._stage, ignore_errors=True)
+            self.draft.write_text(trial.bundle, "utf-8")
+            call = _call("trial", trial.procedure, trial.tables, trial.options, self._stage)
+            self._worker.send(call | {"yields": yields})
+        states = (event["state"] for event in self._worker.events() if "state" in event)
+        self._staged = trial if next(states, None) == "done" else None
 
-    def _run(self, number: int) -> None:
+    def _run(self, number: int, same: Rehearsal | None) -> None:
         outcome: Event = {"state": "interrupted"}
         try:
             with self._changed:
                 if number not in self._live:
                     return
+                if same and same == self._staged and self._adopt(self._workspace.study(number)):
+                    self._end(number, {"state": "done"})
+                    return
                 self._current, self._live[number] = number, {"state": "running"}
-                self._send(self._call_of(number))
+                self._worker.send(self._call_of(number))
             outcome = self._follow(number)
         finally:
             with self._changed:
@@ -85,29 +123,30 @@ class Runner:
                 if number in self._live:
                     self._end(number, outcome)
 
-    def _call_of(self, number: int) -> Event:
-        order = self._workspace.order(number)
-        options = order.options | {"lang": order.lang, "out": str(self._workspace.study(number))}
-        options |= {} if order.verb == "sweep" else {"partial": True}
-        call = {"verb": order.verb, "procedure": order.procedure, "tables": order.tables}
-        return call | {"options": options}
+    def _adopt(self, study: Path) -> bool:
+        self._staged = None
+        try:
+            study.parent.mkdir(exist_ok=True)
+            self._stage.rename(study)
+        except OSError:
+            return False
+        return True
 
-    def _send(self, call: Event) -> None:
-        if self._worker.poll() is not None or self._is_hung_up():
-            self._reap()
-            self._worker = self._start()
-        print(json.dumps(call), file=self._worker.stdin, flush=True)
+    def _call_of(self, number: int) -> Event:
+        order, out = self._workspace.order(number), self._workspace.study(number)
+        options = order.options | {"lang": order.lang}
+        return _call(order.verb, order.procedure, order.tables, options, out)
 
     def _follow(self, number: int) -> Event:
-        for line in self._worker.stdout or ():
-            if "state" in (event := dict(json.loads(line))):
+        for event in self._worker.events():
+            if "state" in event:
                 return event
             with self._changed:
                 if number in self._live:
                     self._live[number] = {"state": "running", **event}
         for draft in self._workspace.study(number).parent.glob(f".{number}.*"):
             shutil.rmtree(draft, ignore_errors=True)
-        return {"state": "cancelled" if self._is_hung_up() else "interrupted"}
+        return {"state": "cancelled" if self._worker.is_hung_up else "interrupted"}
 
     def _end(self, number: int, outcome: Event) -> None:
         del self._live[number]
@@ -115,34 +154,7 @@ class Runner:
         if outcome["state"] != "done":
             self._workspace.keep_outcome(number, outcome)
 
-    def _is_hung_up(self) -> bool:
-        return self._worker.stdin is None or self._worker.stdin.closed
 
-    def _hang_up(self) -> None:
-        assert self._worker.stdin
-        with suppress(OSError):
-            self._worker.stdin.close()
-
-    def _reap(self) -> None:
-        self._hang_up()
-        self._worker.wait()
-        assert self._worker.stdout
-        self._worker.stdout.close()
-
-    def _start(self) -> "subprocess.Popen[str]":
-        paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path)
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            encoding="utf-8",
-            cwd=self._workspace.root,
-            env=os.environ | {"PYTHONPATH": paths, "TMPDIR": str(self._scratch)} | _bundles(),
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-
-
-def _bundles() -> dict[str, str]:
-    """The user's own folders of bundles, as seen from any working folder."""
-    return {FOLDERS_VARIABLE: os.pathsep.join(str(path.resolve()) for path in own_folders(()))}
+def _call(verb: str, procedure: str, tables: list[str], options: Event, out: Path) -> Event:
+    options = options | {"out": str(out)} | ({} if verb == "sweep" else {"partial": True})
+    return {"verb": verb, "procedure": procedure, "tables": tables, "options": options}

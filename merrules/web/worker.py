@@ -1,4 +1,7 @@
-"""The process that computes studies: an order on each line of input, and events as output."""
+"""The process that computes studies: an order on each line of input, and events as output.
+
+An order that `yields` is given up as soon as another line comes, be it a blank one.
+"""
 
 import io
 import json
@@ -19,6 +22,7 @@ from typing import Any
 from attrs import astuple
 
 from merrules import startup
+from merrules.kernel.abandoning import Abandoned, only_while
 from merrules.kernel.errors import InputError, UnsolvedError
 
 PATIENCE_SECONDS = 2.0
@@ -42,10 +46,13 @@ class _Terminal(io.StringIO):
         return len(text)
 
 
-def _carry_out(order: dict[str, Any]) -> Event:
+def _carry_out(order: dict[str, Any], is_last: Callable[[], bool]) -> Event:
     verb = getattr(import_module("merrules.verbs"), order["verb"])
     try:
-        verb(order["procedure"], order["tables"], **order["options"])
+        with only_while(lambda: not order.get("yields") or is_last()):
+            verb(order["procedure"], order["tables"], **order["options"])
+    except Abandoned:
+        return {"state": "cancelled"}
     except InputError as error:
         return {"state": "failed", "faults": [astuple(fault) for fault in error.faults]}
     except (UnsolvedError, OSError) as error:
@@ -89,10 +96,9 @@ def main() -> None:
             registry.built_in(name)
         threading.Thread(target=_listen, args=[orders], daemon=True).start()
         with keeping_baselines(), keeping_tables({}):
-            while True:
-                order = json.loads(orders.get())
+            for line in filter(str.strip, iter(orders.get, None)):
                 with redirect_stderr(_Terminal(tell)):
-                    tell(_carry_out(order))
+                    tell(_carry_out(json.loads(line), orders.empty))
 
 
 if __name__ == "__main__":

@@ -89,6 +89,11 @@ class Workspace:
             self.path(name).stat()
         return case
 
+    def stamps(self, number: int) -> list[tuple[str, int, int]]:
+        """Each file of a case, with its size and the time of its last change."""
+        files = filter(Path.is_file, sorted(self.path(f"cases/{number}").rglob("*")))
+        return [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+
     def keep_case(self, number: int, case: Case) -> None:
         self._write(f"cases/{number}/case.json", asdict(case))
 

@@ -11,7 +11,7 @@ def guarantee(schedule: Schedule, optimiser: Optimiser, params: Params, notify: 
     hour, table = schedule.hour, schedule.hour.case["guarantees"]
     if not can_check(table, None, "IV.4.2", notify):
         return schedule
-    posted = dict(table.frame.select("agent", "available_usd").iter_rows())
+    posted = dict(table.frame["agent", "available_usd"].rows())
     for agent in (agent for agent in hour.agents if agent not in posted):
         notify(
             "agent_not_listed",

@@ -35,9 +35,9 @@ def _certified_mw(right: Right) -> float:
 def _backed(schedule: Schedule, sizes: dict[str, float], notify: Notify) -> Floats:
     """By contract, the energy that rights of these sizes back."""
     hour, mw = schedule.hour, schedule.declared_mw.copy()
-    rows = hour.contracts.rows.select(
+    rows = hour.contracts.rows[
         "contract", "right", "seller", "buyer", "injection_node", "withdrawal_node"
-    ).rows()
+    ].rows()
     firm = {name: right for name, right in hour.rights.items() if right.kind == "DF"}
     users: dict[str, list[int]] = {name: [] for name in firm}
     unnamed: dict[int, list[Holding]] = {}

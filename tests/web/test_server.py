@@ -1,17 +1,11 @@
 """What the server refuses, and what outlives it."""
 
-import http.client
 import io
-import json
-import time
-from contextlib import closing
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from werkzeug.datastructures import FileStorage
-from werkzeug.test import encode_multipart
-from workbench_server import serving, small_auction
+from workbench_server import ask, post, serving, small_auction, upload, wait_for
 
 from merrules.web.uploads import MOST_BYTES
 
@@ -19,38 +13,9 @@ SHARE = "value:capacity.transfer_share"
 PROPOSAL = "format: 1\nid: MINE\ntitle: Mine\nstatus: proposal\namends: CRIE-46-2015\n"
 
 
-def ask(link, path="", body=None, **headers):
-    """Gives the status, and the text or the redirection. A relative path follows the key."""
-    address = urlsplit(link)
-    target = path if path.startswith("/") else address.path + path
-    headers = {name.replace("_", "-"): value for name, value in headers.items()}
-    with closing(http.client.HTTPConnection(address.netloc, timeout=60)) as connection:
-        connection.request("GET" if body is None else "POST", target, body, headers)
-        answer = connection.getresponse()
-        return answer.status, answer.getheader("Location") or answer.read().decode(errors="replace")
-
-
-def post(link, path, form, **headers):
-    kind = "application/x-www-form-urlencoded"
-    return ask(link, path, urlencode(form), Content_Type=kind, **headers)
-
-
-def upload(link, name, content):
-    content = content.encode() if isinstance(content, str) else content
-    boundary, body = encode_multipart({"files": FileStorage(io.BytesIO(content), name)})
-    return ask(link, "cases", body, Content_Type=f'multipart/form-data; boundary="{boundary}"')
-
-
 def start(link, share):
     _, case = upload(link, "small.xlsx", small_auction(io.BytesIO()).getvalue())
     return post(link, case, {SHARE: share})[1]
-
-
-def wait_for(link, study, *states):
-    deadline = time.monotonic() + 120
-    while (state := json.loads(ask(link, f"{study}/status")[1])["state"]) not in states:
-        assert state in ("waiting", "running")
-        assert time.monotonic() < deadline
 
 
 @pytest.fixture(scope="module")

@@ -48,6 +48,7 @@ class Day:
 
     def hour(self, period: int, owed_usd: Floats, context: Context) -> Hour:
         national = _rows_of(self.national, period)
+        nodes = national.drop_in_place("_node")
         return Hour(
             self.date,
             period,
@@ -55,8 +56,8 @@ class Day:
             self.agents,
             _offers(_rows_of(self.offers, period)),
             _contracts(_rows_of(self.contracts, period)),
-            national.drop("_node"),
-            national["_node"].to_numpy(),
+            national,
+            nodes.to_numpy(),
             self.rights,
             owed_usd,
             self.case,
