@@ -1,5 +1,7 @@
 """Words for people, in English and Spanish."""
 
+from collections.abc import Iterable
+
 from attrs import frozen
 
 from merrules.locale import spanish
@@ -31,6 +33,11 @@ def tr(message: str, /, **values: object) -> Text:
     """A message with its Spanish from the catalogue, and its `{names}` filled in."""
     text = Text(message, spanish(message))
     return text.filled(**values) if values else text
+
+
+def joined(texts: Iterable[Text], separator: str = ", ") -> Text:
+    listed = list(texts)
+    return Text(*(separator.join(text.say(lang) for text in listed) for lang in LANGUAGES))
 
 
 def text_of(error: Exception) -> Text:

@@ -1,11 +1,11 @@
 """The changes of a trial that move nothing, and where they would."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import polars as pl
 
 from merrules.kernel.ruleset import Ruleset
-from merrules.kernel.text import Notice, tr
+from merrules.kernel.text import LANGUAGES, Notice, Text, joined, tr
 from merrules.studies import registry
 from merrules.studies.procedure import Procedure
 
@@ -24,13 +24,13 @@ def without_effect(
             message = tr("{name} moves no party's money or quantity.", name=name)
             yield Notice("no_effect", name, message)
     elsewhere = _read_elsewhere(procedure, ruleset, differing.filter(used=False))
-    for procedures, names in elsewhere.items():
+    for readers, names in elsewhere.items():
         message = tr(
-            "{procedure} does not read {names}. To see the effect, run the trial with one of: "
+            "{procedure} does not use {names}. To see the effect, run the trial with one of: "
             "{procedures}.",
-            procedure=procedure.name,
-            names=", ".join(names),
-            procedures=procedures,
+            procedure=_quoted([procedure.title]),
+            names=_quoted(_in_words(name, ruleset) for name in names),
+            procedures=joined(map(_titled, readers)),
         )
         yield Notice("read_elsewhere", names[0], message)
     if not (elsewhere or differing["used"].any()):
@@ -38,16 +38,30 @@ def without_effect(
         yield Notice("no_effect", "", message)
 
 
+def _in_words(change: str, ruleset: Ruleset) -> Text:
+    if not (setting := ruleset.parameters.get(change)) or not setting.parameter.description.en:
+        return Text(change)
+    return Text(*(setting.parameter.description.say(lang).partition(". ")[0] for lang in LANGUAGES))
+
+
+def _titled(name: str) -> Text:
+    return Text("{title} ({name})").filled(title=registry.built_in(name).title, name=name)
+
+
+def _quoted(texts: Iterable[Text]) -> Text:
+    return joined(Text("“{text}”").filled(text=text) for text in texts)
+
+
 def _read_elsewhere(
     procedure: Procedure, ruleset: Ruleset, unused: pl.DataFrame
-) -> dict[str, list[str]]:
+) -> dict[tuple[str, ...], list[str]]:
     """The changes that only other procedures read, under the names of those procedures."""
-    elsewhere: dict[str, list[str]] = {}
+    elsewhere: dict[tuple[str, ...], list[str]] = {}
     for name, kind in unused.select("change", "kind").unique(maintain_order=True).rows():
         hooks = {name.partition("/")[0]} if kind == "hook" else _hooks_naming(name, ruleset)
         readers = [each for each in registry.NAMES if hooks and _asks_any(each, hooks)]
         if readers and procedure.name not in readers:
-            elsewhere.setdefault(", ".join(readers), []).append(name)
+            elsewhere.setdefault(tuple(readers), []).append(name)
     return elsewhere
 
 

@@ -17,7 +17,7 @@ from merrules.kernel.errors import InputError
 from merrules.kernel.hooks import Hook
 from merrules.kernel.parameters import Value
 from merrules.kernel.ruleset import Ruleset
-from merrules.kernel.text import LANGUAGES, Text, tr
+from merrules.kernel.text import LANGUAGES, Text, joined, tr
 from merrules.locale.errors import translated
 from merrules.report.labels import in_words
 from merrules.report.words import Say
@@ -68,9 +68,9 @@ class Proposal:
                     self._set(field, text)
         for hook, rules in rulebook.lists.items():
             if f"order:{hook}" in form:
-                for rule in (r.name for r in rules if r.name not in form.get(f"keep:{hook}", ())):
-                    self._change_hook(hook, {"drop": rule})
-                    self.changes.append(tr("Without the rule {rule}", rule=rule))
+                for rule in (r for r in rules if r.name not in form.get(f"keep:{hook}", ())):
+                    self._change_hook(hook, {"drop": rule.name})
+                    self.changes.append(tr("Without the rule “{rule}”", rule=rulebook.term(rule)))
         for k, (hook, text) in enumerate(rows(form, "hook", "formula")):
             if text:
                 with self._at(f"formula:{k}"):
@@ -93,8 +93,7 @@ class Proposal:
 
     @property
     def name(self) -> Text:
-        joined = ("; ".join(change.say(lang) for change in self.changes) for lang in LANGUAGES)
-        return Text(self.title) if self.title else Text(*joined)
+        return Text(self.title) if self.title else joined(self.changes, "; ")
 
     def bundle(self) -> str:
         """The YAML, or nothing if no rule is changed here."""
@@ -244,13 +243,15 @@ class Proposal:
         """Rules that were moved swap places with each other. One that was added keeps its own."""
         resolved = self._resolved()
         for hook in self.rulebook.lists:
-            names = [rule.name for rule in resolved.hooks.get(hook, ())]
+            rules = resolved.hooks.get(hook, ())
+            names = [rule.name for rule in rules]
             as_sent = dict.fromkeys(form.get(f"order:{hook}", ()))
             wanted = [name for name in as_sent if name in names]
             turns = iter(wanted)
             if (order := [next(turns) if name in wanted else name for name in names]) != names:
                 self._change_hook(hook, {"order": order})
-                self.changes.append(tr("Rules in the order {order}", order=", ".join(order)))
+                terms = joined(self.rulebook.term(rules[names.index(name)]) for name in order)
+                self.changes.append(tr("Rules in this order: {order}", order=terms))
 
     def _resolved(self) -> Ruleset:
         """The checks that the verbs make, on a copy of the bundle as it stands."""

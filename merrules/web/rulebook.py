@@ -125,6 +125,12 @@ class Rulebook:
         previous = [] if hook.many else [PREVIOUS]
         return list(dict.fromkeys([*previous, *hook.formula.columns, *own]))
 
+    def term(self, rule: Rule) -> Text:
+        """Its name in words. A rule that the form adds has none, and its code is left unread."""
+        is_known = rule.built_in and not rule.formulas
+        terms = wording.of_rule(rule, self.ruleset)["terms"] if is_known else {}
+        return Text(*terms.get(rule.name, [rule.name.replace("_", " ")]))
+
     def about(self, rule: Rule, say: Say) -> str:
         words = wording.of_rule(rule, self.ruleset)
         said = words.get("terms", {}).get(rule.name) or words.get("says")

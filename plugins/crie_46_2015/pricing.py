@@ -8,6 +8,7 @@ from merrules.api import Allocation, Floats, InputError, Market, Params, Pricing
 @rule(
     "auction.pricing",
     says=tr("Each MW awarded pays the prices of the network limits that it loads."),
+    terms={"implicit_nodal_prices": tr("implicit nodal prices")},
 )
 def implicit_nodal_prices(market: Market, allocation: Allocation, params: Params) -> Pricing:
     asked = market.asked

@@ -163,4 +163,6 @@ def test_a_change_that_another_procedure_reads_is_not_no_effect():
     case = tables(**LINE, offers=OFFERS)
     result = merrules.trial("predispatch", case, set={"capacity.transfer_share": 0.8})
     assert "no_effect" not in codes(result)
-    assert "auction, market" in by(result["notices"], "code", "message")["read_elsewhere"]
+    said = by(result["notices"], "code", "message")["read_elsewhere"]
+    assert said.endswith("Auction of firm rights (auction), The whole market (market).")
+    assert "capacity.transfer_share" not in said

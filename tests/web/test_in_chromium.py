@@ -227,6 +227,8 @@ def test_every_kind_of_change_makes_one_study_that_its_command_repeats(page, fol
     expect(page.locator("[data-place='amount:0']")).to_contain_text("no column 'agnet'")
     page.fill("[name=where]", "agent=G2")
     expect(page.locator("#changes li")).to_have_count(5)
+    expect(page.locator("#changes")).to_contain_text("rule “bid below the minimum price”")
+    expect(page.locator("#changes")).to_contain_text("kind of request not allowed, late filing")
     run(page)
 
     number = page.url.partition("#")[0].rpartition("/")[2]
