@@ -12,6 +12,7 @@ from merrules.report.words import number
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555")
 GAIN, LOSS, BASELINE = COLOURS[0], COLOURS[5], "#a9b3bd"
 WIDTH = 780
+_NARROW, _LINE = 340, 16
 _LETTER, _CAPITAL = 6.6, 8.8  # Generous mean widths, since the reader's font is not known.
 _LONGEST_LABEL = 34
 
@@ -57,28 +58,48 @@ class Scale:
 
 
 def bars(title: str, rows: Sequence[Bar], colours: Sequence[str], stacked: bool = False) -> Markup:
-    """Horizontal bars. With no colours, a gain and a loss each have their own."""
+    """Horizontal bars. With no colours, a gain and a loss each have their own.
+
+    They are drawn twice, and the page's style shows the drawing that suits the screen.
+    """
+    return _bars(title, rows, colours, stacked, False) + _bars(title, rows, colours, stacked, True)
+
+
+def _bars(
+    title: str, rows: Sequence[Bar], colours: Sequence[str], stacked: bool, narrow: bool
+) -> Markup:
+    """A row's words stand at the sides of its bar, or else, if it is `narrow`, above it."""
     reach = [0.0, *(end for row in rows for span in _spans(row, stacked) for end in span)]
-    left = 8 + max(_width(_short(row.label)) for row in rows)
-    right = WIDTH - 12 - max(_width(row.note) for row in rows)
+    label = max(_width(_short(row.label)) for row in rows)
+    note = max(_width(row.note) for row in rows)
+    if narrow:
+        whole, x = _NARROW, Scale.of(reach, 18, _NARROW - 18, 3)
+        above = _LINE * (1 if label + note < _NARROW else 2)
+    else:
+        whole, x, above = WIDTH, Scale.of(reach, label + 22, WIDTH - note - 26), 0
     lanes = 1 if stacked else len(rows[0].values)
     thickness = 15 if lanes == 1 else 9
-    pitch, x = lanes * thickness + 9, Scale.of(reach, left + 14, right - 14)
+    pitch = lanes * thickness + above + (15 if narrow else 9)
     bottom = pitch * len(rows) + 4
     marks = []
     for tick in x.ticks:
         marks.append(_line(x(tick), 0, x(tick), bottom, "grid" if tick else "zero"))
         marks.append(text(x(tick), bottom + 15, x.label(tick), "middle", "tick"))
     for k, row in enumerate(rows):
-        top, middle = k * pitch + 6, k * pitch + 10 + lanes * thickness / 2
-        marks += [text(left - 4, middle, row.label, "end"), text(WIDTH, middle, row.note, "end")]
+        top = k * pitch + 6 + above
+        level = top - 4 if narrow else top + 4 + lanes * thickness / 2
+        if narrow:
+            marks.append(text(0, level - above + _LINE, row.label, "start"))
+        else:
+            marks.append(text(label + 4, level, row.label, "end"))
+        marks.append(text(whole, level, row.note, "end", "figure"))
         for lane, (a, b) in enumerate(_spans(row, stacked)):
             colour = colours[lane] if colours else GAIN if b > a else LOSS
             y, width = top + (0 if stacked else lane * thickness), max(abs(x(b) - x(a)), 0.8)
             box = f'x="{min(x(a), x(b))}" y="{y}" width="{width:.1f}" height="{thickness}"'
             if a != b:
                 marks.append(Markup(f'<rect {box} fill="{escape(colour)}"/>'))
-    return frame(title, WIDTH, bottom + 22, marks)
+    return frame(title, whole, bottom + 22, marks, "for-phones" if narrow else "for-desks")
 
 
 def _spans(row: Bar, stacked: bool) -> Iterator[tuple[float, float]]:
@@ -139,7 +160,7 @@ def _short(label: str, most: int = _LONGEST_LABEL) -> str:
 
 
 def text(x: float, y: float, words: str, anchor: str, kind: str = "label") -> Markup:
-    shown = words if x == WIDTH else _short(words)
+    shown = words if kind == "figure" else _short(words)
     whole = f"<title>{escape(words)}</title>" if shown != words else ""
     place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
     return Markup(f'<text class="{kind}" {place}>{escape(shown)}{whole}</text>')
@@ -149,6 +170,8 @@ def _line(x1: float, y1: float, x2: float, y2: float, kind: str) -> Markup:
     return Markup(f'<path class="{kind}" d="M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}"/>')
 
 
-def frame(title: str, width: int, height: float, marks: Sequence[Markup]) -> Markup:
-    element = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
-    return element.format(width, height, title, Markup("").join(marks))
+def frame(
+    title: str, width: int, height: float, marks: Sequence[Markup], kind: str = "drawing"
+) -> Markup:
+    element = Markup('<svg viewBox="0 0 {} {}" class="{}" role="img" aria-label="{}">{}</svg>')
+    return element.format(width, height, kind, title, Markup("").join(marks))

@@ -55,6 +55,8 @@ class Edit:
             column = _named(name, schema.columns, "column")
             if operator and column.type not in NUMERIC:
                 raise ValueError(f"{column.name} is not a number. Set it with =.")
+            if operator == "+" and "%" in given and column.unit != "share":
+                raise ValueError("a percentage cannot be added. For 10% more, multiply by 1.1.")
             pairs = conditions.split(",") if conditions else ()
             where = tuple(_condition(pair, schema) for pair in pairs)
             value = _number(given) if operator else _cell(column, given)

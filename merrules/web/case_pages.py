@@ -1,95 +1,42 @@
 """The pages that lead to a study: the first one, and a case with its rules."""
 
-from datetime import date, datetime
+from datetime import datetime
 from functools import partial
 from typing import Any
 
-from attrs import astuple, frozen
+from attrs import astuple
 from flask import Blueprint, abort, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import MultiDict
 
 from merrules import verbs
-from merrules.kernel.bundle import load
-from merrules.kernel.errors import Fault, InputError
 from merrules.studies import registry
-from merrules.studies.choose import as_date, choose
-from merrules.studies.run import check_days
 from merrules.web import downloads, uploads
-from merrules.web.proposal import Proposal, first, rows
-from merrules.web.rulebook import Rulebook
-from merrules.web.runner import Rehearsal
+from merrules.web.bench import Bench
+from merrules.web.proposal import first, rows, without_untouched_lists
 from merrules.web.study_pages import studies
-from merrules.web.survey import Survey, survey
 from merrules.web.timeline import timeline
-from merrules.web.workspace import Case, Form, Order
+from merrules.web.workspace import Form, Order
 
 pages = Blueprint("cases", __name__)
 
-_SMALL_BYTES = 150_000
 _QUICK_SECONDS = 1.5
 
 
-@frozen
-class _Bench:
-    """A case under one procedure and date. `on` is blank for the case's own dates."""
+def _page(bench: Bench, form: Form) -> str:
+    return render_template(
+        "case.html.jinja",
+        bench=bench,
+        timeline=timeline(bench.rulebook.catalogue, bench.rulebook.day),
+        form=form,
+        first=first,
+        rows=rows,
+        proposal=bench.proposal(form),
+    )
 
-    number: int
-    case: Case
-    survey: Survey
-    on: str
-    rulebook: Rulebook
-    date_faults: tuple[Fault, ...]
 
-    @classmethod
-    def open(cls, number: int, form: Form) -> "_Bench":
-        case = g.workspace.case(number)
-        procedure = registry.built_in(first(form, "procedure") or case.procedure)
-        seen = survey(procedure.name, tuple(map(g.workspace.path, case.tables)))
-        on = as_date(first(form, "on")) if first(form, "on") else None
-        selection, faults = choose(on), tuple[Fault, ...]()
-        try:
-            if seen.days:
-                list(check_days(procedure, list(seen.days), selection))
-        except InputError as error:
-            faults = error.faults
-        day = on or next(iter(seen.days), date.today())
-        uploaded = {name: load(g.workspace.path(name)) for name in case.bundles}
-        rulebook = Rulebook.of(procedure, selection.catalogue, day, uploaded)
-        return cls(number, case, seen, str(on or ""), rulebook, faults)
-
-    def proposal(self, form: Form) -> Proposal:
-        return Proposal.read(form, self.rulebook, g.workspace.root, g.say)
-
-    def unchanged(self) -> Rehearsal | None:
-        """A trial of the rules against themselves."""
-        return self._rehearsal({"on": self.on or None, "versus": str(self.rulebook.day)})
-
-    def ahead_of(self, proposal: Proposal) -> Rehearsal | None:
-        """Not with a user's own bundles, which may be edited before the study is asked for."""
-        is_settled = all(bundle.built_in for bundle in self.rulebook.catalogue)
-        if proposal.faults or proposal.verb != "trial" or not is_settled:
-            return None
-        return self._rehearsal(proposal.options(self.on, str(g.runner.draft)), proposal.bundle())
-
-    def _rehearsal(self, options: dict[str, Any], bundle: str = "") -> Rehearsal | None:
-        """Only for a case too small to keep a study waiting."""
-        stamps = g.workspace.stamps(self.number)
-        is_small = sum(size for _, size, _ in stamps) <= _SMALL_BYTES and len(self.survey.days) == 1
-        if not (is_small and self.survey.is_ready) or self.date_faults:
-            return None
-        name, options = self.rulebook.procedure.name, options | {"lang": g.say.lang}
-        return Rehearsal(name, self.case.tables, stamps, options, bundle)
-
-    def page(self, form: Form) -> str:
-        return render_template(
-            "case.html.jinja",
-            bench=self,
-            timeline=timeline(self.rulebook.catalogue, self.rulebook.day),
-            form=form,
-            first=first,
-            rows=rows,
-            proposal=self.proposal(form),
-        )
+def _form(fields: MultiDict[str, str]) -> Form:
+    return without_untouched_lists(fields.to_dict(flat=False))
 
 
 @pages.get("/")
@@ -127,17 +74,17 @@ def file(number: int, place: int) -> ResponseReturnValue:
 @pages.get("/cases/<int:number>")
 def case(number: int) -> str:
     study = request.args.get("study", type=int)
-    form = g.workspace.order(study).form if study else request.args.to_dict(flat=False)
-    bench = _Bench.open(number, form)
+    form = g.workspace.order(study).form if study else _form(request.args)
+    bench = Bench.open(number, form)
     if unchanged := bench.unchanged():
         g.runner.prime(unchanged)
-    return bench.page(form)
+    return _page(bench, form)
 
 
 @pages.post("/cases/<int:number>/check")
 def check(number: int) -> dict[str, Any]:
-    form = request.form.to_dict(flat=False)
-    bench = _Bench.open(number, form)
+    form = _form(request.form)
+    bench = Bench.open(number, form)
     if trial := bench.ahead_of(proposal := bench.proposal(form)):
         g.runner.rehearse(trial)
     changes = [g.say(change) for change in proposal.changes]
@@ -146,10 +93,10 @@ def check(number: int) -> dict[str, Any]:
 
 @pages.post("/cases/<int:number>")
 def start(number: int) -> ResponseReturnValue:
-    form = request.form.to_dict(flat=False)
-    bench = _Bench.open(number, form)
-    if (proposal := bench.proposal(form)).faults:
-        return bench.page(form), 400
+    form = _form(request.form)
+    bench = Bench.open(number, form)
+    if (proposal := bench.proposal(form)).faults or not bench.is_ready:
+        return _page(bench, form), 400
     study, procedure = g.workspace.claim("orders"), bench.rulebook.procedure
     file = g.workspace.proposal(study)
     if text := proposal.bundle():

@@ -4,7 +4,7 @@ import copy
 import hashlib
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -25,9 +25,11 @@ from merrules.studies.axes import values_of
 from merrules.studies.choose import as_date, choose
 from merrules.studies.edits import Edit
 from merrules.studies.procedure import schemas_of
+from merrules.studies.run import check_days
 from merrules.tables.translate import name_in
 from merrules.web.labels import label
 from merrules.web.rulebook import Amendment, Field, Rulebook
+from merrules.web.survey import shortened
 from merrules.web.workspace import Form
 
 _ACTIONS = {"drop", "add", "replace", "order"}
@@ -56,7 +58,15 @@ class Proposal:
     faults: dict[str, str] = Factory(dict)
 
     @classmethod
-    def read(cls, form: Form, rulebook: Rulebook, root: Path, say: Say) -> "Proposal":
+    def read(
+        cls,
+        form: Form,
+        rulebook: Rulebook,
+        root: Path,
+        say: Say,
+        try_edits: Callable[[list[str]], None],
+    ) -> "Proposal":
+        """`try_edits` refuses changes to the data that the case cannot take."""
         self = cls(rulebook, root, say, title=" ".join(first(form, "title").split()))
         chosen = [a for a in rulebook.amendments if a.bundle.id in form.get("amendment", ())]
         for amendment in chosen:
@@ -67,10 +77,10 @@ class Proposal:
                 with self._at(f"value:{field.name}"):
                     self._set(field, text)
         for hook, rules in rulebook.lists.items():
-            if f"order:{hook}" in form:
-                for rule in (r for r in rules if r.name not in form.get(f"keep:{hook}", ())):
-                    self._change_hook(hook, {"drop": rule.name})
-                    self.changes.append(tr("Without the rule “{rule}”", rule=rulebook.term(rule)))
+            unticked = set(form.get(f"order:{hook}", ())) - set(form.get(f"keep:{hook}", ()))
+            for rule in (rule for rule in rules if rule.name in unticked):
+                self._change_hook(hook, {"drop": rule.name})
+                self.changes.append(tr("Without the rule “{rule}”", rule=rulebook.term(rule)))
         for k, (hook, text) in enumerate(rows(form, "hook", "formula")):
             if text:
                 with self._at(f"formula:{k}"):
@@ -78,7 +88,7 @@ class Proposal:
         for k, row in enumerate(rows(form, "column", "where", "operation", "amount")):
             if row[-1]:
                 with self._at(f"amount:{k}"):
-                    self._edit(*row)
+                    self._edit(try_edits, *row)
         if versus := first(form, "versus"):
             with self._at("versus"):
                 self._compare_with(versus)
@@ -123,9 +133,12 @@ class Proposal:
         try:
             yield
         except (InputError, ValueError) as error:
-            found = [f.message for f in error.faults] if isinstance(error, InputError) else [error]
-            told = (translated(str(each), self.say.lang) for each in found)
-            self.faults[place] = "\n".join(_OPTION.sub("", each) for each in told)
+            self.mark(place, error)
+
+    def mark(self, place: str, error: InputError | ValueError) -> None:
+        found = [f.message for f in error.faults] if isinstance(error, InputError) else [error]
+        told = (shortened(translated(str(each), self.say.lang), self.root) for each in found)
+        self.faults[place] = "\n".join(_OPTION.sub("", each) for each in told)
 
     def _adopt(self, amendment: Amendment) -> None:
         bundle = amendment.bundle
@@ -208,7 +221,14 @@ class Proposal:
         self.sections, self.amends = trying.sections, trying.amends
         self.changes.append(Text("{what}: {formula}").filled(what=label(hook.name), formula=text))
 
-    def _edit(self, column: str, where: str, operation: str, amount: str) -> None:
+    def _edit(
+        self,
+        try_edits: Callable[[list[str]], None],
+        column: str,
+        where: str,
+        operation: str,
+        amount: str,
+    ) -> None:
         if not column or operation not in _OPERATIONS:
             raise InputError(self.say("Choose what it applies to."))
         target = f"{column}[{where}]" if where else column
@@ -218,6 +238,7 @@ class Proposal:
         if _is_range(amount):
             self.vary[target + operation.removesuffix("=")] = amount
         else:
+            try_edits([*self.edits, target + operation + amount])
             self.edits.append(target + operation + amount)
         schema = schemas[edit.table]
         named = (
@@ -236,6 +257,7 @@ class Proposal:
     def _compare_with(self, day: str) -> None:
         if self.vary:
             raise InputError(self.say("A range cannot be compared with another date. Keep one."))
+        list(check_days(self.rulebook.procedure, [self.rulebook.day], choose(day)))
         self.versus = str(as_date(day))
         self.changes.append(tr("Under the rules of {day}", day=self.versus))
 
@@ -264,6 +286,18 @@ class Proposal:
                 asked.append(file := Path(scratch, "proposal.yaml"))
                 file.write_text(text, "utf-8")
             return choose(self.versus or None, asked)(self.rulebook.day)
+
+
+def without_untouched_lists(form: Form) -> Form:
+    """A list of rules left as it was shown asks for nothing, though another date's may differ."""
+    shown = {name.removeprefix("shown:"): form[name] for name in form if name.startswith("shown:")}
+    untouched = {
+        f"{field}:{hook}"
+        for hook, names in shown.items()
+        if names == form.get(f"order:{hook}") == form.get(f"keep:{hook}")
+        for field in ("order", "keep")
+    }
+    return {name: values for name, values in form.items() if name not in untouched}
 
 
 def first(form: Form, name: str) -> str:

@@ -13,7 +13,7 @@ from attrs import frozen
 
 from merrules.web.process import Process
 from merrules.web.worker import Event
-from merrules.web.workspace import Workspace
+from merrules.web.workspace import Stamps, Workspace
 
 
 @frozen
@@ -25,7 +25,7 @@ class Rehearsal:
 
     procedure: str
     tables: list[str]
-    stamps: list[tuple[str, int, int]]
+    stamps: Stamps
     options: Event
     bundle: str = ""
 
@@ -44,19 +44,20 @@ class Runner:
         self._turns = ThreadPoolExecutor(1)
         self._latest: Rehearsal | None = None
         self._staged: Rehearsal | None = None
+        self._priming: object = None
 
     def prime(self, unchanged: Rehearsal) -> None:
-        """Has the worker compute a baseline, which it keeps. It is never given up halfway."""
+        """Has the worker compute a baseline, which it keeps."""
         with self._changed:
             if not (self._live or (self._latest and self._latest.baseline == unchanged.baseline)):
                 self._expect(unchanged)
-                self._turns.submit(self._rehearse, unchanged, yields=False)
+                self._turns.submit(self._rehearse, unchanged, unchanged.baseline)
 
     def rehearse(self, trial: Rehearsal) -> None:
         with self._changed:
             if not self._live and trial != self._latest:
                 self._expect(trial)
-                self._turns.submit(self._rehearse, trial, yields=True)
+                self._turns.submit(self._rehearse, trial)
 
     def submit(self, number: int, same: Rehearsal | None) -> None:
         """`same` is the rehearsal that would give this study's folder, if any would."""
@@ -91,17 +92,18 @@ class Runner:
     def _expect(self, trial: Rehearsal | None) -> None:
         if trial != self._latest:
             self._latest = trial
-            self._worker.nudge()
+            if not (trial and trial.baseline == self._priming):  # Or it would be begun again.
+                self._worker.nudge()
 
-    def _rehearse(self, trial: Rehearsal, yields: bool) -> None:
+    def _rehearse(self, trial: Rehearsal, priming: object = None) -> None:
         with self._changed:
             if trial != self._latest or trial == self._staged or self._live:
                 return
-            self._staged = None
+            self._staged, self._priming = None, priming
             shutil.rmtree(self._stage, ignore_errors=True)
             self.draft.write_text(trial.bundle, "utf-8")
             call = _call("trial", trial.procedure, trial.tables, trial.options, self._stage)
-            self._worker.send(call | {"yields": yields})
+            self._worker.send(call | {"yields": True})
         states = (event["state"] for event in self._worker.events() if "state" in event)
         self._staged = trial if next(states, None) == "done" else None
 

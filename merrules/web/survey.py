@@ -40,7 +40,8 @@ class Survey:
 
 
 @lru_cache(maxsize=32)
-def survey(name: str, paths: tuple[Path, ...]) -> Survey:
+def survey(name: str, paths: tuple[Path, ...], stamps: object) -> Survey:
+    """Other `stamps` mean that the files have changed, and must be read again."""
     procedure, notices = registry.built_in(name), list[Notice]()
     schemas = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
     try:
@@ -76,7 +77,8 @@ class Placed:
 
 
 def shortened(text: str, root: Path) -> str:
-    """With files named as the analyst knows them."""
+    """With files named as the analyst knows them, and no option in place of the date's field."""
+    text = re.sub(r" (?:with|con) --on(?=[.,])", "", text)
     return re.sub(rf"(?:{re.escape(str(root))}[/\\])?{_FOLDER}", "", text)
 
 

@@ -13,6 +13,7 @@ from attrs import Factory, asdict, frozen
 from merrules.studies import record
 
 Form = dict[str, list[str]]
+Stamps = tuple[tuple[str, int, int], ...]
 
 
 @frozen
@@ -89,10 +90,10 @@ class Workspace:
             self.path(name).stat()
         return case
 
-    def stamps(self, number: int) -> list[tuple[str, int, int]]:
+    def stamps(self, number: int) -> Stamps:
         """Each file of a case, with its size and the time of its last change."""
         files = filter(Path.is_file, sorted(self.path(f"cases/{number}").rglob("*")))
-        return [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+        return tuple((str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files)
 
     def keep_case(self, number: int, case: Case) -> None:
         self._write(f"cases/{number}/case.json", asdict(case))

@@ -101,10 +101,11 @@ def test_a_report_does_not_grow_with_the_parties():
 
 def test_bars_are_drawn_to_scale_from_zero():
     chart = svg.bars("", [svg.Bar("A", [30], ""), svg.Bar("B", [-10], "")], ())
-    (x1, w1), (x2, w2) = (
-        map(float, m) for m in re.findall(r'x="(\S+)" y="\S+" width="(\S+)"', chart)
-    )
-    assert (w1 / w2, x2 + w2) == pytest.approx((3, x1), abs=0.11)
+    wide, narrow, _ = chart.split("</svg>")
+    for drawing in (wide, narrow):
+        boxes = re.findall(r'x="(\S+)" y="\S+" width="(\S+)"', drawing)
+        (x1, w1), (x2, w2) = (map(float, box) for box in boxes)
+        assert (w1 / w2, x2 + w2) == pytest.approx((3, x1), abs=0.11)
 
 
 @pytest.mark.parametrize("values", [[0], [5, 5], [-3, -3], [1e-7, 3e-7], [-2e9, 7], [0.1, 0.3], []])

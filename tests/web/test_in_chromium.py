@@ -107,14 +107,15 @@ def fits_a_phone(page):
 @in_spanish
 def test_from_a_workbook_with_two_mistakes_to_a_spanish_report(page, tmp_path):
     assert fits_a_phone(page)
-    file = workbook_with(tmp_path / "subasta.xlsx", "es", "solicitudes", E3="cien", F5=-1)
+    file = workbook_with(tmp_path / "subasta.xlsx", "es", "solicitudes", E3="cien", C5="9999")
     upload(page, file)
     faults = [row.split("\t") for row in page.locator(".faults tbody tr").all_inner_texts()]
     assert [fault[:4] for fault in faults] == [
         ["subasta.xlsx", "solicitudes", "3", "potencia_mw"],
-        ["subasta.xlsx", "solicitudes", "5", "oferta_usd"],
+        ["subasta.xlsx", "solicitudes", "5", "nodo_inyeccion"],
     ]
     assert "no es un número" in faults[0][4]
+    assert "no está en nodos" in faults[1][4]
     assert not page.locator("#run").count()
     assert fits_a_phone(page)
 
@@ -193,6 +194,72 @@ def test_a_date_shows_the_regulations_that_apply(page):
     with page.expect_navigation():
         page.get_by_role("button", name="Apply").click()
     assert {"CRIE-46-2015", "CRIE-08-2025"} <= set(applying.all_inner_texts())
+
+
+@pytest.mark.usefixtures("small")
+def test_the_date_on_the_screen_is_the_one_that_is_run(page):
+    page.fill(SHARE, "0.7")
+    page.fill("#date [name=on]", "2010-01-01")
+    expect(page.locator("[data-place=all]")).to_contain_text("Choose such a date.")
+    page.fill("#date [name=on]", "2025-06-02")
+    run(page)
+    assert "--on 2025-06-02" in page.inner_text("#command")
+
+
+def test_another_date_procedure_or_language_keeps_the_proposal_and_adds_nothing(page):
+    example(page, "market")
+    page.locator(SHARE).evaluate("field => field.closest('details').open = true")
+    page.fill(SHARE, "0.7")
+    page.fill("#date [name=on]", "2020-06-02")  # It has other reductions, in another order.
+    with page.expect_navigation():
+        page.get_by_role("button", name="Apply").click()
+    page.select_option("#date [name=procedure]", "auction")
+    with page.expect_navigation():
+        page.get_by_role("link", name="Español").click()
+    expect(page.locator("h1")).to_have_text("Subasta de Derechos Firmes")
+    expect(page.locator("#date [name=on]")).to_have_value("2020-06-02")
+    expect(page.locator("#changes li")).to_have_text([re.compile("100% → 70%")])
+
+
+@pytest.mark.usefixtures("small")
+@pytest.mark.parametrize(
+    ("where", "operation", "amount", "fault"),
+    [
+        ("agent=NOBODY", "*=", "2", "it matches no row"),
+        ("", "*=", "-1", "row 2, column mw: -60"),
+        ("", "+=", "10%", "a percentage cannot be added"),
+    ],
+)
+def test_a_change_to_the_data_is_tried_as_it_is_typed(page, where, operation, amount, fault):
+    page.select_option("[name=column]", "requests.mw")
+    page.fill("[name=where]", where)
+    page.select_option("[name=operation]", operation)
+    page.fill("[name=amount]", amount)
+    expect(page.locator("[data-place='amount:0']")).to_have_text(re.compile(f"^{fault}"))
+
+
+@pytest.mark.usefixtures("small")
+def test_another_date_with_no_rules_is_refused_as_it_is_typed(page):
+    page.fill("#versus", "2010-01-01")
+    expect(page.locator("[data-place=versus]")).to_contain_text("No rules for auction")
+
+
+@pytest.mark.usefixtures("small")
+def test_a_file_that_is_edited_in_place_is_checked_again(page, folder):
+    number = page.url.rpartition("/")[2]
+    small_auction(folder / "cases" / number / "files" / "small.xlsx", mw="many")
+    page.reload()
+    expect(page.locator("#data .faults")).to_contain_text("'many' is not a number")
+
+
+@pytest.mark.usefixtures("small")
+def test_on_a_phone_a_bars_figure_is_on_the_screen(page):
+    page.fill(SHARE, "0.7")
+    run(page)
+    page.set_viewport_size({"width": 390, "height": 800})
+    boxes = [each.bounding_box() for each in page.locator(".report svg:visible .figure").all()]
+    assert boxes
+    assert max(box["x"] + box["width"] for box in boxes) <= 390
 
 
 @pytest.mark.usefixtures("small")

@@ -9,7 +9,8 @@ from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text
-from merrules.report.naming import of_quantity
+from merrules.report.labels import choices
+from merrules.report.naming import of_point, of_quantity
 from merrules.report.words import Say, amount, citation
 from merrules.studies.record import Record
 from merrules.studies.stored import Stored
@@ -136,7 +137,11 @@ class Inquiry:
             source = say.clause(p["bundle"], p["clause"])
             assumed = say(" ASSUMED") if p["assumed"] else ""
             about = say(self.stored.parameters[name].description)
-            yield f"{name} = {say.value(p['value'], p['unit'])}{assumed} [{source}]. {about}."
+            value = say.value(p["value"], p["unit"])
+            if say.lang != "en" and choices(self.stored.parameters[name]):
+                words = of_point(self.stored, name, p["value"], say)
+                value += f" ({words})" if words != value else ""
+            yield f"{name} = {value}{assumed} [{source}]. {about}."
 
     def notices(self) -> list[str]:
         """Those that name the subject or its hour, and those that bear on everyone."""

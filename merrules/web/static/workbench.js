@@ -83,6 +83,27 @@ for (const form of all("[data-check]")) {
     showNames();
   };
 
+  // The date that is on the screen is the one that is run, and redrawing the page keeps the form.
+  const rules = document.querySelector("#rules");
+  const redraw = (event, more = {}) => {
+    event.preventDefault();
+    const typed = [...new FormData(form)].filter(([name, text]) => text || !name.startsWith("value:"));
+    const query = new URLSearchParams([...typed, ...Object.entries(more)]);
+    location.assign(`${location.pathname}?${query}${event.type === "submit" ? "#date" : ""}`);
+  };
+  const follow = () => {
+    for (const [name, text] of new FormData(rules)) form.elements[name].value = text;
+  };
+  rules.addEventListener("input", () => {
+    follow();
+    changed();
+  });
+  rules.addEventListener("submit", redraw);
+  // Going back, a browser puts back what was typed, with no event for it.
+  addEventListener("pageshow", follow);
+  const language = document.querySelector("nav [lang]");
+  language.addEventListener("click", (event) => redraw(event, { lang: language.lang }));
+
   form.addEventListener("input", changed);
   form.addEventListener("submit", () => clearTimeout(timer));
   form.addEventListener("click", ({ target }) => {

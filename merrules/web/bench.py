@@ -1,0 +1,90 @@
+"""A case as the workbench has it open: its data, its rules, and what can be begun early."""
+
+from datetime import date
+from typing import Any
+
+from attrs import frozen
+from flask import g
+
+from merrules.kernel.bundle import load
+from merrules.kernel.errors import Fault, InputError
+from merrules.studies import registry
+from merrules.studies.choose import as_date, choose
+from merrules.studies.run import check_days
+from merrules.studies.variation import open_varied
+from merrules.web.proposal import Proposal, first
+from merrules.web.rulebook import Rulebook
+from merrules.web.runner import Rehearsal
+from merrules.web.survey import Survey, survey
+from merrules.web.workspace import Case, Form, Stamps
+
+_SMALL_BYTES = 150_000
+
+
+@frozen
+class Bench:
+    """A case under one procedure and date. `on` is blank for the case's own dates."""
+
+    number: int
+    case: Case
+    stamps: Stamps
+    survey: Survey
+    on: str
+    rulebook: Rulebook
+    date_faults: tuple[Fault, ...]
+
+    @classmethod
+    def open(cls, number: int, form: Form) -> "Bench":
+        case, stamps = g.workspace.case(number), g.workspace.stamps(number)
+        procedure = registry.built_in(first(form, "procedure") or case.procedure)
+        seen = survey(procedure.name, tuple(map(g.workspace.path, case.tables)), stamps)
+        on = as_date(first(form, "on")) if first(form, "on") else None
+        selection, faults = choose(on), tuple[Fault, ...]()
+        try:
+            if seen.days:
+                list(check_days(procedure, list(seen.days), selection))
+        except InputError as error:
+            faults = error.faults
+        day = on or next(iter(seen.days), date.today())
+        uploaded = {name: load(g.workspace.path(name)) for name in case.bundles}
+        rulebook = Rulebook.of(procedure, selection.catalogue, day, uploaded)
+        return cls(number, case, stamps, seen, str(on or ""), rulebook, faults)
+
+    @property
+    def is_ready(self) -> bool:
+        return self.survey.is_ready and not self.date_faults
+
+    @property
+    def is_small(self) -> bool:
+        """Small enough to be read at each key, and to keep no study waiting."""
+        size = sum(size for _, size, _ in self.stamps)
+        return self.is_ready and size <= _SMALL_BYTES and len(self.survey.days) == 1
+
+    def proposal(self, form: Form) -> Proposal:
+        proposal = Proposal.read(form, self.rulebook, g.workspace.root, g.say, self._try_edits)
+        if faults := self.date_faults:
+            proposal.mark("all", InputError(*faults))
+        return proposal
+
+    def _try_edits(self, edits: list[str]) -> None:
+        if self.is_small:
+            paths = list(map(g.workspace.path, self.case.tables))
+            with open_varied(self.rulebook.procedure, paths, edits=edits):
+                pass
+
+    def unchanged(self) -> Rehearsal | None:
+        """A trial of the rules against themselves."""
+        return self._rehearsal({"on": self.on or None, "versus": str(self.rulebook.day)})
+
+    def ahead_of(self, proposal: Proposal) -> Rehearsal | None:
+        """Not with a user's own bundles, which may be edited before the study is asked for."""
+        is_settled = all(bundle.built_in for bundle in self.rulebook.catalogue)
+        if proposal.faults or proposal.verb != "trial" or not is_settled:
+            return None
+        return self._rehearsal(proposal.options(self.on, str(g.runner.draft)), proposal.bundle())
+
+    def _rehearsal(self, options: dict[str, Any], bundle: str = "") -> Rehearsal | None:
+        if not self.is_small:
+            return None
+        name, options = self.rulebook.procedure.name, options | {"lang": g.say.lang}
+        return Rehearsal(name, self.case.tables, self.stamps, options, bundle)
