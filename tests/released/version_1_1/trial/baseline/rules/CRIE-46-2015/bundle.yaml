@@ -578,8 +578,8 @@ parameters:
     minimum: 0.000001
     maximum: 1
     description:
-      en: The cut is a whole number of these steps
-      es: La reducción es un número entero de estos pasos
+      en: Step in which awards are cut after the AC check
+      es: Paso con que se reduce la asignación tras la verificación AC
     value: 0.0001
     clause: D6.3
     basis: assumed
