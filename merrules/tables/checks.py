@@ -9,7 +9,7 @@ from attrs import evolve
 from merrules.kernel.errors import Fault, suggest
 from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice, tr
-from merrules.tables.names import fold, key
+from merrules.tables.names import fold
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, brief
 
 # Between digits a mark tells ids apart: 1.1 is not 11.
@@ -17,15 +17,15 @@ _PUNCTUATION = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")
 
 
 def row_faults(table: Table) -> Iterator[Fault]:
-    frame, columns = table.frame, table.schema.key
+    frame, key = table.frame, table.schema.key
     if table.schema.one_row and table.given and len(frame) != 1:
         yield Fault(f"has {len(frame)} rows. It must have exactly one.", table.source)
-    if columns and frame.select(columns).hash_rows().n_unique() < len(frame):
-        first = pl.col(ROW).min().over(columns).alias("_first")
-        cells = ", ".join(f"{name} '{{{name}}}'" for name in columns if table.has(name))
+    if key and frame.select(key).hash_rows().n_unique() < len(frame):
+        first = pl.col(ROW).min().over(key).alias("_first")
+        cells = ", ".join(f"{name} '{{{name}}}'" for name in key if table.has(name))
         yield from evolve(table, frame=frame.with_columns(first)).faults(
             pl.col(ROW) != pl.col("_first"),
-            columns[0],
+            key[0],
             f"{cells} is a duplicate of row {{_first}}. Keep one, or tell them apart.",
         )
 
@@ -41,16 +41,8 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
         unknown = table.frame.filter(~pl.col(name).is_in(known.implode()))
         shown = unknown.unique(name, keep="first", maintain_order=True).head(FAULTS_OF_A_KIND)
         for value, row in shown.select(name, ROW).iter_rows():
-            message = f"'{brief(value)}' is not in {_as_named(target)}. {suggest(value, known)}"
+            message = f"'{brief(value)}' is not in {target.schema.name}. {suggest(value, known)}"
             yield table.fault(row, name, message)
-
-
-def _as_named(table: Table) -> str:
-    """In Spanish, if its sheet or its file is."""
-    given = key(re.sub(r"\.(csv|json)$", "", table.source))
-    return next(
-        (name for name in table.schema.spanish if given.endswith(key(name))), table.schema.name
-    )
 
 
 def stray_marks(areas: Mapping[str, Fault]) -> Iterator[Fault]:

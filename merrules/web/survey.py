@@ -15,11 +15,13 @@ from merrules.locale.errors import translated
 from merrules.report.words import Say
 from merrules.studies import registry
 from merrules.studies.cases import open_case
-from merrules.tables.schema import TableSchema
+from merrules.tables.schema import TableSchema, table_names, table_schema
 from merrules.tables.sources import find_tables
+from merrules.tables.translate import name_in
 
 _CELL = re.compile(r"(?:row|fila) (\d+), (?:column|columna) (.+?): (.*)", re.DOTALL)
 _AS_WRITTEN = re.compile(r"\w+ \('(.*)'\)", re.DOTALL)
+_TABLE_IN_SPANISH = re.compile(r"(no está en |ninguna fila de )(\w+)(?=\.)")
 _FOLDER = r"(?:cases|orders)[/\\]\d+[/\\](?:files[/\\])?"
 
 
@@ -77,9 +79,14 @@ class Placed:
 
 
 def shortened(text: str, root: Path) -> str:
-    """With files named as the analyst knows them, and no option in place of the date's field."""
+    """With files and tables named as the page names them, and no option for the date's field."""
     text = re.sub(r" (?:with|con) --on(?=[.,])", "", text)
+    text = _TABLE_IN_SPANISH.sub(lambda found: found[1] + _spanish_table(found[2]), text)
     return re.sub(rf"(?:{re.escape(str(root))}[/\\])?{_FOLDER}", "", text)
+
+
+def _spanish_table(name: str) -> str:
+    return name_in(table_schema(name), "es") if name in table_names() else name
 
 
 def place_of(label: str, root: Path) -> tuple[str, str]:
