@@ -39,14 +39,20 @@ _OPTION = re.compile(r"^--(?:edit|vary) .*?: ")
 # 1,500 may be a thousand and a half, so it is left to be refused.
 _DECIMAL_COMMA = re.compile(r"\s*-?(?![1-9]\d{0,2},\d{3}(?!\d))\d+,\d+\s*%?\s*")
 
+TryEdits = Callable[[list[str]], None]
+
 
 @define
 class Proposal:
-    """`faults` are by the id of the place on the page where each belongs."""
+    """`faults` are by the id of the place on the page where each belongs.
+
+    `try_edits` refuses changes to the data that the case cannot take.
+    """
 
     rulebook: Rulebook
     root: Path
     say: Say
+    try_edits: TryEdits
     sections: dict[str, dict[str, Any]] = Factory(lambda: {name: {} for name in _SECTIONS})
     amends: list[str] = Factory(list)
     references: list[str] = Factory(list)
@@ -59,15 +65,9 @@ class Proposal:
 
     @classmethod
     def read(
-        cls,
-        form: Form,
-        rulebook: Rulebook,
-        root: Path,
-        say: Say,
-        try_edits: Callable[[list[str]], None],
+        cls, form: Form, rulebook: Rulebook, root: Path, say: Say, try_edits: TryEdits
     ) -> "Proposal":
-        """`try_edits` refuses changes to the data that the case cannot take."""
-        self = cls(rulebook, root, say, title=" ".join(first(form, "title").split()))
+        self = cls(rulebook, root, say, try_edits, title=" ".join(first(form, "title").split()))
         chosen = [a for a in rulebook.amendments if a.bundle.id in form.get("amendment", ())]
         for amendment in chosen:
             with self._at("amendments"):
@@ -88,7 +88,7 @@ class Proposal:
         for k, row in enumerate(rows(form, "column", "where", "operation", "amount")):
             if row[-1]:
                 with self._at(f"amount:{k}"):
-                    self._edit(try_edits, *row)
+                    self._edit(*row)
         if versus := first(form, "versus"):
             with self._at("versus"):
                 self._compare_with(versus)
@@ -221,14 +221,7 @@ class Proposal:
         self.sections, self.amends = trying.sections, trying.amends
         self.changes.append(Text("{what}: {formula}").filled(what=label(hook.name), formula=text))
 
-    def _edit(
-        self,
-        try_edits: Callable[[list[str]], None],
-        column: str,
-        where: str,
-        operation: str,
-        amount: str,
-    ) -> None:
+    def _edit(self, column: str, where: str, operation: str, amount: str) -> None:
         if not column or operation not in _OPERATIONS:
             raise InputError(self.say("Choose what it applies to."))
         target = f"{column}[{where}]" if where else column
@@ -238,8 +231,9 @@ class Proposal:
         if _is_range(amount):
             self.vary[target + operation.removesuffix("=")] = amount
         else:
-            try_edits([*self.edits, target + operation + amount])
-            self.edits.append(target + operation + amount)
+            edits = [*self.edits, target + operation + amount]
+            self.try_edits(edits)
+            self.edits = edits
         schema = schemas[edit.table]
         named = (
             f"{name_in(schema, lang)} · {name_in(schema.columns[edit.column], lang)}"
