@@ -61,6 +61,7 @@ class Proposal:
     versus: str = ""
     title: str = ""
     changes: list[Text] = Factory(list)
+    beside_the_bundle: list[Text] = Factory(list)
     faults: dict[str, str] = Factory(dict)
 
     @classmethod
@@ -109,7 +110,8 @@ class Proposal:
         """The YAML, or nothing if no rule is changed here."""
         if not (body := {name: entries for name, entries in self.sections.items() if entries}):
             return ""
-        title = self.title or {lang: self.name.say(lang) for lang in LANGUAGES}
+        own = joined((c for c in self.changes if c not in self.beside_the_bundle), "; ")
+        title = self.title or {lang: own.say(lang) for lang in LANGUAGES}
         digest = hashlib.sha256(repr((title, body)).encode()).hexdigest()[:6].upper()
         head = {"format": FORMAT, "id": f"PROP-{digest}", "title": title, "status": "proposal"}
         whole = {**head, "amends": list(dict.fromkeys(self.amends)), **body}
@@ -140,12 +142,18 @@ class Proposal:
         told = (shortened(translated(str(each), self.say.lang), self.root) for each in found)
         self.faults[place] = "\n".join(_OPTION.sub("", each) for each in told)
 
+    def _note_beside(self, change: Text) -> None:
+        """A change that an option makes. The bundle's title must not claim it."""
+        self.changes.append(change)
+        self.beside_the_bundle.append(change)
+
     def _adopt(self, amendment: Amendment) -> None:
         bundle = amendment.bundle
-        self.changes.append(bundle.title)
         if amendment.reference:
+            self._note_beside(bundle.title)
             self.references.append(amendment.reference)
             return
+        self.changes.append(bundle.title)
         data = copy.deepcopy(bundle.document.data)
         self.amends += bundle.amends
         for hook, entry in data.get("hooks", {}).items():
@@ -166,7 +174,7 @@ class Proposal:
             for each in values_of(field.name, text):
                 parameter.single(each)
             self.vary[field.name] = text
-            self.changes.append(Text("{about}: {values}").filled(about=field.about, values=text))
+            self._note_beside(Text("{about}: {values}").filled(about=field.about, values=text))
             return
         if (value := parameter.single(text)) == field.value:
             return
@@ -239,7 +247,7 @@ class Proposal:
             f"{name_in(schema, lang)} · {name_in(schema.columns[edit.column], lang)}"
             for lang in LANGUAGES
         )
-        self.changes.append(
+        self._note_beside(
             Text("{column}{rows} {sign} {amount}").filled(
                 column=Text(*named),
                 rows=f" ({where})" if where else "",
@@ -253,7 +261,7 @@ class Proposal:
             raise InputError(self.say("A range cannot be compared with another date. Keep one."))
         list(check_days(self.rulebook.procedure, [self.rulebook.day], choose(day)))
         self.versus = str(as_date(day))
-        self.changes.append(tr("Under the rules of {day}", day=self.versus))
+        self._note_beside(tr("Under the rules of {day}", day=self.versus))
 
     def _reorder(self, form: Form) -> None:
         """Rules that were moved swap places with each other. One that was added keeps its own."""

@@ -210,9 +210,11 @@ def test_another_date_procedure_or_language_keeps_the_proposal_and_adds_nothing(
     example(page, "market")
     page.locator(SHARE).evaluate("field => field.closest('details').open = true")
     page.fill(SHARE, "0.7")
-    page.fill("#date [name=on]", "2020-06-02")  # It has other reductions, in another order.
-    with page.expect_navigation():
-        page.get_by_role("button", name="Apply").click()
+    # The first has no rules. The second has other reductions, in another order.
+    for day in ("2010-01-01", "2020-06-02"):
+        page.fill("#date [name=on]", day)
+        with page.expect_navigation():
+            page.get_by_role("button", name="Apply").click()
     page.select_option("#date [name=procedure]", "auction")
     with page.expect_navigation():
         page.get_by_role("link", name="Español").click()
@@ -302,6 +304,7 @@ def test_every_kind_of_change_makes_one_study_that_its_command_repeats(page, fol
     proposal = (folder / "orders" / number / "proposal.yaml").read_text("utf-8")
     for words in (f"drop: {last}", f"- {second}\n    - {first}", "floor_usd", "MIN(previous, 150)"):
         assert words in proposal
+    assert "bid_usd" not in proposal  # It makes no change to the data, so its title names none.
     command = shlex.split(page.inner_text("#command"))
     assert "requests.bid_usd[agent=G2]*=0.9" in command
     monkeypatch.chdir(folder)
