@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from merrules.verbs import *  # noqa: F403
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [  # noqa: F405
     "InputError",
     "Result",
