@@ -54,6 +54,8 @@ class Procedure:
     figures: Mapping[str, Text] = field(factory=dict)
     example: Callable[[], Results] | None = None
     remark: Text = field(default=Text(""))
+    example_year: Callable[[], Results] | None = None
+    year_remark: Text = field(default=Text(""))
     audits: Iterable[Any] = ()
     corrections: Iterable[Any] = ()
     subjects: Iterable[Any] = ()
