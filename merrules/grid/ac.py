@@ -8,7 +8,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from merrules.grid.network import Floats, Indices, Topology
-from merrules.kernel.errors import InputError
+from merrules.kernel.errors import MissingExtra
 
 Complexes = NDArray[np.complex128]
 
@@ -22,6 +22,7 @@ class AcData:
     """What the DC model leaves out. `set_point` is NaN at a node that holds no voltage.
 
     `shunt` is MW consumed + j·Mvar injected at 1 pu. The network's reactances include `tap`.
+    `saved` has the voltages of an earlier solution, and NaN at a node that has none.
     """
 
     charging: Floats
@@ -29,6 +30,7 @@ class AcData:
     shift_deg: Floats
     set_point: Floats
     shunt: Complexes
+    saved: Complexes | complex = np.nan
 
 
 @frozen(eq=False)
@@ -54,7 +56,7 @@ class AcNetwork:
             from pypower.newtonpf import newtonpf
             from pypower.ppoption import ppoption
         except ImportError:
-            raise InputError("The AC check needs the ac extra: pip install pypower") from None
+            raise MissingExtra("The AC check needs the ac extra: pip install pypower") from None
         self._newton, self._options = newtonpf, ppoption(VERBOSE=0, PF_MAX_IT=20)
         self.topology = topology
         self._bus, self._from, self._to = _admittances(topology, data)
@@ -66,6 +68,7 @@ class AcNetwork:
         others = ~np.isin(np.arange(len(holds)), self._slacks)
         self._pv, self._pq = np.flatnonzero(holds & others), np.flatnonzero(~holds & others)
         self._flat: Complexes = np.where(holds, data.set_point, 1.0).astype(complex)
+        self._shift, self._saved = np.radians(data.shift_deg), data.saved
 
     def solve(
         self, injections: Complexes, suppliers: Floats, near: AcFlow | None = None
@@ -75,18 +78,28 @@ class AcNetwork:
         Each island's losses and imbalance are shared by its nodes in proportion to `suppliers`,
         so that the choice of slack node moves no flow.
         """
-        island = self.topology.island
-        shares = self._shares(suppliers)
+        island, shares = self.topology.island, self._shares(suppliers)
         supplied = -np.bincount(island, injections.real).astype(float)
-        voltage = self._guess(injections + shares * supplied[island], near)
+        balanced = injections + shares * supplied[island]
+        if near:
+            starts = [near.voltage * self._turn((balanced - near.injections).real)]
+        else:
+            starts = self._first_guesses(balanced)
+        flows = (self._balance(injections, shares, supplied, start) for start in starts)
+        return next(filter(None, flows), None)
+
+    def _balance(
+        self, injections: Complexes, shares: Floats, supplied: Floats, voltage: Complexes
+    ) -> AcFlow | None:
+        """Solve again and again, until the suppliers leave nothing to the slack nodes."""
+        island = self.topology.island
         slope, last = np.ones(len(supplied)), None
         for _ in range(_MOST_ROUNDS):
             net = injections + shares * supplied[island]
             if (solved := self._iterate(net, voltage)) is None:
                 return None
             voltage = solved
-            drawn = (voltage * np.conj(self._bus @ voltage)).real * BASE_MVA
-            lacking = (drawn - net.real)[self._slacks]
+            lacking = (self._drawn(voltage) - net).real[self._slacks]
             if np.abs(lacking).max() < _BALANCE_MW:
                 return AcFlow(voltage, net, supplied, *self._branch_mw(voltage))
             if last is not None:  # The secant method: supplying losses causes losses.
@@ -102,15 +115,36 @@ class AcNetwork:
         shares: Floats = weights / np.bincount(island, weights)[island]
         return shares
 
-    def _guess(self, injections: Complexes, near: AcFlow | None) -> Complexes:
-        """The known state, turned by the DC angles of what has changed."""
-        start, change = (
-            (near.voltage, injections - near.injections) if near else (self._flat, injections)
-        )
-        free, angles = self.topology.free, np.zeros(len(start))
-        angles[free] = self.topology.factors.solve(change.real[free]) / BASE_MVA
-        turned: Complexes = start * np.exp(1j * angles)
-        return turned
+    def _first_guesses(self, injections: Complexes) -> list[Complexes]:
+        """The saved voltages and a DC flow with its phase shifts, the nearer to a solution first.
+
+        A file that was never solved saves flat voltages. Behind a phase shift, those can lead
+        to a false solution at a very low voltage.
+        """
+        network = self.topology.network
+        driven = self._shift * self.topology.closed / network.reactance * BASE_MVA
+        direct = self._flat * self._turn(injections.real + network.outflows @ driven)
+        if np.isnan(self._saved).all():
+            return [direct]
+        known = np.where(np.isnan(self._saved), direct, self._saved)
+        saved = self._flat * known / np.abs(known)
+        saved[self._pq] = known[self._pq]
+        return sorted([saved, direct], key=lambda start: self._mismatch(injections, start))
+
+    def _turn(self, mw: Floats) -> Complexes:
+        """What turns each node's voltage by the DC angle of these injections."""
+        free, angles = self.topology.free, np.zeros(len(mw))
+        angles[free] = self.topology.factors.solve(mw[free]) / BASE_MVA
+        return np.exp(1j * angles)
+
+    def _drawn(self, voltage: Complexes) -> Complexes:
+        """The MW + j·Mvar that the network takes from each node at these voltages."""
+        drawn: Complexes = voltage * np.conj(self._bus @ voltage) * BASE_MVA
+        return drawn
+
+    def _mismatch(self, injections: Complexes, voltage: Complexes) -> float:
+        error = self._drawn(voltage) - injections
+        return float(np.abs(error.real).sum() + np.abs(error.imag[self._pq]).sum())
 
     def _iterate(self, injections: Complexes, voltage: Complexes) -> Complexes | None:
         if len(self._slacks) == len(voltage):

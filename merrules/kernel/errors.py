@@ -42,6 +42,10 @@ class UnknownNameError(InputError, KeyError):
     __str__ = InputError.__str__
 
 
+class MissingExtra(InputError):
+    """An optional package is not installed. The case itself may be sound."""
+
+
 class UnsolvedError(Exception):
     """A calculation has no answer that can be reported. The message gives the likely cause."""
 

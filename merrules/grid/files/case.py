@@ -35,6 +35,7 @@ class Bus:
     kv: float
     name: str = ""
     solved_pu: float = 1.0
+    solved_deg: float | None = None
     held_pu: float | None = None
     generation_mw: float = 0.0
     demand: complex = 0j
@@ -184,6 +185,10 @@ def _nodes(buses: Sequence[Bus]) -> pl.DataFrame:
         "demand_mvar": [bus.demand.imag for bus in buses],
         "shunt_mw": [bus.shunt.real for bus in buses],
         "shunt_mvar": [bus.shunt.imag for bus in buses],
+        "saved_voltage_pu": pl.Series(
+            [bus.solved_pu if bus.solved_pu > 0 else None for bus in buses], dtype=pl.Float64
+        ),
+        "saved_angle_deg": pl.Series([bus.solved_deg for bus in buses], dtype=pl.Float64),
         "_row": [bus.line for bus in buses],
     })  # fmt: skip
 

@@ -18,13 +18,15 @@ Rows = list[tuple[int, list[float]]]
 
 # For each matrix, the columns that are read, from 0, and those of them that must be whole.
 _COLUMNS = {
-    "bus": ((0, 1, 2, 3, 4, 5, 6, 9), (0, 1, 6)),
+    "bus": ((0, 1, 2, 3, 4, 5, 6, 7, 8, 9), (0, 1, 6)),
     "gen": ((0, 1, 5, 7), (0,)),
     "branch": ((0, 1, 2, 3, 4, 5, 7, 8, 9, 10), (0, 1)),
     "dcline": ((2,), ()),
     "if.map": ((0, 1), (0, 1)),
     "if.lims": ((0, 1, 2), (0,)),
 }
+# A bus's saved voltage and angle are only a first guess, so one that is not a number is let pass.
+_SAVED = (7, 8)
 _CODE = re.compile(r"(?:'[^'\n]*'|[^%])*+")
 _ASSIGNED = re.compile(
     r"(?:^|[.;])[ \t]*+(baseMVA|bus|gen|branch|dcline|bus_name|if\.map|if\.lims)\s*+([=(])", re.M
@@ -49,9 +51,13 @@ def read_matpower(path: Path) -> Tables:
     buses, generators, branches, links, members, bounds = (
         _matrix(case, name, *fields[name]) if name in fields else [] for name in _COLUMNS
     )
-    for line, (bus, kind, mw, mvar, g, b, area, kv) in buses:
-        demand, shunt = complex(mw, mvar), complex(g, b)
-        case.add_bus(Bus(line, int(bus), int(kind), int(area), kv, demand=demand, shunt=shunt))
+    for line, (bus, kind, mw, mvar, g, b, area, pu, degrees, kv) in buses:
+        case.add_bus(
+            Bus(
+                line, int(bus), int(kind), int(area), kv, solved_pu=pu, solved_deg=degrees,
+                demand=complex(mw, mvar), shunt=complex(g, b),
+            )
+        )  # fmt: skip
     names = _QUOTED.findall(fields.get("bus_name", (0, ""))[1].partition("}")[0])
     if len(names) == len(buses):
         for each, name in zip(case.buses.values(), names, strict=True):
@@ -139,6 +145,8 @@ def _matrix(case: NetworkFile, name: str, first_line: int, text: str) -> Rows:
             cells[5] = "0"
         if name == "branch" and cells[7].lower() in ("inf", "nan"):
             cells[7] = "0"
+        if name == "bus" and any(value_of(cells[at]) is None for at in _SAVED):
+            cells[_SAVED[0]] = cells[_SAVED[1]] = "0"
         values = []
         for at in read:
             is_open = name == "if.lims" and cells[at].lower() in ("inf", "+inf", "-inf")

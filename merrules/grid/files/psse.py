@@ -56,6 +56,7 @@ def _add_buses(case: NetworkFile, raw: RawFile) -> None:
             kv=record.number(2, "BASKV"),
             name=record.text(1),
             solved_pu=record.number(8 if has_shunt else 7, "VM", 1.0),
+            solved_deg=number(record.text(9 if has_shunt else 8)),
             shunt=record.pair(4, "GL BL") if has_shunt else 0j,
         )
         case.add_bus(bus)

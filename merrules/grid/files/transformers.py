@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from attrs import frozen
 
-from merrules.grid.files.case import LOAD_BUS, Branch, Bus, NetworkFile, listed
+from merrules.grid.files.case import LOAD_BUS, Branch, Bus, NetworkFile, listed, number
 from merrules.grid.files.records import RawFile, Record
 from merrules.kernel.text import tr
 
@@ -111,11 +111,12 @@ def _two_windings(
 
 
 def _star(
-    case: NetworkFile, head: Record, record: Record, windings: Sequence[_Winding], number: int
+    case: NetworkFile, head: Record, record: Record, windings: Sequence[_Winding], node: int
 ) -> list[Branch]:
     circuit = head.text(3, "1")
     name = "-".join([*(str(winding.bus.number) for winding in windings), circuit])
-    star = Bus(head.line, number, LOAD_BUS, windings[0].bus.area, 0.0, name, is_star=True)
+    star = Bus(head.line, node, LOAD_BUS, windings[0].bus.area, 0.0, name, is_star=True)
+    star.solved_pu, star.solved_deg = number(record.text(9)) or 1.0, number(record.text(10))
     case.add_bus(star)
     z12, z23, z31 = (_impedance(case, head, record, at) for at in (0, 3, 6))
     legs = (z12 + z31 - z23) / 2, (z12 + z23 - z31) / 2, (z23 + z31 - z12) / 2

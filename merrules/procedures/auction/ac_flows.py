@@ -41,6 +41,8 @@ class LoadFlows:
             branches["shift_deg"].to_numpy(),
             set_point,
             nodes["shunt_mw"].to_numpy() + 1j * nodes["shunt_mvar"].to_numpy(),
+            nodes["saved_voltage_pu"].to_numpy()
+            * np.exp(1j * np.radians(nodes["saved_angle_deg"].to_numpy())),
         )
         generation, demand, mvar = nodes["generation_mw", "demand_mw", "demand_mvar"].to_numpy().T
         return cls(data, generation, demand, mvar)
