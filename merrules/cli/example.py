@@ -11,7 +11,8 @@ from merrules.kernel.text import tr
 @click.argument("path", type=Path)
 @options.with_
 @click.option("--blank", is_flag=True, help="Write an empty template, with no rows.")
-def command(procedure: str, path: Path, with_: tuple[str, ...], blank: bool) -> None:
+@click.option("--year", is_flag=True, help="Write a whole year of the region, for market.")
+def command(procedure: str, path: Path, with_: tuple[str, ...], blank: bool, year: bool) -> None:
     """Write a procedure's example case, to edit and run.
 
     PATH is a new folder, or a new .xlsx file that explains each column. With --lang es, the
@@ -22,7 +23,7 @@ def command(procedure: str, path: Path, with_: tuple[str, ...], blank: bool) -> 
 
     lang, written = options.lang(), options.written_lang()
     selection = choose(asked=with_, folders=options.folders())
-    remark = write_example(procedure, path, selection, written, blank)
+    remark = write_example(procedure, path, selection, written, blank, year)
     click.echo(remark.say(lang))
     out = tr("results").say(lang)
     words = [f'merrules run {procedure} "{path}"', *(f'--with "{name}"' for name in with_)]

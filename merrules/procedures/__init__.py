@@ -30,6 +30,13 @@ INVENTED = tr(
     "agents, offers and prices are invented."
 )
 
+CALIBRATED = tr(
+    "In this example year the nodes, the routes of the lines, the monthly transfer limits, the "
+    "demand and the seasons come from published reports. The impedances, ratings, agents, offers, "
+    "bids, contracts and outages are invented. The offers are calibrated to the regional "
+    "operator's forecast of prices and exports for 2026, so a run is no evidence of the real market."
+)
+
 
 def hooks_of(name: str) -> tuple[Hook[..., Any], ...]:
     declared = vars(import_module(f"{__name__}.{name}.hooks"))
@@ -41,11 +48,14 @@ def parts_of(name: str) -> dict[str, Any]:
     """The fields of a `Procedure` that its folder's modules give. A run imports none of them."""
     folder = f"{__name__}.{name}"
     has_effects = find_spec(f"{folder}.effects") is not None
+    has_year = find_spec(f"{folder}.year") is not None
     return {
         "name": name,
         "hooks": hooks_of(name),
         "example": deferred(f"{folder}.example", "tables"),
         "remark": INVENTED,
+        "example_year": deferred(f"{folder}.year.case", "Tables") if has_year else None,
+        "year_remark": CALIBRATED,
         "audits": Deferred(f"{folder}.audit", "AUDITS"),
         "subjects": Deferred(f"{folder}.explanation", "SUBJECTS"),
         "charts": deferred(f"{folder}.charts", "sections"),

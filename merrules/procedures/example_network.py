@@ -42,11 +42,16 @@ _TIES = (
     (2105, 3104, 93, 54, 210, 200), (3104, 4103, 66, 117, 190, 170),
     (4104, 5103, 127, 130, 200, 180), (5106, 6103, 23, 151, 300, 250),
 )  # fmt: skip
-_REACTANCE_PER_KM, _RESISTANCE_PER_KM = 0.0009, 0.00006
+REACTANCE_PER_KM, RESISTANCE_PER_KM = 0.0009, 0.00006
 
 
-def area_of(node: int | str) -> str:
-    return AREAS[int(str(node)[0]) - 1]
+def area_of(code: int | str) -> str:
+    return AREAS[int(str(code)[0]) - 1]
+
+
+def agents(names: Iterable[str]) -> pl.DataFrame:
+    """Each agent is in the country whose digit begins its code."""
+    return table("agent area", [(name, area_of(name)) for name in sorted(set(names))])
 
 
 def network() -> dict[str, pl.DataFrame]:
@@ -69,7 +74,7 @@ def network() -> dict[str, pl.DataFrame]:
             limits.append((area_of(a), area_of(b), scenario, forward + extra, 350))
             limits.append((area_of(b), area_of(a), scenario, backward + extra, 350))
     branches = [
-        (f"{a}-{b}", str(a), str(b), km * _REACTANCE_PER_KM, km * _RESISTANCE_PER_KM, mw, km, *rest)
+        (f"{a}-{b}", str(a), str(b), km * REACTANCE_PER_KM, km * RESISTANCE_PER_KM, mw, km, *rest)
         for a, b, km, mw, *rest in lines
     ]
     return {

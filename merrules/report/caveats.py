@@ -4,15 +4,20 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.kernel.text import Text
 from merrules.report import basis
 from merrules.report.verdict import Verdict
 from merrules.report.words import Say
+from merrules.studies.example_cases import with_years
+from merrules.studies.procedure import Procedure, Results
 from merrules.studies.stored import Stored
 
 
 def of_study(stored: Stored, say: Say) -> Iterator[str]:
-    if _is_the_example(stored.sides[0]):
-        yield say(stored.procedure.remark)
+    for example, remark in _examples(stored.procedure):
+        if remark.en and _is_the_example(stored.sides[0], example):
+            yield say(remark)
+            break
     used = basis.bundles_used(stored)
     if stand_ins := dict.fromkeys(b.id for b in used if b.status == "stand_in"):
         names = say.series(stand_ins)
@@ -42,13 +47,18 @@ def of_trial(verdict: Verdict) -> Iterator[str]:
         )
 
 
-def _is_the_example(side: Stored) -> bool:
+def _examples(procedure: Procedure) -> Iterator[tuple[Results, Text]]:
+    """Its own examples, then the other years, since a year's tables serve several procedures."""
+    if procedure.example:
+        yield procedure.example(), procedure.remark
+    for each in dict.fromkeys([procedure, *with_years()]):
+        if each.example_year:
+            yield each.example_year(), each.year_remark
+
+
+def _is_the_example(side: Stored, example: Results) -> bool:
     """By the numbers of its first table that has several. Hourly ones are slow, so come last."""
-    procedure = side.procedure
-    if not (procedure.example and procedure.remark.en):
-        return False
-    example = procedure.example()
-    for schema in sorted(procedure.inputs, key=lambda schema: schema.hourly):
+    for schema in sorted(side.procedure.inputs, key=lambda schema: schema.hourly):
         shown = example.get(schema.name, pl.DataFrame())
         measured = [n for n, c in schema.columns.items() if c.type == "number" and c.required]
         if len(shown) > 2 and (names := [name for name in measured if name in shown.columns]):

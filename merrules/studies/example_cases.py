@@ -8,6 +8,7 @@ import polars as pl
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import LANGUAGES, Text, tr
+from merrules.studies import registry
 from merrules.studies.amended import find_procedure
 from merrules.studies.choose import choose
 from merrules.studies.procedure import Procedure, schemas_of
@@ -25,13 +26,21 @@ _BLANK = tr(
 )
 
 
-def example_tables(name: str, selection: Selection | None = None) -> dict[str, pl.DataFrame]:
+def example_tables(
+    name: str, selection: Selection | None = None, year: bool = False
+) -> dict[str, pl.DataFrame]:
     """With the columns and tables that the bundles add, blank."""
     selection = selection or choose()
     procedure = find_procedure(name, selection)
-    if procedure.example is None:
+    example = procedure.example_year if year else procedure.example
+    if example is None and year:
+        raise InputError(
+            f"There is no example year for '{name}'. Leave out --year, or ask for the year of: "
+            f"{', '.join(each.name for each in with_years())}."
+        )
+    if example is None:
         raise InputError(f"There is no example for '{name}'. Give its Procedure an `example`.")
-    schemas, tables = _schemas(procedure), dict(procedure.example())
+    schemas, tables = _schemas(procedure), dict(example())
     for bundle in selection.asked:
         for table in sorted(bundle.tables.keys() & schemas.keys()):
             blank = pl.DataFrame(schema=dtypes(schemas[table]))
@@ -46,6 +55,11 @@ def example_tables(name: str, selection: Selection | None = None) -> dict[str, p
     }
 
 
+def with_years() -> list[Procedure]:
+    """The built-in procedures that have an example year."""
+    return [each for each in map(registry.built_in, registry.NAMES) if each.example_year]
+
+
 def blank_tables(name: str, selection: Selection) -> dict[str, pl.DataFrame]:
     """The example's tables with no rows. With no example, the tables that are required."""
     procedure = find_procedure(name, selection)
@@ -55,14 +69,24 @@ def blank_tables(name: str, selection: Selection) -> dict[str, pl.DataFrame]:
 
 
 def write_example(
-    name: str, path: Path, selection: Selection, lang: str = "en", blank: bool = False
+    name: str,
+    path: Path,
+    selection: Selection,
+    lang: str = "en",
+    blank: bool = False,
+    year: bool = False,
 ) -> Text:
     """A workbook if `path` ends in .xlsx, or else a folder of CSV files. Gives its remark."""
     if lang not in LANGUAGES:
         raise InputError(f"There is no language '{lang}'. {suggest(lang, LANGUAGES)}")
+    if blank and year:
+        raise InputError("A blank template has no year in it. Give --blank or --year, not both.")
     procedure = find_procedure(name, selection)
-    tables = (blank_tables if blank else example_tables)(name, selection)
-    remark = _BLANK if blank else procedure.remark
+    if blank:
+        tables, remark = blank_tables(name, selection), _BLANK
+    else:
+        tables = example_tables(name, selection, year)
+        remark = procedure.year_remark if year else procedure.remark
     if path.suffix.lower() == ".xlsx":
         _write_workbook(procedure, tables, remark, path, lang)
     elif path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv"):

@@ -15,11 +15,12 @@ def example(
     with_: Paths = (),
     bundles: Paths = (),
     blank: bool = False,
+    year: bool = False,
 ) -> Path:
     """Write a procedure's example, as a folder or an .xlsx, with the columns that `with_` adds.
 
-    With `blank` its tables have no rows.
+    With `blank` its tables have no rows. With `year` it is the example year, if it has one.
     """
     selection = choose(asked=with_, folders=bundles)
-    write_example(procedure, Path(path), selection, Say(lang).lang, blank)
+    write_example(procedure, Path(path), selection, Say(lang).lang, blank, year)
     return Path(path)

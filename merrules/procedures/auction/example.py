@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from merrules.procedures.calendar import add_months
-from merrules.procedures.example_network import AREAS, area_of, network, table
+from merrules.procedures.example_network import AREAS, agents, area_of, network, table
 
 _PROJECTED = dict(zip(AREAS, (62.0, 64.0, 66.5, 67.0, 63.0, 66.0), strict=True))
 # Request, agent, counterparty, from, to, MW, and the bid in USD for each MW and hour.
@@ -32,7 +32,7 @@ def tables() -> dict[str, pl.DataFrame]:
         for name, agent, other, a, b, mw, price in _REQUESTS
         for usd in [mw * price * _HOURS]
     ]
-    agents = sorted({agent for request in _REQUESTS for agent in request[1:3]})
+    parties = agents(agent for request in _REQUESTS for agent in request[1:3])
     nodes = sorted({node for request in _REQUESTS for node in request[3:5]})
     months = [add_months("2025-01", k) for k in range(12)]
     return network() | {
@@ -42,7 +42,7 @@ def tables() -> dict[str, pl.DataFrame]:
             "certified_injection_mw certified_withdrawal_mw received",
             requests,
         ),
-        "agents": table("agent authorised defaulted", [(a, True, a == "1C_CEIBA") for a in agents]),
+        "agents": parties.with_columns(authorised=True, defaulted=pl.col("agent") == "1C_CEIBA"),
         "projected_prices": table(
             "month node price",
             [(month, str(node), _PROJECTED[area_of(node)]) for month in months for node in nodes],

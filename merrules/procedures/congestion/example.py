@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from merrules.procedures.example_network import agents
 from merrules.procedures.example_results import results_of
 from merrules.procedures.predispatch import example as predispatch
 
@@ -14,4 +15,5 @@ def tables() -> dict[str, pl.DataFrame]:
         **{name: case[name] for name in ("nodes", "branches", "rights")},
         **{name: results[name] for name in ("prices", "flows")},
         "income": income,
+        "agents": agents(case["rights"]["agent"]),
     }

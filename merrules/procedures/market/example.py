@@ -7,6 +7,8 @@ from merrules.procedures.predispatch import example as predispatch
 
 
 def tables() -> dict[str, pl.DataFrame]:
-    day = predispatch.tables()
+    call, day = auction.tables(), predispatch.tables()
     del day["rights"]
-    return auction.tables() | day
+    trading = day["agents"].with_columns(authorised=True, defaulted=False)
+    agents = pl.concat([call["agents"], trading]).unique("agent", keep="first").sort("agent")
+    return call | day | {"agents": agents}

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from merrules.procedures.example_network import network, table
+from merrules.procedures.example_network import agents, network, table
 
 DAY = date(2025, 6, 2)
 _LOAD_PCT = (
@@ -46,7 +46,7 @@ def tables() -> dict[str, pl.DataFrame]:
     grid = network()
     evening = [("CR", "PA", "maintenance", 120, 350, DAY, period) for period in range(17, 21)]
     columns = "from_area to_area scenario transfer_mw import_mw date period"
-    agents = {agent for c in _COUNTRIES.values() for agent in c[:2]} | {"1C_QUETZAL"}
+    funded = {agent for c in _COUNTRIES.values() for agent in c[:2]} | {"1C_QUETZAL"}
     return grid | {
         "transfer_limits": pl.concat(
             [grid["transfer_limits"], table(columns, evening)], how="diagonal"
@@ -65,8 +65,9 @@ def tables() -> dict[str, pl.DataFrame]:
             [(day, period, *row) for day, period, load in hours for row in _national(load)],
         ),
         "guarantees": table(
-            "agent available_usd", [(a, 900_000) for a in sorted(agents)] + [("2U_ACERO", 250_000)]
+            "agent available_usd", [(a, 900_000) for a in sorted(funded)] + [("2U_ACERO", 250_000)]
         ),
+        "agents": agents([*funded, "2U_ACERO"]),
         "rights": table(
             "right agent injection_node withdrawal_node mw first_month last_month payment_usd",
             [
