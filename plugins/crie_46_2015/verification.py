@@ -18,18 +18,21 @@ def when_all_capacity_is_offered(params: Params) -> bool:
 
 @rule("auction.ac_conditions", terms={"overload": tr("overloaded branches or limits")})
 def overload(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
-    """D6.2(a). A limit that is exceeded without the awards must only get no worse."""
+    """D6.2(a). The awards may always add an immaterial flow, even to a limit that is exceeded."""
     limits, margin = trial.market.limits, params["ac_check.tolerance_mw"]
+    material = params.get("ac_check.material_mw", 0)
     for name in map(limits.label, np.flatnonzero(trial.before.usage_mw > limits.mw + margin)):
         notify(
             "ac_base_overload",
             name,
             tr(
-                "The AC flow exceeds {name} even without the awards, which may add nothing to it.",
+                "The AC flow exceeds {name} even without the awards, which may add no more than "
+                "{material:g} MW to it.",
                 name=name,
+                material=material,
             ),
         )
-    allowed, flow = np.maximum(limits.mw, trial.before.usage_mw), trial.after.usage_mw
+    allowed, flow = np.maximum(limits.mw, trial.before.usage_mw + material), trial.after.usage_mw
     return [
         Finding(limits.label(k), flow[k], allowed[k], "MW", k)
         for k in np.flatnonzero(flow > allowed + margin).tolist()

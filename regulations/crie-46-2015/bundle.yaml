@@ -604,6 +604,16 @@ parameters:
     value: 0.001
     clause: D6.2
     basis: assumed
+  ac_check.material_mw:
+    type: number
+    unit: MW
+    minimum: 0
+    description:
+      en: What the awards may add to a limit that is exceeded, or all but reached, without them
+      es: Lo que la asignación puede agregar a un límite ya excedido, o casi alcanzado, sin ella
+    value: 0.5
+    clause: D6.2(a)
+    basis: assumed
   ac_check.least_voltage_pu:
     type: number
     unit: pu
