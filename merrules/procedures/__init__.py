@@ -34,7 +34,8 @@ CALIBRATED = tr(
     "In this example year the nodes, the routes of the lines, the monthly transfer limits, the "
     "demand and the seasons come from published reports. The impedances, ratings, agents, offers, "
     "bids, contracts and outages are invented. The offers are calibrated to the regional "
-    "operator's forecast of prices and exports for 2026, so a run is no evidence of the real market."
+    "operator's forecast of prices and exports for 2026, so a run that matches that forecast "
+    "validates nothing."
 )
 
 

@@ -13,7 +13,7 @@ _HOUR = "date", "period"
 # A country's price level varies from day to day within this range.
 _DAILY_LEVEL = 0.92, 1.08
 # Each block of a ladder has these MW, and its price is this multiple of the one below it.
-_BLOCK_MW, _PRICE_STEP = 70, 1.10
+_BLOCK_MW, _PRICE_STEP = 70, 1.08
 # Who offers on which side, and the rungs of its blocks. The national schedule stands at rung 0.
 _LADDER = (
     ("hydro", "injection", (0.5, 1.5)),
@@ -21,7 +21,7 @@ _LADDER = (
     ("distributor", "withdrawal", (-0.5, -1.5, -2.5, -3.5, -4.5)),
 )
 # The share of the contracts' energy that the ladders expect to be left after cuts.
-_DELIVERED = 0.95
+_DELIVERED = 0.9
 # A contract's cost and value, as multiples of the price level in its seller's and buyer's country.
 _COST, _VALUE = 0.85, 1.15
 # The share of national demand that each plant sends over these lines. The rest is met locally.
@@ -93,7 +93,8 @@ def national() -> pl.DataFrame:
 def _hours() -> pl.DataFrame:
     """Each country in each hour: its price level, its demand and its forecast export in MW.
 
-    `load` is demand as a share of the day's peak, and `water` the month's hydro output over the mean.
+    `load` is demand as a share of the day's peak. `water` is the month's hydro output as a multiple
+    of the year's mean.
     """
     demand, hydro = pl.col("demand_gwh"), pl.col("hydro_gwh")
     seasons = facts.read("seasons").select("month", hydro, share=demand / demand.sum())
@@ -122,6 +123,7 @@ def _hours() -> pl.DataFrame:
         "area",
         "load",
         "water",
+        "offer_factor",
         level=pl.col("price") * (1 + pl.col("swing") * (pl.col("price_shape") - 1)),
         demand_mw=demand * pl.col("share") * mw_per_gwh * pl.col("demand_shape"),
         export_mw=pl.col("export_gwh") * mw_per_gwh,
@@ -158,6 +160,7 @@ def _ladders(declared: pl.DataFrame) -> pl.DataFrame:
     contracted = pl.concat(ends).group_by(*_HOUR, "area").agg(pl.all().sum().round(1))
     rows = _hours().join(contracted, on=[*_HOUR, "area"]).join(_blocks(), on="area")
     forecast_rung = (pl.col("export_mw") - _DELIVERED * pl.col("contracted_mw")) / _BLOCK_MW
+    multiple = pl.col("offer_factor") * _PRICE_STEP ** (pl.col("rung") - forecast_rung)
     return rows.select(
         *_HOUR,
         "block",
@@ -166,7 +169,7 @@ def _ladders(declared: pl.DataFrame) -> pl.DataFrame:
         "side",
         offer="O-" + pl.col("agent"),
         mw=_BLOCK_MW,
-        price=(pl.col("level") * _PRICE_STEP ** (pl.col("rung") - forecast_rung)).round(2),
+        price=(pl.col("level") * multiple).round(2),
     )
 
 
