@@ -61,7 +61,7 @@ class _Tables(Mapping[str, "Lookup"]):
         from merrules.kernel.formulas.types import Lookup
 
         schema = self.schema(name) if name in self.amended or name in table_names() else None
-        if not (schema and (schema.key or schema.one_row)):
+        if not (schema and (schema.key or schema.one_row or schema.key_if_given)):
             raise KeyError(name)
         return Lookup(schema.key, _types(schema))
 

@@ -17,7 +17,7 @@ _PUNCTUATION = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")
 
 
 def row_faults(table: Table) -> Iterator[Fault]:
-    frame, key = table.frame, table.schema.key
+    frame, key = table.frame, (*table.schema.key, *filter(table.has, table.schema.key_if_given))
     if table.schema.one_row and table.given and len(frame) != 1:
         yield Fault(f"has {len(frame)} rows. It must have exactly one.", table.source)
     if key and frame.select(key).hash_rows().n_unique() < len(frame):
@@ -35,9 +35,11 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
         if not (column.refers and table.has(name) and column.refers[0] in tables):
             continue
         target, target_column = tables[column.refers[0]], column.refers[1]
-        if not target.given:
+        if not (target.given and target.has(target_column)):
             continue
-        known = target.frame[target_column]
+        known = target.frame[target_column].drop_nulls()
+        if column.or_refers and column.or_refers[0] in tables:
+            known = pl.concat([known, tables[column.or_refers[0]].frame[column.or_refers[1]]])
         unknown = table.frame.filter(~pl.col(name).is_in(known.implode()))
         shown = unknown.unique(name, keep="first", maintain_order=True).head(FAULTS_OF_A_KIND)
         for value, row in shown.select(name, ROW).iter_rows():

@@ -23,7 +23,8 @@ class Column:
 
     A size up to `usual` is never implausible, and a larger one is compared with its neighbours,
     for each unit of the column `usual_per` if there is one. A percentage up to `usual_above` looks
-    like a share. A column that `sums_to_zero` does so, nearly, in each period.
+    like a share. A column that `sums_to_zero` does so, nearly, in each period. A value must be in
+    the table and column that `refers` names, or else in those of `or_refers`.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Column:
     usual_per: str = ""
     usual_above: float | None = None
     sums_to_zero: bool = False
+    or_refers: tuple[str, ...] = ()
 
 
 @frozen(eq=False)
@@ -52,6 +54,7 @@ class TableSchema:
     """A table's columns, units, key and Spanish names.
 
     With `every_hour`, a day should have no gap, nor should any value of the columns that it lists.
+    The columns in `key_if_given` join the key in a table that has them.
     """
 
     name: str
@@ -62,6 +65,7 @@ class TableSchema:
     description: Text
     added_by: str = ""
     every_hour: tuple[str, ...] | None = None
+    key_if_given: tuple[str, ...] = ()
 
     @classmethod
     def from_json(cls, source: Mapping[str, Any]) -> "TableSchema":
@@ -75,6 +79,7 @@ class TableSchema:
             tuple(source.get("x-es", {}).get("names", ())),
             _description(source),
             every_hour=tuple(source["x-every-hour"]) if "x-every-hour" in source else None,
+            key_if_given=tuple(source.get("x-key-if-given", ())),
         )
 
     @property
@@ -102,6 +107,7 @@ def _column(name: str, entry: Mapping[str, Any], required: bool) -> Column:
         above=entry.get("exclusiveMinimum"),
         choices={c: tuple(spanish.get("values", {}).get(c, ())) for c in choices},
         refers=tuple(entry["x-refers"].split(".")) if "x-refers" in entry else (),
+        or_refers=tuple(entry["x-or-refers"].split(".")) if "x-or-refers" in entry else (),
         identifies=entry.get("x-identifies", ""),
         spanish=tuple(spanish.get("names", ())),
         description=_description(entry),

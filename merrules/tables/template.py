@@ -72,7 +72,8 @@ def _rule(
         # Only a warning where a bundle may add other values.
         strictness = "warning" if column.open_ended else "stop"
         return {"validate": "list", "source": list(listed.values()), "error_type": strictness}
-    if column.refers and column.refers[0] in tables:
+    has_two_sources = column.or_refers and column.or_refers[0] in tables
+    if column.refers and column.refers[0] in tables and not has_two_sources:
         table, name = column.refers
         sheet = name_in(schemas[table], lang)
         letter = xl_col_to_name(tables[table].columns.index(name))

@@ -74,6 +74,8 @@ class Evaluator:
             value = _plain(pl.col(name.name), rows.schema[name.name])
         elif name.name not in self.params and table in self.context.tables:
             found = _looked_up(rows, self.context.tables[table], column, index)
+            if len(found) > len(rows):
+                raise self._error(f"names '{name.name}', but {table} has several rows here.")
             value = _plain(pl.lit(found), found.dtype)
         elif name.name not in self.params:
             known = [*rows.columns, *self.params]

@@ -3,6 +3,7 @@
 import polars as pl
 
 from merrules.kernel.text import tr
+from merrules.procedures.auction.series import ID, key_with_id
 from merrules.studies.audits import HALF_A_CENT, TOLERANCE_MW, balance, compare_sums, limit
 from merrules.studies.procedure import Results
 from merrules.tables.table import Case
@@ -33,13 +34,15 @@ def limits(case: Case, results: Results) -> pl.DataFrame:
     # Rights that already stood may overload a limit by themselves, and are not taken back.
     spans = case["rights"].frame.select("first_month", "last_month").rows()
     shared = [m for m in over["month"] if any(first <= m <= last for first, last in spans)]
+    if ID in over.columns:
+        shared += results["limits"].filter(pl.col(ID).n_unique().over("month") > 1)["month"]
     firm = case["requests"].frame.filter(pl.col("sells").is_null(), kind="DF").select("request")
     loading = (
         results["request_limits"]
         .join(results["awards"].join(firm, "request"), ["month", "request"])
         .filter(pl.col("sensitivity") * pl.col("mw") > TOLERANCE_MW)
     )
-    loaded = over.join(loading, ["month", "limit"], "semi", maintain_order="left")
+    loaded = over.join(loading, key_with_id(over, "month", "limit"), "semi", maintain_order="left")
     return pl.concat([over.filter(~pl.col("month").is_in(shared)), loaded]).unique(
         maintain_order=True
     )

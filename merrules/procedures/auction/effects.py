@@ -4,6 +4,7 @@ import re
 
 import polars as pl
 
+from merrules.procedures.auction.series import key_with_id
 from merrules.procedures.network import OTHERS
 from merrules.procedures.places import centres
 from merrules.report.charts import means
@@ -18,9 +19,12 @@ _OF_THE_NETWORK = r">|^group "
 def of_side(side: Stored, say: Say) -> Effects:
     won = means("awards", "mw", "request")(side)
     buyers = side.input("requests", pl.col("sells").is_null())["request"]
+    awards = side.table("awards")
+    bought = awards.filter(pl.col("request").is_in(buyers.implode()))["mw"].sum()
+    mean_mw = float(bought) / max(awards["month"].n_unique(), 1)
     could_post_more = say("A bidder rejected for its guarantee could simply post more.")
     return Effects(
-        measures={say("Awarded, monthly mean"): (sum(won.get(name, 0) for name in buyers), "mw")},
+        measures={say("Awarded, monthly mean"): (mean_mw, "mw")},
         outcomes=_requests(side, won, say),
         flows=_across_borders(side),
         places=centres(side.input("nodes")),
@@ -47,7 +51,7 @@ def _requests(side: Stored, won: dict[str, float], say: Say) -> dict[str, Outcom
 def _dearest_limits(side: Stored, say: Say) -> dict[str, str]:
     """For each request, the limit that adds most to its price. One that a rule adds comes first."""
     loaded = side.table("request_limits", pl.col("sensitivity") > 0)
-    bound = loaded.join(side.table("limits"), ["month", "limit"])
+    bound = loaded.join(side.table("limits"), key_with_id(loaded, "month", "limit"))
     of_the_network = pl.col("limit").str.contains(_OF_THE_NETWORK)
     ranked = bound.sort(of_the_network, -pl.col("sensitivity") * pl.col("price"), "limit")
     dearest = dict(ranked.unique("request", keep="first")["request", "limit"].rows())
@@ -73,7 +77,9 @@ def _short_of_guarantee(side: Stored) -> int:
 
 def _across_borders(side: Stored) -> dict[tuple[str, str], tuple[float, str]]:
     """By the transfer limits: the MW that rights hold one way, less those the other way."""
-    used = means("limits", "used_mw", "limit")(side)
+    # What a month's last auction finds in use includes the awards of the earlier ones.
+    latest = side.table("limits").unique(["month", "limit"], keep="last", maintain_order=True)
+    used = dict(latest.group_by("limit").agg(pl.col("used_mw").mean()).iter_rows())
     borders = {
         tuple(sorted(ends)) for ends in side.table("capacities")["from_area", "to_area"].rows()
     }

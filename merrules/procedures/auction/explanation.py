@@ -6,6 +6,7 @@ import polars as pl
 
 from merrules.kernel.text import tr
 from merrules.procedures import limit_stories as limits
+from merrules.procedures.auction.series import of_one
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_inputs, total
 from merrules.report.words import Say, citation, money, mw, number, usd
 
@@ -39,6 +40,9 @@ def _request(inquiry: Inquiry) -> Iterator[str]:
             sink=sink,
             bid=bid,
         )
+    if len(heads := inquiry.stored.input("auction")) > 1:
+        day = heads.filter(auction=asked["auction"])["date"][0]
+        yield say("It took part in the auction {name}, of {day}.", name=asked["auction"], day=day)
     if (admitted := verdict.get("adjusted_mw")) is not None:
         asked |= {"mw": admitted, "bid_usd": verdict["adjusted_bid_usd"]}
         size, bid, clause = mw(admitted), usd(asked["bid_usd"]), inquiry.cite("auction.adjustments")
@@ -96,7 +100,8 @@ def _facts(inquiry: Inquiry, reason: str, asked: Row) -> str:
     if inquiry.is_amended("auction.admission"):
         return ""
     if reason == "late":
-        closing = inquiry.stored.table("calendar", pl.col("step") == "requests_close")["date"][0]
+        calendar = of_one(inquiry.stored.table("calendar"), asked["auction"])
+        closing = calendar.filter(step="requests_close")["date"][0]
         received = asked["received"] or say("no date")
         return say(" (received: {received}; due: {closing})", received=received, closing=closing)
     if reason == "not_certified":
@@ -109,11 +114,14 @@ def _facts(inquiry: Inquiry, reason: str, asked: Row) -> str:
 def _award(inquiry: Inquiry, asked: Row) -> Iterator[str]:
     say, awards = inquiry.say, inquiry.mine("awards", "request")
     bound = inquiry.mine("request_limits", "request").join(
-        inquiry.stored.table("limits"), ["month", "limit"], maintain_order="left"
+        of_one(inquiry.stored.table("limits"), asked["auction"]),
+        ["month", "limit"],
+        maintain_order="left",
     )
     prices = inquiry.stored.table(
         "right_prices", pl.col("node").is_in([asked["injection_node"], asked["withdrawal_node"]])
     )
+    prices = of_one(prices, asked["auction"])
     months: dict[str, list[str]] = {}
     for award in awards.to_dicts():
         here = (rows.filter(month=award["month"]) for rows in (bound, prices))
@@ -222,7 +230,10 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
 def _area(inquiry: Inquiry) -> Iterator[str]:
     say, stored, area = inquiry.say, inquiry.stored, inquiry.subject
     ends = pl.any_horizontal(pl.col("from_area", "to_area") == area)
-    capacities = [f"{a}>{b}: {mw(size)}" for a, b, size in stored.table("capacities", ends).rows()]
+    capacities = [
+        f"{a}>{b}: {mw(size)}" + "".join(f" ({name})" for name in auction)
+        for a, b, size, *auction in stored.table("capacities", ends).rows()
+    ]
     inquiry.related.update(line.partition(":")[0] for line in capacities)
     if capacities:
         clause = inquiry.cite("auction.capacity")

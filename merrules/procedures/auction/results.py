@@ -24,7 +24,7 @@ from merrules.procedures.calendar import months_between
 from merrules.procedures.rights import Right
 from merrules.studies.procedure import Results, result_table, summary
 from merrules.tables.money import apportion
-from merrules.tables.table import ROW
+from merrules.tables.table import ROW, Case
 
 
 @frozen
@@ -46,12 +46,9 @@ def tables(
     auction: Auction, verdicts: Sequence[Verdict], months: Sequence[Month], context: Context
 ) -> Results:
     awards = result_table("awards", _awards(auction, months, context))
-    sellers = [request.request for request in auction.requests if request.sells]
-    net_mw = pl.when(pl.col("request").is_in(sellers)).then(-pl.col("mw")).otherwise("mw")
-    won = awards.select(party="agent", usd=-pl.col("payment_usd"), mw=net_mw / len(auction.months))
-    parties = pl.DataFrame({"party": [r.agent for r in auction.requests]}, {"party": pl.String})
+    head = auction.case["auction"]
     return {
-        "auction": auction.case["auction"].frame.drop(ROW),
+        "auction": head.frame.drop(ROW) if head.has("auction") else head.frame.drop(ROW, "auction"),
         "admission": result_table("admission", _admission(auction, verdicts)),
         "awards": awards,
         "right_prices": _stacked("right_prices", map(_prices, months)),
@@ -59,10 +56,20 @@ def tables(
         "request_limits": _stacked("request_limits", map(_request_limits, months)),
         "income": _income(auction, [month.market.month for month in months], awards, context),
         "rights": result_table("rights", map(astuple, _rights(auction, awards))),
-        "positions": pl.concat([won, parties], how="diagonal"),
+    }
+
+
+def totals(case: Case, tables: Results, months: int) -> Results:
+    """The positions and the summary. MW are the mean over all the `months` that were on sale."""
+    requests, awards = case["requests"].frame, tables["awards"]
+    is_sale = pl.col("request").is_in(requests.drop_nulls("sells")["request"].implode())
+    net_mw = pl.when(is_sale).then(-pl.col("mw")).otherwise("mw")
+    won = awards.select(party="agent", usd=-pl.col("payment_usd"), mw=net_mw / months)
+    return {
+        "positions": pl.concat([won, requests.select(party="agent")], how="diagonal"),
         "summary": summary(
-            requests=len(verdicts),
-            accepted=sum(not verdict.failed for verdict in verdicts),
+            requests=len(tables["admission"]),
+            accepted=int(tables["admission"]["accepted"].sum()),
             awarded_mw=float(won["mw"].clip(0).sum()),
             ivdt_usd=float(awards["payment_usd"].sum()),
         ),

@@ -14,7 +14,7 @@ from merrules.kernel.context import Context
 from merrules.kernel.errors import refuse
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
-from merrules.procedures.auction import ac_check, admission, hooks, inputs, results
+from merrules.procedures.auction import ac_check, admission, hooks, inputs, results, series
 from merrules.procedures.auction.ac_flows import LoadFlows
 from merrules.procedures.auction.model import Allocation, Auction, Market, NetworkState, Request
 from merrules.procedures.network import (
@@ -31,7 +31,21 @@ Cleared = tuple[Market, Allocation]
 
 
 def run(case: Case, context: Context) -> Results:
-    auction = admission.prepared(inputs.read_auction(case, context.params), context)
+    """Hold each auction under the rules of its own date, with the rights that then stand."""
+    held: list[Results] = []
+    months: set[str] = set()
+    for head in series.in_order(case, context):
+        own = series.own_case(case, head, held[-1] if held else {})
+        rules = evolve(context, day=own.days[0], tables=own.tables)
+        auction = admission.prepared(inputs.read_auction(own, rules.params), rules)
+        held.append(hold(auction, rules))
+        months.update(auction.months)
+    tables = series.joined(held)
+    return tables | results.totals(case, tables, len(months))
+
+
+def hold(auction: Auction, context: Context) -> Results:
+    case = auction.case
     tell_if_transfers_are_free(case, context.notify)
     calendar = context.rule(hooks.calendar)(auction)
     deadlines = {deadline.step: deadline.date for deadline in calendar}

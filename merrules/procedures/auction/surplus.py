@@ -36,7 +36,7 @@ def _of_bidders(case: Case, awards: pl.DataFrame) -> pl.DataFrame:
     return awards.join(asked, "request", maintain_order="left").select(
         party="agent",
         cash_usd=-pl.col("payment_usd"),
-        worth_usd=over_the_term / pl.col("month").n_unique(),
+        worth_usd=over_the_term / pl.col("month").n_unique().over("request"),
     )
 
 

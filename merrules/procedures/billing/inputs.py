@@ -18,6 +18,12 @@ STEPS = ("conciliation", "invoice", "payment_due", "settlement", "certificates")
 
 
 def read_books(case: Case, params: Params, notify: Notify) -> Books:
+    if (auctions := len(case["auction"].frame)) > 1:
+        message = (
+            f"has {auctions} auctions, and billing takes one at a time. Run each auction by "
+            "itself, and bill its results."
+        )
+        raise InputError(Fault(message, case["auction"].source))
     (head,) = case["auction"].rows()
     count = term_months(case["auction"], params)
     months = tuple(add_months(head["first_month"], k) for k in range(count))

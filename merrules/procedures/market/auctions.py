@@ -1,4 +1,4 @@
-"""The market's auction, which is solved once however many days and sides lean on it."""
+"""The market's auctions, which are solved once however many days and sides need them."""
 
 import threading
 
@@ -28,17 +28,18 @@ class _Held:
 
 
 def held(case: Case, context: Context) -> Results:
-    """Under the rules of its own date. What it asked of them goes into this run's journal too."""
-    day, limits = case["auction"].frame["date"][0], case["transfer_limits"]
-    own = {**case.tables, "transfer_limits": limits.filter(pl.col("date").fill_null(day) == day)}
-    case = case_for(AUCTION, Case(own, (day,)), {})
-    key = _key(case, evolve(context, day=day))
+    """The auctions' results. What they asked of the rules goes into this day's journal too."""
+    days, limits = tuple(case["auction"].frame["date"].unique().sort()), case["transfer_limits"]
+    of_an_auction = pl.col("date").is_in(days).fill_null(True)
+    own = {**case.tables, "transfer_limits": limits.filter(of_an_auction)}
+    case = case_for(AUCTION, Case(own, days), {})
+    key = _key(case, context)
     kept: list[_Held] = vars(_thread).setdefault("kept", [])
     for found in kept:
         if found.key == key and Outcome(Part(), found.journal.uses).holds_under(context.rules_on):
             break
     else:
-        alone = evolve(context, day=day, journal=Journal(), tables=case.tables)
+        alone = evolve(context, day=days[0], journal=Journal(), tables=case.tables)
         found = _Held(key, AUCTION.run(case, alone), alone.journal)
         kept[:] = [found, *kept[: _KEPT - 1]]
     journal = context.journal
@@ -50,8 +51,8 @@ def held(case: Case, context: Context) -> Results:
 
 def _key(case: Case, context: Context) -> object:
     """All that can bear on it but the rules: its tables, and the bundles' own Python."""
-    bundles = [bundle for bundle in context.ruleset.bundles if not bundle.built_in]
+    bundles = {b.id: b for day in case.days for b in context.rules_on(day).bundles if not b.built_in}
     own = {schema.name for schema in (*AUCTION.inputs, *AUCTION.optional)}
     tables = {n: t for n, t in case.tables.items() if n in own or not t.schema.hourly}
-    python = [source.path.read_bytes() for bundle in bundles for source in code.sources(bundle)]
+    python = [source.path.read_bytes() for b in bundles.values() for source in code.sources(b)]
     return fingerprint(tables), context.left_out, python

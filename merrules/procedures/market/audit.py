@@ -13,7 +13,7 @@ from merrules.tables.table import Case
 
 def _of_step(name: str, audit: Audit) -> Audit:
     def broken(case: Case, results: Results) -> pl.DataFrame:
-        if name == "auction" and not case["auction"].given:
+        if name == "auction" and case["auction"].frame.is_empty():
             return pl.DataFrame()
         return audit.broken(case_for(STEPS[name], case, {}), within(name, results))
 

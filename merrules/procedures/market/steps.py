@@ -13,6 +13,7 @@ from merrules.procedures.calendar import month_of
 from merrules.procedures.congestion.steps import PROCEDURE as CONGESTION
 from merrules.procedures.handover import case_for
 from merrules.procedures.market import auctions
+from merrules.procedures.market.backing import contracts_with_rights
 from merrules.procedures.market.surplus import ivdt_payers, terms
 from merrules.procedures.predispatch.redispatch import HOURLY_RESULTS
 from merrules.procedures.predispatch.steps import PROCEDURE as PREDISPATCH
@@ -29,7 +30,7 @@ _BY_DAY = ("transmission_income", "owner_income")
 
 
 def run(case: Case, context: Context) -> Results:
-    has_auction = case["auction"].given
+    has_auction = len(case["auction"].frame) > 0
     if not has_auction:
         case["requests"].refuse(
             pl.lit(True), "request", "there is no table auction to say when it is held. Add one."
@@ -37,6 +38,9 @@ def run(case: Case, context: Context) -> Results:
     auction = auctions.held(case, context) if has_auction else {}
     _tell_if_beside_the_point(case, auction, context)
     rights = {"rights": auction["rights"]} if has_auction else {}
+    if has_auction:
+        contracts = contracts_with_rights(case, auction, context.notify)
+        case = Case({**case.tables, "contracts": contracts}, case.days)
     day = PREDISPATCH.run(case_for(PREDISPATCH, case, rights), context)
     tables = _named(AUCTION, auction) | _named(PREDISPATCH, day)
     summaries = [day["summary"]]
