@@ -3,6 +3,8 @@
 import re
 from itertools import islice
 
+from merrules.kernel.earlier_readers import mended
+
 _WORDS_TRIED = 5000
 _PLACE = re.compile(rb"[\x80-\xff]+")
 _LOWER, _UPPER = "a-záéíóúüñ", "A-ZÁÉÍÓÚÜÑ"
@@ -22,6 +24,7 @@ _HARD_SPACE = re.compile(
 _MACINTOSH = re.compile(rb"[A-Za-z][\x87\x8e\x9c]|[a-z]\x97n\b|[a-z]\x92a\b|[aeiu]\x96[ao]s?\b")
 
 
+@mended
 def likeliest(raw: bytes) -> str | None:
     """None if two encodings read equally well."""
     places = islice(_PLACE.finditer(raw), _WORDS_TRIED)

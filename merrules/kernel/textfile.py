@@ -7,7 +7,6 @@ from pathlib import Path
 
 from merrules.kernel import codepages
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.first_release import as_first_release
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -54,7 +53,7 @@ def decode(raw: bytes, file: str) -> str:
             raise not_text(file) from None
         # Text pasted together from two files can be in two encodings.
         pieces = _UTF8_SIGN.split(raw)
-        page = "cp1252" if as_first_release() else codepages.likeliest(b"".join(pieces[::2]))
+        page = codepages.likeliest(b"".join(pieces[::2]))
         text = "".join(_narrow(piece, page, file) for piece in pieces)
     if "\0" in text:
         raise not_text(file)

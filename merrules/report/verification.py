@@ -23,7 +23,10 @@ def _mark(finding: Finding, say: Say) -> str:
 def _verdict(findings: Sequence[Finding], say: Say) -> str:
     if failed := sum(not finding.passed for finding in findings):
         return say.count(failed, "check failed.|checks failed.")
-    if any(not finding.made and finding.check == "replay" for finding in findings):
+    obstacles = {finding.obstacle for finding in findings}
+    if "extra" in obstacles:
+        return say("Not fully verified: the replay needs a package that is not installed.")
+    if "python" in obstacles:
         return say(
             "Not fully verified: the replay would run the folder's own Python. If you trust it, "
             "add --run-python."

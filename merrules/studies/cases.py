@@ -1,6 +1,6 @@
 """Opens a case for a procedure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,16 +9,28 @@ from attrs import frozen
 
 from merrules.grid.files import READERS
 from merrules.kernel.errors import InputError, refuse
+from merrules.kernel.text import Notice
 from merrules.studies import registry
 from merrules.studies.procedure import Procedure, schemas_of
+from merrules.tables.checked import Checked
 from merrules.tables.folder import scratch_folder
 from merrules.tables.reading import Reading
 from merrules.tables.schema import TableSchema
 from merrules.tables.sources import UNREAD, Source, find_tables
+from merrules.tables.table import Case
 from merrules.tables.write import append_csv
 
-CasePath = str | Path | Mapping[str, pl.DataFrame]
+CasePath = str | Path | Mapping[str, pl.DataFrame] | Checked
 CasePaths = CasePath | Sequence[CasePath]
+
+
+@frozen
+class Inputs:
+    """What a result folder keeps of a case: its files, its parts, and what the readers said."""
+
+    sources: Mapping[str, Source]
+    parts: Iterable[Case]
+    notices: Sequence[Notice]
 
 
 @frozen
@@ -27,9 +39,13 @@ class OpenCase:
     sources: Mapping[str, Source]
     paths: Sequence[Path] = ()
 
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs(self.sources, self.parts, self.parts.notices)
+
 
 def as_list(case: CasePaths) -> list[CasePath]:
-    return [case] if isinstance(case, str | Path | Mapping) else list(case)
+    return [case] if isinstance(case, str | Path | Mapping | Checked) else list(case)
 
 
 @contextmanager
@@ -37,9 +53,10 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
     """Read and check all of a case. Its parts can be taken until the block ends."""
     schemas = schemas_of(procedure)
     with scratch_folder() as scratch:
-        paths = [_as_path(item, scratch / f"frames-{k}") for k, item in enumerate(as_list(case))]
+        given = [_as_path(item, scratch / f"frames-{k}") for k, item in enumerate(as_list(case))]
+        paths = [item.folder if isinstance(item, Checked) else item for item in given]
         reading = Reading(procedure.span, procedure.dated_by, scratch)
-        sources = find_tables(paths, schemas, READERS, reading.notices)
+        sources = find_tables(given, schemas, READERS, reading.notices)
         unread = [notice.message.en for notice in reading.notices if notice.code in UNREAD]
         try:
             refuse(
@@ -65,8 +82,10 @@ def _how_to_supply(schema: TableSchema) -> str:
     return f"Add a sheet {schema.name} or a file {schema.name}.csv, with the columns {columns}."
 
 
-def _as_path(item: CasePath, folder: Path) -> Path:
+def _as_path(item: CasePath, folder: Path) -> Path | Checked:
     """Data frames go through files too, so they get the same checks and the same record."""
+    if isinstance(item, Checked):
+        return item
     if not isinstance(item, Mapping):
         return Path(item)
     folder.mkdir()

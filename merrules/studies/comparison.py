@@ -9,14 +9,19 @@ from attrs import frozen
 
 from merrules.kernel.text import Text, tr
 from merrules.studies import contents, record, releases
+from merrules.studies.compute import notices_table
 from merrules.studies.corrections import Correction
 from merrules.studies.stored import Stored
+from merrules.tables.checked import FOLDER, Checked
 from merrules.tables.sources import REPLACED, UNREAD
+from merrules.tables.table import ROW
 
 _ROWS_SHOWN = 3
 _TOGETHER = 200_000
 # Another machine may round the sixth decimal the other way. A cent is never let pass.
 _TOLERANCE = 1.5e-6
+# A network file's impedances are converted, and another machine may differ in the last bit.
+_INPUT_TOLERANCE = 1e-10
 # How far a quantity and a sum of money may move by a correction of the `last_digits`.
 _LAST_DIGITS, _LAST_CENTS = 1e-3, 0.025
 _OF_FIGURES = ("summary", "figures", "sweep_figures")
@@ -93,10 +98,37 @@ def _record(old: Stored, new: Stored) -> Iterator[Difference]:
     for table, copy in old.record.get("inputs", {}).items():
         if not _is_same(old, new, copy, new.record["inputs"].get(table)):
             yield copy, tr("It is not the input that the replay read.")
+    if old.checked and new.checked:
+        yield from _checked(old.checked, new.checked)
     for part in ("first_date", "last_date", "parameters", "rules"):
         then, now = ([u[part] for u in side.record.get("rulesets", ())] for side in (old, new))
         if then != now:
             yield record.FILE, tr("Its {part} are not as in the replay.", part=f"rulesets.{part}")
+
+
+def _checked(old: Checked, new: Checked) -> Iterator[Difference]:
+    """The checked tables must be what the files give, since a later release will trust them."""
+    for name in dict.fromkeys([*old.tables, *new.tables]):
+        if name not in old.tables:
+            yield f"{FOLDER}/{name}", tr("The replay gives this table, and the folder has lost it.")
+        elif name not in new.tables or not _is_same_table(old, new, name):
+            yield f"{FOLDER}/{name}", tr("It is not the table that the input files give.")
+    then, now = (notices_table(side.notices) for side in (old, new))
+    yield from ((record.FILE, why) for why in _notices(then, now))
+
+
+def _is_same_table(old: Checked, new: Checked, name: str) -> bool:
+    then, now = old.tables[name], new.tables[name]
+    if then["columns"] != now["columns"] or len(then["files"]) != len(now["files"]):
+        return False
+    return all(map(_is_same_frame, old.frames(name), new.frames(name)))
+
+
+def _is_same_frame(a: pl.DataFrame, b: pl.DataFrame) -> bool:
+    if a.schema != b.schema or len(a) != len(b):
+        return False
+    # The rows of an edited table are numbered afresh in its copy.
+    return not any(_unequal(a[n], b[n], _INPUT_TOLERANCE).any() for n in a.columns if n != ROW)
 
 
 def _parameters(old: Stored, new: Stored) -> Iterator[Difference]:

@@ -7,9 +7,11 @@ import merrules
 from merrules.grid.files import READERS
 from merrules.kernel.catalogue import built_in
 from merrules.kernel.context import NOT_CLEARED
+from merrules.kernel.earlier_readers import is_before
 from merrules.kernel.text import Text, tr
 from merrules.studies import recipe, record, releases
 from merrules.studies.stored import Stored
+from merrules.tables import checked
 from merrules.tables.names import key, spellings
 from merrules.tables.schema import table_names, table_schema
 from merrules.tables.sources import WORKBOOKS
@@ -18,6 +20,7 @@ from merrules.tables.write import WORKBOOK
 Flaw = tuple[str, Text]
 
 _TABLE_FILES = (".csv", ".tsv", ".json", *WORKBOOKS, *READERS)
+_CHECKED_SINCE = "1.2.0"
 _MISSING = tr("It is missing.")
 _ADDED = tr("The run did not write it, and it could be read as part of a case. Move it elsewhere.")
 
@@ -49,7 +52,7 @@ def _could_be_read(path: PurePosixPath) -> bool:
         return False
     if path.suffix.lower() in _TABLE_FILES or path.name == record.REPORT:
         return True
-    if {"inputs", "rules"} & set(path.parts[:-1]):
+    if {"inputs", "rules", checked.FOLDER} & set(path.parts[:-1]):
         return "__pycache__" not in path.parts
     tables = spellings(map(table_schema, table_names()))
     return path.suffix.lower() == ".txt" and key(path.name.partition(".")[0]) in tables
@@ -68,6 +71,10 @@ def unaccounted(stored: Stored) -> Iterator[Flaw]:
             yield from ((n, message) for n, digest in own.items() if files.get(n, digest) != digest)
     else:
         needed |= {*stored.record["inputs"].values(), *recipe.files(stored.selection.catalogue)}
+    if stored.checked:
+        needed |= set(stored.checked.files)
+    elif _stores_checked(stored):
+        yield checked.FOLDER, _MISSING
     if stored.kind != "run":
         needed.add(record.REPORT)
     yield from ((name, _MISSING) for name in sorted(needed - files.keys()))
@@ -75,6 +82,13 @@ def unaccounted(stored: Stored) -> Iterator[Flaw]:
         yield name, tr("It is none of the run's tables, inputs or bundles.")
     if form == "xlsx":
         yield from _further_sheets(stored)
+
+
+def _stores_checked(stored: Stored) -> bool:
+    """A trial has checked tables of its own only for `--data`."""
+    if releases.earlier(stored) and is_before(stored.release, _CHECKED_SINCE):
+        return False
+    return stored.kind != "trial" or "data" in stored.record["options"]
 
 
 def _file_of(stored: Stored, table: str, form: str) -> str:

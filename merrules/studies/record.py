@@ -23,8 +23,9 @@ from merrules.kernel.parameters import spell
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.selection import Selection
 from merrules.studies import outline, recipe, wording
+from merrules.studies.cases import Inputs
+from merrules.tables import checked
 from merrules.tables.folder import ELSEWHERE
-from merrules.tables.sources import Source
 
 FORMAT = 1
 FILE = "run.json"
@@ -143,12 +144,19 @@ def trace(rulesets: Iterable[Record]) -> Iterator[tuple[Any, ...]]:
             yield *days, *cited, "; ".join(values)
 
 
-def keep(folder: Path, selection: Selection, sources: Mapping[str, Source]) -> dict[str, str]:
-    """Copy the inputs and every bundle that could be chosen. Gives each table's copy."""
-    inputs = {name: f"inputs/{s.place + 1}/{s.file.name}" for name, s in sources.items()}
-    copies = {inputs[name]: source.file for name, source in sources.items()}
-    copy_into(folder, copies | recipe.files(selection.catalogue))
-    return inputs
+def keep(folder: Path, selection: Selection, inputs: Inputs) -> Record:
+    """Store the case and every bundle that could be chosen. Gives the keys for the record."""
+    copy_into(folder, recipe.files(selection.catalogue))
+    copies, index = keep_tables(folder, "inputs", inputs)
+    return {"inputs": copies, "checked": index}
+
+
+def keep_tables(folder: Path, under: str, inputs: Inputs) -> tuple[dict[str, str], Record]:
+    """Copy each table's file, and store the table as checked. Gives the copies and the index."""
+    sources = inputs.sources
+    copies = {name: f"{under}/{s.place + 1}/{s.file.name}" for name, s in sources.items()}
+    copy_into(folder, {copies[name]: source.file for name, source in sources.items()})
+    return copies, checked.store(folder, inputs.parts, copies, inputs.notices)
 
 
 def copy_into(folder: Path, originals: Mapping[str, Path]) -> None:

@@ -1,11 +1,12 @@
 """Runs a stored study again, from its own copies of the inputs and the bundles."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
 from attrs import evolve
 
-from merrules.kernel.first_release import as_first_release, reading_as
+from merrules.kernel.earlier_readers import reading_as
 from merrules.kernel.selection import Selection
 from merrules.studies import releases
 from merrules.studies.cases import CasePath
@@ -19,7 +20,7 @@ from merrules.studies.trial import trial
 def run_again(
     stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution
 ) -> Stored:
-    """A folder of an earlier release has its files read, and its proposals dated, as then."""
+    """A folder of an earlier release has its tables read, and its proposals dated, as then."""
     with reading_as(stored.release if releases.earlier(stored) else ""):
         _run(stored, tables, out, execution)
     return Stored.open(out)
@@ -27,13 +28,11 @@ def run_again(
 
 def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution) -> None:
     name, options = stored.record["procedure"], stored.record["options"]
-    given = stored.sides[0].case
+    given, data = _inputs(stored)
     case: list[CasePath] = [*given, tables] if tables else [*given]
     how = out, options["format"], execution
     if stored.kind == "trial":
         before, after = stored.sides
-        recorded = stored.record["files"]
-        data = [stored.folder / copy for copy in options.get("data", ()) if copy in recorded]
         selections, edits = (_rules(before), _rules(after)), options.get("edit", ())
         trial(name, case, selections, *how, partial_results=True, data=data, edits=edits)
     elif stored.kind == "sweep":
@@ -42,6 +41,21 @@ def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: 
         run(name, case, _rules(stored), *how, partial_results=True)
 
 
+def from_checked(stored: Stored) -> bool:
+    """Whether the replay starts from the checked tables. Otherwise it reads the files again."""
+    return bool(releases.earlier(stored) and stored.sides[0].checked)
+
+
+def _inputs(stored: Stored) -> tuple[Sequence[CasePath], Sequence[CasePath]]:
+    """The case, and a trial's `--data`."""
+    base = stored.sides[0]
+    if from_checked(stored) and base.checked:
+        return [base.checked], [stored.checked] if stored.checked else []
+    copies = stored.record["options"].get("data", ())
+    return base.case, [stored.folder / copy for copy in copies if copy in stored.record["files"]]
+
+
 def _rules(stored: Stored) -> Selection:
     """The case decides again which proposals keep to their dates. In the first release none did."""
-    return evolve(stored.selection, within=() if as_first_release() else None)
+    is_first = releases.earlier(stored) is releases.first()
+    return evolve(stored.selection, within=() if is_first else None)

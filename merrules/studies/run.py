@@ -14,7 +14,7 @@ from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, tr
 from merrules.studies import recipe, record
 from merrules.studies.amended import find_procedure
-from merrules.studies.cases import CasePaths, OpenCase
+from merrules.studies.cases import CasePaths, Inputs, OpenCase
 from merrules.studies.compute import Part, Totals, compute
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.procedure import Procedure
@@ -22,7 +22,6 @@ from merrules.studies.result import Result, Tables
 from merrules.studies.variation import open_varied
 from merrules.tables.folder import replacing
 from merrules.tables.schema import TableSchema, table_schema
-from merrules.tables.sources import Source
 from merrules.tables.table import Case
 from merrules.tables.write import FORMATS, Writer, read_back, tidy
 
@@ -59,7 +58,7 @@ def run(
             if out is None:
                 return Result(procedure, _gather(parts, totals), None, totals.rulesets)
             with writing(out, reporter) as draft:
-                folder = RunFolder(draft, totals, varied.sources, selection, format, edits)
+                folder = RunFolder(draft, totals, varied.inputs, selection, format, edits)
                 for part in parts:
                     folder.add(part)
                 tables = folder.close(out.resolve())
@@ -159,7 +158,7 @@ class RunFolder:
         self,
         folder: Path,
         totals: Totals,
-        sources: Mapping[str, Source],
+        inputs: Inputs,
         selection: Selection,
         format: str,
         edits: Sequence[str] = (),
@@ -174,7 +173,7 @@ class RunFolder:
             "days": totals.span,
             "options": {**recipe.options(selection), "format": format, **edit},
             # Copied now, since the originals may be edited while a long study runs.
-            "inputs": record.keep(folder, selection, sources),
+            **record.keep(folder, selection, inputs),
         }
 
     def add(self, part: Part) -> None:

@@ -15,8 +15,8 @@ from attrs import evolve, field, frozen
 
 from merrules.kernel import code, schema
 from merrules.kernel.catalogue import Catalogue
+from merrules.kernel.earlier_readers import reading_as
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.first_release import reading_as
 from merrules.kernel.parameters import Parameter
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Text
@@ -24,6 +24,7 @@ from merrules.studies import axes, outline, recipe, record, wording
 from merrules.studies.amended import find_procedure
 from merrules.studies.cases import CasePaths, OpenCase, open_case
 from merrules.studies.procedure import Procedure, schemas_of
+from merrules.tables.checked import Checked
 from merrules.tables.kept import is_kept, remembered
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
@@ -104,6 +105,12 @@ class Stored:
         names = sorted(set(side.record["inputs"].values()), key=lambda n: (int(n.split("/")[1]), n))
         return [side.folder / name for name in names]
 
+    @property
+    def checked(self) -> Checked | None:
+        """Its input tables as they were run, or a trial's of `--data`. None before 1.2.0."""
+        index = self.record.get("checked")
+        return Checked(self.folder, index) if index else None
+
     def term(self, name: str) -> Text:
         """A cause or a reason, in the words of the rule that gave it."""
         return wording.term((used for side in self.sides for used in side.record["rulesets"]), name)
@@ -144,6 +151,10 @@ class Stored:
         """One input table with its defaults filled in, or some of its rows."""
         schema = schemas_of(self.procedure)[name]
         side = self.sides[-1]
+        if side.checked:
+            tables = side.checked.read(schema) if name in side.checked.tables else ()
+            frames = [table.frame.filter(where).drop(ROW) for table in tables]
+            return pl.concat([pl.DataFrame(schema=dtypes(schema)), *frames])
         file = side.folder / side.record["inputs"].get(name, name)
         if schema.hourly and file.is_file() and file.stat().st_size > _KEPT_BYTES:
             return self._read_input(schema, where)
@@ -176,7 +187,7 @@ class Stored:
         names = [schema.name for schema in self.procedure.results]
         dated = {n: _ByDate(self.blocks(n)) for n in names if self.schema(n).hourly}
         whole = {name: self.table(name) for name in names if name not in dated}
-        with self._opened(self.procedure, self.case) as opened:
+        with self._opened(self.procedure, self.sides[-1].checked or self.case) as opened:
             for case in opened.parts:
                 yield case, whole | {n: rows.until(case.days[-1]) for n, rows in dated.items()}
 
@@ -240,7 +251,10 @@ def _read_record(file: Path) -> record.Record:
     for fault in schema.errors_in(found, "run"):
         message = f"is damaged at {fault.json_path}: {fault.message[-200:]}. Restore it."
         raise InputError(Fault(message, str(file)))
-    for name in (*found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())):
+    named = [*found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())]
+    for entry in found["checked"]["tables"].values() if "checked" in found else ():
+        named += [entry["input"], *entry["files"]]
+    for name in named:
         if _OUTSIDE.search(name):
             raise InputError(Fault(f"names {name}, outside its folder. Restore it.", str(file)))
     return found

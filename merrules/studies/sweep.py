@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 from attrs import evolve
 
-from merrules.kernel.errors import InputError
+from merrules.kernel.errors import InputError, MissingExtra
 from merrules.kernel.parameters import Parameter, split_key
 from merrules.kernel.resolve import override
 from merrules.kernel.selection import Selection
@@ -84,7 +84,7 @@ def sweep(
             suppress(_NothingRanError),
             writing(out, reporter) as draft,
         ):
-            inputs = record.keep(draft, selection, opened.sources)
+            kept = record.keep(draft, selection, opened.inputs)
             for result in results:
                 for number, part in result.items():
                     totals[number].add(part)
@@ -95,7 +95,7 @@ def sweep(
                 "procedure": name,
                 "days": whole.span,
                 "options": recipe.options(selection) | {"vary": axes, "format": format},
-                "inputs": inputs,
+                **kept,
                 "tables": list(tables),
                 "rulesets": _common(totals.values(), axes),
             }
@@ -156,6 +156,8 @@ def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
             runs.variation = Variation(edits=_edits(job.procedure, columns, point))
             rules = _rules_at(selection, values, case.days[0])
             parts[number] = runs.totals(rules, runs.variation.names).part
+        except MissingExtra:
+            raise  # The fault is in the installation, and not in the point.
         except InputError as error:
             parts[number] = Part(notices=[Notice(_FAILED, number, _as_varied(error))])
     return parts

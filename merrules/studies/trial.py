@@ -86,7 +86,7 @@ def trial(
         selections = selections[0].for_case(days), selections[1].for_case(days)
         for each in (opened, varied.other):
             refuse_own_input(out, each, selections[1])
-        cases, sources = (opened, varied.other), (opened.sources, varied.sources)
+        cases, inputs = (opened, varied.other), (opened.inputs, varied.inputs)
         totals = [begin(procedure, *side) for side in zip(cases, selections, strict=True)]
         job, tasks = Job(_work, procedure, selections), ((p, variation) for p in varied.parts())
         with (
@@ -94,10 +94,10 @@ def trial(
             writing(out, reporter) as draft,
         ):
             folders = {
-                side: RunFolder(draft / side, totals[k], sources[k], selections[k], format)
+                side: RunFolder(draft / side, totals[k], inputs[k], selections[k], format)
                 for k, side in enumerate(SIDES)
             }
-            options = {"format": format, **_keep_data(draft, varied)}
+            kept = _keep_data(draft, varied, format)
             shares, notices = _no_shares(procedure.quantity), list(varied.notices)
             for result in results:
                 if not partial_results:
@@ -118,18 +118,19 @@ def trial(
             notices += without_effect(procedure, selections[1](days[0]), differing, compared)
             compared |= {"differences": differing, "notices": notices_table(notices)}
             tables = write_tables(draft, format, compared)
-            details = {"procedure": name, "options": options, "tables": list(tables)}
+            details = {"procedure": name, **kept, "tables": list(tables)}
             record.seal(draft, "trial", details)
     return Result(procedure, {**tables, **runs}, out.resolve())
 
 
-def _keep_data(folder: Path, varied: Varied) -> dict[str, list[str]]:
-    """Copies the files of `--data` as they were before any edit. Gives the options to record."""
-    in_order = sorted(varied.data, key=lambda source: source.place)
-    copies = {f"data/{source.place + 1}/{source.file.name}": source.file for source in in_order}
-    record.copy_into(folder, copies)
-    options = {"data": list(copies), "edit": [edit.text for edit in varied.variation.edits]}
-    return {name: given for name, given in options.items() if given}
+def _keep_data(folder: Path, varied: Varied, format: str) -> record.Record:
+    """Stores the tables of `--data` as they were before any edit. Gives the keys for the record."""
+    edits = [edit.text for edit in varied.variation.edits]
+    options = {"format": format, **({"edit": edits} if edits else {})}
+    if not varied.variation.replaced:
+        return {"options": options}
+    copies, index = record.keep_tables(folder, "data", varied.data)
+    return {"options": options | {"data": list(dict.fromkeys(copies.values()))}, "checked": index}
 
 
 def _work(job: Job, case: Case, variation: Variation) -> Parts:

@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Notice, tr
-from merrules.studies.cases import CasePath, CasePaths, OpenCase, as_list, open_case
+from merrules.studies.cases import CasePath, CasePaths, Inputs, OpenCase, as_list, open_case
 from merrules.studies.edits import Edit, edited
 from merrules.studies.procedure import Procedure, schemas_of
 from merrules.tables.folder import scratch_folder
@@ -45,7 +45,7 @@ class Variation:
 class Varied:
     """An open case as it was given (`base`), and with the tables of `--data` (`other`).
 
-    `sources` are the files of the case with every change made, and `data` those of `--data`.
+    `sources` are the files of the case with every change made.
     """
 
     base: OpenCase
@@ -55,8 +55,16 @@ class Varied:
     notices: list[Notice]
 
     @property
-    def data(self) -> list[Source]:
-        return [self.other.sources[name] for name in self.variation.replaced]
+    def inputs(self) -> Inputs:
+        """The case with every change made."""
+        parts = (self.variation.case(part, self.variation.names) for part in self.parts())
+        return Inputs(self.sources, parts, self.other.parts.notices)
+
+    @property
+    def data(self) -> Inputs:
+        """The tables of `--data` before any edit, in the order of their paths."""
+        names = sorted(self.variation.replaced, key=lambda name: self.other.sources[name].place)
+        return evolve(self.other.inputs, sources={n: self.other.sources[n] for n in names})
 
     def parts(self) -> Iterator[Case]:
         if not self.variation.replaced:

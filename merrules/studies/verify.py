@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import Literal
 
 import polars as pl
 from attrs import evolve, frozen
 
 from merrules.kernel import code
-from merrules.kernel.errors import InputError
+from merrules.kernel.errors import InputError, MissingExtra
 from merrules.kernel.text import Text, text_of, tr
 from merrules.studies import contents, corrections, outline, record, releases
 from merrules.studies.audits import audit
 from merrules.studies.comparison import differences, spell_row, unexplained
 from merrules.studies.consent import Consent
 from merrules.studies.execution import Execution
-from merrules.studies.replay import run_again
+from merrules.studies.replay import from_checked, run_again
 from merrules.studies.stored import Stored
 from merrules.tables.folder import scratch_folder
 
@@ -27,7 +28,7 @@ Reports = Callable[[Path], Iterable[str]]
 class Finding:
     """`check` is hashes, rules, balance, limit, report or replay. `subject` is a file or a folder.
 
-    A check that was not `made` counts as passed.
+    A check that was not `made` counts as passed. `obstacle` says what stopped a replay.
     """
 
     check: str
@@ -35,6 +36,7 @@ class Finding:
     passed: bool
     message: Text
     made: bool = True
+    obstacle: Literal["python", "extra"] | None = None
 
 
 def verify(folder: Path, execution: Execution, consent: Consent, reports: Reports) -> list[Finding]:
@@ -108,7 +110,10 @@ class _Study:
                 "bundle that you have installed or named.",
                 python=refusal.source.module or refusal.source.path,
             )
-            yield Finding("replay", ".", True, message, made=False)
+            yield Finding("replay", ".", True, message, made=False, obstacle="python")
+        except MissingExtra as error:
+            message = tr("The replay was not made. {error}", error=text_of(error))
+            yield Finding("replay", ".", True, message, made=False, obstacle="extra")
 
     def _report(self, stored: Stored) -> Iterator[Finding]:
         file = stored.folder / record.REPORT
@@ -168,6 +173,13 @@ def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
         yield from (Finding("replay", ".", True, _corrected(each)) for each in applied)
     else:
         yield Finding("replay", ".", True, tr("Run again, it gives the same results."))
+    if from_checked(stored):
+        message = tr(
+            "It was replayed from its checked tables. Only merrules {release}, which wrote them, "
+            "compares them with the input files.",
+            release=stored.release,
+        )
+        yield Finding("replay", ".", True, message)
 
 
 def _corrected(correction: corrections.Correction) -> Text:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import polars as pl
 from attrs import evolve
 
+from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, suggest
-from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice, tr
 from merrules.tables.names import fold
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, brief
@@ -47,6 +47,7 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
             yield table.fault(row, name, message)
 
 
+@mended
 def stray_marks(areas: Mapping[str, Fault]) -> Iterator[Fault]:
     """`HN.` beside `HN` would be settled as one more area. Each comes with its first place."""
     plainest: dict[str, str] = {}
@@ -68,7 +69,7 @@ def similar_ids(ids: Iterable[str]) -> Iterator[Notice]:
     """Ids that only capitals, accents, spaces or punctuation tell apart may be a slip."""
     alike: dict[str, list[str]] = {}
     for name in sorted(ids):
-        bare = _squeezed(name) if as_first_release() else _PUNCTUATION.sub("", _squeezed(name))
+        bare = _PUNCTUATION.sub("", _squeezed(name))
         alike.setdefault(bare or name, []).append(f"'{brief(name)}'")
     for shown in (", ".join(names) for names in alike.values() if len(names) > 1):
         message = tr("{shown} were taken as different. If they are one, spell them alike.")

@@ -7,8 +7,8 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice, tr
 from merrules.tables import days, limits, numbers
 from merrules.tables.cells import MERGED, NO_NAME, NO_VALUE, SPREADSHEET_ERROR, UNCALCULATED, Cells
@@ -80,7 +80,7 @@ def convert(
 
     `verbatim` is for results, whose text has been through no spreadsheet and needs no mending.
     """
-    blocks = partial(_blocks, read, schema, source, verbatim or as_first_release())
+    blocks = partial(_blocks, read, schema, source, verbatim)
     notation, rows = Notation(), 0
     dates: dict[str, set[str]] = {}
     for block in blocks(notices):
@@ -101,8 +101,7 @@ def convert(
         for name in (n for n in typed if schema.columns[n].type == "date"):
             dates.setdefault(name, set()).update(written.frame[name].unique().drop_nulls())
         yield table
-    if not as_first_release():
-        notices += _ambiguous(dates, schema)
+    notices += _ambiguous(dates, schema)
 
 
 def _ambiguous(dates: Mapping[str, set[str]], schema: TableSchema) -> Iterator[Notice]:
@@ -151,8 +150,12 @@ def _blanked(column: Column, literal: bool) -> pl.Expr:
     cell = pl.col(column.name)
     if literal or not (column.may_be_blank or column.type == "text"):
         return pl.when(cell != "").then(cell)
-    is_name = column.type == "text" and not column.choices
-    return pl.when(~cell.is_in(NO_NAME if is_name else NO_VALUE)).then(cell)
+    return pl.when(~cell.is_in(_marks_of_no_value(column))).then(cell)
+
+
+@mended
+def _marks_of_no_value(column: Column) -> tuple[str, ...]:
+    return NO_NAME if column.type == "text" and not column.choices else NO_VALUE
 
 
 def _unnamed(cells: Cells, schema: TableSchema) -> Iterator[Notice]:

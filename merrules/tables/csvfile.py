@@ -14,8 +14,8 @@ from typing import NamedTuple
 import polars as pl
 
 from merrules.kernel import textfile
+from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, InputError, refuse
-from merrules.kernel.first_release import as_first_release
 from merrules.tables import limits
 from merrules.tables.cells import Cells, find_header, headings_of, likeness, numbered
 from merrules.tables.names import column_of
@@ -152,11 +152,12 @@ def _split(block: bytes, shape: _Shape, first_row: int, file: str) -> tuple[pl.D
         header = separator.join(map(str, range(width))).encode()
         with suppress(pl.exceptions.PolarsError):
             frame = pl.read_csv(header + b"\n" + block, separator=separator, infer_schema=False)
-            if as_first_release() or _is_regular(block, frame, separator):
+            if _is_regular(block, frame, separator):
                 return numbered(frame, first_row), len(frame)
     return _split_by_row(block.decode(), shape, first_row, file)
 
 
+@mended
 def _is_regular(block: bytes, frame: pl.DataFrame, separator: str) -> bool:
     """Whether each line gave one whole row. Polars pads a short row, and lets a quote run on."""
     has_quotes = b'"' in block
@@ -169,6 +170,7 @@ def _is_regular(block: bytes, frame: pl.DataFrame, separator: str) -> bool:
     return bool(block.count(separator.encode()) - inside == len(frame) * (frame.width - 1))
 
 
+@mended
 def _swallows_rows(row: list[str], shape: _Shape) -> bool:
     """Whether a cell of several lines holds the end of its own row and the start of another."""
     for at, cell in enumerate(row):
@@ -181,6 +183,7 @@ def _swallows_rows(row: list[str], shape: _Shape) -> bool:
     return False
 
 
+@mended
 def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[str]:
     """A row may leave off last cells that no row fills. Otherwise any cell may be the lost one."""
     lengths = {len(row) for row in rows.values()}
@@ -205,7 +208,6 @@ def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[str]:
 def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[pl.DataFrame, int]:
     """For stray quotes, padding and ragged rows, and to say in which row a fault lies."""
     separator, width, most, _ = shape
-    is_strict = not as_first_release()
     text = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: dict[int, list[str]] = {}
@@ -213,7 +215,7 @@ def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[
     number = first_row - 1
     try:
         for number, row in enumerate(reader, first_row):
-            if is_strict and _swallows_rows(row, shape):
+            if _swallows_rows(row, shape):
                 faults.append(
                     f"row {number} has a quote that is closed only on a later line, and would "
                     "swallow the rows up to there. Remove it, or write it twice inside quotes. "
@@ -240,8 +242,7 @@ def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[
             f"row {number + 1} has a quote that is not closed where its cell ends, or a cell that "
             'is too long. Close it, and write a quote inside a cell as "".'
         )
-    if is_strict:
-        faults += islice(_short_rows(rows, shape), FAULTS_OF_A_KIND)
+    faults += islice(_short_rows(rows, shape), FAULTS_OF_A_KIND)
     refuse(Fault(message, file) for message in faults)
     padded = [[*row, *[None] * (width - len(row)), at] for at, row in rows.items()]
     columns = {**{str(at): pl.String() for at in range(width)}, ROW: pl.Int64()}

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from attrs import evolve
 
-from merrules.kernel.first_release import as_first_release
+from merrules.kernel.earlier_readers import undone
 from merrules.kernel.text import Notice
 from merrules.tables.convert import convert
 from merrules.tables.schema import TableSchema
@@ -55,7 +55,9 @@ def remembered(file: Path, how: object, read: Callable[[], T]) -> T:
 
 
 def converted(source: Source, schema: TableSchema, notices: list[Notice]) -> Iterable[Table]:
-    """As `convert`."""
+    """As `convert`. A table that was stored already checked is taken as it is."""
+    if source.checked:
+        return source.checked.read(schema)
     if not is_kept(source.file):
         return convert(source.read, schema, source.label, notices)
 
@@ -63,7 +65,7 @@ def converted(source: Source, schema: TableSchema, notices: list[Notice]) -> Ite
         said: list[Notice] = []
         return list(convert(source.read, schema, source.label, said)), said
 
-    how = source.label.removeprefix(str(source.file)), schema, as_first_release()
+    how = source.label.removeprefix(str(source.file)), schema, undone()
     tables, said = remembered(source.file, how, read)
     notices += said
     return [evolve(table, source=source.label) for table in tables]

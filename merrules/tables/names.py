@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
+from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, nearest, refuse
-from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice, tr
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import brief
@@ -102,7 +102,13 @@ def _unusable(unknown: Sequence[str], absent: Sequence[Column]) -> Iterator[str]
             f"period, with the columns {wanted}. In Excel: Data, From Table/Range, select the "
             "hours, Unpivot Columns."
         )
-    for heading in unknown if absent and not as_first_release() else ():
+    if absent:
+        yield from _lost_headings(unknown)
+
+
+@mended
+def _lost_headings(unknown: Sequence[str]) -> Iterator[str]:
+    for heading in unknown:
         if re.search(r"^#(?:UNCALCULATED|N/[AD]|\S+[!?])$", heading):
             yield (
                 f"a heading is a formula with no usable value ('{heading}'), so its column cannot "

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import polars as pl
 from attrs import define, frozen
 
+from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.first_release import as_first_release
 from merrules.tables.schema import Column
 from merrules.tables.table import ROW, Table, brief
 
@@ -78,9 +78,10 @@ def bare(cells: pl.Series, column: Column) -> pl.Series:
     return cells.to_frame().select(joined).to_series()
 
 
+@mended
 def in_thousands(cells: pl.Series, digits: pl.Series, column: Column) -> pl.Series:
     """`US$ 134,200` without its mark, unless the column uses that mark for its cents too."""
-    if column.unit != "USD" or as_first_release():
+    if column.unit != "USD":
         return digits
     is_whole = cells.str.contains(_DOLLARS) & digits.str.contains(_DOUBTFUL)
     for mark in _OTHER:
@@ -90,8 +91,9 @@ def in_thousands(cells: pl.Series, digits: pl.Series, column: Column) -> pl.Seri
     return digits.str.replace("[.,]", "").zip_with(is_whole.fill_null(False), digits)
 
 
+@mended
 def third_decimals(table: Table, name: str, digits: pl.Series, mark: str) -> list[Fault]:
-    if table.schema.columns[name].unit != "USD" or as_first_release():
+    if table.schema.columns[name].unit != "USD":
         return []
     is_doubtful = digits.str.contains(_DOUBTFUL) & digits.str.contains(mark, literal=True)
     return table.faults(

@@ -1,6 +1,6 @@
 """Reads and checks a whole case, and hands it out a day or a month at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -8,7 +8,6 @@ import polars as pl
 from attrs import Factory, define, evolve
 
 from merrules.kernel.errors import Fault, InputError, refuse
-from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import Notice
 from merrules.tables.checks import reference_faults, row_faults, similar_ids, stray_marks
 from merrules.tables.convert import CellsError
@@ -63,12 +62,12 @@ class Reading:
                     faults += error.faults
                     partly_read += [error.table] if isinstance(error, CellsError) else []
         faults += [f for table in partly_read for f in reference_faults(table, self._tables)]
-        is_strict, doubts = not as_first_release(), dict[str, Notice]()
-        for table in self._checkable():
+        doubts: dict[str, Notice] = {}
+        for table in self._checkable({name for name in sources if not sources[name].checked}):
             faults += [*row_faults(table), *reference_faults(table, self._tables)]
-            for notice in implausible(table) if is_strict and not faults else ():
+            for notice in implausible(table) if not faults else ():
                 doubts.setdefault(notice.subject, notice)
-        refuse([*faults, *(stray_marks(self._areas) if is_strict else ())])
+        refuse([*faults, *stray_marks(self._areas)])
         self.notices += doubts.values()
         self.notices += [notice for ids in self._ids.values() for notice in similar_ids(ids)]
 
@@ -76,7 +75,7 @@ class Reading:
         whole = []
         for table in converted(source, schema, self.notices):
             for name, column in schema.columns.items():
-                if column.identifies and table.has(name):
+                if column.identifies and table.has(name) and not source.checked:
                     found = table.frame[name].unique().drop_nulls()
                     self._ids.setdefault(column.identifies, set()).update(found)
                     if column.identifies == "area":
@@ -117,10 +116,10 @@ class Reading:
             for name, pieces in self._pieces.get(part, {}).items()
         }
 
-    def _checkable(self) -> Iterator[Table]:
-        yield from self._tables.values()
-        for part in sorted(self._pieces):
-            yield from self._hourly(part).values()
+    def _checkable(self, names: Collection[str]) -> Iterator[Table]:
+        yield from (table for name, table in self._tables.items() if name in names)
+        for part in sorted(self._pieces) if names else ():
+            yield from (table for name, table in self._hourly(part).items() if name in names)
 
 
 def _fetch(piece: pl.DataFrame | Path) -> pl.DataFrame:

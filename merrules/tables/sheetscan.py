@@ -13,7 +13,7 @@ from zipfile import ZipFile
 import polars as pl
 from attrs import frozen
 
-from merrules.kernel.first_release import as_first_release
+from merrules.kernel.earlier_readers import mended
 from merrules.tables import limits
 from merrules.tables.cells import UNCALCULATED
 
@@ -25,6 +25,8 @@ _TIME_FORMAT = re.compile(r"(?:\[\$[^\]]*\])?\[?h{1,2}\]?:mm", re.IGNORECASE)
 _NOT_FORMAT = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _TAG = r"<(?:\w+:)?"
 _PIECE = rf"{_TAG}(?:row|mergeCell)\b[^>]*>|{_TAG}c(?:\s[^>]*)?/>|(?s:{_TAG}c\b.*?</(?:\w+:)?c\s*>)"
+# An array formula, or a what-if table, is written only in the first of the cells that it fills.
+_SPANS_CELLS = re.compile(r"""["'](?:array|dataTable)["']""")
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 
 
@@ -97,8 +99,13 @@ def read_index(archive: ZipFile, label: str) -> Index:
         [str(k) for k, style in styles if style.get("numFmtId") in percent],
         any(each.get("fullCalcOnLoad") in ("1", "true") for each in calculation),
         [str(k) for k, style in styles if style.get("numFmtId") in times],
-        any(each.get("date1904") in ("1", "true") for each in properties),
+        _counts_from_1904(properties),
     )
+
+
+@mended
+def _counts_from_1904(properties: list[ElementTree.Element]) -> bool:
+    return any(each.get("date1904") in ("1", "true") for each in properties)
 
 
 def check_strings(archive: ZipFile) -> None:
@@ -115,19 +122,28 @@ def check_strings(archive: ZipFile) -> None:
 
 def scan(archive: ZipFile, index: Index, sheet: str, label: str) -> Scan:
     marks, merged, last_row, height, width = [], [], 0, 0, 0
+    arrays: list[pl.DataFrame] = []
     for xml in _rows(archive, index.parts[sheet], label):
         pieces = _placed(xml, last_row)
         last_row = pieces["row"][-1] if len(pieces) else last_row
         filled = pieces.filter(pl.col("is_cell") & ~pl.col("xml").str.ends_with("/>"))
+        rows_done = height
         if len(filled):
             rows, columns = filled.select(pl.max("row"), pl.max("column")).row(0)
             height, width = max(height, rows), max(width, columns)
         remedy = "Clear what lies far below or to the right of the table."
         limits.check(height * width, limits.SHEET_CELLS, "cells in a sheet", label, remedy)
         marks.append(_marks(filled, index))
+        if _SPANS_CELLS.search(xml):
+            arrays.append(_arrays(filled))
+        if arrays:
+            covered = _covered(pl.concat(arrays), rows_done, height, width, label)
+            marks.append(_never_calculated(covered, filled, index))
         if "mergeCell" in xml:
             merged += _merged(pieces)
-    return Scan(pl.concat(marks), merged, height)
+    # Of two marks for one cell, the later says that it has no value at all.
+    found = pl.concat(marks).unique(["row", "column"], keep="last", maintain_order=True)
+    return Scan(found, merged, height)
 
 
 def _rows(archive: ZipFile, part: str, label: str) -> Iterator[str]:
@@ -187,26 +203,17 @@ def _marks(cells: pl.DataFrame, index: Index) -> pl.DataFrame:
     telling = [*index.percent_styles[:1000], *index.time_styles[:1000]]
     styles = "".join(rf"|\ss\s*=\s*[\"']{style}[\"']" for style in telling)
     cells = cells.filter(pl.col("xml").str.contains(rf"[<:]f\b|=\s*[\"']e[\"']{styles}"))
-    kind = _attribute("t", r"(\w+)").fill_null("n")
-    value = pl.col("xml").str.extract(rf"{_TAG}v>([^<]+)")
+    kind, value = _kind_and_value()
     is_formula = pl.col("xml").str.contains(rf"{_TAG}f\b")
     number, style = value.cast(pl.Float64, strict=False), _attribute("s", r"(\d+)")
-    is_stale = (value.is_null() & (kind == "n")) | ((value == "0") & index.uncalculated)
-    is_time = pl.lit(False)
-    if not as_first_release():
-        # Excel saves the text "" as an empty value, which is not the same as none.
-        is_empty_text = (kind == "str") & pl.col("xml").str.contains(rf"{_TAG}v\b")
-        has_text = (kind == "inlineStr") | (is_empty_text & (not index.uncalculated))
-        is_stale |= (value.is_null() & ~has_text) | ((number == 0) & index.uncalculated)
-        is_time = style.is_in(index.time_styles) & (kind == "n") & number.is_between(0, 1)
     minutes = (number * 24 * 60).round().cast(pl.Int64, strict=False)
     clock = [part.cast(pl.String).str.zfill(2) for part in (minutes // 60, minutes % 60)]
     mark = (
         pl.when(kind == "e")
         .then(value.fill_null("#VALUE!"))
-        .when(is_formula & is_stale)
+        .when(is_formula & _is_stale(kind, value, index.uncalculated))
         .then(pl.lit(UNCALCULATED))
-        .when(is_time)
+        .when(_is_time(kind, number, style, index))
         .then(pl.concat_str(clock, separator=":"))
         .when(style.is_in(index.percent_styles) & (kind == "n"))
         .then(pl.lit("%"))
@@ -214,14 +221,74 @@ def _marks(cells: pl.DataFrame, index: Index) -> pl.DataFrame:
     return cells.select(pl.col("row", "column") - 1, mark=mark).drop_nulls()
 
 
+def _kind_and_value() -> tuple[pl.Expr, pl.Expr]:
+    kind = _attribute("t", r"(\w+)").fill_null("n")
+    return kind, pl.col("xml").str.extract(rf"{_TAG}v>([^<]+)")
+
+
+@mended
+def _is_stale(kind: pl.Expr, value: pl.Expr, uncalculated: bool) -> pl.Expr:
+    """Whether a formula's cell has no saved value, or only the 0 that stands in for one."""
+    # Excel saves the text "" as an empty value, which is not the same as none.
+    is_empty_text = (kind == "str") & pl.col("xml").str.contains(rf"{_TAG}v\b")
+    has_text = (kind == "inlineStr") | (is_empty_text & (not uncalculated))
+    is_zero = value.cast(pl.Float64, strict=False) == 0
+    return (value.is_null() & ~has_text) | (is_zero & uncalculated)
+
+
+@mended
+def _is_time(kind: pl.Expr, number: pl.Expr, style: pl.Expr, index: Index) -> pl.Expr:
+    return style.is_in(index.time_styles) & (kind == "n") & number.is_between(0, 1)
+
+
+@mended
+def _arrays(cells: pl.DataFrame) -> pl.DataFrame:
+    """The ranges that these cells' array formulas fill."""
+    formulas = cells.select(pl.col("xml").str.extract(rf"{_TAG}f\s[^>]*", 0))
+    return _ranges(formulas.filter(pl.col("xml").str.contains(_SPANS_CELLS.pattern)), r"\sref")
+
+
+def _covered(
+    arrays: pl.DataFrame, rows_done: int, height: int, width: int, label: str
+) -> pl.DataFrame:
+    """The row and column of each cell in these ranges, as far as the sheet has been seen."""
+    spans = arrays.select(
+        row=pl.col("top").clip(rows_done + 1),
+        row_end=pl.col("bottom").clip(None, height) + 1,
+        column="left",
+        column_end=pl.col("right").clip(None, width) + 1,
+    )
+    rows, columns = (pl.col(f"{name}_end") - pl.col(name) for name in ("row", "column"))
+    spans = spans.filter(rows > 0, columns > 0)
+    count = spans.select((rows * columns).sum()).item()
+    limits.check(count, limits.SHEET_CELLS, "cells in a sheet", label)
+    for name in ("row", "column"):
+        spans = spans.with_columns(pl.int_ranges(name, f"{name}_end")).explode(name)
+    return spans.select("row", "column")
+
+
+def _never_calculated(covered: pl.DataFrame, cells: pl.DataFrame, index: Index) -> pl.DataFrame:
+    """A cell that an array formula fills needs a saved value, as any formula's cell does."""
+    found = covered.join(cells, ["row", "column"], "left").with_columns(pl.col("xml").fill_null(""))
+    kind, value = _kind_and_value()
+    # The value of a shared text is only its number, which may be 0.
+    stale = found.filter(_is_stale(kind, value, index.uncalculated), kind != "s")
+    return stale.select(pl.col("row", "column") - 1, mark=pl.lit(UNCALCULATED))
+
+
 def _merged(pieces: pl.DataFrame) -> list[Merge]:
-    corner = r"([A-Z]+)(\d{1,7})"
-    corners = pl.col("xml").str.extract_groups(rf"mergeCell[^>]*?{corner}:{corner}")
+    places = _ranges(pieces, "mergeCell")
+    return [Merge(*(place - 1 for place in row)) for row in places.iter_rows()]
+
+
+def _ranges(pieces: pl.DataFrame, after: str) -> pl.DataFrame:
+    """Each range, such as B2:D9, that follows a word in its tag. Rows and columns count from 1."""
+    corner = r"\$?([A-Z]+)\$?(\d{1,7})"
+    corners = pl.col("xml").str.extract_groups(rf"{after}[^>]*?{corner}:{corner}")
     ranges = pieces.select(corners.struct.unnest()).drop_nulls()
-    places = ranges.select(
+    return ranges.select(
         left=_column_number(pl.nth(0)),
         top=pl.nth(1).cast(pl.Int64),
         right=_column_number(pl.nth(2)),
         bottom=pl.nth(3).cast(pl.Int64),
     )
-    return [Merge(*(place - 1 for place in row)) for row in places.iter_rows()]

@@ -11,6 +11,7 @@ from attrs import Factory, define, frozen
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, tr
 from merrules.tables.cells import Cells, of_frame
+from merrules.tables.checked import Checked
 from merrules.tables.csvfile import read_csv
 from merrules.tables.jsonfile import read_json
 from merrules.tables.names import key, near_miss, spellings
@@ -29,19 +30,23 @@ _NOTES = {key(name) for name in (GUIDE.en, GUIDE.es, "readme", "léame", "léeme
 
 @frozen
 class Source:
-    """Where a table is. `place` counts the case's paths from 0; `label` is for messages."""
+    """Where a table is. `place` counts the case's paths from 0; `label` is for messages.
+
+    With `checked`, the table is taken from there, and `file` is not read.
+    """
 
     place: int
     file: Path
     label: str
     read: Callable[[], Iterable[Cells]]
+    checked: Checked | None = None
 
 
 _Found = Iterator[tuple[str, Source]]
 
 
 def find_tables(
-    paths: Sequence[Path],
+    paths: Sequence[Path | Checked],
     schemas: Mapping[str, TableSchema],
     network_readers: Mapping[str, NetworkReader],
     notices: list[Notice],
@@ -49,6 +54,11 @@ def find_tables(
     """A table in a later path replaces the same table in an earlier one."""
     found: dict[str, Source] = {}
     for place, path in enumerate(paths):
+        if isinstance(path, Checked):
+            files = {name: path.folder / entry["input"] for name, entry in path.tables.items()}
+            found |= {n: Source(place, file, str(file), list, path) for n, file in files.items()}
+            notices += [notice for notice in path.notices if notice not in notices]
+            continue
         if not path.exists():
             raise InputError(Fault("does not exist. Give a case's folder or file.", str(path)))
         here: dict[str, Source] = {}

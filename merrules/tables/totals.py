@@ -4,6 +4,7 @@ import math
 
 import polars as pl
 
+from merrules.kernel.earlier_readers import mended
 from merrules.tables import numbers
 from merrules.tables.cells import MERGED, NO_VALUE, Cells
 from merrules.tables.names import key
@@ -16,6 +17,7 @@ _FIGURE = r"^[-+]?[0-9][0-9., ]*$"
 _ROUNDING = 1e-3
 
 
+@mended
 def row_of_units(written: Table) -> list[int]:
     """The row under the header, if it only gives the columns' own units."""
     return [
@@ -30,6 +32,7 @@ def _is_unit(cell: str | None, column: Column) -> bool:
     return not cell or cell in NO_VALUE or key(cell) in {key(unit) for unit in own if unit}
 
 
+@mended
 def rows_of_totals(written: Table, cells: Cells) -> list[int]:
     """A row with a label and sums alone. One that could be data is data, unless it adds up."""
     columns = [written.schema.columns[name] for name in written.headings]

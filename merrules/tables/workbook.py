@@ -14,7 +14,7 @@ import fastexcel
 import polars as pl
 from attrs import evolve
 
-from merrules.kernel.first_release import as_first_release
+from merrules.kernel.earlier_readers import mended
 from merrules.tables import limits, sheetscan
 from merrules.tables.archive import damaged, open_zip
 from merrules.tables.cells import (
@@ -75,10 +75,8 @@ class Workbook:
             scan = self._scan(name)
             text, numbers = self._cells(name, scan)
             cells = under_header(text, numbers, schema, self.where(name), rows_before)
-            if not as_first_release():
-                cells = _filled_across(cells, scan.merged, schema, rows_before)
-                cells = evolve(cells, from_1904=self.index.from_1904)
-            yield cells
+            cells = _filled_across(cells, scan.merged, schema, rows_before)
+            yield evolve(cells, from_1904=self.index.from_1904)
             rows_before += len(text)
 
     def cells(self, sheet: str) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -205,6 +203,7 @@ def _filled_down(column: pl.DataFrame, merges: Sequence[tuple[int, int]]) -> pl.
     return column[rows]
 
 
+@mended
 def _filled_across(
     cells: Cells, merges: Sequence[sheetscan.Merge], schema: TableSchema, rows_before: int
 ) -> Cells:

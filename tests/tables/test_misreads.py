@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 from table_forms import load, read_text
 
+from merrules.kernel.earlier_readers import reading_as
 from merrules.kernel.errors import InputError
-from merrules.kernel.first_release import reading_as
 from merrules.tables.schema import table_schema
 from merrules.tables.sources import find_tables
 

@@ -10,8 +10,8 @@ import polars as pl
 
 from merrules.grid.files.case import Branch, Bus, NetworkFile, Tables, read_lines
 from merrules.grid.files.mcode import first_change, value_of
+from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.first_release import as_first_release
 from merrules.kernel.text import tr
 
 Rows = list[tuple[int, list[float]]]
@@ -41,7 +41,7 @@ def read_matpower(path: Path) -> Tables:
     fields = _fields(code, path)
     if missing := [name for name in ("baseMVA", "bus", "branch") if name not in fields]:
         raise InputError(Fault(f"is not a MATPOWER case: it sets no {missing[0]}.", str(path)))
-    if not as_first_release() and (change := first_change(code)):
+    if change := first_change(code):
         message = f"code may change the case here ({change[1]}), {_SAVE_IT}"
         raise InputError(Fault(message, str(path), change[0]))
     line, text = fields["baseMVA"]
@@ -115,14 +115,17 @@ def _code(lines: list[str]) -> Iterator[str]:
         depth -= depth > 0 and line.strip() == "%}"
 
 
+@mended
+def _assignments(text: str) -> list[re.Match[str]]:
+    """Where a field is set or changed. An indexed field may be only read."""
+    return [f for f in _ASSIGNED.finditer(text) if f[2] != "(" or _CHANGED.match(text, f.end())]
+
+
 def _fields(text: str, path: Path) -> dict[str, tuple[int, str]]:
     """Each field's line, and the text from its value on."""
     fields: dict[str, tuple[int, str]] = {}
-    for found in _ASSIGNED.finditer(text):
+    for found in _assignments(text):
         name, is_indexed = found[1], found[2] == "("
-        is_only_read = is_indexed and not _CHANGED.match(text, found.end())
-        if is_only_read or (name.startswith("if.") and as_first_release()):
-            continue
         line = text.count("\n", 0, found.start(1)) + 1
         if is_indexed or name in fields:
             raise InputError(Fault(f"code changes {name} here, {_SAVE_IT}", str(path), line))

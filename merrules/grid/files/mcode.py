@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from merrules.grid.files.case import number
+from merrules.kernel.earlier_readers import mended
 
 # A quote straight after a value transposes it, and opens no text.
 _NOT_CODE = re.compile(r"""(?<![\w\])}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"|\.\.\.[^\n]*\n|#[^\n]*""")
@@ -31,6 +32,7 @@ _OPERATIONS: dict[type, Callable[..., float]] = {
 _LONGEST = 100
 
 
+@mended
 def first_change(text: str) -> tuple[int, str] | None:
     """The line and the start of the first statement that may change what the matrices say."""
     named = _CASE_NAME.search(text)

@@ -6,7 +6,7 @@ from merrules.grid.files.case import LOAD_BUS, Branch, Bus, NetworkFile, Tables,
 from merrules.grid.files.records import RawFile, Record, read_raw
 from merrules.grid.files.substations import apply_switches
 from merrules.grid.files.transformers import add_transformers
-from merrules.kernel.first_release import as_first_release
+from merrules.kernel.earlier_readers import mended
 from merrules.kernel.text import tr
 
 _BUS_NUMBERS = range(1, 999_998)
@@ -32,8 +32,7 @@ def read_psse(path: Path) -> Tables:
     for step in (_add_buses, _add_loads, _add_generators, _add_shunts, _add_lines, _add_switches):
         step(case, raw)
     add_transformers(case, raw)
-    if not as_first_release():
-        apply_switches(case, raw["substation"])
+    apply_switches(case, raw["substation"])
     for section, words in _LEFT_OUT.items():
         if raw[section]:
             case.leave_out(words)
@@ -149,9 +148,14 @@ def _add_switches(case: NetworkFile, raw: RawFile) -> None:
         case.branches.append(branch)
 
 
+@mended
+def _lacks_twelve_ratings(switch: Record) -> bool:
+    return _THREE_RATINGS < len(switch.fields) <= _TWELVE_RATINGS
+
+
 def _status_at(switch: Record) -> int:
     """After twelve ratings, or after three, as some programs write them."""
-    if as_first_release() or not _THREE_RATINGS < len(switch.fields) <= _TWELVE_RATINGS:
+    if not _lacks_twelve_ratings(switch):
         return _TWELVE_RATINGS
     status, normal, _, kind = (switch.text(_THREE_RATINGS + k) for k in range(4))
     if status in ("0", "1", "2") and normal in ("0", "1") and kind in ("1", "2", "3"):

@@ -7,6 +7,7 @@ from attrs import frozen
 
 from merrules.grid.files.case import Branch, NetworkFile, listed
 from merrules.grid.files.records import Record, ends_section
+from merrules.kernel.earlier_readers import mended
 from merrules.kernel.text import Notice, tr
 
 _BRANCH_KINDS = ("B", "2", "3")
@@ -20,6 +21,7 @@ class _Substation:
     terminals: list[Record]
 
 
+@mended
 def apply_switches(case: NetworkFile, records: list[Record]) -> None:
     """Leave out a branch that is switched off alone, and refuse a bus that is split in two."""
     opened: list[Branch] = []

@@ -1,0 +1,123 @@
+"""A case's tables as they were once read and checked, kept in Parquet.
+
+A result folder stores them, so that a later release can replay it without reading the user's files.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from attrs import Factory, define, frozen
+
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Notice, Text
+from merrules.tables.schema import TableSchema
+from merrules.tables.table import DTYPES, ROW, Case, Table
+
+FOLDER = "checked"
+# A long table is cut into files of this many rows, so that it never has to fit in memory.
+ROWS_IN_A_FILE = 100_000
+
+
+@frozen(eq=False)
+class Checked:
+    """The checked tables in `folder`. `index` is what `store` gave when it wrote them."""
+
+    folder: Path
+    index: Mapping[str, Any]
+
+    @property
+    def tables(self) -> Mapping[str, Any]:
+        """For each table: its `files`, the `columns` that the user gave, and the `input` copy."""
+        return dict(self.index["tables"])
+
+    @property
+    def files(self) -> list[str]:
+        return [name for entry in self.tables.values() for name in entry["files"]]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Those that the readers gave."""
+        return [
+            Notice(each["code"], each["subject"], Text(each["message"], each["message_es"]))
+            for each in self.index["notices"]
+        ]
+
+    def frames(self, name: str) -> Iterator[pl.DataFrame]:
+        """A table in pieces, just as it was stored."""
+        for file in (self.folder / each for each in self.tables[name]["files"]):
+            try:
+                # Read as bytes: Windows cannot delete a file that is still mapped into memory.
+                yield pl.read_parquet(file.read_bytes())
+            except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+                message = "is missing, or is not as merrules wrote it. Restore it."
+                raise InputError(Fault(message, str(file))) from None
+
+    def read(self, schema: TableSchema) -> Iterator[Table]:
+        """A table in pieces. A column that the schema has gained since counts as not given."""
+        entry = self.tables[schema.name]
+        given = frozenset(entry["columns"]).intersection(schema.columns)
+        for frame in self.frames(schema.name):
+            columns = (
+                (pl.col(name) if name in frame else pl.lit(column.default))
+                .cast(DTYPES[column.type])
+                .alias(name)
+                for name, column in schema.columns.items()
+            )
+            source = str(self.folder / entry["input"])
+            yield Table(schema, frame.select(*columns, ROW), source, given)
+
+
+def store(
+    folder: Path, parts: Iterable[Case], inputs: Mapping[str, str], notices: Sequence[Notice]
+) -> dict[str, Any]:
+    """Write the tables that `inputs` names, with each one's file, and give their index."""
+    writers = {name: _Writer(folder, name) for name in inputs}
+    columns: dict[str, list[str]] = {}
+    for count, part in enumerate(parts):
+        for name, writer in writers.items():
+            table = part[name]
+            if count == 0 or table.schema.hourly:
+                columns[name] = [column for column in table.schema.columns if table.has(column)]
+                writer.add(table.frame)
+    return {
+        "tables": {
+            name: {"input": inputs[name], "columns": columns[name], "files": writer.close()}
+            for name, writer in writers.items()
+        },
+        "notices": [
+            {
+                "code": n.code,
+                "subject": n.subject,
+                "message": n.message.en,
+                "message_es": n.message.es,
+            }
+            for n in notices
+        ],
+    }
+
+
+@define
+class _Writer:
+    folder: Path
+    table: str
+    _held: list[pl.DataFrame] = Factory(list)
+    _files: list[str] = Factory(list)
+
+    def add(self, frame: pl.DataFrame) -> None:
+        self._held.append(frame)
+        while sum(map(len, self._held)) > ROWS_IN_A_FILE:
+            self._write()
+
+    def close(self) -> list[str]:
+        self._write()
+        return self._files
+
+    def _write(self) -> None:
+        rows = pl.concat(self._held)
+        self._held = [rows.slice(ROWS_IN_A_FILE)]
+        self._files.append(f"{FOLDER}/{self.table}-{len(self._files) + 1}.parquet")
+        (self.folder / FOLDER).mkdir(parents=True, exist_ok=True)
+        with (self.folder / self._files[-1]).open("wb") as file:
+            rows.head(ROWS_IN_A_FILE).rechunk().write_parquet(file, statistics=False)
