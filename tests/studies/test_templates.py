@@ -13,7 +13,7 @@ from merrules.studies.example_cases import example_tables
 from merrules.tables.schema import table_schema
 
 
-def short_example(procedure, selection=None):
+def short_example(procedure, selection=None, year=False):
     return {
         name: frame.filter(period=frame["period"].min()) if table_schema(name).hourly else frame
         for name, frame in example_tables(procedure).items()

@@ -10,7 +10,7 @@ _SIEPAC_MW, _OTHER_TIE_MW, _NATIONAL_MW = 300, 250, 400
 
 
 def nodes() -> pl.DataFrame:
-    return facts.read("nodes").with_columns(reference=pl.col("node") == _REFERENCE)
+    return facts.read("nodes").with_columns(reference=pl.col("node") == _REFERENCE, tradable=True)
 
 
 def branches() -> pl.DataFrame:
