@@ -47,7 +47,9 @@ def low_voltage(trial: AcTrial, params: Params) -> list[Finding]:
     nodes = np.union1d(market.asked.sink[bought], held.sink[held.firm & (held.mw > 0)])
     allowed = np.minimum(params["ac_check.least_voltage_pu"], trial.before.voltage_pu)
     return [
-        Finding(market.auction.network.nodes[k], voltage[k], allowed[k], "pu")
+        Finding(
+            market.auction.network.nodes[k], voltage[k], allowed[k], "pu", feeders=trial.feeders(k)
+        )
         for k in nodes[np.round(voltage - allowed, 6)[nodes] < 0]
     ]
 
@@ -66,10 +68,14 @@ def loss_shortfall(trial: AcTrial, params: Params, notify: Notify) -> list[Findi
     won = np.divide(trial.mw, asked.mw, out=np.zeros(len(asked.mw)), where=asked.mw > 0)
     signed = np.where(market.selling, -won, won) * asked.loss_mw
     offered = np.maximum(np.bincount(topology.island[asked.loss_node], signed, topology.islands), 0)
+    names, sinks = topology.network.nodes, trial.withdrawal_nodes
     return [
-        Finding(topology.network.nodes[topology.references[k]], trial.loss_mw[k], offered[k], "MW")
+        Finding(
+            names[topology.references[k]], trial.loss_mw[k], offered[k], "MW",
+            feeders=trial.feeders(*sinks[topology.island[sinks] == k]),
+        )
         for k in np.flatnonzero(trial.loss_mw > offered + params["ac_check.tolerance_mw"])
-    ]
+    ]  # fmt: skip
 
 
 @rule("auction.ac_cut")
@@ -91,7 +97,10 @@ def least_uniform_cut(passes: Callable[[float], bool], params: Params) -> float:
 def lower_by_the_excess(
     limit_mw: Floats, used_mw: Floats, findings: list[Finding], params: Params
 ) -> Floats:
-    """D6.4: an overloaded limit loses its excess. Any other fault takes a share off all in use."""
+    """D6.4: an overloaded limit loses its excess. For any other fault, limits lose a share.
+
+    They are the limits that feed a node at fault, if there are any, or else all that are in use.
+    """
     taken = np.minimum(limit_mw, used_mw)
     excess = np.zeros(len(limit_mw))
     for f in findings:
@@ -99,4 +108,10 @@ def lower_by_the_excess(
             excess[f.limit] = f.value - f.allowed
     if excess.any():
         return np.where(excess > 0, np.maximum(taken - excess, 0), limit_mw)
-    return np.where(taken > 0, taken * (1 - params["ac_check.lowering_share"]), limit_mw)
+    in_use = taken > params["ac_check.tolerance_mw"]
+    least, share = params["ac_check.lowering_share"], np.zeros(len(taken))
+    for f in findings if params.get("ac_check.lowered_limits") == "feeders" else ():
+        share[list(f.feeders)] = np.maximum(share[list(f.feeders)], max(least, f.surplus))
+    if not share[in_use].any():
+        share[:] = least
+    return np.where(in_use & (share > 0), taken * (1 - share), limit_mw)

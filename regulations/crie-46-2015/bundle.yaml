@@ -589,9 +589,18 @@ parameters:
     above: 0
     maximum: 1
     description:
-      en: What each limit in use loses in a new clearing, when the fault is not an overload
-      es: Lo que pierde cada límite en uso al repetir la asignación, si la falla no es una sobrecarga
+      en: What each lowered limit loses in a new clearing, when the fault is not an overload
+      es: Lo que pierde cada límite reducido al repetir la asignación, si la falla no es una sobrecarga
     value: 0.1
+    clause: D6.4
+    basis: assumed
+  ac_check.lowered_limits:
+    type: text
+    choices: [feeders, all]
+    description:
+      en: Whether a fault other than an overload lowers the limits that feed its nodes, or all in use
+      es: Si una falla que no es sobrecarga reduce los límites que alimentan sus nodos, o todos los usados
+    value: feeders
     clause: D6.4
     basis: assumed
   ac_check.tolerance_mw:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
-from merrules.grid.limits import Layout, Limits, State, limits_of
-from merrules.grid.network import Floats
+from merrules.grid.limits import limits_of
 from merrules.kernel.context import Context, Journal
 from merrules.kernel.hooks import Notify, cite
 from merrules.kernel.text import tr
 from merrules.procedures.auction import hooks
 from merrules.procedures.auction.ac_flows import LoadFlows
+from merrules.procedures.auction.ac_lowering import collapse, lowered, room_taken
 from merrules.procedures.auction.ac_model import AcTrial, Finding
 from merrules.procedures.auction.inputs import only
 from merrules.procedures.auction.model import Allocation, Market
@@ -60,6 +60,14 @@ def check(market: Market, cleared: Allocation, flows: LoadFlows, context: Contex
             for found in _test(trial, state, first, context)
         ]
 
+    def faults_of(allocation: Allocation, found: list[Found]) -> list[Finding]:
+        awards = allocation.mw, allocation.loss_mw
+        return [each.finding for each in found if each.kind != "not_converged"] + [
+            _placed(collapse(state, *awards, flows), state, first)
+            for first, state in states
+            if flows.trial(state, *awards) is None
+        ]
+
     def passes(allocation: Allocation, cut: float) -> bool:
         return not findings(allocation, cut)
 
@@ -79,8 +87,8 @@ def check(market: Market, cleared: Allocation, flows: LoadFlows, context: Contex
                 allocation, mw=allocation.mw * (1 - cut), loss_mw=allocation.loss_mw * (1 - cut)
             )
             return evolve(result, status=status, cut=cut, feasible=kept)
-        used = allocation.used_mw[: len(limits.mw)]
-        faults = [Finding()] if stalled else [found.finding for found in result.found[-1]]
+        used = room_taken(market, allocation, context)
+        faults = [Finding()] if stalled else faults_of(allocation, result.found[-1])
         limits = lowered(limits, context.rule(hooks.ac_limits)(limits.mw, used, faults))
         before, allocation = allocation, clear(evolve(market, limits=limits))
         same = np.allclose(before.mw, allocation.mw, rtol=0, atol=1e-6)
@@ -103,33 +111,21 @@ def _by_state(market: Market) -> list[tuple[int, Market]]:
 
 def _test(trial: AcTrial | None, state: Market, first: int, context: Context) -> Iterator[Found]:
     """The faults of one state, told by the limits of the whole month."""
-    name = state.limits.layouts[0].name
     if trial is None:
-        yield Found("not_converged", Finding(name or None), None)
+        yield Found("not_converged", _placed(Finding(), state, first), None)
         return
     for condition in context.rules(hooks.ac_conditions):
         for finding in condition(trial):
-            if finding.limit is not None:
-                finding = evolve(finding, limit=first + finding.limit)
-            elif name:
-                finding = evolve(finding, subject=f"{finding.subject or ''} {name}".strip())
-            yield Found(condition.rule.name, finding, cite(condition.rule))
+            yield Found(condition.rule.name, _placed(finding, state, first), cite(condition.rule))
 
 
-def lowered(limits: Limits, mw: Floats) -> Limits:
-    """The same limits, with these sizes."""
-    sizes = np.split(mw, np.cumsum([len(state.mw) for state in limits.states])[:-1])
-    return limits_of([_resized(*each) for each in zip(limits.states, sizes, strict=True)])
-
-
-def _resized(state: State, mw: Floats) -> Layout:
-    network = state.topology.network
-    forward, backward = network.limit.copy(), network.reverse_limit.copy()
-    cuts = np.cumsum([len(state.forward), len(state.backward)])
-    forward[state.forward], backward[state.backward], sums = np.split(mw, cuts)
-    smaller = evolve(network, limit=forward, reverse_limit=backward)
-    corridors = [evolve(c, mw=size) for c, size in zip(state.corridors, sums, strict=True)]
-    return Layout(smaller.topology(state.topology.closed), corridors, state.layout.name)
+def _placed(finding: Finding, state: Market, first: int) -> Finding:
+    """A state's finding, with its limits counted from the first of the month."""
+    finding = evolve(finding, feeders=tuple(first + k for k in finding.feeders))
+    if finding.limit is not None:
+        return evolve(finding, limit=first + finding.limit)
+    name = state.limits.layouts[0].name
+    return evolve(finding, subject=f"{finding.subject or ''} {name}".strip()) if name else finding
 
 
 def tables(checks: Sequence[Check], applied: bool, context: Context) -> Results:
