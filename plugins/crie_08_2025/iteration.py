@@ -30,10 +30,14 @@ def optimisation(
     with_epsilon = optimiser.carry(start, CAUSE, epsilon)
     floor_mw = exact.required_mw - params["cut.most_drift"] * epsilon.max()
     settled = _until_uncut(with_epsilon, optimiser, params, epsilon * ~is_cut, floor_mw)
+    # A second cut stops at the limit, which leaves nothing of the ε that came with the first.
+    times_cut = sum(cut.required_mw > 0 for cut in settled.cuts[len(start.cuts) :])
+    before_epsilon_mw = settled.required_mw + epsilon * (times_cut == 1)
     if (settled.required_mw < floor_mw).any():
         settled = _until_uncut(exact, optimiser, params)
+        before_epsilon_mw = settled.required_mw
     is_cut = settled.required_mw < start.required_mw
-    return _modulated(settled, exact.required_mw, is_cut, epsilon, optimiser, params, notify)
+    return _modulated(settled, before_epsilon_mw, is_cut, epsilon, optimiser, params, notify)
 
 
 def _until_uncut(
@@ -58,14 +62,18 @@ def _until_uncut(
 
 def _modulated(
     original: Schedule,
-    exact_mw: Floats,
+    before_epsilon_mw: Floats,
     is_cut: Flags,
     epsilon: Floats,
     optimiser: Optimiser,
     params: Params,
     notify: Notify,
 ) -> Schedule:
-    """The first larger ε that leaves no extreme price at a cut contract, or else the original."""
+    """The first larger ε that leaves no extreme price at a cut contract, or else the original.
+
+    Each try is taken from `before_epsilon_mw`: what every cut of the optimisation would leave of
+    a contract, if it had no ε of its own.
+    """
     contracts, when = original.hour.contracts, original.hour.label
 
     def at_an_extreme_price(schedule: Schedule) -> Flags:
@@ -76,7 +84,7 @@ def _modulated(
     factor, most_mw = params["cut.modulation_factor"], params["cut.most_epsilon_mw"]
     taken = epsilon * at_an_extreme_price(original) * (original.required_mw > 0) * factor
     while 0 < taken.max() <= most_mw + _NOISE_MW:
-        larger = original.cut_required(exact_mw - taken, CAUSE, "IV.3.2, IV.3.3")
+        larger = original.cut_required(before_epsilon_mw - taken, CAUSE, "IV.3.2, IV.3.3")
         tried = _until_uncut(larger, optimiser, params)
         if not at_an_extreme_price(tried).any():
             names = ", ".join(contracts.rows["contract"].filter(taken > 0))

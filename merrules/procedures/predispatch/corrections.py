@@ -8,6 +8,8 @@ from merrules.procedures.periods import PERIOD
 from merrules.studies.corrections import Correction
 from merrules.studies.stored import Stored
 
+_LABEL = pl.format("{} P{}", "date", "period")
+
 
 def _at_negative_prices(old: Stored, new: Stored) -> pl.DataFrame:
     negative = pl.concat(side.table("prices", pl.col("price") < 0) for side in (old, new))
@@ -20,9 +22,30 @@ def _with_idle_branches(old: Stored, new: Stored) -> pl.DataFrame:
     chosen = pl.concat(
         side.table("notices", pl.col("code") == "price_not_unique") for side in (old, new)
     )
-    label = pl.format("{} P{}", "date", "period")
-    hours = old.table("flows", idle & label.is_in(chosen["subject"].implode()))
+    hours = old.table("flows", idle & _LABEL.is_in(chosen["subject"].implode()))
     return _and_after(old, hours.select(PERIOD).unique()) if _has_losses(old) else pl.DataFrame()
+
+
+def _modulated_otherwise(old: Stored, new: Stored) -> pl.DataFrame:
+    """The periods where the replay may have tried a modulation, and took other steps or cuts.
+
+    A period that removes an agent is redone, and keeps no notice of the first attempt.
+    """
+    if not any("cut.most_epsilon_mw" in used["parameters"] for used in new.record["rulesets"]):
+        return pl.DataFrame()
+    noticed = new.table("notices", pl.col("code").is_in(["modulated", "extreme_price"]))
+    optimised = pl.col("cause") == "optimisation"
+    tried = new.table("cuts", optimised & _LABEL.is_in(noticed["subject"].implode()))
+    candidates = pl.concat(rows.select(PERIOD) for rows in (tried, new.table("removals")))
+    runs = (side.table("periods").select(*PERIOD, "runs") for side in (old, new))
+    cuts = (side.table("cuts", optimised).drop("limits") for side in (old, new))
+    changed = pl.concat([_periods_that_differ(*runs), _periods_that_differ(*cuts)])
+    return _and_after(old, changed.unique().join(candidates, PERIOD, "semi"))
+
+
+def _periods_that_differ(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+    both = pl.concat([old, new])
+    return both.filter(both.is_unique()).select(PERIOD)
 
 
 def _has_losses(stored: Stored) -> bool:
@@ -55,4 +78,10 @@ CORRECTIONS = (
         _with_idle_branches,
     ),
     LAST_DIGITS,
+    Correction(
+        "1.2.0",
+        tr("a modulation now takes its ε after all of a contract's cuts, not only the first"),
+        _modulated_otherwise,
+        totals=("positions", "summary", "surplus"),
+    ),
 )
