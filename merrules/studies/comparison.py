@@ -25,6 +25,8 @@ _INPUT_TOLERANCE = 1e-10
 # How far a quantity and a sum of money may move by a correction of the `last_digits`.
 _LAST_DIGITS, _LAST_CENTS = 1e-3, 0.025
 _OF_FIGURES = ("summary", "figures", "sweep_figures")
+# A run gives these notices for its tables before any edit, and its replay for the edited copies.
+_OF_CELLS = ("implausible", "similar_ids")
 _A_PATH = re.compile(r"(inputs|rules)[/\\]|merrules-")
 
 Difference = tuple[str, Text]
@@ -100,6 +102,8 @@ def _record(old: Stored, new: Stored) -> Iterator[Difference]:
             yield copy, tr("It is not the input that the replay read.")
     if old.checked and new.checked:
         yield from _checked(old.checked, new.checked)
+        said = (notices_table(side.notices) for side in (old.checked, new.checked))
+        yield from ((record.FILE, why) for why in _notices(old, *said))
     for part in ("first_date", "last_date", "parameters", "rules"):
         then, now = ([u[part] for u in side.record.get("rulesets", ())] for side in (old, new))
         if then != now:
@@ -113,8 +117,6 @@ def _checked(old: Checked, new: Checked) -> Iterator[Difference]:
             yield f"{FOLDER}/{name}", tr("The replay gives this table, and the folder has lost it.")
         elif name not in new.tables or not _is_same_table(old, new, name):
             yield f"{FOLDER}/{name}", tr("It is not the table that the input files give.")
-    then, now = (notices_table(side.notices) for side in (old, new))
-    yield from ((record.FILE, why) for why in _notices(then, now))
 
 
 def _is_same_table(old: Checked, new: Checked, name: str) -> bool:
@@ -174,7 +176,7 @@ def _columns(old: Stored, new: Stored, name: str) -> Iterator[Text]:
 def _rows(old: Stored, new: Stored, name: str, excuse: _Excuse) -> Iterator[Text]:
     release = releases.earlier(old)
     if name.rpartition("/")[2] == "notices":
-        yield from () if release else _notices(old.table(name), new.table(name))
+        yield from () if release else _notices(old, old.table(name), new.table(name))
     elif release and name == "trace":
         yield from _earlier_trace(old, new)
     elif release and name in (*_OF_FIGURES, "differences"):
@@ -207,12 +209,14 @@ def _earlier_trace(old: Stored, new: Stored) -> Iterator[Text]:
         yield tr("It has more or fewer rows than the replay gives.")
 
 
-def _notices(then: pl.DataFrame, now: pl.DataFrame) -> Iterator[Text]:
+def _notices(old: Stored, then: pl.DataFrame, now: pl.DataFrame) -> Iterator[Text]:
     """Those about the user's own files are not given for the copies, or not in the same words."""
     codes, said = set(then["code"]), set(then.rows())
     lacking: dict[str, str] = {}
     # The copy of an edited table replaces the one in a workbook, which the run never did.
     now = now.filter(pl.col("code") != REPLACED)
+    if old.kind == "run" and "edit" in old.record["options"]:
+        now = now.filter(~pl.col("code").is_in(_OF_CELLS))
     for row, cells in zip(now.rows(), now.to_dicts(), strict=True):
         code, message = cells["code"], cells["message"]
         may_differ = code in UNREAD or _A_PATH.search(f"{cells['subject']} {message}")

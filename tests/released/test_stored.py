@@ -33,6 +33,7 @@ def test_it_is_the_input_of_the_next_procedure():
         ("saddle_point", "saddle"),
         ("phase_shift", "phase shifts"),
         ("no_supply", "can supply"),
+        ("array_formula", "1.2.0: an array formula that was never calculated"),
         ("misread", "was misread"),
         ("misread", "inside its own dates"),
     ],
