@@ -8,6 +8,7 @@ from merrules.procedures.calendar import add_months, first_day
 from merrules.procedures.example_network import table
 from merrules.procedures.market.year import facts
 
+_ANNUAL = f"A{facts.YEAR}"
 _FRIDAY = 4
 # A monthly deal's MW vary within this range, as a multiple of its usual size.
 _SIZE = 0.8, 1.2
@@ -19,7 +20,7 @@ _GUARANTEE_SHARE = 0.25
 def auction() -> pl.DataFrame:
     """The annual auction, then the monthly ones. Each is held in the month before its rights."""
     months = facts.read("seasons")["month"]
-    annual = f"A{facts.YEAR}", _friday_before(months[0], 1), months[0], "annual"
+    annual = _ANNUAL, _friday_before(months[0], 1), months[0], "annual"
     monthly = [(f"M{month}", _friday_before(month, 2), month, "monthly") for month in months]
     return table("auction date first_month term", [annual, *monthly])
 
@@ -41,8 +42,7 @@ def by_month() -> pl.DataFrame:
         rows = rows.join(own, on=[party, "month"])
     is_monthly = pl.col("term") == "monthly"
     size = pl.when(is_monthly).then(facts.draws("sizes", len(rows), *_SIZE)).otherwise(1)
-    held = pl.when(is_monthly).then("M" + pl.col("month"))
-    held = held.when(pl.col("term") == "annual").then(pl.lit(f"A{facts.YEAR}"))
+    held = pl.when(is_monthly).then("M" + pl.col("month")).when(term="annual").then(pl.lit(_ANNUAL))
     return rows.sort("month", "deal").with_columns(
         mw=(pl.col("mw") * size).round(), auction=held, right=held + "-" + pl.col("deal")
     )
