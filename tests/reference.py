@@ -70,6 +70,8 @@ PROCEDURE_FIELDS = {
     "figures": "A label for each row of `summary`",
     "example": "Gives the tables that `merrules example` writes",
     "remark": "Says where the example's figures come from",
+    "example_year": "Gives the tables that `merrules example --year` writes",
+    "year_remark": "Says where that year's figures come from",
     "audits": "Each `Audit` that `verify` makes of stored results",
     "corrections": "Bugs corrected since an earlier release, for which `verify` allows",
     "subjects": "Each `Subject` that `explain` tells of step by step",
@@ -83,6 +85,10 @@ PROCEDURE_FIELDS = {
     "once": "The result tables that are the same for every span",
     "not_headlines": "Figures that would mislead as a headline",
     "caveats": "By `table.column`, what is said to whoever edits that column",
+    "closing": "Ends a month after its days. It takes each span's tables that `run` named "
+    "`open/...`, with a table `days`, and a `Context`. It yields each span's further results.",
+    "closing_reads": "The input tables that formulas on the closing's results look up",
+    "earlier_steps": "Procedures that it runs on dates of their own, as `market` runs `auction`",
 }
 
 

@@ -13,10 +13,11 @@ from merrules.importing.eor import remarks
 from merrules.importing.eor.day import read_day
 from merrules.importing.eor.declaration import Declaration, is_declaration, read_declaration
 from merrules.importing.eor.meters import read_meters
-from merrules.importing.eor.publication import COUNTRIES, SUFFIXES, Book, books
+from merrules.importing.eor.publication import SUFFIXES, Book, books
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import LANGUAGES, Notice, Text, tr
 from merrules.studies.choose import Paths, as_date, listed
+from merrules.studies.parties import COUNTRIES
 from merrules.tables.convert import convert
 from merrules.tables.folder import replacing
 from merrules.tables.schema import table_schema

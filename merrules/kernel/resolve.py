@@ -31,14 +31,18 @@ def _in_force(catalogue: Catalogue, day: date) -> Ruleset:
     return combine(catalogue, day, applying(catalogue, day))
 
 
-def combine(catalogue: Catalogue, day: date, bundles: Sequence[Bundle]) -> Ruleset:
-    """Lay each bundle over those before it."""
+def combine(
+    catalogue: Catalogue, day: date, bundles: Sequence[Bundle], absent: Sequence[Bundle] = ()
+) -> Ruleset:
+    """Lay each bundle over those before it, less its changes to any that is `absent` that day."""
     draft = _Draft(catalogue)
     for bundle in bundles:
-        for name in bundle.values:
+        missing = [other for other in absent if other.id in bundle.amends]
+        idle = {name for other in missing for name in (*other.definitions, *other.hooks)}
+        for name in (name for name in bundle.values if name not in idle):
             with gathering(draft.faults):
                 draft.set_parameter(bundle, name, bundle.span.nearest(day))
-        for name in bundle.hooks:
+        for name in (name for name in bundle.hooks if name not in idle):
             draft.set_hook(bundle, name)
     refuse(draft.faults)
     draft.add_defaults()
@@ -63,9 +67,13 @@ def override(ruleset: Ruleset, values: Mapping[str, str]) -> Ruleset:
     return evolve(ruleset, parameters=parameters)
 
 
-def applying(catalogue: Catalogue, day: date, asked: Sequence[Bundle] = ()) -> list[Bundle]:
+def applying(
+    catalogue: Catalogue, day: date, asked: Sequence[Bundle] = (), waiting: Collection[str] = ()
+) -> list[Bundle]:
+    """Those in force, those asked for, and the proposals that these build on unless `waiting`."""
     chosen = {bundle for bundle in catalogue if bundle.in_force(day)} | set(asked)
-    chosen |= {a for b in asked for a in catalogue.ancestors(b) if a.is_proposal}
+    ancestors = (ancestor for bundle in asked for ancestor in catalogue.ancestors(bundle))
+    chosen |= {each for each in ancestors if each.is_proposal and each.id not in waiting}
     return standing(catalogue, chosen)
 
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from merrules.studies.surplus import BY_RIGHTS
 from merrules.tables.table import Case
 
 
@@ -14,7 +15,8 @@ def area_at(case: Case, node: str) -> pl.Expr:
 
 def placed(case: Case, table: str, party: str, node: str, mw: str = "mw") -> pl.DataFrame:
     rows = case[table].frame.group_by(party, node).agg(pl.col(mw).sum())
-    return rows.select(party=party, area=area_at(case, node), mw=mw)
+    basis = BY_RIGHTS if table in ("requests", "rights") else table
+    return rows.select(party=party, area=area_at(case, node), placed_by=pl.lit(basis), mw=mw)
 
 
 def owners(case: Case) -> pl.DataFrame:

@@ -57,7 +57,9 @@ def _map(verdict: Verdict, gains: dict[str, float]) -> Iterator[Section]:
             " An arrow shows which way a border's net flow shifts, and by how many {unit}.",
             unit=unit(measure),
         )
-    note = "" if after.places else say("The case gives no coordinates, so this is a sketch.")
+    notes = [] if after.places else [say("The case gives no coordinates, so this is a sketch.")]
+    assumed = verdict.stored.sides[0].table("notices").filter(code="area_assumed")
+    note = " ".join([*notes, *assumed[say.message_column]])
     drawn = Panel("", map.draw(title, gains, shifts, after.places, say))
     yield Section(title, text, [drawn], note=note)
 

@@ -39,6 +39,7 @@ def find_procedure(name: str, *selections: Selection) -> Procedure:
         optional=[(own | tables).get(table, table) for table in optional],
         results=[*results, WORKINGS] if formulas else results,
         hooks=(*procedure.hooks, *_result_hooks(procedure, results)),
+        closing_reads=_read_by_result_columns(bundles, {*own, *further}),
     )
 
 
@@ -61,6 +62,14 @@ def _looked_up(formulas: Sequence[str], widened: Mapping[str, TableSchema]) -> s
         for table, _, column in names
         if table in table_names() and column in (widened.get(table) or table_schema(table)).columns
     }
+
+
+def _read_by_result_columns(bundles: Sequence[Bundle], tables: set[str]) -> tuple[str, ...]:
+    from merrules.kernel.formulas.syntax import names_in, parse
+
+    entries = (e for bundle in bundles for table in bundle.results.values() for e in table.values())
+    names = (each.name for entry in entries for each in names_in(parse(str(entry["formula"]))))
+    return tuple(sorted(tables & {name.rpartition(".")[0] for name in names}))
 
 
 def _with_results(schema: TableSchema, bundles: Sequence[Bundle]) -> TableSchema:

@@ -1,7 +1,7 @@
 """Splits each party's change among the changes to the rules, so that the parts add up."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache, partial
 from itertools import combinations
@@ -11,12 +11,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from merrules.kernel.context import Journal
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Notice, Text, text_of, tr
 from merrules.studies import surplus
 from merrules.studies.changes import blend, changes
+from merrules.studies.closing import close
 from merrules.studies.compute import Part, Rules, positions
-from merrules.studies.reuse import Outcome, Runs
+from merrules.studies.procedure import Procedure, Results
+from merrules.studies.reuse import Outcome
 from merrules.tables.money import apportion, cents
 
 MOST_FOR_SHAPLEY = 6
@@ -53,19 +56,28 @@ def weights(names: Sequence[str]) -> Weights:
     return found
 
 
-def attribute(runs: Runs, rules: tuple[Rules, Rules], before: Outcome, after: Outcome) -> Part:
-    """One part's shares, not yet rounded. Changes that no run reads take no part."""
-    baseline, trial = rules
-    candidates = _candidates(runs.case.days, rules, before, after)
+def attribute(
+    procedure: Procedure,
+    outcome_under: Callable[[Rules, Coalition], Outcome],
+    rules: tuple[Rules, Rules],
+    ends: tuple[Outcome, Outcome],
+    known: Collection[str],
+    day: date,
+) -> tuple[Part, dict[Coalition, Outcome]]:
+    """One part's shares, not yet rounded, and the outcome of each set of changes that it took.
+
+    The changes that take part are those already `known` to, and any other that some run reads.
+    """
+    (baseline, trial), (before, after) = rules, ends
+    candidates = _candidates(rules, before, after)
 
     def read_by(outcomes: Iterable[Outcome]) -> list[str]:
         read = set().union(*(outcome.read for outcome in outcomes))
-        of_rules = (name for name, target in candidates.items() if target in read)
-        return sorted([*of_rules, *runs.variation.names])
+        return sorted({name for name, target in candidates.items() if target in read}.union(known))
 
     def outcome_of(made: Coalition) -> Outcome:
         blended = cache(partial(blend, made=made, held=candidates.keys() - made))
-        return runs.totals(lambda day: blended(baseline(day), trial(day)), made)
+        return outcome_under(lambda day: blended(baseline(day), trial(day)), made)
 
     names, notices = read_by([before, after]), []
     outcomes = {frozenset[str](): before, frozenset(names): after}
@@ -83,21 +95,45 @@ def attribute(runs: Runs, rules: tuple[Rules, Rules], before: Outcome, after: Ou
     except InputError as error:
         shares = {(TOGETHER, frozenset(names)): 1, (TOGETHER, frozenset()): -1}
         outcomes[frozenset(names)] = after
-        notices.append(_inseparable(str(runs.case.days[0]), text_of(error)))
+        notices.append(_inseparable(str(day), text_of(error)))
     if not shares:
-        return Part(notices=notices)
+        return Part(notices=notices), outcomes
     parts = {made: outcome.part for made, outcome in outcomes.items()}
-    cash = {made: positions(runs.procedure, [part]) for made, part in parts.items()}
+    cash = {made: positions(procedure, [part]) for made, part in parts.items()}
     gains = {made: surplus.by_party(part.tables["surplus"]) for made, part in parts.items()}
     tables = {"attribution": _weighed(cash, shares), "impact_attribution": _weighed(gains, shares)}
-    return Part(tables, notices)
+    return Part(tables, notices), outcomes
+
+
+def of_closing(
+    procedure: Procedure, days: Sequence[Mapping[Coalition, Results]], rules: tuple[Rules, Rules]
+) -> Part:
+    """The shares in what closing a month gives. Each day has its open tables by set of changes."""
+    bearing = [frozenset[str]().union(*day) for day in days]
+    known, first_day = frozenset[str]().union(*bearing), days[0][frozenset()]["days"]["date"][0]
+
+    def closed(rules_on: Rules, made: Coalition) -> Outcome:
+        month = [day.get(made & names) for day, names in zip(days, bearing, strict=True)]
+        if None in month:
+            raise InputError("The month has a day on which they work only together.")
+        journal = Journal()
+        parts = [
+            p.totals_only() for p in close(procedure, [*filter(None, month)], rules_on, journal)
+        ]
+        terms = surplus.added(part.tables["surplus"] for part in parts if "surplus" in part.tables)
+        totals = {"positions": positions(procedure, parts), "surplus": terms}
+        return Outcome(Part(totals), journal.uses)
+
+    ends = closed(rules[0], frozenset()), closed(rules[1], known)
+    return attribute(procedure, closed, rules, ends, known, first_day)[0]
 
 
 def _candidates(
-    days: Iterable[date], rules: tuple[Rules, Rules], before: Outcome, after: Outcome
+    rules: tuple[Rules, Rules], before: Outcome, after: Outcome
 ) -> dict[str, tuple[str, str]]:
     """Each change to the rules, with the kind and the name of what it changes."""
     found = {}
+    days = sorted({day for end in (before, after) for use in end.uses.values() for day in use.days})
     for pair in dict.fromkeys((rules[0](day), rules[1](day)) for day in days):
         for change in changes(*pair):
             target = change.kind, change.target

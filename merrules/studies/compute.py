@@ -15,7 +15,8 @@ from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import Notice, tr
 from merrules.studies import amended, record, surplus
-from merrules.studies.procedure import Procedure, result_table
+from merrules.studies.procedure import OPEN, Procedure, Results, result_table
+from merrules.studies.replaying import replays_before
 from merrules.tables.schema import table_schema
 from merrules.tables.table import Case, Table
 from merrules.tables.write import tidy
@@ -43,7 +44,13 @@ class Part:
         return self
 
     def totals_only(self) -> "Part":
-        return evolve(self, tables={n: t for n, t in self.tables.items() if n in TOTALLED})
+        totals = {name: frame for name, frame in self.tables.items() if name in TOTALLED}
+        return evolve(self, tables=totals | self.open_tables)
+
+    @property
+    def open_tables(self) -> dict[str, pl.DataFrame]:
+        """The tables that wait for the end of the month."""
+        return {name: frame for name, frame in self.tables.items() if name.startswith(OPEN)}
 
 
 class _Watched(Mapping[str, Table]):
@@ -73,7 +80,8 @@ def compute(
     watched = _Watched(case.tables)
     context = Context(rules_on, case.days[0], left_out=left_out, tables=watched)
     try:
-        tables = _tables(procedure, evolve(case, tables=watched), context)
+        results = procedure.run(evolve(case, tables=watched), context)
+        tables = finished(procedure, results, context)
     except UnsolvedError as error:
         reason = str(error).removesuffix(".")
         raise InputError(f"{procedure.name} has no answer for {case.days[0]}: {reason}.") from None
@@ -87,6 +95,9 @@ def compute(
     tables["surplus"] = surplus.of_part(procedure, case, tables)
     if "agents" in case.tables and case["agents"].has("area"):
         watched.asked.add("agents")
+    if procedure.closing:
+        tables[f"{OPEN}days"] = pl.DataFrame({"date": case.days})
+        tables |= {f"{OPEN}input/{name}": watched[name].frame for name in procedure.closing_reads}
     journal = context.journal
     for name, table in case.tables.items():
         is_known = table.schema.added_by in ("", *(b.id for b in context.ruleset.bundles))
@@ -97,15 +108,17 @@ def compute(
     return Part(tables, list(journal.notices), used), journal
 
 
-def _tables(procedure: Procedure, case: Case, context: Context) -> dict[str, pl.DataFrame]:
-    results = amended.with_new_columns(procedure, procedure.run(case, context), context)
+def finished(procedure: Procedure, results: Results, context: Context) -> dict[str, pl.DataFrame]:
+    """The results as they are written: with the columns that bundles add, and rounded."""
+    results = amended.with_new_columns(procedure, results, context)
     schemas = {schema.name: schema for schema in procedure.results}
     if amended.WORKINGS in schemas:
         results = {**results, amended.WORKINGS: amended.workings(context)}
-    if unknown := sorted(results.keys() - schemas.keys() - {"positions", "summary"}):
+    as_given = {name for name in results if name in TOTALLED or name.startswith(OPEN)}
+    if unknown := sorted(results.keys() - schemas.keys() - as_given):
         raise InputError(f"{procedure.name} gave the table '{unknown[0]}'. Add it to `results`.")
     return {
-        name: frame if name in TOTALLED else tidy(frame, schemas[name])
+        name: frame if name in as_given else tidy(frame, schemas[name])
         for name, frame in results.items()
     }
 
@@ -136,6 +149,7 @@ class Totals:
     rulesets: list[dict[str, Any]] = Factory(list)
     _so_far: Part = Factory(Part)
     _given: set[str] = Factory(set)
+    _undated_workings: set[int] = Factory(set)
 
     def note(self, notices: Iterable[Notice]) -> None:
         self.notices.update(dict.fromkeys(notices))
@@ -150,12 +164,23 @@ class Totals:
         self._so_far = Part(dict(zip(TOTALLED, sums, strict=True)))
         repeated = self._given.intersection(self.procedure.once)
         self._given.update(part.tables)
-        return {n: frame for n, frame in part.tables.items() if n not in {*TOTALLED, *repeated}}
+        rest = {n: frame for n, frame in part.tables.items() if n not in {*TOTALLED, *repeated}}
+        if self.procedure.once and amended.WORKINGS in rest and not replays_before("1.2.0"):
+            rest[amended.WORKINGS] = self._new_workings(rest[amended.WORKINGS])
+        return rest
+
+    def _new_workings(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Every day repeats the workings of a step that is done once. Those have no date."""
+        hashes, undated = rows.hash_rows(), rows["date"].is_null()
+        seen = hashes.is_in(pl.Series(list(self._undated_workings), dtype=pl.UInt64).implode())
+        self._undated_workings.update(hashes.filter(undated))
+        return rows.filter(~(undated & seen))
 
     def tables(self) -> dict[str, pl.DataFrame]:
+        terms = self._so_far.tables["surplus"]
         frames = self._so_far.tables | {
-            "surplus": surplus.table(self._so_far.tables["surplus"]),
-            "notices": notices_table(self.notices),
+            "surplus": surplus.table(terms),
+            "notices": notices_table([*self.notices, *surplus.assumed_areas(terms)]),
             "trace": result_table("trace", record.trace(self.rulesets)),
         }
         return {name: tidy(frame, table_schema(name)) for name, frame in frames.items()}

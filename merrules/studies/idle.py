@@ -7,6 +7,7 @@ import polars as pl
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.text import LANGUAGES, Notice, Text, joined, tr
 from merrules.studies import registry
+from merrules.studies.attribution import TOGETHER
 from merrules.studies.procedure import Procedure
 
 
@@ -20,7 +21,7 @@ def without_effect(
     shares = pl.concat([tables["attribution"], tables["impact_attribution"]], how="diagonal")
     moving = set(shares.filter(pl.any_horizontal(pl.col("^change_.*$") != 0))["change"])
     for name in differing.filter(kind="data")["change"]:
-        if name not in moving:
+        if name not in moving and TOGETHER not in moving:
             message = tr("{name} moves no party's money or quantity.", name=name)
             yield Notice("no_effect", name, message)
     elsewhere = _read_elsewhere(procedure, ruleset, differing.filter(used=False))

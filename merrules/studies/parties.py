@@ -1,4 +1,4 @@
-"""The parties in brackets, to which money with no named party goes."""
+"""The parties in brackets, to which money with no named party goes, and the agents' codes."""
 
 from merrules.kernel.text import tr
 
@@ -6,3 +6,7 @@ OWNERS = tr("(transmission owners)").en
 MARKET = tr("(market)").en
 UNALLOCATED = tr("(unallocated)").en
 REGION = tr("(region)").en
+
+# The regional operator's code for an agent is its country's digit, then a letter for its kind.
+COUNTRIES = {"1": "GT", "2": "SV", "3": "HN", "4": "NI", "5": "CR", "6": "PA"}
+AGENT_CODE = r"^([0-9])[GDCUT]"

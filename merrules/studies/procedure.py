@@ -13,6 +13,8 @@ from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case, Table, dtypes
 
 Results = Mapping[str, pl.DataFrame]
+# A table under a name that begins so is no result yet: it waits for the end of its month.
+OPEN = "open/"
 
 
 def _schemas(tables: Iterable[str | TableSchema]) -> tuple[TableSchema, ...]:
@@ -39,6 +41,12 @@ class Procedure:
     `directions` are the words for a positive and a negative quantity, as sold and bought.
     `not_headlines` are figures that would mislead there. `caveats` are said, by `table.column`, to
     whoever edits that column.
+
+    `closing` ends a month, after all its days. It is given, for each span, the tables that `run`
+    returned under names that begin with `OPEN`, and a table `days`. It yields each span's further
+    results, which may include terms of `surplus`. `closing_reads` names the input tables that
+    formulas on those results look up. `earlier_steps` are procedures that this one runs on dates
+    of their own, which count among the case's days when the rules are chosen.
     """
 
     name: str
@@ -67,6 +75,9 @@ class Procedure:
     once: tuple[str, ...] = ()
     not_headlines: tuple[str, ...] = ()
     caveats: Mapping[str, Text] = field(factory=dict)
+    closing: Callable[[Sequence[Results], Context], Iterable[Results]] | None = None
+    closing_reads: tuple[str, ...] = ()
+    earlier_steps: tuple["Procedure", ...] = ()
 
 
 def schemas_of(procedure: Procedure) -> dict[str, TableSchema]:

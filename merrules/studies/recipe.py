@@ -17,6 +17,7 @@ def options(selection: Selection) -> dict[str, Any]:
         "with": [bundle.id for bundle in selection.asked],
         "set": dict(selection.overrides),
         **({"within": list(selection.within)} if selection.within else {}),
+        **({"chained": True} if selection.chained and selection.within else {}),
     }
 
 
@@ -48,7 +49,7 @@ def restore(
     asked = tuple(catalogue.bundles[name] for name in options["with"])
     on = date.fromisoformat(options["on"]) if options["on"] else None
     within = tuple(name for name in options.get("within", ()) if name in catalogue.bundles)
-    return Selection(catalogue, on, asked, options["set"], within or None)
+    return Selection(catalogue, on, asked, options["set"], within or None, "chained" in options)
 
 
 def _load(copy: Path) -> Bundle:

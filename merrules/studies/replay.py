@@ -11,6 +11,7 @@ from merrules.kernel.selection import Selection
 from merrules.studies import releases
 from merrules.studies.cases import CasePath
 from merrules.studies.execution import Execution
+from merrules.studies.replaying import replaying, replays_before
 from merrules.studies.run import run
 from merrules.studies.stored import Stored
 from merrules.studies.sweep import sweep
@@ -21,7 +22,8 @@ def run_again(
     stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution
 ) -> Stored:
     """A folder of an earlier release has its tables read, and its proposals dated, as then."""
-    with reading_as(stored.release if releases.earlier(stored) else ""):
+    release = stored.release if releases.earlier(stored) else ""
+    with reading_as(release), replaying(release):
         _run(stored, tables, out, execution)
     return Stored.open(out)
 
@@ -56,6 +58,7 @@ def _inputs(stored: Stored) -> tuple[Sequence[CasePath], Sequence[CasePath]]:
 
 
 def _rules(stored: Stored) -> Selection:
-    """The case decides again which proposals keep to their dates. In the first release none did."""
-    is_first = releases.earlier(stored) is releases.first()
-    return evolve(stored.selection, within=() if is_first else None)
+    """The case decides again which bundles keep to their dates. Older releases decided otherwise."""
+    if replays_before("1.2.0"):
+        return evolve(stored.selection, within=stored.selection.within or (), chained=True)
+    return evolve(stored.selection, within=None)

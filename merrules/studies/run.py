@@ -15,6 +15,7 @@ from merrules.kernel.text import Notice, tr
 from merrules.studies import recipe, record
 from merrules.studies.amended import find_procedure
 from merrules.studies.cases import CasePaths, Inputs, OpenCase
+from merrules.studies.closing import Ledger, months_of
 from merrules.studies.compute import Part, Totals, compute
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.procedure import Procedure
@@ -45,16 +46,24 @@ def run(
     procedure = find_procedure(name, selection)
     with open_varied(procedure, case, edits=edits) as varied:
         opened, variation = varied.base, varied.variation
-        selection = selection.for_case(opened.parts.days)
+        earlier = earlier_days(
+            procedure, (variation.case(p, variation.names) for p in opened.parts)
+        )
+        selection = selection.for_case({*opened.parts.days, *earlier})
         refuse_own_input(out, opened, selection)
-        totals = begin(procedure, opened, selection)
+        totals = begin(procedure, opened, selection, earlier)
         totals.note(varied.notices)
         # An edited run is a case of its own: its defaults come from the edited tables.
         edited = (variation.case(part, variation.names) for part in opened.parts)
         tasks = ((Case(part.tables, part.days), None) for part in edited)
         job = Job(_work, procedure, (selection,))
-        with execution.of(job, tasks, len(opened.parts), out) as results:
-            parts = (r["run"] if partial_results else r["run"].whole() for r in results)
+        with (
+            execution.of(job, tasks, len(opened.parts), out) as results,
+            months_of(procedure, opened.parts.days) as months,
+        ):
+            ledger = Ledger(months, selection)
+            days = (r["run"] if partial_results else r["run"].whole() for r in results)
+            parts = (part for day in days for part in ledger.take(day))
             if out is None:
                 return Result(procedure, _gather(parts, totals), None, totals.rulesets)
             with writing(out, reporter) as draft:
@@ -84,10 +93,25 @@ def check_format(format: str, out: Path | None) -> None:
         raise InputError(f"--out names a folder. For a workbook in it, write {remedy}")
 
 
-def begin(procedure: Procedure, case: OpenCase, selection: Selection) -> Totals:
+def earlier_days(procedure: Procedure, parts: Iterable[Case]) -> dict[date, Procedure]:
+    """The dates of the procedure's earlier steps, such as the market's auctions."""
+    first = next(iter(parts), None) if procedure.earlier_steps else None
+    return {
+        day: step
+        for step in procedure.earlier_steps
+        for table in step.dated_by
+        for day in (first[table].frame["date"] if first else ())
+    }
+
+
+def begin(
+    procedure: Procedure, case: OpenCase, selection: Selection, earlier: Mapping[date, Procedure]
+) -> Totals:
     """Empty totals for a case, with all that can be told of it before any work is done."""
     days = case.parts.days
     notices = [*case.parts.notices, *check_days(procedure, days, selection)]
+    for day, step in earlier.items():
+        notices += check_days(step, [day], selection)
     totals = Totals(procedure, (str(days[0]), str(days[-1])))
     totals.note([*notices, *_outdated(procedure, days[-1], selection)])
     return totals

@@ -8,21 +8,25 @@ from typing import Any
 
 import polars as pl
 
-from merrules.studies.parties import MARKET, REGION
+from merrules.kernel.text import Notice, tr
+from merrules.studies.parties import AGENT_CODE, COUNTRIES, MARKET, REGION
 from merrules.studies.procedure import Procedure, Results
+from merrules.studies.replaying import replays_before
 from merrules.tables.money import apportion
 from merrules.tables.table import Case
 
 AMOUNTS = ("cash_usd", "worth_usd", "assumed_usd")
-TERMS = {"party": pl.String, "area": pl.String} | dict.fromkeys(("mw", *AMOUNTS), pl.Float64)
-# An area that the case states outweighs any MW.
-_STATED = 1e18
+_PLACE = ("party", "area", "placed_by")
+TERMS = dict.fromkeys(_PLACE, pl.String) | dict.fromkeys(("mw", *AMOUNTS), pl.Float64)
+# A stated area comes first, then the country of an agent's code, and then the most MW.
+_STATED, _CODE, BY_RIGHTS = "agents", "code", "rights"
+_PARTIES_NAMED = 5
 
 
 def added(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """Several frames of terms as one, with a row for each party and area."""
     whole = pl.concat([pl.DataFrame(schema=TERMS), *frames], how="diagonal_relaxed")
-    return whole.drop_nulls("party").group_by("party", "area", maintain_order=True).sum()
+    return whole.drop_nulls("party").group_by(_PLACE, maintain_order=True).sum()
 
 
 def cash(party: str, usd: Any) -> pl.DataFrame:
@@ -41,8 +45,52 @@ def of_part(procedure: Procedure, case: Case, results: Results) -> pl.DataFrame:
     else:
         frames = []
     if "agents" in case.tables and "area" in case["agents"].frame.columns:
-        frames.append(case["agents"].frame.select(party="agent", area="area", mw=_STATED))
-    return added(frames)
+        frames.append(
+            case["agents"].frame.select(party="agent", area="area", placed_by=pl.lit(_STATED))
+        )
+    terms = added(frames)
+    return added([terms, _placed_by_code(terms["party"].unique().sort(), case)])
+
+
+def _placed_by_code(parties: pl.Series, case: Case) -> pl.DataFrame:
+    """The agents whose code names a country that is an area of the case."""
+    frames = (table.frame for table in case.tables.values())
+    areas = {area for frame in frames if "area" in frame.columns for area in frame["area"].unique()}
+    known = {digit: area for digit, area in COUNTRIES.items() if area in areas}
+    area = (
+        pl.col("party")
+        .str.extract(AGENT_CODE)
+        .replace_strict(known, default=None, return_dtype=pl.String)
+    )
+    return parties.to_frame().with_columns(area=area, placed_by=pl.lit(_CODE)).drop_nulls()
+
+
+def _areas(terms: pl.DataFrame) -> pl.DataFrame:
+    """Each party's area, and whether it is `assumed` from requests or rights alone."""
+    basis = pl.col("placed_by")
+    rows = terms.drop_nulls("area")
+    if replays_before("1.2.0"):
+        rows = rows.filter(basis.ne_missing(_CODE))
+    places = rows.group_by("party", "area").agg(
+        stated=basis.eq_missing(_STATED).any(),
+        coded=basis.eq_missing(_CODE).any(),
+        mw=pl.col("mw").sum().round(6),
+        assumed=basis.eq_missing(BY_RIGHTS).all(),
+    )
+    ranked = places.sort(~pl.col("stated"), ~pl.col("coded"), -pl.col("mw"), "area")
+    return ranked.unique("party", keep="first").select("party", "area", "assumed").sort("party")
+
+
+def assumed_areas(terms: pl.DataFrame) -> list[Notice]:
+    assumed = [f"{party} ({area})" for party, area, _ in _areas(terms).filter("assumed").rows()]
+    if not assumed:
+        return []
+    message = tr(
+        "Only requests or rights place these parties, so each was put in the area where it "
+        "withdraws most: {parties}. To place them, give the table agents a column area.",
+        parties=", ".join(assumed[:_PARTIES_NAMED]) + ", …" * (len(assumed) > _PARTIES_NAMED),
+    )
+    return [Notice("area_assumed", "agents.area", message)]
 
 
 def by_party(terms: pl.DataFrame) -> pl.DataFrame:
@@ -53,10 +101,8 @@ def by_party(terms: pl.DataFrame) -> pl.DataFrame:
 
 def table(terms: pl.DataFrame) -> pl.DataFrame:
     """The table `surplus`. Cash is rounded so that its total stays what it was."""
-    largest_first = terms.drop_nulls("area").sort(-pl.col("mw").round(6), "area")
-    areas = largest_first.unique("party", keep="first").select("party", "area")
     rows = terms.group_by("party").agg(pl.col(AMOUNTS).sum()).sort("party")
-    rows = rows.join(areas, "party", "left", maintain_order="left")
+    rows = rows.join(_areas(terms).drop("assumed"), "party", "left", maintain_order="left")
     if len(rows):
         cents = apportion(rows["cash_usd"].round(6).to_numpy())
         rows = rows.with_columns(cash_usd=cents / 100)

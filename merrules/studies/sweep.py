@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
-from functools import cache, partial
+from functools import partial
 from math import ceil
 from pathlib import Path
 
@@ -13,13 +13,13 @@ from attrs import evolve
 
 from merrules.kernel.errors import InputError, MissingExtra
 from merrules.kernel.parameters import Parameter, split_key
-from merrules.kernel.resolve import override
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, Text, text_of, tr
 from merrules.studies import recipe, record, surplus
 from merrules.studies.amended import find_procedure
 from merrules.studies.axes import Point, column, of_column, points_of, schema, values_of
 from merrules.studies.cases import CasePaths, open_case
+from merrules.studies.closing import Ledger, months_of
 from merrules.studies.compute import Part, Rules, Totals, notices_table
 from merrules.studies.edits import Edit, find_named
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
@@ -30,6 +30,7 @@ from merrules.studies.run import (
     Reporter,
     begin,
     check_format,
+    earlier_days,
     refuse_own_input,
     write_tables,
     writing,
@@ -62,10 +63,11 @@ def sweep(
     points = points_of(axes, selection)
     procedure = find_procedure(name, selection)
     with open_case(procedure, case) as opened:
-        selection = selection.for_case(opened.parts.days)
-        whole = begin(procedure, opened, selection)
+        earlier = earlier_days(procedure, opened.parts)
+        days = [*opened.parts.days, *earlier]
+        selection = selection.for_case(days, varied=axes)
+        whole = begin(procedure, opened, selection, earlier)
         refuse_own_input(out, opened, selection)
-        days = opened.parts.days
         columns = [axis for axis in axes if _is_column(axis, procedure, selection)]
         first_edits = _edits(procedure, columns, next(iter(points.values())))
         for edit in first_edits:
@@ -83,11 +85,16 @@ def sweep(
             execution.of(job, tasks, count, out) as results,
             suppress(_NothingRanError),
             writing(out, reporter) as draft,
+            months_of(procedure, opened.parts.days) as months,
         ):
             kept = record.keep(draft, selection, opened.inputs)
+            ledgers = {
+                number: Ledger(months, _rules_at(selection, point, columns))
+                for number, point in points.items()
+            }
             for result in results:
                 for number, part in result.items():
-                    totals[number].add(part)
+                    _add(part, number, ledgers[number], totals[number])
             known = {split_key(parameter.name)[0]: parameter for parameter in parameters}
             frames = _tables(points, parameters, totals, whole, columns)
             tables = write_tables(draft, format, frames, partial(schema, axes=axes, known=known))
@@ -131,14 +138,17 @@ def _batches(points: Mapping[str, Point], parts: int) -> list[dict[str, Point]]:
 def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
     """The parameter of an axis. A wrong name is refused, and a wrong value fails its points."""
     base, key = split_key(name)
-    for day in selection.one_for_each_era(days):
+    eras = selection.one_for_each_era(days)
+    for day in eras:
         setting = selection(day).parameters.get(base)
         if not setting or bool(setting.parameter.by) != bool(key):
             try:
                 evolve(selection, overrides={name: ""})(day)
             except InputError as error:
                 raise InputError(_as_varied(error).en) from None
-    return evolve(selection(days[0]).parameters[base].parameter, name=name)
+    for setting in filter(None, (selection(day).parameters.get(base) for day in eras)):
+        return evolve(setting.parameter, name=name)
+    raise InputError(f"--vary {name}: it applies on none of the case's days. Add --on DATE.")
 
 
 def _as_varied(error: InputError) -> Text:
@@ -151,10 +161,10 @@ def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
     runs, (selection,), parts = Runs(job.procedure, case), job.selections, {}
     for number, point in batch.items():
         columns = [name for name in point if _is_column(name, job.procedure, selection)]
-        values = {name: value for name, value in point.items() if name not in columns}
         try:
             runs.variation = Variation(edits=_edits(job.procedure, columns, point))
-            rules = _rules_at(selection, values, case.days[0])
+            rules = _rules_at(selection, point, columns)
+            rules(case.days[0])  # A bad value is refused even if no rule would read it.
             parts[number] = runs.totals(rules, runs.variation.names).part
         except MissingExtra:
             raise  # The fault is in the installation, and not in the point.
@@ -163,11 +173,17 @@ def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
     return parts
 
 
-def _rules_at(selection: Selection, point: Point, day: date) -> Rules:
-    """A bad value is refused here, even if no rule would read it."""
-    varied = cache(partial(override, values=point))
-    varied(selection(day))
-    return lambda day: varied(selection(day))
+def _rules_at(selection: Selection, point: Point, columns: list[str]) -> Rules:
+    return selection.varied({name: value for name, value in point.items() if name not in columns})
+
+
+def _add(part: Part, number: str, ledger: Ledger, totals: Totals) -> None:
+    """A point whose month cannot be closed fails like one whose day cannot be run."""
+    try:
+        for each in ledger.take(part):
+            totals.add(each)
+    except InputError as error:
+        totals.note([Notice(_FAILED, number, _as_varied(error))])
 
 
 def _tables(

@@ -1,6 +1,7 @@
 """A trial: one case under two selections of rules, and who gains and loses by the difference."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,11 @@ from merrules.studies.bundles import cite, describe
 from merrules.studies.cases import CasePath, CasePaths
 from merrules.studies.changes import changes
 from merrules.studies.choose import Paths, choose, listed
-from merrules.studies.compute import Totals, notices_table
+from merrules.studies.closing import Ledger, Months, months_of
+from merrules.studies.compute import Part, Rules, Totals, notices_table
 from merrules.studies.execution import DEFAULT, Execution, Job, Parts
 from merrules.studies.idle import without_effect
-from merrules.studies.procedure import result_table
+from merrules.studies.procedure import Results, result_table
 from merrules.studies.result import Result, Tables
 from merrules.studies.reuse import Runs
 from merrules.studies.run import (
@@ -28,6 +30,7 @@ from merrules.studies.run import (
     RunFolder,
     begin,
     check_format,
+    earlier_days,
     refuse_own_input,
     write_tables,
     writing,
@@ -83,15 +86,21 @@ def trial(
     with open_varied(procedure, case, data, edits) as varied:
         opened, variation = varied.base, varied.variation
         days = opened.parts.days
-        selections = selections[0].for_case(days), selections[1].for_case(days)
+        earlier = [
+            earlier_days(procedure, (variation.case(part, made) for part in varied.parts()))
+            for made in ((), variation.names)
+        ]
+        old, new = (s.for_case({*days, *e}) for s, e in zip(selections, earlier, strict=True))
+        selections = old, new
         for each in (opened, varied.other):
             refuse_own_input(out, each, selections[1])
         cases, inputs = (opened, varied.other), (opened.inputs, varied.inputs)
-        totals = [begin(procedure, *side) for side in zip(cases, selections, strict=True)]
+        totals = [begin(procedure, *side) for side in zip(cases, selections, earlier, strict=True)]
         job, tasks = Job(_work, procedure, selections), ((p, variation) for p in varied.parts())
         with (
             execution.of(job, tasks, len(opened.parts), out) as results,
             writing(out, reporter) as draft,
+            months_of(procedure, days) as months,
         ):
             folders = {
                 side: RunFolder(draft / side, totals[k], inputs[k], selections[k], format)
@@ -99,14 +108,13 @@ def trial(
             }
             kept = _keep_data(draft, varied, format)
             shares, notices = _no_shares(procedure.quantity), list(varied.notices)
-            for result in results:
-                if not partial_results:
-                    result["attribution"].whole()
-                for side, folder in folders.items():
-                    folder.add(result[side])
-                for table, frame in result["attribution"].tables.items():
+            for side, part in _with_closings(results, months, selections, partial_results):
+                if side in folders:
+                    folders[side].add(part)
+                    continue
+                for table, frame in part.tables.items():
                     shares[table] = attribution.add_up([shares[table], frame])
-                notices += result["attribution"].notices
+                notices += part.notices
             runs: Tables = {
                 f"{side}/{table}": frame
                 for side, folder in folders.items()
@@ -114,7 +122,7 @@ def trial(
             }
             compared = _compare(totals, shares)
             live = set(shares["attribution"]["change"])
-            differing = _differences(selections, days, totals, live, variation)
+            differing = _differences(selections, days, earlier[1], totals, live, variation)
             notices += without_effect(procedure, selections[1](days[0]), differing, compared)
             compared |= {"differences": differing, "notices": notices_table(notices)}
             tables = write_tables(draft, format, compared)
@@ -143,10 +151,41 @@ def _work(job: Job, case: Case, variation: Variation) -> Parts:
         if not (further := before.part.not_cleared + after.part.not_cleared):
             break
         failures += further
-    shares = attribution.attribute(runs, (old, new), before, after)
+    shares, outcomes = attribution.attribute(
+        job.procedure, runs.totals, (old, new), (before, after), variation.names, case.days[0]
+    )
     said = [_left_out(notice) for notice in failures]
     parts = {"baseline": before.part, "trial": after.part, "attribution": shares}
-    return {name: evolve(part, notices=[*said, *part.notices]) for name, part in parts.items()}
+    parts = {name: evolve(part, notices=[*said, *part.notices]) for name, part in parts.items()}
+    if job.procedure.closing:
+        # Each set of changes has its month closed too. The trial side's tables are sent only once.
+        for made, outcome in outcomes.items():
+            waiting = {} if outcome is after else outcome.part.open_tables
+            parts |= {json.dumps(sorted(made)): Part(waiting)} if made else {}
+    return parts
+
+
+def _with_closings(
+    results: Iterable[Parts], months: Months, rules: tuple[Rules, Rules], partial_results: bool
+) -> Iterator[tuple[str, Part]]:
+    """Each side's parts and the attribution's, day by day and as each month closes."""
+    ledgers = {side: Ledger(months, rules_on) for side, rules_on in zip(SIDES, rules, strict=True)}
+    month: list[dict[attribution.Coalition, Results]] = []
+    for result in results:
+        shares = result.pop("attribution")
+        yield "attribution", shares if partial_results else shares.whole()
+        for side, ledger in ledgers.items():
+            yield from ((side, part) for part in ledger.take(result.pop(side)))
+        if months.procedure.closing:
+            before, after = (ledger.days[-1] for ledger in ledgers.values())
+            others = {
+                frozenset(json.loads(made)): months.set_aside(part) if part.tables else after
+                for made, part in result.items()
+            }
+            month.append({frozenset(): before, **others})
+            if months.ends_with(before):
+                yield "attribution", attribution.of_closing(months.procedure, month, rules)
+                month = []
 
 
 def _left_out(notice: Notice) -> Notice:
@@ -191,27 +230,33 @@ def _side_by_side(
 def _differences(
     selections: tuple[Selection, Selection],
     days: list[date],
+    earlier: Iterable[date],
     totals: list[Totals],
     live: set[str],
     variation: Variation,
 ) -> pl.DataFrame:
-    """Each change with its first and last day. `live` names those that have a share."""
+    """Each change with its first and last day. `live` names those that have a share.
+
+    A change that holds only on the dates of `earlier` steps is listed with those.
+    """
     rulesets = [ruleset for total in totals for ruleset in total.rulesets]
     read = {name for ruleset in rulesets for name in (*ruleset["parameters"], *ruleset["hooks"])}
-    groups: dict[tuple[Any, ...], list[date]] = {}
-    for day in days:
-        groups.setdefault(tuple(selection(day) for selection in selections), []).append(day)
 
-    def rows() -> Iterator[tuple[Any, ...]]:
+    def of_rules(days: Iterable[date]) -> Iterator[tuple[Any, ...]]:
+        groups: dict[tuple[Any, ...], list[date]] = {}
+        for day in sorted(days):
+            groups.setdefault(tuple(selection(day) for selection in selections), []).append(day)
         for pair, group in groups.items():
             for change in changes(*pair):
                 values = describe(change.before) or None, describe(change.after) or None
                 clauses = cite(change.before) or None, cite(change.after) or None
                 used = change.target in read or change.name in live
                 yield change.name, change.kind, *values, *clauses, used, group[0], group[-1]
-        for name in variation.names:
-            yield name, "data", None, None, None, None, True, days[0], days[-1]
 
-    found = result_table("differences", rows())
+    rows = list(of_rules(days))
+    listed = {name for name, *_ in rows}
+    rows += [row for row in of_rules(earlier) if row[0] not in listed]
+    rows += [(n, "data", None, None, None, None, True, days[0], days[-1]) for n in variation.names]
+    found = result_table("differences", rows)
     alike = found.group_by(pl.exclude("first_date", "last_date"), maintain_order=True)
     return alike.agg(pl.min("first_date"), pl.max("last_date"))

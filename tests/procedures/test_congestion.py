@@ -150,7 +150,7 @@ def test_a_change_of_rules_within_a_month_takes_effect_on_its_day(tmp_path):
 def test_a_whole_month_is_not_partial():
     days = [f"2024-03-{day:02}" for day in range(1, 32)]
     result = merrules.run("congestion", ring(PRICES * 24, MW * 24, days=days))
-    assert codes(result) == {"rules_may_be_outdated"}
+    assert codes(result) == {"rules_may_be_outdated", "area_assumed"}
 
 
 def test_a_price_is_needed_only_where_mw_meet_it():

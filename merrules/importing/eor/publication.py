@@ -10,6 +10,7 @@ import polars as pl
 from attrs import frozen
 
 from merrules.kernel.errors import Fault, InputError, gathering, refuse
+from merrules.studies.parties import COUNTRIES
 from merrules.tables import limits
 from merrules.tables.archive import open_zip
 from merrules.tables.convert import convert
@@ -20,7 +21,6 @@ from merrules.tables.table import ROW, Table
 from merrules.tables.workbook import Workbook, under_header
 
 BLOCKS = range(1, 6)
-COUNTRIES = {"1": "GT", "2": "SV", "3": "HN", "4": "NI", "5": "CR", "6": "PA"}
 SUFFIXES = (".zip", ".xlsx", ".xlsm", ".xml")
 _FIGURE = re.compile(r"\s*[0-9][0-9.,]*\s*")
 

@@ -35,7 +35,7 @@ def limits(case: Case, results: Results) -> pl.DataFrame:
     spans = case["rights"].frame.select("first_month", "last_month").rows()
     shared = [m for m in over["month"] if any(first <= m <= last for first, last in spans)]
     if ID in over.columns:
-        shared += results["limits"].filter(pl.col(ID).n_unique().over("month") > 1)["month"]
+        shared.extend(results["limits"].filter(pl.col(ID).n_unique().over("month") > 1)["month"])
     firm = case["requests"].frame.filter(pl.col("sells").is_null(), kind="DF").select("request")
     loading = (
         results["request_limits"]

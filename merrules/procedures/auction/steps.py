@@ -41,7 +41,7 @@ def run(case: Case, context: Context) -> Results:
         held.append(hold(auction, rules))
         months.update(auction.months)
     tables = series.joined(held)
-    return tables | results.totals(case, tables, len(months))
+    return {**tables, **results.totals(case, tables, len(months))}
 
 
 def hold(auction: Auction, context: Context) -> Results:

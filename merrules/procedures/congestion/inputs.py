@@ -20,13 +20,17 @@ from merrules.tables.table import FAULTS_OF_A_KIND, Case, Table
 
 @frozen(eq=False)
 class Read:
-    """`periods` has the date and period of each row of `hours`. `prices` is NaN where missing."""
+    """`periods` has the date and period of each row of `hours`. `prices` is NaN where missing.
+
+    `priced` says, by hour and right, whether both of the right's nodes have a price.
+    """
 
     periods: pl.DataFrame
     hours: Congestion
     prices: Floats
     sources: Indices
     sinks: Indices
+    priced: Flags
 
 
 def read_hours(
@@ -55,14 +59,18 @@ def read_hours(
         positions(pl.Series([getattr(r, end) for r in rights], dtype=pl.String), network.nodes)
         for end in ("injection_node", "withdrawal_node", "loss_node")
     )
+    cut_off = _cut_off(network, closed, np.isnan(prices))
     needed = used @ network.halves.T > 0
-    needed[:, sources] = needed[:, sinks] = True
+    needed[:, sources] |= ~cut_off[:, sources]
+    needed[:, sinks] |= ~cut_off[:, sinks]
     refuse(_missing(priced, np.isnan(prices) & needed, periods, network.nodes, _NO_PRICE))
     known = np.nan_to_num(prices)
     at_source, at_sink, at_start, at_end = (
         known[:, nodes] for nodes in (sources, sinks, network.start, network.end)
     )
-    carried = _rights_flows(network, closed, rights, sources, sinks, notify)
+    has_prices = ~(cut_off[:, sources] | cut_off[:, sinks])
+    _warn_of_no_price(rights, has_prices, notify)
+    carried = _rights_flows(network, closed, rights, (sources, sinks), has_prices, notify)
     hours = Congestion(
         case,
         network,
@@ -74,10 +82,31 @@ def read_hours(
         flow,
         loss,
         carried,
-        prices[:, loss_nodes],
+        np.where(cut_off[:, loss_nodes] | ~has_prices, 0, prices[:, loss_nodes]),
         periods,
     )
-    return Read(periods, hours, prices, sources, sinks)
+    return Read(periods, hours, prices, sources, sinks, has_prices)
+
+
+def _cut_off(network: Network, closed: Flags, unpriced: Flags) -> Flags:
+    """By hour and node: whether its island has no price at all, although another island has."""
+    cut_off = np.zeros(unpriced.shape, dtype=bool)
+    islands: dict[bytes, Indices] = {}
+    for hour in np.flatnonzero(unpriced.any(axis=1) & ~unpriced.all(axis=1)):
+        if (state := closed[hour].tobytes()) not in islands:
+            islands[state] = network.topology(closed[hour]).island
+        cut_off[hour] = ~np.isin(islands[state], islands[state][~unpriced[hour]])
+    return cut_off
+
+
+def _warn_of_no_price(rights: tuple[Right, ...], has_prices: Flags, notify: Notify) -> None:
+    for name in (rights[k].right for k in np.flatnonzero(~has_prices.all(axis=0))):
+        message = tr(
+            "In some hours a node of {name} is cut off from every offer, and has no price. The "
+            "right earns nothing in those hours.",
+            name=name,
+        )
+        notify("no_price", name, message)
 
 
 _NO_FLOW = (
@@ -128,22 +157,22 @@ def _rights_flows(
     network: Network,
     closed: Flags,
     rights: tuple[Right, ...],
-    sources: Indices,
-    sinks: Indices,
+    ends: tuple[Indices, Indices],
+    has_prices: Flags,
     notify: Notify,
 ) -> Floats:
     """The rights' net flow in each hour. Hours with one topology share one solution."""
     if not rights:
         return np.zeros(closed.shape)
-    paths, mw = transfers(len(network.nodes), sources, sinks), np.array([r.mw for r in rights])
+    paths, mw = transfers(len(network.nodes), *ends), np.array([r.mw for r in rights])
     solved: dict[bytes, Floats] = {}
-    for state in closed:
+    for state, priced in zip(closed, has_prices, strict=True):
         if state.tobytes() in solved:
             continue
         topology = network.topology(state)
-        joined = topology.connects(sources, sinks)
+        joined = topology.connects(*ends)
         solved[state.tobytes()] = topology.flows(paths @ (mw * joined))
-        for name in (rights[k].right for k in np.flatnonzero(~joined)):
+        for name in (rights[k].right for k in np.flatnonzero(~joined & priced)):
             notify(
                 "no_path",
                 name,

@@ -11,7 +11,6 @@ from merrules.grid.network import Flags, Floats
 from merrules.procedures.congestion.inputs import Read
 from merrules.procedures.periods import PERIOD
 from merrules.tables.money import Cents, apportion, cents
-from merrules.tables.table import Table
 
 
 @frozen(eq=False)
@@ -39,8 +38,8 @@ def rents(settled: Settled) -> pl.DataFrame:
         read.periods,
         held,
         rent_usd=settled.rent / 100,
-        injection_price=read.hours.injection_price,
-        withdrawal_price=read.hours.withdrawal_price,
+        injection_price=read.prices[:, read.sources],
+        withdrawal_price=read.prices[:, read.sinks],
     )
 
 
@@ -83,10 +82,10 @@ def income_in_cents(usd: Floats) -> Cents:
     return apportion(usd.T, apportion(usd.sum(axis=0))).T
 
 
-def transmission_income(hourly: pl.DataFrame, branches: Table) -> pl.DataFrame:
+def transmission_income(hourly: pl.DataFrame, branches: pl.DataFrame) -> pl.DataFrame:
     sums = hourly.group_by("branch").agg(pl.col("net_cvt_usd", "ivdt_usd", "cvt_usd").sum())
     return (
-        sums.join(branches.frame.select("branch", "owner", "tie", "km"), "branch")
+        sums.join(branches.select("branch", "owner", "tie", "km"), "branch")
         .with_columns(total_usd=pl.col("net_cvt_usd") + pl.col("ivdt_usd"))
         .sort("branch")
     )

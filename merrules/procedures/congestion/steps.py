@@ -2,7 +2,9 @@
 
 import numpy as np
 import polars as pl
+from attrs import frozen
 
+from merrules.grid.network import Floats
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Notify, cite
 from merrules.kernel.text import tr
@@ -14,68 +16,101 @@ from merrules.procedures.network import NETWORK, read_network
 from merrules.procedures.rights import read_rights
 from merrules.procedures.settling import report_unallocated, sums
 from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
-from merrules.tables.money import cents
+from merrules.tables.money import Cents, cents
 from merrules.tables.table import Case, Table
 
 NO_OWNER = tr("(no owner)").en
 
 
+@frozen(eq=False)
+class Earned:
+    """What some hours of a month give before its IVDT is shared.
+
+    `unpaid` is the rent that no branch bears. `cvt` and `fractions` are hours by branches.
+    """
+
+    rents: pl.DataFrame
+    charges: pl.DataFrame
+    unpaid: pl.DataFrame
+    cvt: Floats
+    fractions: Floats
+
+
 def run(case: Case, context: Context) -> Results:
-    month, network, notify = month_of(case.days[0]), read_network(case), context.notify
-    can_check(case["rights"], None, cite(context.rule(hooks.rent).rule), notify)
-    rights = tuple(r for r in read_rights(case["rights"]) if r.stands_in(month) and r.mw)
-    settled, earned = [], []
-    for days, rules in context.by_rules(case.days):
-        settled.append(settle(read_hours(case, days, network, rights, notify), rules))
-        clause = pl.lit(cite(rules.rule(hooks.rent).rule))
-        earned.append(results.rents(settled[-1]).with_columns(clause=clause))
-    rents = pl.concat(earned)
-    charges, unpaid = map(pl.concat, zip(*map(results.charges, settled), strict=True))
-
-    income = context.rule(hooks.income)
-    can_check(case["income"], None, cite(income.rule), notify)
-    collected = month_income(case["income"], month, notify)
-    cvt = np.vstack([part.cvt for part in settled])
-    shares = income(collected / 100, cvt, np.vstack([part.fractions for part in settled]))
-    ivdt = results.income_in_cents(shares.usd)
-    charges = charges.with_columns(ivdt_usd=ivdt.ravel() / 100)
-    warn_if_partial(month, len(cvt), notify)
-
-    branches = results.transmission_income(charges, case["branches"]).with_columns(
-        month=pl.lit(month),
-        ivdt_basis=pl.lit(shares.basis),
-        clause=pl.lit(cite(context.rule(hooks.balance).rule, income.rule)),
-    )
-    owners = branches.group_by("month", "owner").agg(
-        pl.col("net_cvt_usd", "ivdt_usd", "total_usd").sum()
-    )
+    month, notify, earned = month_of(case.days[0]), context.notify, settle_hours(case, context)
+    can_check(case["income"], None, cite(context.rule(hooks.income).rule), notify)
+    collected, hours = month_income(case["income"], month, notify), len(earned.cvt)
+    ivdt, basis = share_income(collected, earned.cvt, earned.fractions, context)
+    warn_if_partial(month, hours, notify)
+    tables = owners_tables(earned.charges, ivdt, basis, case["branches"].frame, context)
+    branches = tables["transmission_income"]
     warn_of_no_owner(branches, notify)
-    left = unallocated(month, unpaid, collected - int(ivdt.sum()), notify)
+    left = unallocated(month, earned.unpaid, collected - int(ivdt.sum()), notify)
     paid = [
-        owners.select(party=pl.col("owner").fill_null(NO_OWNER), usd="total_usd"),
-        rents.select(party="agent", usd="rent_usd", mwh="mw"),
+        tables["owner_income"].select(party=pl.col("owner").fill_null(NO_OWNER), usd="total_usd"),
+        earned.rents.select(party="agent", usd="rent_usd", mwh="mw"),
     ]
     return {
-        "rents": rents,
-        "charges": charges,
-        "transmission_income": branches,
-        "owner_income": owners.sort("owner"),
+        "rents": earned.rents,
+        **tables,
         "unallocated": left,
         "positions": pl.concat(paid, how="diagonal"),
         "summary": summary(
-            periods=len(cvt),
+            periods=hours,
             **sums(branches, "cvt_usd"),
-            **sums(rents, "rent_usd"),
+            **sums(earned.rents, "rent_usd"),
             **sums(branches, "net_cvt_usd", "ivdt_usd"),
-            covered_ivdt_usd=round(int(ivdt.sum()) / 100 * len(cvt) / hours_in(month), 2),
+            covered_ivdt_usd=round(int(ivdt.sum()) / 100 * hours / hours_in(month), 2),
             unallocated_usd=float(left["usd"].sum()),
         ),
     }
 
 
+def settle_hours(case: Case, context: Context) -> Earned:
+    month, network, notify = month_of(case.days[0]), read_network(case), context.notify
+    can_check(case["rights"], None, cite(context.rule(hooks.rent).rule), notify)
+    rights = tuple(r for r in read_rights(case["rights"]) if r.stands_in(month) and r.mw)
+    settled, rents = [], []
+    for days, rules in context.by_rules(case.days):
+        settled.append(settle(read_hours(case, days, network, rights, notify), rules))
+        clause = pl.lit(cite(rules.rule(hooks.rent).rule))
+        rents.append(results.rents(settled[-1]).with_columns(clause=clause))
+    charges, unpaid = map(pl.concat, zip(*map(results.charges, settled), strict=True))
+    cvt, fractions = np.vstack([s.cvt for s in settled]), np.vstack([s.fractions for s in settled])
+    return Earned(pl.concat(rents), charges, unpaid, cvt, fractions)
+
+
+def share_income(
+    collected: int, cvt: Floats, fractions: Floats, context: Context
+) -> tuple[Cents, dict[str, str]]:
+    """The month's IVDT in cents by hour and branch, and the columns that say what shared it."""
+    income = context.rule(hooks.income)
+    shares = income(collected / 100, cvt, fractions)
+    clause = cite(context.rule(hooks.balance).rule, income.rule)
+    return results.income_in_cents(shares.usd), {"ivdt_basis": shares.basis, "clause": clause}
+
+
+def owners_tables(
+    charges: pl.DataFrame,
+    ivdt: Cents,
+    basis: dict[str, str],
+    branches: pl.DataFrame,
+    context: Context,
+) -> dict[str, pl.DataFrame]:
+    """Some hours' charges with their IVDT, and their totals by branch and by owner."""
+    charges = charges.with_columns(ivdt_usd=ivdt.ravel() / 100)
+    labels = {"month": month_of(context.day), **basis}
+    by_branch = results.transmission_income(charges, branches).with_columns(
+        pl.lit(text).alias(name) for name, text in labels.items()
+    )
+    amounts = pl.col("net_cvt_usd", "ivdt_usd", "total_usd").sum()
+    by_owner = by_branch.group_by("month", "owner").agg(amounts).sort("owner")
+    return {"charges": charges, "transmission_income": by_branch, "owner_income": by_owner}
+
+
 def settle(read: Read, context: Context) -> results.Settled:
     hours = read.hours
-    rent = cents(context.rule(hooks.rent)(hours))
+    rent = cents(context.rule(hooks.rent)(hours)) * read.priced
     cvt = own_cvt = context.rule(hooks.charge)(hours)
     for pool in context.rules(hooks.pooling):
         cvt = pool(hours, cvt)

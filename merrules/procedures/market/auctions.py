@@ -51,7 +51,9 @@ def held(case: Case, context: Context) -> Results:
 
 def _key(case: Case, context: Context) -> object:
     """All that can bear on it but the rules: its tables, and the bundles' own Python."""
-    bundles = {b.id: b for day in case.days for b in context.rules_on(day).bundles if not b.built_in}
+    bundles = {
+        b.id: b for day in case.days for b in context.rules_on(day).bundles if not b.built_in
+    }
     own = {schema.name for schema in (*AUCTION.inputs, *AUCTION.optional)}
     tables = {n: t for n, t in case.tables.items() if n in own or not t.schema.hourly}
     python = [source.path.read_bytes() for b in bundles.values() for source in code.sources(b)]

@@ -10,9 +10,9 @@ from merrules.studies.procedure import Results
 from merrules.tables.table import ROW, Case, Table
 
 
-def renamed(case: Case, awards: pl.DataFrame) -> pl.DataFrame:
+def renamed(requests: pl.DataFrame, awards: pl.DataFrame) -> pl.DataFrame:
     """The awards whose right had to take another id than its request's."""
-    buyers = case["requests"].frame.filter(pl.col("sells").is_null()).select("request")
+    buyers = requests.filter(pl.col("sells").is_null()).select("request")
     return awards.join(buyers, "request").filter(pl.col("right") != pl.col("request"))
 
 
@@ -22,7 +22,7 @@ def contracts_with_rights(case: Case, auction: Results, notify: Notify) -> Table
     That is the one between its nodes, then the one that a party to it holds, then the larger.
     """
     table, month = case["contracts"], month_of(case.days[0])
-    clashes = renamed(case, auction["awards"].filter(month=month))
+    clashes = renamed(case["requests"].frame, auction["awards"].filter(month=month))
     if clashes.is_empty():
         return table
     meanings = pl.concat(clashes.select(right="request", meant=n) for n in ("request", "right"))

@@ -5,28 +5,28 @@ from collections.abc import Iterator
 import polars as pl
 from attrs import evolve
 
+from merrules.kernel.code import Deferred
 from merrules.kernel.context import Context
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.auction.steps import PROCEDURE as AUCTION
 from merrules.procedures.calendar import month_of
 from merrules.procedures.congestion.steps import PROCEDURE as CONGESTION
+from merrules.procedures.congestion.steps import settle_hours
 from merrules.procedures.handover import case_for
-from merrules.procedures.market import auctions
+from merrules.procedures.market import auctions, month_end
 from merrules.procedures.market.backing import contracts_with_rights
-from merrules.procedures.market.surplus import ivdt_payers, terms
+from merrules.procedures.market.surplus import terms
 from merrules.procedures.predispatch.redispatch import HOURLY_RESULTS
 from merrules.procedures.predispatch.steps import PROCEDURE as PREDISPATCH
 from merrules.studies import surplus
 from merrules.studies.declared import widened
-from merrules.studies.procedure import Procedure, Results
+from merrules.studies.procedure import Procedure, Results, summary
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case
 from merrules.tables.write import tidy
 
 STEPS = {step.name: step for step in (AUCTION, PREDISPATCH, CONGESTION)}
-# Congestion totals these by month. Here each day has its rows.
-_BY_DAY = ("transmission_income", "owner_income")
 
 
 def run(case: Case, context: Context) -> Results:
@@ -45,9 +45,11 @@ def run(case: Case, context: Context) -> Results:
     tables = _named(AUCTION, auction) | _named(PREDISPATCH, day)
     summaries = [day["summary"]]
     if len(day["periods"]):
-        earned = _congestion(case, tables, rights, context)
-        tables |= _named(CONGESTION, earned)
-        summaries.append(earned["summary"])
+        handed = {name: tables[f"predispatch/{name}"] for name in ("prices", "flows")}
+        earned = settle_hours(case_for(CONGESTION, case, handed | rights), context)
+        tables |= _named(CONGESTION, {"rents": earned.rents})
+        tables |= month_end.open_tables(case, auction, earned)
+        summaries.append(summary(rent_usd=float(earned.rents["rent_usd"].sum())))
     cash = surplus.added(terms(case, tables)).select("party", usd="cash_usd")
     figures = pl.concat(summaries).unique("figure", keep="first", maintain_order=True)
     return {
@@ -55,22 +57,6 @@ def run(case: Case, context: Context) -> Results:
         "positions": pl.concat([cash, day["positions"].drop("usd")], how="diagonal"),
         "summary": figures.filter(pl.col("figure").is_in(list(PROCEDURE.figures))),
     }
-
-
-def _congestion(case: Case, so_far: Results, rights: Results, context: Context) -> Results:
-    """The day's rents and CVT, with the IVDT of its own hours for the month's income."""
-    day, ivdt_usd = case.days[0], ivdt_payers(case, so_far)["usd"].sum()
-    handed = {
-        "prices": so_far["predispatch/prices"],
-        "flows": so_far["predispatch/flows"],
-        "income": pl.DataFrame({"month": [month_of(day)], "ivdt_usd": [ivdt_usd]}),
-        **rights,
-    }
-    earned = CONGESTION.run(case_for(CONGESTION, case, handed), context)
-    # These hours do not share a whole month's IVDT, as that notice says.
-    journal = context.journal
-    journal.notices = {notice: None for notice in journal.notices if notice.code != "partial_month"}
-    return {**earned, **{name: earned[name].with_columns(date=day) for name in _BY_DAY}}
 
 
 def _tell_if_beside_the_point(case: Case, auction: Results, context: Context) -> None:
@@ -92,7 +78,7 @@ def _named(step: Procedure, results: Results) -> dict[str, pl.DataFrame]:
 def _results(step: Procedure) -> Iterator[TableSchema]:
     date = {"date": table_schema("prices").columns["date"]}
     for schema in step.results:
-        dated = widened(schema, date) if schema.name in _BY_DAY else schema
+        dated = widened(schema, date) if schema.name in month_end.BY_DAY else schema
         yield evolve(dated, name=f"{step.name}/{schema.name}")
 
 
@@ -108,6 +94,9 @@ PROCEDURE = Procedure(
     **parts_of("market"),
     title=tr("The whole market"),
     run=run,
+    closing=month_end.close,
+    earlier_steps=(AUCTION,),
+    corrections=Deferred(f"{__package__}.corrections", "CORRECTIONS"),
     inputs=PREDISPATCH.inputs,
     optional=[schema for name, schema in _TAKEN.items() if name not in _LEFT_OUT],
     results=[schema for step in STEPS.values() for schema in _results(step)],

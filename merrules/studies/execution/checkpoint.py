@@ -23,12 +23,12 @@ def pack(parts: Parts) -> bytes:
     """A zip of Arrow tables: exact, checked by its own CRCs, and safe to read, unlike a pickle."""
     index, buffer = {}, io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for key, part in parts.items():
+        for place, (key, part) in enumerate(parts.items()):
             notices = [(n.code, n.subject, n.message.en, n.message.es) for n in part.notices]
             index[key] = list(part.tables), notices, part.rulesets
             for name, frame in part.tables.items():
                 arrow = frame.write_ipc(None, compression="lz4")
-                archive.writestr(f"{key}/{name}", arrow.getvalue())
+                archive.writestr(f"{place}/{name}", arrow.getvalue())
         archive.writestr(_INDEX, json.dumps(index))
     return buffer.getvalue()
 
@@ -53,13 +53,14 @@ class Checkpoint:
 
     def load(self, key: str) -> Parts:
         with zipfile.ZipFile(self.folder / f"{key}.part") as archive:
+            index = json.loads(archive.read(_INDEX))
             return {
                 part: Part(
-                    {name: pl.read_ipc(archive.read(f"{part}/{name}")) for name in names},
+                    {name: pl.read_ipc(archive.read(f"{place}/{name}")) for name in names},
                     [Notice(code, subject, Text(en, es)) for code, subject, en, es in notices],
                     rulesets,
                 )
-                for part, (names, notices, rulesets) in json.loads(archive.read(_INDEX)).items()
+                for place, (part, (names, notices, rulesets)) in enumerate(index.items())
             }
 
 

@@ -1,0 +1,119 @@
+"""Closes each month after its last day, wherever the days were computed.
+
+A day's open tables come back with its results. They wait here, on disk if they are large, until
+the procedure's `closing` can be given the whole month.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+from attrs import Factory, define, evolve, frozen
+
+from merrules.kernel.context import Context, Journal
+from merrules.studies import record
+from merrules.studies.compute import Part, Rules, finished
+from merrules.studies.procedure import OPEN, Procedure, Results, schemas_of
+from merrules.studies.replaying import replays_before
+from merrules.tables.folder import scratch_folder
+from merrules.tables.table import Table
+
+_ROWS_IN_MEMORY = 150_000
+# A table no larger than this is not worth a file.
+_FEW_ROWS = 100
+
+
+@frozen(eq=False)
+class OpenTables(Mapping[str, pl.DataFrame]):
+    """One day's open tables. One that waits on disk is read each time it is asked for."""
+
+    _tables: Mapping[str, pl.DataFrame | Path]
+
+    def __getitem__(self, name: str) -> pl.DataFrame:
+        found = self._tables[name]
+        # Read as bytes: Windows cannot delete a file that is still mapped into memory.
+        return pl.read_ipc(found.read_bytes()) if isinstance(found, Path) else found
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._tables
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+
+@define
+class Months:
+    """A study's calendar of closings, and the room in which the month in hand waits."""
+
+    procedure: Procedure
+    last_days: frozenset[date]
+    _stack: ExitStack
+    _scratch: Path | None = None
+    _month: date | None = None
+    _rows: int = 0
+
+    def ends_with(self, day: Results) -> bool:
+        return day["days"]["date"][-1] in self.last_days
+
+    def set_aside(self, part: Part) -> OpenTables:
+        tables = {name.removeprefix(OPEN): frame for name, frame in part.open_tables.items()}
+        if (month := tables["days"]["date"][0].replace(day=1)) != self._month:
+            self._stack.close()
+            self._scratch, self._month, self._rows = None, month, 0
+        return OpenTables({name: self._store(frame) for name, frame in tables.items()})
+
+    def _store(self, frame: pl.DataFrame) -> pl.DataFrame | Path:
+        self._rows += len(frame)
+        if self._rows <= _ROWS_IN_MEMORY or len(frame) <= _FEW_ROWS:
+            return frame
+        self._scratch = self._scratch or self._stack.enter_context(scratch_folder())
+        frame.write_ipc(file := self._scratch / f"{self._rows}.arrow", compression="lz4")
+        return file
+
+
+@contextmanager
+def months_of(procedure: Procedure, days: Iterable[date]) -> Iterator[Months]:
+    # Earlier releases closed each day by itself.
+    by_day = replays_before("1.2.0")
+    last = {day if by_day else day.replace(day=1): day for day in sorted(days)}
+    with ExitStack() as stack:
+        yield Months(procedure, frozenset(last.values()), stack)
+
+
+@define
+class Ledger:
+    """The days of the month in hand, under one set of rules."""
+
+    months: Months
+    rules_on: Rules
+    days: list[OpenTables] = Factory(list)
+
+    def take(self, part: Part) -> Iterator[Part]:
+        """A day's finished results and, if it is its month's last, what closing the month gives."""
+        waiting = part.open_tables
+        yield evolve(part, tables={n: t for n, t in part.tables.items() if n not in waiting})
+        if waiting:
+            if self.days and self.months.ends_with(self.days[-1]):
+                self.days = []
+            self.days.append(self.months.set_aside(part))
+            if self.months.ends_with(self.days[-1]):
+                yield from close(self.months.procedure, self.days, self.rules_on, Journal())
+
+
+def close(
+    procedure: Procedure, days: Sequence[Results], rules_on: Rules, journal: Journal
+) -> Iterator[Part]:
+    """Each day's further results, and then the notices and the rules of the closing itself."""
+    assert procedure.closing
+    context, schemas = Context(rules_on, days[0]["days"]["date"][0], journal), schemas_of(procedure)
+    for day, results in zip(days, procedure.closing(days, context), strict=True):
+        inputs = {n: Table(schemas[n], day[f"input/{n}"]) for n in procedure.closing_reads}
+        of_day = evolve(context, day=day["days"]["date"][0], tables=inputs)
+        yield Part(finished(procedure, results, of_day))
+        journal.workings.clear()
+    yield Part({}, list(journal.notices), [record.describe(*use) for use in journal.uses.items()])
