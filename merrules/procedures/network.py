@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from attrs import asdict, fields_dict, frozen
 
+from merrules.grid.files.case import listed
 from merrules.grid.limits import Corridor
 from merrules.grid.network import LEAST_REACTANCE, Flags, Indices, Network
 from merrules.kernel.errors import Fault, refuse, suggest
@@ -24,6 +25,8 @@ NETWORK_OPTIONS = ("outages", "transfer_limits", "branch_groups")
 OTHERS = "*"
 BASE_MVA = 100
 _WHEN_OUT = "first_date", "last_date", "first_period", "last_period"
+# Such a branch keeps its position, since other tables may name it, but is never in service.
+_IS_LOOP = pl.col("from_node") == pl.col("to_node")
 
 
 @frozen
@@ -44,7 +47,14 @@ def read_transfers(rows: pl.DataFrame) -> list[Transfer]:
     return [Transfer(*row) for row in least.iter_rows()]
 
 
+def tell_of_loops(case: Case, notify: Notify) -> None:
+    if names := listed(case["branches"].frame.filter(_IS_LOOP)["branch"].sort().to_list()):
+        message = tr("Left out, since it joins a bus to itself: {names}.", names=names)
+        notify("self_loop", "branches", message)
+
+
 def tell_if_transfers_are_free(case: Case, notify: Notify) -> None:
+    tell_of_loops(case, notify)
     if case["transfer_limits"].frame.is_empty() and case["nodes"].frame["area"].n_unique() > 1:
         notify(
             "no_transfer_limits",
@@ -59,14 +69,15 @@ def read_network(case: Case) -> Network:
     nodes, branches = case["nodes"].frame.sort("node"), case["branches"].frame.sort("branch")
     ids = tuple(nodes["node"])
     limit = branches["limit_mw"].fill_null(np.inf)
+    start, end = positions(branches["from_node"], ids), positions(branches["to_node"], ids)
     return Network(
         nodes=ids,
         areas=nodes["area"].to_numpy(),
         named_reference=nodes["reference"].to_numpy(),
         branches=tuple(branches["branch"]),
-        start=positions(branches["from_node"], ids),
-        end=positions(branches["to_node"], ids),
-        reactance=branches["x_pu"].to_numpy(),
+        start=start,
+        end=end,
+        reactance=np.where(start == end, 1.0, branches["x_pu"].to_numpy()),
         loss_factor=branches["r_pu"].to_numpy() / BASE_MVA,
         limit=limit.to_numpy(),
         reverse_limit=branches["reverse_limit_mw"].fill_null(limit).to_numpy(),
@@ -96,7 +107,7 @@ def in_service(
         built = branches.frame["in_service_from"].to_numpy()
         unbuilt = np.flatnonzero(built > np.datetime64(built_by))
         out += branches.frame["branch"].gather(unbuilt).to_list()
-    closed = np.ones(len(network.branches), dtype=bool)
+    closed: Flags = network.start != network.end
     if out:
         closed[positions(pl.Series(out), network.branches)] = False
     return closed
@@ -143,15 +154,10 @@ def _faults(case: Case) -> Iterator[Fault]:
     if case["nodes"].frame.is_empty():
         yield Fault("has no rows. A network needs at least one node.", case["nodes"].source)
     yield from case["branches"].faults(
-        column("x_pu").abs() < LEAST_REACTANCE,
+        (column("x_pu").abs() < LEAST_REACTANCE) & ~_IS_LOOP,
         "x_pu",
         "the branch '{branch}' has a reactance of {x_pu}, which is as good as zero. Give it a "
         "small one, such as 0.0001, or make '{from_node}' and '{to_node}' one node.",
-    )
-    yield from case["branches"].faults(
-        column("from_node") == column("to_node"),
-        "to_node",
-        "the branch '{branch}' starts and ends at '{to_node}'. Mend one end, or remove it.",
     )
     if "outages" in case.tables:
         for unit in ("date", "period"):

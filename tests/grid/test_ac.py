@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from attrs import evolve
 from pypower.case14 import case14
 
 from merrules.grid.ac import AcData, AcNetwork
+from merrules.grid.files.matpower import read_matpower
 from merrules.grid.network import Network
 
 
@@ -48,3 +50,25 @@ def test_every_node_balances_and_the_suppliers_share_the_losses(ieee14, seed):
 def test_too_much_load_does_not_converge(ieee14):
     network, data, injections, _ = ieee14
     assert AcNetwork(network.topology(), data).solve(10 * injections, np.ones(14)) is None
+
+
+def test_it_starts_from_saved_voltages_that_solve_the_case():
+    """A lossless line with a load of V·√(1 − V²)/x has two solutions: 0.8 pu and 0.6 pu."""
+    ends, one = np.array([[0], [1]]), np.ones(1)
+    network = Network(("A", "B"), np.zeros(2, object), np.zeros(2, bool), ("L",), *ends,
+                      one, 0 * one, one, one)  # fmt: skip
+    data = AcData(0 * one, one, 0 * one, np.array([1, np.nan]), np.zeros(2, complex))
+    for saved, voltage in ((np.nan, 0.8), (np.array([1, 0.6 * (0.6 - 0.8j)]), 0.6)):
+        solver = AcNetwork(network.topology(), evolve(data, saved=saved))
+        flow = solver.solve(np.array([48, -48 + 0j]), np.array([1, 0]))
+        assert abs(flow.voltage[1]) == pytest.approx(voltage)
+
+
+def test_a_matpower_file_keeps_its_saved_voltages(tmp_path):
+    (tmp_path / "case.m").write_text(
+        "mpc.baseMVA = 100;\nmpc.bus = [1 3 0 0 0 0 1 1.02 -4.5 230; 2 1 0 0 0 0 1 NaN NaN 230];\n"
+        "mpc.branch = [1 2 0 0.1 0 0 0 0 0 0 1];\n"
+    )
+    nodes = read_matpower(tmp_path / "case.m")[0]["nodes"]
+    assert nodes["saved_voltage_pu"].to_list() == [1.02, None]
+    assert nodes["saved_angle_deg"][0] == -4.5

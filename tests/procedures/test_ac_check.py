@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from math import asin, atan2, cos, hypot
+from pathlib import Path
 
 import pytest
 from settlement_cases import table
@@ -141,3 +142,88 @@ def test_a_run_does_not_import_what_it_does_not_use(procedure, unused, tmp_path)
     script = "import sys, merrules; merrules.run(*sys.argv[1:3]); print(sys.argv[3] in sys.modules)"
     command = [sys.executable, "-c", script, procedure, case, unused]
     assert subprocess.run(command, capture_output=True, text=True).stdout.strip() == "False"
+
+
+def chain(nodes, branches, *requests):
+    """An applied check. Each request bids 10 USD a MW."""
+    return line("apply", nodes=nodes) | {
+        "branches": branches,
+        "requests": table(
+            "request agent injection_node withdrawal_node mw bid_usd",
+            *((f"R{k}", "X", *path, mw, 10 * mw) for k, (path, mw) in enumerate(requests)),
+        ),
+    }
+
+
+@pytest.mark.parametrize("shift", [30, -30, 150])
+@pytest.mark.parametrize("saved", [(None, None), (1, 0)], ids=["unsaved", "saved flat"])
+def test_a_radial_phase_shift_moves_no_flow(shift, saved):
+    nodes = table(
+        "node area voltage_pu generation_mw demand_mw demand_mvar saved_voltage_pu saved_angle_deg",
+        ("A", "GT", 1, 20, 0, 0, *saved),
+        *((node, "GT", None, 0, 10, 3, *saved) for node in "BC"),
+    )
+
+    def checked(degrees):
+        branches = table(
+            "branch from_node to_node x_pu r_pu limit_mw shift_deg",
+            ("AB", "A", "B", 0.1, 0.01, 100, 0),
+            ("BC", "B", "C", 0.1, 0.001, 100, degrees),
+        )
+        return outcome(merrules.run("auction", chain(nodes, branches, ("AC", 10))))
+
+    shifted = checked(shift)
+    assert (shifted["status"], shifted["feasible_mw"]) == ("passed", 10)
+    assert list(shifted.values()) == pytest.approx(list(checked(0).values()), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("demand", "material", "awarded"),
+    [(110, 0.5, 0.5), (99.9, 0.5, 0.5), (98, 0.5, 2), (110, 0, 0)],
+)
+def test_a_full_limit_takes_only_an_immaterial_flow(demand, material, awarded):
+    nodes = table(
+        "node area generation_mw demand_mw", ("A", "GT", demand, 0), ("B", "SV", 0, demand)
+    )
+    result = run("apply", r=0, mw=5, nodes=nodes, set={"ac_check.material_mw": material})
+    assert result["awards"]["mw"][0] == pytest.approx(awarded, abs=0.002)
+
+
+@pytest.mark.parametrize(("lowered", "other"), [("feeders", 90), ("all", 81)])
+def test_a_low_voltage_does_not_cost_rights_the_room_that_their_counterflow_hides(lowered, other):
+    """AB nets 5 MW, but each right needs its whole flow. C takes 78.5 MW at 0.9 pu, as above.
+
+    One lowering leaves 85.5 MW to C, and the cut that remains is shared by both rights.
+    """
+    nodes = table("node area voltage_pu", ("A", "GT", 1), ("B", "GT", 1), ("C", "GT", None))
+    branches = table(
+        "branch from_node to_node x_pu limit_mw",
+        ("AB", "A", "B", 0.05, 500),
+        ("BC", "B", "C", 0.5, 500),
+    )
+    case = chain(nodes, branches, ("AC", 95), ("BA", 90))
+    result = merrules.run("auction", case, set={"ac_check.lowered_limits": lowered})
+    most = 200 * 0.9 * (1 - 0.81) ** 0.5
+    assert result["awards"]["mw"].to_list() == pytest.approx([most, other * most / 85.5], abs=0.02)
+
+
+@pytest.mark.parametrize("x", [0, 0.1])
+def test_a_branch_from_a_node_to_itself_is_left_out_with_a_notice(x):
+    branches = table(
+        "branch from_node to_node x_pu r_pu limit_mw shift_deg",
+        ("L", "A", "B", 0.2, 0.05, 100, 0),
+        ("LOOP", "B", "B", x, 0.05, 1, 30),
+    )
+    outages = table("branch first_date last_date", ("LOOP", "2016-07-01", "2016-07-09"))
+    result = run("apply", branches=branches, outages=outages)
+    assert result["awards"]["mw", "payment_usd"].rows() == [(94.9, 949)]
+    assert "self_loop" in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("ac_first_guess", "phase shifts"), ("ac_lowering", "lowers a limit")]
+)
+def test_an_earlier_check_verifies_with_its_correction_named(name, words):
+    checks = merrules.verify(Path(__file__).parents[1] / "released" / "corrected" / name)
+    assert checks["passed"].all()
+    assert words in " ".join(checks.filter(check="replay")["message"])
