@@ -98,9 +98,9 @@ def _tell_why_not(schedule: Schedule, contract: str, name: str, notify: Notify) 
             "right_not_standing",
             contract,
             tr(
-                "{name} has no MW on {day}, so {contract} was cut to 0.",
+                "{name} has no MW in {month}, so {contract} was cut to 0.",
                 name=name,
-                day=day,
+                month=f"{day:%Y-%m}",
                 contract=contract,
             ),
         )

@@ -18,7 +18,7 @@ from attrs import evolve, frozen
 import merrules
 from merrules.kernel import code
 from merrules.kernel.catalogue import built_in
-from merrules.kernel.errors import InputError
+from merrules.kernel.errors import InputError, MissingExtra
 from merrules.studies import recipe, record
 from merrules.studies.amended import find_procedure
 from merrules.studies.execution import Job, Parts, Task
@@ -106,7 +106,7 @@ def perform(client: str, message: bytes, compressed: bool) -> bytes:
     except InputError as error:
         origins = {str(folder / name): origin for name, origin in order.origins.items()}
         faults = (evolve(fault, file=origins.get(fault.file, fault.file)) for fault in error.faults)
-        raise InputError(*faults) from None
+        raise (MissingExtra if isinstance(error, MissingExtra) else InputError)(*faults) from None
 
 
 def _unpack(order: Order) -> Path:
