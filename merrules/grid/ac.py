@@ -1,11 +1,13 @@
 """The AC load flow: PYPOWER's Newton method, with the balance taken up by chosen nodes."""
 
 import warnings
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
+from scipy.sparse.linalg import spsolve
 
 from merrules.grid.network import Floats, Indices, Topology
 from merrules.kernel.errors import MissingExtra
@@ -81,6 +83,7 @@ class AcNetwork:
         island, shares = self.topology.island, self._shares(suppliers)
         supplied = -np.bincount(island, injections.real).astype(float)
         balanced = injections + shares * supplied[island]
+        starts: Iterable[Complexes]
         if near:
             starts = [near.voltage * self._turn((balanced - near.injections).real)]
         else:
@@ -115,7 +118,7 @@ class AcNetwork:
         shares: Floats = weights / np.bincount(island, weights)[island]
         return shares
 
-    def _first_guesses(self, injections: Complexes) -> list[Complexes]:
+    def _first_guesses(self, injections: Complexes) -> Iterator[Complexes]:
         """The saved voltages and a DC flow with its phase shifts, the nearer to a solution first.
 
         A file that was never solved saves flat voltages. Behind a phase shift, those can lead
@@ -125,17 +128,32 @@ class AcNetwork:
         driven = self._shift * self.topology.closed / network.reactance * BASE_MVA
         direct = self._flat * self._turn(injections.real + network.outflows @ driven)
         if np.isnan(self._saved).all():
-            return [direct]
-        known = np.where(np.isnan(self._saved), direct, self._saved)
-        saved = self._flat * known / np.abs(known)
-        saved[self._pq] = known[self._pq]
-        return sorted([saved, direct], key=lambda start: self._mismatch(injections, start))
+            yield direct
+        else:
+            known = np.where(np.isnan(self._saved), direct, self._saved)
+            saved = self._flat * known / np.abs(known)
+            saved[self._pq] = known[self._pq]
+            yield from sorted([saved, direct], key=lambda start: self._mismatch(injections, start))
+        if len(self._pq):
+            yield self._settled(injections, direct)
+
+    def _settled(self, injections: Complexes, voltage: Complexes) -> Complexes:
+        """Move the voltages that nothing holds, so that each node takes the current that it needs.
+
+        A flat voltage across a tap with a small reactance is too far out for Newton's method.
+        """
+        lacking = np.conj((injections - self._drawn(voltage)) / voltage) / BASE_MVA
+        settled, free = voltage.copy(), self._pq
+        with warnings.catch_warnings(action="ignore"):
+            settled[free] += spsolve(self._bus[free][:, free].tocsc(), lacking[free])
+        return settled
 
     def _turn(self, mw: Floats) -> Complexes:
         """What turns each node's voltage by the DC angle of these injections."""
         free, angles = self.topology.free, np.zeros(len(mw))
         angles[free] = self.topology.factors.solve(mw[free]) / BASE_MVA
-        return np.exp(1j * angles)
+        turn: Complexes = np.exp(1j * angles)
+        return turn
 
     def _drawn(self, voltage: Complexes) -> Complexes:
         """The MW + j·Mvar that the network takes from each node at these voltages."""

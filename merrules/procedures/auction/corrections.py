@@ -29,8 +29,7 @@ def _badly_started(old: Stored) -> pl.DataFrame:
     """Without a phase shift the load flow had the true solution or none, but never a false one."""
     if (old.input("branches")["shift_deg"] != 0).any():
         return old.table("ac_checks")
-    unsolved = (pl.col("finding") == "not_converged") & _has_saved_voltages(old)
-    return old.table("ac_findings", unsolved)
+    return old.table("ac_findings", pl.col("finding") == "not_converged")
 
 
 def _cleared_again(old: Stored) -> pl.DataFrame:
