@@ -7,11 +7,7 @@ from typing import Any
 from merrules.kernel.text import tr
 from merrules.procedures import NAMES
 
-_TITLES = (
-    *(tr("auction"), tr("billing"), tr("congestion"), tr("deviations")),
-    *(tr("equivalence"), tr("market"), tr("predispatch")),
-)
-SPANISH = {title.en: title.es for title in _TITLES if title.en in NAMES}
+SPANISH = {name: tr(name).es for name in NAMES}
 
 
 def named(given: Mapping[str, Any], folders: tuple[str, ...]) -> str:

@@ -12,19 +12,9 @@ import numpy as np
 from attrs import evolve, frozen
 from scipy.linalg import qr
 
+from merrules.grid import constants
 from merrules.grid.network import Flags, Floats, Indices
 from merrules.grid.objective import Objective, Pulls
-
-FEASIBLE = 1e-8
-_DOUBTFUL = 1e-6
-_OVERSHOOT = 1e-10
-_PIVOT = 1e-9
-_REFRESH = 60
-_NO_GAIN = 1e-7
-_PATIENCE = 20
-_FEW = 200
-_CANDIDATES = 100
-_WILD = 1e3
 
 
 class InfeasibleError(Exception):
@@ -60,7 +50,7 @@ def minimise(
     `far` is quicker for a linear objective whose optimum is many bounds away from the start.
     """
     scale = np.maximum(rows.max(axis=1, initial=0), -rows.min(axis=1, initial=0))
-    scale[scale < 1e-6] = 1
+    scale[scale < constants.EMPTY_ROW] = 1
     rows, room = rows / scale[:, None], room / scale
     try:
         point = _searched(objective, rows, room, equal, start, far)
@@ -98,7 +88,9 @@ def _searched(
 
 def rounding(gradient: Floats, duals: Floats, magnitudes: Floats) -> Floats:
     """For each variable, the reduced cost that cannot be told from zero."""
-    noise: Floats = 1e-10 + 1e-12 * (np.abs(gradient) + np.abs(duals) @ magnitudes)
+    noise: Floats = constants.ROUNDING[0] + constants.ROUNDING[1] * (
+        np.abs(gradient) + np.abs(duals) @ magnitudes
+    )
     return noise
 
 
@@ -118,7 +110,7 @@ class _Search:
         if objective.diagonal is not None:
             self.diagonal[: self.count] = objective.diagonal
         self.noise = self.blur = self.gained = 0.0
-        self.limit = 1000 + 20 * len(self.z)
+        self.limit = constants.STEP_LIMIT[0] + constants.STEP_LIMIT[1] * len(self.z)
         self.basis = self.first_basis(rows, np.flatnonzero(start.held | equal), start.basic)
         self.in_basis = np.zeros(len(self.z), dtype=bool)
         self.in_basis[self.basis] = True
@@ -134,9 +126,9 @@ class _Search:
         inside = ((self.z > self.lower) & (self.z < self.upper))[: self.count]
         loose = np.union1d(np.flatnonzero(inside), hints).astype(np.intp)
         if len(held) and len(loose):
-            preference = np.where(inside[loose], 1.0, 1e-2)
+            preference = np.where(inside[loose], 1.0, constants.HINT_WEIGHT)
             factor, order = qr(rows[np.ix_(held, loose)] * preference, mode="r", pivoting=True)
-            columns = loose[order[: int((np.abs(np.diag(factor)) > 1e-10).sum())]]
+            columns = loose[order[: int((np.abs(np.diag(factor)) > constants.BASIS_RANK).sum())]]
             if 0 < len(columns) < len(held):
                 held = held[qr(rows[np.ix_(held, columns)].T, mode="r", pivoting=True)[1]]
             basis[held[: len(columns)]] = columns
@@ -155,23 +147,29 @@ class _Search:
         floors = self.lower[self.count :]
         floors[:] = np.where(np.isinf(floors), np.minimum(floor, self.upper[self.count :]), floors)
         reduced = (self.gradient - self.multipliers() @ self.matrix) * ~self.in_basis
-        self.z = np.select([reduced < -_PIVOT, reduced > _PIVOT], [self.upper, self.lower], self.z)
+        self.z = np.select(
+            [reduced < -constants.LEAST_PIVOT, reduced > constants.LEAST_PIVOT],
+            [self.upper, self.lower],
+            self.z,
+        )
 
     def run(self) -> None:
         fruitless = 0
-        for rounds in range(self.limit // _REFRESH):
+        for rounds in range(self.limit // constants.STEPS_PER_REFRESH):
             self.refresh()
             if rounds and self.objective.curvature:
                 self.steady()
             moved, self.gained = self.restore(), 0.0
             if not self.descend() and not moved:
                 return
-            if self.gained < _NO_GAIN:
+            if self.gained < constants.NO_GAIN:
                 # Rows that are nearly alike magnify rounding, until it passes for a slope.
                 fruitless += 1
-                most = 1e-7 + 1e-9 * np.abs(self.multipliers()).max(initial=0)
-                self.blur = min(1e-10 * 10.0**fruitless, most) * (fruitless > 1)
-                if fruitless > _PATIENCE:
+                most = constants.MOST_BLUR[0] + constants.MOST_BLUR[1] * np.abs(
+                    self.multipliers()
+                ).max(initial=0)
+                self.blur = min(constants.ROUNDING[0] * 10.0**fruitless, most) * (fruitless > 1)
+                if fruitless > constants.FRUITLESS_ROUNDS:
                     break
         raise StalledError
 
@@ -193,7 +191,9 @@ class _Search:
         gradient = self.objective.gradient(self.z[: self.count])
         self.gradient = np.concatenate([gradient, np.zeros(len(self.basis))])
         if self.objective.curvature:
-            self.noise = 1e-12 * np.abs(gradient - self.objective.cost).max(initial=0)
+            self.noise = constants.ROUNDING[1] * np.abs(gradient - self.objective.cost).max(
+                initial=0
+            )
 
     def multipliers(self) -> Floats:
         multipliers: Floats = self.gradient[self.basis] @ self.inverse
@@ -215,7 +215,7 @@ class _Search:
         for _ in self.basis:
             loose = np.flatnonzero(~self.in_basis & (self.z > self.lower) & (self.z < self.upper))
             follow = np.abs(self.inverse @ self.matrix[:, loose])
-            if follow.max(initial=0) < _WILD:
+            if follow.max(initial=0) < constants.WILD_RESPONSE:
                 return
             row, column = np.unravel_index(np.argmax(follow), follow.shape)
             leaving = self.basis[row]
@@ -230,21 +230,27 @@ class _Search:
             values = self.z[self.basis]
             wanted = np.clip(values, self.lower[self.basis], self.upper[self.basis])
             gaps = np.abs(wanted - values)
-            if gaps.max(initial=0) <= FEASIBLE:
+            if gaps.max(initial=0) <= constants.FEASIBLE:
                 if steps:
                     self.update_gradient()
                 return steps > 0
-            row = int(np.argmax((gaps > FEASIBLE) * gaps / np.abs(self.inverse).max(axis=1)))
+            row = int(
+                np.argmax((gaps > constants.FEASIBLE) * gaps / np.abs(self.inverse).max(axis=1))
+            )
             effect = -(self.inverse[row] @ self.matrix) * np.sign(wanted[row] - values[row])
             travel = np.where(effect > 0, self.upper, self.lower) - self.z
-            able = np.flatnonzero(~self.in_basis & (np.abs(effect) > _PIVOT) & (travel != 0))
+            able = np.flatnonzero(
+                ~self.in_basis & (np.abs(effect) > constants.LEAST_PIVOT) & (travel != 0)
+            )
             # A small price on every move favours large pivots; a random one breaks cycles.
-            nudge = 1e-7 * (1 + (self.random.random(len(able)) if steps > _REFRESH else 0))
+            nudge = constants.PIVOT_PRICE * (
+                1 + (self.random.random(len(able)) if steps > constants.STEPS_PER_REFRESH else 0)
+            )
             price = np.maximum(reduced[able] / effect[able], 0) + nudge / np.abs(effect[able])
             order = _cheapest(price, effect[able] * travel[able], gaps[row])
             able, reach = able[order], np.cumsum((effect[able] * travel[able])[order])
-            if not len(able) or reach[-1] < gaps[row] - FEASIBLE:
-                if gaps[row] < _DOUBTFUL:
+            if not len(able) or reach[-1] < gaps[row] - constants.FEASIBLE:
+                if gaps[row] < constants.DOUBTFUL:
                     raise StalledError
                 raise InfeasibleError(np.abs(self.inverse[row]))
             last = min(int(np.searchsorted(reach, gaps[row])), len(able) - 1)
@@ -264,7 +270,7 @@ class _Search:
         stalled = 0
         noise = rounding(self.gradient, self.multipliers(), self.magnitudes)
         noise += self.noise + self.blur + self.objective.flat
-        for steps in range(_REFRESH):
+        for steps in range(constants.STEPS_PER_REFRESH):
             exact = self.gradient - self.multipliers() @ self.matrix
             reduced = exact * (np.abs(exact) > noise)
             can_rise, can_fall = self.z < self.upper, self.z > self.lower
@@ -273,17 +279,19 @@ class _Search:
                 gains = ~self.in_basis & (can_rise & (reduced < 0) | can_fall & (reduced > 0))
                 if not len(joining := np.flatnonzero(gains)):
                     return steps > 0
-                if stalled > 10:
+                if stalled > constants.DEGENERATE_STEPS:
                     joining = self.random.choice(joining, 1)
                 elif stalled or self.objective.diagonal is None:
                     joining = self.steepest(joining, reduced)
                 moving = np.concatenate([moving, joining])
-            stalled = 0 if self.step(moving, exact[moving]) > _OVERSHOOT else stalled + 1
+            stalled = 0 if self.step(moving, exact[moving]) > constants.OVERSHOOT else stalled + 1
         return True
 
     def steepest(self, joining: Indices, reduced: Floats) -> Indices:
         """The one that gains most for the distance that it and the basis must move."""
-        best = joining[np.argsort(-np.abs(reduced[joining]), kind="stable")[:_CANDIDATES]]
+        best = joining[
+            np.argsort(-np.abs(reduced[joining]), kind="stable")[: constants.PRICED_CANDIDATES]
+        ]
         follow = self.inverse[self.basis < self.count] @ self.matrix[:, best]
         return best[[np.argmax(reduced[best] ** 2 / (1 + (follow**2).sum(axis=0)))]]
 
@@ -298,14 +306,14 @@ class _Search:
         size = np.abs(direction).max()
         lead, direction = lead / size, direction / size
         bend, ridge = lead @ hessian @ lead, _ridge(hessian) @ lead**2
-        bend += ridge * (ridge > 1e-6 * bend)
+        bend += ridge * (ridge > constants.RIDGE_MATTERS * bend)
         length = -(reduced @ lead) / bend if hessian.any() else np.inf
 
         bounds = np.where(direction > 0, self.upper[involved], self.lower[involved])
-        live = np.flatnonzero(np.abs(direction) > _PIVOT)
+        live = np.flatnonzero(np.abs(direction) > constants.LEAST_PIVOT)
         reach = np.maximum((bounds - self.z[involved])[live] / direction[live], 0)
         # Of the bounds met at about the same moment, the steepest makes the safest pivot.
-        farthest = (reach + _OVERSHOOT / np.abs(direction[live])).min()
+        farthest = (reach + constants.OVERSHOOT / np.abs(direction[live])).min()
         blocker = None
         if farthest < length:
             chosen = np.argmax(np.abs(direction[live]) * (reach <= farthest))
@@ -358,8 +366,10 @@ class _Search:
 
 def _cheapest(price: Floats, sizes: Floats, wanted: float) -> Indices:
     """Positions in order of price, as far as their sizes reach `wanted`. Most need no sorting."""
-    if len(price) > 4 * _FEW:
-        few = np.flatnonzero(price <= np.partition(price, _FEW)[_FEW])
+    if len(price) > 4 * constants.SORTED_CANDIDATES:
+        few = np.flatnonzero(
+            price <= np.partition(price, constants.SORTED_CANDIDATES)[constants.SORTED_CANDIDATES]
+        )
         if sizes[few].sum() > 2 * wanted:
             return few[np.argsort(price[few], kind="stable")]
     return np.argsort(price, kind="stable")
@@ -368,5 +378,6 @@ def _cheapest(price: Floats, sizes: Floats, wanted: float) -> Indices:
 def _ridge(hessian: Floats) -> Floats:
     """Keeps rounding error from leading far along a direction that is flat."""
     diagonal = np.abs(hessian.diagonal())
-    ridge: Floats = 1e-9 * diagonal + 1e-13 * diagonal.max() + 1e-20
+    own, largest, floor = constants.RIDGE
+    ridge: Floats = own * diagonal + largest * diagonal.max() + floor
     return ridge

@@ -9,18 +9,15 @@ from functools import partial
 import numpy as np
 from attrs import evolve
 
+from merrules.grid import constants
 from merrules.grid.activeset import Point, minimise
 from merrules.grid.network import Flags, Floats
 from merrules.grid.objective import Objective
 
-_MANY = 30
-_ONE_IN = 400
-_ROUNDS = 30
-
 
 def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, point: Point) -> Point:
     """A vertex near the optimum, or `point` if that is near already."""
-    many = max(_MANY, len(point.x) // _ONE_IN)
+    many = max(constants.MANY_MOVES[0], len(point.x) // constants.MANY_MOVES[1])
     if objective.curvature is None or len(point.x) < many:
         return point
     gradient = objective.gradient(point.x)
@@ -28,7 +25,7 @@ def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, poi
         return point
     weights: Floats = np.zeros(0)
     vertices, gradients = [], []
-    for _ in range(_ROUNDS):
+    for _ in range(constants.FRANK_WOLFE_ROUNDS):
         x = _at_best_bounds(objective, gradient, rows, point)
         if np.count_nonzero(x != point.x) < many:
             break
@@ -45,7 +42,7 @@ def _discontent(objective: Objective, gradient: Floats, rows: Floats, point: Poi
     """How many variables would move, at the prices that the point came with."""
     reduced = gradient + point.duals @ rows[: len(point.duals)]
     can_gain = np.where(reduced < 0, point.x < objective.upper, point.x > objective.lower)
-    return int(np.count_nonzero(can_gain & (np.abs(reduced) > 1e-9)))
+    return int(np.count_nonzero(can_gain & (np.abs(reduced) > constants.NO_SLOPE)))
 
 
 def _at_best_bounds(objective: Objective, gradient: Floats, rows: Floats, point: Point) -> Floats:
@@ -53,7 +50,11 @@ def _at_best_bounds(objective: Objective, gradient: Floats, rows: Floats, point:
     held = rows[point.held]
     reduced = gradient - np.linalg.lstsq(held[:, point.basic].T, gradient[point.basic])[0] @ held
     reduced[point.basic] = 0
-    return np.select([reduced < -1e-9, reduced > 1e-9], [objective.upper, objective.lower], point.x)
+    return np.select(
+        [reduced < -constants.NO_SLOPE, reduced > constants.NO_SLOPE],
+        [objective.upper, objective.lower],
+        point.x,
+    )
 
 
 def _best_mix(vertices: Floats, gradients: Floats, weights: Floats) -> Floats:

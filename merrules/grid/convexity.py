@@ -11,13 +11,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from merrules.grid.descent import LARGE, Iterate
+from merrules.grid import constants
+from merrules.grid.descent import Iterate
 from merrules.grid.network import Floats
 
-_FLAT = 1e-9
-# The test takes injections as linear in the angles, which losses make only nearly true.
-_MARGIN = 2
-_STIFFEST = 1e3
 _WITHOUT_PIVOTING = {
     "diag_pivot_thresh": 0,
     "panel_size": 1,
@@ -32,7 +29,7 @@ def bends(found: Iterate) -> Floats:
     if losses is None:
         return np.zeros(len(found.flows))
     by_branch: Floats = losses.factor * found.tangent.topology.closed * found.loss_prices
-    return by_branch * (np.abs(by_branch) > _FLAT)
+    return by_branch * (np.abs(by_branch) > constants.NO_SLOPE)
 
 
 def is_global(found: Iterate) -> bool:
@@ -40,16 +37,20 @@ def is_global(found: Iterate) -> bool:
     programme, bend = found.tangent.programme, bends(found)
     if programme.held or (bend >= 0).all():
         return not programme.held
-    if len(programme.cost) <= LARGE or len(programme.limits.states) > 1:
+    if len(programme.cost) <= constants.LARGE or len(programme.limits.states) > 1:
         return False
     topology = found.tangent.topology
-    by_node = np.minimum(_stiffness_of_nodes(found), _STIFFEST * -bend.min())[topology.free]
+    by_node = np.minimum(_stiffness_of_nodes(found), constants.STIFFEST * -bend.min())[
+        topology.free
+    ]
     limits, by_limit = _stiffness_of_limits(found)
     flows = topology.angle_flows
     moves = sparse.vstack(
         [flows, limits @ flows, found.tangent.grid.jacobian.tocsr()], format="csr"
     )
-    weights = np.concatenate([np.minimum(bend, _MARGIN * bend), by_limit, by_node])
+    weights = np.concatenate(
+        [np.minimum(bend, constants.CONVEXITY_MARGIN * bend), by_limit, by_node]
+    )
     weighted = moves.copy()
     weighted.data *= np.repeat(weights, np.diff(moves.indptr))
     return _is_positive_definite(moves.T @ weighted)
@@ -60,8 +61,8 @@ def _stiffness_of_nodes(found: Iterate) -> Floats:
     programme, point = found.tangent.programme, found.point
     reduced = np.abs(programme.cost + point.duals @ found.tangent.linear(found.constraints)[0])
     # A variable with several nodes shares its cost among them.
-    give = programme.upper * np.diff(programme.injections.indptr) / (reduced + _FLAT)
-    stiffness: Floats = 1 / (programme.injections.power(2) @ give + _FLAT)
+    give = programme.upper * np.diff(programme.injections.indptr) / (reduced + constants.NO_SLOPE)
+    stiffness: Floats = 1 / (programme.injections.power(2) @ give + constants.NO_SLOPE)
     return stiffness
 
 
@@ -73,7 +74,7 @@ def _stiffness_of_limits(found: Iterate) -> tuple[Any, Floats]:
     weights = state.weights[limits[priced]]
     widest = np.maximum(*tangent.topology.network.ratings(emergency=False))
     slack = tangent.programme.capacity[limits[priced]] + abs(weights) @ widest
-    return weights, found.point.duals[priced] / (slack + _FLAT)
+    return weights, found.point.duals[priced] / (slack + constants.NO_SLOPE)
 
 
 def _is_positive_definite(matrix: Any) -> bool:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, frozen
 
+from merrules.grid import constants
 from merrules.grid.activeset import InfeasibleError, Point, minimise
 from merrules.grid.approach import approach
 from merrules.grid.dwindling import Dwindling
@@ -19,15 +20,6 @@ from merrules.grid.programme import Losses, Programme
 from merrules.grid.refinement import refined
 from merrules.grid.tangent import Tangent
 from merrules.kernel.errors import UnsolvedError
-
-SETTLED_MW = 1e-6
-LARGE = 200
-_ROUNDS = 200
-_UNDAMPED_ROUNDS = 12
-_HALVINGS = 8
-_NEAR_MW = 1e-3
-_FAR_MW = 20
-_AMPLE_MW = 2
 
 
 @frozen(eq=False)
@@ -111,7 +103,7 @@ def solve_tangent(
             start = approach(objective, rows, room, equal, evolve(point, held=held))
             point = minimise(objective, rows, room, equal, start, far)
         except InfeasibleError as error:
-            blamed = constraints[error.weights[:count] > 1e-6]
+            blamed = constraints[error.weights[:count] > constants.BLAMED]
             names = dict.fromkeys(tangent.label(int(constraint)) for constraint in blamed[:6])
             raise UnsolvedError(f"nothing on offer can meet {' and '.join(names)}") from None
         point = evolve(point, held=point.held[:count], duals=point.duals[:count])
@@ -153,7 +145,7 @@ def _rounds(
     assert losses is not None
     current, angles, moved = start, start.angles, np.inf
     solvable, setbacks = topology.angles_of(losses.rest), 0
-    for round_ in range(_ROUNDS):
+    for round_ in range(constants.LOSS_ROUNDS):
         if round_ or not _is_at_its_tangent(start):
             tangent = Tangent(programme, angles)
         else:
@@ -171,18 +163,24 @@ def _rounds(
             if angles is solvable:
                 raise
             setbacks += 1
-            angles = (angles + solvable) / 2 if setbacks % _HALVINGS else solvable
+            angles = (angles + solvable) / 2 if setbacks % constants.BACKTRACKS else solvable
             continue
         yield current
         moves = np.abs(topology.angle_flows @ (current.angles - tangent.angles))[losses.factor != 0]
         before, moved = moved, moves.max()
         # A late seesaw this small comes from the tolerance on the rows, and has no better end.
-        stalled = round_ >= _UNDAMPED_ROUNDS and moved > before / 10
+        stalled = round_ >= constants.UNDAMPED_ROUNDS and moved > before / 10
         # Where a loss is very dear, a move that small would still show in the prices.
-        if moved < SETTLED_MW * (20 if stalled else 1 / max(1, bend.max())):
+        if moved < (
+            constants.SEESAW_MW if stalled else constants.TOLERANCE_MW / max(1, bend.max())
+        ):
             return
         solvable, angles = angles, current.angles
-        if len(x) > LARGE and not face and moved < min(_FAR_MW, before / 10):
+        if (
+            len(x) > constants.LARGE
+            and not face
+            and moved < min(constants.NEWTON_RANGE_MW, before / 10)
+        ):
             point, angles = refined(tangent, objective, current.constraints, current.point, angles)
             current = evolve(current, point=point)
     raise UnsolvedError("its losses do not converge. Check r_pu, and any very negative price")
@@ -190,15 +188,15 @@ def _rounds(
 
 def _is_at_its_tangent(start: Iterate) -> bool:
     """Whether a large programme can start on the factors that an earlier answer was found with."""
-    if len(start.point.x) <= LARGE or not start.tangent.lossy:
+    if len(start.point.x) <= constants.LARGE or not start.tangent.lossy:
         return False
-    return bool(np.abs(start.flows - start.tangent.grid.flows).max() < _NEAR_MW)
+    return bool(np.abs(start.flows - start.tangent.grid.flows).max() < constants.REUSE_TANGENT_MW)
 
 
 def in_play(current: Iterate, face: Face | None = None) -> tuple[Indices, Point]:
     """Without the constraints that have ample room, since each tangent must compute its rows."""
     point = current.point
-    kept = point.held | (current.excess[current.constraints] > -_AMPLE_MW) | bool(face)
+    kept = point.held | (current.excess[current.constraints] > -constants.AMPLE_MW) | bool(face)
     return current.constraints[kept], evolve(point, held=point.held[kept], duals=point.duals[kept])
 
 
@@ -206,6 +204,11 @@ def _bend(losses: Losses, worth: Floats, round_: int) -> Floats:
     """By branch, the second derivative of what its loss costs."""
     # Where a loss earns money its curvature is negative, and the tangent alone leads uphill safely.
     bend: Floats = 2 * np.maximum(losses.factor * worth, 0)
-    if round_ >= _UNDAMPED_ROUNDS:  # Against a seesaw between two vertices.
-        bend += np.abs(losses.factor) * np.abs(worth).mean() * 0.02 * (round_ // _UNDAMPED_ROUNDS)
+    if round_ >= constants.UNDAMPED_ROUNDS:  # Against a seesaw between two vertices.
+        bend += (
+            np.abs(losses.factor)
+            * np.abs(worth).mean()
+            * constants.DAMPING
+            * (round_ // constants.UNDAMPED_ROUNDS)
+        )
     return bend

@@ -6,15 +6,10 @@ the price of the loss doubles. Said as F = 0, the same condition is met in one s
 
 import numpy as np
 
+from merrules.grid import constants
 from merrules.grid.network import Flags, Floats
 from merrules.grid.objective import Objective
 from merrules.grid.programme import Losses
-
-_NO_LOSS_MW = 1e-8
-_UNSEEN_LOSS_MW = 1e-6
-_NO_FLOW_MW = 1e-11
-_HALVINGS = 4
-_ABSURD = 1e3
 
 
 class Dwindling:
@@ -29,9 +24,13 @@ class Dwindling:
         """Whether, with this round, all the flows that keep halving have come to nothing."""
         before, self._flows = self._flows, flows
         was, now = np.abs(before - self._targets()), self._gaps()
-        halved = (now > 0.3 * was) & (now < 0.8 * was) & (now > _NO_FLOW_MW)
+        halved = (
+            (now > constants.HALVING[0] * was)
+            & (now < constants.HALVING[1] * was)
+            & (now > constants.NO_FLOW_MW)
+        )
         self._halvings = (self._halvings + 1) * halved
-        halving = self._halvings >= _HALVINGS
+        halving = self._halvings >= constants.HALVINGS
         if halving.any() and self._negligible()[halving].all():
             self._chosen = halving
         return bool(self._chosen.any())
@@ -40,12 +39,14 @@ class Dwindling:
         """A flow that starts at next to nothing never halves, and shows only in an absurd price."""
         marginal = (x > objective.lower) & (x < objective.upper)
         if dearest := np.abs(objective.cost[marginal]).max(initial=0):
-            self._chosen = self._negligible() & (np.abs(loss_prices) > _ABSURD * dearest)
+            self._chosen = self._negligible() & (
+                np.abs(loss_prices) > constants.ABSURD_RATIO * dearest
+            )
 
     def give_up(self) -> None:
         """The rounds broke down, as they do when slopes get too small to tell from rounding."""
         halving = self._halvings > 1
-        self._chosen = halving if halving.any() else self._negligible(_UNSEEN_LOSS_MW)
+        self._chosen = halving if halving.any() else self._negligible(constants.TOLERANCE_MW)
 
     def to_hold(self) -> dict[int, float]:
         branches = np.flatnonzero(self._chosen)
@@ -61,6 +62,6 @@ class Dwindling:
         gaps: Floats = np.abs(self._flows - self._targets()) * (self._losses.factor != 0)
         return gaps
 
-    def _negligible(self, loss_mw: float = _NO_LOSS_MW) -> Flags:
+    def _negligible(self, loss_mw: float = constants.NO_LOSS_MW) -> Flags:
         gaps = self._gaps()
-        return (gaps > _NO_FLOW_MW) & (np.abs(self._losses.factor) * gaps**2 < loss_mw)
+        return (gaps > constants.NO_FLOW_MW) & (np.abs(self._losses.factor) * gaps**2 < loss_mw)

@@ -3,13 +3,12 @@
 import highspy
 import numpy as np
 
-from merrules.grid.activeset import FEASIBLE, Point
+from merrules.grid import constants
+from merrules.grid.activeset import Point
 from merrules.grid.network import Floats, Indices
 from merrules.grid.tangent import Tangent
 from merrules.kernel.errors import UnsolvedError
 
-_LOOKED_AT = 3
-_ALIKE = 0.97
 _OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1, "simplex_scale_strategy": 0}
 
 
@@ -17,14 +16,16 @@ def most_violated(tangent: Tangent, excess: Floats, present: Indices) -> Indices
     """The constraints to add next. Most violations go once the worst few are mended."""
     excess = excess.copy()
     excess[: tangent.first_limit] = excess[present] = 0
-    if not len(violated := np.flatnonzero(excess > FEASIBLE)):
+    if not len(violated := np.flatnonzero(excess > constants.FEASIBLE)):
         return violated
     severity = excess[violated] / (1 + np.abs(tangent.room[violated]))
-    most = max(15, len(present) // 2)
-    order = np.argsort(-severity, kind="stable")[: _LOOKED_AT * most]
+    most = max(constants.LIMITS_ADDED, len(present) // 2)
+    order = np.argsort(-severity, kind="stable")[: constants.LIMITS_LOOKED_AT * most]
     room, severity = tangent.room[violated[order]], severity[order]
     # One limit in two states of the network is violated alike, and mending one mostly mends both.
-    is_twin = (room[:, None] == room) & (severity[:, None] > _ALIKE * severity) & (room > 0)
+    is_twin = (
+        (room[:, None] == room) & (severity[:, None] > constants.ALIKE * severity) & (room > 0)
+    )
     chosen: Indices = violated[order[~np.tril(is_twin, -1).any(axis=1)]]
     return chosen[:most]
 

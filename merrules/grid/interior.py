@@ -4,14 +4,12 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
+from merrules.grid import constants
 from merrules.grid.activeset import Point
 from merrules.grid.network import Flags, Floats, Indices
 from merrules.grid.objective import Objective
 from merrules.kernel.errors import UnsolvedError
 
-_ACCURACY = 1e-11
-_FIRST = 300
-_CONTENT = 1e-6
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 
 
@@ -24,7 +22,7 @@ def interior_optimum(
     inside = (x > objective.lower) & (x < objective.upper)
     firmness = np.abs(objective.gradient(x) + duals @ rows) * ~inside
     order, free = np.argsort(firmness, kind="stable"), inside.copy()
-    free[order[:_FIRST]] = True
+    free[order[: constants.INTERIOR_VARIABLES]] = True
     while True:
         try:
             point = _with_free(objective, rows, room, equal, x, np.flatnonzero(free))
@@ -35,7 +33,7 @@ def interior_optimum(
             continue
         reduced = objective.gradient(point.x) + point.duals @ rows
         can_gain = np.where(reduced < 0, point.x < objective.upper, point.x > objective.lower)
-        if not (wanted := ~free & can_gain & (np.abs(reduced) > _CONTENT)).any():
+        if not (wanted := ~free & can_gain & (np.abs(reduced) > constants.SAME_PRICE)).any():
             return point
         free |= wanted
 
@@ -71,7 +69,7 @@ def _solved(
     finite = np.flatnonzero(np.isfinite(bounds))
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _ACCURACY
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = constants.INTERIOR_ACCURACY
     solved = clarabel.DefaultSolver(
         sparse.csc_matrix(np.triu(hessian)),
         objective.cost,

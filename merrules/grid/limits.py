@@ -7,7 +7,8 @@ import numpy as np
 from attrs import frozen
 from scipy import sparse
 
-from merrules.grid.loading import MARGIN_MW, Loading
+from merrules.grid import constants
+from merrules.grid.loading import Loading
 from merrules.grid.network import Flags, Floats, Indices, Topology, denoised, placed, transfers
 from merrules.kernel.copies import Copies
 
@@ -85,7 +86,7 @@ class State:
             flows = flows - self._spill @ self._inside[:, nodes]
         reach = abs(self.weights) @ (np.abs(flows) @ (put + taken))
         reach += self.weights @ (flows @ (put - taken))
-        near = np.flatnonzero(reach / 2 >= room[: len(reach)] - MARGIN_MW)
+        near = np.flatnonzero(reach / 2 >= room[: len(reach)] - constants.TOLERANCE_MW)
         limits = np.concatenate([near, np.arange(len(reach), len(room))])
         by_node = self.weights[near] @ flows
         return limits, np.vstack([by_node, exchanges]) if len(exchanges) else by_node
@@ -148,9 +149,6 @@ class Limits:
                 self.states.append(State(contingency, left, layout, topology, emergency))
         self.mw: Floats = np.concatenate([state.mw for state in self.states])
         self.loop_mw: Floats = np.concatenate([state.loop_mw for state in self.states])
-        # What the last programme found to bind, for the next to start from.
-        self.watched: set[int] = set()
-        self.last_vertex: tuple[Indices, Any] | None = None
         self._firsts = np.cumsum([0] + [len(state.mw) for state in self.states])
         self._rows: dict[int, Floats] = {}
 

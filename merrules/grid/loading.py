@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
+from merrules.grid import constants
 from merrules.grid.network import Floats, Indices, denoised
 
-MARGIN_MW = 1e-6
 _CELLS = 100_000
 
 
@@ -33,7 +33,10 @@ class Loading:
             np.bincount(at, np.maximum(mw, 0), nodes) for at in (self._source, self._sink)
         )
         gross: Floats = self._positive @ (put + taken) - self._by_node @ taken
-        near, used = np.flatnonzero(gross >= self._room - MARGIN_MW), np.flatnonzero(mw)
+        near, used = (
+            np.flatnonzero(gross >= self._room - constants.TOLERANCE_MW),
+            np.flatnonzero(mw),
+        )
         source, sink = self._source[used], self._sink[used]
         for block in np.array_split(near, len(near) * len(used) // _CELLS + 1):
             columns = self._by_node[block].T.copy()

@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
+from merrules.grid import constants
 from merrules.kernel.errors import InputError
 
 Floats = NDArray[np.floating[Any]]
@@ -17,7 +18,6 @@ Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 LEAST_REACTANCE = 1e-8
-NOISE = 1e-10
 _TOPOLOGIES_KEPT = 2
 _COLUMNS = 16
 _LU = {"diag_pivot_thresh": 0.01, "panel_size": 1, "relax": 1}
@@ -252,5 +252,5 @@ class Factors:
 
 def denoised(sensitivities: Floats) -> Floats:
     """Rounding error must not count as a flow on a line that has no room left."""
-    sensitivities[np.abs(sensitivities) < NOISE] = 0.0
+    sensitivities[np.abs(sensitivities) < constants.NOISE] = 0.0
     return sensitivities

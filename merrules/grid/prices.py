@@ -6,18 +6,13 @@ import numpy as np
 from attrs import evolve
 from scipy.linalg import svd
 
+from merrules.grid import constants
 from merrules.grid.activeset import Point, minimise
 from merrules.grid.network import Flags, Floats, Indices
 from merrules.grid.objective import Objective
 from merrules.grid.solve import Solution
 from merrules.grid.ties import null_space
 from merrules.kernel.errors import UnsolvedError
-
-AT_BOUND_MW = 1e-7
-_SAME_PRICE = 1e-6
-_NO_EFFECT = 1e-7
-_NO_BOUND = 1e12
-_ABSURD = 1e3
 
 
 class PriceSet:
@@ -31,7 +26,7 @@ class PriceSet:
         found = solution._iterate
         tangent, x = found.tangent, found.point.x
         programme = tangent.programme
-        binds = found.excess > -AT_BOUND_MW
+        binds = found.excess > -constants.AT_BOUND_MW
         binds[: tangent.first_limit] = False
         binds[tangent.equalities()] = binds[found.constraints[found.point.duals != 0]] = True
         binding = np.flatnonzero(binds)
@@ -45,7 +40,10 @@ class PriceSet:
         self._to_nodes = -tangent.weights(binding).T
         self._matrix, self._cost = tangent.linear(binding)[0], programme.cost
         self._sizes = len(programme.capacity), len(programme.room)
-        self._can_rise, self._can_fall = x < programme.upper - AT_BOUND_MW, x > AT_BOUND_MW
+        self._can_rise, self._can_fall = (
+            x < programme.upper - constants.AT_BOUND_MW,
+            x > constants.AT_BOUND_MW,
+        )
         if ignored is not None:
             self._can_rise[ignored] = self._can_fall[ignored] = False
         self._free = null_space(self._matrix[:, self._can_rise & self._can_fall].T)
@@ -72,22 +70,22 @@ class PriceSet:
         if not self._free.size:
             return False
         effect = np.random.default_rng(0).uniform(1, 2, len(sums)) @ sums @ self._free
-        if np.abs(effect).max(initial=0) < 1e-9:
+        if np.abs(effect).max(initial=0) < constants.NO_SLOPE:
             return False
         box = np.ones(len(effect))
         ends = (self._best(Objective(sign * effect, -box, box))[0] for sign in (1, -1))
-        return any(abs(effect @ end) > _SAME_PRICE for end in ends)
+        return any(abs(effect @ end) > constants.SAME_PRICE for end in ends)
 
     def varies_at(self, nodes: Flags) -> bool:
         return self.varies(self._at(nodes))
 
     def least(self, weights: Floats) -> None:
         """Keep the prices with the least weighted sum."""
-        effect = weights @ self._free / max(np.abs(weights).max(initial=0), 1e-300)
-        if np.abs(effect).max(initial=0) > 1e-9:
-            wide = np.full(len(effect), _NO_BOUND)
+        effect = weights @ self._free / (np.abs(weights).max(initial=0) or 1)
+        if np.abs(effect).max(initial=0) > constants.NO_SLOPE:
+            wide = np.full(len(effect), constants.NO_BOUND)
             step, tight = self._best(Objective(_clean(effect), -wide, wide))
-            if np.abs(step).max() >= _NO_BOUND:
+            if np.abs(step).max() >= constants.NO_BOUND:
                 raise UnsolvedError("the prices that its pricing rule asks for have no bound")
             if not self._move(step, tight):
                 self.least(weights)
@@ -95,10 +93,10 @@ class PriceSet:
     def least_squares(self, sums: Floats, target: Floats | float = 0.0) -> None:
         """Keep the prices whose weighted sums lie nearest to a target."""
         effect = sums @ self._free
-        if np.abs(effect).max(initial=0) < _NO_EFFECT:
+        if np.abs(effect).max(initial=0) < constants.NO_EFFECT:
             return
         left, sizes, right = svd(effect, full_matrices=False, lapack_driver="gesvd")
-        real = sizes > _NO_EFFECT * max(1, sizes[0])
+        real = sizes > constants.NO_EFFECT * max(1, sizes[0])
         miss = (sums @ self._values - target) @ left[:, real] / sizes[0]
         effect, wide = right[real] * (sizes[real, None] / sizes[0]), np.full(right.shape[1], np.inf)
         curvature = partial(np.matmul, effect.T @ effect)
@@ -114,7 +112,7 @@ class PriceSet:
         columns = self._to_nodes[self._unsupplied].T * (self.limits >= 0)[:, None]
         if columns.any():
             opposed = np.array(
-                [(np.abs(columns + one).max(axis=1) < 1e-9).any() for one in columns]
+                [(np.abs(columns + one).max(axis=1) < constants.NO_SLOPE).any() for one in columns]
             )
             self.least(1.0 * (opposed & columns.any(axis=1)))
 
@@ -138,7 +136,10 @@ class PriceSet:
         """
         values = self._values + self._free @ step
         usual = max(np.abs(self._cost).max(initial=0), np.abs(self.by_node).max())
-        absurd = self._lossy and np.abs(self._to_nodes @ values).max() > _ABSURD * usual > 0
+        absurd = (
+            self._lossy
+            and np.abs(self._to_nodes @ values).max() > constants.ABSURD_RATIO * usual > 0
+        )
         if absurd:
             fixed = step[None] / np.abs(step).max()
         else:
@@ -155,7 +156,7 @@ class PriceSet:
         room = np.maximum(
             np.concatenate([self._values[self._signed], reduced[low], -reduced[high]]), 0
         )
-        objective = evolve(objective, flat=1e-9 * (1 + np.abs(objective.cost).max()))
+        objective = evolve(objective, flat=constants.NO_SLOPE * (1 + np.abs(objective.cost).max()))
         real = np.count_nonzero(walls, axis=1) > 0
         # The signs of the prices go in from the start, since they bound most objectives.
         used = np.flatnonzero(real[: self._signed.sum()])
@@ -167,19 +168,22 @@ class PriceSet:
             point = minimise(objective, walls[used], room[used], start.held, start)
             excess = walls @ point.x - room
             excess[used] = 0
-            if not len(broken := np.flatnonzero(excess > 1e-9)):
-                return point.x, walls[used[point.duals > 1e-9]]
+            if not len(broken := np.flatnonzero(excess > constants.NO_SLOPE)):
+                return point.x, walls[used[point.duals > constants.NO_SLOPE]]
             soonest = np.argsort(room[broken] / (room + excess)[broken], kind="stable")
-            used = np.concatenate([used, broken[soonest[: max(20, len(used) // 2)]]])
+            used = np.concatenate(
+                [used, broken[soonest[: max(constants.WALLS_ADDED, len(used) // 2)]]]
+            )
 
     def _check(self) -> None:
         """The conditions of optimality: no variable would gain by moving, no limit pays to use."""
         reduced = self._cost + self._values @ self._matrix
-        allowed = 1e-5 + 1e-7 * (np.abs(self._cost) + np.abs(self._values) @ np.abs(self._matrix))
+        least, share = constants.SUPPORTED
+        allowed = least + share * (np.abs(self._cost) + np.abs(self._values) @ np.abs(self._matrix))
         discontent = self._can_rise & (reduced < -allowed) | self._can_fall & (reduced > allowed)
-        if discontent.any() or (self._values[self._signed] < -allowed.max(initial=1e-5)).any():
+        if discontent.any() or (self._values[self._signed] < -allowed.max(initial=least)).any():
             raise UnsolvedError("its prices do not support its quantities")
 
 
 def _clean(values: Floats) -> Floats:
-    return np.where(np.abs(values) < 1e-10, 0.0, values)
+    return np.where(np.abs(values) < constants.NOISE, 0.0, values)

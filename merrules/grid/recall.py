@@ -1,73 +1,98 @@
-"""Gives a large programme the answer that an equal one has had."""
+"""The solver's cache: where the last programme ended, and the answers to large programmes."""
 
 import hashlib
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import Factory, define, frozen
 
-from merrules.grid import memory
+from merrules.grid import constants
 from merrules.grid.activeset import Point
-from merrules.grid.descent import LARGE, Iterate
+from merrules.grid.descent import Iterate
+from merrules.grid.limits import Limits
 from merrules.grid.network import Floats, Indices
 from merrules.grid.programme import Programme
 from merrules.grid.tangent import Tangent
 
-_MOST_KEPT = 300
+
+@define(eq=False)
+class WarmStart:
+    """The limits that bound the last programme on some `limits`, and its lossless vertex."""
+
+    limits: Limits | None = None
+    binding: frozenset[int] = frozenset()
+    vertex: tuple[Indices, Point] | None = None
 
 
 @frozen(eq=False)
 class _Answer:
-    """An iterate without its tangent, which is large and soon made again."""
+    """An iterate without its tangent, which is large and quick to rebuild."""
 
-    touching: Floats | None
-    constraints: Indices
-    point: Point
-    angles: Floats
-    excess: Floats
-    watched: set[int]
+    tangent_angles: Floats | None
+    parts: tuple[Indices, Point, Floats, Floats]
+    binding: frozenset[int]
     vertex: tuple[Indices, Point] | None
 
-    def to(self, programme: Programme) -> Iterate:
-        tangent = Tangent(programme, self.touching)
-        return Iterate(tangent, self.constraints, self.point, self.angles, self.excess)
+
+@define(eq=False)
+class SolverCache:
+    """Pass one to `solve` for a series of similar programmes. It saves time, and changes no result."""
+
+    _answers: dict[bytes, Any] | None = None
+    _start: WarmStart = Factory(WarmStart)
+
+    def _start_on(self, limits: Limits) -> WarmStart:
+        if self._start.limits is not limits:
+            self._start = WarmStart(limits)
+        return self._start
 
 
-def recalled(programme: Programme, near: Iterate | None, solve: Callable[[], Iterate]) -> Iterate:
-    """The start must be equal too. It shows in the last digits, and may pick a local optimum."""
-    kept, limits = memory.answers.get(), programme.limits
-    if kept is None or len(programme.cost) <= LARGE or programme.gross or programme.held:
-        return solve()
-    if answer := kept.get(key := _fingerprint(programme) + _start(programme, near)):
-        limits.watched, limits.last_vertex = answer.watched, answer.vertex or limits.last_vertex
-        iterate: Iterate = answer.to(programme)
-        return iterate
-    before, found = limits.last_vertex, solve()
-    if len(kept) < _MOST_KEPT and not found.tangent.programme.held:
-        touching = found.tangent.angles if found.tangent.lossy else None
-        vertex = None if limits.last_vertex is before else limits.last_vertex
+def cached_answer(
+    cache: SolverCache,
+    programme: Programme,
+    near: Iterate | None,
+    solve: Callable[[WarmStart], Iterate],
+) -> Iterate:
+    """Reuse the answer to an equal programme, such as the same period on a trial's other side.
+
+    The start must be equal too, since it shows in the last digits and may pick a local optimum.
+    """
+    answers, start = cache._answers, cache._start_on(programme.limits)
+    if (
+        answers is None
+        or len(programme.cost) <= constants.LARGE
+        or programme.gross
+        or programme.held
+    ):
+        return solve(start)
+    if answer := answers.get(key := _fingerprint(programme) + _of_start(programme, near, start)):
+        start.binding, start.vertex = answer.binding, answer.vertex or start.vertex
+        return Iterate(Tangent(programme, answer.tangent_angles), *answer.parts)
+    before, found = start.vertex, solve(start)
+    if len(answers) < constants.ANSWERS_CACHED and not found.tangent.programme.held:
+        angles = found.tangent.angles if found.tangent.lossy else None
         parts = found.constraints, found.point, found.angles, found.excess
-        kept[key] = _Answer(touching, *parts, limits.watched, vertex)
+        vertex = None if start.vertex is before else start.vertex
+        answers[key] = _Answer(angles, parts, start.binding, vertex)
     return found
 
 
-def _start(programme: Programme, near: Iterate | None) -> bytes:
+def _of_start(programme: Programme, near: Iterate | None, start: WarmStart) -> bytes:
     if near and near.tangent.programme.is_like(programme):
         return _digest(near.point.x, near.angles, near.constraints, near.tangent.programme.upper)
-    constraints, point = programme.limits.last_vertex or ((), None)
-    return _digest(sorted(programme.limits.watched), constraints, point.x if point else ())
+    constraints, point = start.vertex or ((), None)
+    return _digest(sorted(start.binding), constraints, point.x if point else ())
 
 
-def recalled_test(found: Iterate, test: Callable[[Iterate], bool]) -> bool:
-    """What a costly test gave for an equal answer."""
-    kept = memory.answers.get()
-    if kept is None or len(found.point.x) <= LARGE:
+def cached_test(cache: SolverCache, found: Iterate, test: Callable[[Iterate], bool]) -> bool:
+    """Reuse what a costly test gave for an equal answer."""
+    if cache._answers is None or len(found.point.x) <= constants.LARGE:
         return test(found)
     key = _digest(found.point.x, found.point.duals, found.excess, found.tangent.programme.cost)
-    if key not in kept:
-        kept[key] = test(found)
-    return bool(kept[key])
+    if key not in cache._answers:
+        cache._answers[key] = test(found)
+    return bool(cache._answers[key])
 
 
 def _fingerprint(programme: Programme) -> bytes:

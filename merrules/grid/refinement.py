@@ -7,14 +7,11 @@ propose where the next tangent should touch: that round still decides.
 import numpy as np
 from attrs import evolve
 
+from merrules.grid import constants
 from merrules.grid.activeset import Point
 from merrules.grid.network import Floats, Indices
 from merrules.grid.objective import Objective
 from merrules.grid.tangent import Tangent
-
-_STEPS = 8
-_STILL_MW = 1e-8
-_RANK = 1e-11
 
 
 def refined(
@@ -35,7 +32,7 @@ def refined(
 
     exact, last = angles, np.inf
     unseen: Floats = np.zeros(len(tangent.delivery))
-    for _ in range(_STEPS):
+    for _ in range(constants.NEWTON_STEPS):
         # The tangent misses a loss of factor·away², and its slope of 2·factor·away.
         away = topology.angle_flows @ (exact - tangent.angles)
         missed = network.halves @ (factor * away**2)
@@ -48,11 +45,11 @@ def refined(
         push = tangent.mismatch + programme.injections @ x - missed
         before, exact = exact, tangent.angles + grid.angle_changes(push)
         moved = np.abs(topology.angle_flows @ (exact - before)).max()
-        if moved < _STILL_MW or moved > 2 * last:
+        if moved < constants.NEWTON_STILL_MW or moved > 2 * last:
             break
         last = moved
     within = (x >= objective.lower) & (x <= objective.upper)
-    if within.all() and moved < 1e3 * _STILL_MW:
+    if within.all() and moved < constants.CHECKED_MW:
         return evolve(point, x=x), exact
     return point, angles
 
@@ -63,13 +60,15 @@ class _Newton:
     def __init__(self, tangent: Tangent, walls: Floats, free: Indices, bend: Floats) -> None:
         self.walls = walls
         left, sizes, right = np.linalg.svd(walls)
-        rank = int((sizes > _RANK * sizes.max(initial=0)).sum())
+        rank = int((sizes > constants.NEWTON_RANK * sizes.max(initial=0)).sum())
         self._across = right[:rank].T / sizes[:rank] @ left[:, :rank].T
         self._along = right[rank:].T
         directions = np.zeros((len(tangent.programme.cost), self._along.shape[1]))
         directions[free] = self._along
         self._pull = tangent.in_x(bend[:, None] * tangent.flow_changes(directions))[free]
-        self._give = np.linalg.pinv(self._along.T @ self._pull, rcond=_RANK, hermitian=True)
+        self._give = np.linalg.pinv(
+            self._along.T @ self._pull, rcond=constants.NEWTON_RANK, hermitian=True
+        )
 
     def step(self, gradient: Floats, shortfall: Floats) -> tuple[Floats, Floats]:
         """The changes in the variables and in the duals that would bring both of these to 0."""

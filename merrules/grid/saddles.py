@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 from attrs import evolve
 
+from merrules.grid import constants
 from merrules.grid.convexity import bends
 from merrules.grid.descent import Iterate, settle
 from merrules.grid.network import Floats
@@ -14,18 +15,15 @@ from merrules.grid.ties import Indifference, indifference
 from merrules.grid.unsupplied import released
 from merrules.kernel.errors import UnsolvedError
 
-_NUDGE_MW = 0.5
-_DIRECTIONS = 4
-_FLAT = 1e-9
-_NO_GAIN = 1e-7
-
 
 def past_saddles(found: Iterate, objective: Objective) -> Indifference:
     """Nudge the flows each way in which the cost bends down, and go on from the best outcome."""
     while True:
         ties = indifference(found)
         best = min(_nudged(ties, objective), key=lambda each: each.cost, default=found)
-        if best.cost > found.cost - _NO_GAIN - 1e-10 * abs(found.cost):
+        if best.cost > found.cost - constants.NO_GAIN - constants.NO_RELATIVE_GAIN * abs(
+            found.cost
+        ):
             return ties
         found = best
 
@@ -34,7 +32,7 @@ def _nudged(ties: Indifference, objective: Objective) -> Iterator[Iterate]:
     found = ties.optimum
     programme, topology = found.tangent.programme, found.tangent.topology
     for flows in _downward(ties):
-        for size in (_NUDGE_MW, -_NUDGE_MW):
+        for size in (constants.NUDGE_MW, -constants.NUDGE_MW):
             angles = found.angles + topology.angles_of(flows * size / np.abs(flows).max())
             with suppress(UnsolvedError):
                 yield released(
@@ -49,10 +47,14 @@ def _downward(ties: Indifference) -> list[Floats]:
         return []
     changes = ties.flow_changes
     curvatures, directions = np.linalg.eigh(changes.T @ (bend[:, None] * changes))
-    if not (down := curvatures < -_FLAT).any():
+    if not (down := curvatures < -constants.NO_SLOPE).any():
         return []
     # Bounds may bar the steepest directions, and leave those that load one branch.
     gains = -bend * (changes**2).sum(axis=1)
-    branches = [k for k in np.argsort(-gains, kind="stable")[:_DIRECTIONS] if gains[k] > _FLAT]
-    steepest = directions[:, down].T[:_DIRECTIONS]
+    branches = [
+        k
+        for k in np.argsort(-gains, kind="stable")[: constants.NUDGED_DIRECTIONS]
+        if gains[k] > constants.NO_SLOPE
+    ]
+    steepest = directions[:, down].T[: constants.NUDGED_DIRECTIONS]
     return [changes @ direction for direction in (*steepest, *changes[branches])]

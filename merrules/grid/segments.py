@@ -10,13 +10,11 @@ from collections.abc import Callable
 import numpy as np
 from attrs import evolve
 
+from merrules.grid import constants
 from merrules.grid.descent import Iterate
 from merrules.grid.network import Floats, placed
 from merrules.grid.programme import Losses, Programme
 from merrules.kernel.errors import UnsolvedError
-
-_ROUNDS = 200
-_GAP_MW = 1e-7
 
 
 def by_segments(programme: Programme, optimum: Callable[[Programme], Iterate]) -> Iterate:
@@ -25,18 +23,20 @@ def by_segments(programme: Programme, optimum: Callable[[Programme], Iterate]) -
     flows = optimum(evolve(programme, losses=_smooth(losses))).flows
     met: set[tuple[int, float, float]] = set()
     inventing = np.zeros(len(flows), dtype=bool)
-    for _ in range(_ROUNDS):
+    for _ in range(constants.LOSS_ROUNDS):
         lines = _lines(losses, flows)
         supports = np.array(sorted(s for s in met if not inventing[s[0]])).reshape(-1, 3)
         found = optimum(_with_supports(programme, lines, supports))
         modelled = lines.of(found.flows)
         modelled[np.unique(supports[:, 0]).astype(int)] += found.point.x[len(programme.cost) :]
         gap = (losses.of(found.flows) - modelled) * topology.closed
-        if np.abs(gap).max() <= _GAP_MW:
+        if np.abs(gap).max() <= constants.SEGMENT_GAP_MW:
             return found
-        inventing &= topology.network.halves.T @ found.prices <= _GAP_MW
-        inventing |= gap < -_GAP_MW
-        wrong = np.union1d(np.flatnonzero(gap > _GAP_MW), supports[:, 0]).astype(int)
+        inventing &= topology.network.halves.T @ found.prices <= constants.SEGMENT_GAP_MW
+        inventing |= gap < -constants.SEGMENT_GAP_MW
+        wrong = np.union1d(np.flatnonzero(gap > constants.SEGMENT_GAP_MW), supports[:, 0]).astype(
+            int
+        )
         for each in (lines, _lines(losses, found.flows)):
             slope, offset = np.asarray(each.slope), np.asarray(each.offset)
             met |= set(zip(wrong.tolist(), slope[wrong], offset[wrong], strict=True))

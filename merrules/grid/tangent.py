@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from merrules.grid import constants
 from merrules.grid.linearised import Linearised, Response, usage_at
-from merrules.grid.network import NOISE, Flags, Floats, Indices, denoised, placed
+from merrules.grid.network import Flags, Floats, Indices, denoised, placed
 from merrules.grid.objective import Curvature
 from merrules.grid.programme import Programme
 
@@ -58,7 +59,7 @@ class Tangent:
         islands = self.topology.islands
         weights = self.delivery * (self.topology.island == np.arange(islands)[:, None])
         reach = self.programme.upper @ np.abs(self._to_x @ weights.T)
-        balances = np.flatnonzero(reach + np.abs(weights @ self.mismatch) > NOISE)
+        balances = np.flatnonzero(reach + np.abs(weights @ self.mismatch) > constants.NOISE)
         return np.concatenate([balances, np.arange(self.first_hold, len(self.room))])
 
     def linear(self, constraints: Indices) -> tuple[Floats, Floats]:

@@ -6,32 +6,26 @@ import numpy as np
 from attrs import evolve, frozen
 from scipy.linalg import qr, svd
 
+from merrules.grid import constants
 from merrules.grid.activeset import rounding
 from merrules.grid.descent import Face, Iterate, settle, solve_tangent
 from merrules.grid.network import Flags, Floats
 from merrules.grid.objective import Objective
 from merrules.kernel.errors import UnsolvedError
 
-_TIE = 30
-_HAIR = 1e-3
-_RANK = 1e-9
-# The square of a tall matrix is quick to test, but shows its rank only where that is clear.
-_TALL = 50
-_CLEARLY = 1e-12
-
 
 def null_space(matrix: Floats) -> Floats:
     """An orthonormal basis of it, by columns."""
     if not matrix.size:
         return np.eye(matrix.shape[1])
-    if len(matrix) > _TALL * matrix.shape[1]:
+    if len(matrix) > constants.TALL * matrix.shape[1]:
         squares = np.linalg.eigvalsh(matrix.T @ matrix)
-        if squares[0] > _CLEARLY * max(1.0, squares[-1]):
+        if squares[0] > constants.CLEAR_RANK * max(1.0, squares[-1]):
             return np.zeros((matrix.shape[1], 0))
         matrix = qr(matrix, mode="r")[0][: matrix.shape[1]]
     wide = len(matrix) < matrix.shape[1]
     _, values, right = svd(matrix, full_matrices=wide, lapack_driver="gesvd")
-    basis: Floats = right[int((values > _RANK * max(1.0, values[0])).sum()) :].T
+    basis: Floats = right[int((values > constants.TIE_RANK * max(1.0, values[0])).sum()) :].T
     return basis
 
 
@@ -63,11 +57,11 @@ def indifference(optimum: Iterate) -> Indifference:
     programme = tangent.programme
     rows, _ = tangent.linear(optimum.constraints)
     magnitudes = np.abs(rows)
-    noise = _TIE * rounding(programme.cost, point.duals, magnitudes)
+    noise = constants.TIE * rounding(programme.cost, point.duals, magnitudes)
     reduced = np.abs(programme.cost + point.duals @ rows)
     marginal = (point.x > 0) & (point.x < programme.upper)
     marginal[point.basic] = True
-    marginal &= reduced < _HAIR
+    marginal &= reduced < constants.MARGINAL
     # The loss iteration stops a hair short, which shows in the variables known to be marginal.
     tied = (programme.upper > 0) & (reduced <= noise + 2 * reduced[marginal].max(initial=0))
     pulls = (point.duals[:, None] * magnitudes > noise).any(axis=1)
@@ -90,7 +84,10 @@ def break_ties(ties: Indifference) -> Iterate:
     face = Face(optimum.constraints[tight], pins, pins @ point.x)
     try:
         fair = solve_tangent(tangent, objective, optimum.constraints, point, face)
-        if tangent.lossy and np.abs(fair.flows - optimum.flows).max(initial=0) > 1e-7:
+        if (
+            tangent.lossy
+            and np.abs(fair.flows - optimum.flows).max(initial=0) > constants.AT_BOUND_MW
+        ):
             fair = settle(programme, objective, fair, face)
     except UnsolvedError:  # The tangent showed a tie that the exact losses do not allow.
         return optimum
@@ -114,6 +111,6 @@ def _pins(ties: Indifference) -> Floats | None:
         return np.zeros((0, len(ties.tied))) if is_spare else None
     if not ties.directions.size:
         return None
-    priced = (losses.factor != 0) & (np.abs(ties.optimum.loss_prices) > 1e-7)
-    flat = null_space(1e-2 * ties.flow_changes[priced])
+    priced = (losses.factor != 0) & (np.abs(ties.optimum.loss_prices) > constants.NO_EFFECT)
+    flat = null_space(constants.FLOW_WEIGHT * ties.flow_changes[priced])
     return (ties.directions @ null_space(flat.T)).T if flat.shape[1] else None

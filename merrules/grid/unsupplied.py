@@ -7,13 +7,11 @@ support the answer without it.
 import numpy as np
 from attrs import evolve
 
+from merrules.grid import constants
 from merrules.grid.descent import Iterate, solve_tangent
 from merrules.grid.network import Flags, placed
 from merrules.grid.objective import Objective
 from merrules.grid.programme import Programme
-
-_AT_REST_MW = 1e-7
-_NO_GAIN = 1e-7
 
 
 def without_supply(programme: Programme) -> Programme:
@@ -26,7 +24,7 @@ def without_supply(programme: Programme) -> Programme:
     supply += by_island @ programme.fixed
     offsets = losses.offset * topology.closed
     supply -= np.bincount(island[topology.network.start], offsets, topology.islands)
-    return _at_rest(programme, (supply < 1e-9)[island[topology.network.start]])
+    return _at_rest(programme, (supply < constants.NO_SUPPLY_MW)[island[topology.network.start]])
 
 
 def released(found: Iterate, objective: Objective) -> Iterate:
@@ -39,7 +37,7 @@ def released(found: Iterate, objective: Objective) -> Iterate:
         free = found.on(evolve(programme, held=elsewhere))
         best = solve_tangent(free.tangent, objective, free.constraints, free.point)
         moved = np.abs(best.point.x - found.point.x).sum()
-        if found.cost - best.cost <= _NO_GAIN * (1e-2 + moved):
+        if found.cost - best.cost <= constants.NO_GAIN * (constants.LEAST_MOVE_MW + moved):
             point = evolve(best.point, x=found.point.x)
             found = evolve(best, point=point, angles=free.angles, excess=free.excess)
     return found
@@ -51,7 +49,7 @@ def with_idle_branches_held(found: Iterate) -> Iterate:
     if not programme.held or programme.losses is None:
         return found
     island, rest = topology.island[topology.network.start], programme.losses.rest
-    idle = np.abs(found.flows - (0 if rest is None else rest)) < _AT_REST_MW
+    idle = np.abs(found.flows - (0 if rest is None else rest)) < constants.AT_BOUND_MW
     return found.on(_at_rest(programme, idle & np.isin(island, island[[*programme.held]])))
 
 

@@ -56,6 +56,7 @@ class Bundle:
     built_in: bool
     document: Document
     faults: tuple[Fault, ...]
+    groups: Mapping[str, Text]
 
     @property
     def parents(self) -> tuple[str, ...]:
@@ -143,6 +144,7 @@ class _Reader:
             built_in=built_in,
             document=self.document,
             faults=tuple(self.faults),
+            groups={name: self.phrase("groups", name) for name in data.get("groups", {})},
         )
 
     def data_at(self, key: Key) -> Any:
@@ -178,14 +180,17 @@ class _Reader:
             return None
 
     def definition(self, name: str, entry: dict[str, Any]) -> Parameter:
+        key, choices = ("parameters", name, "choices"), entry.get("choices")
+        labelled = tuple(choices) if isinstance(choices, dict) else ()
         return Parameter(
             name,
             entry["type"],
             entry.get("unit", ""),
             self.phrase("parameters", name, "description"),
             tuple((kind, entry[kind]) for kind in BOUNDS if kind in entry),
-            self.names("parameters", name, "choices") if "choices" in entry else (),
+            labelled or (self.names(*key) if choices else ()),
             self.document.text("parameters", name, "by"),
+            tuple(self.phrase(*key, choice) for choice in labelled),
         )
 
     def values(self, name: str, entry: dict[str, Any]) -> tuple[DatedValue, ...]:

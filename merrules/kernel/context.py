@@ -7,7 +7,6 @@ from typing import Any, Generic
 from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel import code
-from merrules.kernel.abandoning import stop_if_unwanted
 from merrules.kernel.copies import Copies
 from merrules.kernel.errors import Fault, InputError, UnknownNameError, UnsolvedError, suggest
 from merrules.kernel.hooks import PREVIOUS, Hook, P, Params, R, Rule
@@ -70,13 +69,17 @@ class _Reading(Mapping[str, Any]):
 
 @frozen
 class Context:
-    """What a procedure is given beside its case: the rules of `day`, and a journal."""
+    """What a procedure is given beside its case: the rules of `day`, and a journal.
+
+    `shared` is a cache that lasts across the runs of one part of a case under different rules.
+    """
 
     rules_on: Callable[[date], Ruleset]
     day: date
     journal: Journal = Factory(Journal)
     left_out: frozenset[str] = frozenset()
     tables: Mapping[str, Any] = Factory(dict)
+    shared: dict[Any, Any] = Factory(dict)
 
     @property
     def ruleset(self) -> Ruleset:
@@ -117,7 +120,6 @@ class Context:
         """One period's or month's work. If it has no answer, say so and let the others go on."""
         if subject in self.left_out:
             return None
-        stop_if_unwanted()
         said = len(self.journal.notices)
         try:
             return work()

@@ -53,6 +53,7 @@ class Hook(Generic[P, R]):
     arguments: tuple[str, ...]
     check: Check | None = None
     formula: Rows | None = None
+    title: Text = field(default=Text(""))
 
 
 @frozen
@@ -115,19 +116,29 @@ def hook(
     gives: str = "",
     check: Check | None = None,
     formula: Rows | None = None,
+    title: Text | None = None,
 ) -> Callable[[Callable[P, R]], Hook[P, R]]:
     """Declare a hook by its signature and docstring.
 
     One rule serves it, or with `many` an ordered list, which may be empty. `gives` names the
     results that it decides, for the trace. `check` takes an answer and the arguments by name, and
     returns the answer or raises ValueError. With `formula`, a formula may stand for a rule.
+    `title` is what reports and the workbench call the hook.
     """
 
     def declare(signature: Callable[P, R]) -> Hook[P, R]:
         arguments = tuple(inspect.signature(signature).parameters)
-        return Hook(name, signature, many, gives, arguments, check, formula)
+        return Hook(
+            name, signature, many, gives, arguments, check, formula, title or title_from(name)
+        )
 
     return declare
+
+
+def title_from(name: str) -> Text:
+    """A title for a hook that has none, made from the last part of its name."""
+    words = name.rpartition(".")[2].replace("_", " ")
+    return Text(words[:1].upper() + words[1:])
 
 
 def rule(

@@ -52,7 +52,10 @@ _BOOLEANS = {"true": True, "yes": True, "si": True, "sí": True, "false": False,
 
 @frozen
 class Parameter:
-    """A parameter's definition. Only the bundle that introduces it gives one."""
+    """A parameter's definition. Only the bundle that introduces it gives one.
+
+    `labels` puts each of the `choices` into words, if the bundle does.
+    """
 
     name: str
     type: str
@@ -61,6 +64,7 @@ class Parameter:
     bounds: tuple[tuple[str, float], ...] = ()
     choices: tuple[str, ...] = ()
     by: str = ""
+    labels: tuple[Text, ...] = ()
 
     def parse(self, spelling: Spelling, earlier: Value | None = None) -> Value:
         """The value that is spelled. A keyed one keeps the other keys of the `earlier` value.

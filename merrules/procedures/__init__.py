@@ -12,16 +12,17 @@ from merrules.kernel.code import Deferred, deferred
 from merrules.kernel.hooks import Hook
 from merrules.kernel.text import tr
 
-NAMES = (
-    "auction",
-    "billing",
-    "congestion",
-    "deviations",
-    "equivalence",
-    "market",
-    "predispatch",
+# Each procedure also answers to the Spanish of its name.
+_NAMES = (
+    tr("auction"),
+    tr("billing"),
+    tr("congestion"),
+    tr("deviations"),
+    tr("equivalence"),
+    tr("market"),
+    tr("predispatch"),
 )
-
+NAMES = tuple(name.en for name in _NAMES)
 # What a formula's row gains wherever it has an injection node and a withdrawal node.
 AREA_COLUMNS = {"injection_area": "text", "withdrawal_area": "text"}
 

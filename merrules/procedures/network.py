@@ -53,7 +53,7 @@ def tell_of_loops(case: Case, notify: Notify) -> None:
         notify("self_loop", "branches", message)
 
 
-def tell_if_transfers_are_free(case: Case, notify: Notify) -> None:
+def tell_of_doubts(case: Case, notify: Notify) -> None:
     tell_of_loops(case, notify)
     if case["transfer_limits"].frame.is_empty() and case["nodes"].frame["area"].n_unique() > 1:
         notify(

@@ -2,6 +2,7 @@
 
 import re
 
+from merrules.kernel.hooks import title_from
 from merrules.kernel.parameters import Parameter, Value, split_key
 from merrules.report import labels
 from merrules.report.headings import in_words, spoken
@@ -9,6 +10,7 @@ from merrules.report.words import Say, amount, sentence, value_of
 from merrules.studies.attribution import TOGETHER
 from merrules.studies.edits import Edit
 from merrules.studies.procedure import schemas_of
+from merrules.studies.registry import all_hooks
 from merrules.studies.stored import Stored
 from merrules.studies.variation import DATA
 from merrules.tables.translate import choices
@@ -135,7 +137,7 @@ def of_changes(stored: Stored, say: Say) -> dict[str, str]:
             span = say("from {old} to {new}", old=old, new=new)
             words = f"{of_parameter(stored, name, say)}: {span}"
         else:
-            words = f"{of_hook(name, say)}: {_of_rules(stored, old or '', new or '', say)}"
+            words = f"{of_hook(stored, name, say)}: {_of_rules(stored, old or '', new or '', say)}"
         if (clause := row["before_clause"] or row["after_clause"]) and ";" not in clause:
             words += f" [{say.clause(clause)}]"
         # A change that differs from day to day has several rows.
@@ -143,12 +145,11 @@ def of_changes(stored: Stored, say: Say) -> dict[str, str]:
     return names
 
 
-def of_hook(change: str, say: Say) -> str:
-    """What a change of rules bears on. It is named `HOOK`, or `HOOK/RULE` within a list."""
-    hook = change.partition("/")[0]
-    if hook in labels.HOOKS:
-        return say(labels.HOOKS[hook])
-    return sentence(hook.rpartition(".")[2].replace("_", " "))
+def of_hook(stored: Stored, change: str, say: Say) -> str:
+    """The title of the hook that a change bears on. A change is named `HOOK` or `HOOK/RULE`."""
+    name = change.partition("/")[0]
+    titles = {hook.name: hook.title for hook in (*all_hooks(), *stored.procedure.hooks)}
+    return say(titles.get(name) or title_from(name))
 
 
 def _of_rules(stored: Stored, old: str, new: str, say: Say) -> str:

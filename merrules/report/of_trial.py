@@ -162,7 +162,11 @@ def _differences(stored: Stored, say: Say) -> Section:
             about = naming.of_parameter(stored, name, say)
             old, new = (naming.of_value(stored, name, row[s], say) for s in ("before", "after"))
         else:
-            about, old, new = naming.of_hook(name, say), row["before"] or "–", row["after"] or "–"
+            about, old, new = (
+                naming.of_hook(stored, name, say),
+                row["before"] or "–",
+                row["after"] or "–",
+            )
         dates = f"\n{say.span(*days)}" if days != stored.span else ""
         before = f"{old}\n{say.clause(row['before_clause'])}"
         after = f"{new}\n{say.clause(row['after_clause'])}"

@@ -26,16 +26,9 @@ class Progress:
         seconds, last = time.monotonic() - self._began, done == count
         if seconds < self._next and not (last and (resumed or self._width)):
             return
-        say = Say(reader.get() or self.say.lang)
         # The line holds only figures and our own words, and needs its carriage return.
         stream = sys.stderr.stream if isinstance(sys.stderr, Guarded) else sys.stderr
-        filled = _BAR * done // count
-        line = f"[{'#' * filled:-<{_BAR}}] {done}/{count}"
-        if resumed:
-            line += say(", {resumed} resumed", resumed=resumed)
-        if resumed < done < count:
-            minutes, rest = divmod(round(seconds * (count - done) / (done - resumed)), 60)
-            line += say(", {minutes}:{rest:02} left", minutes=minutes, rest=rest)
+        line = f"[{'#' * (_BAR * done // count):-<{_BAR}}] {self.in_words(done, count, resumed)}"
         if stream.isatty():
             # The cursor goes back, so that an error starts at the margin.
             stream.write(line.ljust(self._width) + ("\n" if last else "\r"))
@@ -44,3 +37,14 @@ class Progress:
             self._next = seconds + _LOG_SECONDS
         stream.flush()
         self._width = len(line)
+
+    def in_words(self, done: int, count: int, resumed: int) -> str:
+        """The tasks done, and the time left at the pace so far."""
+        say, line = Say(reader.get() or self.say.lang), f"{done}/{count}"
+        if resumed:
+            line += say(", {resumed} resumed", resumed=resumed)
+        if resumed < done < count:
+            seconds = (time.monotonic() - self._began) * (count - done) / (done - resumed)
+            minutes, rest = divmod(round(seconds), 60)
+            line += say(", {minutes}:{rest:02} left", minutes=minutes, rest=rest)
+        return line

@@ -50,7 +50,7 @@ def add_tables(book: Book, stored: Stored, say: Say) -> Iterator[Entry]:
         schema, frame = stored.schema(name), _short(stored, name)
         title = headings.of_table(schema, say.lang)
         if step := name.rpartition("/")[0]:
-            longer = f"{title} ({_step(step, say)})"
+            longer = f"{title} ({say(step)})"
             title = longer if len(longer) <= _LONGEST_NAME else title
         if frame is None:
             about = say(
@@ -70,15 +70,6 @@ def add_tables(book: Book, stored: Stored, say: Say) -> Iterator[Entry]:
             figures = frame["figure"].to_list() if "figure" in frame else []
             _fill(book, sheet, shown, styles, figures)
             yield Entry(sheet.name, say(schema.description))
-
-
-def _step(name: str, say: Say) -> str:
-    steps = {
-        "auction": say("auction"),
-        "predispatch": say("predispatch"),
-        "congestion": say("congestion"),
-    }
-    return steps.get(name, name)
 
 
 def new_sheet(book: Book, title: str) -> Any:

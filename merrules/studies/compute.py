@@ -74,11 +74,17 @@ class _Watched(Mapping[str, Table]):
 
 
 def compute(
-    procedure: Procedure, case: Case, rules_on: Rules, left_out: frozenset[str] = frozenset()
+    procedure: Procedure,
+    case: Case,
+    rules_on: Rules,
+    left_out: frozenset[str] = frozenset(),
+    shared: dict[Any, Any] | None = None,
 ) -> tuple[Part, Journal]:
     """`left_out` names the periods or months that are not to be solved."""
     watched = _Watched(case.tables)
-    context = Context(rules_on, case.days[0], left_out=left_out, tables=watched)
+    context = Context(
+        rules_on, case.days[0], Journal(), left_out, watched, {} if shared is None else shared
+    )
     try:
         results = procedure.run(evolve(case, tables=watched), context)
         tables = finished(procedure, results, context)

@@ -1,22 +1,17 @@
 """One part of a case under many rules, computed only when the rules could matter."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Collection
+from typing import Any
 
 from attrs import Factory, define, evolve, frozen
 
-from merrules.grid.memory import Answers, remembering
 from merrules.kernel.context import Use
 from merrules.kernel.ruleset import Ruleset
 from merrules.studies import record
 from merrules.studies.compute import Part, Rules, compute
 from merrules.studies.procedure import Procedure
 from merrules.studies.variation import Variation
-from merrules.tables.table import Case, fingerprint
-
-_KEPT = 6
-_MOST_ROWS = 30_000
+from merrules.tables.table import Case
 
 
 @frozen
@@ -60,20 +55,6 @@ def _agree(a: Ruleset, b: Ruleset, use: Use) -> bool:
     return asked(a) == asked(b)
 
 
-Baselines = list[tuple[object, Outcome]]
-_baselines: ContextVar[Baselines | None] = ContextVar("baselines", default=None)
-
-
-@contextmanager
-def keeping_baselines() -> Iterator[None]:
-    """Within the block, trials of one small case share its results under the built-in rules."""
-    token = _baselines.set([])
-    try:
-        yield
-    finally:
-        _baselines.reset(token)
-
-
 @define
 class Runs:
     """Ask for whole results first: of those asked for by `totals`, only the totals are kept."""
@@ -82,7 +63,7 @@ class Runs:
     case: Case
     left_out: frozenset[str] = frozenset()
     variation: Variation = Factory(Variation)
-    _answers: Answers = Factory(dict)
+    _shared: dict[Any, Any] = Factory(dict)
     _done: dict[frozenset[str], list[Outcome]] = Factory(dict)
 
     def whole(self, rules_on: Rules, made: Collection[str] = ()) -> Outcome:
@@ -92,25 +73,9 @@ class Runs:
             if earlier.holds_under(rules_on):
                 return earlier.restated(rules_on)
         case = self.variation.case(self.case, made)
-        with remembering(self._answers):
-            part, journal = compute(self.procedure, case, rules_on, self.left_out)
+        part, journal = compute(self.procedure, case, rules_on, self.left_out, self._shared)
         done.append(Outcome(part, journal.uses))
         return done[-1]
-
-    def baseline(self, rules_on: Rules) -> Outcome:
-        """As `whole`. A user's own bundles may be edited at any time, so theirs are not kept."""
-        kept, tables = _baselines.get(), self.variation.case(self.case, ()).tables
-        if kept is None or sum(len(table.frame) for table in tables.values()) > _MOST_ROWS:
-            return self.whole(rules_on)
-        key = self.procedure, self.case.days, self.left_out, fingerprint(tables)
-        for other, earlier in kept:
-            if other == key and earlier.holds_under(rules_on):
-                self._with(()).append(earlier)
-                return earlier.restated(rules_on)
-        found = self.whole(rules_on)
-        if all(bundle.built_in for ruleset in found.uses for bundle in ruleset.bundles):
-            kept[:] = [(key, found), *kept[: _KEPT - 1]]
-        return found
 
     def totals(self, rules_on: Rules, made: Collection[str] = ()) -> Outcome:
         outcome, done = self.whole(rules_on, made), self._with(made)

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import polars as pl
 
-from merrules.kernel.abandoning import stop_if_unwanted
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.selection import Selection
 from merrules.kernel.text import Notice, tr
@@ -156,7 +155,6 @@ def writing(out: Path, reporter: Reporter | None) -> Iterator[Path]:
     with replacing(out, record.objection) as draft:
         yield draft
         if reporter:
-            stop_if_unwanted()
             record.add_report(draft, reporter(draft))
 
 

@@ -147,7 +147,7 @@ def _work(job: Job, case: Case, variation: Variation) -> Parts:
     while True:
         left_out = frozenset(notice.subject for notice in failures)
         runs = Runs(job.procedure, case, left_out, variation)
-        before, after = runs.baseline(old), runs.whole(new, variation.names)
+        before, after = runs.whole(old), runs.whole(new, variation.names)
         if not (further := before.part.not_cleared + after.part.not_cleared):
             break
         failures += further

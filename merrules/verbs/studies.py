@@ -20,6 +20,8 @@ from merrules.studies.result import Result, procedure_of
 from merrules.tables.folder import scratch_folder
 from merrules.tables.kept import keeping_tables
 
+OnProgress = Callable[[int, int, int], None]
+
 
 def run(
     procedure: str,
@@ -38,13 +40,19 @@ def run(
     scheduler: str | None = None,
     partial: bool = False,
     edit: str | Sequence[str] = (),
+    progress: OnProgress | None = None,
 ) -> Result:
     """Run a procedure on a case: a path, a mapping of names to data frames, or a list of those.
 
     A long case uses `workers` processes (all cores if None), or the Dask cluster at `scheduler`.
     A period or month with no answer is an error, or with `partial` the notice `not_cleared`.
+    `progress` takes the place of the terminal's bar: it is told the tasks done, their number, and
+    how many of them were resumed.
     """
-    selection, execution = choose(on, with_, set, bundles), execution_for(workers, scheduler, lang)
+    selection, execution = (
+        choose(on, with_, set, bundles),
+        execution_for(workers, scheduler, lang, progress),
+    )
     case = _from_period(procedure, case, selection, from_period)
     folder = Path(out) if out else None
     reporter = _reporter(lang) if report else None
@@ -70,6 +78,7 @@ def trial(
     partial: bool = False,
     data: CasePaths = (),
     edit: str | Sequence[str] = (),
+    progress: OnProgress | None = None,
 ) -> Result:
     """Compare the rules in force with the same changed by `with_`, `set` or `versus`.
 
@@ -90,7 +99,7 @@ def trial(
         data=as_list(data),
         edits=_texts(edit),
     )
-    return _study(study, out, format, execution_for(workers, scheduler, lang), lang)
+    return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
 
 
 def sweep(
@@ -107,6 +116,7 @@ def sweep(
     lang: str = "en",
     workers: int | None = None,
     scheduler: str | None = None,
+    progress: OnProgress | None = None,
 ) -> Result:
     """Run a case at each combination of values. `vary` has lists, or text such as "0.5:1:0.1".
 
@@ -115,7 +125,7 @@ def sweep(
     from merrules.studies.sweep import sweep
 
     study = functools.partial(sweep, procedure, case, choose(on, with_, set, bundles), vary)
-    return _study(study, out, format, execution_for(workers, scheduler, lang), lang)
+    return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
 
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
@@ -161,5 +171,7 @@ def _from_period(name: str, case: CasePaths, selection: Selection, period: int |
     return [*as_list(case), {"redispatch": pl.DataFrame({"first_period": [period]})}]
 
 
-def execution_for(workers: int | None, scheduler: str | None, lang: str) -> Execution:
-    return Execution(workers, scheduler, Progress(Say(lang)))
+def execution_for(
+    workers: int | None, scheduler: str | None, lang: str, progress: OnProgress | None = None
+) -> Execution:
+    return Execution(workers, scheduler, progress or Progress(Say(lang)))

@@ -81,7 +81,7 @@ def _shared(root: Path) -> dict[str, Any]:
         "Text": Text,
         "value_of": value_of,
         "named": partial(name_in, lang=g.say.lang),
-        "label": lambda name: g.say(labels.label(name)),
+        "label": lambda name: g.say(labels.STATES[name]),
         "choices": choices,
         "placed": partial(placed, root=root, say=g.say),
         "place_of": partial(place_of, root=root),

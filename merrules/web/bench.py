@@ -1,7 +1,6 @@
-"""A case as the workbench has it open: its data, its rules, and what can be begun early."""
+"""A case as the workbench has it open: its data and its rules."""
 
 from datetime import date
-from typing import Any
 
 from attrs import frozen
 from flask import g
@@ -14,7 +13,6 @@ from merrules.studies.run import check_days
 from merrules.studies.variation import open_varied
 from merrules.web.proposal import Proposal, first
 from merrules.web.rulebook import Rulebook
-from merrules.web.runner import Rehearsal
 from merrules.web.survey import Survey, survey
 from merrules.web.workspace import Case, Form, Stamps
 
@@ -56,7 +54,7 @@ class Bench:
 
     @property
     def is_small(self) -> bool:
-        """Small enough to be read at each key, and to keep no study waiting."""
+        """Whether the case is small enough to be read again each time a key is typed."""
         size = sum(size for _, size, _ in self.stamps)
         return self.is_ready and size <= _SMALL_BYTES and len(self.survey.days) == 1
 
@@ -71,20 +69,3 @@ class Bench:
             paths = list(map(g.workspace.path, self.case.tables))
             with open_varied(self.rulebook.procedure, paths, edits=edits):
                 pass
-
-    def unchanged(self) -> Rehearsal | None:
-        """A trial of the rules against themselves."""
-        return self._rehearsal({"on": self.on or None, "versus": str(self.rulebook.day)})
-
-    def ahead_of(self, proposal: Proposal) -> Rehearsal | None:
-        """Not with a user's own bundles, which may be edited before the study is asked for."""
-        is_settled = all(bundle.built_in for bundle in self.rulebook.catalogue)
-        if proposal.faults or proposal.verb != "trial" or not is_settled:
-            return None
-        return self._rehearsal(proposal.options(self.on, str(g.runner.draft)), proposal.bundle())
-
-    def _rehearsal(self, options: dict[str, Any], bundle: str = "") -> Rehearsal | None:
-        if not self.is_small:
-            return None
-        name, options = self.rulebook.procedure.name, options | {"lang": g.say.lang}
-        return Rehearsal(name, self.case.tables, self.stamps, options, bundle)

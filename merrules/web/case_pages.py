@@ -75,18 +75,13 @@ def file(number: int, place: int) -> ResponseReturnValue:
 def case(number: int) -> str:
     study = request.args.get("study", type=int)
     form = g.workspace.order(study).form if study else _form(request.args)
-    bench = Bench.open(number, form)
-    if unchanged := bench.unchanged():
-        g.runner.prime(unchanged)
-    return _page(bench, form)
+    return _page(Bench.open(number, form), form)
 
 
 @pages.post("/cases/<int:number>/check")
 def check(number: int) -> dict[str, Any]:
     form = _form(request.form)
-    bench = Bench.open(number, form)
-    if trial := bench.ahead_of(proposal := bench.proposal(form)):
-        g.runner.rehearse(trial)
+    proposal = Bench.open(number, form).proposal(form)
     changes = [g.say(change) for change in proposal.changes]
     return {"faults": proposal.faults, "changes": changes, "verb": proposal.verb}
 
@@ -113,7 +108,7 @@ def start(number: int) -> ResponseReturnValue:
         f"{datetime.now():%Y-%m-%d %H:%M}",
     )
     g.workspace.keep_order(study, order)
-    g.runner.submit(study, bench.ahead_of(proposal))
+    g.runner.submit(study)
     g.runner.status(study, _QUICK_SECONDS)  # A quick study needs no page of progress.
     return redirect(url_for("studies.study", number=study), 303)
 

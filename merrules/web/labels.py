@@ -1,24 +1,8 @@
-"""Words for groups of parameters and the states of a study, beside the report's for hooks."""
+"""Words for the states of a study."""
 
-from merrules.kernel.text import Text, tr
-from merrules.report.labels import HOOKS
+from merrules.kernel.text import tr
 
-_GROUPS = {
-    "ac_check": tr("AC check"),
-    "auction": tr("Auction"),
-    "billing": tr("Billing"),
-    "calendar": tr("Calendar"),
-    "capacity": tr("Capacity offered"),
-    "congestion": tr("Congestion"),
-    "cut": tr("Cuts of contracts"),
-    "deviations": tr("Deviations"),
-    "equivalence": tr("Equivalence"),
-    "guarantee": tr("Guarantees"),
-    "predispatch": tr("Predispatch"),
-    "reduction": tr("Reductions of contracts"),
-    "refund": tr("Refunds"),
-}
-_STATES = {
+STATES = {
     "waiting": tr("Waiting its turn"),
     "running": tr("Running"),
     "done": tr("Done"),
@@ -26,9 +10,3 @@ _STATES = {
     "cancelled": tr("Cancelled"),
     "interrupted": tr("Interrupted"),
 }
-_LABELS = _GROUPS | HOOKS | _STATES
-
-
-def label(name: str) -> Text:
-    """Any other name is shown as it is."""
-    return _LABELS.get(name, Text(name))

@@ -27,7 +27,6 @@ from merrules.studies.edits import Edit
 from merrules.studies.procedure import schemas_of
 from merrules.studies.run import check_days
 from merrules.tables.translate import name_in
-from merrules.web.labels import label
 from merrules.web.rulebook import Amendment, Field, Rulebook
 from merrules.web.survey import shortened
 from merrules.web.workspace import Form
@@ -227,7 +226,7 @@ class Proposal:
         trying._change_hook(hook.name, entry)
         trying._resolved()
         self.sections, self.amends = trying.sections, trying.amends
-        self.changes.append(Text("{what}: {formula}").filled(what=label(hook.name), formula=text))
+        self.changes.append(Text("{what}: {formula}").filled(what=hook.title, formula=text))
 
     def _edit(self, column: str, where: str, operation: str, amount: str) -> None:
         if not column or operation not in _OPERATIONS:

@@ -107,6 +107,12 @@ class Rulebook:
             (near if group in named else far).setdefault(group, []).append(field)
         return dict(sorted(near.items(), key=lambda item: _rank(item[1]))), far
 
+    def heading(self, name: str) -> Text:
+        """The title of a hook, or of a group of parameters."""
+        titles = {hook.name: hook.title for hook in self.procedure.hooks}
+        groups = {group: title for b in self.catalogue for group, title in b.groups.items()}
+        return (groups | titles).get(name, Text(name))
+
     @property
     def lists(self) -> dict[str, tuple[Rule, ...]]:
         """The hooks whose rules can be switched off or reordered."""

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 import merrules
 from merrules.kernel.errors import Fault
 from merrules.web import downloads, reading
-from merrules.web.worker import Event
+from merrules.web.runner import Event
 from merrules.web.workspace import Order
 
 pages = Blueprint("studies", __name__, url_prefix="/studies/<int:number>")

@@ -99,6 +99,22 @@ def simple_interest(books: Books, arrears: list[Arrear], params: Params) -> int:
     return int(cents(usd_days * books.late_interest_pct / 100 / params["billing.days_in_a_year"]))
 
 
+@rule("billing.application", default=True)
+def oldest_first(debts: list[int], received: int) -> list[int]:
+    """3.6 gives no order, so a receipt pays the oldest debt in full, and then the next."""
+    earlier = accumulate(debts, initial=0)
+    return [min(debt, max(received - paid, 0)) for debt, paid in zip(debts, earlier, strict=False)]
+
+
+@rule("billing.owners_claim", default=True)
+def what_sellers_leave(charged: int, credited: int, awarded: int) -> list[int]:
+    """D8.2.1: the owners get the payments less the sales, and make up what the awards lack.
+
+    They do not make up what a default takes away: sellers are paid from the funds collected (3.7.1).
+    """
+    return [max(charged - credited, 0), max(-awarded, 0)]
+
+
 @rule("billing.settlement")
 def by_funds_collected(claims: list[int], funds: int) -> list[int]:
     """3.7.1: each creditor gets the same share of its claim."""

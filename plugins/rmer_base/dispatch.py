@@ -70,7 +70,7 @@ def greatest_welfare(
     if near and len(near.cut_mw) == len(firm) and near.cut_mw.any():
         was_cut = schedule.required_mw < near.required_mw + near.cut_mw / 2
         start = near.solution.without(near.cut_variables[was_cut])
-    solution = solve(builder.build(), start)
+    solution = solve(builder.build(), start, hour.solver_cache)
     if params.get("cut.priority") == "strict" and (solution.mw[cut] > TOLERANCE_MW).any():
         solution = in_strict_order(builder, solution, cut[firm], cut[flexible])
     cleared = solution.mw[block]

@@ -22,6 +22,9 @@ hooks:
   equivalence.commitment: {rule: no_more_than_certified, clause: 1.vii}
   equivalence.rationing: {rule: in_proportion, clause: 1.ix}
 
+groups:
+  equivalence: {en: Equivalence, es: Equivalencia}
+
 parameters:
   equivalence.hours_in_a_year:
     type: number

@@ -24,6 +24,9 @@ hooks:
   predispatch.refunds:
     - {rule: share_of_the_payment, clause: IV.4.5}
 
+groups:
+  refund: {en: Refunds, es: Reintegros}
+
 parameters:
   cut.weight_b: {value: 100, clause: IV.1.1, basis: assumed}
   cut.weight_a: {value: 0.1, clause: IV.2.1, basis: assumed}

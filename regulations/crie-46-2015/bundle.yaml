@@ -46,7 +46,9 @@ hooks:
   billing.dates: {rule: monthly_deadlines, clause: "3.3.8, 3.3.9, 3.7.1"}
   billing.plan: {rule: instalments_or_prepayment, clause: "3.3.8 to 3.3.10, 3.5.1, 3.6.1"}
   billing.default: {rule: missed_payment_or_guarantee, clause: 3.3.10}
+  billing.application: {rule: oldest_first, clause: "3.6"}
   billing.interest: {rule: simple_interest, clause: 3.6.2}
+  billing.owners_claim: {rule: what_sellers_leave, clause: D8.2.1}
   billing.settlement: {rule: by_funds_collected, clause: 3.7.1}
   billing.interest_sharing: {rule: among_the_unpaid, clause: 3.6.2}
   billing.income: {rule: instalments_and_yields, clause: D9.4.2}
@@ -61,6 +63,16 @@ hooks:
   congestion.allocation: {rule: by_absolute_cvt, clause: "D9.2.3(c), D9.4.1"}
   congestion.balance: {rule: spread_the_gap, clause: D9.2.3(d)}
   congestion.income: {rule: by_hour_and_cvt, clause: D9.4.1}
+
+groups:
+  auction: {en: Auction, es: Subasta}
+  capacity: {en: Capacity offered, es: Capacidad subastada}
+  guarantee: {en: Guarantees, es: Garantías}
+  calendar: {en: Calendar, es: Calendario}
+  reduction: {en: Reductions of contracts, es: Reducciones de contratos}
+  ac_check: {en: AC check, es: Verificación AC}
+  billing: {en: Billing, es: Facturación}
+  congestion: {en: Congestion, es: Congestión}
 
 parameters:
   auction.term_months:
@@ -98,7 +110,9 @@ parameters:
     basis: stated
   capacity.equal_import:
     type: text
-    choices: [limiting, not_limiting]
+    choices:
+      limiting: {en: Is limiting, es: Es limitante}
+      not_limiting: {en: Is not limiting, es: No es limitante}
     description:
       en: Whether an import capacity equal to the least of the others is the one that limits
       es: Si una capacidad de importación igual a la menor de las demás es la limitante
@@ -175,7 +189,9 @@ parameters:
     basis: stated
   auction.contingency_limits:
     type: text
-    choices: [emergency, normal]
+    choices:
+      emergency: {en: Emergency limit, es: Límite de emergencia}
+      normal: {en: Normal limit, es: Límite normal}
     description:
       en: Whether a branch may carry its emergency limit after a contingency
       es: Si una rama puede llevar su límite de emergencia tras una contingencia
@@ -184,7 +200,9 @@ parameters:
     basis: assumed
   auction.outage_model:
     type: text
-    choices: [each_state, whole_month]
+    choices:
+      each_state: {en: Each state, es: Cada estado}
+      whole_month: {en: The whole month, es: El mes entero}
     description:
       en: Whether awards must fit each state of the month, or any outage lasts the whole month
       es: Si lo asignado debe caber en cada estado del mes o toda indisponibilidad dura el mes entero
@@ -203,7 +221,9 @@ parameters:
     basis: assumed
   auction.over_certificate:
     type: text
-    choices: [reject, trim]
+    choices:
+      reject: {en: Is rejected, es: Se rechaza}
+      trim: {en: Is trimmed, es: Se recorta}
     description:
       en: Whether a request for more than is certified is rejected, or trimmed
       es: Si una solicitud por más de lo certificado se rechaza o se recorta
@@ -212,7 +232,9 @@ parameters:
     basis: assumed
   auction.rejected_requests:
     type: text
-    choices: [ignored, counted]
+    choices:
+      ignored: {en: Left out, es: No se cuentan}
+      counted: {en: Counted, es: Se cuentan}
     description:
       en: Whether only accepted requests bear on others, or any request's sale and loss offer, even of 0%
       es: Si solo las solicitudes aceptadas inciden en las demás, o toda venta y oferta de pérdidas, aun de 0%
@@ -221,7 +243,9 @@ parameters:
     basis: stated
   auction.existing_rights:
     type: text
-    choices: [netted, gross]
+    choices:
+      netted: {en: Netted, es: Por el neto}
+      gross: {en: Right by right, es: Derecho por derecho}
     description:
       en: Whether existing firm rights take capacity by their net flow, or right by right
       es: Si los DF existentes ocupan capacidad por su flujo neto o derecho por derecho
@@ -230,7 +254,9 @@ parameters:
     basis: stated
   auction.firm_price:
     type: text
-    choices: [netted, per_limit]
+    choices:
+      netted: {en: Netted, es: Por el neto}
+      per_limit: {en: Limit by limit, es: Límite por límite}
     description:
       en: Whether a firm right pays the net of the limits' prices, or each limit that it loads
       es: Si un DF paga el neto de los precios de los límites o cada límite que carga
@@ -239,7 +265,10 @@ parameters:
     basis: stated
   auction.loss_model:
     type: text
-    choices: [quadratic, piecewise, none]
+    choices:
+      quadratic: {en: Quadratic, es: Cuadráticas}
+      piecewise: {en: Piecewise, es: Por tramos}
+      none: {en: No losses, es: Sin pérdidas}
     description:
       en: How the auction computes losses
       es: Cómo calcula las pérdidas la subasta
@@ -258,7 +287,9 @@ parameters:
     basis: assumed
   auction.loss_slope:
     type: text
-    choices: [corrected, printed]
+    choices:
+      corrected: {en: Corrected, es: Corregida}
+      printed: {en: As printed, es: Como en el texto}
     description:
       en: Whether the piecewise losses add up to r·F², or to half of it as printed
       es: Si las pérdidas por tramos suman r·F² o la mitad, como en el texto
@@ -267,7 +298,9 @@ parameters:
     basis: assumed
   auction.loss_price:
     type: text
-    choices: [marginal, uniform]
+    choices:
+      marginal: {en: Marginal, es: Marginal}
+      uniform: {en: One price, es: Un solo precio}
     description:
       en: Whether PON includes the losses that each injection causes, or one price for all losses
       es: Si PON incluye las pérdidas que causa cada inyección o un solo precio para todas
@@ -506,7 +539,9 @@ parameters:
     basis: assumed
   reduction.counterflow:
     type: text
-    choices: [cut, spared]
+    choices:
+      cut: {en: Is cut too, es: También se corta}
+      spared: {en: Is spared, es: No se corta}
     description:
       en: Whether the pro-rata cut also reduces a CF that relieves the limit
       es: Si el corte proporcional reduce también un CF que alivia el límite
@@ -515,7 +550,9 @@ parameters:
     basis: stated
   reduction.right_check:
     type: text
-    choices: [own_right, named_only]
+    choices:
+      own_right: {en: Every CF, es: Todo CF}
+      named_only: {en: Only if it names one, es: Solo si indica uno}
     description:
       en: Whether every CF needs a firm right of its own parties, or only one that names a right is checked
       es: Si todo CF requiere un Derecho Firme de sus propias partes o solo se verifica el que indica uno
@@ -596,7 +633,9 @@ parameters:
     basis: assumed
   ac_check.lowered_limits:
     type: text
-    choices: [feeders, all]
+    choices:
+      feeders: {en: Those that feed the nodes at fault, es: Los que alimentan los nodos con falla}
+      all: {en: All in use, es: Todos los usados}
     description:
       en: Whether a fault other than an overload lowers the limits that feed its nodes, or all in use
       es: Si una falla que no es sobrecarga reduce los límites que alimentan sus nodos, o todos los usados
@@ -658,7 +697,9 @@ parameters:
     basis: stated
   billing.called_guarantee:
     type: text
-    choices: [held, applied]
+    choices:
+      held: {en: Is held, es: Se retiene}
+      applied: {en: Pays the arrears, es: Paga la mora}
     description:
       en: Whether a bid guarantee that is called is all held, or first pays the agent's arrears
       es: Si la garantía ejecutada se retiene entera o paga primero la mora del agente
@@ -667,7 +708,9 @@ parameters:
     basis: assumed
   billing.annulled_invoice:
     type: text
-    choices: [owed, cancelled]
+    choices:
+      owed: {en: Is still owed, es: Se sigue adeudando}
+      cancelled: {en: Is voided, es: Se anula}
     description:
       en: Whether the missed invoice of a month that is annulled is still owed
       es: Si la factura impaga de un mes anulado se sigue adeudando
@@ -676,7 +719,9 @@ parameters:
     basis: assumed
   billing.performance_guarantee:
     type: text
-    choices: [held, called]
+    choices:
+      held: {en: Is held, es: Se retiene}
+      called: {en: Pays the instalment, es: Paga la cuota}
     description:
       en: Whether the performance guarantee is only held, or pays a missed instalment
       es: Si la Garantía de Debido Cumplimiento solo se retiene o paga la cuota incumplida
@@ -704,7 +749,9 @@ parameters:
     basis: assumed
   congestion.rent_base:
     type: text
-    choices: [participating, all]
+    choices:
+      participating: {en: Those that take part, es: Las que participan}
+      all: {en: All branches, es: Todas las ramas}
     description:
       en: Whether Σ|CVT| runs over the branches that carry the rights, or over all
       es: Si Σ|CVT| abarca las ramas que participan en el flujo de los derechos o todas
@@ -713,7 +760,9 @@ parameters:
     basis: assumed
   congestion.rent_losses:
     type: text
-    choices: [ignored, charged]
+    choices:
+      ignored: {en: Left out, es: No se cuentan}
+      charged: {en: Deducted, es: Se descuentan}
     description:
       en: Whether the losses that a right supplies are deducted from its rent
       es: Si las pérdidas a cargo de un derecho se descuentan de su renta
@@ -722,7 +771,9 @@ parameters:
     basis: assumed
   congestion.balance_base:
     type: text
-    choices: [absolute, signed]
+    choices:
+      absolute: {en: By absolute value, es: Por valor absoluto}
+      signed: {en: With its sign, es: Con su signo}
     description:
       en: Whether an hour's gap δ is spread by the size of each net CVT, or by its signed value
       es: Si el descuadre δ de una hora se reparte por el valor absoluto de cada CVT neto o con su signo

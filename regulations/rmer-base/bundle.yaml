@@ -29,10 +29,17 @@ hooks:
   deviations.amount: {rule: at_its_price, clause: stand-in}
   deviations.allocation: {rule: by_net_deviation, clause: stand-in}
 
+groups:
+  predispatch: {en: Predispatch, es: Predespacho}
+  cut: {en: Cuts of contracts, es: Cortes de contratos}
+  deviations: {en: Deviations, es: Desviaciones}
+
 parameters:
   predispatch.loss_model:
     type: text
-    choices: [quadratic, none]
+    choices:
+      quadratic: {en: Quadratic, es: Cuadráticas}
+      none: {en: No losses, es: Sin pérdidas}
     description:
       en: How the predispatch computes losses
       es: Cómo calcula las pérdidas el predespacho
@@ -61,7 +68,9 @@ parameters:
     basis: assumed
   cut.priority:
     type: text
-    choices: [weights, strict]
+    choices:
+      weights: {en: By weights, es: Por pesos}
+      strict: {en: Strict priority, es: Prioridad estricta}
     description:
       en: Whether the weights decide what is cut, or a CF is cut only when no cut of CNFFF spares it
       es: Si los pesos deciden qué se corta o un CF solo se corta cuando no basta cortar los CNFFF
@@ -70,7 +79,9 @@ parameters:
     basis: assumed
   cut.uncut_offer:
     type: text
-    choices: [whole, held]
+    choices:
+      whole: {en: Keeps its whole offer, es: Conserva toda su oferta}
+      held: {en: Stays held, es: Sigue limitado}
     description:
       en: Whether a CF that the last run leaves uncut keeps its whole offer, or stays held to its required energy
       es: Si un CF que la última corrida deja sin corte conserva toda su oferta o sigue limitado a su energía requerida

@@ -9,7 +9,6 @@ from written import by, tables
 
 import merrules
 from merrules import procedures
-from merrules.report import labels
 from merrules.report.html import page, report
 from merrules.report.words import Say
 from merrules.studies.stored import Stored
@@ -71,8 +70,8 @@ def proposal(name):
 
 
 def test_every_built_in_hook_has_words():
-    hooks = {hook.name for name in procedures.NAMES for hook in procedures.hooks_of(name)}
-    assert hooks == set(labels.HOOKS)
+    hooks = [hook for name in procedures.NAMES for hook in procedures.hooks_of(name)]
+    assert [hook.name for hook in hooks if not hook.title.es] == []
 
 
 def test_one_month_is_singular():

@@ -14,6 +14,7 @@ from merrules.kernel.answers import (
 )
 from merrules.kernel.code import deferred
 from merrules.kernel.hooks import Rows, hook
+from merrules.kernel.text import tr
 from merrules.procedures import AREA_COLUMNS
 
 if TYPE_CHECKING:
@@ -53,13 +54,19 @@ def _states(answer: Any, given: Mapping[str, Any]) -> Any:
     return (each(instance("NetworkState", closed=closed)) if is_list else closed)(answer, given)
 
 
-@hook("auction.calendar", gives="calendar", check=each(instance("Deadline")))
+@hook(
+    "auction.calendar",
+    title=tr("Deadlines of the auction"),
+    gives="calendar",
+    check=each(instance("Deadline")),
+)
 def calendar(auction: Auction) -> list[Deadline]:
     """The auction's deadlines. Other rules look for `call` and `requests_close`."""
 
 
 @hook(
     "auction.capacity",
+    title=tr("Capacity offered"),
     gives="capacities",
     check=number(0, endless=True),
     formula=Rows(
@@ -70,7 +77,7 @@ def capacity(transfer: Transfer) -> float:
     """The MW put up for auction from one control area to another."""
 
 
-@hook("auction.topology", gives="limits", check=_states)
+@hook("auction.topology", title=tr("Branches in service"), gives="limits", check=_states)
 def topology(
     auction: Auction, month: str, deadlines: dict[str, date]
 ) -> Flags | list[NetworkState]:
@@ -82,6 +89,7 @@ def topology(
 
 @hook(
     "auction.adjustments",
+    title=tr("Adjustments to requests"),
     many=True,
     gives="admission, awards",
     check=instance("Request", mw=number(0), bid_usd=number(), loss_discount_usd=number()),
@@ -92,6 +100,7 @@ def adjustments(auction: Auction, request: Request) -> Request:
 
 @hook(
     "auction.defaulters",
+    title=tr("Who counts as a defaulter"),
     many=True,
     gives="admission.required_guarantee_usd",
     check=by_id(number(0)),
@@ -105,6 +114,7 @@ def defaulters(auction: Auction) -> dict[str, float]:
 
 @hook(
     "auction.minimum_bid",
+    title=tr("Minimum bid"),
     gives="admission.minimum_bid_usd",
     check=_USD_BY_REQUEST,
     formula=Rows("requests", _REQUEST, "number", deferred(_FORMULAS, "amounts")),
@@ -115,6 +125,7 @@ def minimum_bid(auction: Auction, requests: list[Request]) -> dict[str, float]:
 
 @hook(
     "auction.guarantee",
+    title=tr("Guarantee required"),
     gives="admission.required_guarantee_usd",
     check=_USD_BY_REQUEST,
     formula=Rows("requests", _REQUEST, "number", deferred(_FORMULAS, "amounts")),
@@ -125,6 +136,7 @@ def guarantee(auction: Auction, requests: list[Request]) -> dict[str, float]:
 
 @hook(
     "auction.admission",
+    title=tr("Grounds to reject a request"),
     many=True,
     gives="admission.accepted",
     check=yes_or_no,
@@ -136,6 +148,7 @@ def admission(auction: Auction, request: Request, requirements: Requirements) ->
 
 @hook(
     "auction.constraints",
+    title=tr("Further limits on awards"),
     many=True,
     gives="awards.mw, limits",
     check=each(
@@ -149,6 +162,7 @@ def constraints(market: Market) -> list[Constraint]:
 
 @hook(
     "auction.allocation",
+    title=tr("Allocation of rights"),
     gives="awards.mw, awards.loss_mw, limits",
     check=instance("Allocation", mw=_BY_REQUEST, loss_mw=_BY_REQUEST, node_values=_BY_NODE),
 )
@@ -156,17 +170,28 @@ def allocation(market: Market) -> Allocation:
     """What each accepted request wins in one month, and what each limit is worth."""
 
 
-@hook("auction.ac_due", gives="notices", check=yes_or_no)
+@hook("auction.ac_due", title=tr("When the AC check is due"), gives="notices", check=yes_or_no)
 def ac_due() -> bool:
     """Whether the regulation calls for the AC check. It is run only when the case asks for it."""
 
 
-@hook("auction.ac_conditions", many=True, gives="ac_findings", check=each(instance("Finding")))
+@hook(
+    "auction.ac_conditions",
+    title=tr("Conditions of the AC check"),
+    many=True,
+    gives="ac_findings",
+    check=each(instance("Finding")),
+)
 def ac_conditions(trial: AcTrial) -> list[Finding]:
     """Where the awards fail this condition on the AC load flow. The rule's name is the finding."""
 
 
-@hook("auction.ac_cut", gives="ac_checks.cut_pct, ac_awards", check=number(0, 1, endless=True))
+@hook(
+    "auction.ac_cut",
+    title=tr("Cut after the AC check"),
+    gives="ac_checks.cut_pct, ac_awards",
+    check=number(0, 1, endless=True),
+)
 def ac_cut(passes: Callable[[float], bool]) -> float:
     """The share by which all awards are cut, or infinity if the month must be cleared again.
 
@@ -176,6 +201,7 @@ def ac_cut(passes: Callable[[float], bool]) -> float:
 
 @hook(
     "auction.ac_limits",
+    title=tr("Limits after the AC check"),
     gives="ac_awards",
     check=array(lambda limit_mw: len(limit_mw), endless=True),
 )
@@ -185,6 +211,7 @@ def ac_limits(limit_mw: Floats, used_mw: Floats, findings: list[Finding]) -> Flo
 
 @hook(
     "auction.pricing",
+    title=tr("Payment for a right"),
     gives="awards.payment_usd, right_prices, income",
     check=instance(
         "Pricing",

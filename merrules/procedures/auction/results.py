@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from attrs import astuple, evolve, frozen
 
+from merrules.grid.constants import TOLERANCE_MW
 from merrules.grid.network import Floats
-from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
 from merrules.kernel.hooks import Rule, cite
 from merrules.kernel.text import tr
@@ -45,7 +45,7 @@ class Month:
 def tables(
     auction: Auction, verdicts: Sequence[Verdict], months: Sequence[Month], context: Context
 ) -> Results:
-    awards = result_table("awards", _awards(auction, months, context))
+    awards = result_table("awards", _awards(auction, months))
     head = auction.case["auction"]
     return {
         "auction": head.frame.drop(ROW) if head.has("auction") else head.frame.drop(ROW, "auction"),
@@ -117,17 +117,13 @@ def _admission(auction: Auction, verdicts: Sequence[Verdict]) -> Iterator[tuple[
         )
 
 
-def _awards(
-    auction: Auction, months: Sequence[Month], context: Context
-) -> Iterator[tuple[Any, ...]]:
+def _awards(auction: Auction, months: Sequence[Month]) -> Iterator[tuple[Any, ...]]:
     if not months:
         return
     # Rounded over the whole term, so that twelve roundings cannot carry a payment past its bid.
     paid = apportion(np.column_stack([month.pricing.payment_usd for month in months])) / 100
     held = {right.right for right in auction.rights}
-    ignored = context.params.get("auction.rejected_requests") == "ignored"
-    rivals = months[0].market.requests if ignored else auction.requests
-    taken = held | {request.request for request in rivals}
+    taken = held | {request.request for request in months[0].market.requests}
     for k, request in enumerate(months[0].market.requests):
         right = request.sells or request.request
         if not request.sells and right in held:

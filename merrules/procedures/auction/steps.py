@@ -21,7 +21,7 @@ from merrules.procedures.network import (
     NETWORK,
     NETWORK_OPTIONS,
     corridors,
-    tell_if_transfers_are_free,
+    tell_of_doubts,
 )
 from merrules.studies.procedure import Procedure, Results, result_table
 from merrules.tables.table import Case
@@ -46,7 +46,7 @@ def run(case: Case, context: Context) -> Results:
 
 def hold(auction: Auction, context: Context) -> Results:
     case = auction.case
-    tell_if_transfers_are_free(case, context.notify)
+    tell_of_doubts(case, context.notify)
     calendar = context.rule(hooks.calendar)(auction)
     deadlines = {deadline.step: deadline.date for deadline in calendar}
     capacities = {

@@ -1,6 +1,5 @@
 """Each award's account: which receipt pays which month, and what is left owing."""
 
-from collections.abc import Iterable
 from datetime import date
 
 from attrs import Factory, define, frozen
@@ -71,7 +70,7 @@ class Account:
 def open_account(
     books: Books, award: Award, dates: dict[str, DueDates], context: Context
 ) -> Account:
-    """Payments go to the oldest charge first, then to interest, and the rest is to be refunded."""
+    """Apply an award's receipts to its charges and their interest. The rest is to be refunded."""
     plan = context.rule(hooks.plan)(books, award, dates)
     defaults = context.rule(hooks.default)(books, award, plan)
     default = min(defaults, key=lambda found: found.day, default=None)
@@ -86,8 +85,9 @@ def open_account(
     if default and default.cover:
         receipts.append(Receipt(plan.due[default.annulled_from], default.cover, COVER))
     spare = {"payment": award.received("interest", books.day), CALLED: 0}
+    apply = context.rule(hooks.application)
     for receipt in sorted(receipts, key=lambda receipt: receipt.day):
-        left = _pay(charges, receipt)
+        left = _pay(charges, apply([c.amount - c.paid for c in charges], receipt.cents), receipt)
         # What the performance guarantee need not pay is simply not drawn.
         if receipt.kind != COVER:
             spare[receipt.kind] += left
@@ -95,8 +95,9 @@ def open_account(
     for charge in charges:
         if arrears := charge.arrears(books.day):
             charge.interest = context.rule(hooks.interest)(books, arrears)
-        for kind in spare:
-            part = min(spare[kind], charge.interest - charge.interest_paid)
+    for kind in spare:
+        parts = apply([charge.interest - charge.interest_paid for charge in charges], spare[kind])
+        for charge, part in zip(charges, parts, strict=True):
             charge.interest_paid += part
             spare[kind] -= part
     applied = sum(r.cents for r in receipts if r.kind == CALLED) - spare[CALLED]
@@ -107,11 +108,9 @@ def _stays_owed(due: date, default: Default) -> bool:
     return due <= default.day and not default.cancels_missed
 
 
-def _pay(charges: Iterable[Charge], receipt: Receipt) -> int:
-    """Spend a receipt on the charges in order, and give back what is left of it."""
-    left = receipt.cents
-    for charge in charges:
-        if part := min(left, charge.amount - charge.paid):
+def _pay(charges: list[Charge], parts: list[int], receipt: Receipt) -> int:
+    """Credit each charge with its part of a receipt, and return what is left of the receipt."""
+    for charge, part in zip(charges, parts, strict=True):
+        if part:
             charge.parts.append(Receipt(receipt.day, part, receipt.kind))
-            left -= part
-    return left
+    return receipt.cents - sum(parts)

@@ -11,6 +11,7 @@ from merrules.kernel.answers import (
     whole_cents,
 )
 from merrules.kernel.hooks import hook
+from merrules.kernel.text import tr
 
 if TYPE_CHECKING:
     from datetime import date
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 @hook(
     "billing.dates",
+    title=tr("Deadlines of billing"),
     gives="invoices.due, payouts.settlement_date",
     check=by_id(instance("DueDates"), lambda books: books.months, whole=True),
 )
@@ -27,13 +29,19 @@ def dates(books: Books) -> dict[str, DueDates]:
     """The deadlines of each month of validity."""
 
 
-@hook("billing.plan", gives="conciliation, invoices", check=instance("Plan", guarantee=whole_cents))
+@hook(
+    "billing.plan",
+    title=tr("Plan of payments"),
+    gives="conciliation, invoices",
+    check=instance("Plan", guarantee=whole_cents),
+)
 def plan(books: Books, award: Award, dates: dict[str, DueDates]) -> Plan:
     """How an award is paid for, and what must be guaranteed."""
 
 
 @hook(
     "billing.default",
+    title=tr("Default on an award"),
     gives="defaults, rights, agents",
     check=each(instance("Default", called=whole_cents)),
 )
@@ -41,13 +49,40 @@ def default(books: Books, award: Award, plan: Plan) -> list[Default]:
     """The award's defaults up to `books.day`. The earliest takes effect."""
 
 
-@hook("billing.interest", gives="invoices.interest_usd", check=whole_cents)
+@hook(
+    "billing.application",
+    title=tr("Order in which payments apply"),
+    gives="invoices.paid_usd",
+    check=each(whole_cents, lambda debts: len(debts)),
+)
+def application(debts: list[int], received: int) -> list[int]:
+    """What one receipt pays of each debt. The debts are an award's unpaid charges, oldest first.
+    It is asked again about their late interest, with whatever the charges have left over.
+    """
+
+
+@hook(
+    "billing.interest", title=tr("Late interest"), gives="invoices.interest_usd", check=whole_cents
+)
 def interest(books: Books, arrears: list[Arrear]) -> int:
     """The late interest on one invoice."""
 
 
 @hook(
+    "billing.owners_claim",
+    title=tr("Claim of the transmission owners"),
+    gives="payouts.claim_usd",
+    check=each(whole_cents, lambda: 2),
+)
+def owners_claim(charged: int, credited: int, awarded: int) -> list[int]:
+    """What the transmission owners claim for a month, and what they must add to its funds.
+    `charged` to buyers and `credited` to sellers are after any default, and `awarded` before.
+    """
+
+
+@hook(
     "billing.settlement",
+    title=tr("Settlement with creditors"),
     gives="payouts.on_time_usd, payouts.late_usd",
     check=each(whole_cents, lambda claims: len(claims)),
 )
@@ -59,6 +94,7 @@ def settlement(claims: list[int], funds: int) -> list[int]:
 
 @hook(
     "billing.interest_sharing",
+    title=tr("Sharing of late interest"),
     gives="payouts.interest_usd",
     check=each(whole_cents, lambda unpaid: len(unpaid)),
 )
@@ -66,16 +102,27 @@ def interest_sharing(unpaid: list[int], interest: int) -> list[int]:
     """What each creditor gets of the interest collected. `unpaid` is what it lacked on time."""
 
 
-@hook("billing.income", gives="income", check=whole_cents)
+@hook("billing.income", title=tr("A month's IVDT"), gives="income", check=whole_cents)
 def income(funds: int, interest: int, yields: int) -> int:
     """A month's IVDT, from the transmission owners' funds and interest and the month's yields."""
 
 
-@hook("billing.deposit_interest", many=True, gives="deposit_credits", check=whole_cents)
+@hook(
+    "billing.deposit_interest",
+    title=tr("Interest on deposits"),
+    many=True,
+    gives="deposit_credits",
+    check=whole_cents,
+)
 def deposit_interest(books: Books, award: Award, earned: int) -> int:
     """What the award's agent is credited, of the interest that its cash guarantees earned."""
 
 
-@hook("billing.statement", gives="statements.published", check=instance("date"))
+@hook(
+    "billing.statement",
+    title=tr("Day of the statement"),
+    gives="statements.published",
+    check=instance("date"),
+)
 def statement(books: Books, month: str) -> date:
     """The day on which a calendar month's statement is published."""

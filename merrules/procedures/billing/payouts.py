@@ -39,11 +39,10 @@ def pay_out(
     charges = [c for account in accounts for c in account.charges if c.month == month]
     sellers = [account for account in accounts if month in account.credits]
     credits = [account.credits[month] for account in sellers]
-    # The owners get what the sellers leave (D8.2.1). They make up what the awards themselves lack,
-    # but not what a default takes away: sellers are paid from the funds collected (3.7.1).
-    made_up = max(-sum(account.award.amounts.get(month, 0) for account in accounts), 0)
-    claims = [*credits, max(sum(charge.amount for charge in charges) - sum(credits), 0)]
-
+    awarded = sum(account.award.amounts.get(month, 0) for account in accounts)
+    charged = sum(charge.amount for charge in charges)
+    owners, made_up = context.rule(hooks.owners_claim)(charged, sum(credits), awarded)
+    claims = [*credits, owners]
     settle = context.rule(hooks.settlement)
     on_time = settle(claims, sum(charge.paid_on_time for charge in charges) + made_up)
     lacking = [claim - got for claim, got in zip(claims, on_time, strict=True)]

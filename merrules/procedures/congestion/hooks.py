@@ -13,6 +13,7 @@ from merrules.kernel.answers import (
 )
 from merrules.kernel.code import deferred
 from merrules.kernel.hooks import Rows, hook
+from merrules.kernel.text import tr
 
 if TYPE_CHECKING:
     from merrules.grid.network import Flags, Floats
@@ -30,6 +31,7 @@ _BY_BRANCH = array(lambda hours: hours.flow_mw.shape)
 
 @hook(
     "congestion.rent",
+    title=tr("Rent of a right"),
     gives="rents",
     check=array(lambda hours: hours.injection_price.shape),
     formula=Rows("rights", _HOUR, "number", deferred(_FORMULAS, "rent")),
@@ -38,28 +40,47 @@ def rent(hours: Congestion) -> Floats:
     """Each right's rent, with a column for each of `hours.rights`."""
 
 
-@hook("congestion.charge", gives="charges.own_cvt_usd", check=_BY_BRANCH)
+@hook(
+    "congestion.charge", title=tr("CVT of a branch"), gives="charges.own_cvt_usd", check=_BY_BRANCH
+)
 def charge(hours: Congestion) -> Floats:
     """The CVT that arises on each branch."""
 
 
-@hook("congestion.pooling", many=True, gives="charges.cvt_usd", check=_BY_BRANCH)
+@hook(
+    "congestion.pooling",
+    title=tr("Pooling of charges"),
+    many=True,
+    gives="charges.cvt_usd",
+    check=_BY_BRANCH,
+)
 def pooling(hours: Congestion, cvt: Floats) -> Floats:
     """The CVT, moved between branches. Each rule gets what the one before gave."""
 
 
-@hook("congestion.participation", gives="charges.participates", check=_BY_BRANCH)
+@hook(
+    "congestion.participation",
+    title=tr("Which branches carry the rights"),
+    gives="charges.participates",
+    check=_BY_BRANCH,
+)
 def participation(hours: Congestion) -> Flags:
     """Whether each branch carries the rights."""
 
 
-@hook("congestion.allocation", gives="charges.rights_share_usd", check=array(lambda cvt: cvt.shape))
+@hook(
+    "congestion.allocation",
+    title=tr("Sharing of the rent among branches"),
+    gives="charges.rights_share_usd",
+    check=array(lambda cvt: cvt.shape),
+)
 def allocation(cvt: Floats, participates: Flags) -> Floats:
     """The fraction of the hour's rent, and of its IVDT, that falls to each branch."""
 
 
 @hook(
     "congestion.balance",
+    title=tr("Balancing of each hour"),
     gives="charges.balance_usd, charges.net_cvt_usd",
     check=array(lambda net_cvt: net_cvt.shape),
 )
@@ -72,6 +93,7 @@ def balance(net_cvt: Floats, gap: Floats) -> Floats:
 
 @hook(
     "congestion.income",
+    title=tr("Sharing of the IVDT"),
     gives="charges.ivdt_usd, transmission_income.ivdt_usd",
     check=instance("IncomeShares", usd=array(lambda cvt: cvt.shape)),
 )

@@ -12,7 +12,7 @@ from merrules.procedures import parts_of
 from merrules.procedures.calendar import hours_in, month_of
 from merrules.procedures.congestion import hooks, results
 from merrules.procedures.congestion.inputs import Read, read_hours
-from merrules.procedures.network import NETWORK, read_network
+from merrules.procedures.network import NETWORK, read_network, tell_of_loops
 from merrules.procedures.rights import read_rights
 from merrules.procedures.settling import report_unallocated, sums
 from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
@@ -68,6 +68,7 @@ def run(case: Case, context: Context) -> Results:
 
 def settle_hours(case: Case, context: Context) -> Earned:
     month, network, notify = month_of(case.days[0]), read_network(case), context.notify
+    tell_of_loops(case, notify)
     can_check(case["rights"], None, cite(context.rule(hooks.rent).rule), notify)
     rights = tuple(r for r in read_rights(case["rights"]) if r.stands_in(month) and r.mw)
     settled, rents = [], []

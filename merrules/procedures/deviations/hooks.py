@@ -13,6 +13,7 @@ from merrules.kernel.answers import (
 )
 from merrules.kernel.code import deferred
 from merrules.kernel.hooks import Rows, hook
+from merrules.kernel.text import tr
 
 if TYPE_CHECKING:
     import polars as pl
@@ -25,6 +26,7 @@ _AREA = {"date": "date", "period": "integer", "area": "text", "role": "text"} | 
 
 @hook(
     "deviations.node_price",
+    title=tr("Price at a tie node"),
     gives="tie_deviations.price",
     check=table("price", "price_source", rows=lambda ties: len(ties)),
 )
@@ -37,6 +39,7 @@ def node_price(ties: pl.DataFrame) -> pl.DataFrame:
 
 @hook(
     "deviations.pricing",
+    title=tr("Valuation of deviations"),
     gives="settlement.price",
     check=table("date", "period", "area", "role", "deviation_mwh", "price"),
 )
@@ -48,6 +51,7 @@ def pricing(ties: pl.DataFrame) -> pl.DataFrame:
 
 @hook(
     "deviations.grave",
+    title=tr("Grave deviations"),
     gives="settlement.settled_mwh, settlement.amount_usd",
     check=array(lambda lots: len(lots)),
 )
@@ -57,6 +61,7 @@ def grave(lots: pl.DataFrame) -> pl.Series:
 
 @hook(
     "deviations.amount",
+    title=tr("Amount of a deviation"),
     gives="settlement.amount_usd",
     check=array(lambda areas: len(areas)),
     formula=Rows(None, _AREA, "number", deferred(_FORMULAS, "amount")),
@@ -71,6 +76,7 @@ def amount(areas: pl.DataFrame, lots: pl.DataFrame) -> pl.Series:
 
 @hook(
     "deviations.allocation",
+    title=tr("Sharing of the net result"),
     gives="settlement.allocation_usd",
     check=table("weight", "sharing", rows=lambda areas: len(areas)),
 )

@@ -47,7 +47,7 @@ def _of_step(name: str) -> Iterator[Correction]:
     for each in STEPS[name].corrections:
         if not is_before(_FIRST_RELEASE, each.release):
             continue
-        totals = [f"{name}/{table}" for table in each.totals if table in own]
+        totals = [f"{name}/{table}" if table in own else table for table in each.totals]
         if "positions" in each.totals:
             totals += [*_TOTALS, *(_OF_THE_DAYS if name == "auction" else ())]
         where = each.where and partial(_in_step, name, each)

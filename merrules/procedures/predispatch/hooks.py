@@ -12,6 +12,7 @@ from merrules.kernel.answers import (
 )
 from merrules.kernel.code import deferred
 from merrules.kernel.hooks import Rows, hook
+from merrules.kernel.text import tr
 from merrules.procedures import AREA_COLUMNS
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ _SCHEDULE = instance(
 
 @hook(
     "predispatch.transfer_limit",
+    title=tr("Transfer limit"),
     gives="binding_limits.limit_mw",
     check=number(0, endless=True),
     formula=Rows(
@@ -51,6 +53,7 @@ def transfer_limit(transfer: Transfer) -> float:
 
 @hook(
     "predispatch.national",
+    title=tr("National schedules"),
     gives="flows.national_flow_mw",
     check=instance(
         "National",
@@ -65,6 +68,7 @@ def national(hour: Hour) -> National:
 
 @hook(
     "predispatch.reductions",
+    title=tr("Reductions of contracts"),
     many=True,
     gives="cuts, removals",
     check=_SCHEDULE,
@@ -76,6 +80,7 @@ def reductions(schedule: Schedule, optimiser: Optimiser) -> Schedule:
 
 @hook(
     "predispatch.weights",
+    title=tr("Weights of cuts"),
     gives="periods.firm_weight, periods.flexible_weight",
     check=instance("Weights", firm=number(), flexible=number()),
 )
@@ -85,6 +90,7 @@ def weights(schedule: Schedule) -> Weights:
 
 @hook(
     "predispatch.dispatch",
+    title=tr("Clearing of offers"),
     gives="schedule, cleared, flows",
     check=instance("Dispatch", cleared_mw=_BY_BLOCK, cut_mw=_BY_CONTRACT, declared_mw=_BY_CONTRACT),
 )
@@ -94,6 +100,7 @@ def dispatch(schedule: Schedule, weights: Weights, near: Dispatch | None) -> Dis
 
 @hook(
     "predispatch.pricing",
+    title=tr("Nodal price"),
     gives="prices",
     check=instance(
         "NodalPrices",
@@ -113,6 +120,7 @@ def pricing(schedule: Schedule, dispatch: Dispatch) -> NodalPrices:
 
 @hook(
     "predispatch.obligations",
+    title=tr("What each agent owes"),
     gives="obligations",
     check=instance(
         "Obligations",
@@ -126,13 +134,19 @@ def obligations(schedule: Schedule, dispatch: Dispatch, prices: NodalPrices) -> 
     """What each agent owes for the period."""
 
 
-@hook("predispatch.closing", gives="schedule, cuts", check=each(_SCHEDULE, lambda: 2))
+@hook(
+    "predispatch.closing",
+    title=tr("Last run of a period"),
+    gives="schedule, cuts",
+    check=each(_SCHEDULE, lambda: 2),
+)
 def closing(schedule: Schedule, optimiser: Optimiser) -> tuple[Schedule, Schedule]:
     """After the reductions: the schedule of the period's last run, and what that run leaves."""
 
 
 @hook(
     "predispatch.refunds",
+    title=tr("Refunds"),
     many=True,
     gives="refunds",
     check=each(instance("Refund", cut_mwh=number(), refund_usd=number())),

@@ -9,6 +9,7 @@ from attrs import Factory, define
 
 from merrules.grid.limits import Limits
 from merrules.grid.network import Floats, Network
+from merrules.grid.recall import SolverCache
 from merrules.kernel.context import Context
 from merrules.procedures.calendar import month_of
 from merrules.procedures.network import (
@@ -38,6 +39,7 @@ class Day:
     offers: pl.DataFrame
     contracts: pl.DataFrame
     national: pl.DataFrame
+    solver_cache: SolverCache
     _limits: dict[object, Limits] = Factory(dict)
     _transfers: dict[int | None, dict[tuple[str, str], float]] = Factory(dict)
 
@@ -61,6 +63,7 @@ class Day:
             self.rights,
             owed_usd,
             self.case,
+            self.solver_cache,
         )
 
     def limits(self, period: int, context: Context) -> Limits:
@@ -87,7 +90,7 @@ class Day:
         return {(t.from_area, t.to_area): rule(t) for t in read_transfers(rows)}
 
 
-def read_day(case: Case) -> Day:
+def read_day(case: Case, cache: SolverCache) -> Day:
     (day,), network = case.days, read_network(case)
     offers = case["offers"].frame.sort("period", "offer", "block")
     national = case["national"].frame.sort("period", "node", "meter")
@@ -116,7 +119,7 @@ def read_day(case: Case) -> Day:
     )
     national = national.with_columns(_node=positions(national["node"], network.nodes))
     rights = {r.right: r for r in read_rights(case["rights"]) if r.stands_in(month_of(day))}
-    return Day(case, day, network, agents, rights, offers.rechunk(), contracts, national)
+    return Day(case, day, network, agents, rights, offers.rechunk(), contracts, national, cache)
 
 
 def _rows_of(frame: pl.DataFrame, period: int) -> pl.DataFrame:

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from datetime import date
 
 import polars as pl
-from attrs import frozen
+from attrs import Factory, frozen
 
 from merrules.grid.limits import Limits
 from merrules.grid.network import Flags, Floats, Indices
+from merrules.grid.recall import SolverCache
 from merrules.grid.solve import Solution
 from merrules.procedures.rights import Right
 from merrules.tables.table import Case
@@ -51,7 +52,8 @@ class Hour:
     """One market period. Agents are positions in `agents`, and nodes positions in the network.
 
     `national` is the period's rows of that table, and `national_node` the node of each. `rights`
-    stand in the month. `owed_usd` is what each agent owes for the day's earlier periods.
+    stand in the month. `owed_usd` is what each agent owes for the day's earlier periods. Give
+    `solver_cache` to `solve`, so that each period can start from the one before.
     """
 
     date: date
@@ -65,6 +67,7 @@ class Hour:
     rights: Mapping[str, Right]
     owed_usd: Floats
     case: Case
+    solver_cache: SolverCache = Factory(SolverCache)
 
     @property
     def label(self) -> str:

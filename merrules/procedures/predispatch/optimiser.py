@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from attrs import astuple, define, evolve, field
 
+from merrules.grid.constants import TOLERANCE_MW
 from merrules.grid.network import Flags, Floats
-from merrules.grid.solve import TOLERANCE_MW
 from merrules.kernel.context import Context
 from merrules.kernel.copies import Copies, Guarded
 from merrules.kernel.text import tr
@@ -138,7 +138,7 @@ class Optimiser:
         left = (schedule.declared_mw - cut)[contracts.flexible]
         if not (cut[contracts.firm].any() and (left > TOLERANCE_MW).any()):
             return
-        if self._asked_of is schedule.hour or self._context.params.get("cut.priority") == "strict":
+        if self._asked_of is schedule.hour:
             return
         self._asked_of, free = schedule.hour, evolve(self.weights(schedule), flexible=0.0)
         near = self._free or self.dispatch(schedule)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from merrules.grid.constants import TOLERANCE_MW
 from merrules.grid.limits import Limits
-from merrules.grid.solve import TOLERANCE_MW
 from merrules.procedures.network import corridors, in_service, read_network, read_transfers
 from merrules.report.explanations.inquiry import Inquiry, Row, at, total, when
 from merrules.report.words import money

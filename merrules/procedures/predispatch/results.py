@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from attrs import astuple, fields_dict
 
+from merrules.grid.constants import TOLERANCE_MW
 from merrules.grid.network import Floats
-from merrules.grid.solve import TOLERANCE_MW
 from merrules.procedures.predispatch.model import Obligations
 from merrules.procedures.predispatch.period import Outcome
 from merrules.procedures.predispatch.redispatch import HOURLY_RESULTS

@@ -5,11 +5,12 @@ from itertools import islice
 
 import polars as pl
 
+from merrules.grid.recall import SolverCache
 from merrules.kernel.code import Deferred
 from merrules.kernel.context import Context
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
-from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, tell_if_transfers_are_free
+from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, tell_of_doubts
 from merrules.procedures.predispatch import published, redispatch, results
 from merrules.procedures.predispatch.checks import check_day
 from merrules.procedures.predispatch.inputs import read_day
@@ -21,8 +22,8 @@ from merrules.tables.table import Case
 
 def run(case: Case, context: Context) -> Results:
     check_day(case, context)
-    tell_if_transfers_are_free(case, context.notify)
-    day, optimiser = read_day(case), Optimiser(context)
+    tell_of_doubts(case, context.notify)
+    day, optimiser = read_day(case, SolverCache(context.shared)), Optimiser(context)
     earlier = redispatch.earlier_periods(day, context)
     owed_usd, removed = earlier.owed_usd, earlier.removed
     made = results.Tables(day.network.nodes, day.network.branches, day.agents)
