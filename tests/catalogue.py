@@ -1,89 +1,123 @@
-"""Brings merrules/locale/es.po up to date with the source: `python tests/catalogue.py`.
+"""Brings merrules/locale/es.po up to date with the source: `python tests/support/catalogue.py`.
 
-A new message gets an empty translation, and one that is no longer used is removed.
+A new message gets an empty translation, and one that is no longer used is removed. Messages that
+libraries and the operating system write are marked `library`, and are kept as they are.
 """
 
 import ast
+import io
 import json
+from contextlib import redirect_stderr
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
-import phrases
 from babel.messages import Catalog, pofile
-from jinja2 import Environment, nodes
+from babel.messages.extract import extract
+from click.testing import CliRunner
 
-from merrules.locale import SHOWN, foreign
+import merrules
+from merrules.cli import language, main
+from merrules.kernel.catalogue import built_in
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(merrules.__file__).parents[1]
 FILE = ROOT / "merrules" / "locale" / "es.po"
+LIBRARY = "library"
 # Which argument of each function is a message.
-SPEAKERS = {"tr": 0, "say": 0, "self": 0, "count": 1}
+KEYWORDS = {"tr": (1,), "say": (1,), "self": (1,), "count": (2,)}
+# As in text.say("es").
+NO_MESSAGE = ("en", "es")
+METHODS = {
+    "merrules/**/*.py": "python",
+    "plugins/**/*.py": "python",
+    "merrules/**/*.jinja": "jinja2.ext:babel_extract",
+}
 
 
 @cache
-def entries():
-    """Each message in the source and its context, with the files that use it."""
+def messages():
+    """Each message, with the files that use it."""
     found = {}
-    for pattern, read in (
-        ("merrules/**/*.py", _of_python),
-        ("plugins/**/*.py", _of_python),
-        ("merrules/**/*.jinja", _of_template),
-        ("schemas/bundle.json", _of_schema),
-        ("schemas/example.json", _of_schema),
-    ):
-        for path in sorted(set(ROOT.glob(pattern)) - set(FILE.parent.iterdir())):
-            for entry in read(path.read_text("utf-8")):
-                if entry[0] not in ("", "es", "en"):
-                    found.setdefault(entry, {})[path.relative_to(ROOT).as_posix()] = None
-    for phrase in (*foreign.CLICK, *foreign.SYSTEM, *foreign.PARSERS, *foreign.WORDS):
-        found.setdefault((phrase, SHOWN), {})["merrules/locale/foreign.py"] = None
+    for message, place in (*_of_the_source(), *_of_the_help(), *_of_the_data()):
+        if message:
+            found.setdefault(message, {})[place] = None
     return found
 
 
-def messages():
-    return {message: files for (message, _), files in entries().items()}
+def _of_the_source():
+    for pattern, method in METHODS.items():
+        for path in sorted(ROOT.glob(pattern)):
+            source = path.read_bytes() + (_inside_f_strings(path) if method == "python" else b"")
+            with redirect_stderr(io.StringIO()):  # Babel warns of each str.count that it meets.
+                found = [
+                    message for _, message, *_ in extract(method, io.BytesIO(source), KEYWORDS)
+                ]
+            yield from (
+                (m, path.relative_to(ROOT).as_posix()) for m in found if m not in NO_MESSAGE
+            )
 
 
-def _of_python(source):
-    tree, spoken = ast.parse(source), {}
-    for call in ast.walk(tree):
-        if isinstance(call, ast.Call):
-            name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
-            for text in call.args[SPEAKERS[name] :][:1] if name in SPEAKERS else ():
-                for each in (text.body, text.orelse) if isinstance(text, ast.IfExp) else [text]:
-                    if isinstance(each, ast.Constant) and isinstance(each.value, str):
-                        spoken[each] = each.value
-    yield from ((message, None) for message in spoken.values())
-    yield from ((phrase, SHOWN) for phrase in phrases.of_python(tree, spoken))
+def _inside_f_strings(path):
+    """Before Python 3.12, Babel cannot see a call that stands inside an f-string."""
+    nodes = ast.walk(ast.parse(path.read_bytes()))
+    return "\n".join(
+        ast.unparse(n.value) for n in nodes if isinstance(n, ast.FormattedValue)
+    ).encode()
 
 
-def _of_template(source):
-    for call in Environment().parse(source).find_all(nodes.Call):
-        name = getattr(call.node, "name", None) or getattr(call.node, "attr", "")
-        for text in call.args[SPEAKERS[name] :][:1] if name in SPEAKERS else ():
-            for each in (text.expr1, text.expr2) if isinstance(text, nodes.CondExpr) else [text]:
-                if isinstance(each, nodes.Const) and isinstance(each.value, str):
-                    yield each.value, None
+def _of_the_help():
+    """Help is written in docstrings and options, so it is found by showing it."""
+    spy = mock.patch.object(language, "spanish", side_effect=str)
+    with spy as asked, mock.patch.object(language, "reader"):
+        for name in ("", *sorted(main.commands)):
+            CliRunner().invoke(main, [*name.split(), "--help", "--lang", "es"])
+    texts = (call.args[0] for call in asked.call_args_list)
+    return [(text, "merrules/cli") for text in texts if not text.startswith("[")]
 
 
-def _of_schema(source):
-    return ((phrase, SHOWN) for phrase in phrases.of_schema(json.loads(source)))
+def _of_the_data():
+    """The remedies in the schemas of YAML files, and the built-in clauses that hold words."""
+    for name in ("schemas/bundle.json", "schemas/example.json"):
+        yield from ((text, name) for text in _descriptions(json.loads((ROOT / name).read_bytes())))
+    for bundle in built_in():
+        cited = (*bundle.hooks.values(), *bundle.values.values())
+        clauses = {each.clause for entries in cited for each in entries}
+        worded = (text for text in clauses if " to " in text or text.startswith("stand-in"))
+        yield from ((text, "regulations") for text in sorted(worded))
+
+
+def _descriptions(node):
+    if isinstance(node, dict):
+        if isinstance(node.get("description"), str):
+            yield node["description"]
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        yield from _descriptions(child)
+
+
+def entries():
+    with FILE.open("rb") as file:
+        return [entry for entry in pofile.read_po(file) if entry.id]
 
 
 def translations():
-    with FILE.open("rb") as file:
-        return {entry.id: entry.string for entry in pofile.read_po(file) if entry.id}
+    return {entry.id: entry.string for entry in entries()}
 
 
-def write(spanish):
+def of_libraries():
+    return [entry.id for entry in entries() if LIBRARY in entry.user_comments]
+
+
+def write(spanish, libraries):
     catalogue = Catalog(locale="es", charset="utf-8")
-    for (message, context), files in entries().items():
-        places = [(name, None) for name in files]
-        catalogue.add(message, spanish.get(message, ""), places, context=context).flags.clear()
+    for message, files in messages().items():
+        catalogue.add(message, spanish.get(message, ""), [(f, None) for f in files]).flags.clear()
+    for message in libraries:
+        catalogue.add(message, spanish[message], user_comments=[LIBRARY]).flags.clear()
     with FILE.open("wb") as file:
         file.write(b'msgid ""\nmsgstr "Content-Type: text/plain; charset=utf-8\\n"\n\n')
         pofile.write_po(file, catalogue, width=100, omit_header=True)
 
 
 if __name__ == "__main__":
-    write(translations())
+    write(translations(), of_libraries())

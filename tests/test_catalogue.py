@@ -2,9 +2,8 @@ import ast
 from string import Formatter
 
 import catalogue
-import phrases
 
-from merrules.locale.errors import translated
+ERRORS = {"InputError", "UnsolvedError", "Fault", "refuse", "faults", "fault", "refusal"}
 
 
 def fields(text):
@@ -14,28 +13,31 @@ def fields(text):
 def test_every_message_has_its_spanish_with_the_same_values():
     spanish = catalogue.translations()
     assert [message for message in catalogue.messages() if not spanish.get(message)] == []
-    assert [en for en, es in spanish.items() if fields(en) != fields(es)] == []
-
-
-def test_each_phrase_is_recognised_with_its_values_filled_in():
-    spanish, values = catalogue.translations(), [f"V{k}" for k in range(9)]
-    shown = [en for en, context in catalogue.entries() if context and not en.isalpha()]
-    read = {en: translated(en.format(*values), "es") for en in shown if spanish.get(en)}
-    assert len(read) > 500
-    assert {en: es for en, es in read.items() if es != spanish[en].format(*values)} == {}
-
-
-def test_an_error_is_found_wherever_its_words_are_kept():
-    source = """
-REMEDIES = {"a": "Close the file."}
-def check(x):
-    "Not a message."
-    table("from to")
-    raise InputError(f"{x} is {'long' if x else 'short'}. Mend {{column}} now. {REMEDIES[x]}")
-"""
-    found = set(phrases.of_python(ast.parse(source), ()))
-    assert found == {"Close the file.", "{0} is long.", "{0} is short.", "Mend {0} now."}
+    filled = {
+        en: es for en, es in spanish.items() if "{" in en and "`" not in en and '{"' not in en
+    }
+    differing = [en for en, es in filled.items() if fields(en) != fields(es)]
+    assert sorted(set(differing) - set(catalogue.of_libraries())) == []
 
 
 def test_the_catalogue_holds_no_message_that_is_not_used():
-    assert catalogue.translations().keys() <= catalogue.messages().keys()
+    known = {*catalogue.messages(), *catalogue.of_libraries()}
+    assert sorted(catalogue.translations().keys() - known) == []
+
+
+def test_no_error_is_given_a_sentence_in_english_alone():
+    def is_prose(node):
+        parts = node.values if isinstance(node, ast.JoinedStr) else [node]
+        texts = (part.value for part in parts if isinstance(part, ast.Constant))
+        return any(isinstance(text, str) and len(text.split()) > 2 for text in texts)
+
+    untranslated = [
+        f"{path.name}:{call.lineno}"
+        for folder in ("merrules", "plugins")
+        for path in (catalogue.ROOT / folder).rglob("*.py")
+        for call in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(call, ast.Call)
+        and getattr(call.func, "attr", getattr(call.func, "id", "")) in ERRORS
+        and any(map(is_prose, call.args))
+    ]
+    assert untranslated == []

@@ -1,8 +1,8 @@
 """The command line. Each command imports what it needs only when it runs."""
 
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any, NoReturn
@@ -12,12 +12,14 @@ import click
 import merrules
 from merrules import startup
 from merrules.cli import language, options
+from merrules.kernel.text import Text, joined, text_of, tr
 from merrules.report import terminal
 
 BAD_INPUT = 2
 INTERRUPTED = 130
 
 startup.hasten()
+language.translate_click()
 
 
 class _Context(click.Context):
@@ -40,26 +42,24 @@ class _Commands(click.Group):
 
     def main(self, *args: Any, **given: Any) -> Any:
         with terminal.guarded():
-            return super().main(*args, **given)
+            # In a context of its own, so that the language does not outlast the command.
+            return copy_context().run(super().main, *args, **given)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         language.asked(ctx, args)
+        terminal.reader.set(language.shown(ctx))
         with _errors_told(ctx):
             language.check_variable(ctx)
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        before = terminal.reader.set(language.shown(ctx))
-        try:
-            with _errors_told(ctx):
-                return super().invoke(ctx)
-        finally:
-            terminal.reader.reset(before)
+        with _errors_told(ctx):
+            return super().invoke(ctx)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """With whole sentences, where click would cut them short."""
         rows = [(n, c.get_short_help_str(200)) for n, c in self.commands.items() if not c.hidden]
-        with formatter.section("Commands"):
+        with formatter.section(tr("Commands").say(language.shown(ctx))):
             formatter.write_dl(sorted(rows))
 
 
@@ -67,28 +67,23 @@ class _Commands(click.Group):
 def _errors_told(ctx: click.Context) -> Iterator[None]:
     from merrules.kernel.errors import InputError, UnsolvedError
 
-    def tell(message: str, error: BaseException, status: int = BAD_INPUT) -> NoReturn:
-        lines = [message, *getattr(error, "__notes__", ())]
-        click.echo(language.told("\n".join(lines), language.shown(ctx)), err=True)
+    def tell(message: Text, error: BaseException, status: int = BAD_INPUT) -> NoReturn:
+        lines = joined([message, *getattr(error, "notes", ())], "\n")
+        click.echo(language.told(lines, language.shown(ctx)), err=True)
         raise click.exceptions.Exit(status) from None
 
     try:
         yield
     except (InputError, UnsolvedError) as error:
-        tell(str(error), error)
+        tell(text_of(error), error)
     except KeyboardInterrupt as error:
-        tell("\nInterrupted. No results were written.", error, INTERRUPTED)
+        tell(Text("\n") + tr("Interrupted. No results were written."), error, INTERRUPTED)
     except MemoryError as error:
-        tell("There is not enough memory. Close other programs, or use fewer --workers.", error)
-    except (BrokenPipeError, click.exceptions.NoArgsIsHelpError):
+        tell(tr("There is not enough memory. Close other programs, or use fewer --workers."), error)
+    except BrokenPipeError:
         raise
     except OSError as error:
-        tell(f"{error.filename or 'merrules'}: {error.strerror or error}.", error)
-    except click.ClickException as error:
-        if language.shown(ctx) == "en":
-            raise
-        error.show(shown := io.StringIO())
-        tell(shown.getvalue().rstrip(), error, error.exit_code)
+        tell(joined([error.filename or "merrules", error], ": ") + ".", error)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -4,9 +4,14 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 from itertools import pairwise, takewhile
 
 import click
+
+from merrules.kernel.text import Text, tr
+from merrules.locale import spanish
+from merrules.report.terminal import reader
 
 VARIABLE = "MERRULES_LANG"
 _ASKED = "merrules.lang"
@@ -34,17 +39,30 @@ def shown(ctx: click.Context) -> str:
 
 def check_variable(ctx: click.Context) -> None:
     if (value := os.environ.get(VARIABLE, "").strip()) and not chosen(ctx):
-        raise click.UsageError(f"{VARIABLE} is '{value}'. Set it to en or es.", ctx)
+        message = tr("{variable} is '{value}'. Set it to en or es.", variable=VARIABLE, value=value)
+        raise click.UsageError(message.say(shown(ctx)), ctx)
 
 
-def told(message: str, lang: str) -> str:
+def bad_value(message: Text) -> click.BadParameter:
+    return click.BadParameter(message.say(reader.get() or "en"))
+
+
+def told(message: Text, lang: str) -> str:
     """An error as it is shown. A name that it quotes stays on its line."""
-    message = _QUOTED.sub(lambda name: name[0].replace("\n", r"\n"), message)
-    if lang == "en":
-        return message
-    from merrules.locale.errors import translated
+    return _QUOTED.sub(lambda name: name[0].replace("\n", r"\n"), message.say(lang))
 
-    return translated(message, lang)
+
+def translate_click() -> None:
+    """Make click take its own messages from our catalogue whenever the terminal is in Spanish."""
+
+    def gettext(message: str) -> str:
+        return spanish(message) if reader.get() == "es" else message
+
+    def ngettext(one: str, several: str, count: int) -> str:
+        return gettext(one if count == 1 else several)
+
+    for name in ("core", "exceptions", "formatting", "parser", "types"):
+        vars(import_module(f"click.{name}")).update(_=gettext, ngettext=ngettext)
 
 
 def _spoken_in(locale: str) -> str:
@@ -68,23 +86,14 @@ def _is_spanish_locale() -> bool:
 
 def in_spanish(text: str) -> str:
     """A piece of help, however its paragraphs were wrapped."""
-    from merrules.locale.errors import translated, word
-
     # Two spaces set off what click adds to an option's help.
     paragraphs = (re.split(r"  (?=\[)", paragraph) for paragraph in text.split("\n\n"))
     return "\n\n".join(
-        "  ".join(translated(word(" ".join(part.split()), "es"), "es") for part in parts)
-        for parts in paragraphs
+        "  ".join(spanish(" ".join(p.split())) for p in parts) for parts in paragraphs
     )
 
 
 class SpanishHelp(click.HelpFormatter):
-    def write_usage(self, prog: str, args: str = "", prefix: str | None = None) -> None:
-        super().write_usage(prog, args, in_spanish("Usage:") + " ")
-
-    def write_heading(self, heading: str) -> None:
-        super().write_heading(in_spanish(heading))
-
     def write_text(self, text: str) -> None:
         super().write_text(in_spanish(text))
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from merrules.cli import language
+from merrules.kernel.text import tr
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -58,9 +59,11 @@ def assignments(
     for text in given:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals:
-            raise click.BadParameter(f"'{text}' has no value. Write NAME=VALUE, with no spaces.")
+            raise language.bad_value(
+                tr("'{text}' has no value. Write NAME=VALUE, with no spaces.", text=text)
+            )
         if name in values:
-            raise click.BadParameter(f"{name} is given twice. Keep one.")
+            raise language.bad_value(tr("{name} is given twice. Keep one.", name=name))
         values[name] = value
     return values
 

@@ -3,7 +3,8 @@ from typing import Any
 
 import click
 
-from merrules.cli import options
+from merrules.cli import language, options
+from merrules.kernel.text import tr
 
 
 def _axes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -12,7 +13,9 @@ def _axes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) ->
     for text in given:
         name, equals, values = text.rpartition("=")
         if not equals or name.strip() in axes:
-            raise click.BadParameter(f"'{text}' is not NAME=VALUES, or its name is given twice.")
+            raise language.bad_value(
+                tr("'{text}' is not NAME=VALUES, or its name is given twice.", text=text)
+            )
         axes[name.strip()] = values
     return axes
 

@@ -18,7 +18,7 @@ def command(bundle: tuple[str, ...]) -> None:
     for outcome in run_examples(bundle, options.folders()):
         for fault in outcome.faults:
             place = tr("{example}, run {run}", example=outcome.example, run=outcome.run).say(lang)
-            click.echo(f"{outcome.bundle} {place}: {language.told(str(fault), lang)}")
+            click.echo(f"{outcome.bundle} {place}: {language.told(fault, lang)}")
         passed, failed = passed + (not outcome.faults), failed + bool(outcome.faults)
     click.echo(tr("{passed} passed, {failed} failed", passed=passed, failed=failed).say(lang))
     if failed:

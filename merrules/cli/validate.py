@@ -15,15 +15,16 @@ def command(paths: tuple[Path, ...], run_python: bool, as_json: bool) -> None:
 
     With no PATH, check all. A bundle's Python is read, but not run unless you ask.
     """
-    from attrs import asdict
 
     from merrules.studies.bundles import validate
 
     faults = validate(paths, options.folders(), run_python)
     if as_json:
-        options.print_rows([asdict(fault) for fault in faults], (), as_json)
+        options.print_rows(
+            [{"message": f.message, "file": f.file, "line": f.line} for f in faults], (), as_json
+        )
     else:
-        lines = (language.told(str(fault), options.lang()) for fault in faults)
+        lines = (language.told(fault.whole, options.lang()) for fault in faults)
         click.echo("\n".join(lines) or tr("Valid.").say(options.lang()))
     if faults:
         raise click.exceptions.Exit(options.CHECK_FAILED)

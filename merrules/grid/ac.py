@@ -11,6 +11,7 @@ from scipy.sparse.linalg import spsolve
 
 from merrules.grid.network import Floats, Indices, Topology
 from merrules.kernel.errors import MissingExtra
+from merrules.kernel.text import tr
 
 Complexes = NDArray[np.complex128]
 
@@ -58,7 +59,7 @@ class AcNetwork:
             from pypower.newtonpf import newtonpf
             from pypower.ppoption import ppoption
         except ImportError:
-            raise MissingExtra("The AC check needs the ac extra: pip install pypower") from None
+            raise MissingExtra(tr("The AC check needs the ac extra: pip install pypower")) from None
         self._newton, self._options = newtonpf, ppoption(VERBOSE=0, PF_MAX_IT=20)
         self.topology = topology
         self._bus, self._from, self._to = _admittances(topology, data)

@@ -20,6 +20,7 @@ from merrules.grid.programme import Losses, Programme
 from merrules.grid.refinement import refined
 from merrules.grid.tangent import Tangent
 from merrules.kernel.errors import UnsolvedError
+from merrules.kernel.text import AND, joined, tr
 
 
 @frozen(eq=False)
@@ -105,7 +106,9 @@ def solve_tangent(
         except InfeasibleError as error:
             blamed = constraints[error.weights[:count] > constants.BLAMED]
             names = dict.fromkeys(tangent.label(int(constraint)) for constraint in blamed[:6])
-            raise UnsolvedError(f"nothing on offer can meet {' and '.join(names)}") from None
+            raise UnsolvedError(
+                tr("nothing on offer can meet {names}", names=joined(names, AND))
+            ) from None
         point = evolve(point, held=point.held[:count], duals=point.duals[:count])
         angles, excess = tangent.outcome(point.x)
         if not len(new := most_violated(tangent, excess, constraints)):
@@ -183,7 +186,7 @@ def _rounds(
         ):
             point, angles = refined(tangent, objective, current.constraints, current.point, angles)
             current = evolve(current, point=point)
-    raise UnsolvedError("its losses do not converge. Check r_pu, and any very negative price")
+    raise UnsolvedError(tr("its losses do not converge. Check r_pu, and any very negative price"))
 
 
 def _is_at_its_tangent(start: Iterate) -> bool:

@@ -8,6 +8,7 @@ from merrules.grid.activeset import Point
 from merrules.grid.network import Floats, Indices
 from merrules.grid.tangent import Tangent
 from merrules.kernel.errors import UnsolvedError
+from merrules.kernel.text import Text, tr
 
 _OPTIONS = {"output_flag": False, "presolve": "off", "threads": 1, "simplex_scale_strategy": 0}
 
@@ -37,10 +38,10 @@ def vertex(tangent: Tangent, constraints: Indices) -> tuple[Indices, Point]:
     """
     programme, highs = tangent.programme, highspy.Highs()
     for name, value in _OPTIONS.items():
-        _accepted(highs.setOptionValue(name, value), f"the option {name}")
+        _accepted(highs.setOptionValue(name, value), tr("the option {name}", name=name))
     x, none = np.zeros(len(programme.cost)), np.zeros(0, dtype=np.intp)
     status = highs.addCols(len(x), programme.cost, x, programme.upper, 0, none, none, np.zeros(0))
-    _accepted(status, "its offers")
+    _accepted(status, tr("its offers"))
     present, new = none, constraints
     while True:
         _add(highs, tangent, new)
@@ -55,7 +56,7 @@ def vertex(tangent: Tangent, constraints: Indices) -> tuple[Indices, Point]:
     basis = -1 - np.flatnonzero(held)
     if highs.getNumNz():
         status, basis = highs.getBasicVariables()
-        _accepted(status, "to give its basis")
+        _accepted(status, tr("to give its basis"))
     held[-1 - basis[basis < 0]] = False
     return present, Point(x, held, basis[basis >= 0], -np.array(solution.row_dual))
 
@@ -66,20 +67,22 @@ def _add(highs: highspy.Highs, tangent: Tangent, constraints: Indices) -> None:
     starts = np.searchsorted(row, np.arange(len(rows)))
     lower = np.where(tangent.is_equality(constraints), room, -np.inf)
     status = highs.addRows(len(rows), lower, room, len(row), starts, column, rows[row, column])
-    _accepted(status, "its limits")
+    _accepted(status, tr("its limits"))
 
 
 def _finds_optimum(highs: highspy.Highs) -> bool:
     status = highs.run()
     if status == highspy.HighsStatus.kError:
         # HiGHS has one pool of threads, which the calling program may have sized. 0 takes any.
-        _accepted(highs.setOptionValue("threads", 0), "the option threads")
+        _accepted(highs.setOptionValue("threads", 0), tr("the option threads"))
         status = highs.run()
     optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return bool(optimal and status != highspy.HighsStatus.kError)
 
 
-def _accepted(status: highspy.HighsStatus, what: str) -> None:
+def _accepted(status: highspy.HighsStatus, what: Text) -> None:
     """A warning only says that HiGHS dropped a coefficient too small to matter to a start."""
     if status == highspy.HighsStatus.kError:
-        raise UnsolvedError(f"HiGHS refused {what}. Look for a figure that is far too large")
+        raise UnsolvedError(
+            tr("HiGHS refused {what}. Look for a figure that is far too large", what=what)
+        )

@@ -9,6 +9,7 @@ from merrules.grid.activeset import Point
 from merrules.grid.network import Flags, Floats, Indices
 from merrules.grid.objective import Objective
 from merrules.kernel.errors import UnsolvedError
+from merrules.kernel.text import tr
 
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 
@@ -79,7 +80,9 @@ def _solved(
         settings,
     ).solve()
     if solved.status not in _SOLVED:
-        raise UnsolvedError(f"neither solver finds its optimum (Clarabel: {solved.status})")
+        raise UnsolvedError(
+            tr("neither solver finds its optimum (Clarabel: {status})", status=solved.status)
+        )
 
     prices, binds = np.zeros(len(bounds)), np.zeros(len(bounds), dtype=bool)
     prices[finite], binds[finite] = solved.z, np.greater(solved.z, solved.s)

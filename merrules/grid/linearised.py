@@ -6,6 +6,7 @@ from merrules.grid.limits import Limits
 from merrules.grid.network import Factors, Floats, Indices
 from merrules.grid.programme import Losses
 from merrules.kernel.errors import UnsolvedError
+from merrules.kernel.text import tr
 
 # Of a sum of flows: what 1 MW injected at each node adds to it, and its value at the given angles.
 Response = tuple[Floats, float]
@@ -31,7 +32,9 @@ class Linearised:
             try:
                 self._factors = Factors(self.jacobian)
             except RuntimeError:
-                raise UnsolvedError("its losses are as large as its flows. Check r_pu") from None
+                raise UnsolvedError(
+                    tr("its losses are as large as its flows. Check r_pu")
+                ) from None
             self.delivery -= self.by_node(slopes[:, None])[:, 0]
 
     def serves(self, limits: Limits, losses: Losses | None) -> bool:

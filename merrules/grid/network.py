@@ -12,6 +12,7 @@ from scipy.sparse.linalg import splu
 
 from merrules.grid import constants
 from merrules.kernel.errors import InputError
+from merrules.kernel.text import tr
 
 Floats = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
@@ -224,10 +225,12 @@ class Topology:
         except RuntimeError:
             pass
         negative = [self.network.branches[k] for k in np.flatnonzero(susceptance < 0)]
-        raise InputError(
+        message = tr(
             "The network's flows cannot be computed, because a negative reactance cancels the "
-            f"reactance in parallel with it. Check x_pu of: {', '.join(negative[:20])}."
+            "reactance in parallel with it. Check x_pu of: {negative}.",
+            negative=", ".join(negative[:20]),
         )
+        raise InputError(message)
 
     def _is_sound(self, factors: "Factors") -> bool:
         """Reactances that all but cancel turn a small injection into an absurd loop flow."""

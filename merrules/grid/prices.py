@@ -13,6 +13,7 @@ from merrules.grid.objective import Objective
 from merrules.grid.solve import Solution
 from merrules.grid.ties import null_space
 from merrules.kernel.errors import UnsolvedError
+from merrules.kernel.text import tr
 
 
 class PriceSet:
@@ -86,7 +87,7 @@ class PriceSet:
             wide = np.full(len(effect), constants.NO_BOUND)
             step, tight = self._best(Objective(_clean(effect), -wide, wide))
             if np.abs(step).max() >= constants.NO_BOUND:
-                raise UnsolvedError("the prices that its pricing rule asks for have no bound")
+                raise UnsolvedError(tr("the prices that its pricing rule asks for have no bound"))
             if not self._move(step, tight):
                 self.least(weights)
 
@@ -182,7 +183,7 @@ class PriceSet:
         allowed = least + share * (np.abs(self._cost) + np.abs(self._values) @ np.abs(self._matrix))
         discontent = self._can_rise & (reduced < -allowed) | self._can_fall & (reduced > allowed)
         if discontent.any() or (self._values[self._signed] < -allowed.max(initial=least)).any():
-            raise UnsolvedError("its prices do not support its quantities")
+            raise UnsolvedError(tr("its prices do not support its quantities"))
 
 
 def _clean(values: Floats) -> Floats:

@@ -37,7 +37,7 @@ class _Answer:
 
 @define(eq=False)
 class SolverCache:
-    """Pass one to `solve` for a series of similar programmes. It saves time, and changes no result."""
+    """Pass one to `solve` for a series of similar programmes. It only saves time."""
 
     _answers: dict[bytes, Any] | None = None
     _start: WarmStart = Factory(WarmStart)

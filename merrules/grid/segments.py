@@ -15,6 +15,7 @@ from merrules.grid.descent import Iterate
 from merrules.grid.network import Floats, placed
 from merrules.grid.programme import Losses, Programme
 from merrules.kernel.errors import UnsolvedError
+from merrules.kernel.text import tr
 
 
 def by_segments(programme: Programme, optimum: Callable[[Programme], Iterate]) -> Iterate:
@@ -41,7 +42,7 @@ def by_segments(programme: Programme, optimum: Callable[[Programme], Iterate]) -
             slope, offset = np.asarray(each.slope), np.asarray(each.offset)
             met |= set(zip(wrong.tolist(), slope[wrong], offset[wrong], strict=True))
         flows = found.flows
-    raise UnsolvedError("its piecewise losses do not converge. Try quadratic ones")
+    raise UnsolvedError(tr("its piecewise losses do not converge. Try quadratic ones"))
 
 
 def _smooth(losses: Losses) -> Losses:

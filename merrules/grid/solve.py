@@ -21,6 +21,7 @@ from merrules.grid.tangent import Tangent
 from merrules.grid.ties import break_ties, indifference
 from merrules.grid.unsupplied import released, with_idle_branches_held, without_supply
 from merrules.kernel.errors import UnsolvedError
+from merrules.kernel.text import tr
 
 
 @frozen(eq=False)
@@ -174,6 +175,10 @@ def _check(found: Iterate) -> None:
     imbalance = np.abs(injected - topology.network.outflows @ found.flows)
     if not imbalance.max() <= constants.CHECKED_MW:
         node = topology.network.nodes[int(np.argmax(imbalance))]
-        raise UnsolvedError(f"the node {node} is out of balance by {imbalance.max():.6f} MW")
+        raise UnsolvedError(
+            tr("the node {node} is out of balance by {max:.6f} MW", node=node, max=imbalance.max())
+        )
     if not found.excess.max() <= constants.CHECKED_MW:
-        raise UnsolvedError(f"{found.tangent.label(int(np.argmax(found.excess)))} is not met")
+        raise UnsolvedError(
+            tr("{label} is not met", label=found.tangent.label(int(np.argmax(found.excess))))
+        )

@@ -9,6 +9,7 @@ from merrules.grid.linearised import Linearised, Response, usage_at
 from merrules.grid.network import Flags, Floats, Indices, denoised, placed
 from merrules.grid.objective import Curvature
 from merrules.grid.programme import Programme
+from merrules.kernel.text import Text, tr
 
 
 class Tangent:
@@ -118,13 +119,20 @@ class Tangent:
         by_variable: Floats = self._to_x @ self.grid.by_node(gradients)
         return by_variable
 
-    def label(self, constraint: int) -> str:
+    def label(self, constraint: int) -> Text:
         if constraint < self.first_limit:
             node = self.topology.network.nodes[self.topology.references[constraint]]
-            return f"the balance of the island of node {node}"
+            return tr("the balance of the island of node {node}", node=node)
         if constraint < self.first_row:
-            return f"the limit {self.programme.limits.label(constraint - self.first_limit)}"
-        return "the terms of an offer" if constraint < self.first_hold else "an unsupplied loss"
+            return tr(
+                "the limit {label}",
+                label=self.programme.limits.label(constraint - self.first_limit),
+            )
+        return (
+            tr("the terms of an offer")
+            if constraint < self.first_hold
+            else tr("an unsupplied loss")
+        )
 
     def _look_up(self, constraints: Indices) -> list[tuple[Floats, Floats, float]]:
         wanted = constraints.tolist()

@@ -63,7 +63,7 @@ def import_files(
     paths = [path for path in paths if not meters or path.resolve() != Path(meters).resolve()]
     networks = [path for path in paths if path.suffix.lower() in READERS]
     if not paths or len(networks) > 1:
-        raise InputError("Give EOR's publications or declarations, one network file, or both.")
+        raise InputError(tr("Give EOR's publications or declarations, one network file, or both."))
     notices: list[Notice] = []
     nodes = read_meters(Path(meters), notices) if meters else {}
     days = _by_day([path for path in paths if path not in networks], as_date(day) if day else None)
@@ -86,9 +86,11 @@ def _files_at(path: Path) -> list[Path]:
         known = (file for file in files if file.suffix.lower() in kinds)
         return [file for file in known if file.suffix.lower() != ".xml" or _books(file)]
     if not path.exists():
-        raise InputError(Fault("does not exist.", str(path)))
+        raise InputError(Fault(tr("does not exist."), str(path)))
     if path.suffix.lower() not in kinds:
-        raise InputError(Fault(f"cannot be imported. Give a {', '.join(kinds)}.", str(path)))
+        raise InputError(
+            Fault(tr("cannot be imported. Give a {kinds}.", kinds=", ".join(kinds)), str(path))
+        )
     return [path]
 
 
@@ -113,7 +115,7 @@ def _by_day(paths: Sequence[Path], given: date | None) -> dict[date, _Sources]:
     days: dict[date, _Sources] = defaultdict(_Sources)
     for path in paths:
         if not (found := _books(path)):
-            message = (
+            message = tr(
                 "holds no .xlsx or DeclaracionDeContratos, so it is neither EOR's publication nor "
                 "a contract declaration."
             )
@@ -129,13 +131,15 @@ def _by_day(paths: Sequence[Path], given: date | None) -> dict[date, _Sources]:
 
 def _day_of(book: Book, given: date | None) -> date:
     if not (day := book.day or given):
-        message = (
+        message = tr(
             "has no date in its name, as PUB004-PRE-20250415 has. Give it with --date. A table of "
             "meters goes in --meters."
         )
         raise InputError(Fault(message, book.label))
     if given and day != given:
-        message = f"is of {day} by its name, not of {given}. Leave out --date."
+        message = tr(
+            "is of {day} by its name, not of {given}. Leave out --date.", day=day, given=given
+        )
         raise InputError(Fault(message, book.label))
     return day
 
@@ -203,5 +207,8 @@ def _refuse_versions(found: Sequence[Book]) -> None:
     for book in found:
         first = firsts.setdefault(book.country, book) if book.country else book
         if first.content != book.content:
-            message = f"is of the same day and country as {first.label}. Import only one of them."
+            message = tr(
+                "is of the same day and country as {label}. Import only one of them.",
+                label=first.label,
+            )
             raise InputError(Fault(message, book.label))

@@ -10,6 +10,7 @@ from typing import Any
 
 from merrules.kernel.errors import suggest
 from merrules.kernel.hooks import Check
+from merrules.kernel.text import tr, without_stop
 
 Given = Mapping[str, Any]
 
@@ -19,14 +20,18 @@ def number(least: float = -math.inf, most: float = math.inf, endless: bool = Fal
 
     def check(answer: Any, given: Given) -> Any:
         if isinstance(answer, bool) or not isinstance(answer, Real):
-            raise ValueError(f"{_brief(answer)} is not a number")
+            raise ValueError(tr("{brief} is not a number", brief=_brief(answer)))
         if endless and answer == math.inf:
             return answer
         if not math.isfinite(answer):
-            raise ValueError(f"{answer} is not a finite number")
+            raise ValueError(tr("{answer} is not a finite number", answer=answer))
         if not least - 1e-9 <= float(answer) <= most + 1e-9:
-            bound = f"below {least:g}" if float(answer) < least else f"above {most:g}"
-            raise ValueError(f"{float(answer):g} is {bound}")
+            bound = (
+                tr("below {least:g}", least=least)
+                if float(answer) < least
+                else tr("above {most:g}", most=most)
+            )
+            raise ValueError(tr("{answer:g} is {bound}", answer=float(answer), bound=bound))
         return answer
 
     return check
@@ -34,13 +39,13 @@ def number(least: float = -math.inf, most: float = math.inf, endless: bool = Fal
 
 def whole_cents(answer: Any, given: Given) -> int:
     if not isinstance(number()(answer, given), Integral) and answer != round(answer):
-        raise ValueError(f"{answer} is not a whole number of cents")
+        raise ValueError(tr("{answer} is not a whole number of cents", answer=answer))
     return int(answer)
 
 
 def yes_or_no(answer: Any, given: Given) -> bool:
     if not (isinstance(answer, Integral) or type(answer).__name__.startswith("bool")):
-        raise ValueError(f"{_brief(answer)} is neither True nor False")
+        raise ValueError(tr("{brief} is neither True nor False", brief=_brief(answer)))
     return bool(answer)
 
 
@@ -49,7 +54,7 @@ def instance(kind: str, **fields: Check) -> Check:
 
     def check(answer: Any, given: Given) -> Any:
         if kind not in (each.__name__ for each in type(answer).__mro__):
-            raise ValueError(f"{_brief(answer)} is not a {kind}")
+            raise ValueError(tr("{brief} is not a {kind}", brief=_brief(answer), kind=kind))
         for name, of_field in fields.items():
             object.__setattr__(answer, name, _within(name, of_field, getattr(answer, name), given))
         return answer
@@ -67,15 +72,21 @@ def array(
 
         values, wanted = np.asarray(answer), np.atleast_1d(_sized(shape, given)).tolist()
         if values.dtype.kind not in "biuf":
-            raise ValueError(f"{_brief(answer)} is not an array of numbers")
+            raise ValueError(tr("{brief} is not an array of numbers", brief=_brief(answer)))
         if list(values.shape) != wanted:
-            raise ValueError(f"its shape is {list(values.shape)}, where {wanted} is needed")
+            message = tr("its shape is {list}, where {wanted} is needed").filled(
+                list=list(values.shape), wanted=wanted
+            )
+            raise ValueError(message)
         if not values.size or least - 1e-5 < values.min() <= values.max() < math.inf:
             return values
         wrong = (np.isinf(values) if blanks else ~np.isfinite(values)) | (values < least - 1e-5)
         wrong &= ~(endless & (values == math.inf))
         if wrong.any():
-            raise ValueError(f"it holds {values[wrong][0]} at {np.argwhere(wrong)[0].tolist()}")
+            message = tr("it holds {values} at {tolist}").filled(
+                values=values[wrong][0], tolist=np.argwhere(wrong)[0].tolist()
+            )
+            raise ValueError(message)
         return values
 
     return check
@@ -84,10 +95,13 @@ def array(
 def each(item: Check, length: Callable[..., int] | None = None) -> Check:
     def check(answer: Any, given: Given) -> list[Any]:
         if isinstance(answer, str | Mapping) or not hasattr(answer, "__iter__"):
-            raise ValueError(f"{_brief(answer)} is not a list")
+            raise ValueError(tr("{brief} is not a list", brief=_brief(answer)))
         items = [item(one, given) for one in answer]
         if length and len(items) != (wanted := _sized(length, given)):
-            raise ValueError(f"it has {len(items)} items, where {wanted} are needed")
+            message = tr("it has {count} items, where {wanted} are needed").filled(
+                count=len(items), wanted=wanted
+            )
+            raise ValueError(message)
         return items
 
     return check
@@ -100,12 +114,15 @@ def by_id(
 
     def check(answer: Any, given: Given) -> dict[str, Any]:
         if not isinstance(answer, Mapping):
-            raise ValueError(f"{_brief(answer)} is not a dict")
+            raise ValueError(tr("{brief} is not a dict", brief=_brief(answer)))
         known = set(_sized(ids, given) if ids else answer)
         for key in answer.keys() - known:
-            raise ValueError(f"there is no '{key}'. {suggest(str(key), known).rstrip('.')}")
+            message = tr("there is no '{key}'. {hint}").filled(
+                key=key, hint=without_stop(suggest(str(key), known))
+            )
+            raise ValueError(message)
         for key in known - answer.keys() if whole else ():
-            raise ValueError(f"it lacks '{key}'")
+            raise ValueError(tr("it lacks '{key}'", key=key))
         return {key: _within(key, item, value, given) for key, value in answer.items()}
 
     return check
@@ -117,12 +134,17 @@ def table(*columns: str, rows: Callable[..., int] | None = None) -> Check:
     def check(answer: Any, given: Given) -> Any:
         instance("DataFrame")(answer, given)
         if rows and len(answer) != (wanted := _sized(rows, given)):
-            raise ValueError(f"it has {len(answer)} rows, where {wanted} are needed")
+            message = tr("it has {count} rows, where {wanted} are needed").filled(
+                count=len(answer), wanted=wanted
+            )
+            raise ValueError(message)
         for name in columns:
             if name not in answer.columns:
-                raise ValueError(f"it has no column '{name}'")
+                raise ValueError(tr("it has no column '{name}'", name=name))
             if answer[name].dtype.is_float() and not answer[name].is_finite().all():
-                raise ValueError(f"its column '{name}' holds a value that is not finite")
+                raise ValueError(
+                    tr("its column '{name}' holds a value that is not finite", name=name)
+                )
         return answer
 
     return check
@@ -137,7 +159,7 @@ def _within(place: str, check: Check, value: Any, given: Given) -> Any:
     try:
         return check(value, given)
     except ValueError as error:
-        raise ValueError(f"in {place}, {error}") from None
+        raise ValueError(tr("in {place}, {error}", place=place, error=error)) from None
 
 
 def _brief(answer: Any) -> str:

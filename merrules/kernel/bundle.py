@@ -12,7 +12,7 @@ from merrules.kernel import schema, yamlfile
 from merrules.kernel.dates import Span, parse_date
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.parameters import BOUNDS, DatedValue, Parameter, Spelling
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, text_of, tr
 from merrules.kernel.yamlfile import Document, Key
 
 FORMAT = 1
@@ -78,7 +78,7 @@ class Bundle:
     def in_force(self, day: date) -> bool:
         return not self.is_proposal and day in self.span
 
-    def fault(self, where: Key | int, message: str) -> Fault:
+    def fault(self, where: Key | int, message: Text | str) -> Fault:
         line = where if isinstance(where, int) else self.document.line(*where)
         return Fault(message, str(self.path), line)
 
@@ -86,12 +86,14 @@ class Bundle:
 def load(path: Path, built_in: bool = False) -> Bundle:
     """Read a bundle. Entries that break the schema are left out and listed in its `faults`."""
     if path.is_dir() and not (path := path / "bundle.yaml").exists():
-        message = "is a folder with no bundle.yaml. Name the bundle's own file, with its .yaml."
+        message = tr("is a folder with no bundle.yaml. Name the bundle's own file, with its .yaml.")
         raise InputError(Fault(message, str(path.parent)))
     document = yamlfile.read(path)
     version = document.data.get("format") if isinstance(document.data, dict) else None
     if isinstance(version, int) and version > FORMAT:
-        message = f"format {version} is newer than this merrules reads. Upgrade merrules."
+        message = tr(
+            "format {version} is newer than this merrules reads. Upgrade merrules.", version=version
+        )
         raise InputError(document.fault(("format",), message))
     # `validate` checks the built-in bundles against the schema; a run need not wait for that.
     violations = [] if built_in else schema.violations(document, "bundle")
@@ -168,7 +170,9 @@ class _Reader:
     def span(self, key: Key, start: str, end: str) -> Span:
         span = Span(self.day((*key, start)) or date.min, self.day((*key, end)) or date.max)
         if span.first > span.last:
-            message = f"'{end}' ({span.last}) is before '{start}' ({span.first}). Swap them."
+            message = tr("'{end}' ({last}) is before '{start}' ({first}). Swap them.").filled(
+                end=end, last=span.last, start=start, first=span.first
+            )
             self.faults.append(self.document.fault((*key, end), message))
         return span
 
@@ -176,7 +180,7 @@ class _Reader:
         try:
             return parse_date(self.document.text(*key)) if key in self.document.spellings else None
         except ValueError as error:
-            self.faults.append(self.document.fault(key, str(error)))
+            self.faults.append(self.document.fault(key, text_of(error)))
             return None
 
     def definition(self, name: str, entry: dict[str, Any]) -> Parameter:

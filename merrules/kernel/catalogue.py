@@ -14,6 +14,7 @@ from attrs import field, frozen
 from merrules.kernel import code
 from merrules.kernel.bundle import Bundle, load
 from merrules.kernel.errors import Fault, InputError, refuse, suggest
+from merrules.kernel.text import tr
 
 ENTRY_POINT = "merrules"
 
@@ -35,7 +36,9 @@ class Catalogue:
             return Catalogue({**self.bundles, bundle.id: bundle})
         if os.path.realpath(other.path) == os.path.realpath(bundle.path):
             return self
-        message = f"the id {bundle.id} is taken by {other.path}. Give this bundle its own."
+        message = tr("the id {id} is taken by {path}. Give this bundle its own.").filled(
+            id=bundle.id, path=other.path
+        )
         raise InputError(bundle.fault(("id",), message))
 
     def include(self, reference: str | Path) -> tuple["Catalogue", Bundle]:
@@ -45,7 +48,10 @@ class Catalogue:
         if not Path(reference).exists():
             _refuse_broken_links([Path(reference)])
             hint = suggest(str(reference), self.bundles)
-            raise InputError(f"'{reference}' is neither a bundle's id nor a file. {hint}")
+            message = tr("'{reference}' is neither a bundle's id nor a file. {hint}").filled(
+                reference=reference, hint=hint
+            )
+            raise InputError(message)
         bundle = load(Path(reference))
         catalogue = self.add(bundle)
         return catalogue, catalogue.bundles[bundle.id]
@@ -75,7 +81,9 @@ class Catalogue:
 def bundle_files(folder: Path) -> list[Path]:
     """A folder's bundles: itself if it is one, or else its YAML files and bundle folders."""
     if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. Give a folder that holds bundles.")
+        raise InputError(
+            tr("{folder} is not a folder. Give a folder that holds bundles.", folder=folder)
+        )
     if (folder / "bundle.yaml").is_file():
         return [folder / "bundle.yaml"]
     files = sorted([*folder.glob("*.yaml"), *folder.glob("*.yml"), *folder.glob("*/bundle.yaml")])
@@ -84,7 +92,7 @@ def bundle_files(folder: Path) -> list[Path]:
 
 
 def _refuse_broken_links(paths: Iterable[Path]) -> None:
-    message = "is a link that leads nowhere, or back to itself. Mend or remove it."
+    message = tr("is a link that leads nowhere, or back to itself. Mend or remove it.")
     refuse(Fault(message, str(path)) for path in paths if path.is_symlink() and not path.exists())
 
 
@@ -94,10 +102,11 @@ def installed_folders() -> list[Path]:
     for point in _entry_points(tuple(map(_as_it_stands, sys.path))):
         folder = code.locate(point.module)
         if folder is None or not folder.is_dir():
-            raise InputError(
-                f"The entry point '{point.name}' names '{point.module}', which is not an "
-                "installed package. Reinstall or remove the package that offers it."
-            )
+            message = tr(
+                "The entry point '{point}' names '{module}', which is not an installed "
+                "package. Reinstall or remove the package that offers it."
+            ).filled(point=point.name, module=point.module)
+            raise InputError(message)
         folders.append(folder)
     return folders
 

@@ -21,6 +21,7 @@ from attrs import frozen
 
 from merrules.kernel.bundle import Bundle
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Text, tr
 
 
 @frozen
@@ -93,14 +94,20 @@ def _spec(module: str) -> ModuleSpec | None:
 def sources(bundle: Bundle) -> list[Source]:
     if bundle.python:
         if not bundle.python.is_file():
-            message = f"there is no file {bundle.python}. Give its path from the bundle's folder."
+            message = tr(
+                "there is no file {python}. Give its path from the bundle's folder.",
+                python=bundle.python,
+            )
             raise InputError(bundle.fault(("python",), message))
         return [Source(bundle.python)]
     if not bundle.module:
         return []
     place = locate(bundle.module)
     if place is None:
-        message = f"the module '{bundle.module}' is not installed. Install it, or mend its name."
+        message = tr(
+            "the module '{module}' is not installed. Install it, or mend its name.",
+            module=bundle.module,
+        )
         raise InputError(bundle.fault(("module",), message))
     if place.is_file():
         return [Source(place, bundle.module)]
@@ -136,7 +143,7 @@ def _scan(source: Source, text: bytes) -> tuple[Declaration, ...]:
     try:
         tree = ast.parse(text)
     except (SyntaxError, ValueError) as error:
-        message = f"is not valid Python: {getattr(error, 'msg', error)}."
+        message = tr("is not valid Python: {reason}.", reason=tr(getattr(error, "msg", str(error))))
         raise InputError(Fault(message, str(source.path), getattr(error, "lineno", 1))) from None
     return tuple(
         Declaration(
@@ -194,7 +201,7 @@ def execute(source: Source) -> ModuleType:
     try:
         return importlib.import_module(source.module) if source.module else _run_file(source.path)
     except Exception as error:
-        raise blame(error, source, "loading it") from error
+        raise blame(error, source, tr("loading it")) from error
 
 
 def _run_file(path: Path) -> ModuleType:
@@ -211,9 +218,11 @@ def _run_file(path: Path) -> ModuleType:
     return sys.modules[name]
 
 
-def blame(error: Exception, source: Source, doing: str) -> InputError:
+def blame(error: Exception, source: Source, doing: Text) -> InputError:
     """An error in a bundle's Python, told by its file and line."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if Path(frame.filename) == source.path]
-    message = f"{doing} failed with {type(error).__name__}: {error}"
+    message = tr(
+        "{doing} failed with {name}: {error}", doing=doing, name=type(error).__name__, error=error
+    )
     return InputError(Fault(message, str(source.path), lines[-1] if lines else source.line))

@@ -57,7 +57,9 @@ class _Reading(Mapping[str, Any]):
         self.read.add(name)
         if name not in self.ruleset.parameters:
             hint = suggest(name, self.ruleset.parameters)
-            raise UnknownNameError(f"No bundle in force gives the parameter '{name}'. {hint}")
+            raise UnknownNameError(
+                tr("No bundle in force gives the parameter '{name}'. {hint}", name=name, hint=hint)
+            )
         return self.ruleset.parameters[name].value
 
     def __iter__(self) -> Iterator[str]:
@@ -107,9 +109,10 @@ class Context:
         """The one rule of a hook."""
         calls = self.rules(hook)
         if len(calls) != 1:
-            raise InputError(
-                f"The hook {hook.name} needs exactly one rule, and has {len(calls)} on {self.day}."
-            )
+            message = tr(
+                "The hook {hook} needs exactly one rule, and has {count} on {day}."
+            ).filled(hook=hook.name, count=len(calls), day=self.day)
+            raise InputError(message)
         return calls[0]
 
     def notify(self, code: str, subject: str, en: str | Text, es: str = "") -> None:
@@ -164,15 +167,19 @@ class _Question:
         try:
             answer = (self._formula if rule.formulas else self._python)(rule, previous)
             if answer is None:
-                raise TypeError(f"it returned nothing, and {self.hook.name} needs an answer")
+                raise TypeError(
+                    tr("it returned nothing, and {hook} needs an answer", hook=self.hook.name)
+                )
         except (InputError, UnsolvedError, MemoryError):
             raise
         except Exception as error:
-            raise code.blame(error, rule.source, f"the rule {rule.name}") from error
+            raise code.blame(error, rule.source, tr("the rule {rule}", rule=rule.name)) from error
         try:
             return self.hook.check(answer, self.given) if self.hook.check else answer
         except ValueError as error:
-            message = f"the rule {rule.name} gave a wrong answer to {self.hook.name}: {error}."
+            message = tr("the rule {rule} gave a wrong answer to {hook}: {error}.").filled(
+                rule=rule.name, hook=self.hook.name, error=error
+            )
             raise InputError(Fault(message, str(rule.source.path), rule.source.line)) from None
 
     def _python(self, rule: Rule, previous: Any) -> Any:
@@ -190,6 +197,6 @@ class _Question:
         from merrules.kernel.formulas.evaluation import Evaluator
 
         if self.hook.formula is None:
-            raise TypeError(f"{self.hook.name} takes no formula")
+            raise TypeError(tr("{hook} takes no formula", hook=self.hook.name))
         formula = Evaluator(rule, self.context._params(rule), self.context)
         return self.hook.formula.serve(formula=formula, previous=previous, **self.given)

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 
 from attrs import frozen
 
+from merrules.kernel.text import Text, joined, tr
+
 DAY = timedelta(days=1)
 
 
@@ -16,10 +18,11 @@ class Span:
     def __contains__(self, day: date) -> bool:
         return self.first <= day <= self.last
 
-    def __str__(self) -> str:
-        start = "" if self.first == date.min else f"from {self.first}"
-        end = "" if self.last == date.max else f"to {self.last}"
-        return f"{start} {end}".strip() or "on any date"
+    @property
+    def text(self) -> Text:
+        start = [tr("from {first}", first=self.first)] * (self.first != date.min)
+        end = [tr("to {last}", last=self.last)] * (self.last != date.max)
+        return joined(start + end, " ") if start or end else tr("on any date")
 
     @property
     def is_bounded(self) -> bool:
@@ -52,4 +55,6 @@ def parse_date(text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:
-        raise ValueError(f"'{text}' is not a date. Write year-month-day, as 2025-01-31.") from None
+        raise ValueError(
+            tr("'{text}' is not a date. Write year-month-day, as 2025-01-31.", text=text)
+        ) from None

@@ -8,6 +8,7 @@ from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.hooks import PREVIOUS, Rule
 from merrules.kernel.parameters import Parameter
+from merrules.kernel.text import tr
 
 
 def find_parameter(catalogue: Catalogue, bundle: Bundle, name: str) -> Parameter:
@@ -16,11 +17,12 @@ def find_parameter(catalogue: Catalogue, bundle: Bundle, name: str) -> Parameter
         if name in relative.definitions:
             return relative.definitions[name]
     if owner := next((other for other in catalogue if name in other.definitions), None):
-        hint = f"It belongs to {owner.id}: add that to `amends`."
+        hint = tr("It belongs to {id}: add that to `amends`.", id=owner.id)
     else:
         hint = suggest(name, (known for relative in lineage for known in relative.definitions))
-        hint += " A new parameter needs a `type` and a `description`."
-    raise InputError(bundle.fault(("parameters", name), f"unknown parameter '{name}'. {hint}"))
+        hint += tr(" A new parameter needs a `type` and a `description`.")
+    message = tr("unknown parameter '{name}'. {hint}", name=name, hint=hint)
+    raise InputError(bundle.fault(("parameters", name), message))
 
 
 def find_rule(catalogue: Catalogue, bundle: Bundle, hook: str, step: Step) -> Rule:
@@ -29,7 +31,9 @@ def find_rule(catalogue: Catalogue, bundle: Bundle, hook: str, step: Step) -> Ru
         return _formula_rule(bundle, hook, step)
     owner, _, name = step.rule.rpartition("/")
     if owner and owner not in catalogue.bundles:
-        message = f"unknown bundle '{owner}'. {suggest(owner, catalogue.bundles)}"
+        message = tr(
+            "unknown bundle '{owner}'. {hint}", owner=owner, hint=suggest(owner, catalogue.bundles)
+        )
         raise InputError(bundle.fault(step.line, message))
     lineage = [catalogue.bundles[owner]] if owner else [bundle, *catalogue.ancestors(bundle)]
     for relative in lineage:
@@ -42,7 +46,9 @@ def find_rule(catalogue: Catalogue, bundle: Bundle, hook: str, step: Step) -> Ru
         for found in code.declarations(other)
         if (found.marker, found.hook) == ("rule", hook)
     ]
-    message = f"unknown rule '{step.rule}' for the hook {hook}. {suggest(step.rule, offered)}"
+    message = tr("unknown rule '{rule}' for the hook {hook}. {hint}").filled(
+        rule=step.rule, hook=hook, hint=suggest(step.rule, offered)
+    )
     raise InputError(bundle.fault(step.line, message))
 
 

@@ -10,7 +10,7 @@ from attrs import frozen
 
 from merrules.kernel.dates import Span, parse_date
 from merrules.kernel.errors import UnknownNameError, suggest
-from merrules.kernel.text import Text
+from merrules.kernel.text import AND, Text, joined, tr
 from merrules.kernel.yamlfile import number
 
 OTHERS = "*"
@@ -24,7 +24,10 @@ class Keyed(Mapping[str, Any]):
 
     def __getitem__(self, key: str) -> Any:
         if (found := self._entries.get(key, self._entries.get(OTHERS))) is None:
-            raise UnknownNameError(f"{self._name} has no value for '{key}'. {suggest(key, self)}")
+            message = tr("{name} has no value for '{key}'. {hint}").filled(
+                name=self._name, key=key, hint=suggest(key, self)
+            )
+            raise UnknownNameError(message)
         return found
 
     def __iter__(self) -> Iterator[str]:
@@ -42,10 +45,10 @@ Value = float | int | bool | str | date | tuple[str, ...] | Keyed
 Spelling = str | tuple[str, ...] | Mapping[str, Any]
 
 BOUNDS = {
-    "minimum": (operator.ge, "at least"),
-    "maximum": (operator.le, "at most"),
-    "above": (operator.gt, "above"),
-    "below": (operator.lt, "below"),
+    "minimum": (operator.ge, tr("at least {bound:g}")),
+    "maximum": (operator.le, tr("at most {bound:g}")),
+    "above": (operator.gt, tr("above {bound:g}")),
+    "below": (operator.lt, tr("below {bound:g}")),
 }
 _BOOLEANS = {"true": True, "yes": True, "si": True, "sí": True, "false": False, "no": False}
 
@@ -73,48 +76,63 @@ class Parameter:
         """
         if not isinstance(spelling, Mapping):
             if self.by:
-                raise ValueError(
-                    f"it has a value for each {self.by}. Write {{KEY: VALUE}} in a bundle, or "
-                    f"{self.name}[KEY]=VALUE on the command line."
-                )
+                message = tr(
+                    "it has a value for each {by}. Write {{KEY: VALUE}} in a bundle, or "
+                    "{name}[KEY]=VALUE on the command line."
+                ).filled(by=self.by, name=self.name)
+                raise ValueError(message)
             return self.single(spelling)
         if not self.by:
-            raise ValueError("it takes one value, with no keys. A keyed parameter needs `by`.")
+            raise ValueError(tr("it takes one value, with no keys. A keyed parameter needs `by`."))
         entries = {key: self.single(each) for key, each in spelling.items()}
         return Keyed(self.name, {**earlier, **entries} if isinstance(earlier, Keyed) else entries)
 
     def single(self, spelling: str | tuple[str, ...]) -> Value:
         if not isinstance(spelling, str) and self.type != "list":
-            raise ValueError("it takes one value, not a list. Take away the brackets.")
+            raise ValueError(tr("it takes one value, not a list. Take away the brackets."))
         text = (spelling if isinstance(spelling, str) else ",".join(spelling)).strip()
         if self.type == "date":
             return parse_date(text)
         if self.type == "boolean":
             if text.lower() not in _BOOLEANS:
-                raise ValueError(f"'{text}' is neither true nor false. Write one of them.")
+                raise ValueError(
+                    tr("'{text}' is neither true nor false. Write one of them.", text=text)
+                )
             return _BOOLEANS[text.lower()]
         if self.type == "list":
             return tuple(self._choice(item.strip()) for item in text.split(",") if item.strip())
         return self._choice(text) if self.type == "text" else self._number(text)
 
+    @property
+    def allowed(self) -> Text:
+        """Its bounds, in words."""
+        return joined((BOUNDS[kind][1].filled(bound=bound) for kind, bound in self.bounds), AND)
+
     def _choice(self, text: str) -> str:
         if self.choices and text not in self.choices:
-            raise ValueError(f"'{text}' is not a choice. {suggest(text, self.choices)}")
+            raise ValueError(
+                tr("'{text}' is not a choice. {hint}", text=text, hint=suggest(text, self.choices))
+            )
         return text
 
     def _number(self, text: str) -> float:
         percent = self.unit == "share" and text.endswith("%")
         value = number(text[:-1].strip() if percent else text)
         if value is None:
-            raise ValueError(f"'{text}' is not a finite number. Write it as 12, 0.8 or 1e-3.")
+            raise ValueError(
+                tr("'{text}' is not a finite number. Write it as 12, 0.8 or 1e-3.", text=text)
+            )
         if percent:
             value = float(Decimal(repr(value)) / 100)
         if self.type == "integer" and not value.is_integer():
-            raise ValueError(f"{text} is not a whole number.")
+            raise ValueError(tr("{text} is not a whole number.", text=text))
         if not all(BOUNDS[kind][0](value, bound) for kind, bound in self.bounds):
-            allowed = " and ".join(f"{BOUNDS[kind][1]} {bound:g}" for kind, bound in self.bounds)
-            hint = " A share is written as 0.8 or 80%." if self.unit == "share" else ""
-            raise ValueError(f"{text} is out of bounds: it must be {allowed}.{hint}")
+            allowed = self.allowed
+            hint = tr(" A share is written as 0.8 or 80%.") if self.unit == "share" else ""
+            message = tr("{text} is out of bounds: it must be {allowed}.{hint}").filled(
+                text=text, allowed=allowed, hint=hint
+            )
+            raise ValueError(message)
         return int(value) if self.type == "integer" else value
 
 

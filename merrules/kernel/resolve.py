@@ -14,6 +14,7 @@ from merrules.kernel.hooks import Rule
 from merrules.kernel.links import find_parameter, find_rule, python_rule
 from merrules.kernel.parameters import Setting, split_key
 from merrules.kernel.ruleset import Ruleset
+from merrules.kernel.text import joined, tr
 
 OVERRIDE = "--set"
 
@@ -55,14 +56,17 @@ def override(ruleset: Ruleset, values: Mapping[str, str]) -> Ruleset:
     for given, text in values.items():
         name, key = split_key(given)
         if name not in parameters:
-            faults.append(f"{OVERRIDE}: unknown parameter '{name}'. {suggest(name, parameters)}")
+            message = tr("{override}: unknown parameter '{name}'. {hint}").filled(
+                override=OVERRIDE, name=name, hint=suggest(name, parameters)
+            )
+            faults.append(message)
             continue
         parameter, earlier = parameters[name].parameter, parameters[name].value
         try:
             value = parameter.parse(text if key is None else {key: text}, earlier)
             parameters[name] = Setting(parameter, value, OVERRIDE, "", False)
         except ValueError as error:
-            faults.append(f"{OVERRIDE} {name}: {error}")
+            faults.append(joined([f"{OVERRIDE} {name}", error], ": "))
     refuse(faults)
     return evolve(ruleset, parameters=parameters)
 
@@ -102,10 +106,10 @@ class _Draft:
         setters.append(bundle)
         for earlier in (other for other in rivals if _clash(other, bundle, section, name)):
             old, new = sorted((earlier, bundle), key=lambda b: (not b.built_in, b.is_proposal))
-            message = (
-                f"{new.id} and {old.id} both set {name}, and neither amends the other. "
-                f"If {old.id} is to give way, add it to `amends`."
-            )
+            message = tr(
+                "{id} and {other_id} both set {name}, and neither amends the other. If {other_id} "
+                "is to give way, add it to `amends`."
+            ).filled(id=new.id, other_id=old.id, name=name)
             self.faults.append(new.fault((section, name), message))
 
     def set_parameter(self, bundle: Bundle, name: str, day: date) -> None:
@@ -117,7 +121,9 @@ class _Draft:
                     earlier = self.parameters.get(name)
                     value = parameter.parse(dated.text, earlier.value if earlier else None)
                 except ValueError as error:
-                    raise InputError(bundle.fault(dated.line, f"{name}: {error}")) from None
+                    raise InputError(
+                        bundle.fault(dated.line, joined([name, error], ": "))
+                    ) from None
                 setting = Setting(parameter, value, bundle.id, dated.clause, dated.assumed)
                 self.parameters[name] = setting
                 return
@@ -131,7 +137,9 @@ class _Draft:
         order = [step for step in bundle.hooks[hook] if step.action == "order"]
         if order and len({step.rule for step in order}) != len(rules):
             names = ", ".join(rule.name for rule in rules)
-            message = f"`order` must name each rule of {hook} once: {names}."
+            message = tr(
+                "`order` must name each rule of {hook} once: {names}.", hook=hook, names=names
+            )
             self.faults.append(bundle.fault(order[0].line, message))
         self.hooks[hook] = tuple(rules)
 
@@ -141,7 +149,8 @@ class _Draft:
                 if name in (rule.name, f"{rule.bundle}/{rule.name}"):
                     return at
             hint = suggest(name, (rule.name for rule in rules))
-            raise InputError(bundle.fault(step.line, f"{hook} has no rule '{name}'. {hint}"))
+            message = tr("{hook} has no rule '{name}'. {hint}", hook=hook, name=name, hint=hint)
+            raise InputError(bundle.fault(step.line, message))
 
         if step.action == "clear":
             rules.clear()
@@ -154,16 +163,18 @@ class _Draft:
             at = position(step.target) + step.after if step.target else len(rules)
             displaced = rules.pop(at) if step.action == "replace" else self.cleared(bundle, new)
             if new.takes_previous and not displaced:
-                message = (
-                    f"the rule {new.name} uses `previous`, but displaces no rule of {hook}. Put it "
+                message = tr(
+                    "the rule {new} uses `previous`, but displaces no rule of {hook}. Put it "
                     "under `replace`, or do without `previous`."
-                )
+                ).filled(new=new.name, hook=hook)
                 raise InputError(bundle.fault(step.line, message))
             if displaced and (displaced.bundle, displaced.name) == (new.bundle, new.name):
                 displaced = displaced.displaced
             new = evolve(new, displaced=displaced if new.takes_previous or new.formulas else None)
             if any((rule.bundle, rule.name) == (new.bundle, new.name) for rule in rules):
-                message = f"{hook} already has the rule '{new.name}'. Move it with `order`."
+                message = tr("{hook} already has the rule '{new}'. Move it with `order`.").filled(
+                    hook=hook, new=new.name
+                )
                 raise InputError(bundle.fault(step.line, message))
             rules.insert(at, evolve(new, clause=new.clause or self.known_clause(new)))
 

@@ -8,6 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from merrules.kernel.errors import Fault, suggest
+from merrules.kernel.text import Text, tr
 from merrules.kernel.yamlfile import Document, Key
 
 
@@ -38,25 +39,45 @@ def violations(document: Document, name: str) -> list[tuple[Key, Fault]]:
     return [(key, document.fault(key, message)) for key, message in explained]
 
 
-def _explain(error: Any) -> Iterator[tuple[Key, str]]:
+def _explain(error: Any) -> Iterator[tuple[Key, Text]]:
     key = tuple(error.absolute_path)
-    place = " > ".join(part for part in key if isinstance(part, str)) or "the file"
+    place = " > ".join(part for part in key if isinstance(part, str)) or tr("the file")
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         for name in error.instance:
             if name.isdigit() and error.instance[name] is None:
-                yield (*key, name), f"{place}: write decimals with a point, as 0.{name}."
+                message = tr(
+                    "{place}: write decimals with a point, as 0.{name}.", place=place, name=name
+                )
+                yield ((*key, name), message)
             elif name not in known:
-                yield (*key, name), f"{place}: unknown key '{name}'. {suggest(name, known)}"
+                message = tr("{place}: unknown key '{name}'. {hint}").filled(
+                    place=place, name=name, hint=suggest(name, known)
+                )
+                yield ((*key, name), message)
     elif error.validator == "enum":
         options = map(str, error.validator_value)
-        yield key, f"{place}: {_brief(error)} is not allowed. {suggest(_brief(error), options)}"
-    elif error.validator in ("required", "dependentRequired"):
-        yield key, f"{place}: {error.message}. Add it."
+        message = tr("{place}: {brief} is not allowed. {hint}").filled(
+            place=place, brief=_brief(error), hint=suggest(_brief(error).en, options)
+        )
+        yield (key, message)
+    elif error.validator == "required":
+        for name in (name for name in error.validator_value if name not in error.instance):
+            yield (
+                key,
+                tr("{place}: '{name}' is a required property. Add it.", place=place, name=name),
+            )
+    elif error.validator == "dependentRequired":
+        needed, given = error.message.split("'")[1:4:2]
+        message = tr("{place}: '{needed}' is a dependency of '{given}'. Add it.")
+        yield key, message.filled(place=place, needed=needed, given=given)
     else:
-        remedy = error.schema.get("description", error.message[-200:])
-        yield key, f"{place}: {_brief(error)} is not valid here. {remedy}"
+        remedy = tr(error.schema.get("description", error.message[-200:]))
+        message = tr("{place}: {brief} is not valid here. {remedy}").filled(
+            place=place, brief=_brief(error), remedy=remedy
+        )
+        yield (key, message)
 
 
-def _brief(error: Any) -> str:
-    return "an empty value" if error.instance is None else repr(error.instance)[:60]
+def _brief(error: Any) -> Text:
+    return tr("an empty value") if error.instance is None else Text(repr(error.instance)[:60])

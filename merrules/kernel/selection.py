@@ -13,6 +13,7 @@ from merrules.kernel.errors import InputError, refuse
 from merrules.kernel.parameters import split_key
 from merrules.kernel.resolve import applying, combine, override, resolve
 from merrules.kernel.ruleset import Ruleset
+from merrules.kernel.text import AND, joined, tr
 
 
 @frozen(eq=False)
@@ -118,11 +119,17 @@ class Selection:
         ends = [turn - DAY for turn in self._turns[1:]] + [date.max]
         covered = merge(Span(a, b) for a, b in zip(self._turns, ends, strict=True) if served(a))
         remedy = (
-            f"It has rules {' and '.join(map(str, covered))}. Choose such a date with --on."
+            tr(
+                "It has rules {covered}. Choose such a date with --on.",
+                covered=joined((span.text for span in covered), AND),
+            )
             if covered
-            else "No bundle in force serves it. Name one with --with or --bundles."
+            else tr("No bundle in force serves it. Name one with --with or --bundles.")
         )
-        raise InputError(f"No rules for {purpose} apply on {self.on or day}. {remedy}")
+        message = tr("No rules for {purpose} apply on {on}. {remedy}").filled(
+            purpose=purpose, on=self.on or day, remedy=remedy
+        )
+        raise InputError(message)
 
     def _stands(self, bundle: Bundle, day: date) -> bool:
         """A bundle that is asked for needs whatever it amends to apply too."""
@@ -134,8 +141,10 @@ class Selection:
         refuse(
             bundle.fault(
                 ("amends",),
-                f"{bundle.id} amends {' and '.join(bundle.amends)}, which does not apply on "
-                f"{day}. Choose another date with --on, or add it with --with.",
+                tr(
+                    "{id} amends {amends}, which does not apply on {day}. Choose another date "
+                    "with --on, or add it with --with."
+                ).filled(id=bundle.id, amends=joined(bundle.amends, AND), day=day),
             )
             for bundle in asked
             if not self._stands(bundle, day)
@@ -156,10 +165,11 @@ class Selection:
         for name in {split_key(given)[0] for given in overrides} - ruleset.parameters.keys():
             for owner in self.catalogue:
                 if name in owner.definitions:
-                    raise InputError(
-                        f"--set {name}: it belongs to {owner.id}, which does not apply on {day}. "
-                        f"Choose another date with --on, or add --with {owner.id}."
-                    )
+                    message = tr(
+                        "--set {name}: it belongs to {id}, which does not apply on {day}. "
+                        "Choose another date with --on, or add --with {id}."
+                    ).filled(name=name, id=owner.id, day=day)
+                    raise InputError(message)
         return override(ruleset, overrides)
 
 

@@ -16,14 +16,23 @@ class Text:
     en: str
     es: str = ""
 
+    def __str__(self) -> str:
+        return self.en
+
+    def __add__(self, other: "Text | str") -> "Text":
+        return joined([self, other], "")
+
     def say(self, lang: str) -> str:
         return self.es if lang == "es" and self.es else self.en
 
-    def filled(self, **values: object) -> "Text":
-        """With each `{name}` replaced. A value that is itself a Text follows the language."""
+    def filled(self, /, **values: object) -> "Text":
+        """With each `{name}` replaced. A value that is a Text or an error follows the language."""
 
         def spelled(lang: str) -> str:
-            words = {n: v.say(lang) if isinstance(v, Text) else v for n, v in values.items()}
+            words = {
+                name: text_of(value).say(lang) if isinstance(value, Text | Exception) else value
+                for name, value in values.items()
+            }
             return self.say(lang).format_map(words)
 
         return Text(*map(spelled, LANGUAGES))
@@ -35,16 +44,26 @@ def tr(message: str, /, **values: object) -> Text:
     return text.filled(**values) if values else text
 
 
-def joined(texts: Iterable[Text], separator: str = ", ") -> Text:
-    listed = list(texts)
-    return Text(*(separator.join(text.say(lang) for text in listed) for lang in LANGUAGES))
+def text_of(said: object) -> Text:
+    """An error's message in both languages. A plain string is the same in both."""
+    if isinstance(said, OSError) and said.strerror:
+        return tr(said.strerror)
+    if isinstance(said, Exception):
+        said = getattr(said, "text", said.args[0] if len(said.args) == 1 else said)
+    return said if isinstance(said, Text) else Text(str(said))
 
 
-def text_of(error: Exception) -> Text:
-    """An error's message in both languages, for a notice to quote."""
-    from merrules.locale.errors import translated  # Most runs have no error to tell of.
+def joined(texts: Iterable[object], separator: Text | str = ", ") -> Text:
+    listed, between = list(map(text_of, texts)), text_of(separator)
+    return Text(*(between.say(lang).join(text.say(lang) for text in listed) for lang in LANGUAGES))
 
-    return Text(str(error), translated(str(error), "es"))
+
+def without_stop(text: Text) -> Text:
+    """A sentence without its last full stop, to go inside another."""
+    return Text(text.en.removesuffix("."), text.es.removesuffix("."))
+
+
+AND, OR = tr(" and "), tr(" or ")
 
 
 @frozen

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from merrules.kernel import codepages
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Text, tr
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,15 +22,18 @@ _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 
 
-def read_text(path: Path, limit: int, kind: str) -> str:
+def read_text(path: Path, limit: int, kind: Text) -> str:
     """A whole file of at most `limit` bytes. `kind` names such files in the refusal."""
     try:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
     except OSError as error:
-        raise InputError(Fault(f"cannot be read: {error.strerror}.", str(path))) from None
+        raise InputError(
+            Fault(tr("cannot be read: {strerror}.", strerror=error), str(path))
+        ) from None
     if len(raw) > limit:
-        raise InputError(Fault(f"is over the limit of {limit:,} bytes for {kind}.", str(path)))
+        message = tr("is over the limit of {limit:,} bytes for {kind}.", limit=limit, kind=kind)
+        raise InputError(Fault(message, str(path)))
     return decode(raw, str(path))
 
 
@@ -62,7 +66,7 @@ def decode(raw: bytes, file: str) -> str:
 
 
 def not_text(file: str) -> InputError:
-    return InputError(Fault("is not text, or is damaged. Save it again as UTF-8 text.", file))
+    return InputError(Fault(tr("is not text, or is damaged. Save it again as UTF-8 text."), file))
 
 
 def _narrow(raw: bytes, page: str | None, file: str) -> str:
@@ -73,6 +77,8 @@ def _narrow(raw: bytes, page: str | None, file: str) -> str:
             return raw.decode(page)
         if found := (_OTHER_CODE_PAGE if page else _NOT_ASCII).search(raw):
             near = raw[max(found.start() - 12, 0) : found.end() + 12].decode("cp1252", "replace")
-            message = f"its encoding is in doubt, to judge by {near!r}. Save it again as UTF-8."
+            message = tr(
+                "its encoding is in doubt, to judge by {near!r}. Save it again as UTF-8.", near=near
+            )
             raise InputError(Fault(message, file)) from None
         return raw.decode("cp1252")

@@ -11,6 +11,7 @@ from merrules.kernel.errors import Fault, gathering, suggest
 from merrules.kernel.hooks import ALWAYS_OFFERED, Hook
 from merrules.kernel.links import find_parameter, find_rule
 from merrules.kernel.resolve import applying, resolve
+from merrules.kernel.text import joined, tr
 
 Specifications = Mapping[str, Hook[..., object] | code.Declaration]
 
@@ -56,9 +57,14 @@ def _lineage(catalogue: Catalogue, bundle: Bundle) -> Iterator[Fault]:
             parent = catalogue.bundles.get(name)
             if parent is None:
                 hint = suggest(name, set(catalogue.bundles) - {bundle.id})
-                yield bundle.fault((key,), f"{key} the unknown bundle '{name}'. {hint}")
+                yield bundle.fault(
+                    (key,),
+                    tr("{key} the unknown bundle '{name}'. {hint}", key=key, name=name, hint=hint),
+                )
             elif bundle in catalogue.ancestors(parent):
-                message = f"a cycle: {bundle.id} {key} {name}, which leads back to it. Cut a link."
+                message = tr(
+                    "a cycle: {id} {key} {name}, which leads back to it. Cut a link."
+                ).filled(id=bundle.id, key=key, name=name)
                 yield bundle.fault((key,), message)
 
 
@@ -66,18 +72,18 @@ def _dates(bundle: Bundle, name: str) -> Iterator[Fault]:
     values = bundle.values[name]
     for one, other in combinations(values, 2):
         if one.span.overlaps(other.span):
-            message = (
-                f"{name}: the dates of this value ({other.span}) overlap those on line "
-                f"{one.line} ({one.span}). Both ends are inclusive."
-            )
+            message = tr(
+                "{name}: the dates of this value ({span}) overlap those on line {line} "
+                "({other_span}). Both ends are inclusive."
+            ).filled(name=name, span=other.span, line=one.line, other_span=one.span)
             yield bundle.fault(other.line, message)
     covered = merge(value.span for value in values)
     whole = any(bundle.span.first in span and bundle.span.last in span for span in covered)
     if name in bundle.definitions and not whole:
-        message = (
-            f"{name} has values only {', '.join(map(str, covered))}, but the bundle applies "
-            f"{bundle.span}. Give it a value for every date."
-        )
+        message = tr(
+            "{name} has values only {covered}, but the bundle applies {span}. Give it a value for "
+            "every date."
+        ).filled(name=name, covered=", ".join(map(str, covered)), span=bundle.span)
         yield bundle.fault(("parameters", name), message)
 
 
@@ -87,39 +93,50 @@ def _values(catalogue: Catalogue, bundle: Bundle, name: str) -> Iterator[Fault]:
         try:
             parameter.parse(dated.text)
         except ValueError as error:
-            yield bundle.fault(dated.line, f"{name}: {error}")
+            yield bundle.fault(dated.line, joined([name, error], ": "))
         if not bundle.is_proposal and not dated.clause:
-            yield bundle.fault(dated.line, f"{name}: the value cites no clause. Add `clause`.")
+            yield bundle.fault(
+                dated.line, tr("{name}: the value cites no clause. Add `clause`.", name=name)
+            )
 
 
 def _code(bundle: Bundle, known: Specifications) -> Iterator[Fault]:
     for found in code.declarations(bundle):
         if found.hook not in known:
-            message = f"unknown hook '{found.hook}'. {suggest(found.hook, known)}"
+            message = tr(
+                "unknown hook '{hook}'. {hint}", hook=found.hook, hint=suggest(found.hook, known)
+            )
             yield Fault(message, str(found.source.path), found.line)
             continue
         offered = (*known[found.hook].arguments, *ALWAYS_OFFERED)
         for name in found.arguments:
             if name not in offered:
-                message = (
-                    f"the rule {found.function} takes '{name}', which {found.hook} does not "
-                    f"give. {suggest(name, offered)}"
+                message = tr(
+                    "the rule {function} takes '{name}', which {hook} does not give. {hint}"
+                ).filled(
+                    function=found.function, name=name, hook=found.hook, hint=suggest(name, offered)
                 )
                 yield Fault(message, str(found.source.path), found.line)
 
 
 def _hook(catalogue: Catalogue, bundle: Bundle, name: str, known: Specifications) -> list[Fault]:
     if name not in known:
-        return [bundle.fault(("hooks", name), f"unknown hook '{name}'. {suggest(name, known)}")]
+        message = tr("unknown hook '{name}'. {hint}", name=name, hint=suggest(name, known))
+        return [bundle.fault(("hooks", name), message)]
     faults: list[Fault] = []
     actions = [step.action for step in bundle.hooks[name]]
     count = ("clear" not in actions) + actions.count("add") - actions.count("drop")
     if count != 1 and not known[name].many:
-        message = f"{name} takes exactly one rule. Name it as `{name}: {{rule: NAME}}`."
+        message = tr(
+            "{name} takes exactly one rule. Name it as `{name}: {{rule: NAME}}`.", name=name
+        )
         faults.append(bundle.fault(("hooks", name), message))
     for step in bundle.hooks[name]:
         if step.formulas and known[name].many and step.action == "add" and not step.rule:
-            message = f"{name} takes a list. Write `add: {{rule: NAME, formula: ...}}` under it."
+            message = tr(
+                "{name} takes a list. Write `add: {{rule: NAME, formula: ...}}` under it.",
+                name=name,
+            )
             faults.append(bundle.fault(step.line, message))
         if step.action in ("add", "replace"):
             with gathering(faults):

@@ -13,6 +13,7 @@ import yaml
 from attrs import Factory, define
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Text, tr
 from merrules.kernel.textfile import read_text
 
 MAX_BYTES = 2_000_000
@@ -22,7 +23,7 @@ MAX_VALUES = 100_000
 Key = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TOO_DEEP = f"is nested past the limit of {MAX_DEPTH} levels."
+_TOO_DEEP = tr("is nested past the limit of {max_depth} levels.", max_depth=MAX_DEPTH)
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
@@ -44,7 +45,7 @@ class Document:
     def line(self, *key: str | int) -> int:
         return self.lines.get(key) or (self.line(*key[:-1]) if key else 1)
 
-    def fault(self, key: Key, message: str) -> Fault:
+    def fault(self, key: Key, message: Text | str) -> Fault:
         return Fault(message, self.file, self.line(*key))
 
 
@@ -55,7 +56,7 @@ def number(text: str) -> float | None:
 
 
 def read(path: Path) -> Document:
-    return parse(read_text(path, MAX_BYTES, "YAML"), str(path))
+    return parse(read_text(path, MAX_BYTES, Text("YAML")), str(path))
 
 
 def parse(text: str, file: str) -> Document:
@@ -65,9 +66,10 @@ def parse(text: str, file: str) -> Document:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or getattr(error, "reason", "")
-        message = (
-            f"is not valid YAML: {problem}. Indent with spaces, not tabs, and put quotes around "
-            "text that holds a colon."
+        message = tr(
+            "is not valid YAML: {problem}. Indent with spaces, not tabs, and put quotes around "
+            "text that holds a colon.",
+            problem=tr(str(problem)),
         )
         if "nesting depth" in str(problem):  # The parser looks ahead, and may get there first.
             message = _TOO_DEEP
@@ -95,7 +97,7 @@ class _Builder:
     targets: dict[int, int] = Factory(dict)
     values: int = 0
 
-    def refusal(self, event: Any, message: str) -> InputError:
+    def refusal(self, event: Any, message: Text) -> InputError:
         return InputError(Fault(message, self.document.file, event.start_mark.line + 1))
 
     def take(self, text: str) -> None:
@@ -103,10 +105,12 @@ class _Builder:
         depth = 0
         for event in yaml.parse(text, Loader=_LOADER):
             if isinstance(event, yaml.DocumentStartEvent) and self.events:
-                raise self.refusal(event, "holds a second document. Keep one to a file.")
+                raise self.refusal(event, tr("holds a second document. Keep one to a file."))
             if isinstance(event, yaml.AliasEvent):
                 if event.anchor not in anchors:
-                    raise self.refusal(event, f"*{event.anchor} has no &{event.anchor} before it.")
+                    raise self.refusal(
+                        event, tr("*{anchor} has no &{anchor} before it.", anchor=event.anchor)
+                    )
                 self.targets[len(self.events)] = anchors[event.anchor]
             elif isinstance(event, yaml.NodeEvent) and event.anchor:
                 anchors[event.anchor] = len(self.events)
@@ -120,7 +124,10 @@ class _Builder:
         if depth > MAX_DEPTH:
             raise self.refusal(event, _TOO_DEEP)
         if values > MAX_VALUES:
-            raise self.refusal(event, f"is past the limit of {MAX_VALUES:,} values, with aliases.")
+            message = tr(
+                "is past the limit of {max_values:,} values, with aliases.", max_values=MAX_VALUES
+            )
+            raise self.refusal(event, message)
 
     def node(self, at: int, key: Key) -> tuple[Any, int]:
         """The value that starts at event `at`, and the event that follows it."""
@@ -146,10 +153,12 @@ class _Builder:
         entries: dict[str, Any] = {}
         while not isinstance(event := self.events[at], yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
-                raise self.refusal(event, "a key must be plain text, as in `name: value`.")
+                raise self.refusal(event, tr("a key must be plain text, as in `name: value`."))
             if event.value in entries:
                 first = self.document.line(*key, event.value)
-                message = f"'{event.value}' is given twice, first on line {first}. Keep one."
+                message = tr("'{value}' is given twice, first on line {first}. Keep one.").filled(
+                    value=event.value, first=first
+                )
                 self.document.faults.extend(self.refusal(event, message).faults)
                 _, at = self.node(at + 1, (*key, at))
                 continue

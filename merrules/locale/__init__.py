@@ -9,19 +9,11 @@ from gettext import GNUTranslations
 from pathlib import Path
 
 CATALOGUE = Path(__file__).with_name("es.po")
-# The context of the phrases that are written in English, and translated where they are shown.
-SHOWN = "shown"
 
 
 def spanish(message: str) -> str:
     """A message that the catalogue lacks stays as it is."""
     return _translations().gettext(message) if message else message
-
-
-def entries() -> dict[tuple[str, str], str]:
-    """The Spanish of each context and message."""
-    compiled: dict[str, str] = vars(_translations())["_catalog"]  # gettext cannot list them.
-    return {key.rpartition("\x04")[::2]: text for key, text in compiled.items() if key}
 
 
 @cache

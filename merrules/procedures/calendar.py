@@ -8,6 +8,7 @@ from attrs import frozen
 
 from merrules.kernel.dates import DAY
 from merrules.kernel.errors import InputError
+from merrules.kernel.text import tr
 from merrules.tables.table import Table
 
 HOURS_IN_A_DAY = 24
@@ -70,7 +71,9 @@ class BusinessDays:
         try:
             return cls(holidays.country_holidays(nation, subdiv=subdivision or None))
         except NotImplementedError:
-            message = f"No holidays are known for '{country}'. Give a `holidays` table."
+            message = tr(
+                "No holidays are known for '{country}'. Give a `holidays` table.", country=country
+            )
             raise InputError(message) from None
 
     def after(self, day: date, count: int) -> date:

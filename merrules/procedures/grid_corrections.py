@@ -16,11 +16,7 @@ def _has_resistance(stored: Stored) -> bool:
     return bool((stored.input("branches")["r_pu"] > 0).any())
 
 
-SHIFTS = Correction(
-    "1.1.0",
-    tr("phase shifts are now modelled"),
-    undo=_without_shifts,
-)
+SHIFTS = Correction("1.1.0", tr("phase shifts are now modelled"), undo=_without_shifts)
 LAST_DIGITS = Correction(
     "1.1.0",
     tr("losses converge by other steps, which moves the last digits"),

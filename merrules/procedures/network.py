@@ -56,11 +56,10 @@ def tell_of_loops(case: Case, notify: Notify) -> None:
 def tell_of_doubts(case: Case, notify: Notify) -> None:
     tell_of_loops(case, notify)
     if case["transfer_limits"].frame.is_empty() and case["nodes"].frame["area"].n_unique() > 1:
-        notify(
-            "no_transfer_limits",
-            "transfer_limits",
-            tr("The case has no transfer_limits, so only branches limit the flows between areas."),
+        message = tr(
+            "The case has no transfer_limits, so only branches limit the flows between areas."
         )
+        notify("no_transfer_limits", "transfer_limits", message)
 
 
 def read_network(case: Case) -> Network:
@@ -152,27 +151,31 @@ def corridors(
 def _faults(case: Case) -> Iterator[Fault]:
     column = pl.col
     if case["nodes"].frame.is_empty():
-        yield Fault("has no rows. A network needs at least one node.", case["nodes"].source)
-    yield from case["branches"].faults(
-        (column("x_pu").abs() < LEAST_REACTANCE) & ~_IS_LOOP,
-        "x_pu",
+        yield Fault(tr("has no rows. A network needs at least one node."), case["nodes"].source)
+    message = tr(
         "the branch '{branch}' has a reactance of {x_pu}, which is as good as zero. Give it a "
-        "small one, such as 0.0001, or make '{from_node}' and '{to_node}' one node.",
+        "small one, such as 0.0001, or make '{from_node}' and '{to_node}' one node."
+    )
+    yield from case["branches"].faults(
+        (column("x_pu").abs() < LEAST_REACTANCE) & ~_IS_LOOP, "x_pu", message
     )
     if "outages" in case.tables:
         for unit in ("date", "period"):
             yield from case["outages"].faults(
                 column(f"last_{unit}") < column(f"first_{unit}"),
                 f"last_{unit}",
-                f"{{last_{unit}}} is before first_{unit}, {{first_{unit}}}. Swap them.",
+                tr(
+                    "{{last_{unit}}} is before first_{unit}, {{first_{unit}}}. Swap them.",
+                    unit=unit,
+                ),
             )
     if "branch_groups" in case.tables:
         groups = case["branch_groups"]
-        yield from groups.faults(column("direction") == 0, "direction", "write 1 or -1, not 0.")
+        yield from groups.faults(column("direction") == 0, "direction", tr("write 1 or -1, not 0."))
         yield from groups.faults(
             column("limit_mw") != column("limit_mw").first().over("group"),
             "limit_mw",
-            "the group '{group}' has more than one limit. Give the same on each of its rows.",
+            tr("the group '{group}' has more than one limit. Give the same on each of its rows."),
         )
     if "transfer_limits" in case.tables:
         yield from _area_faults(case["transfer_limits"], {OTHERS, *case["nodes"].frame["area"]})
@@ -183,12 +186,10 @@ def _area_faults(limits: Table, areas: set[str]) -> Iterator[Fault]:
         firsts = limits.frame.unique(side, keep="first", maintain_order=True)
         for area, row in firsts.select(side, ROW).iter_rows():
             if area not in areas:
-                yield limits.fault(row, side, f"no node is in '{area}'. {suggest(area, areas)}")
-    yield from limits.faults(
-        pl.col("from_area") == pl.col("to_area"),
-        "to_area",
-        "'{to_area}' is also the from_area. A transfer limit lies between two areas.",
-    )
+                message = tr("no node is in '{area}'. {hint}", area=area, hint=suggest(area, areas))
+                yield limits.fault(row, side, message)
+    message = tr("'{to_area}' is also the from_area. A transfer limit lies between two areas.")
+    yield from limits.faults(pl.col("from_area") == pl.col("to_area"), "to_area", message)
 
 
 def by_formula(formula: "Evaluator", previous: float | None, transfer: Transfer) -> float:

@@ -4,6 +4,7 @@ import polars as pl
 from attrs import fields_dict, frozen
 
 from merrules.kernel.hooks import Params
+from merrules.kernel.text import tr
 from merrules.procedures.calendar import MONTHS_IN_A_YEAR, hours_in, months_between
 from merrules.tables.table import ROW, Table
 
@@ -38,14 +39,11 @@ class Right:
 
 def read_rights(table: Table) -> tuple[Right, ...]:
     first, last = pl.col("first_month"), pl.col("last_month")
-    table.refuse(last < first, "last_month", "{last_month} is before {first_month}. Swap them.")
+    table.refuse(last < first, "last_month", tr("{last_month} is before {first_month}. Swap them."))
     frame = table.frame.sort("right", "first_month")
     overlapping = frame.filter(first <= last.shift().over("right"))[ROW]
-    table.refuse(
-        pl.col(ROW).is_in(overlapping.implode()),
-        "first_month",
-        "the right '{right}' has another row for {first_month}. Give each month once.",
-    )
+    message = tr("the right '{right}' has another row for {first_month}. Give each month once.")
+    table.refuse(pl.col(ROW).is_in(overlapping.implode()), "first_month", message)
     frame = frame.with_columns(pl.col("loss_node").fill_null(pl.col("injection_node")))
     return tuple(Right(*row) for row in frame.select(list(fields_dict(Right))).iter_rows())
 
@@ -54,10 +52,9 @@ def term_months(auction: Table, params: Params) -> int:
     """How long the auction's rights last. Bundles with no say in it know a month and a year."""
     months = params.get("auction.term_months", {"monthly": 1, "annual": MONTHS_IN_A_YEAR})
     term = auction.frame["term"][0]
-    auction.refuse(
-        pl.lit(term not in months),
-        "term",
-        f"'{{term}}' is not one of {', '.join(months)}. A bundle may add it to "
-        "auction.term_months.",
+    message = tr(
+        "'{{term}}' is not one of {months}. A bundle may add it to auction.term_months.",
+        months=", ".join(months),
     )
+    auction.refuse(pl.lit(term not in months), "term", message)
     return int(months[term])

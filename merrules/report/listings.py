@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 from merrules.kernel.text import tr
-from merrules.locale.errors import translated
 from merrules.report.terminal import columns
 from merrules.report.words import Say
 
@@ -38,8 +37,4 @@ def _cell(name: str, value: object, say: Say) -> object:
         return say("yes") if value is True else value
     if name in ("kind", "status", "unit"):
         return _word(value, say)
-    if name == "dates":
-        return translated(value, say.lang)
-    if name == "clause" and value.startswith("stand-in"):
-        return say("stand-in")
-    return say.clause(value) if name == "clause" else value
+    return say(value) if name == "clause" else value

@@ -29,6 +29,7 @@ _COUNTRIES = {
     "CO": tr("Colombia"),
     "MX": tr("Mexico"),
 }
+_LIMIT = re.compile(r"(.*>\S+|group .+?|.* the island of .+?)(?: with (.+) out)?(?: after (.+))?")
 _UNITS = {"mw": "MW", "mwh": "MWh", "usd": "USD"}
 
 
@@ -40,7 +41,10 @@ class Say:
 
     def __attrs_post_init__(self) -> None:
         if self.lang not in LANGUAGES:
-            raise InputError(f"There is no language '{self.lang}'. {suggest(self.lang, LANGUAGES)}")
+            message = tr("There is no language '{lang}'. {hint}").filled(
+                lang=self.lang, hint=suggest(self.lang, LANGUAGES)
+            )
+            raise InputError(message)
 
     def __call__(self, message: str | Text, /, **values: object) -> str:
         return (message if isinstance(message, Text) else tr(message, **values)).say(self.lang)
@@ -58,17 +62,25 @@ class Say:
         return self(_COUNTRIES[code]) if code in _COUNTRIES else self.party(code)
 
     def clause(self, *parts: str | None) -> str:
-        """A citation, with the few English words that a bundle's clauses hold."""
+        """Citations, each a bundle and a clause. Only built-in clauses are translated."""
         text = " ".join(filter(None, parts))
         if text == OVERRIDE:
             return self("set for this study")
-        text = re.sub(r" stand-in(,[^;]*)?", f" ({self('stand-in')})", text)
-        return text.replace(" to ", self(" to "))
+        return "; ".join(map(self._citation, text.split("; ")))
+
+    def _citation(self, text: str) -> str:
+        bundle, _, clause = text.partition(" ")
+        if clause.partition(",")[0] == "stand-in":
+            return f"{bundle} ({self('stand-in')})"
+        return f"{bundle} {self(clause)}" if self(clause) != clause else self(text)
 
     def limit(self, name: str) -> str:
-        """A limit's name, with the state of the network in which it holds."""
-        name = re.sub(r" with (.+?) out\b", lambda m: self(" with {lost} out", lost=m[1]), name)
-        return name.replace(" after ", self(" after "))
+        """A limit of the network, with the outages and the contingency under which it holds."""
+        if not (found := _LIMIT.fullmatch(name)):
+            return name
+        limit, lost, contingency = found.groups()
+        limit += self(" with {lost} out", lost=lost) if lost else ""
+        return limit + (self(" after {name}", name=contingency) if contingency else "")
 
     def value(self, value: Value, unit: str) -> str:
         """A parameter's value. A share has no unit to show."""

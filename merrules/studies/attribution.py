@@ -115,7 +115,7 @@ def of_closing(
     def closed(rules_on: Rules, made: Coalition) -> Outcome:
         month = [day.get(made & names) for day, names in zip(days, bearing, strict=True)]
         if None in month:
-            raise InputError("The month has a day on which they work only together.")
+            raise InputError(tr("The month has a day on which they work only together."))
         journal = Journal()
         parts = [
             p.totals_only() for p in close(procedure, [*filter(None, month)], rules_on, journal)

@@ -11,7 +11,7 @@ from attrs import evolve
 from merrules.kernel.errors import InputError
 from merrules.kernel.parameters import Parameter, split_key
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.studies.choose import spell
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.write import DECIMALS
@@ -29,14 +29,17 @@ def values_of(name: str, given: str | Iterable[object]) -> list[str]:
     if isinstance(given, str):
         items = [item.strip() for item in given.split(";" if ";" in given else ",")]
         if twice := [item for k, item in enumerate(items) if item.isdigit() and item in items[:k]]:
-            raise InputError(
-                f"--vary {name}: {twice[0]} is given twice. Write decimals with a point: 0.8,0.9."
-            )
+            message = tr(
+                "--vary {name}: {twice} is given twice. Write decimals with a point: 0.8,0.9."
+            ).filled(name=name, twice=twice[0])
+            raise InputError(message)
         values = [v for item in items for v in (_range(name, item) if ":" in item else [item])]
     else:
         values = [spell(value) for value in given] if isinstance(given, Iterable) else []
     if not values or "" in values:
-        raise InputError(f"--vary {name}: a value is missing. Write 0.8,0.9,1 or 0.5:1:0.1.")
+        raise InputError(
+            tr("--vary {name}: a value is missing. Write 0.8,0.9,1 or 0.5:1:0.1.", name=name)
+        )
     return list(dict.fromkeys(values))
 
 
@@ -49,20 +52,24 @@ def _range(name: str, text: str) -> list[str]:
     except (ValueError, ArithmeticError):
         valid = False
     if not valid:
-        raise InputError(
-            f"--vary {name}: '{text}' is not a range. Write FIRST:LAST:STEP, as 0.5:1:0.1, with a "
-            f"step that leads from first to last in fewer than {MOST_POINTS:,} steps."
-        )
+        message = tr(
+            "--vary {name}: '{text}' is not a range. Write FIRST:LAST:STEP, as 0.5:1:0.1, "
+            "with a step that leads from first to last in fewer than {most_points:,} steps."
+        ).filled(name=name, text=text, most_points=MOST_POINTS)
+        raise InputError(message)
     return [f"{(first + k * step).normalize():f}{unit}" for k in range(int(steps) + 1)]
 
 
 def points_of(axes: Mapping[str, list[str]], selection: Selection) -> dict[str, Point]:
     if not axes:
-        raise InputError("A sweep needs something to vary. Give --vary NAME=V1,V2,...")
+        raise InputError(tr("A sweep needs something to vary. Give --vary NAME=V1,V2,..."))
     if both := sorted(axes.keys() & selection.overrides.keys()):
-        raise InputError(f"{both[0]} is given to both --set and --vary. Keep one.")
+        raise InputError(tr("{both} is given to both --set and --vary. Keep one.", both=both[0]))
     if (count := prod(map(len, axes.values()))) > MOST_POINTS:
-        raise InputError(f"That is {count:,} points. Vary less: the most is {MOST_POINTS:,}.")
+        message = tr("That is {count:,} points. Vary less: the most is {most_points:,}.").filled(
+            count=count, most_points=MOST_POINTS
+        )
+        raise InputError(message)
     grid = product(*axes.values())
     return {str(k): dict(zip(axes, values, strict=True)) for k, values in enumerate(grid, 1)}
 

@@ -18,6 +18,7 @@ from merrules.kernel.parameters import Setting, spell
 from merrules.kernel.resolve import applying, combine, resolve, standing
 from merrules.kernel.ruleset import Ruleset, differences
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import tr
 from merrules.studies import validation
 from merrules.studies.choose import Paths, as_date, include, own_folders
 from merrules.studies.declared import input_tables
@@ -55,7 +56,10 @@ def contents(selection: Selection, reference: str | Path | None, lang: str = "en
         day = selection.on or date.today()
         if not (ruleset := selection(day)).bundles:
             first = min(b.span.first for b in selection.catalogue if not b.is_proposal)
-            raise InputError(f"No rules apply on {day}. The earliest apply from {first}.")
+            message = tr("No rules apply on {day}. The earliest apply from {first}.").filled(
+                day=day, first=first
+            )
+            raise InputError(message)
         return [*_settings(ruleset, lang), *_rules(ruleset), *_columns(ruleset.bundles, lang)]
     catalogue, (bundle,) = include(selection.catalogue, [reference])
     ruleset = with_lineage(catalogue, bundle, selection.on)
@@ -149,7 +153,7 @@ def _files_at(catalogue: Catalogue, path: Path) -> list[Path]:
         return [catalogue.include(str(path))[1].path]
     files = bundle_files(path) if path.is_dir() else [path]
     if not files:
-        raise InputError(Fault("holds no bundle. Give a .yaml file, or its folder.", str(path)))
+        raise InputError(Fault(tr("holds no bundle. Give a .yaml file, or its folder."), str(path)))
     return files
 
 
@@ -183,7 +187,9 @@ def _dated_values(
             if on is None or bundle.span.nearest(on) in dated.span:
                 value = parameter.parse(dated.text)
                 setting = Setting(parameter, value, bundle.id, dated.clause, dated.assumed)
-                yield _of_setting(setting, str(dated.span) if dated.span.is_bounded else "", lang)
+                yield _of_setting(
+                    setting, dated.span.text.say(lang) if dated.span.is_bounded else "", lang
+                )
 
 
 def _rules(ruleset: Ruleset) -> Iterator[Row]:

@@ -8,8 +8,8 @@ import polars as pl
 from attrs import frozen
 
 from merrules.grid.files import READERS
-from merrules.kernel.errors import InputError, refuse
-from merrules.kernel.text import Notice
+from merrules.kernel.errors import InputError, add_note, refuse
+from merrules.kernel.text import Notice, Text, tr
 from merrules.studies import registry
 from merrules.studies.procedure import Procedure, schemas_of
 from merrules.tables.checked import Checked
@@ -57,11 +57,17 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
         paths = [item.folder if isinstance(item, Checked) else item for item in given]
         reading = Reading(procedure.span, procedure.dated_by, scratch)
         sources = find_tables(given, schemas, READERS, reading.notices)
-        unread = [notice.message.en for notice in reading.notices if notice.code in UNREAD]
+        unread = [notice.message for notice in reading.notices if notice.code in UNREAD]
         try:
             refuse(
-                f"{procedure.name} needs the table '{schema.name}', which is not in "
-                f"{', '.join(map(str, paths))}. {_how_to_supply(schema)}"
+                tr(
+                    "{procedure} needs the table '{name}', which is not in {paths}. {how_to_supply}"
+                ).filled(
+                    procedure=procedure.name,
+                    name=schema.name,
+                    paths=", ".join(map(str, paths)),
+                    how_to_supply=_how_to_supply(schema),
+                )
                 for schema in procedure.inputs
                 if schema.name not in sources
             )
@@ -70,16 +76,21 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
         except InputError as error:
             # A table under another name is often the cause.
             for message in unread:
-                error.add_note(f"Note: {message}")
+                add_note(error, tr("Note: {message}", message=message))
             raise
 
 
-def _how_to_supply(schema: TableSchema) -> str:
+def _how_to_supply(schema: TableSchema) -> Text:
     for maker in map(registry.built_in, registry.NAMES):
         if schema.name in {s.name for s in maker.results} - {s.name for s in maker.inputs}:
-            return f"It is a result of {maker.name}: run that with --out, and give its folder too."
+            return tr(
+                "It is a result of {maker}: run that with --out, and give its folder too.",
+                maker=maker.name,
+            )
     columns = ", ".join(name for name, column in schema.columns.items() if column.required)
-    return f"Add a sheet {schema.name} or a file {schema.name}.csv, with the columns {columns}."
+    return tr("Add a sheet {name} or a file {name}.csv, with the columns {columns}.").filled(
+        name=schema.name, columns=columns
+    )
 
 
 def _as_path(item: CasePath, folder: Path) -> Path | Checked:

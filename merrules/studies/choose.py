@@ -10,6 +10,7 @@ from merrules.kernel.catalogue import Catalogue, discover
 from merrules.kernel.dates import parse_date
 from merrules.kernel.errors import InputError, refuse
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import text_of, tr
 from merrules.studies import validation
 
 Paths = str | Path | Iterable[str | Path]
@@ -66,8 +67,12 @@ def as_date(day: date | str) -> date:
 
         if found := parse_day(day.strip()):
             return found
-        order = " The day comes before the month, as 31/01/2025." * is_month_first(day.strip())
-        raise InputError(f"{error}{order}") from None
+        order = (
+            tr(" The day comes before the month, as 31/01/2025.")
+            if is_month_first(day.strip())
+            else ""
+        )
+        raise InputError(text_of(error) + order) from None
 
 
 def spell(value: object) -> str:

@@ -13,7 +13,7 @@ from merrules.kernel import code
 from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.ruleset import Ruleset
-from merrules.kernel.text import Notice, tr
+from merrules.kernel.text import Notice, text_of, tr, without_stop
 from merrules.studies import amended, record, surplus
 from merrules.studies.procedure import OPEN, Procedure, Results, result_table
 from merrules.studies.replaying import replays_before
@@ -40,7 +40,7 @@ class Part:
 
     def whole(self) -> "Part":
         """Itself, or an error if some period or month of it has no answer."""
-        refuse(notice.message.en for notice in self.not_cleared)
+        refuse(notice.message for notice in self.not_cleared)
         return self
 
     def totals_only(self) -> "Part":
@@ -89,15 +89,20 @@ def compute(
         results = procedure.run(evolve(case, tables=watched), context)
         tables = finished(procedure, results, context)
     except UnsolvedError as error:
-        reason = str(error).removesuffix(".")
-        raise InputError(f"{procedure.name} has no answer for {case.days[0]}: {reason}.") from None
+        reason = without_stop(text_of(error))
+        message = tr("{procedure} has no answer for {days}: {reason}.").filled(
+            procedure=procedure.name, days=case.days[0], reason=reason
+        )
+        raise InputError(message) from None
     except (InputError, MemoryError):
         raise
     except Exception as error:
         if not any(procedure.name in bundle.procedures for bundle in context.ruleset.bundles):
             raise
         source = code.Source(Path(inspect.getfile(procedure.run)))
-        raise code.blame(error, source, f"the procedure {procedure.name}") from error
+        raise code.blame(
+            error, source, tr("the procedure {procedure}", procedure=procedure.name)
+        ) from error
     tables["surplus"] = surplus.of_part(procedure, case, tables)
     if "agents" in case.tables and case["agents"].has("area"):
         watched.asked.add("agents")
@@ -122,7 +127,10 @@ def finished(procedure: Procedure, results: Results, context: Context) -> dict[s
         results = {**results, amended.WORKINGS: amended.workings(context)}
     as_given = {name for name in results if name in TOTALLED or name.startswith(OPEN)}
     if unknown := sorted(results.keys() - schemas.keys() - as_given):
-        raise InputError(f"{procedure.name} gave the table '{unknown[0]}'. Add it to `results`.")
+        message = tr("{procedure} gave the table '{unknown}'. Add it to `results`.").filled(
+            procedure=procedure.name, unknown=unknown[0]
+        )
+        raise InputError(message)
     return {
         name: frame if name in as_given else tidy(frame, schemas[name])
         for name, frame in results.items()

@@ -142,11 +142,8 @@ def other_rules(stored: Stored) -> Iterator[tuple[bool, Text]]:
         elif not is_true or (name in used and _differs_from_installed(then)):
             message = tr(
                 "The run used a {name} that is not the one installed (merrules {release} then, "
-                "{version} now).",
-                name=name,
-                release=claimed,
-                version=merrules.__version__,
-            )
+                "{version} now)."
+            ).filled(name=name, release=claimed, version=merrules.__version__)
             yield bool(is_true and release), message
     for name in (name for name, then in used.items() if then["built_in"] and name not in shipped):
         yield False, tr("Its {name} is marked as built in, and is not.", name=name)

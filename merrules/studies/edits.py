@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from merrules.kernel.errors import InputError, refuse, suggest
 from merrules.kernel.parameters import Parameter
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, joined, tr
 from merrules.tables import days, numbers
 from merrules.tables.checks import reference_faults, row_faults
 from merrules.tables.names import key, spellings
@@ -49,19 +49,19 @@ class Edit:
     def parse(cls, text: str, schemas: Mapping[str, TableSchema]) -> "Edit":
         try:
             if not (form := _FORM.fullmatch(text)):
-                raise ValueError("write TABLE.COLUMN[KEY=VALUE]=X, or *=X, or +=X.")
+                raise ValueError(tr("write TABLE.COLUMN[KEY=VALUE]=X, or *=X, or +=X."))
             table, name, conditions, operator, given = form.groups()
-            schema = _named(table, schemas, "table")
-            column = _named(name, schema.columns, "column")
+            schema = _named(table, schemas, tr("table"))
+            column = _named(name, schema.columns, tr("column"))
             if operator and column.type not in NUMERIC:
-                raise ValueError(f"{column.name} is not a number. Set it with =.")
+                raise ValueError(tr("{column} is not a number. Set it with =.", column=column.name))
             if operator == "+" and "%" in given and column.unit != "share":
-                raise ValueError("a percentage cannot be added. For 10% more, multiply by 1.1.")
+                raise ValueError(tr("a percentage cannot be added. For 10% more, multiply by 1.1."))
             pairs = conditions.split(",") if conditions else ()
             where = tuple(_condition(pair, schema) for pair in pairs)
             value = _number(given) if operator else _cell(column, given)
         except ValueError as error:
-            raise InputError(f"--edit {text}: {error}") from None
+            raise InputError(tr("--edit {text}: {error}", text=text, error=error)) from None
         return cls(text.strip(), schema.name, column.name, where, operator, value)
 
     @property
@@ -104,10 +104,15 @@ class Edit:
             for name, values in seen.items():
                 values.update(frame[name].drop_nulls().unique().cast(pl.String))
         if is_blank:
-            raise InputError(f"--edit {self.text}: those cells are blank. Set them with =.")
+            raise InputError(
+                tr("--edit {text}: those cells are blank. Set them with =.", text=self.text)
+            )
         unseen = ((str(cell), seen[name]) for name, cell in self.where)
-        hint = next((suggest(cell, known) for cell, known in unseen if cell not in known), "")
-        raise InputError(f"--edit {self.text}: it matches no row of {self.table}. {hint}".strip())
+        hints = [suggest(cell, known) for cell, known in unseen if cell not in known]
+        message = tr(
+            "--edit {text}: it matches no row of {table}.", text=self.text, table=self.table
+        )
+        raise InputError(joined([message, *hints[:1]], " "))
 
 
 def edited(case: Case, replaced: Mapping[str, Table], edits: Iterable[Edit]) -> Edited:
@@ -124,15 +129,17 @@ def find_named(name: str, known: Mapping[str, Named]) -> Named | None:
     return known.get(spellings(known.values()).get(key(name), ""))
 
 
-def _named(name: str, known: Mapping[str, Named], kind: str) -> Named:
+def _named(name: str, known: Mapping[str, Named], kind: Text) -> Named:
     if found := find_named(name := name.strip(), known):
         return found
-    raise ValueError(f"there is no {kind} '{name}'. {suggest(name, known)}")
+    raise ValueError(
+        tr("there is no {kind} '{name}'. {hint}", kind=kind, name=name, hint=suggest(name, known))
+    )
 
 
 def _condition(pair: str, schema: TableSchema) -> tuple[str, Any]:
     name, _, cell = pair.partition("=")
-    column = _named(name, schema.columns, "column")
+    column = _named(name, schema.columns, tr("column"))
     return column.name, _cell(column, cell)
 
 
@@ -147,9 +154,10 @@ def _cell(column: Column, spelled: str) -> Any:
         return column.default
     if column.type in ("date", "month"):
         if (day := (days.parse_day if column.type == "date" else days.parse_month)(text)) is None:
-            raise ValueError(
-                f"'{text}' is not a date. Write it as 2025-06-02, or a month as 2025-06."
+            message = tr(
+                "'{text}' is not a date. Write it as 2025-06-02, or a month as 2025-06.", text=text
             )
+            raise ValueError(message)
         return day
     if column.type in NUMERIC:
         return Parameter(column.name, column.type, "", Text("")).single(numbers.with_point(text))
@@ -160,15 +168,18 @@ def _cell(column: Column, spelled: str) -> Any:
     return Parameter(column.name, column.type, "", Text(""), choices=choices).single(text)
 
 
-def _invalid(column: Column) -> Iterable[tuple[pl.Expr, str]]:
+def _invalid(column: Column) -> Iterable[tuple[pl.Expr, Text]]:
     value, cell = pl.col(column.name), f"{{{column.name}}}"
     if not column.may_be_blank:
-        yield value.is_null(), "is blank. Give a value."
+        yield value.is_null(), tr("is blank. Give a value.")
     if column.type == "integer":
-        yield value != value.round(), f"{cell} is not a whole number."
+        yield value != value.round(), tr("{cell} is not a whole number.", cell=cell)
     if column.minimum is not None:
-        yield value < column.minimum, f"{cell} must be at least {column.minimum:g}."
+        message = tr("{cell} must be at least {minimum:g}.", cell=cell, minimum=column.minimum)
+        yield (value < column.minimum, message)
     if column.maximum is not None:
-        yield value > column.maximum, f"{cell} must be at most {column.maximum:g}."
+        message = tr("{cell} must be at most {maximum:g}.", cell=cell, maximum=column.maximum)
+        yield (value > column.maximum, message)
     if column.above is not None:
-        yield value <= column.above, f"{cell} must be above {column.above:g}."
+        message = tr("{cell} must be above {above:g}.", cell=cell, above=column.above)
+        yield (value <= column.above, message)

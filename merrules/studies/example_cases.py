@@ -34,12 +34,15 @@ def example_tables(
     procedure = find_procedure(name, selection)
     example = procedure.example_year if year else procedure.example
     if example is None and year:
-        raise InputError(
-            f"There is no example year for '{name}'. Leave out --year, or ask for the year of: "
-            f"{', '.join(each.name for each in with_years())}."
-        )
+        message = tr(
+            "There is no example year for '{name}'. Leave out --year, or ask for the year of: "
+            "{names}."
+        ).filled(name=name, names=", ".join(each.name for each in with_years()))
+        raise InputError(message)
     if example is None:
-        raise InputError(f"There is no example for '{name}'. Give its Procedure an `example`.")
+        raise InputError(
+            tr("There is no example for '{name}'. Give its Procedure an `example`.", name=name)
+        )
     schemas, tables = _schemas(procedure), dict(example())
     for bundle in selection.asked:
         for table in sorted(bundle.tables.keys() & schemas.keys()):
@@ -78,9 +81,13 @@ def write_example(
 ) -> Text:
     """A workbook if `path` ends in .xlsx, or else a folder of CSV files. Gives its remark."""
     if lang not in LANGUAGES:
-        raise InputError(f"There is no language '{lang}'. {suggest(lang, LANGUAGES)}")
+        raise InputError(
+            tr("There is no language '{lang}'. {hint}", lang=lang, hint=suggest(lang, LANGUAGES))
+        )
     if blank and year:
-        raise InputError("A blank template has no year in it. Give --blank or --year, not both.")
+        raise InputError(
+            tr("A blank template has no year in it. Give --blank or --year, not both.")
+        )
     procedure = find_procedure(name, selection)
     if blank:
         tables, remark = blank_tables(name, selection), _BLANK
@@ -90,7 +97,9 @@ def write_example(
     if path.suffix.lower() == ".xlsx":
         _write_workbook(procedure, tables, remark, path, lang)
     elif path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv"):
-        raise InputError(f"{path}: an example is a folder or an .xlsx. Name one of those.")
+        raise InputError(
+            tr("{path}: an example is a folder or an .xlsx. Name one of those.", path=path)
+        )
     else:
         _write_folder(procedure, tables, remark, path, lang)
     return remark

@@ -23,7 +23,9 @@ def start_proposal(selection: Selection, path: Path, amends: str | Path, lang: s
     file = path if path.suffix in (".yaml", ".yml") else path / "bundle.yaml"
     name = re.sub(r"\W+", "-", path.stem).strip("-").upper() or "PROPOSAL"
     if file.exists() or name in catalogue.bundles:
-        raise InputError(Fault("already exists, as a file or an id. Choose another.", str(path)))
+        raise InputError(
+            Fault(tr("already exists, as a file or an id. Choose another."), str(path))
+        )
     ruleset = with_lineage(catalogue, parent, None)
     advice = tr("To change something, remove the # from its line and from its section's heading.")
     lines = [

@@ -9,6 +9,7 @@ from merrules.kernel.bundle import Bundle, load
 from merrules.kernel.catalogue import Catalogue, built_in
 from merrules.kernel.errors import InputError, refuse
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import tr
 
 
 def options(selection: Selection) -> dict[str, Any]:
@@ -45,7 +46,10 @@ def restore(
         if is_bundle(name):
             catalogue = catalogue.add(_load(folder / name))
     if missing := [name for name in options["with"] if name not in catalogue.bundles]:
-        raise InputError(f"{folder} has no copy of the bundle {missing[0]}. Restore it.")
+        message = tr("{folder} has no copy of the bundle {missing}. Restore it.").filled(
+            folder=folder, missing=missing[0]
+        )
+        raise InputError(message)
     asked = tuple(catalogue.bundles[name] for name in options["with"])
     on = date.fromisoformat(options["on"]) if options["on"] else None
     within = tuple(name for name in options.get("within", ()) if name in catalogue.bundles)

@@ -22,6 +22,7 @@ from merrules.kernel.hooks import Rule
 from merrules.kernel.parameters import spell
 from merrules.kernel.ruleset import Ruleset
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import Text, tr
 from merrules.studies import outline, recipe, wording
 from merrules.studies.cases import Inputs
 from merrules.tables import checked
@@ -184,23 +185,30 @@ def _write(folder: Path, record: Record) -> None:
     (folder / FILE).write_bytes((json.dumps(record, indent=1, ensure_ascii=False) + "\n").encode())
 
 
-def objection(folder: Path) -> str:
+def objection(folder: Path) -> Text | None:
     """Why a folder must not be replaced, or nothing if it is just an earlier result."""
     try:
         recorded = dict(json.loads((folder / FILE).read_bytes())["files"])
     except (OSError, ValueError, KeyError, TypeError):
-        return f"is not empty, and is not an earlier result of merrules. {ELSEWHERE}"
+        return tr(
+            "is not empty, and is not an earlier result of merrules. {elsewhere}",
+            elsewhere=ELSEWHERE,
+        )
     for name in files_in(folder):
         file = folder / name
         if name == FILE or file.name in DISPOSABLE:
             continue
         if file.name.startswith("~$"):
-            return f"has a workbook open in Excel. Close it, or else delete {name}."
+            return tr("has a workbook open in Excel. Close it, or else delete {name}.", name=name)
         if name not in recorded or file.is_symlink() or not file.is_file():
-            return f"holds {name}, which merrules did not write and would be lost. {ELSEWHERE}"
+            return tr(
+                "holds {name}, which merrules did not write and would be lost. {elsewhere}"
+            ).filled(name=name, elsewhere=ELSEWHERE)
         if sha256(file) != recorded[name]:
-            return f"holds {name}, which has been edited and would be lost. {ELSEWHERE}"
-    return ""
+            return tr("holds {name}, which has been edited and would be lost. {elsewhere}").filled(
+                name=name, elsewhere=ELSEWHERE
+            )
+    return None
 
 
 def refuse_own_input(out: Path, inputs: Iterable[Path]) -> None:
@@ -211,7 +219,9 @@ def refuse_own_input(out: Path, inputs: Iterable[Path]) -> None:
         spelt, real = Path(os.path.normpath(Path.cwd() / given)), Path(os.path.realpath(given))
         places = (spelt, *spelt.parents, real, *real.parents)
         if any(_is_same(place, out) for place in places):
-            message = f"is an input of this run ({given}), which would be lost. {ELSEWHERE}"
+            message = tr(
+                "is an input of this run ({given}), which would be lost. {elsewhere}"
+            ).filled(given=given, elsewhere=ELSEWHERE)
             raise InputError(Fault(message, str(out)))
 
 

@@ -7,6 +7,7 @@ from merrules.kernel import code
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.hooks import Hook
+from merrules.kernel.text import tr
 from merrules.procedures import NAMES, hooks_of
 
 if TYPE_CHECKING:
@@ -30,12 +31,15 @@ def find(name: str, catalogue: Catalogue) -> "Procedure":
     homes = {own: [f"merrules.procedures.{own}.steps"] for own in NAMES}
     owners = {brought: bundle for bundle in catalogue for brought in bundle.procedures}
     if name not in homes.keys() | owners.keys():
-        raise InputError(f"There is no procedure '{name}'. {suggest(name, [*homes, *owners])}")
+        message = tr("There is no procedure '{name}'. {hint}").filled(
+            name=name, hint=suggest(name, [*homes, *owners])
+        )
+        raise InputError(message)
     bundle = owners.get(name)
     modules = map(code.execute, code.sources(bundle)) if bundle else map(import_module, homes[name])
     for module in modules:
         for found in vars(module).values():
             if isinstance(found, Procedure) and found.name == name:
                 return found
-    message = f"its Python defines no Procedure named '{name}'."
+    message = tr("its Python defines no Procedure named '{name}'.", name=name)
     raise InputError(owners[name].fault(("procedures",), message))

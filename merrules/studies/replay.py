@@ -58,7 +58,7 @@ def _inputs(stored: Stored) -> tuple[Sequence[CasePath], Sequence[CasePath]]:
 
 
 def _rules(stored: Stored) -> Selection:
-    """The case decides again which bundles keep to their dates. Older releases decided otherwise."""
+    """The case decides again which bundles keep to their dates. Older releases differed."""
     if replays_before("1.2.0"):
         return evolve(stored.selection, within=stored.selection.within or (), chained=True)
     return evolve(stored.selection, within=None)

@@ -10,7 +10,7 @@ import polars as pl
 
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import Notice, tr
+from merrules.kernel.text import OR, Notice, joined, tr
 from merrules.studies import recipe, record
 from merrules.studies.amended import find_procedure
 from merrules.studies.cases import CasePaths, Inputs, OpenCase
@@ -41,7 +41,7 @@ def run(
 ) -> Result:
     check_format(format, out)
     if reporter and out is None:
-        raise InputError("The report is written beside the results. Add --out DIR.")
+        raise InputError(tr("The report is written beside the results. Add --out DIR."))
     procedure = find_procedure(name, selection)
     with open_varied(procedure, case, edits=edits) as varied:
         opened, variation = varied.base, varied.variation
@@ -86,10 +86,15 @@ def refuse_own_input(out: Path | None, case: OpenCase, selection: Selection) -> 
 
 def check_format(format: str, out: Path | None) -> None:
     if format not in FORMATS:
-        raise InputError(f"There is no format '{format}'. {suggest(format, FORMATS)}")
+        message = tr("There is no format '{format}'. {hint}").filled(
+            format=format, hint=suggest(format, FORMATS)
+        )
+        raise InputError(message)
     if out and out.suffix.lower() == ".xlsx" and format != "xlsx":
         remedy = f"--out {out.with_suffix('')} --format xlsx"
-        raise InputError(f"--out names a folder. For a workbook in it, write {remedy}")
+        raise InputError(
+            tr("--out names a folder. For a workbook in it, write {remedy}", remedy=remedy)
+        )
 
 
 def earlier_days(procedure: Procedure, parts: Iterable[Case]) -> dict[date, Procedure]:
@@ -119,8 +124,10 @@ def begin(
 def check_days(procedure: Procedure, days: list[date], selection: Selection) -> Iterator[Notice]:
     """Refuse a case with a day that has no rules, before any work is done."""
     if not days:
-        tables = " or ".join(procedure.dated_by)
-        raise InputError(f"There is nothing to run: no row in {tables} gives a date. Add one.")
+        tables = joined(procedure.dated_by, OR)
+        raise InputError(
+            tr("There is nothing to run: no row in {tables} gives a date. Add one.", tables=tables)
+        )
     needed = [hook.name for hook in procedure.hooks if not hook.many]
     for day in selection.one_for_each_era(days):
         selection.require(day, procedure.name, needed)
@@ -142,10 +149,8 @@ def _outdated(procedure: Procedure, last: date, selection: Selection) -> Iterato
         if known and (selection.on or last) > known and any(r.bundle == bundle.id for r in rules):
             message = tr(
                 "{id} is known to be unamended only up to {known}. Later amendments are not "
-                "modelled.",
-                id=bundle.id,
-                known=known,
-            )
+                "modelled."
+            ).filled(id=bundle.id, known=known)
             yield Notice("rules_may_be_outdated", bundle.id, message)
 
 

@@ -19,7 +19,7 @@ from merrules.kernel.earlier_readers import reading_as
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.parameters import Parameter
 from merrules.kernel.selection import Selection
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.studies import axes, outline, recipe, record, wording
 from merrules.studies.amended import find_procedure
 from merrules.studies.cases import CasePaths, OpenCase, open_case
@@ -144,7 +144,9 @@ class Stored:
                 yield read_back(self.folder, schema)
         except (OSError, pl.exceptions.PolarsError) as error:
             reason = getattr(error, "strerror", None) or str(error).splitlines()[0]
-            message = f"its table {name} is not as merrules wrote it ({reason}). Restore it."
+            message = tr(
+                "its table {name} is not as merrules wrote it ({reason}). Restore it."
+            ).filled(name=name, reason=reason)
             raise InputError(Fault(message, str(self.folder))) from None
 
     def input(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
@@ -238,23 +240,34 @@ def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
 
 def _read_record(file: Path) -> record.Record:
     if not file.is_file():
-        message = f"has no {record.FILE}. Give a folder that run, trial or sweep wrote with --out."
+        message = tr(
+            "has no {file}. Give a folder that run, trial or sweep wrote with --out.",
+            file=record.FILE,
+        )
         raise InputError(Fault(message, str(file.parent)))
     try:
         found: record.Record = json.loads(file.read_bytes())
     except ValueError as error:
-        raise InputError(Fault(f"is not JSON ({error}). Restore it.", str(file))) from None
+        raise InputError(
+            Fault(tr("is not JSON ({error}). Restore it.", error=error), str(file))
+        ) from None
     version = found.get("format") if isinstance(found, dict) else None
     if isinstance(version, int) and version > record.FORMAT:
-        message = f"format {version} is newer than this merrules reads. Upgrade merrules."
+        message = tr(
+            "format {version} is newer than this merrules reads. Upgrade merrules.", version=version
+        )
         raise InputError(Fault(message, str(file)))
     for fault in schema.errors_in(found, "run"):
-        message = f"is damaged at {fault.json_path}: {fault.message[-200:]}. Restore it."
+        message = tr("is damaged at {json_path}: {message}. Restore it.").filled(
+            json_path=fault.json_path, message=fault.message[-200:]
+        )
         raise InputError(Fault(message, str(file)))
     named = [*found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())]
     for entry in found["checked"]["tables"].values() if "checked" in found else ():
         named += [entry["input"], *entry["files"]]
     for name in named:
         if _OUTSIDE.search(name):
-            raise InputError(Fault(f"names {name}, outside its folder. Restore it.", str(file)))
+            raise InputError(
+                Fault(tr("names {name}, outside its folder. Restore it.", name=name), str(file))
+            )
     return found

@@ -108,7 +108,7 @@ def sweep(
             }
             record.seal(draft, "sweep", details)
     if len(failures := _failures(totals)) == len(points):
-        raise InputError("No point could be run.", *(n.message.en for n in failures.values()))
+        raise InputError(tr("No point could be run."), *(n.message for n in failures.values()))
     return Result(procedure, {**tables}, out.resolve())
 
 
@@ -145,10 +145,12 @@ def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
             try:
                 evolve(selection, overrides={name: ""})(day)
             except InputError as error:
-                raise InputError(_as_varied(error).en) from None
+                raise InputError(_as_varied(error)) from None
     for setting in filter(None, (selection(day).parameters.get(base) for day in eras)):
         return evolve(setting.parameter, name=name)
-    raise InputError(f"--vary {name}: it applies on none of the case's days. Add --on DATE.")
+    raise InputError(
+        tr("--vary {name}: it applies on none of the case's days. Add --on DATE.", name=name)
+    )
 
 
 def _as_varied(error: InputError) -> Text:

@@ -53,10 +53,11 @@ def sides(
     """The baseline has the rules in force. The trial adds `--versus`, `--with` and `--set`."""
     asked, folders = listed(asked), listed(folders)
     if not (asked or overrides or versus or changes_data):
-        raise InputError(
+        message = tr(
             "A trial needs a change. Give --with BUNDLE, --set NAME=VALUE, --versus DATE, "
             "--data PATH or --edit."
         )
+        raise InputError(message)
     proposed = choose(versus or on, asked, overrides, folders)
     # Without the bundle that brings the procedure, the baseline would have nothing to run.
     lineage = [b for a in proposed.asked for b in (a, *proposed.catalogue.ancestors(a))]

@@ -11,6 +11,7 @@ from merrules.kernel.bundle import RESULTS, Bundle, Step
 from merrules.kernel.catalogue import Catalogue
 from merrules.kernel.errors import Fault, suggest
 from merrules.kernel.hooks import PREVIOUS, Rows
+from merrules.kernel.text import tr
 from merrules.studies import declared, registry
 from merrules.tables.schema import NUMERIC, Column, TableSchema, table_names, table_schema
 
@@ -33,7 +34,9 @@ def check(catalogue: Catalogue, bundles: Sequence[Bundle]) -> list[Fault]:
                     faults += _formulas(bundle, step, served.get(hook), reach)
                 elif hook in served:
                     takers = ", ".join(name for name, rows in served.items() if rows)
-                    message = f"{hook} takes no formula, only a rule. These take one: {takers}."
+                    message = tr(
+                        "{hook} takes no formula, only a rule. These take one: {takers}."
+                    ).filled(hook=hook, takers=takers)
                     faults.append(bundle.fault(step.line, message))
     return list(dict.fromkeys(faults))
 
@@ -78,9 +81,10 @@ def _types(schema: TableSchema) -> dict[str, str]:
 
 def _procedures(bundle: Bundle) -> Iterator[Fault]:
     for name in set(bundle.procedures) & set(registry.NAMES):
-        message = (
-            f"`procedures` lists those that the bundle's Python brings, and {name} is built in. "
-            "To amend it, remove this line and set its hooks. To bring another, rename it."
+        message = tr(
+            "`procedures` lists those that the bundle's Python brings, and {name} is built in. To "
+            "amend it, remove this line and set its hooks. To bring another, rename it.",
+            name=name,
         )
         yield bundle.fault(("procedures",), message)
 
@@ -93,24 +97,35 @@ def _tables(bundle: Bundle, reach: Sequence[Bundle]) -> Iterator[Fault]:
         entry, where = bundle.tables[name], ("tables", name)
         base = others.get(name) or (table_schema(name) if name in table_names() else None)
         if base and "key" in entry and tuple(declared.key_of(entry)) != base.key:
-            message = (
-                f"the table {name} exists, with another key. To add columns to it, remove `key`. "
-                "For a new table, choose another name."
+            message = tr(
+                "the table {name} exists, with another key. To add columns to it, remove `key`. "
+                "For a new table, choose another name.",
+                name=name,
             )
             yield bundle.fault((*where, "key"), message)
         if not base and "key" not in entry:
             hint = suggest(name, [*table_names(), *others])
-            yield bundle.fault(where, f"unknown table '{name}'. A new one needs a `key`. {hint}")
+            yield bundle.fault(
+                where,
+                tr("unknown table '{name}'. A new one needs a `key`. {hint}", name=name, hint=hint),
+            )
         for column in (c for c in declared.key_of(entry) if c not in own.columns):
             hint = suggest(column, own.columns)
-            message = f"the key names '{column}', which is no column. {hint}"
+            message = tr(
+                "the key names '{column}', which is no column. {hint}", column=column, hint=hint
+            )
             yield bundle.fault((*where, "key"), message)
         for column in entry["columns"]:
             if base and not base.added_by and column in table_schema(name).columns:
-                message = f"the table {name} has a column '{column}' already. Choose another name."
+                message = tr(
+                    "the table {name} has a column '{column}' already. Choose another name."
+                ).filled(name=name, column=column)
                 yield bundle.fault((*where, "columns", column), message)
             elif not _fits(own.columns[column]):
-                message = f"the default of {column} is not a value that the column takes. Mend it."
+                message = tr(
+                    "the default of {column} is not a value that the column takes. Mend it.",
+                    column=column,
+                )
                 yield bundle.fault((*where, "columns", column), message)
 
 
@@ -131,10 +146,14 @@ def _results(bundle: Bundle) -> Iterator[Fault]:
         procedures = map(registry.built_in, registry.NAMES)
         given = {schema.name: schema for procedure in procedures for schema in procedure.results}
         if table not in given:
-            message = f"no procedure gives a table '{table}'. {suggest(table, given)}"
+            message = tr("no procedure gives a table '{table}'. {hint}").filled(
+                table=table, hint=suggest(table, given)
+            )
             yield bundle.fault(("results", table), message)
         for column in (c for c in columns if table in given and c in given[table].columns):
-            message = f"{table} has a column '{column}' already. Choose another name."
+            message = tr("{table} has a column '{column}' already. Choose another name.").filled(
+                table=table, column=column
+            )
             yield bundle.fault(("results", table, column), message)
 
 
@@ -158,8 +177,10 @@ def _formulas(
     faults, parts = [], dict(step.formulas)
     is_constraint = rows is not None and rows.gives == "constraints"
     if is_constraint != ("at_most" in parts) or (is_constraint and "formula" in parts):
-        wanted = "`at_most`, and perhaps `weight` and `for_each`" if is_constraint else "`formula`"
-        return [bundle.fault(step.line, f"this hook takes {wanted}.")]
+        wanted = (
+            tr("`at_most`, and perhaps `weight` and `for_each`") if is_constraint else "`formula`"
+        )
+        return [bundle.fault(step.line, tr("this hook takes {wanted}.", wanted=wanted))]
     for key, text in parts.items():
         try:
             if rows is None:
@@ -170,7 +191,9 @@ def _formulas(
             kind = "number" if is_constraint else rows.gives
             names = scope(reach, rows.table, {**rows.columns, PREVIOUS: kind})
             for column in (c for c in step.for_each if c not in names.columns):
-                message = f"`for_each` names '{column}'. {suggest(column, names.columns)}"
+                message = tr("`for_each` names '{column}'. {hint}").filled(
+                    column=column, hint=suggest(column, names.columns)
+                )
                 return [bundle.fault((*step.key, "for_each"), message)]
             if key == "at_most":
                 names = scope(reach, None, {c: names.columns[c] for c in step.for_each})

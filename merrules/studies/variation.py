@@ -81,7 +81,7 @@ def open_varied(
 ) -> Iterator[Varied]:
     parsed = tuple(Edit.parse(text, schemas_of(procedure)) for text in edits)
     if len({edit.text for edit in parsed}) < len(parsed):
-        raise InputError("An edit is given twice. Give it once, with the whole change.")
+        raise InputError(tr("An edit is given twice. Give it once, with the whole change."))
     with ExitStack() as stack:
         paths = as_list(case)
         base = other = stack.enter_context(open_case(procedure, paths))
@@ -89,11 +89,15 @@ def open_varied(
             other = stack.enter_context(open_case(procedure, [*paths, *data]))
         replaced = tuple(n for n, source in other.sources.items() if source.place >= len(paths))
         if data and not replaced:
-            raise InputError(f"--data has no table that {procedure.name} reads. Check its names.")
+            message = tr(
+                "--data has no table that {procedure} reads. Check its names.",
+                procedure=procedure.name,
+            )
+            raise InputError(message)
         moves_days = any(e.column == "date" and e.table in procedure.dated_by for e in parsed)
         if moves_days or other.parts.days != base.parts.days:
             raise InputError(
-                "Both sides must have the same days. To try other rules' dates, use --versus."
+                tr("Both sides must have the same days. To try other rules' dates, use --versus.")
             )
         variation = Variation(replaced, parsed)
         varied = Varied(base, other, variation, dict(other.sources), caveats(procedure, parsed))

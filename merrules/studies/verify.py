@@ -185,7 +185,5 @@ def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
 def _corrected(correction: corrections.Correction) -> Text:
     return tr(
         "Run again, it differs only by a correction in merrules {release}: {about}. Run "
-        "the case again for the corrected figures.",
-        release=correction.release,
-        about=correction.about,
-    )
+        "the case again for the corrected figures."
+    ).filled(release=correction.release, about=correction.about)

@@ -13,6 +13,7 @@ from attrs import frozen
 from merrules.kernel import schema, yamlfile
 from merrules.kernel.bundle import Bundle
 from merrules.kernel.errors import InputError, refuse, suggest
+from merrules.kernel.text import Text, joined, tr
 from merrules.kernel.yamlfile import Document
 from merrules.studies.choose import Paths, choose
 from merrules.studies.result import Result
@@ -26,7 +27,7 @@ class Outcome:
     bundle: str
     example: str
     run: int
-    faults: tuple[str, ...]
+    faults: tuple[Text, ...]
 
 
 def run_examples(references: Sequence[str | Path], folders: Paths = ()) -> Iterator[Outcome]:
@@ -34,40 +35,42 @@ def run_examples(references: Sequence[str | Path], folders: Paths = ()) -> Itera
     for bundle in selection.asked or selection.catalogue:
         files = sorted(bundle.path.with_name("examples").glob("*.yaml"))
         if not files and references:
-            raise InputError(f"{bundle.id} carries no examples. Put them in examples/ beside it.")
+            raise InputError(
+                tr("{id} carries no examples. Put them in examples/ beside it.", id=bundle.id)
+            )
         for file in files:
             try:
                 document = yamlfile.read(file)
                 refuse(document.faults + [f for _, f in schema.violations(document, "example")])
             except InputError as error:
-                yield Outcome(bundle.id, file.name, 0, tuple(map(str, error.faults)))
+                yield Outcome(bundle.id, file.name, 0, tuple(fault.whole for fault in error.faults))
                 continue
             for index in range(len(document.data["runs"])):
                 faults = tuple(_check_run(bundle, document, index, folders))
                 yield Outcome(bundle.id, file.name, index + 1, faults)
 
 
-def _check_run(bundle: Bundle, document: Document, index: int, folders: Paths) -> Iterator[str]:
+def _check_run(bundle: Bundle, document: Document, index: int, folders: Paths) -> Iterator[Text]:
     entry = document.data["runs"][index]
     try:
         result = _run(bundle, document, index, folders)
     except InputError as error:
         if "refused" not in entry:
-            yield f"it was refused: {error}"
+            yield tr("it was refused: {error}", error=error)
         for word in entry.get("refused", ()):
             if word not in str(error):
-                yield f"the refusal lacks '{word}': {error}"
+                yield tr("the refusal lacks '{word}': {error}", word=word, error=error)
         return
     if "refused" in entry:
-        yield "it ran, but should have been refused."
+        yield tr("it ran, but should have been refused.")
     for name, expected in entry.get("expect", {}).items():
         if name in result:
             yield from _compare(name, result[name], expected, entry.get("tolerance", TOLERANCE))
         else:
-            yield f"there is no result '{name}'. {suggest(name, result)}"
+            yield tr("there is no result '{name}'. {hint}", name=name, hint=suggest(name, result))
     for code in entry.get("notices", ()):
         if code not in result["notices"]["code"]:
-            yield f"the notice {code} was not given."
+            yield tr("the notice {code} was not given.", code=code)
 
 
 def _run(bundle: Bundle, document: Document, index: int, folders: Paths) -> Result:
@@ -83,15 +86,17 @@ def _run(bundle: Bundle, document: Document, index: int, folders: Paths) -> Resu
         return run(document.data["procedure"], folder, selection)
 
 
-def _compare(name: str, found: pl.DataFrame, expected: str, tolerance: float) -> Iterator[str]:
+def _compare(name: str, found: pl.DataFrame, expected: str, tolerance: float) -> Iterator[Text]:
     """Each expected row must match exactly one row. A blank cell is not compared."""
     wanted = list(csv.DictReader(io.StringIO(expected), restval="", restkey="(extra cells)"))
     columns = dict.fromkeys(column for row in wanted for column in row)
     if unknown := [column for column in columns if column not in found.columns]:
-        yield f"{name} has no column '{unknown[0]}'. {suggest(unknown[0], found.columns)}"
+        yield tr("{name} has no column '{unknown}'. {hint}").filled(
+            name=name, unknown=unknown[0], hint=suggest(unknown[0], found.columns)
+        )
         return
     if not wanted and len(found):
-        yield f"{name} has {len(found)} rows, and none was expected."
+        yield tr("{name} has {count} rows, and none was expected.", name=name, count=len(found))
     rows = found.to_dicts()
     for want in wanted:
         cells = {column: text for column, text in want.items() if text}
@@ -100,12 +105,17 @@ def _compare(name: str, found: pl.DataFrame, expected: str, tolerance: float) ->
             for row in rows
         ]
         if (matches := misses.count([])) > 1 or not rows:
-            yield f"{name} has {matches} rows like {cells}. It must have one."
+            yield tr("{name} has {matches} rows like {cells}. It must have one.").filled(
+                name=name, matches=matches, cells=cells
+            )
         elif not matches:
             # The nearest row is the one that agrees on most of the leading columns.
             at = min(range(len(rows)), key=lambda k: [column in misses[k] for column in cells])
-            got = ", ".join(f"{column} is {rows[at][column]}" for column in misses[at])
-            yield f"{name}: expected {cells}, but {got}."
+            got = joined(
+                tr("{column} is {rows}", column=column, rows=rows[at][column])
+                for column in misses[at]
+            )
+            yield tr("{name}: expected {cells}, but {got}.", name=name, cells=cells, got=got)
 
 
 def _agrees(value: Any, text: str, tolerance: float) -> bool:

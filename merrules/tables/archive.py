@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import tr
 from merrules.tables import limits
 
 # A small member may pack as well as it likes.
@@ -21,7 +22,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeErro
 def open_zip(source: Path | bytes, label: str, kind: str) -> Iterator[zipfile.ZipFile]:
     """Damage met inside the block is refused too. No member can unpack past its stated size."""
     size = len(source) if isinstance(source, bytes) else source.stat().st_size
-    limits.check(size, limits.ZIP_BYTES, f"bytes for a {kind}", label)
+    limits.check(size, limits.ZIP_BYTES, tr("bytes for a {kind}", kind=kind), label)
     with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
@@ -32,14 +33,16 @@ def open_zip(source: Path | bytes, label: str, kind: str) -> Iterator[zipfile.Zi
 
 
 def damaged(label: str, kind: str) -> InputError:
-    message = f"is not a {kind}, or is damaged, or has a password. Save or fetch it again."
+    message = tr(
+        "is not a {kind}, or is damaged, or has a password. Save or fetch it again.", kind=kind
+    )
     return InputError(Fault(message, label))
 
 
 def _check(members: list[zipfile.ZipInfo], size: int, label: str) -> None:
     unpacked = sum(member.file_size for member in members)
-    limits.check(len(members), limits.ZIP_MEMBERS, "files inside", label)
-    limits.check(unpacked, limits.UNPACKED_BYTES, "bytes unpacked", label)
+    limits.check(len(members), limits.ZIP_MEMBERS, tr("files inside"), label)
+    limits.check(unpacked, limits.UNPACKED_BYTES, tr("bytes unpacked"), label)
     if unpacked > _SMALL:
-        what, remedy = "times its size when unpacked", "No real data pack so well."
+        what, remedy = tr("times its size when unpacked"), tr("No real data pack so well.")
         limits.check(unpacked // size, limits.UNPACKED_RATIO, what, label, remedy)

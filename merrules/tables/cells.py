@@ -7,6 +7,7 @@ import polars as pl
 from attrs import frozen
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import tr
 from merrules.tables.names import column_of
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import ROW
@@ -67,7 +68,8 @@ def find_header(rows: Sequence[Row], schema: TableSchema, source: str) -> int:
     scores = [likeness(row, schema) for row in rows]
     if max(scores, default=(0, 0)) == (0, 0):
         required = ", ".join(name for name, column in schema.columns.items() if column.required)
-        raise InputError(Fault(f"is empty. It needs at least its header: {required}.", source))
+        message = tr("is empty. It needs at least its header: {required}.", required=required)
+        raise InputError(Fault(message, source))
     header = scores.index(max(scores))
     needed = [
         at
@@ -77,10 +79,10 @@ def find_header(rows: Sequence[Row], schema: TableSchema, source: str) -> int:
     for number, row in enumerate(rows[:header], 1):
         cells = [(row[at] or "").strip() for at in needed if at < len(row)]
         if len(cells) == len(needed) > 1 and all(cells) and any(map(_NUMBER.fullmatch, cells)):
-            message = (
-                f"row {number} looks like data, but the header is below it, in row {header + 1}. "
-                "Move the header up, or remove that row."
-            )
+            message = tr(
+                "row {number} looks like data, but the header is below it, in row {header}. Move "
+                "the header up, or remove that row."
+            ).filled(number=number, header=header + 1)
             raise InputError(Fault(message, source))
     return header
 

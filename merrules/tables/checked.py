@@ -11,7 +11,7 @@ import polars as pl
 from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.text import Notice, Text, tr
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import DTYPES, ROW, Case, Table
 
@@ -51,7 +51,7 @@ class Checked:
                 # Read as bytes: Windows cannot delete a file that is still mapped into memory.
                 yield pl.read_parquet(file.read_bytes())
             except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-                message = "is missing, or is not as merrules wrote it. Restore it."
+                message = tr("is missing, or is not as merrules wrote it. Restore it.")
                 raise InputError(Fault(message, str(file))) from None
 
     def read(self, schema: TableSchema) -> Iterator[Table]:

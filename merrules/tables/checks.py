@@ -19,14 +19,19 @@ _PUNCTUATION = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")
 def row_faults(table: Table) -> Iterator[Fault]:
     frame, key = table.frame, (*table.schema.key, *filter(table.has, table.schema.key_if_given))
     if table.schema.one_row and table.given and len(frame) != 1:
-        yield Fault(f"has {len(frame)} rows. It must have exactly one.", table.source)
+        yield Fault(
+            tr("has {count} rows. It must have exactly one.", count=len(frame)), table.source
+        )
     if key and frame.select(key).hash_rows().n_unique() < len(frame):
         first = pl.col(ROW).min().over(key).alias("_first")
         cells = ", ".join(f"{name} '{{{name}}}'" for name in key if table.has(name))
         yield from evolve(table, frame=frame.with_columns(first)).faults(
             pl.col(ROW) != pl.col("_first"),
             key[0],
-            f"{cells} is a duplicate of row {{_first}}. Keep one, or tell them apart.",
+            tr(
+                "{cells} is a duplicate of row {{_first}}. Keep one, or tell them apart.",
+                cells=cells,
+            ),
         )
 
 
@@ -43,7 +48,9 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
         unknown = table.frame.filter(~pl.col(name).is_in(known.implode()))
         shown = unknown.unique(name, keep="first", maintain_order=True).head(FAULTS_OF_A_KIND)
         for value, row in shown.select(name, ROW).iter_rows():
-            message = f"'{brief(value)}' is not in {target.schema.name}. {suggest(value, known)}"
+            message = tr("'{value}' is not in {name}. {hint}").filled(
+                value=brief(value), name=target.schema.name, hint=suggest(value, known)
+            )
             yield table.fault(row, name, message)
 
 
@@ -54,11 +61,11 @@ def stray_marks(areas: Mapping[str, Fault]) -> Iterator[Fault]:
     for area in sorted(areas, key=lambda name: (len(name), name)):
         plain = plainest.setdefault(_PUNCTUATION.sub("", fold(area)) or area, area)
         if _squeezed(plain) != _squeezed(area):
-            message = (
-                f"'{brief(area)}' differs from the area '{brief(plain)}' only in punctuation. "
-                "Spell them alike, or give them names that are less alike."
-            )
-            yield evolve(areas[area], message=areas[area].message + message)
+            message = tr(
+                "'{area}' differs from the area '{plain}' only in punctuation. Spell them alike, "
+                "or give them names that are less alike."
+            ).filled(area=brief(area), plain=brief(plain))
+            yield evolve(areas[area], message=areas[area].text + message)
 
 
 def _squeezed(name: str) -> str:

@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import tr
 
 _held: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
 
@@ -23,7 +24,9 @@ def claiming(target: Path) -> Iterator[Path]:
     """
     real = Path(os.path.realpath(target))
     if any(os.path.islink(place) for place in (real, *real.parents)):  # noqa: PTH114
-        message = "is a link that leads back to itself. Remove the link, or name another folder."
+        message = tr(
+            "is a link that leads back to itself. Remove the link, or name another folder."
+        )
         raise InputError(Fault(message, str(target)))
     if real in _held.get():
         yield real
@@ -32,7 +35,7 @@ def claiming(target: Path) -> Iterator[Path]:
     try:
         handle = _take(lock, real)
     except BlockingIOError:
-        message = "is being written by another run. Wait for it to end, or name another folder."
+        message = tr("is being written by another run. Wait for it to end, or name another folder.")
         raise InputError(Fault(message, str(target))) from None
     except OSError as error:
         raise unwritten(error, target) from error
@@ -45,9 +48,10 @@ def claiming(target: Path) -> Iterator[Path]:
 
 
 def unwritten(error: OSError, target: Path) -> InputError:
-    message = (
-        f"could not be written ({error.strerror or error}), and is as it was. Close any of "
-        "its files that are open, and check the space and the permissions."
+    message = tr(
+        "could not be written ({strerror}), and is as it was. Close any of its files that are "
+        "open, and check the space and the permissions.",
+        strerror=error,
     )
     return InputError(Fault(message, str(target)))
 

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import Notice, tr
+from merrules.kernel.text import Notice, Text, joined, tr
 from merrules.tables import days, limits, numbers
 from merrules.tables.cells import MERGED, NO_NAME, NO_VALUE, SPREADSHEET_ERROR, UNCALCULATED, Cells
 from merrules.tables.names import fold, key, match_headings
@@ -25,12 +25,12 @@ _BOOLEANS = {
     **dict.fromkeys(("no", "n", "false", "ne", "falso", "0", "0.0", "0,0"), False),
 }
 _REMEDIES = {
-    "number": "is not a number. Write it as 1250.5, or leave the cell empty if there is none.",
-    "integer": "is not a whole number.",
-    "boolean": "is neither yes nor no.",
-    "date": "is not a date. Write it as 2025-04-15 or 15/04/2025, with no time of day.",
-    "month": "is not a month. Write it as 2025-04.",
-    "text": "is a date, where a name is needed. Format the column as text, and type it again.",
+    "number": tr("is not a number. Write it as 1250.5, or leave the cell empty if there is none."),
+    "integer": tr("is not a whole number."),
+    "boolean": tr("is neither yes nor no."),
+    "date": tr("is not a date. Write it as 2025-04-15 or 15/04/2025, with no time of day."),
+    "month": tr("is not a month. Write it as 2025-04."),
+    "text": tr("is a date, where a name is needed. Format the column as text, and type it again."),
 }
 _GUARDED = r"^'(['=+@-])"
 _SPREADSHEET_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2} 00:00:00$"
@@ -86,7 +86,7 @@ def convert(
     for block in blocks(notices):
         written = block.written
         rows += len(written.frame)
-        limits.check(rows, limits.HOURLY_ROWS if schema.hourly else limits.ROWS, "rows", source)
+        limits.check(rows, limits.HOURLY_ROWS if schema.hourly else limits.ROWS, tr("rows"), source)
         read_numbers, doubts = _numbers(block, notation, partial(blocks, []))
         typed = {
             name: read_numbers[name] if name in read_numbers else _parse(block, name, verbatim)
@@ -109,11 +109,8 @@ def _ambiguous(dates: Mapping[str, set[str]], schema: TableSchema) -> Iterator[N
         if days.run_on_month_first(texts):
             message = tr(
                 "In {table}, {column} was read day first, but its dates ({shown}) follow one "
-                "another only if the month comes first. If it does, write them as 2025-04-15.",
-                table=schema.name,
-                column=name,
-                shown=", ".join(sorted(texts)[:3]),
-            )
+                "another only if the month comes first. If it does, write them as 2025-04-15."
+            ).filled(table=schema.name, column=name, shown=", ".join(sorted(texts)[:3]))
             yield Notice("dates_ambiguous", f"{schema.name}.{name}", message)
 
 
@@ -256,40 +253,65 @@ def _faults(written: Table, values: pl.Series, column: Column) -> list[Fault]:
     if values.null_count() > cells.null_count():
         unread = values.is_null() & cells.is_not_null()
         for bad, cause in _causes(cells, unread, column):
-            tests.append((bad & unread, f"{cell} {cause}"))
+            tests.append((bad & unread, joined([cell, cause], " ")))
             unread = unread & ~bad
     if cells.null_count() and not column.may_be_blank:
-        tests.append((cells.is_null(), f"is blank. Fill it in: {column.description.en}."))
+        tests.append(
+            (
+                cells.is_null(),
+                tr("is blank. Fill it in: {description}.", description=column.description),
+            )
+        )
     if column.minimum is not None:
-        tests.append((values < column.minimum, f"{cell} must be at least {column.minimum}."))
+        tests.append(
+            (
+                values < column.minimum,
+                tr("{cell} must be at least {minimum}.", cell=cell, minimum=column.minimum),
+            )
+        )
     if column.maximum is not None:
-        tests.append((values > column.maximum, f"{cell} must be at most {column.maximum}."))
+        tests.append(
+            (
+                values > column.maximum,
+                tr("{cell} must be at most {maximum}.", cell=cell, maximum=column.maximum),
+            )
+        )
     if column.above is not None:
-        tests.append((values <= column.above, f"{cell} must be above {column.above}."))
+        tests.append(
+            (
+                values <= column.above,
+                tr("{cell} must be above {above}.", cell=cell, above=column.above),
+            )
+        )
     return [f for bad, message in tests if bad.any() for f in written.faults(bad, name, message)]
 
 
-def _causes(cells: pl.Series, unread: pl.Series, column: Column) -> Iterator[tuple[pl.Series, str]]:
+def _causes(
+    cells: pl.Series, unread: pl.Series, column: Column
+) -> Iterator[tuple[pl.Series, Text]]:
     """Why cells could not be read, from the most particular cause to the most general."""
     yield (
         cells == UNCALCULATED,
-        "stands for a formula with no saved value. Open the workbook in Excel and save it.",
+        tr("stands for a formula with no saved value. Open the workbook in Excel and save it."),
     )
-    yield cells == MERGED, "stands for a cell merged with another column's. Unmerge them."
-    yield cells.str.contains(SPREADSHEET_ERROR), "is a spreadsheet's error. Mend its formula."
+    yield cells == MERGED, tr("stands for a cell merged with another column's. Unmerge them.")
+    yield cells.str.contains(SPREADSHEET_ERROR), tr("is a spreadsheet's error. Mend its formula.")
     if column.type == "date":
         first = cells.filter(unread).unique(maintain_order=True).head(40 * FAULTS_OF_A_KIND)
-        yield (
-            cells.is_in([text for text in first if days.is_month_first(text)]),
-            "is a date only if its month comes first, but days come before months here, so the "
-            "table's other dates are ambiguous too. Write them all as 2025-04-15.",
+        message = tr(
+            "is a date only if its month comes first, but days come before months here, so "
+            "the table's other dates are ambiguous too. Write them all as 2025-04-15."
         )
+        yield (cells.is_in([text for text in first if days.is_month_first(text)]), message)
     if column.type == "number":
         size = cells.cast(pl.Float64, strict=False).abs()
         is_huge = (size.is_finite() & (size >= numbers.LARGEST)).fill_null(False)
-        yield is_huge, f"is over the limit of {numbers.LARGEST:,.0f} for a number."
+        message = tr("is over the limit of {largest:,.0f} for a number.", largest=numbers.LARGEST)
+        yield (is_huge, message)
     spanish = ", ".join(others[0] for others in column.choices.values() if others)
-    choices = f"is not one of {', '.join(column.choices)}{f' ({spanish})' if spanish else ''}."
+    choices = tr("is not one of {choices}{value}.").filled(
+        choices=", ".join(column.choices), value=f" ({spanish})" if spanish else ""
+    )
     yield unread, choices if column.choices else _REMEDIES[column.type]
 
 

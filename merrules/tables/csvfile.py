@@ -16,6 +16,7 @@ import polars as pl
 from merrules.kernel import textfile
 from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.kernel.text import Text, tr
 from merrules.tables import limits
 from merrules.tables.cells import Cells, find_header, headings_of, likeness, numbered
 from merrules.tables.names import column_of
@@ -48,7 +49,7 @@ def read_csv(path: Path, schema: TableSchema) -> Iterator[Cells]:
     first = next(blocks, b"")
     separator, cells, row, start = _header(first, schema, file)
     headings = cells[: max(k for k, heading in enumerate(cells, 1) if heading)]
-    limits.check(len(headings), limits.COLUMNS, "columns", file, "Remove those not needed.")
+    limits.check(len(headings), limits.COLUMNS, tr("columns"), file, tr("Remove those not needed."))
     # A decimal comma moves the cells along, which shows only in their count if the last is blank.
     last = schema.columns.get(column_of(headings[-1], schema) or "")
     may_hide = separator == "," and (last is None or last.may_be_blank)
@@ -63,14 +64,16 @@ def read_csv(path: Path, schema: TableSchema) -> Iterator[Cells]:
 def text_blocks(path: Path) -> Iterator[bytes]:
     """The file as UTF-8, in blocks of whole rows."""
     file, rest = str(path), b""
-    limits.check(path.stat().st_size, limits.TEXT_BYTES, "bytes for a table", file)
+    limits.check(path.stat().st_size, limits.TEXT_BYTES, tr("bytes for a table"), file)
     for chunk, is_last in _chunks(path):
         block = rest + chunk
         end = len(block) if is_last else _end_of_rows(block)
         block, rest = block[:end], block[end:]
         if b"\0" in chunk:
             raise textfile.not_text(file)
-        limits.check(len(rest), limits.LINE_BYTES, "bytes for a line", file, "Is it a table?")
+        limits.check(
+            len(rest), limits.LINE_BYTES, tr("bytes for a line"), file, tr("Is it a table?")
+        )
         if not block.isascii() or b"\x1a" in block or _LONE_RETURN.search(block):
             block = textfile.decode(block, file).encode()
         if block:
@@ -81,7 +84,7 @@ def _chunks(path: Path) -> Iterator[tuple[bytes, bool]]:
     with path.open("rb") as file:
         chunk = file.read(BLOCK_BYTES)
         if chunk.startswith(b"PK\3\4"):
-            raise InputError(Fault("is a workbook or a zip. End its name in .xlsx.", str(path)))
+            raise InputError(Fault(tr("is a workbook or a zip. End its name in .xlsx."), str(path)))
         wide = textfile.wide_encoding(chunk)
         decoder = codecs.getincrementaldecoder(wide)() if wide else None
         while chunk:
@@ -110,7 +113,7 @@ def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[st
     """The separator, the headings, their row's number, and the byte at which the data start."""
     lines = list(islice(io.BytesIO(block[:_HEAD_BYTES]), limits.TITLE_ROWS + 1))
     longest = max(map(len, lines), default=0)
-    limits.check(longest, limits.LINE_BYTES, "bytes for a line", file, "Is it a table?")
+    limits.check(longest, limits.LINE_BYTES, tr("bytes for a line"), file, tr("Is it a table?"))
     text = [line.decode(errors="ignore") for line in lines]
     readings = {s: _first_rows(text, s, schema) for s in _separators_in(text)}
 
@@ -184,7 +187,7 @@ def _swallows_rows(row: list[str], shape: _Shape) -> bool:
 
 
 @mended
-def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[str]:
+def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[Text]:
     """A row may leave off last cells that no row fills. Otherwise any cell may be the lost one."""
     lengths = {len(row) for row in rows.values()}
     if min(lengths, default=shape.width) >= shape.width:
@@ -199,9 +202,17 @@ def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[str]:
         is_remark = not text or re.match(TOTAL, text) or re.match(FOOTNOTE, text)
         if len(row) < shape.width and is_doubtful and not is_remark:
             yield (
-                f"row {number} has {len(row)} cells and the header has {shape.width}, so its "
-                f"values may be in the wrong columns: '{brief(shape.separator.join(row))}'. Add "
-                f"the missing cell, or a {shape.separator!r} for each blank one."
+                tr(
+                    "row {number} has {count} cells and the header has {width}, so its values may "
+                    "be in the wrong columns: '{join}'. Add the missing cell, or a {separator!r} "
+                    "for each blank one."
+                ).filled(
+                    number=number,
+                    count=len(row),
+                    width=shape.width,
+                    join=brief(shape.separator.join(row)),
+                    separator=shape.separator,
+                )
             )
 
 
@@ -211,36 +222,47 @@ def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[
     text = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: dict[int, list[str]] = {}
-    faults: list[str] = []
+    faults: list[Text] = []
     number = first_row - 1
     try:
         for number, row in enumerate(reader, first_row):
             if _swallows_rows(row, shape):
                 faults.append(
-                    f"row {number} has a quote that is closed only on a later line, and would "
-                    "swallow the rows up to there. Remove it, or write it twice inside quotes. "
-                    "If it is a ditto mark, type the value."
+                    tr(
+                        "row {number} has a quote that is closed only on a later line, and would "
+                        "swallow the rows up to there. Remove it, or write it twice inside "
+                        "quotes. If it is a ditto mark, type the value.",
+                        number=number,
+                    )
                 )
             elif extra := "".join(row[width:]).strip():
                 faults.append(
-                    f"row {number} has more cells than the header: '{brief(extra)}' is left over. "
-                    f"Put quotes around a number or a name that holds {separator!r}, or give that "
-                    "column a heading."
+                    tr(
+                        "row {number} has more cells than the header: '{extra}' is left over. Put "
+                        "quotes around a number or a name that holds {separator!r}, or give that "
+                        "column a heading."
+                    ).filled(number=number, extra=brief(extra), separator=separator)
                 )
             elif len(row) > most and _SPLIT_NUMBER.search(",".join(row)):
                 faults.append(
-                    f"row {number} has more cells than the header, as a decimal comma would give. "
-                    "Write numbers with a decimal point, or remove the spare commas."
+                    tr(
+                        "row {number} has more cells than the header, as a decimal comma would "
+                        "give. Write numbers with a decimal point, or remove the spare commas.",
+                        number=number,
+                    )
                 )
             elif any(row):
                 rows[number] = row[:width]
-                limits.check(len(rows) * width, limits.SHEET_CELLS, "cells in short rows", file)
+                limits.check(len(rows) * width, limits.SHEET_CELLS, tr("cells in short rows"), file)
             if len(faults) == FAULTS_OF_A_KIND:
                 break
     except csv.Error:
         faults.append(
-            f"row {number + 1} has a quote that is not closed where its cell ends, or a cell that "
-            'is too long. Close it, and write a quote inside a cell as "".'
+            tr(
+                "row {number} has a quote that is not closed where its cell ends, or a cell that "
+                'is too long. Close it, and write a quote inside a cell as "".',
+                number=number + 1,
+            )
         )
     faults += islice(_short_rows(rows, shape), FAULTS_OF_A_KIND)
     refuse(Fault(message, file) for message in faults)

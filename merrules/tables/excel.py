@@ -14,6 +14,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import tr
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.workbook import continuation
 
@@ -79,7 +80,10 @@ class Book:
     def _fill(self, sheet: Any, first_row: int, cells: pl.DataFrame) -> None:
         def write_text(row: int, at: int, text: str) -> None:
             if len(text) > _LONGEST_CELL:
-                message = f"row {row + 1} has a text too long for Excel. Write CSV or JSON instead."
+                message = tr(
+                    "row {row} has a text too long for Excel. Write CSV or JSON instead.",
+                    row=row + 1,
+                )
                 raise InputError(Fault(message, sheet.name))
             if text.startswith("<r>"):  # XlsxWriter would take it for its own markup.
                 sheet.write_rich_string(row, at, text[0], self.style(), text[1:])

@@ -9,21 +9,25 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Text, tr
 from merrules.tables.claim import claiming, unwritten
 
-ELSEWHERE = "Name a new or empty folder."
+ELSEWHERE = tr("Name a new or empty folder.")
 
 
 @contextmanager
 def replacing(
-    target: Path, objection: Callable[[Path], str] = lambda _: f"is not empty. {ELSEWHERE}"
+    target: Path,
+    objection: Callable[[Path], Text | None] = lambda _: tr(
+        "is not empty. {elsewhere}", elsewhere=ELSEWHERE
+    ),
 ) -> Iterator[Path]:
     """Give an empty folder to fill, which takes `target`'s place if all goes well.
 
-    `objection` is asked about a `target` that holds anything, and says why it must stay, or "".
+    `objection` is asked about a `target` that holds anything, and says why it must stay, or None.
     """
     if Path.cwd().is_relative_to(os.path.realpath(target)):
-        message = "is the folder you are in. Name a new folder inside it."
+        message = tr("is the folder you are in. Name a new folder inside it.")
         raise InputError(Fault(message, str(target)))
     with claiming(target) as real:
         draft = real.with_name(f".{real.name}.{secrets.token_hex(4)}.draft")
@@ -39,9 +43,9 @@ def replacing(
             shutil.rmtree(draft, ignore_errors=True)
 
 
-def _check(target: Path, objection: Callable[[Path], str], shown: str) -> None:
+def _check(target: Path, objection: Callable[[Path], Text | None], shown: str) -> None:
     if target.exists() and not target.is_dir():
-        raise InputError(Fault(f"is a file. {ELSEWHERE}", shown))
+        raise InputError(Fault(tr("is a file. {elsewhere}", elsewhere=ELSEWHERE), shown))
     if target.is_dir() and any(target.iterdir()) and (reason := objection(target)):
         raise InputError(Fault(reason, shown))
 
@@ -50,14 +54,17 @@ def _check(target: Path, objection: Callable[[Path], str], shown: str) -> None:
 def creating(target: Path) -> Iterator[Path]:
     """Give a path to write, which becomes the new file `target` if all goes well."""
     if os.path.lexists(target):
-        raise InputError(Fault("already exists. Name a new file.", str(target)))
+        raise InputError(Fault(tr("already exists. Name a new file."), str(target)))
     draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.draft")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         draft.rename(target)
     except OSError as error:
-        message = f"could not be written ({error.strerror}). Check the space and the permissions."
+        message = tr(
+            "could not be written ({strerror}). Check the space and the permissions.",
+            strerror=error,
+        )
         raise InputError(Fault(message, str(target))) from error
     finally:
         with suppress(OSError):

@@ -11,6 +11,7 @@ import polars as pl
 
 from merrules.kernel import textfile
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import tr
 from merrules.tables import limits
 from merrules.tables.cells import Cells, numbered
 from merrules.tables.csvfile import text_blocks
@@ -25,8 +26,8 @@ def read_json(path: Path, schema: TableSchema) -> Iterator[Cells]:
     for text in _lists(path):
         rows = _rows(text, path)
         headings |= dict.fromkeys(chain.from_iterable(rows))
-        limits.check(len(headings), limits.COLUMNS, "columns", str(path))
-        limits.check(len(headings) * len(rows), limits.SHEET_CELLS, "cells", str(path))
+        limits.check(len(headings), limits.COLUMNS, tr("columns"), str(path))
+        limits.check(len(headings) * len(rows), limits.SHEET_CELLS, tr("cells"), str(path))
         names = tuple(headings or (n for n, column in schema.columns.items() if column.required))
         try:
             columns = [
@@ -44,21 +45,21 @@ def _lists(path: Path) -> Iterator[str]:
     with path.open("rb") as file:
         in_lines = _ROW_A_LINE.match(file.read(limits.LINE_BYTES))
     if not in_lines:
-        yield textfile.read_text(path, limits.WHOLE_JSON_BYTES, "JSON that is not a row a line")
+        yield textfile.read_text(path, limits.WHOLE_JSON_BYTES, tr("JSON that is not a row a line"))
         return
     text = ""
     for block in text_blocks(path):
         text = block.decode().strip()
         yield f"[{text.removeprefix('[').removesuffix(']').removesuffix(',')}]"
     if not text.endswith("]"):
-        raise InputError(Fault("is cut short: its list is not closed.", str(path)))
+        raise InputError(Fault(tr("is cut short: its list is not closed."), str(path)))
 
 
 def _rows(text: str, path: Path) -> list[dict[str, Any]]:
     try:
         rows = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except (ValueError, RecursionError) as error:
-        raise InputError(Fault(f"is not valid JSON: {error}.", str(path))) from None
+        raise InputError(Fault(tr("is not valid JSON: {error}.", error=error), str(path))) from None
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise _not_rows(path)
     return rows
@@ -74,5 +75,5 @@ def _spelled(value: object) -> str | None:
 
 
 def _not_rows(path: Path) -> InputError:
-    message = 'is not a list of rows. Write it as [{"node": "1101", "area": "GT"}, ...].'
+    message = tr('is not a list of rows. Write it as [{"node": "1101", "area": "GT"}, ...].')
     return InputError(Fault(message, str(path)))

@@ -1,6 +1,7 @@
 """How large a table's file may be. Each limit is far above real use, and is in docs/files.md."""
 
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Text, tr
 
 TEXT_BYTES = 10_000_000_000
 WHOLE_JSON_BYTES = 200_000_000
@@ -15,8 +16,12 @@ ZIP_DEPTH = 3
 UNPACKED_BYTES = 4_000_000_000
 UNPACKED_RATIO = 200
 SHEET_CELLS = 40_000_000
+_SPLIT = tr("Split it.")
 
 
-def check(amount: int, limit: int, what: str, file: str, remedy: str = "Split it.") -> None:
+def check(amount: int, limit: int, what: Text, file: str, remedy: Text = _SPLIT) -> None:
     if amount > limit:
-        raise InputError(Fault(f"is over the limit of {limit:,} {what}. {remedy}", file))
+        message = tr("is over the limit of {limit:,} {what}. {remedy}").filled(
+            limit=limit, what=what, remedy=remedy
+        )
+        raise InputError(Fault(message, file))

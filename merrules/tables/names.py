@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, nearest, refuse
-from merrules.kernel.text import Notice, tr
+from merrules.kernel.text import Notice, Text, tr
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import brief
 
@@ -63,8 +63,12 @@ def match_headings(
     unknown, faults = [], []
     for at, heading in enumerate(headings):
         if (name := column_of(heading, schema)) in positions:
-            both = f"as '{headings[positions[name]]}' and as '{heading}'"
-            faults.append(f"the column '{name}' is given twice, {both}. Keep one.")
+            both = tr("as '{headings}' and as '{heading}'").filled(
+                headings=headings[positions[name]], heading=heading
+            )
+            faults.append(
+                tr("the column '{name}' is given twice, {both}. Keep one.", name=name, both=both)
+            )
         elif name:
             positions[name] = at
         elif heading:
@@ -75,15 +79,19 @@ def match_headings(
         match = near_miss(heading, absent) or _but_for_unit(heading, absent)
         if match := match or _in_part(heading, absent):
             faults.append(
-                f"unknown column '{heading}'. Did you mean '{match}'? "
-                "If not, give it a name less like that one."
+                tr(
+                    "unknown column '{heading}'. Did you mean '{match}'? If not, give it a name "
+                    "less like that one."
+                ).filled(heading=heading, match=match)
             )
         else:
             message = tr("The column '{heading}' of {name} is unknown, and was not read.")
             message = message.filled(heading=heading, name=schema.name)
             notices.append(Notice("unknown_column", f"{schema.name}.{heading}", message))
     faults += [
-        f"the column '{column.name}' is missing. Add it: {column.description.en}."
+        tr("the column '{column}' is missing. Add it: {description}.").filled(
+            column=column.name, description=column.description.en
+        )
         for column in absent
         if column.required
     ]
@@ -91,28 +99,33 @@ def match_headings(
     return positions
 
 
-def _unusable(unknown: Sequence[str], absent: Sequence[Column]) -> Iterator[str]:
+def _unusable(unknown: Sequence[str], absent: Sequence[Column]) -> Iterator[Text]:
     """Headings that show the table to be laid out otherwise, or that hide a column's name."""
     hours = [heading for heading in unknown if _AN_HOUR.fullmatch(fold(heading))]
     lacks_period = any(column.name == "period" for column in absent)
     if len(hours) >= _HOURS_ACROSS and lacks_period and any(c.required for c in absent):
         wanted = ", ".join(c.name for c in absent if c.required or c.name == "period")
         yield (
-            f"has its hours across the columns ('{hours[0]}' to '{hours[-1]}'). Put one row per "
-            f"period, with the columns {wanted}. In Excel: Data, From Table/Range, select the "
-            "hours, Unpivot Columns."
+            tr(
+                "has its hours across the columns ('{hours}' to '{other_hours}'). Put one row per "
+                "period, with the columns {wanted}. In Excel: Data, From Table/Range, select the "
+                "hours, Unpivot Columns."
+            ).filled(hours=hours[0], other_hours=hours[-1], wanted=wanted)
         )
     if absent:
         yield from _lost_headings(unknown)
 
 
 @mended
-def _lost_headings(unknown: Sequence[str]) -> Iterator[str]:
+def _lost_headings(unknown: Sequence[str]) -> Iterator[Text]:
     for heading in unknown:
         if re.search(r"^#(?:UNCALCULATED|N/[AD]|\S+[!?])$", heading):
             yield (
-                f"a heading is a formula with no usable value ('{heading}'), so its column cannot "
-                "be known. Type the heading, or open the workbook in Excel and save it."
+                tr(
+                    "a heading is a formula with no usable value ('{heading}'), so its column "
+                    "cannot be known. Type the heading, or open the workbook in Excel and save it.",
+                    heading=heading,
+                )
             )
 
 

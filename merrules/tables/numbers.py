@@ -8,6 +8,7 @@ from attrs import define, frozen
 
 from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import tr
 from merrules.tables.schema import Column
 from merrules.tables.table import ROW, Table, brief
 
@@ -17,7 +18,7 @@ _DOUBTFUL = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _DOLLARS = r"(?i)\$|USD"
 _CLOCK = r"(?i)^([0-9]{1,2}):00(?::00)?\s*(?:h|hrs?\.?|([ap])\.?\s?m\.?)?$"
 _OTHER = {".": ",", ",": "."}
-_NAMES = {".": "point", ",": "comma"}
+_NAMES = {".": tr("point"), ",": tr("comma")}
 
 
 @frozen
@@ -53,10 +54,16 @@ class Notation:
             return
         row, cell = table.frame.select(ROW, name).row(where.arg_true()[0])
         if first := self.witness:
-            message = (
-                f"'{brief(cell)}' has a decimal {_NAMES[mark]}, but '{first.cell}' in row "
-                f"{first.row}, column {first.column} has a decimal {_NAMES[self.mark]}. Use one "
-                "decimal mark in the whole table."
+            message = tr(
+                "'{cell}' has a decimal {names}, but '{other_cell}' in row {row}, column {column} "
+                "has a decimal {other_names}. Use one decimal mark in the whole table."
+            ).filled(
+                cell=brief(cell),
+                names=_NAMES[mark],
+                other_cell=first.cell,
+                row=first.row,
+                column=first.column,
+                other_names=_NAMES[self.mark],
             )
             raise InputError(table.fault(row, name, message))
         self.mark, self.witness = mark, _Witness(row, name, brief(cell))
@@ -96,12 +103,12 @@ def third_decimals(table: Table, name: str, digits: pl.Series, mark: str) -> lis
     if table.schema.columns[name].unit != "USD":
         return []
     is_doubtful = digits.str.contains(_DOUBTFUL) & digits.str.contains(mark, literal=True)
-    return table.faults(
-        is_doubtful & table.frame[name].str.contains(_DOLLARS),
-        name,
-        f"'{{{name}}}' is ambiguous: money has no third decimal, but other cells of the column "
+    message = tr(
+        "'{{{name}}}' is ambiguous: money has no third decimal, but other cells of the column "
         "use that mark for cents. Remove it if it is a separator, or else round to cents.",
+        name=name,
     )
+    return table.faults(is_doubtful & table.frame[name].str.contains(_DOLLARS), name, message)
 
 
 def _hour(cell: pl.Expr) -> pl.Expr:
@@ -114,13 +121,13 @@ def _hour(cell: pl.Expr) -> pl.Expr:
 
 
 def doubts(table: Table, name: str, digits: pl.Series) -> list[Fault]:
-    return table.faults(
-        digits.str.contains(_DOUBTFUL),
-        name,
-        f"'{{{name}}}' is ambiguous: nothing else in the table shows whether its mark is the "
+    message = tr(
+        "'{{{name}}}' is ambiguous: nothing else in the table shows whether its mark is the "
         "decimal mark or a thousands separator. Remove it if it is a separator, or else add a "
         "zero at the end.",
+        name=name,
     )
+    return table.faults(digits.str.contains(_DOUBTFUL), name, message)
 
 
 def parse(digits: pl.Series, mark: str) -> pl.Series:
@@ -134,10 +141,12 @@ def parse(digits: pl.Series, mark: str) -> pl.Series:
 def with_point(text: str) -> str:
     """A number typed alone, with a point for its decimal comma. Raises ValueError if in doubt."""
     if "," in text and re.match(_DOUBTFUL, text.removesuffix("%").strip()):
-        raise ValueError(
-            f"'{text}' is ambiguous: its comma may be a decimal mark or a thousands separator. "
-            "Write it with a decimal point, or with no mark."
+        message = tr(
+            "'{text}' is ambiguous: its comma may be a decimal mark or a thousands separator. "
+            "Write it with a decimal point, or with no mark.",
+            text=text,
         )
+        raise ValueError(message)
     return text.replace(",", ".") if re.fullmatch(r"[-+]?[0-9]*,[0-9]+ *%?", text) else text
 
 

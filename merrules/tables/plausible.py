@@ -50,22 +50,15 @@ def _outsized(table: Table, column: Column) -> Iterator[Text]:
     if len(found := rows.filter(apart & (size > column.usual))):
         yield tr(
             "In {table}, row {row}, {column} is {value:,.10g}: hundreds of times its neighbours, "
-            "or more. Check its unit and its decimal mark. Rows like it: {count}.",
-            row=found[ROW][0],
-            value=found[name][0],
-            count=len(found),
-            **where,
-        )
+            "or more. Check its unit and its decimal mark. Rows like it: {count}."
+        ).filled(row=found[ROW][0], value=found[name][0], count=len(found), **where)
     elif column.unit != "USD" and len(rows):
         middle_size = rows.select(size.quantile(0.5, "lower")).item()
         if middle_size > _TIMES_THE_USUAL * column.usual:
             yield tr(
                 "In {table}, most values of {column} are {value:,.10g} or more. Check that they "
-                "are in {unit}.",
-                value=middle_size,
-                unit=column.unit,
-                **where,
-            )
+                "are in {unit}."
+            ).filled(value=middle_size, unit=column.unit, **where)
 
 
 def _stands_apart(size: pl.Expr) -> pl.Expr:
@@ -81,7 +74,8 @@ def _fraction(table: Table, column: Column) -> Iterator[Text]:
     if len(found := table.frame.filter(value > 0, value <= column.usual_above)):
         yield tr(
             "In {table}, row {row}, {column} is {value:g}%. If a share was meant, multiply it by "
-            "100.",
+            "100."
+        ).filled(
             table=table.schema.name,
             row=found[ROW][0],
             column=column.name,
@@ -98,13 +92,9 @@ def _unbalanced(table: Table, name: str) -> Iterator[Text]:
         yield tr(
             "In {table}, {column} sums to {net:,.1f} MW on {day}, period {period}, and should be "
             "near zero. Check for a lost sign, a missing row or another unit. Periods like it: "
-            "{count}.",
-            table=table.schema.name,
-            column=name,
-            net=net,
-            day=day,
-            period=period,
-            count=len(found),
+            "{count}."
+        ).filled(
+            table=table.schema.name, column=name, net=net, day=day, period=period, count=len(found)
         )
 
 
@@ -119,13 +109,8 @@ def _hours_of_one(table: Table) -> Iterator[Text]:
             day, period = hours.join(own, _HOUR, "anti").sort(_HOUR).row(0)
             yield tr(
                 "{table} has no row for '{name}' on {day}, period {period}, though it has for "
-                "others. Gaps like it: {count}.",
-                table=table.schema.name,
-                name=short,
-                day=day,
-                period=period,
-                count=count,
-            )
+                "others. Gaps like it: {count}."
+            ).filled(table=table.schema.name, name=short, day=day, period=period, count=count)
 
 
 def _hours_of_all(table: Table) -> Iterator[Text]:
@@ -137,7 +122,8 @@ def _hours_of_all(table: Table) -> Iterator[Text]:
     if len(gapped):
         day, periods = gapped.sort("date").row(0)
         yield tr(
-            "{table} has no row on {day}, period {period}, though it has before and after.",
+            "{table} has no row on {day}, period {period}, though it has before and after."
+        ).filled(
             table=table.schema.name,
             day=day,
             period=min(set(range(min(periods), max(periods))) - set(periods)),

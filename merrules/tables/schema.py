@@ -9,7 +9,7 @@ from attrs import frozen
 
 from merrules.kernel import schema
 from merrules.kernel.errors import InputError, suggest
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 
 NUMERIC = ("number", "integer")
 
@@ -139,5 +139,8 @@ def table_names() -> tuple[str, ...]:
 @cache
 def table_schema(name: str) -> TableSchema:
     if name not in _folders():
-        raise InputError(f"There is no built-in table '{name}'. {suggest(name, _folders())}")
+        message = tr("There is no built-in table '{name}'. {hint}").filled(
+            name=name, hint=suggest(name, _folders())
+        )
+        raise InputError(message)
     return TableSchema.from_json(schema.load("tables", _folders()[name], f"{name}.json"))

@@ -14,6 +14,7 @@ import polars as pl
 from attrs import frozen
 
 from merrules.kernel.earlier_readers import mended
+from merrules.kernel.text import tr
 from merrules.tables import limits
 from merrules.tables.cells import UNCALCULATED
 
@@ -67,7 +68,9 @@ def read_index(archive: ZipFile, label: str) -> Index:
     def elements(part: str, tag: str) -> list[ElementTree.Element]:
         if part not in archive.namelist():
             return []
-        limits.check(archive.getinfo(part).file_size, _INDEX_BYTES, f"bytes for {part}", label)
+        limits.check(
+            archive.getinfo(part).file_size, _INDEX_BYTES, tr("bytes for {part}", part=part), label
+        )
         return ElementTree.fromstring(archive.read(part)).findall(f".//{{*}}{tag}")
 
     targets = {
@@ -117,7 +120,7 @@ def check_strings(archive: ZipFile) -> None:
                 while part.read(_CHUNK):
                     pass
             if count and int(count[1]) > member.file_size:
-                raise ValueError("more strings than bytes")
+                raise ValueError(tr("more strings than bytes"))
 
 
 def scan(archive: ZipFile, index: Index, sheet: str, label: str) -> Scan:
@@ -131,8 +134,8 @@ def scan(archive: ZipFile, index: Index, sheet: str, label: str) -> Scan:
         if len(filled):
             rows, columns = filled.select(pl.max("row"), pl.max("column")).row(0)
             height, width = max(height, rows), max(width, columns)
-        remedy = "Clear what lies far below or to the right of the table."
-        limits.check(height * width, limits.SHEET_CELLS, "cells in a sheet", label, remedy)
+        remedy = tr("Clear what lies far below or to the right of the table.")
+        limits.check(height * width, limits.SHEET_CELLS, tr("cells in a sheet"), label, remedy)
         marks.append(_marks(filled, index))
         if _SPANS_CELLS.search(xml):
             arrays.append(_arrays(filled))
@@ -153,7 +156,7 @@ def _rows(archive: ZipFile, part: str, label: str) -> Iterator[str]:
         while chunk := file.read(_CHUNK):
             rest += chunk
             end = max((found.end() for found in _ROW_END.finditer(rest)), default=0)
-            limits.check(len(rest) - end, _INDEX_BYTES, "bytes for a row", label)
+            limits.check(len(rest) - end, _INDEX_BYTES, tr("bytes for a row"), label)
             if end and len(chunk) == _CHUNK:
                 yield rest[:end].decode(errors="replace")
                 rest = rest[end:]
@@ -261,7 +264,7 @@ def _covered(
     rows, columns = (pl.col(f"{name}_end") - pl.col(name) for name in ("row", "column"))
     spans = spans.filter(rows > 0, columns > 0)
     count = spans.select((rows * columns).sum()).item()
-    limits.check(count, limits.SHEET_CELLS, "cells in a sheet", label)
+    limits.check(count, limits.SHEET_CELLS, tr("cells in a sheet"), label)
     for name in ("row", "column"):
         spans = spans.with_columns(pl.int_ranges(name, f"{name}_end")).explode(name)
     return spans.select("row", "column")

@@ -60,11 +60,13 @@ def find_tables(
             notices += [notice for notice in path.notices if notice not in notices]
             continue
         if not path.exists():
-            raise InputError(Fault("does not exist. Give a case's folder or file.", str(path)))
+            raise InputError(Fault(tr("does not exist. Give a case's folder or file."), str(path)))
         here: dict[str, Source] = {}
         for name, source in _Search(place, path, schemas, network_readers, notices).tables():
             if name in here:
-                message = f"gives {name}, and so does {here[name].label}. Keep one."
+                message = tr("gives {name}, and so does {label}. Keep one.").filled(
+                    name=name, label=here[name].label
+                )
                 raise InputError(Fault(message, source.label))
             here[name] = source
         notices += [_replaced(n, found[n], here[n]) for n in here if n in found and n in schemas]
@@ -76,7 +78,8 @@ def _replaced(name: str, earlier: Source, later: Source) -> Notice:
     """Paths go by their numbers, so that the results do not depend on where the files lay."""
     message = tr(
         "The table {name} in path {later} ({later_file}) replaces the whole of that in path "
-        "{earlier} ({earlier_file}). Their rows are not joined.",
+        "{earlier} ({earlier_file}). Their rows are not joined."
+    ).filled(
         name=name,
         later=later.place + 1,
         later_file=later.file.name,
@@ -112,10 +115,12 @@ class _Search:
                 yield from self._text(file)
             elif not in_folder or self._wanted(_stem(file)):
                 if suffix in _UNREAD_SHEETS:
-                    raise InputError(Fault("cannot be read. Save it as .xlsx.", str(file)))
+                    raise InputError(Fault(tr("cannot be read. Save it as .xlsx."), str(file)))
                 if not in_folder or not suffix:
                     kinds = ", ".join([*TEXT_READERS, *WORKBOOKS, *self.network_readers])
-                    raise InputError(Fault(f"is not a folder or a file of {kinds}.", str(file)))
+                    raise InputError(
+                        Fault(tr("is not a folder or a file of {kinds}.", kinds=kinds), str(file))
+                    )
                 self._unknown(file.name)
             elif suffix in _UNREAD_SHEETS:
                 self._unknown(file.name)
@@ -148,7 +153,9 @@ class _Search:
             if name := self._wanted(stem):
                 filled = [s for s in sheets if not book.is_empty(s)] or [*sheets][:1]
                 if len(filled) > 1:
-                    message = f"has the sheets {', '.join(filled)}. Name one of them {name}."
+                    message = tr("has the sheets {filled}. Name one of them {name}.").filled(
+                        filled=", ".join(filled), name=name
+                    )
                     raise InputError(Fault(message, str(file)))
                 sheets = {filled[0]: name}
             elif not any(map(self._is_known, sheets)) and (
@@ -183,7 +190,9 @@ class _Search:
         if self._is_known(name):
             self._others.append(shown)
         elif match := near_miss(name, self.schemas.values()):
-            message = f"unknown table. Did you mean '{match}'? If not, move or rename it."
+            message = tr(
+                "unknown table. Did you mean '{match}'? If not, move or rename it.", match=match
+            )
             raise InputError(Fault(message, label))
         else:
             self._unknown(shown)

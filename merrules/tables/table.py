@@ -10,6 +10,7 @@ import polars as pl
 from attrs import Factory, evolve, frozen
 
 from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.text import Text, text_of, tr
 from merrules.tables.schema import TableSchema
 
 ROW = "_row"
@@ -68,24 +69,29 @@ class Table:
     def rows(self) -> list[dict[str, Any]]:
         return self.frame.to_dicts()
 
-    def fault(self, row: int, column: str, message: str) -> Fault:
+    def fault(self, row: int, column: str, message: Text | str) -> Fault:
         heading = self.headings.get(column, column)
         named = column if heading == column else f"{column} ('{heading}')"
-        return Fault(f"row {row}, column {named}: {message}", self.source)
+        return Fault(
+            tr("row {row}, column {named}: {message}", row=row, named=named, message=message),
+            self.source,
+        )
 
-    def faults(self, where: pl.Expr | pl.Series, column: str, message: str) -> list[Fault]:
+    def faults(self, where: pl.Expr | pl.Series, column: str, message: Text | str) -> list[Fault]:
         """A fault for each of the first rows `where` holds. `{name}` in `message` is a cell."""
         rows = self.frame.filter(where)
         faults = [
-            self.fault(row[ROW], column, message.format_map({n: brief(row[n]) for n in row}))
+            self.fault(row[ROW], column, text_of(message).filled(**{n: brief(row[n]) for n in row}))
             for row in rows.head(FAULTS_OF_A_KIND).to_dicts()
         ]
         if len(rows) > FAULTS_OF_A_KIND:
-            more = f"column {column}: {len(rows) - FAULTS_OF_A_KIND} more rows have that fault."
+            more = tr("column {column}: {count} more rows have that fault.").filled(
+                column=column, count=len(rows) - FAULTS_OF_A_KIND
+            )
             faults.append(Fault(more, self.source))
         return faults
 
-    def refuse(self, where: pl.Expr | pl.Series, column: str, message: str) -> None:
+    def refuse(self, where: pl.Expr | pl.Series, column: str, message: Text | str) -> None:
         refuse(self.faults(where, column, message))
 
     def filter(self, where: pl.Expr | pl.Series) -> "Table":

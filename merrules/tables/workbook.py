@@ -15,6 +15,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.earlier_readers import mended
+from merrules.kernel.text import tr
 from merrules.tables import limits, sheetscan
 from merrules.tables.archive import damaged, open_zip
 from merrules.tables.cells import (
@@ -103,7 +104,7 @@ class Workbook:
             if column["text"].null_count() < len(column):
                 texts.append(column["text"].alias(str(at)))
                 numbers.append(column["number"].alias(str(at)))
-        limits.check(len(texts), limits.COLUMNS, "columns", self.where(sheet))
+        limits.check(len(texts), limits.COLUMNS, tr("columns"), self.where(sheet))
         return pl.DataFrame(texts), pl.DataFrame(numbers)
 
     @contextmanager

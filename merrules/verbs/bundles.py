@@ -24,11 +24,7 @@ def show(
 
 
 def diff(
-    a: date | str | Path,
-    b: date | str | Path,
-    *,
-    on: date | str | None = None,
-    bundles: Paths = (),
+    a: date | str | Path, b: date | str | Path, *, on: date | str | None = None, bundles: Paths = ()
 ) -> pl.DataFrame:
     """What differs between the rules of two dates, or of two bundles."""
     return _frame(_bundles.compare(choose(on, folders=bundles), a, b), _bundles.COMPARISON)
@@ -45,7 +41,9 @@ def validate(*paths: str | Path, bundles: Paths = ()) -> pl.DataFrame:
 def test(*bundle: str | Path, bundles: Paths = ()) -> pl.DataFrame:
     """Run the worked examples of these bundles, or of all. A row for each run."""
     outcomes = _examples.run_examples(bundle, bundles)
-    rows = [(o.bundle, o.example, o.run, not o.faults, "\n".join(o.faults)) for o in outcomes]
+    rows = [
+        (o.bundle, o.example, o.run, not o.faults, "\n".join(map(str, o.faults))) for o in outcomes
+    ]
     return pl.DataFrame(rows, ["bundle", "example", "run", "passed", "faults"], orient="row")
 
 

@@ -9,6 +9,7 @@ import polars as pl
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import tr
 from merrules.report.progress import Progress
 from merrules.report.words import Say
 from merrules.studies import run as _run
@@ -167,7 +168,9 @@ def _from_period(name: str, case: CasePaths, selection: Selection, period: int |
         return case
     procedure = find_procedure(name, selection)
     if all(schema.name != "redispatch" for schema in procedure.optional):
-        raise InputError(f"--from-period is for a redispatch, which {name} has not. Leave it out.")
+        raise InputError(
+            tr("--from-period is for a redispatch, which {name} has not. Leave it out.", name=name)
+        )
     return [*as_list(case), {"redispatch": pl.DataFrame({"first_period": [period]})}]
 
 

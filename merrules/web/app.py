@@ -11,7 +11,7 @@ from flask import Flask, Response, g, render_template, request
 from werkzeug.exceptions import HTTPException, InternalServerError
 
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import LANGUAGES, Text
+from merrules.kernel.text import LANGUAGES, Text, text_of
 from merrules.report.labels import choices
 from merrules.report.words import Say, value_of
 from merrules.studies import registry
@@ -104,7 +104,7 @@ def _refused(error: Exception) -> tuple[str, int]:
 
 def _trouble(error: Exception, say: Say) -> str:
     if isinstance(error, OSError):
-        return f"{error.filename or 'merrules'}: {error.strerror or error}."
+        return f"{error.filename or 'merrules'}: {say(text_of(error))}."
     if isinstance(error, InternalServerError):
         return say("This is a fault in merrules. Its terminal has the details.")
     return say("The request could not be read. Go back, reload the page and try again.")

@@ -17,8 +17,7 @@ from merrules.kernel.errors import InputError
 from merrules.kernel.hooks import Hook
 from merrules.kernel.parameters import Value
 from merrules.kernel.ruleset import Ruleset
-from merrules.kernel.text import LANGUAGES, Text, joined, tr
-from merrules.locale.errors import translated
+from merrules.kernel.text import LANGUAGES, Text, joined, text_of, tr
 from merrules.report.labels import in_words
 from merrules.report.words import Say
 from merrules.studies.axes import values_of
@@ -137,8 +136,8 @@ class Proposal:
             self.mark(place, error)
 
     def mark(self, place: str, error: InputError | ValueError) -> None:
-        found = [f.message for f in error.faults] if isinstance(error, InputError) else [error]
-        told = (shortened(translated(str(each), self.say.lang), self.root) for each in found)
+        found = [f.text for f in error.faults] if isinstance(error, InputError) else [error]
+        told = (shortened(self.say(text_of(each)), self.root) for each in found)
         self.faults[place] = "\n".join(_OPTION.sub("", each) for each in told)
 
     def _note_beside(self, change: Text) -> None:

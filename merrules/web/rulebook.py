@@ -14,18 +14,11 @@ from merrules.kernel.hooks import PREVIOUS, Hook, Rule, cite
 from merrules.kernel.parameters import Keyed, Parameter, Setting, Value
 from merrules.kernel.resolve import applying, resolve
 from merrules.kernel.ruleset import Ruleset
-from merrules.kernel.text import Text, tr
+from merrules.kernel.text import Text
 from merrules.report.words import Say, sentence
 from merrules.studies import wording
 from merrules.studies.procedure import Procedure
 from merrules.tables.schema import table_schema
-
-_BOUNDS = {
-    "minimum": tr("at least {bound}"),
-    "maximum": tr("at most {bound}"),
-    "above": tr("above {bound}"),
-    "below": tr("below {bound}"),
-}
 
 
 @frozen
@@ -52,8 +45,7 @@ class Field:
         return self.parameter.type in ("number", "integer")
 
     def bounds(self, say: Say) -> str:
-        limits = self.parameter.bounds
-        return say.series(say(_BOUNDS[kind].filled(bound=f"{at:g}")) for kind, at in limits)
+        return say(self.parameter.allowed)
 
 
 def fields_of(setting: Setting) -> list[Field]:

@@ -11,8 +11,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from attrs import astuple
-
 from merrules.kernel.errors import Fault, InputError, UnsolvedError
 from merrules.kernel.text import text_of
 from merrules.report.progress import Progress
@@ -125,4 +123,4 @@ def _carry_out(order: Order, out: Path) -> Event:
         faults = (Fault(f"{type(error).__name__}: {error}"),)
     else:
         return {"state": "done"}
-    return {"state": "failed", "faults": [astuple(fault) for fault in faults]}
+    return {"state": "failed", "faults": [[f.message, f.file, f.line, f.text.es] for f in faults]}

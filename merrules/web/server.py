@@ -52,7 +52,9 @@ def listening(folder: Path, port: int) -> Iterator[tuple[str, Callable[[], None]
     try:
         listener = socket.create_server((ADDRESS, port))
     except OSError:
-        message = f"--port {port} is in use or not allowed. Leave it out, to take a free one."
+        message = tr(
+            "--port {port} is in use or not allowed. Leave it out, to take a free one.", port=port
+        )
         raise InputError(message) from None
     host, key = f"{ADDRESS}:{listener.getsockname()[1]}", secrets.token_urlsafe(24)
     # It warns whenever a request has to wait, as a page's own files do.

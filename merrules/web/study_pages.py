@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 import merrules
 from merrules.kernel.errors import Fault
+from merrules.kernel.text import Text
 from merrules.web import downloads, reading
 from merrules.web.runner import Event
 from merrules.web.workspace import Order
@@ -35,7 +36,7 @@ def study(number: int) -> str:
         "root": g.workspace.root,
     }
     if status["state"] != "done":
-        faults = [Fault(*fault) for fault in status.get("faults", ())]
+        faults = [Fault(Text(f[0], *f[3:]), *f[1:3]) for f in status.get("faults", ())]
         return render_template("progress.html.jinja", faults=faults, **shared)
     folder = g.workspace.results(number)
     subjects = reading.subjects(folder, g.say)

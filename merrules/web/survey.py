@@ -10,8 +10,7 @@ from attrs import evolve, frozen
 
 from merrules.grid.files import READERS
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import Notice
-from merrules.locale.errors import translated
+from merrules.kernel.text import OR, Notice, joined, tr
 from merrules.report.words import Say
 from merrules.studies import registry
 from merrules.studies.cases import open_case
@@ -61,8 +60,10 @@ def survey(name: str, paths: tuple[Path, ...], stamps: object) -> Survey:
     except InputError as error:
         return evolve(seen, faults=error.faults)
     if not (missing or seen.days):
-        tables = " or ".join(procedure.dated_by)
-        fault = Fault(f"There is nothing to run: no row in {tables} gives a date. Add one.")
+        tables = joined(procedure.dated_by, OR)
+        fault = Fault(
+            tr("There is nothing to run: no row in {tables} gives a date. Add one.", tables=tables)
+        )
         return evolve(seen, faults=(fault,))
     return seen
 
@@ -97,7 +98,7 @@ def place_of(label: str, root: Path) -> tuple[str, str]:
 def placed(faults: Iterable[Fault], root: Path, say: Say) -> list[Placed]:
     rows = []
     for fault in faults:
-        message = shortened(translated(fault.message, say.lang), root)
+        message = shortened(say(fault.text), root)
         cell = _CELL.fullmatch(message)
         row, column, message = cell.groups() if cell else (str(fault.line or ""), "", message)
         if heading := _AS_WRITTEN.fullmatch(column):

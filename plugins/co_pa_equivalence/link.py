@@ -18,19 +18,16 @@ from merrules.api import (
 def design_then_observed(link: Link, params: Params, notify: Notify) -> LinkFigures:
     """α and β are the design's for the first months of operation, and observed from then on."""
     if link.date < link.commissioned:
-        notify(
-            "link_not_in_service",
-            "link",
-            tr(
-                "The link is not commissioned until {commissioned}. Its design figures are used.",
-                commissioned=link.commissioned,
-            ),
+        message = tr(
+            "The link is not commissioned until {commissioned}. Its design figures are used.",
+            commissioned=link.commissioned,
         )
+        notify("link_not_in_service", "link", message)
     end = last_day(add_months(month_of(link.commissioned), params["equivalence.design_months"]))
     observed_from = end.replace(day=min(link.commissioned.day, end.day))
     if link.date < observed_from:
         return LinkFigures(link.design_loss_pct, link.design_availability_pct, "design")
-    purpose = f"a date from {observed_from} on"
+    purpose = tr("a date from {observed_from} on", observed_from=observed_from)
     return LinkFigures(
         link.needs("observed_loss_pct", purpose),
         link.needs("observed_availability_pct", purpose),

@@ -26,15 +26,10 @@ def not_in_service(link: Link, plant: Plant, params: Params, notify: Notify) -> 
         return False
     if plant.in_service_from is None or plant.in_service_from <= link.date:
         return False
-    notify(
-        "not_in_service",
-        plant.plant,
-        tr(
-            "{plant} does not count until it enters service on {in_service_from}.",
-            plant=plant.plant,
-            in_service_from=plant.in_service_from,
-        ),
+    message = tr("{plant} does not count until it enters service on {in_service_from}.").filled(
+        plant=plant.plant, in_service_from=plant.in_service_from
     )
+    notify("not_in_service", plant.plant, message)
     return True
 
 
@@ -44,23 +39,17 @@ def fuel_not_verified(plant: Plant, params: Params, notify: Notify) -> bool:
     if (plant.country, plant.technology) != ("PA", "thermal") or plant.fuel_verified:
         return False
     if plant.fuel is None:
-        notify(
-            "check_skipped",
-            plant.plant,
-            tr(
-                "The case does not give the fuel of {plant}, so 1.v was not applied to it.",
-                plant=plant.plant,
-            ),
+        message = tr(
+            "The case does not give the fuel of {plant}, so 1.v was not applied to it.",
+            plant=plant.plant,
         )
+        notify("check_skipped", plant.plant, message)
     if plant.fuel not in params["equivalence.fuels_to_verify"]:
         return False
-    notify(
-        "fuel_not_verified",
-        plant.plant,
-        tr(
-            "{plant} does not count until its fuel contracts are verified (1.v).", plant=plant.plant
-        ),
+    message = tr(
+        "{plant} does not count until its fuel contracts are verified (1.v).", plant=plant.plant
     )
+    notify("fuel_not_verified", plant.plant, message)
     return True
 
 
@@ -69,15 +58,16 @@ def uncommitted_firmness(
     link: Link, plant: Plant, history: pl.DataFrame, params: Params, notify: Notify
 ) -> Backing:
     def given(column: str) -> Any:
-        purpose = f"the {plant.technology} plant '{plant.plant}' in {plant.country}"
+        purpose = tr("the {technology} plant '{plant}' in {country}").filled(
+            technology=plant.technology, plant=plant.plant, country=plant.country
+        )
         return plant.needs(column, purpose)
 
     if plant.technology not in ("hydro", "thermal"):
-        raise plant.refusal(
-            "technology",
-            f"'{plant.plant}' is a {plant.technology} plant, for which the regulation has no "
-            "formula. Remove it.",
-        )
+        message = tr(
+            "'{plant}' is a {technology} plant, for which the regulation has no formula. Remove it."
+        ).filled(plant=plant.plant, technology=plant.technology)
+        raise plant.refusal("technology", message)
     uncommitted = 1 - plant.committed_pct / 100  # λ
     if plant.country == "CO":  # 3.2.2: OEF/8760
         mw = given("oef_mwh_year") / params["equivalence.hours_in_a_year"]
@@ -106,20 +96,14 @@ def _failure_index(
     forced = float(past["forced_outage_hours"].sum())
     operating = float(past["operating_hours"].sum())
     if not forced + operating:
-        raise plant.refusal(
-            "failure_index",
-            f"is blank, and availability has no hours for '{plant.plant}' up to {link.date}. "
-            "Give one or the other.",
-        )
+        message = tr(
+            "is blank, and availability has no hours for '{plant}' up to {date}. Give one or "
+            "the other."
+        ).filled(plant=plant.plant, date=link.date)
+        raise plant.refusal("failure_index", message)
     if len(past) < months:
-        notify(
-            "short_history",
-            plant.plant,
-            tr(
-                "The failure index of {plant} rests on {count} months, not {months}.",
-                plant=plant.plant,
-                count=len(past),
-                months=months,
-            ),
+        message = tr("The failure index of {plant} rests on {count} months, not {months}.").filled(
+            plant=plant.plant, count=len(past), months=months
         )
+        notify("short_history", plant.plant, message)
     return forced / (forced + operating)

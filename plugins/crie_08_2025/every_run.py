@@ -34,23 +34,21 @@ def with_epsilon_in_every_run(
             schedule = schedule.cut_required(left, "optimisation", "IV.3.2, IV.3.3")
             schedule = schedule.weighted(raised)
             when = schedule.hour.label
-            notify(
-                "modulated",
-                when,
-                tr(
-                    "In {when} the prices still carried ρ or σ, so ε and the weights were raised.",
-                    when=when,
-                ),
+            message = tr(
+                "In {when} the prices still carried ρ or σ, so ε and the weights were raised.",
+                when=when,
             )
+            notify("modulated", when, message)
         else:
             return schedule
     names = ", ".join(contracts.rows["contract"].filter(culprits).head(10))
-    raise UnsolvedError(
-        f"after {params['cut.most_runs']} runs the cuts of {names} have not settled. Most likely "
-        "each cut takes away an offer or a counterflow that the next run needs, as when a CF's "
-        "own offer must cover its losses. Add an injection offer, or raise cut.epsilon_x and "
+    message = tr(
+        "after {params} runs the cuts of {names} have not settled. Most likely each cut takes "
+        "away an offer or a counterflow that the next run needs, as when a CF's own offer "
+        "must cover its losses. Add an injection offer, or raise cut.epsilon_x and "
         "cut.epsilon_y"
-    )
+    ).filled(params=params["cut.most_runs"], names=names)
+    raise UnsolvedError(message)
 
 
 def _carrying_a_weight(schedule: Schedule, optimiser: Optimiser, factor: float) -> Flags:

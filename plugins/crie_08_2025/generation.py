@@ -61,14 +61,11 @@ def _committed(hour: Hour, notify: Notify) -> Flags:
     rows, firm, flexible = hour.contracts.rows, hour.contracts.firm, hour.contracts.flexible
     seller, buyer = rows["seller_commits"].to_numpy(), rows["buyer_commits"].to_numpy()
     for name in rows["contract"].filter(buyer & ~flexible | seller & ~firm & ~flexible):
-        notify(
-            "commitment_ignored",
-            name,
-            tr(
-                "{name} declares a commitment that Table 1 does not provide for. It has no effect.",
-                name=name,
-            ),
+        message = tr(
+            "{name} declares a commitment that Table 1 does not provide for. It has no effect.",
+            name=name,
         )
+        notify("commitment_ignored", name, message)
     committed: Flags = seller & (firm | flexible & buyer)
     return committed
 
@@ -93,13 +90,8 @@ def _meters(schedule: Schedule, notify: Notify) -> tuple[Indices, Floats, Floats
     (sold,) = by_meter(offers.rows, schedule.offered_mw * is_opportunity)
     is_physical = hour.contracts.firm | hour.contracts.flexible
     for name in hour.contracts.rows["contract"].to_numpy()[is_physical & (listed == 0)]:
-        notify(
-            "meter_not_declared",
-            name,
-            tr(
-                "On {date} the meter of {name} is missing from `national`: it has no generation.",
-                date=hour.date,
-                name=name,
-            ),
-        )
+        message = tr(
+            "On {date} the meter of {name} is missing from `national`: it has no generation."
+        ).filled(date=hour.date, name=name)
+        notify("meter_not_declared", name, message)
     return meter, maximum, maximum - used - sold

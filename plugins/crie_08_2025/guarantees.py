@@ -13,11 +13,8 @@ def guarantee(schedule: Schedule, optimiser: Optimiser, params: Params, notify: 
         return schedule
     posted = dict(table.frame["agent", "available_usd"].rows())
     for agent in (agent for agent in hour.agents if agent not in posted):
-        notify(
-            "agent_not_listed",
-            agent,
-            tr("{agent} is not in guarantees, so it counts as having none.", agent=agent),
-        )
+        message = tr("{agent} is not in guarantees, so it counts as having none.", agent=agent)
+        notify("agent_not_listed", agent, message)
     available = np.array([posted.get(agent, 0.0) for agent in hour.agents])
     owed = hour.owed_usd + optimiser.owed_usd(schedule)
     return schedule.removing(*(

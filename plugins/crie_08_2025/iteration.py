@@ -88,17 +88,10 @@ def _modulated(
         tried = _until_uncut(larger, optimiser, params)
         if not at_an_extreme_price(tried).any():
             names = ", ".join(contracts.rows["contract"].filter(taken > 0))
-            notify(
-                "modulated",
-                when,
-                tr(
-                    "In {when} an extreme price was removed by taking an ε of {max:g} MW from "
-                    "{names}.",
-                    when=when,
-                    max=taken.max(),
-                    names=names,
-                ),
-            )
+            message = tr(
+                "In {when} an extreme price was removed by taking an ε of {max:g} MW from {names}."
+            ).filled(when=when, max=taken.max(), names=names)
+            notify("modulated", when, message)
             return tried
         taken = taken * factor
     return original

@@ -21,14 +21,10 @@ def share_of_the_payment(schedule: Schedule, params: Params, notify: Notify) -> 
         if not (right := hour.rights.get(name)) or not right.mw:
             continue
         if right.payment_usd is None:
-            notify(
-                "refund_unknown",
-                name,
-                tr(
-                    "`rights` has no payment_usd for {name}, so its refund was not computed.",
-                    name=name,
-                ),
+            message = tr(
+                "`rights` has no payment_usd for {name}, so its refund was not computed.", name=name
             )
+            notify("refund_unknown", name, message)
             continue
         usd = max(right.payment_usd, 0) * cut_mwh[k] / (right.mw * right.hours)
         refunds.append(Refund(contract, name, right.agent, cut_mwh[k], usd))
@@ -48,12 +44,8 @@ def _implied_right(hour: Hour, contract: int, notify: Notify) -> str:
     ]
     if len(held) > 1:
         name = row["contract"]
-        notify(
-            "refund_unknown",
-            name,
-            tr(
-                "{name} names none of its parties' rights, so its refund was not computed.",
-                name=name,
-            ),
+        message = tr(
+            "{name} names none of its parties' rights, so its refund was not computed.", name=name
         )
+        notify("refund_unknown", name, message)
     return held[0] if len(held) == 1 else ""

@@ -28,16 +28,10 @@ def trimmed_to_its_certificates(request: Request, params: Params, notify: Notify
     if params["auction.over_certificate"] != "trim" or request.sells or mw == request.mw:
         return request
     name, kept = request.request, mw / request.mw
-    notify(
-        "request_trimmed",
-        name,
-        tr(
-            "{name} asks for {mw:,.3f} MW, and is trimmed to the {other_mw:,.3f} MW certified.",
-            name=name,
-            mw=request.mw,
-            other_mw=mw,
-        ),
-    )
+    message = tr(
+        "{name} asks for {mw:,.3f} MW, and is trimmed to the {other_mw:,.3f} MW certified."
+    ).filled(name=name, mw=request.mw, other_mw=mw)
+    notify("request_trimmed", name, message)
     bid_usd, discount_usd = kept * request.bid_usd, kept * request.loss_discount_usd
     return evolve(request, mw=mw, bid_usd=bid_usd, loss_discount_usd=discount_usd)
 
@@ -95,16 +89,11 @@ def not_allowed(
         together = auction.requests
     if all(_holds(auction, request, together, month) for month in auction.months):
         return False
-    notify(
-        "right_not_held",
-        request.request,
-        tr(
-            "{agent} does not hold, for the whole term and between those nodes, all the MW "
-            "of {sells} that it offers.",
-            agent=request.agent,
-            sells=request.sells,
-        ),
-    )
+    message = tr(
+        "{agent} does not hold, for the whole term and between those nodes, all the MW "
+        "of {sells} that it offers."
+    ).filled(agent=request.agent, sells=request.sells)
+    notify("right_not_held", request.request, message)
     return True
 
 
@@ -142,11 +131,8 @@ def not_authorised(auction: Auction, request: Request, notify: Notify) -> bool:
         agents.discard(None)
     for agent in sorted(filter(None, agents - auction.authorised)):
         if agent not in listed.frame["agent"]:
-            notify(
-                "agent_not_listed",
-                agent,
-                tr("{agent} is not in agents, so it counts as not authorised.", agent=agent),
-            )
+            message = tr("{agent} is not in agents, so it counts as not authorised.", agent=agent)
+            notify("agent_not_listed", agent, message)
     return not agents <= auction.authorised
 
 

@@ -80,15 +80,12 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
     used = np.maximum(solution.usage + correction, firm_use)
     prices = PriceSet(solution)
     if _choose(prices, loading.limits, room, capacity - held_flow):
-        notify(
-            "price_not_unique",
-            market.month,
-            tr(
-                "More than one set of prices supports the awards of {month}. The one that values "
-                "the capacity least was taken.",
-                month=market.month,
-            ),
+        message = tr(
+            "More than one set of prices supports the awards of {month}. The one that values "
+            "the capacity least was taken.",
+            month=market.month,
         )
+        notify("price_not_unique", market.month, message)
     if len(added_rows):
         prices.least_squares(1.0 * (added_rows[:, None] == prices.rows))
     beta = np.zeros(len(limits.mw))
@@ -108,14 +105,11 @@ def _limits(market: Market, params: Params, notify: Notify) -> Limits:
     limits = with_contingencies(market.contingencies)
     for state in limits.states:
         if len(state.parts):
-            notify(
-                "network_split",
-                state.name,
-                tr(
-                    "The contingency {name} splits the network: no right may cross the split.",
-                    name=state.name,
-                ),
+            message = tr(
+                "The contingency {name} splits the network: no right may cross the split.",
+                name=state.name,
             )
+            notify("network_split", state.name, message)
     return limits
 
 
@@ -123,15 +117,10 @@ def _open_to_rights(market: Market, limits: Limits, notify: Notify) -> Floats:
     """Each limit less what phase shifts drive through it, and never below 0."""
     left = limits.mw - limits.loop_mw
     for name in map(limits.label, np.flatnonzero(left < -1e-4)):
-        notify(
-            "loop_overload",
-            name,
-            tr(
-                "In {month} phase shifts alone exceed {name}. Its load cannot grow.",
-                month=market.month,
-                name=name,
-            ),
+        message = tr("In {month} phase shifts alone exceed {name}. Its load cannot grow.").filled(
+            month=market.month, name=name
         )
+        notify("loop_overload", name, message)
     return np.maximum(left, 0)
 
 
@@ -218,15 +207,10 @@ def _choose(prices: PriceSet, firm_limits: Indices, firm_room: Floats, flow_room
 def _warn_if_oversold(market: Market, limits: Limits, excess: Floats, notify: Notify) -> None:
     for k in np.flatnonzero(excess > 1e-4):
         name = limits.label(k)
-        notify(
-            "oversold",
-            name,
-            tr(
-                "In {month} the existing rights alone exceed {name}. Its load cannot grow.",
-                month=market.month,
-                name=name,
-            ),
-        )
+        message = tr(
+            "In {month} the existing rights alone exceed {name}. Its load cannot grow."
+        ).filled(month=market.month, name=name)
+        notify("oversold", name, message)
 
 
 def _warn_if_netting_sells_more(
@@ -234,13 +218,7 @@ def _warn_if_netting_sells_more(
 ) -> None:
     for k in np.flatnonzero(beyond > 1e-4):
         name, mw = limits.label(among[k]), f"{beyond[k]:.3f} MW"
-        notify(
-            "netting_sells_more",
-            name,
-            tr(
-                "In {month}, {mw} sold on {name} rely on the counterflow of existing rights.",
-                month=market.month,
-                mw=mw,
-                name=name,
-            ),
-        )
+        message = tr(
+            "In {month}, {mw} sold on {name} rely on the counterflow of existing rights."
+        ).filled(month=market.month, mw=mw, name=name)
+        notify("netting_sells_more", name, message)

@@ -80,10 +80,12 @@ def missed_payment_or_guarantee(
 
 def _bid_guarantee(award: Award) -> int:
     if award.bid_guarantee is None:
-        raise InputError(
-            f"The request '{award.request}' is in default, and its bid guarantee is not known. "
-            "Give guarantee_usd in requests, or the auction's admission table."
+        message = tr(
+            "The request '{request}' is in default, and its bid guarantee is not known. Give "
+            "guarantee_usd in requests, or the auction's admission table.",
+            request=award.request,
         )
+        raise InputError(message)
     return award.bid_guarantee
 
 
@@ -91,10 +93,12 @@ def _bid_guarantee(award: Award) -> int:
 def simple_interest(books: Books, arrears: list[Arrear], params: Params) -> int:
     """3.6.2: on each late part, for its calendar days."""
     if books.late_interest_pct is None:
-        raise InputError(
-            f"An invoice is {arrears[-1].days} days late, and no rate of interest is given. Give "
-            "the table billing, with date and late_interest_pct."
+        message = tr(
+            "An invoice is {days} days late, and no rate of interest is given. Give the table "
+            "billing, with date and late_interest_pct.",
+            days=arrears[-1].days,
         )
+        raise InputError(message)
     usd_days = sum(arrear.cents * arrear.days for arrear in arrears) / 100
     return int(cents(usd_days * books.late_interest_pct / 100 / params["billing.days_in_a_year"]))
 
@@ -110,7 +114,7 @@ def oldest_first(debts: list[int], received: int) -> list[int]:
 def what_sellers_leave(charged: int, credited: int, awarded: int) -> list[int]:
     """D8.2.1: the owners get the payments less the sales, and make up what the awards lack.
 
-    They do not make up what a default takes away: sellers are paid from the funds collected (3.7.1).
+    They do not make up for a default, since sellers are paid from the funds collected (3.7.1).
     """
     return [max(charged - credited, 0), max(-awarded, 0)]
 

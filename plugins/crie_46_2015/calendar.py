@@ -60,21 +60,11 @@ def business_day_calendar(auction: Auction, params: Params, notify: Notify) -> l
 def _tell_if_unusual(auction: Auction, params: Params, notify: Notify) -> None:
     month, first = month_of(auction.date), auction.months[0]
     if auction.term == "annual" and str(auction.date.month) not in params["calendar.annual_months"]:
-        notify(
-            "unusual_month",
-            month,
-            tr("An annual auction is not due in {month} (3.2.3).", month=month),
-        )
+        message = tr("An annual auction is not due in {month} (3.2.3).", month=month)
+        notify("unusual_month", month, message)
     lead = params.get("calendar.lead_months")
     if lead is not None and first != (usual := add_months(month, lead)):
-        notify(
-            "unusual_month",
-            first,
-            tr(
-                "Rights auctioned in {month} usually start in {usual}, not {first}. Check "
-                "first_month.",
-                month=month,
-                usual=usual,
-                first=first,
-            ),
-        )
+        message = tr(
+            "Rights auctioned in {month} usually start in {usual}, not {first}. Check first_month."
+        ).filled(month=month, usual=usual, first=first)
+        notify("unusual_month", first, message)

@@ -49,16 +49,10 @@ def network_at_the_call(
     short = (hours > 0) & (hours < params["auction.least_outage_hours"])
     for k in np.flatnonzero(short):
         name = auction.network.branches[k]
-        notify(
-            "short_outage",
-            name,
-            tr(
-                "In {month}, {name} is out for only {hours} h, so it counts as in service.",
-                month=month,
-                name=name,
-                hours=hours[k],
-            ),
-        )
+        message = tr(
+            "In {month}, {name} is out for only {hours} h, so it counts as in service."
+        ).filled(month=month, name=name, hours=hours[k])
+        notify("short_outage", name, message)
     states = _commonest_first(out & ~short)
     all_month = hours == len(out)
     return [NetworkState(_name(auction, lost & ~all_month), built & ~lost) for lost in states]

@@ -47,10 +47,11 @@ def ties_by_km(hours: Congestion, cvt: Floats) -> Floats:
     """D9.2.3(b): the sections of an interconnector share their CVT by length."""
     table = hours.case["branches"]
     section = pl.col("tie").is_not_null() & (pl.len().over("tie") > 1)
+    message = tr(
+        "the branch '{branch}' has no length, but the tie '{tie}' is shared by km. Give its km."
+    )
     table.refuse(
-        section & (pl.col("km").is_null() | (pl.col("km").sum().over("tie") == 0)),
-        "km",
-        "the branch '{branch}' has no length, but the tie '{tie}' is shared by km. Give its km.",
+        section & (pl.col("km").is_null() | (pl.col("km").sum().over("tie") == 0)), "km", message
     )
     place = {branch: k for k, branch in enumerate(hours.network.branches)}
     pooled = cvt.copy()

@@ -59,17 +59,11 @@ def standing(market: Market, losses: Losses | None, notify: Notify) -> Standing:
         if np.abs(step).max() < 1e-11:
             break
     else:
-        raise UnsolvedError("the losses of the existing rights do not converge. Check r_pu")
+        raise UnsolvedError(tr("the losses of the existing rights do not converge. Check r_pu"))
     if np.abs(total - given).max() > 1e-3:
-        notify(
-            "loss_mismatch",
-            market.month,
-            tr(
-                "In {month} the existing rights supply {supplied:.3f} MW of losses and cause "
-                "{caused:.3f} MW. New rights cover only the losses that they add.",
-                month=market.month,
-                supplied=given.sum(),
-                caused=total.sum(),
-            ),
-        )
+        message = tr(
+            "In {month} the existing rights supply {supplied:.3f} MW of losses and cause "
+            "{caused:.3f} MW. New rights cover only the losses that they add."
+        ).filled(month=market.month, supplied=given.sum(), caused=total.sum())
+        notify("loss_mismatch", market.month, message)
     return Standing(net, supply)

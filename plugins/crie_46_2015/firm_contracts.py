@@ -62,16 +62,10 @@ def _tell_of_the_later_deadline(hour: Hour, params: Params, notify: Notify) -> N
     if hour.case["redispatch"].given:
         hours = params["reduction.redispatch_extra_hours"]
         when = tr("up to {hours:g} hours later than usual", hours=hours)
-    notify(
-        "later_deadline",
-        str(day),
-        tr(
-            "Firm contracts were cut pro rata on {day}, so the result may be published "
-            "{when} (2.5).",
-            day=day,
-            when=when,
-        ),
-    )
+    message = tr(
+        "Firm contracts were cut pro rata on {day}, so the result may be published {when} (2.5)."
+    ).filled(day=day, when=when)
+    notify("later_deadline", str(day), message)
 
 
 def _factors(shares: Floats, mw: Floats, room: Floats, spared: bool) -> Floats:

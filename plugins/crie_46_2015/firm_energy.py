@@ -94,27 +94,16 @@ def _shared(asked: Floats, sources: dict[int, list[Holding]], left: dict[Holding
 def _tell_why_not(schedule: Schedule, contract: str, name: str, notify: Notify) -> None:
     day = schedule.hour.date
     if name not in schedule.hour.rights:
-        notify(
-            "right_not_standing",
-            contract,
-            tr(
-                "{name} has no MW in {month}, so {contract} was cut to 0.",
-                name=name,
-                month=f"{day:%Y-%m}",
-                contract=contract,
-            ),
+        message = tr("{name} has no MW in {month}, so {contract} was cut to 0.").filled(
+            name=name, month=f"{day:%Y-%m}", contract=contract
         )
+        notify("right_not_standing", contract, message)
     else:
-        notify(
-            "right_mismatch",
-            contract,
-            tr(
-                "{name} is not a firm right that a party to {contract} holds between its nodes, "
-                "so {contract} was cut to 0.",
-                name=name,
-                contract=contract,
-            ),
-        )
+        message = tr(
+            "{name} is not a firm right that a party to {contract} holds between its nodes, "
+            "so {contract} was cut to 0."
+        ).filled(name=name, contract=contract)
+        notify("right_mismatch", contract, message)
 
 
 def _named_only(schedule: Schedule, notify: Notify) -> Schedule:
@@ -128,15 +117,10 @@ def _named_only(schedule: Schedule, notify: Notify) -> Schedule:
         if (right := hour.rights.get(name)) is None:
             _tell_why_not(schedule, contract, name, notify)
         elif [right.injection_node, right.withdrawal_node, right.kind] != [*ends, "DF"]:
-            notify(
-                "right_mismatch",
-                contract,
-                tr(
-                    "{name} is not a firm right between the nodes of {contract}. Its MW were used.",
-                    name=name,
-                    contract=contract,
-                ),
-            )
+            message = tr(
+                "{name} is not a firm right between the nodes of {contract}. Its MW were used."
+            ).filled(name=name, contract=contract)
+            notify("right_mismatch", contract, message)
     names, which = np.unique([name for _, name, *_ in cells], return_inverse=True)
     held = np.array([hour.rights[name].mw if name in hour.rights else 0.0 for name in names])
     asked = np.bincount(which, schedule.declared_mw[named])

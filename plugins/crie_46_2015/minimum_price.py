@@ -31,8 +31,7 @@ def projected_rent(auction: Auction, requests: list[Request]) -> dict[str, float
             minimums[request.request] = to_the_cent(sum(rents))
     if missing:
         raise InputError(*(
-            f"{table.source}: the node '{node}' has no price for {month}, which a request's "
-            "minimum bid needs. Add its row."
+            tr("{source}: the node '{node}' has no price for {month}, which a request's minimum bid needs. Add its row.", source=table.source, node=node, month=month)
             for month, node in missing
         ))  # fmt: skip
     return minimums

@@ -32,11 +32,14 @@ def _adequacy_prices(market: Market, allocation: Allocation, params: Params) -> 
     reference = topology.references[topology.island]
     used = reference[market.asked.source[market.asked.mw > 0]]
     if len(unnamed := used[~topology.network.named_reference[used]]):
-        raise InputError(
-            f"{market.auction.case['nodes'].source}: with auction.loss_price=uniform, payments "
-            "depend on the reference node (D2.1). Put yes in the column `reference` for one node "
-            f"of the island of '{topology.network.nodes[unnamed[0]]}'."
+        message = tr(
+            "{source}: with auction.loss_price=uniform, payments depend on the reference node "
+            "(D2.1). Put yes in the column `reference` for one node of the island of "
+            "'{nodes}'."
+        ).filled(
+            source=market.auction.case["nodes"].source, nodes=topology.network.nodes[unnamed[0]]
         )
+        raise InputError(message)
     priced = np.flatnonzero(allocation.flow_prices)
     congestion = allocation.flow_prices[priced] @ allocation.limits.sensitivities(priced)
     prices: Floats = congestion - congestion[reference] - allocation.node_values[reference]

@@ -22,16 +22,11 @@ def overload(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
     limits, margin = trial.market.limits, params["ac_check.tolerance_mw"]
     material = params.get("ac_check.material_mw", 0)
     for name in map(limits.label, np.flatnonzero(trial.before.usage_mw > limits.mw + margin)):
-        notify(
-            "ac_base_overload",
-            name,
-            tr(
-                "The AC flow exceeds {name} even without the awards, which may add no more than "
-                "{material:g} MW to it.",
-                name=name,
-                material=material,
-            ),
-        )
+        message = tr(
+            "The AC flow exceeds {name} even without the awards, which may add no more than "
+            "{material:g} MW to it."
+        ).filled(name=name, material=material)
+        notify("ac_base_overload", name, message)
     allowed, flow = np.maximum(limits.mw, trial.before.usage_mw + material), trial.after.usage_mw
     return [
         Finding(limits.label(k), flow[k], allowed[k], "MW", k)
@@ -59,11 +54,10 @@ def loss_shortfall(trial: AcTrial, params: Params, notify: Notify) -> list[Findi
     """D6.2(c): the losses that the awards add, against the most that their holders offered."""
     market, asked, topology = trial.market, trial.market.asked, trial.market.limits.topology
     if not offers_losses(market, params):
-        notify(
-            "check_skipped",
-            "requests.max_loss_pct",
-            tr("No request offers losses, so D6.2(c) was not applied. They are only reported."),
+        message = tr(
+            "No request offers losses, so D6.2(c) was not applied. They are only reported."
         )
+        notify("check_skipped", "requests.max_loss_pct", message)
         return []
     won = np.divide(trial.mw, asked.mw, out=np.zeros(len(asked.mw)), where=asked.mw > 0)
     signed = np.where(market.selling, -won, won) * asked.loss_mw

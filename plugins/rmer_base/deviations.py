@@ -30,14 +30,11 @@ def first_price_available(ties: pl.DataFrame, params: Params) -> pl.DataFrame:
 )
 def node_by_node(ties: pl.DataFrame, notify: Notify) -> pl.DataFrame:
     """Each tie node's deviation is a lot, at its own price."""
-    notify(
-        "stand_in",
-        "deviations",
-        tr(
-            "Deviations are valued tie node by tie node. That is our stand-in for the rule "
-            "in force, whose text we do not have."
-        ),
+    message = tr(
+        "Deviations are valued tie node by tie node. That is our stand-in for the rule "
+        "in force, whose text we do not have."
     )
+    notify("stand_in", "deviations", message)
     return ties
 
 
@@ -79,16 +76,11 @@ def by_net_deviation(areas: pl.DataFrame, notify: Notify) -> pl.DataFrame:
     no_origin, deficit = pl.col("origins") == 0, pl.col("pool_usd") < 0
     from_outside = areas.filter(no_origin, ROLE != "normal")
     for day, period in from_outside[PERIOD].unique().sort(PERIOD).rows():
-        notify(
-            "no_origin",
-            f"{day} {period}",
-            tr(
-                "The fault of {day}, period {period}, has no origin in the market, so the net "
-                "result is shared as if there were no fault.",
-                day=day,
-                period=period,
-            ),
-        )
+        message = tr(
+            "The fault of {day}, period {period}, has no origin in the market, so the net "
+            "result is shared as if there were no fault."
+        ).filled(day=day, period=period)
+        notify("no_origin", f"{day} {period}", message)
     # A deficit falls on the origins even if they have no net deviation.
     blame = pl.when(pl.col("origins_size") > 0).then(size).otherwise(1.0) * origin
     return areas.select(

@@ -20,17 +20,11 @@ def fixed_national_schedules(hour: Hour, params: Params, notify: Notify) -> Nati
     used = hour.limits.usage(injections) + hour.limits.loop_mw
     for k in np.flatnonzero(used > hour.limits.mw + TOLERANCE_MW):
         name, mw = hour.limits.label(k), f"{used[k]:,.3f} MW"
-        notify(
-            "national_overload",
-            name,
-            tr(
-                "In {when} the national schedules alone put {mw} on {name}, past its limit. That "
-                "flow was taken as the limit.",
-                when=hour.label,
-                mw=mw,
-                name=name,
-            ),
-        )
+        message = tr(
+            "In {when} the national schedules alone put {mw} on {name}, past its limit. That "
+            "flow was taken as the limit."
+        ).filled(when=hour.label, mw=mw, name=name)
+        notify("national_overload", name, message)
     flows = hour.limits.topology.flows(injections) + hour.limits.topology.loop_flows
     return National(injections, flows, used, np.maximum(hour.limits.mw, used))
 
@@ -52,19 +46,11 @@ def _balanced(hour: Hour, params: Params, notify: Notify) -> Floats:
         area, outcome = areas[firsts[k]], tr("It adds no flow.")
         if taken[k]:
             outcome = tr("Demand was scaled to generation.")
-        notify(
-            "national_imbalance",
-            area,
-            tr(
-                "In {when}, {area} schedules {made:,.1f} MW of generation and {taken:,.1f} MW of "
-                "demand. {outcome}",
-                when=hour.label,
-                area=area,
-                made=made[k],
-                taken=taken[k],
-                outcome=outcome,
-            ),
-        )
+        message = tr(
+            "In {when}, {area} schedules {made:,.1f} MW of generation and {taken:,.1f} MW of "
+            "demand. {outcome}"
+        ).filled(when=hour.label, area=area, made=made[k], taken=taken[k], outcome=outcome)
+        notify("national_imbalance", area, message)
     scale = np.divide(made, taken, out=np.zeros(len(made)), where=taken > 0)
     net = generation * (taken > 0)[group] - demand * scale[group]
     return np.bincount(node, net, len(topology.island)).astype(float)

@@ -49,15 +49,10 @@ def at_nodal_prices(
     blank = np.isnan(prices.by_node)
     for k in np.flatnonzero((blank[contracts.source] | blank[contracts.sink]) & (energy > 0)):
         name = contracts.rows["contract"][int(k)]
-        notify(
-            "no_price",
-            name,
-            tr(
-                "In {when}, {name} has a node in an island with no offers. It counts at 0.",
-                when=hour.label,
-                name=name,
-            ),
-        )
+        message = tr(
+            "In {when}, {name} has a node in an island with no offers. It counts at 0."
+        ).filled(when=hour.label, name=name)
+        notify("no_price", name, message)
     price = np.where(blank, 0, prices.by_node)
     at_source, at_sink = price[contracts.source], price[contracts.sink]
 

@@ -10,8 +10,7 @@ from click.testing import CliRunner
 from merrules.cli import main
 from merrules.kernel.context import Context
 from merrules.kernel.errors import UnsolvedError
-from merrules.kernel.text import Text
-from merrules.locale.errors import translated
+from merrules.kernel.text import Text, tr
 from merrules.report.progress import Progress
 from merrules.report.terminal import reader
 from merrules.report.words import Say
@@ -91,36 +90,24 @@ def test_a_bundles_faults_are_in_spanish_but_not_in_json():
     assert command("validate p.yaml --json", 1, **GUATEMALA) == command("validate p.yaml --json", 1)
 
 
-@pytest.mark.parametrize(
-    ("english", "spanish"),
-    [
-        (
-            "from the east.xlsx, sheet offers: row 3, column mw: 'is blank. Fill it in.' is not a "
-            "number. Something unheard of is wrong here.",
-            "from the east.xlsx, hoja offers: fila 3, columna mw: 'is blank. Fill it in.' no es un "
-            "número. Something unheard of is wrong here.",
-        ),
-        (
-            "rights.csv:2: row 2, column right: is blank. Fill it in: The right's id.",
-            "rights.csv:2: fila 2, columna right: está en blanco. Complete el dato: Identificador "
-            "del derecho.",
-        ),
-        (
-            "7 is out of bounds: it must be at least 0 and at most 1. A share is written as 0.8 or "
-            "80%.",
-            "7 está fuera de los límites: debe ser como mínimo 0 y como máximo 1. Una proporción "
-            "se escribe 0.8 u 80%.",
-        ),
-        (
-            "auction has no answer for 2025-04: its losses are as large as its flows. Check r_pu.",
-            "auction no tiene solución para 2025-04: sus pérdidas son tan grandes como sus flujos. "
-            "Revise r_pu.",
-        ),
-    ],
-)
-def test_messages_inside_messages_are_translated_and_the_users_words_are_not(english, spanish):
-    assert translated(english, "es") == spanish
-    assert translated(english, "en") == english
+def test_messages_inside_messages_are_translated_and_the_users_words_are_not():
+    Path("from the east").mkdir()
+    Path("from the east/interchanges.csv").write_text(
+        "date,period,area,node,scheduled_mw,metered_mw\n"
+        "2025-06-30,0,GT,N,is blank. Fill it in.,1\n",
+        "utf-8",
+    )
+    said = command(["run", "deviations", "from the east"], 2, **GUATEMALA)
+    assert "from the east" in said
+    assert "fila 2, columna scheduled_mw: 'is blank. Fill it in.' no es un número." in said
+
+
+def test_a_users_clause_is_cited_as_it_was_written():
+    say = Say("es")
+    assert say.clause("OWN", "Annex to the 2027 resolution") == "OWN Annex to the 2027 resolution"
+    assert say.clause("CRIE-46-2015 3.2.3 to 3.9") == "CRIE-46-2015 3.2.3 a 3.9"
+    assert say.limit("cap Life after Coal") == "cap Life after Coal"
+    assert say.limit("GT>SV with L1 out after C1") != "GT>SV with L1 out after C1"
 
 
 @pytest.mark.parametrize(
@@ -173,7 +160,7 @@ def test_progress_follows_the_terminal_and_not_the_reports_language(capsys):
 
 def test_why_a_period_has_no_answer_is_said_in_spanish_too():
     def work():
-        raise UnsolvedError("its prices do not support its quantities")
+        raise UnsolvedError(tr("its prices do not support its quantities"))
 
     context = Context(choose(), date(2025, 6, 2))
     context.attempt("P1", Text("P1"), work)

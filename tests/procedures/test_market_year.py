@@ -102,7 +102,8 @@ def test_billing_says_that_it_takes_one_auction(tmp_path):
 def test_a_renamed_right_still_backs_its_contract(standing):
     case = tables(
         **NETWORK | JUNE | offers({"2025-06-02": 150}, "FLEX,SELL,G,injection,90,20,CF"),
-        rights=f"right,agent,injection_node,withdrawal_node,mw,first_month,last_month; R1,{standing}",
+        rights="right,agent,injection_node,withdrawal_node,mw,first_month,last_month;"
+        f"R1,{standing}",
         contracts="date,period,contract,kind,seller,buyer,injection_node,withdrawal_node,"
         "declared_mw,right; 2025-06-02,0,CF,CF,SELL,BUY,G,S,90,R1",
     )

@@ -85,20 +85,27 @@ class NetworkFile:
     branches: list[Branch] = Factory(list)
     notices: list[Notice] = Factory(list)
 
-    def refusal(self, line: int | None, message: str) -> InputError:
+    def refusal(self, line: int | None, message: Text) -> InputError:
         return InputError(Fault(message, str(self.path), line))
 
     def add_bus(self, bus: Bus) -> None:
         if first := self.buses.get(bus.number):
-            message = f"bus {bus.number} is given twice, first on line {first.line}. Keep one."
+            message = tr("bus {number} is given twice, first on line {line}. Keep one.").filled(
+                number=bus.number, line=first.line
+            )
             raise self.refusal(bus.line, message)
         if not LOAD_BUS <= bus.kind <= ISOLATED_BUS:
-            raise self.refusal(bus.line, f"the bus type is {bus.kind}. It must be 1, 2, 3 or 4.")
+            raise self.refusal(
+                bus.line, tr("the bus type is {kind}. It must be 1, 2, 3 or 4.", kind=bus.kind)
+            )
         self.buses[bus.number] = bus
 
     def bus(self, number: float, line: int) -> Bus:
         if number not in self.buses:
-            raise self.refusal(line, f"there is no bus {number:.12g}. Add it, or mend the number.")
+            raise self.refusal(
+                line,
+                tr("there is no bus {number:.12g}. Add it, or mend the number.", number=number),
+            )
         return self.buses[int(number)]
 
     def leave_out(self, what: Text) -> None:
@@ -110,13 +117,11 @@ class NetworkFile:
         buses = [bus for bus in self.buses.values() if bus.kind != ISOLATED_BUS]
         branches = self._told_apart(self._without_loops())
         if not buses:
-            raise self.refusal(None, "has no bus in service.")
+            raise self.refusal(None, tr("has no bus in service."))
         if jumpers := listed([branch.name for branch in branches if _is_jumper(branch)]):
             message = tr(
-                "With no reactance, {jumpers} joins its two nodes: it is given {jumper:f} pu.",
-                jumpers=jumpers,
-                jumper=JUMPER,
-            )
+                "With no reactance, {jumpers} joins its two nodes: it is given {jumper:f} pu."
+            ).filled(jumpers=jumpers, jumper=JUMPER)
             self.notices.append(Notice("zero_reactance", self.path.name, message))
         frames = {"nodes": _nodes(buses), "branches": _branches(branches, BASE_MVA / self.base_mva)}
         return frames, self.notices
@@ -147,7 +152,7 @@ class NetworkFile:
 
 
 def read_lines(path: Path) -> list[str]:
-    return read_text(path, MAX_BYTES, "a network file").split("\n")
+    return read_text(path, MAX_BYTES, tr("a network file")).split("\n")
 
 
 def number(text: str) -> float | None:

@@ -31,7 +31,7 @@ _CODE = re.compile(r"(?:'[^'\n]*'|[^%])*+")
 _ASSIGNED = re.compile(
     r"(?:^|[.;])[ \t]*+(baseMVA|bus|gen|branch|dcline|bus_name|if\.map|if\.lims)\s*+([=(])", re.M
 )
-_SAVE_IT = "and code is not run. Load the case in MATPOWER and write it out with savecase."
+_SAVE_IT = tr("and code is not run. Load the case in MATPOWER and write it out with savecase.")
 _CHANGED = re.compile(r"[^=;\n]{0,200}=(?!=)")
 _QUOTED = re.compile(r"'((?:[^'\n]|'')*+)'")
 
@@ -40,14 +40,17 @@ def read_matpower(path: Path) -> Tables:
     code = "\n".join(_code(read_lines(path)))
     fields = _fields(code, path)
     if missing := [name for name in ("baseMVA", "bus", "branch") if name not in fields]:
-        raise InputError(Fault(f"is not a MATPOWER case: it sets no {missing[0]}.", str(path)))
+        message = tr("is not a MATPOWER case: it sets no {missing}.", missing=missing[0])
+        raise InputError(Fault(message, str(path)))
     if change := first_change(code):
-        message = f"code may change the case here ({change[1]}), {_SAVE_IT}"
+        message = tr("code may change the case here ({change}), {save_it}").filled(
+            change=change[1], save_it=_SAVE_IT
+        )
         raise InputError(Fault(message, str(path), change[0]))
     line, text = fields["baseMVA"]
     case = NetworkFile(path, value_of(re.split(r"[;\n]", text, maxsplit=1)[0].strip()) or 0)
     if case.base_mva <= 0:
-        raise case.refusal(line, "baseMVA must be a number above 0.")
+        raise case.refusal(line, tr("baseMVA must be a number above 0."))
     buses, generators, branches, links, members, bounds = (
         _matrix(case, name, *fields[name]) if name in fields else [] for name in _COLUMNS
     )
@@ -93,10 +96,14 @@ def _interfaces(
     """A group for each way in which an interface is limited. A minus turns a branch round."""
     for line, (_, row) in members:
         if not 1 <= abs(row) <= len(branches):
-            raise case.refusal(line, f"if.map names row {row:g} of branch, which has no such row.")
+            raise case.refusal(
+                line, tr("if.map names row {row:g} of branch, which has no such row.", row=row)
+            )
     for line, (interface, least, most) in bounds:
         if least > 0 or most < 0:
-            message = "an interface that forces a flow is not modelled. Let its limits include 0."
+            message = tr(
+                "an interface that forces a flow is not modelled. Let its limits include 0."
+            )
             raise case.refusal(line, message)
         own = [(at, int(row)) for at, (owner, row) in members if owner == interface]
         for suffix, way, limit in (("", 1, most), ("-reverse", -1, abs(least))):
@@ -128,7 +135,8 @@ def _fields(text: str, path: Path) -> dict[str, tuple[int, str]]:
         name, is_indexed = found[1], found[2] == "("
         line = text.count("\n", 0, found.start(1)) + 1
         if is_indexed or name in fields:
-            raise InputError(Fault(f"code changes {name} here, {_SAVE_IT}", str(path), line))
+            message = tr("code changes {name} here, {save_it}", name=name, save_it=_SAVE_IT)
+            raise InputError(Fault(message, str(path), line))
         fields[name] = line, text[found.end() :]
     return fields
 
@@ -137,13 +145,18 @@ def _matrix(case: NetworkFile, name: str, first_line: int, text: str) -> Rows:
     body, closed, after = text.partition("]")
     before, opened, body = body.partition("[")
     if before.strip() or not (opened and closed) or re.match(r"[ \t]*[^;,\s]", after[:200]):
-        raise case.refusal(first_line, f"{name} must be a matrix of numbers between [ and ].")
+        raise case.refusal(
+            first_line, tr("{name} must be a matrix of numbers between [ and ].", name=name)
+        )
     read, whole = _COLUMNS[name]
     rows, width = [], 0
     for line, cells in _rows(body, first_line + before.count("\n")):
         width = width or max(len(cells), read[-1] + 1)
         if len(cells) != width:
-            raise case.refusal(line, f"this row of {name} has {len(cells)} numbers, not {width}.")
+            message = tr("this row of {name} has {count} numbers, not {width}.").filled(
+                name=name, count=len(cells), width=width
+            )
+            raise case.refusal(line, message)
         if name == "branch" and cells[5].lower() == "inf":
             cells[5] = "0"
         if name == "branch" and cells[7].lower() in ("inf", "nan"):
@@ -155,8 +168,10 @@ def _matrix(case: NetworkFile, name: str, first_line: int, text: str) -> Rows:
             is_open = name == "if.lims" and cells[at].lower() in ("inf", "+inf", "-inf")
             value = float(cells[at]) if is_open else value_of(cells[at])
             if value is None or (at in whole and not value.is_integer()):
-                kind = "whole" if at in whole else "plain, finite"
-                message = f"column {at + 1} of {name}: '{cells[at][:40]}' is not a {kind} number."
+                kind = tr("whole") if at in whole else tr("plain, finite")
+                message = tr("column {at} of {name}: '{cells}' is not a {kind} number.").filled(
+                    at=at + 1, name=name, cells=cells[at][:40], kind=kind
+                )
                 raise case.refusal(line, message)
             values.append(value)
         rows.append((line, values))

@@ -41,7 +41,7 @@ def read_psse(path: Path) -> Tables:
 
 def _bus(case: NetworkFile, record: Record, at: int = 0) -> Bus:
     """A minus sign marks a branch's metered end."""
-    return case.bus(abs(record.whole(at, "the bus number", None)), record.line)
+    return case.bus(abs(record.whole(at, tr("the bus number"), None)), record.line)
 
 
 def _add_buses(case: NetworkFile, raw: RawFile) -> None:
@@ -49,7 +49,7 @@ def _add_buses(case: NetworkFile, raw: RawFile) -> None:
     for record in raw["bus"]:
         bus = Bus(
             record.line,
-            record.whole(0, "the bus number", None, _BUS_NUMBERS),
+            record.whole(0, tr("the bus number"), None, _BUS_NUMBERS),
             kind=record.whole(3, "IDE", LOAD_BUS),
             area=record.whole(6 if has_shunt else 4, "AREA", 1, range(10_000)),
             kv=record.number(2, "BASKV"),
@@ -97,10 +97,11 @@ def _add_lines(case: NetworkFile, raw: RawFile) -> None:
     rating, shunts = (7, 19) if raw.revision >= 34 else (6, 9)
     for record in raw["branch"]:
         if raw.revision >= 34 and _has_no_name(record):
-            raise record.refusal(
-                "field 7 is a rating, but from revision 34 on it is the branch's name. Mend the "
-                "revision on the first line."
+            message = tr(
+                "field 7 is a rating, but from revision 34 on it is the branch's name. Mend "
+                "the revision on the first line."
             )
+            raise record.refusal(message)
         if not record.is_on(shunts + 4):
             continue
         branch = Branch(
@@ -109,9 +110,9 @@ def _add_lines(case: NetworkFile, raw: RawFile) -> None:
             _bus(case, record, 1),
             record.text(2, "1"),
             complex(record.number(3, "R"), record.number(4, "X", None)),
-            record.number(rating, "the first rating"),
+            record.number(rating, tr("the first rating")),
             record.number(5, "B"),
-            emergency_rating=record.number(rating + 2, "the third rating"),
+            emergency_rating=record.number(rating + 2, tr("the third rating")),
         )
         case.branches.append(branch)
         if branch.is_live:
@@ -134,7 +135,9 @@ def _add_switches(case: NetworkFile, raw: RawFile) -> None:
         if not record.whole(5 if names_a_set else _status_at(record), "STAT", 1, range(3)):
             continue  # 2 is stuck closed.
         if names_a_set and record.text(4) and record.text(4) not in sets:
-            raise record.refusal(f"the switch's rating set '{record.text(4)}' is missing. Add it.")
+            raise record.refusal(
+                tr("the switch's rating set '{text}' is missing. Add it.", text=record.text(4))
+            )
         ratings, at = (sets.get(record.text(4)), 1) if names_a_set else (record, 4)
         branch = Branch(
             record.line,
@@ -142,8 +145,8 @@ def _add_switches(case: NetworkFile, raw: RawFile) -> None:
             _bus(case, record, 1),
             record.text(2, "1"),
             1j * record.number(3, "X", _SWITCH_REACTANCE),
-            ratings.number(at, "the first rating") if ratings else 0.0,
-            emergency_rating=ratings.number(at + 2, "the third rating") if ratings else 0.0,
+            ratings.number(at, tr("the first rating")) if ratings else 0.0,
+            emergency_rating=ratings.number(at + 2, tr("the third rating")) if ratings else 0.0,
         )
         case.branches.append(branch)
 
@@ -160,7 +163,8 @@ def _status_at(switch: Record) -> int:
     status, normal, _, kind = (switch.text(_THREE_RATINGS + k) for k in range(4))
     if status in ("0", "1", "2") and normal in ("0", "1") and kind in ("1", "2", "3"):
         return _THREE_RATINGS
-    raise switch.refusal(
+    message = tr(
         "this switch has too few fields to tell its status from its ratings. Give it twelve "
         "ratings, and then its status."
     )
+    raise switch.refusal(message)

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from merrules.grid.files.case import number, read_lines
 from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Text, tr
 
 REVISIONS = range(29, 37)
 
@@ -56,30 +57,38 @@ class Record:
     fields: list[str]
     comment: str
 
-    def refusal(self, message: str) -> InputError:
+    def refusal(self, message: Text | str) -> InputError:
         return InputError(Fault(message, self.file, self.line))
 
     def text(self, at: int, default: str = "") -> str:
         return (self.fields[at] if at < len(self.fields) else "") or default
 
-    def number(self, at: int, name: str, default: float | None = 0.0) -> float:
+    def number(self, at: int, name: Text | str, default: float | None = 0.0) -> float:
         text = self.text(at)
         value = number(text) if text else default
         if value is None:
-            found = f"'{text[:40]}', which is not a number" if text else "missing"
-            raise self.refusal(
-                f"field {at + 1}, {name}, is {found}. Mend it, or the revision on the first line."
-            )
+            found = tr("'{text}', which is not a number", text=text[:40]) if text else tr("missing")
+            message = tr(
+                "field {at}, {name}, is {found}. Mend it, or the revision on the first line."
+            ).filled(at=at + 1, name=name, found=found)
+            raise self.refusal(message)
         return value
 
-    def whole(self, at: int, name: str, default: int | None, among: range | None = None) -> int:
+    def whole(
+        self, at: int, name: Text | str, default: int | None, among: range | None = None
+    ) -> int:
         value = self.number(at, name, default)
         if value != int(value) or (among and int(value) not in among):
-            allowed = f"from {among[0]} to {among[-1]}" if among else "a whole number"
-            raise self.refusal(
-                f"field {at + 1}, {name}, is {value:g}, and must be {allowed}. Mend it, or the "
-                "revision on the first line."
+            allowed = (
+                tr("from {among} to {other_among}", among=among[0], other_among=among[-1])
+                if among
+                else tr("a whole number")
             )
+            message = tr(
+                "field {at}, {name}, is {value:g}, and must be {allowed}. Mend it, or the "
+                "revision on the first line."
+            ).filled(at=at + 1, name=name, value=value, allowed=allowed)
+            raise self.refusal(message)
         return int(value)
 
     def pair(self, at: int, names: str) -> complex:
@@ -88,7 +97,7 @@ class Record:
         return complex(self.number(at, real), self.number(at + 1, imaginary))
 
     def is_on(self, at: int) -> bool:
-        return self.whole(at, "the status", 1, range(2)) == 1
+        return self.whole(at, tr("the status"), 1, range(2)) == 1
 
 
 @frozen
@@ -109,14 +118,14 @@ def read_raw(path: Path) -> RawFile:
     revision = _revision(first)
     is_change = first.whole(0, "IC", 0, range(2)) == 1
     if (base := first.number(1, "SBASE", 100.0)) <= 0:
-        raise first.refusal("SBASE must be above 0.")
+        raise first.refusal(tr("SBASE must be above 0."))
     body = lines[3:]  # Two lines of title follow the first.
     if revision >= 34:
         body = _past_system_data(body)
     sections = _sections((_record(str(path), *b) for b in body), revision, path)
     raw = RawFile(revision, base, sections)
     if is_change and not _is_whole(raw):
-        raise first.refusal("holds changes to another case (IC is 1). Save the whole case.")
+        raise first.refusal(tr("holds changes to another case (IC is 1). Save the whole case."))
     return raw
 
 
@@ -134,14 +143,21 @@ def ends_section(record: Record) -> bool:
 def _revision(first: Record) -> int:
     remarked = _REVISION_IN_COMMENT.search(first.comment)
     stated = number(first.text(2) or (remarked[1] or remarked[2] if remarked else ""))
-    span = f"{REVISIONS[0]} to {REVISIONS[-1]}"
+    span = tr(
+        "{revisions} to {other_revisions}", revisions=REVISIONS[0], other_revisions=REVISIONS[-1]
+    )
     if stated is None:
-        raise first.refusal(
-            f"is not a PSS/E RAW file, or does not state its revision ({span}). Put that in the "
-            "third field of this line, as in `0, 100.0, 33`."
+        message = tr(
+            "is not a PSS/E RAW file, or does not state its revision ({span}). Put that in "
+            "the third field of this line, as in `0, 100.0, 33`.",
+            span=span,
         )
+        raise first.refusal(message)
     if int(stated) not in REVISIONS:
-        raise first.refusal(f"is of revision {stated:g}. Save it as a revision from {span}.")
+        message = tr("is of revision {stated:g}. Save it as a revision from {span}.").filled(
+            stated=stated, span=span
+        )
+        raise first.refusal(message)
     return int(stated)
 
 
@@ -161,7 +177,7 @@ def _record(file: str, line: int, text: str) -> Record:
             among_commas = text[:at].endswith(",") and _NAME_AMONG_COMMAS.match(text, at)
             found = among_commas or _NAME.match(text, at) or found
         if not found or found.end() == at:
-            raise InputError(Fault("a quote is not closed. Close it.", file, line))
+            raise InputError(Fault(tr("a quote is not closed. Close it."), file, line))
         fields.append((found[1] or found[2] or found[3] or "").strip())
         at = found.end()
     return Record(file, line, fields, text[at:])
@@ -190,7 +206,10 @@ def _sections(records: Iterator[Record], revision: int, path: Path) -> dict[str,
                 further = 4 if record.whole(2, "K", 0) else 3
                 sections[name] += [r for _, r in zip(range(further), records, strict=False)]
     if at <= [name for name, _ in order].index("transformer"):
-        message = f"is cut short: it ends inside its {order[at][0]} data. Save or copy it again."
+        message = tr(
+            "is cut short: it ends inside its {order} data. Save or copy it again.",
+            order=order[at][0],
+        )
         raise InputError(Fault(message, str(path)))
     return sections
 

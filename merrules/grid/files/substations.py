@@ -54,11 +54,12 @@ def _cut_off(
     if live and len(live) < len(bars):
         case.leave_out(tr("the switching off of loads, machines or shunts at bus {bus}", bus=bus))
     if len(live) > 1 and (len(live[0]) == 1 or len(live[1]) > 1):
-        raise station.head.refusal(
-            f"open switches in the substation '{station.head.text(1)}' split bus {bus} in "
-            f"{len(live)}, and a node cannot be in two places. Give each part a bus of its own, "
-            "or save the case in PSS/E as a bus-branch model, in revision 33."
-        )
+        message = tr(
+            "open switches in the substation '{text}' split bus {bus} in {count}, and a node "
+            "cannot be in two places. Give each part a bus of its own, or save the case in "
+            "PSS/E as a bus-branch model, in revision 33."
+        ).filled(text=station.head.text(1), bus=bus, count=len(live))
+        raise station.head.refusal(message)
     return [branch for bar in live[1:] for branch in bar if branch]
 
 

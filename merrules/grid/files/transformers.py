@@ -69,18 +69,21 @@ def _winding(case: NetworkFile, head: Record, line: Record, k: int) -> _Winding:
     voltage, nominal = line.number(0, "WINDV"), line.number(1, "NOMV")
     in_kv = voltage if code == 2 else (voltage or 1) * nominal if code == 3 else 0
     if in_kv and bus.kv <= 0:
-        raise line.refusal(f"this winding is in kV, but bus {bus.number} has no base kV. Give it.")
+        message = tr(
+            "this winding is in kV, but bus {number} has no base kV. Give it.", number=bus.number
+        )
+        raise line.refusal(message)
     ratio = in_kv / bus.kv if in_kv else voltage or 1.0
     if ratio < 0:
-        raise line.refusal("the winding's voltage is negative. Mend WINDV or NOMV.")
-    ratings = line.number(3, "the first rating"), line.number(5, "the third rating")
+        raise line.refusal(tr("the winding's voltage is negative. Mend WINDV or NOMV."))
+    ratings = line.number(3, tr("the first rating")), line.number(5, tr("the third rating"))
     return _Winding(bus, ratio, line.number(2, "ANG"), *ratings)
 
 
 def _own_base(case: NetworkFile, record: Record, at: int) -> float:
-    base = record.number(at, "the winding's SBASE") or case.base_mva
+    base = record.number(at, tr("the winding's SBASE")) or case.base_mva
     if base < 0:
-        raise record.refusal("the winding's SBASE must be above 0.")
+        raise record.refusal(tr("the winding's SBASE must be above 0."))
     return base
 
 
@@ -94,7 +97,7 @@ def _impedance(case: NetworkFile, head: Record, record: Record, at: int) -> comp
     if code == 3:  # The load loss in watts, and the impedance's magnitude.
         r /= _WATTS_IN_A_MW * base
         if abs(r) > abs(x):
-            raise record.refusal("the load loss is more than the impedance allows. Check CZ.")
+            raise record.refusal(tr("the load loss is more than the impedance allows. Check CZ."))
         x = math.copysign(math.sqrt(x**2 - r**2), x)
     return complex(r, x) * case.base_mva / base
 

@@ -13,6 +13,7 @@ from merrules.importing.eor.declaration import Declaration
 from merrules.importing.eor.declared import declared_deals
 from merrules.importing.eor.publication import BLOCKS, SHEETS, Book, merged, read_sheets
 from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.text import tr
 from merrules.tables.schema import table_schema
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, dtypes
 
@@ -124,9 +125,17 @@ def _prices(tables: list[Table]) -> pl.DataFrame:
     clashes = distinct.with_columns(first).filter(pl.col("price") != pl.col("first_price"))
     refuse(
         Fault(
-            f"row {row[ROW]}: node {row['node']} has the price {row['price']} in period "
-            f"{row['period']}, but {row['first_price']} in {row['first_source']}. Import only one "
-            "version of a day's publication.",
+            tr(
+                "row {row}: node {node} has the price {price} in period {period}, but "
+                "{first_price} in {first_source}. Import only one version of a day's publication."
+            ).filled(
+                row=row[ROW],
+                node=row["node"],
+                price=row["price"],
+                period=row["period"],
+                first_price=row["first_price"],
+                first_source=row["first_source"],
+            ),
             row["source"],
         )
         for row in clashes.head(FAULTS_OF_A_KIND).to_dicts()

@@ -114,11 +114,14 @@ def _day(form: _Form, named: date | None, given: date | None) -> date:
     written = (form.day or "").strip()
     day = parse_day(written) if written else named or given
     if not day:
-        problem = f"'{written}' is not a date" if written else "is blank"
-        message = f"{form.day_at}: {problem}. Write the day as 15/04/2025."
+        problem = tr("'{written}' is not a date", written=written) if written else tr("is blank")
+        message = tr(
+            "{day_at}: {problem}. Write the day as 15/04/2025.", day_at=form.day_at, problem=problem
+        )
         raise InputError(Fault(message, form.label))
     if given and day != given:
-        raise InputError(Fault(f"is of {day}, not of {given}. Leave out --date.", form.label))
+        message = tr("is of {day}, not of {given}. Leave out --date.", day=day, given=given)
+        raise InputError(Fault(message, form.label))
     return day
 
 
@@ -132,10 +135,16 @@ def _of_workbook(book: Book) -> _Form:
     places = {at: _PLACES[_bare(cell)] for at, cell in enumerate(header) if _bare(cell) in _PLACES}
     moved = [_HEADINGS[usual] for at, usual in places.items() if at != usual]
     if moved or not places:
-        problem = f"has '{moved[0]}' out of its place" if moved else "does not have the headings"
-        message = (
-            f"row {_HEADER_ROW} {problem}. A declaration has its {len(_HEADINGS)} columns from "
-            f"{_HEADINGS[0]} in A{_HEADER_ROW} on. Undo any added or removed row or column."
+        problem = (
+            tr("has '{moved}' out of its place", moved=moved[0])
+            if moved
+            else tr("does not have the headings")
+        )
+        message = tr(
+            "row {header_row} {problem}. A declaration has its {count} columns from {headings} in "
+            "A{header_row} on. Undo any added or removed row or column."
+        ).filled(
+            header_row=_HEADER_ROW, problem=problem, count=len(_HEADINGS), headings=_HEADINGS[0]
         )
         raise InputError(Fault(message, label))
     body = numbered(text.slice(_HEADER_ROW), _HEADER_ROW + 1)
@@ -169,13 +178,15 @@ def _of_xml(book: Book) -> _Form:
     try:
         root = ElementTree.fromstring(_decoded(book.content).lstrip(), forbid_dtd=True)
     except ParseError as error:
-        message = f"is not well-formed XML ({error}). Mend it there, or export it again."
+        message = tr(
+            "is not well-formed XML ({error}). Mend it there, or export it again.", error=error
+        )
         raise InputError(Fault(message, book.label)) from None
     except DefusedXmlException:
-        message = "has a DOCTYPE or entities, which are never read. Remove them."
+        message = tr("has a DOCTYPE or entities, which are never read. Remove them.")
         raise InputError(Fault(message, book.label)) from None
     if _bare(root.tag) != _NAME:
-        raise InputError(Fault("its root is not DeclaracionDeContratos.", book.label))
+        raise InputError(Fault(tr("its root is not DeclaracionDeContratos."), book.label))
     head: dict[str, str | None] = {}
     rows: list[list[str | None]] = []
     unknown: dict[str, None] = {}
@@ -197,7 +208,9 @@ def _row(declared: Element, unknown: dict[str, None], label: str) -> list[str | 
         if (at := _PLACES.get(name)) is None:
             unknown[element.tag.rpartition("}")[2]] = None
         elif at in cells:
-            raise InputError(Fault(f"has '{_HEADINGS[at]}' twice. Keep one.", label))
+            raise InputError(
+                Fault(tr("has '{headings}' twice. Keep one.", headings=_HEADINGS[at]), label)
+            )
         else:
             cells[at] = text
     return [cells.get(at) for at in range(len(_HEADINGS))]
@@ -218,17 +231,15 @@ def _fields(declared: Element) -> Iterator[tuple[str, Element, str | None]]:
 def _faults(table: Table) -> Iterator[Fault]:
     is_firm = pl.col("kind") == "CF"
     has_code = pl.Series([bool(code_of(code)) for code in table.frame["code"]], dtype=pl.Boolean)
-    yield from table.faults(is_firm & ~has_code, "code", "a CF needs its code. Fill it in.")
-    yield from table.faults(
-        pl.col("last_period") < pl.col("first_period"),
-        "last_period",
-        "{last_period} is before the first period, {first_period}. Swap them.",
+    yield from table.faults(is_firm & ~has_code, "code", tr("a CF needs its code. Fill it in."))
+    message = tr("{last_period} is before the first period, {first_period}. Swap them.")
+    yield from table.faults(pl.col("last_period") < pl.col("first_period"), "last_period", message)
+    message = tr(
+        "'{code}' requires {required_mw} MW but declares {declared_mw}. Require no more than "
+        "is declared."
     )
     yield from table.faults(
-        is_firm & (pl.col("required_mw") > pl.col("declared_mw")),
-        "required_mw",
-        "'{code}' requires {required_mw} MW but declares {declared_mw}. Require no more than is "
-        "declared.",
+        is_firm & (pl.col("required_mw") > pl.col("declared_mw")), "required_mw", message
     )
     for offer, blocks in BLOCKS.items():
         for k in blocks:
@@ -236,5 +247,5 @@ def _faults(table: Table) -> Iterator[Fault]:
                 pl.col(offer) & (pl.col(f"{offer}_mw_{k}") > 0)
                 & pl.col(f"{offer}_price_{k}").is_null(),
                 f"{offer}_price_{k}",
-                f"is blank, but the block offers {{{offer}_mw_{k}}} MW. Give its price.",
+                tr("is blank, but the block offers {{{offer}_mw_{k}}} MW. Give its price.", offer=offer, k=k),
             )  # fmt: skip

@@ -9,6 +9,7 @@ from merrules.importing.eor.contracts import NodeOf
 from merrules.importing.eor.deals import Deal, Offer, Parties, Row, code_of, distinct
 from merrules.importing.eor.declaration import BLOCKS, Declaration
 from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.kernel.text import tr
 from merrules.tables.names import fold
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table
 
@@ -36,10 +37,10 @@ def _one_each(declarations: Sequence[Declaration]) -> list[Declaration]:
         first = firsts.setdefault(fold(each.operator or each.table.source), each)
         old, new = (Counter(d.table.frame.drop(ROW).fill_null(0).rows()) for d in (first, each))
         if old != new:
-            message = (
-                f"is of the same day and operator ({each.operator}) as {first.table.source}, but "
-                "differs from it. Import only one of them."
-            )
+            message = tr(
+                "is of the same day and operator ({operator}) as {source}, but differs from it. "
+                "Import only one of them."
+            ).filled(operator=each.operator, source=first.table.source)
             raise InputError(Fault(message, each.table.source))
     return [firsts[operator] for operator in sorted(firsts)]
 
@@ -55,9 +56,9 @@ def _of_table(table: Table, node_of: NodeOf, counts: Counter[str]) -> _Groups:
         for period in range(row["first_period"], row["last_period"] + 1):
             marks = period, parties, row["pmax"], row["flex"], fold(row["direction"] or "")
             if (first := firsts.setdefault(marks, row[ROW])) != row[ROW]:
-                message = (
-                    f"declares the contract of row {first} again in period {period}. Keep one."
-                )
+                message = tr(
+                    "declares the contract of row {first} again in period {period}. Keep one."
+                ).filled(first=first, period=period)
                 repeats.setdefault(row[ROW], table.fault(row[ROW], "first_period", message))
             groups[period, parties].append(_deal(period, parties, row, node_of))
     refuse([*repeats.values()][:FAULTS_OF_A_KIND])

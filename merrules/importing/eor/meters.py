@@ -8,7 +8,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import Notice
+from merrules.kernel.text import Notice, tr
 from merrules.tables.cells import Cells
 from merrules.tables.convert import convert
 from merrules.tables.names import key
@@ -32,14 +32,11 @@ _SHEETS = ("meters", "medidores", "puntosmedida")
 
 def read_meters(path: Path, notices: list[Notice]) -> dict[str, str]:
     if not path.is_file():
-        raise InputError(Fault("is not a file. Give a table of meter and node.", str(path)))
+        raise InputError(Fault(tr("is not a file. Give a table of meter and node."), str(path)))
     tables = list(convert(partial(_cells, path), _SCHEMA, str(path), notices))
     table = evolve(tables[0], frame=pl.concat(table.frame for table in tables))
-    table.refuse(
-        pl.col("node") != pl.col("node").first().over("meter"),
-        "node",
-        "'{meter}' is at '{node}' here, but at another node above. Keep one.",
-    )
+    message = tr("'{meter}' is at '{node}' here, but at another node above. Keep one.")
+    table.refuse(pl.col("node") != pl.col("node").first().over("meter"), "node", message)
     return dict(table.frame.select("meter", "node").iter_rows())
 
 
@@ -47,11 +44,11 @@ def _cells(path: Path) -> Iterable[Cells]:
     if read := TEXT_READERS.get(path.suffix.lower()):
         return read(path, _SCHEMA)
     if path.suffix.lower() not in WORKBOOKS:
-        raise InputError(Fault("cannot be read. Save it as .xlsx or .csv.", str(path)))
+        raise InputError(Fault(tr("cannot be read. Save it as .xlsx or .csv."), str(path)))
     book = Workbook(path, str(path))
     named = [sheet for sheet in book.tables if key(sheet) in _SHEETS]
     filled = named or [sheet for sheet in book.tables if not book.is_empty(sheet)]
     if len(filled) > 1:
-        message = f"has the sheets {', '.join(filled)}. Name one of them meters."
+        message = tr("has the sheets {filled}. Name one of them meters.", filled=", ".join(filled))
         raise InputError(Fault(message, str(path)))
     return book.read(next(iter(filled or book.tables)), _SCHEMA)

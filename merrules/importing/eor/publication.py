@@ -10,6 +10,7 @@ import polars as pl
 from attrs import frozen
 
 from merrules.kernel.errors import Fault, InputError, gathering, refuse
+from merrules.kernel.text import tr
 from merrules.studies.parties import COUNTRIES
 from merrules.tables import limits
 from merrules.tables.archive import open_zip
@@ -89,7 +90,7 @@ _NEEDED = {"PEXANTE": ["price"], "TOP": ["price_1", "mw_1"], "TCP": ["declared_m
 
 def books(path: Path) -> list[Book]:
     """The workbooks in a file, which is one itself, or a zip of them, or a zip of such zips."""
-    limits.check(path.stat().st_size, limits.ZIP_BYTES, "bytes for a publication", str(path))
+    limits.check(path.stat().st_size, limits.ZIP_BYTES, tr("bytes for a publication"), str(path))
     return list(_Unpacking().books(path.read_bytes(), str(path), [path.name]))
 
 
@@ -105,12 +106,16 @@ class _Unpacking:
             day = next(filter(None, days), None)
             yield Book(label, content, day, COUNTRIES[country[1]] if country else None)
             return
-        limits.check(len(names), limits.ZIP_DEPTH, "zips inside one another", label, "Unpack it.")
+        limits.check(
+            len(names), limits.ZIP_DEPTH, tr("zips inside one another"), label, tr("Unpack it.")
+        )
         with open_zip(content, label, "zip") as archive:
             self.size += sum(member.file_size for member in archive.infolist())
             self.members += len(archive.infolist())
-            limits.check(self.size, limits.ZIP_BYTES, "bytes for a publication, unpacked", label)
-            limits.check(self.members, limits.ZIP_MEMBERS, "files inside", label)
+            limits.check(
+                self.size, limits.ZIP_BYTES, tr("bytes for a publication, unpacked"), label
+            )
+            limits.check(self.members, limits.ZIP_MEMBERS, tr("files inside"), label)
             inside = [
                 (name, archive.read(member))
                 for member in sorted(archive.infolist(), key=lambda member: member.filename)
@@ -126,9 +131,10 @@ def read_sheets(book: Book) -> dict[str, Table | None]:
     workbook = Workbook(book.content, book.label)
     found = {key(sheet): sheet for sheet in workbook.tables}
     if not any(key(name) in found for name in SHEETS):
-        message = (
+        message = tr(
             "is neither EOR's predispatch publication nor a contract declaration: it has no sheet "
-            f"{', '.join(SHEETS)} or Declaración de contratos. A table of meters goes in --meters."
+            "{sheets} or Declaración de contratos. A table of meters goes in --meters.",
+            sheets=", ".join(SHEETS),
         )
         raise InputError(Fault(message, book.label))
     tables: dict[str, Table | None] = dict.fromkeys(SHEETS)
@@ -150,7 +156,9 @@ def _read(workbook: Workbook, sheet: str, schema: TableSchema) -> Table:
     label = workbook.where(sheet)
     (table,) = convert(lambda: [under_header(text, numbers, schema, label)], schema, label, [])
     refuse(
-        Fault(f"the column '{schema.columns[name].spanish[0]}' is missing.", label)
+        Fault(
+            tr("the column '{spanish}' is missing.", spanish=schema.columns[name].spanish[0]), label
+        )
         for name in _NEEDED[schema.name]
         if not table.has(name)
     )
@@ -161,7 +169,7 @@ def _read(workbook: Workbook, sheet: str, schema: TableSchema) -> Table:
         for fault in table.faults(
             (pl.col(f"mw_{k}") > 0) & pl.col(f"price_{k}").is_null(),
             f"price_{k}",
-            f"is blank, but the block offers {{mw_{k}}} MW. Give its price.",
+            tr("is blank, but the block offers {{mw_{k}}} MW. Give its price.", k=k),
         )
     )
     return table

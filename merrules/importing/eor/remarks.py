@@ -66,17 +66,13 @@ def to_supply(rows: Counter[str], used: set[str], network: set[str] | None) -> I
     if count := rows[file := f"{PENDING}/contracts.csv"]:
         yield tr(
             "The other end of each contract in {file} (rows: {count:,}). Then move the rows "
-            "to contracts.csv: until then they are left out.",
-            file=file,
-            count=count,
-        )
+            "to contracts.csv: until then they are left out."
+        ).filled(file=file, count=count)
     if count := rows[file := f"{PENDING}/offers.csv"]:
         yield tr(
             "The side or the contract of each offer in {file} (rows: {count:,}). Then move "
-            "the rows to offers.csv: until then they are left out.",
-            file=file,
-            count=count,
-        )
+            "the rows to offers.csv: until then they are left out."
+        ).filled(file=file, count=count)
     yield from _NEVER_PUBLISHED
 
 

@@ -17,6 +17,7 @@ from merrules.kernel.errors import Fault, InputError, suggest
 from merrules.kernel.formulas.syntax import Literal, Name, Node, names_in, parse
 from merrules.kernel.hooks import Params, Rule
 from merrules.kernel.parameters import OTHERS, Keyed
+from merrules.kernel.text import Text, tr
 
 if TYPE_CHECKING:
     from merrules.kernel.context import Context
@@ -75,11 +76,17 @@ class Evaluator:
         elif name.name not in self.params and table in self.context.tables:
             found = _looked_up(rows, self.context.tables[table], column, index)
             if len(found) > len(rows):
-                raise self._error(f"names '{name.name}', but {table} has several rows here.")
+                message = tr("names '{name}', but {table} has several rows here.").filled(
+                    name=name.name, table=table
+                )
+                raise self._error(message)
             value = _plain(pl.lit(found), found.dtype)
         elif name.name not in self.params:
             known = [*rows.columns, *self.params]
-            raise self._error(f"names '{name.name}', which is unknown. {suggest(name.name, known)}")
+            message = tr("names '{name}', which is unknown. {hint}").filled(
+                name=name.name, hint=suggest(name.name, known)
+            )
+            raise self._error(message)
         elif isinstance(given := self.params[name.name], Keyed) and index is not None:
             entries = {key: _scalar(each) for key, each in given.items()}
             value = pl.when(index.is_not_null() | (OTHERS in entries)).then(
@@ -111,19 +118,34 @@ class Evaluator:
         when = "".join(f", {name} {row[name][0]}" for name in WHEN if name in row.columns)
         cause = _cause(tree, row)
         if not isinstance(cause, Name):
-            why = "it divides by zero" if getattr(cause, "name", "") == "/" else "it has no value"
-            remedy = "Guard it with IF."
+            why = (
+                tr("it divides by zero")
+                if getattr(cause, "name", "") == "/"
+                else tr("it has no value")
+            )
+            remedy = tr("Guard it with IF.")
         elif cause.index and isinstance(self.params.get(cause.name), Keyed):
             key = row.select(_key(_expression(cause.index, row.schema), row)).item()
-            why, remedy = f"{cause.name} has no value for '{key}'", f'Add that key, or "{OTHERS}".'
+            why, remedy = (
+                tr("{cause} has no value for '{key}'", cause=cause.name, key=key),
+                tr('Add that key, or "{others}".', others=OTHERS),
+            )
         else:
-            why, remedy = f"{cause.name} is blank", "Fill it in, or test it with ISBLANK."
-        return self._error(f"fails for {row['_subject'][0]}{when}: {why} in {text}. {remedy}")
+            why, remedy = (
+                tr("{cause} is blank", cause=cause.name),
+                tr("Fill it in, or test it with ISBLANK."),
+            )
+        message = tr("fails for {_subject}{when}: {why} in {text}. {remedy}").filled(
+            _subject=row["_subject"][0], when=when, why=why, text=text, remedy=remedy
+        )
+        return self._error(message)
 
-    def _error(self, message: str) -> InputError:
+    def _error(self, message: Text) -> InputError:
         rule = self.rule
-        where = "" if rule.name == rule.hook else f" on {rule.hook}"
-        message = f"the formula {rule.name}{where} {message}"
+        where = "" if rule.name == rule.hook else tr(" on {hook}", hook=rule.hook)
+        message = tr(
+            "the formula {rule}{where} {message}", rule=rule.name, where=where, message=message
+        )
         return InputError(Fault(message, str(rule.source.path), rule.source.line))
 
 

@@ -11,6 +11,7 @@ from attrs import frozen
 from lark import Lark, Token, Tree, UnexpectedInput
 
 from merrules.kernel.errors import suggest
+from merrules.kernel.text import Text, text_of, tr
 
 MAX_LENGTH = 2_000
 MAX_DEPTH = 64
@@ -52,15 +53,15 @@ _TRUTHS = {"TRUE": True, "FALSE": False, "VERDADERO": True, "FALSO": False}
 class FormulaError(Exception):
     """`at` counts characters from 0."""
 
-    def __init__(self, message: str, at: int) -> None:
+    def __init__(self, message: Text, at: int) -> None:
         super().__init__(message)
         self.at = at
 
-    def within(self, text: str) -> str:
+    def within(self, text: str) -> Text:
         """The message, with the formula and a mark under the place."""
         start = max(self.at - 50, 0)
         near = re.sub(r"[\s\x00-\x1f]", " ", text[start : self.at + 40])
-        return f"{self}\n    {near}\n    {' ' * (self.at - start)}^"
+        return text_of(self) + f"\n    {near}\n    {' ' * (self.at - start)}^"
 
 
 @frozen
@@ -94,24 +95,29 @@ Node = Literal | Name | Operation
 @lru_cache(256)
 def parse(text: str) -> Node:
     if len(text) > MAX_LENGTH:
-        raise FormulaError(f"the formula is past the limit of {MAX_LENGTH:,} characters.", 0)
+        message = tr(
+            "the formula is past the limit of {max_length:,} characters.", max_length=MAX_LENGTH
+        )
+        raise FormulaError(message, 0)
     try:
         tree = _parser().parse(text)
     except UnexpectedInput as error:
         if getattr(getattr(error, "token", None), "type", "") == "$END":
-            message = "the formula ends too soon. Check its brackets."
+            message = tr("the formula ends too soon. Check its brackets.")
             raise FormulaError(message, len(text)) from None
         at = error.pos_in_stream or 0
         hint = {
-            ",": "Decimals take a point.",
-            "'": "Text goes between double quotes.",
-            "!": "Write <> for 'not equal'.",
-        }.get(text[at], "Write it as in Excel.")
-        raise FormulaError(f"the formula cannot have {text[at]!r} here. {hint}", at) from None
+            ",": tr("Decimals take a point."),
+            "'": tr("Text goes between double quotes."),
+            "!": tr("Write <> for 'not equal'."),
+        }.get(text[at], tr("Write it as in Excel."))
+        raise FormulaError(
+            tr("the formula cannot have {text!r} here. {hint}", text=text[at], hint=hint), at
+        ) from None
     _refuse_deep(tree)
     marks = list(tree.scan_values(lambda token: token in (",", ";")))
     if len({str(mark) for mark in marks}) > 1:
-        message = "the formula mixes , and ; between arguments. Decimals take a point."
+        message = tr("the formula mixes , and ; between arguments. Decimals take a point.")
         raise FormulaError(message, _start(next(mark for mark in marks if mark == ",")))
     return _node(tree)
 
@@ -140,7 +146,10 @@ def _refuse_deep(tree: Tree[Token]) -> None:
     for _ in range(MAX_DEPTH):
         level = [child for each in level for child in each.children if isinstance(child, Tree)]
     if level:
-        raise FormulaError(f"the formula is nested past the limit of {MAX_DEPTH} levels.", 0)
+        raise FormulaError(
+            tr("the formula is nested past the limit of {max_depth} levels.", max_depth=MAX_DEPTH),
+            0,
+        )
 
 
 def _start(token: Token) -> int:
@@ -153,7 +162,7 @@ def _node(tree: Tree[Token]) -> Node:
     word, at = str(tokens[0]), _start(tokens[0])
     match tree.data:
         case "number" if not math.isfinite(float(word)):
-            raise FormulaError(f"{word} is too large a number.", at)
+            raise FormulaError(tr("{word} is too large a number.", word=word), at)
         case "number":
             return Literal(float(word), at)
         case "text":
@@ -175,9 +184,12 @@ def _function(word: str, count: int, at: int) -> str:
     name = _SPANISH.get(word.upper(), word.upper())
     if name not in FUNCTIONS:
         hint = suggest(word, [*FUNCTIONS, *_SPANISH])
-        raise FormulaError(f"unknown function '{word}'. {hint}", at)
+        raise FormulaError(tr("unknown function '{word}'. {hint}", word=word, hint=hint), at)
     least, most = FUNCTIONS[name]
     if not least <= count <= most:
-        wanted = f"{least} or more" if most > least else least
-        raise FormulaError(f"{word} is given {count} arguments, and takes {wanted}.", at)
+        wanted = tr("{least} or more", least=least) if most > least else least
+        message = tr("{word} is given {count} arguments, and takes {wanted}.").filled(
+            word=word, count=count, wanted=wanted
+        )
+        raise FormulaError(message, at)
     return name

@@ -7,11 +7,17 @@ from attrs import frozen
 from merrules.kernel.errors import suggest
 from merrules.kernel.formulas.syntax import FormulaError, Literal, Name, Node, Operation
 from merrules.kernel.parameters import Parameter
+from merrules.kernel.text import tr
 
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 # Dates and months are ISO text, which sorts as they do.
 _KINDS = {"integer": "number", "date": "text", "month": "text"}
-_WORDS = {"number": "a number", "text": "text", "boolean": "true or false", "list": "a list"}
+_WORDS = {
+    "number": tr("a number"),
+    "text": tr("text"),
+    "boolean": tr("true or false"),
+    "list": tr("a list"),
+}
 
 
 @frozen
@@ -32,7 +38,9 @@ class Scope:
 
     def require(self, node: Node, wanted: str) -> None:
         if (found := self.type_of(node)) != wanted:
-            message = f"this gives {_WORDS[found]}, where {_WORDS[wanted]} is needed."
+            message = tr("this gives {words}, where {other_words} is needed.").filled(
+                words=_WORDS[found], other_words=_WORDS[wanted]
+            )
             raise FormulaError(message, node.at)
 
     def type_of(self, node: Node) -> str:
@@ -49,7 +57,7 @@ class Scope:
             return kind
         if node.name == "ISBLANK":
             if not isinstance(first, Name):
-                raise FormulaError("ISBLANK takes the name of a column.", first.at)
+                raise FormulaError(tr("ISBLANK takes the name of a column."), first.at)
             self.type_of(first)
             return "boolean"
         if node.name in COMPARISONS:
@@ -59,7 +67,9 @@ class Scope:
         kind = "boolean" if node.name in ("AND", "OR", "NOT") else "number"
         for operand in node.operands:
             if (found := self.type_of(operand)) not in (kind, "boolean"):
-                message = f"this gives {_WORDS[found]}, where {_WORDS[kind]} is needed."
+                message = tr("this gives {words}, where {other_words} is needed.").filled(
+                    words=_WORDS[found], other_words=_WORDS[kind]
+                )
                 raise FormulaError(message, operand.at)
         return kind
 
@@ -67,10 +77,12 @@ class Scope:
         name = node.name
         table, _, column = name.rpartition(".")
         if node.index and self.type_of(node.index) == "boolean":
-            raise FormulaError("a key is text or a number.", node.index.at)
+            raise FormulaError(tr("a key is text or a number."), node.index.at)
         if name in self.columns:
             if node.index:
-                raise FormulaError(f"the column {name} takes no key in brackets.", node.at)
+                raise FormulaError(
+                    tr("the column {name} takes no key in brackets.", name=name), node.at
+                )
             return self.columns[name]
         if name in self.parameters:
             return self._of_parameter(node, self.parameters[name])
@@ -81,24 +93,39 @@ class Scope:
         others = [f"{each}.{known}" for each in tables for known in self.tables[each].columns]
         known = [*self.parameters, *others] if table else [*self.columns]
         hint = suggest(name, known or self.parameters)
-        raise FormulaError(f"unknown name '{name}'. {hint}", node.at)
+        raise FormulaError(tr("unknown name '{name}'. {hint}", name=name, hint=hint), node.at)
 
     def _of_parameter(self, node: Name, parameter: Parameter) -> str:
         if parameter.type == "list":
-            raise FormulaError(f"{node.name} is a list, which a formula cannot use.", node.at)
+            raise FormulaError(
+                tr("{node} is a list, which a formula cannot use.", node=node.name), node.at
+            )
         if parameter.by and not node.index:
-            message = f"{node.name} has a value for each {parameter.by}. Write {node.name}[KEY]."
+            message = tr("{node} has a value for each {by}. Write {node}[KEY].").filled(
+                node=node.name, by=parameter.by
+            )
             raise FormulaError(message, node.at)
         if node.index and not parameter.by:
-            raise FormulaError(f"{node.name} has one value, and takes no key.", node.at)
+            raise FormulaError(
+                tr("{node} has one value, and takes no key.", node=node.name), node.at
+            )
         return parameter.type
 
     def _join(self, node: Name, table: str) -> None:
         key = self.tables[table].key
         if node.index and len(key) != 1:
-            message = f"a key in brackets needs a table with one key column, which {table} is not."
+            message = tr(
+                "a key in brackets needs a table with one key column, which {table} is not.",
+                table=table,
+            )
             raise FormulaError(message, node.at)
         if not node.index and (missing := [name for name in key if name not in self.columns]):
-            remedy = f" Say which row in brackets, as {node.name}[COLUMN]." * (len(key) == 1)
-            message = f"the rows of {table} go by '{missing[0]}', which this row lacks.{remedy}"
+            remedy = (
+                tr(" Say which row in brackets, as {node}[COLUMN].", node=node.name)
+                if len(key) == 1
+                else ""
+            )
+            message = tr(
+                "the rows of {table} go by '{missing}', which this row lacks.{remedy}"
+            ).filled(table=table, missing=missing[0], remedy=remedy)
             raise FormulaError(message, node.at)

@@ -172,48 +172,31 @@ def _awards(check: Check) -> Iterator[tuple[Any, ...]]:
 def _warn(check: Check, applied: bool, notify: Notify) -> None:
     month = check.market.month
     if check.status == "not_converged":
-        notify(
-            "ac_not_converged",
-            month,
-            tr(
-                "The AC load flow of {month} does not converge even without the awards, so they "
-                "are not checked. Check the base case and the existing rights.",
-                month=month,
-            ),
+        message = tr(
+            "The AC load flow of {month} does not converge even without the awards, so they "
+            "are not checked. Check the base case and the existing rights.",
+            month=month,
         )
+        notify("ac_not_converged", month, message)
     elif check.loss_mw is None:
-        notify(
-            "ac_not_converged",
-            month,
-            tr(
-                "The AC load flow of {month} does not converge with the awards as first cleared.",
-                month=month,
-            ),
+        message = tr(
+            "The AC load flow of {month} does not converge with the awards as first cleared.",
+            month=month,
         )
+        notify("ac_not_converged", month, message)
     if check.status == "unresolved":
-        notify(
-            "ac_unresolved",
-            month,
-            tr(
-                "The awards of {month} fail the AC check, and lowering the limits does not mend "
-                "them. They are unchanged.",
-                month=month,
-            ),
+        message = tr(
+            "The awards of {month} fail the AC check, and lowering the limits does not mend "
+            "them. They are unchanged.",
+            month=month,
         )
+        notify("ac_unresolved", month, message)
     if check.changes_awards and check.feasible:
         asked, passing = check.cleared.mw.sum(), check.feasible.mw.sum()
         outcome = tr("The awards are unchanged: ac_check = apply changes them.")
         if applied:
             outcome = tr("The awards are changed to those.")
-        notify(
-            "ac_applied" if applied else "ac_infeasible",
-            month,
-            tr(
-                "In {month}, {asked:,.3f} MW fail the AC check and {passing:,.3f} MW pass it. "
-                "{outcome}",
-                month=month,
-                asked=asked,
-                passing=passing,
-                outcome=outcome,
-            ),
-        )
+        message = tr(
+            "In {month}, {asked:,.3f} MW fail the AC check and {passing:,.3f} MW pass it. {outcome}"
+        ).filled(month=month, asked=asked, passing=passing, outcome=outcome)
+        notify("ac_applied" if applied else "ac_infeasible", month, message)

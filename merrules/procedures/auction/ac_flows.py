@@ -30,11 +30,8 @@ class LoadFlows:
         set_point = nodes["voltage_pu"].to_numpy()
         if np.isnan(set_point).all():
             set_point = np.ones(len(nodes))
-            notify(
-                "voltages_assumed",
-                "nodes.voltage_pu",
-                tr("No node has a voltage_pu, so the AC check holds every node at 1 pu."),
-            )
+            message = tr("No node has a voltage_pu, so the AC check holds every node at 1 pu.")
+            notify("voltages_assumed", "nodes.voltage_pu", message)
         data = AcData(
             branches["b_pu"].to_numpy(),
             branches["tap"].to_numpy(),
@@ -83,9 +80,7 @@ def _with_rights(
     """The losses that rights add are supplied where they compensate, or else where they inject."""
     count = len(flow.voltage)
     weights = _first_with_any(
-        market,
-        placed(count, paths.loss_node) @ loss_mw,
-        placed(count, paths.source) @ np.abs(mw),
+        market, placed(count, paths.loss_node) @ loss_mw, placed(count, paths.source) @ np.abs(mw)
     )
     moved = transfers(count, paths.source, paths.sink) @ mw
     return network.solve(flow.injections + moved, weights, flow)

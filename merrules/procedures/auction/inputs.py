@@ -20,15 +20,14 @@ from merrules.tables.table import Case
 
 def read_auction(case: Case, params: Params) -> Auction:
     (head,) = case["auction"].rows()
+    message = tr("{first_month} is over before the auction of {date}. Mend the month or the date.")
     case["auction"].refuse(
-        pl.col("first_month") < pl.lit(month_of(head["date"])),
-        "first_month",
-        "{first_month} is over before the auction of {date}. Mend the month or the date.",
+        pl.col("first_month") < pl.lit(month_of(head["date"])), "first_month", message
     )
     case["requests"].refuse(
         pl.col("injection_node") == pl.col("withdrawal_node"),
         "withdrawal_node",
-        "'{withdrawal_node}' is also the injection node. A right joins two different nodes.",
+        tr("'{withdrawal_node}' is also the injection node. A right joins two different nodes."),
     )
     rights = read_rights(case["rights"])
     kinds = {right.right: right.kind for right in rights}
@@ -56,15 +55,11 @@ def transfers_in_force(auction: Auction, context: Context) -> list[Transfer]:
     rows = auction.case["transfer_limits"].frame
     applies = pl.col("date").fill_null(auction.date) == auction.date
     if others := len(rows.filter(~applies)):
-        context.notify(
-            "rows_not_used",
-            "transfer_limits",
-            tr(
-                "{others} transfer limits are for days other than the auction's, and were not "
-                "used.",
-                others=others,
-            ),
+        message = tr(
+            "{others} transfer limits are for days other than the auction's, and were not used.",
+            others=others,
         )
+        context.notify("rows_not_used", "transfer_limits", message)
     return read_transfers(rows.filter(applies))
 
 
@@ -119,18 +114,10 @@ def _tell_of_no_path(
     if not at_times:
         when = tr("In {month}", month=month)
     then = tr(" in those hours") if at_times and not is_request else tr("")
-    context.notify(
-        "no_path",
-        name,
-        tr(
-            "{when} no branch joins {source} to {sink}: {name} takes no part{then}.",
-            when=when,
-            source=source,
-            sink=sink,
-            name=name,
-            then=then,
-        ),
+    message = tr("{when} no branch joins {source} to {sink}: {name} takes no part{then}.").filled(
+        when=when, source=source, sink=sink, name=name, then=then
     )
+    context.notify("no_path", name, message)
 
 
 def _as_right(request: Request, month: str, held: Mapping[str, Right]) -> Right:

@@ -89,11 +89,8 @@ def call(auction: Auction, context: Context) -> Results:
     if auction.requests:
         return {}
     if not case["requests"].given:
-        context.notify(
-            "no_requests",
-            "requests",
-            tr("The case has no requests, so the run gives only what the call publishes."),
-        )
+        message = tr("The case has no requests, so the run gives only what the call publishes.")
+        context.notify("no_requests", "requests", message)
     nodes = case["nodes"].frame.filter("tradable").select("node", "area", "name")
     prices = case["projected_prices"].frame.filter(pl.col("month").is_in(auction.months))
     published = {"projected_prices": prices.drop(ROW)} if case["projected_prices"].given else {}
@@ -186,15 +183,10 @@ def _income(
     rows = [(month, round(collected.get(month, 0), 2), auction.date) for month in months]
     for month, usd, _ in rows:
         if usd < 0:
-            context.notify(
-                "negative_income",
-                month,
-                tr(
-                    "The auction pays out more than it collects for {month}: {usd:,.2f} USD.",
-                    month=month,
-                    usd=usd,
-                ),
-            )
+            message = tr(
+                "The auction pays out more than it collects for {month}: {usd:,.2f} USD."
+            ).filled(month=month, usd=usd)
+            context.notify("negative_income", month, message)
     earlier = auction.case["income"].frame.drop(ROW)
     # An annual and a monthly auction may be held on one day: they then share a row.
     both = pl.concat([earlier, result_table("income", rows)])

@@ -8,6 +8,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.context import Context
+from merrules.kernel.text import tr
 from merrules.procedures.handover import as_table
 from merrules.procedures.rights import term_months
 from merrules.studies.procedure import Results
@@ -35,22 +36,15 @@ def in_order(case: Case, context: Context) -> list[Table]:
 
 def _check_ids(auctions: Table, requests: Table) -> None:
     if len(auctions.frame) > 1:
-        auctions.refuse(
-            pl.col(ID).is_null(),
-            ID,
-            "the case has several auctions, so each needs an id in the column auction.",
-        )
-        requests.refuse(
-            pl.col(ID).is_null(),
-            ID,
-            "the case has several auctions. Say which one '{request}' belongs to.",
-        )
+        message = tr("the case has several auctions, so each needs an id in the column auction.")
+        auctions.refuse(pl.col(ID).is_null(), ID, message)
+        message = tr("the case has several auctions. Say which one '{request}' belongs to.")
+        requests.refuse(pl.col(ID).is_null(), ID, message)
     elif not auctions.has(ID) and requests.frame[ID].drop_nulls().n_unique() > 1:
-        requests.refuse(
-            pl.col(ID).is_first_distinct() & pl.col(ID).is_not_null(),
-            ID,
-            "'{auction}' is not in auction. Give that table a row and an id for each auction.",
+        message = tr(
+            "'{auction}' is not in auction. Give that table a row and an id for each auction."
         )
+        requests.refuse(pl.col(ID).is_first_distinct() & pl.col(ID).is_not_null(), ID, message)
 
 
 def own_case(case: Case, head: Table, earlier: Results) -> Case:

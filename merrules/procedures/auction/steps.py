@@ -17,12 +17,7 @@ from merrules.procedures import parts_of
 from merrules.procedures.auction import ac_check, admission, hooks, inputs, results, series
 from merrules.procedures.auction.ac_flows import LoadFlows
 from merrules.procedures.auction.model import Allocation, Auction, Market, NetworkState, Request
-from merrules.procedures.network import (
-    NETWORK,
-    NETWORK_OPTIONS,
-    corridors,
-    tell_of_doubts,
-)
+from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, corridors, tell_of_doubts
 from merrules.studies.procedure import Procedure, Results, result_table
 from merrules.tables.table import Case
 
@@ -93,8 +88,10 @@ def _allocate(market: Market, context: Context) -> Allocation:
     allocate = context.rule(hooks.allocation)
     found = allocate(market)
     refuse(
-        f"The rule {allocate.rule.name} breaks the constraint {row.name} in {market.month}. "
-        "Make it keep `market.constraints`, or drop the constraint."
+        tr(
+            "The rule {rule} breaks the constraint {row} in {month}. Make it keep "
+            "`market.constraints`, or drop the constraint."
+        ).filled(rule=allocate.rule.name, row=row.name, month=market.month)
         for row, used in zip(market.constraints, market.constraint_weights @ found.mw, strict=True)
         if used > row.at_most + 1e-4
     )
@@ -108,14 +105,11 @@ def verify(
     mode = auction.case["auction"].frame["ac_check"][0]
     if mode == "none":
         if context.rule(hooks.ac_due)():
-            context.notify(
-                "ac_check_due",
-                "auction.ac_check",
-                tr(
-                    "The AC check is due, and was not run. To run it, give the table auction a "
-                    "column ac_check that says report or apply."
-                ),
+            message = tr(
+                "The AC check is due, and was not run. To run it, give the table auction a "
+                "column ac_check that says report or apply."
             )
+            context.notify("ac_check_due", "auction.ac_check", message)
         return cleared, {}
     flows = LoadFlows.of(auction, context.notify)
     tried = (

@@ -19,9 +19,10 @@ STEPS = ("conciliation", "invoice", "payment_due", "settlement", "certificates")
 
 def read_books(case: Case, params: Params, notify: Notify) -> Books:
     if (auctions := len(case["auction"].frame)) > 1:
-        message = (
-            f"has {auctions} auctions, and billing takes one at a time. Run each auction by "
-            "itself, and bill its results."
+        message = tr(
+            "has {auctions} auctions, and billing takes one at a time. Run each auction by "
+            "itself, and bill its results.",
+            auctions=auctions,
         )
         raise InputError(Fault(message, case["auction"].source))
     (head,) = case["auction"].rows()
@@ -29,13 +30,16 @@ def read_books(case: Case, params: Params, notify: Notify) -> Books:
     months = tuple(add_months(head["first_month"], k) for k in range(count))
     deadlines = dict(case["calendar"].frame.select("step", "date").iter_rows())
     refuse(
-        Fault(f"has no step '{step}'. Give the auction's own calendar.", case["calendar"].source)
+        Fault(
+            tr("has no step '{step}'. Give the auction's own calendar.", step=step),
+            case["calendar"].source,
+        )
         for step in STEPS
         if step not in deadlines
     )
     refuse(_faults(case, head["date"], months))
     if len(case["conciliation"].frame.filter(auction_date=head["date"], term=head["term"])):
-        message = (
+        message = tr(
             "this auction is billed here already, and its rights and income would be adjusted "
             "twice. Give the auction's own results instead, with all the payments so far."
         )
@@ -44,33 +48,30 @@ def read_books(case: Case, params: Params, notify: Notify) -> Books:
         day, rate = case["billing"].frame.select("date", "late_interest_pct").row(0)
     else:
         day, rate = max([deadlines["certificates"], *case["payments"].frame["date"]]), None
-        notify(
-            "date_assumed",
-            "billing",
-            tr("The case has no billing table, so the accounts are drawn up on {day}.", day=day),
+        message = tr(
+            "The case has no billing table, so the accounts are drawn up on {day}.", day=day
         )
+        notify("date_assumed", "billing", message)
     if later := len(case["payments"].frame.filter(pl.col("date") > day)):
-        notify(
-            "rows_not_used",
-            "payments",
-            tr("{later} payments are dated after {day}, and were not used.", later=later, day=day),
+        message = tr(
+            "{later} payments are dated after {day}, and were not used.", later=later, day=day
         )
+        notify("rows_not_used", "payments", message)
     return Books(day, head["date"], head["term"], months, deadlines, rate, case)
 
 
 def _faults(case: Case, held: date, months: tuple[str, ...]) -> Iterator[Fault]:
     for name in ("awards", "yields"):
-        yield from case[name].faults(
-            ~pl.col("month").is_in(months),
-            "month",
-            f"{{month}} is outside the auction's term, {months[0]} to {months[-1]}. Mend it.",
-        )
+        message = tr(
+            "{{month}} is outside the auction's term, {months} to {other_months}. Mend it."
+        ).filled(months=months[0], other_months=months[-1])
+        yield from case[name].faults(~pl.col("month").is_in(months), "month", message)
     yield from case["awards"].faults(
         pl.col("agent").n_unique().over("request") > 1,
         "agent",
-        "the request '{request}' has more than one agent. Give the same on each of its rows.",
+        tr("the request '{request}' has more than one agent. Give the same on each of its rows."),
     )
-    too_early = f"{{date}} is before the auction of {held}. Mend the date."
+    too_early = tr("{{date}} is before the auction of {held}. Mend the date.", held=held)
     for name in ("payments", "billing"):
         yield from case[name].faults(pl.col("date") < held, "date", too_early)
 

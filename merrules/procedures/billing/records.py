@@ -7,6 +7,7 @@ import polars as pl
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.hooks import cite
+from merrules.kernel.text import tr
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account
 from merrules.procedures.billing.documents import Rows, usd
@@ -81,7 +82,10 @@ def _income(books: Books, accounts: Sequence[Account], paid: Sequence[Payout]) -
         & pl.col("month").is_in(sorted(undated - listed))
         & pl.col("month").is_in(books.months),
         "auction_date",
-        "is blank, so it is not clear whether the row for {month} is this auction's. Fill it in.",
+        tr(
+            "is blank, so it is not clear whether the row for {month} is this auction's. Fill it "
+            "in."
+        ),
     )
     rows = []
     for payout in (payout for payout in paid if payout.request is None):
@@ -97,7 +101,10 @@ def _rights(books: Books, accounts: Sequence[Account]) -> pl.DataFrame:
     listed = set(table.frame["right"])
     refuse(
         Fault(
-            f"lacks the awarded right '{a.right}'. Give the auction's results last.", table.source
+            tr(
+                "lacks the awarded right '{right}'. Give the auction's results last.", right=a.right
+            ),
+            table.source,
         )
         for a in (account.award for account in accounts)
         if a.right and not a.sale and a.right not in listed
@@ -111,6 +118,6 @@ def _rights(books: Books, accounts: Sequence[Account]) -> pl.DataFrame:
     table.refuse(
         (pl.col("first_month") < since) & (pl.col("last_month") >= since),
         "last_month",
-        "only some of these months of '{right}' are annulled. Give the right a row a month.",
+        tr("only some of these months of '{right}' are annulled. Give the right a row a month."),
     )
     return table.frame.drop(ROW).remove(pl.col("first_month") >= since)

@@ -82,59 +82,41 @@ def warn(books: Books, accounts: Sequence[Account], held: pl.DataFrame, notify: 
     for account in accounts:
         request, agent = account.award.request, account.award.agent
         if default := account.default:
-            notify(
-                "default",
-                request,
-                tr(
-                    "{agent} defaulted on {request} on {day}. Its bid guarantee is called, and the "
-                    "right is annulled from {annulled_from}.",
-                    agent=agent,
-                    request=request,
-                    day=default.day,
-                    annulled_from=default.annulled_from,
-                ),
+            message = tr(
+                "{agent} defaulted on {request} on {day}. Its bid guarantee is called, and the "
+                "right is annulled from {annulled_from}."
+            ).filled(
+                agent=agent, request=request, day=default.day, annulled_from=default.annulled_from
             )
+            notify("default", request, message)
             _warn_if_guarantee_assumed(books, request, notify)
         if account.refund:
             amount = f"{account.refund / 100:,.2f} USD"
-            notify(
-                "overpaid",
-                request,
-                tr(
-                    "{amount} received for {request} are not owed, and are to be refunded.",
-                    amount=amount,
-                    request=request,
-                ),
-            )
+            message = tr(
+                "{amount} received for {request} are not owed, and are to be refunded."
+            ).filled(amount=amount, request=request)
+            notify("overpaid", request, message)
     reason = tr("the regulation does not say who gets a bid guarantee that is called")
     report_unallocated(held, reason, notify)
     charges = [charge for account in accounts for charge in account.charges]
     if later := [c for c in charges if c.due > books.day and c.paid < c.amount]:
         amount = f"{sum(c.amount - c.paid for c in later) / 100:,.2f} USD"
         first = min(charge.month for charge in later)
-        notify(
-            "not_yet_due",
-            first,
-            tr(
-                "{amount} for {first} onward are not yet due, so income does not include them.",
-                amount=amount,
-                first=first,
-            ),
-        )
+        message = tr(
+            "{amount} for {first} onward are not yet due, so income does not include them."
+        ).filled(amount=amount, first=first)
+        notify("not_yet_due", first, message)
     can_check(books.case["admission"], None, "3.3.12", notify)
 
 
 def _warn_if_guarantee_assumed(books: Books, request: str, notify: Notify) -> None:
     if not books.case["requests"].frame.filter(request=request)["guarantee_usd"].count():
-        notify(
-            "guarantee_assumed",
-            request,
-            tr(
-                "The bid guarantee of {request} is taken to be the one required of it. Add the "
-                "auction's requests to use the one posted.",
-                request=request,
-            ),
+        message = tr(
+            "The bid guarantee of {request} is taken to be the one required of it. Add the "
+            "auction's requests to use the one posted.",
+            request=request,
         )
+        notify("guarantee_assumed", request, message)
 
 
 PROCEDURE = Procedure(

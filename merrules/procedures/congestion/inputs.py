@@ -10,7 +10,7 @@ from attrs import frozen
 from merrules.grid.network import Flags, Floats, Indices, Network, transfers
 from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.hooks import Notify
-from merrules.kernel.text import tr
+from merrules.kernel.text import Text, tr
 from merrules.procedures.congestion.model import Congestion
 from merrules.procedures.network import in_service, positions
 from merrules.procedures.periods import PERIOD, hour_key, refuse_mixed_numbering
@@ -109,11 +109,13 @@ def _warn_of_no_price(rights: tuple[Right, ...], has_prices: Flags, notify: Noti
         notify("no_price", name, message)
 
 
-_NO_FLOW = (
-    "the branch '{}' has no flow on {}, period {}. Add its row, or give its outage in outages."
+_NO_FLOW = tr(
+    "the branch '{name}' has no flow on {day}, period {period}. Add its row, or give its outage "
+    "in outages."
 )
-_NO_PRICE = (
-    "the node '{}' has no price on {}, period {}, which a rent or a CVT needs. Give its price."
+_NO_PRICE = tr(
+    "the node '{name}' has no price on {day}, period {period}, which a rent or a CVT needs. Give "
+    "its price."
 )
 
 
@@ -131,26 +133,26 @@ def _by_hour(
 
 
 def _missing(
-    table: Table, lacking: Flags, periods: pl.DataFrame, ids: tuple[str, ...], message: str
+    table: Table, lacking: Flags, periods: pl.DataFrame, ids: tuple[str, ...], message: Text
 ) -> Iterator[Fault]:
     """The first hour that each id lacks."""
     named = np.flatnonzero(lacking.any(axis=0))
     for k in named[:FAULTS_OF_A_KIND]:
-        yield Fault(message.format(ids[k], *periods.row(int(lacking[:, k].argmax()))), table.source)
+        day, period = periods.row(int(lacking[:, k].argmax()))
+        yield Fault(message.filled(name=ids[k], day=day, period=period), table.source)
     if len(named) > FAULTS_OF_A_KIND:
-        yield Fault(f"{len(named) - FAULTS_OF_A_KIND} more have that fault.", table.source)
+        yield Fault(
+            tr("{count} more have that fault.", count=len(named) - FAULTS_OF_A_KIND), table.source
+        )
 
 
 def _warn_of_open_branches(network: Network, wrong: Flags, notify: Notify) -> None:
     for branch in (network.branches[k] for k in np.flatnonzero(wrong.any(axis=0))):
-        notify(
-            "flow_out_of_service",
-            branch,
-            tr(
-                "{branch} has a flow while out of service. It earns its CVT, but carries no right.",
-                branch=branch,
-            ),
+        message = tr(
+            "{branch} has a flow while out of service. It earns its CVT, but carries no right.",
+            branch=branch,
         )
+        notify("flow_out_of_service", branch, message)
 
 
 def _rights_flows(
@@ -173,12 +175,9 @@ def _rights_flows(
         joined = topology.connects(*ends)
         solved[state.tobytes()] = topology.flows(paths @ (mw * joined))
         for name in (rights[k].right for k in np.flatnonzero(~joined & priced)):
-            notify(
-                "no_path",
-                name,
-                tr(
-                    "In some hours no branch joins the nodes of {name}. It still earns its rent.",
-                    name=name,
-                ),
+            message = tr(
+                "In some hours no branch joins the nodes of {name}. It still earns its rent.",
+                name=name,
             )
+            notify("no_path", name, message)
     return np.array([solved[state.tobytes()] for state in closed])

@@ -6,6 +6,7 @@ from attrs import Factory, frozen
 
 from merrules.grid.network import Floats, Network
 from merrules.kernel.errors import Fault, refuse
+from merrules.kernel.text import tr
 from merrules.procedures.rights import Right
 from merrules.tables.table import Case
 
@@ -37,8 +38,10 @@ class Congestion:
         prices = self.injection_price if self._loss_price is None else self._loss_price
         refuse(
             Fault(
-                f"the node '{right.loss_node}' lacks a price, which the losses of the right "
-                f"'{right.right}' need. Give it in every period.",
+                tr(
+                    "the node '{loss_node}' lacks a price, which the losses of the right "
+                    "'{right}' need. Give it in every period."
+                ).filled(loss_node=right.loss_node, right=right.right),
                 self.case["prices"].source,
             )
             for right, by_hour in zip(self.rights, prices.T, strict=True)

@@ -129,10 +129,8 @@ def month_income(income: Table, month: str, notify: Notify) -> int:
     months = income.frame["month"]
     if (months != month).any():
         message = tr(
-            "income runs from {first} to {last}. Only months with prices are shared here.",
-            first=min(months),
-            last=max(months),
-        )
+            "income runs from {first} to {last}. Only months with prices are shared here."
+        ).filled(first=min(months), last=max(months))
         notify("other_months", "income", message)
     return int(cents(income.frame.filter(month=month)["ivdt_usd"].to_numpy()).sum())
 
@@ -140,11 +138,8 @@ def month_income(income: Table, month: str, notify: Notify) -> int:
 def warn_if_partial(month: str, hours: int, notify: Notify) -> None:
     if hours < (whole := hours_in(month)):
         message = tr(
-            "The case has {hours} of the {whole} hours of {month}, and they share all its IVDT.",
-            hours=hours,
-            whole=whole,
-            month=month,
-        )
+            "The case has {hours} of the {whole} hours of {month}, and they share all its IVDT."
+        ).filled(hours=hours, whole=whole, month=month)
         notify("partial_month", month, message)
 
 
@@ -152,16 +147,10 @@ def warn_of_no_owner(branches: pl.DataFrame, notify: Notify) -> None:
     unowned = branches.filter(pl.col("owner").is_null(), pl.col("total_usd").round(2) != 0)
     if len(unowned):
         month, usd, first = unowned["month"][0], unowned["total_usd"].sum(), unowned["branch"][0]
-        notify(
-            "no_owner",
-            month,
-            tr(
-                "In {month}, branches with no owner, such as {first}, earn {usd:,.2f} USD.",
-                month=month,
-                first=first,
-                usd=usd,
-            ),
-        )
+        message = tr(
+            "In {month}, branches with no owner, such as {first}, earn {usd:,.2f} USD."
+        ).filled(month=month, first=first, usd=usd)
+        notify("no_owner", month, message)
 
 
 def unallocated(month: str, unpaid: pl.DataFrame, ivdt: int, notify: Notify) -> pl.DataFrame:

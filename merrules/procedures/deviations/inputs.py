@@ -35,24 +35,20 @@ def _check_faults(faults: Table, ties: pl.DataFrame, areas: pl.Series, notify: N
     faults.refuse(
         pl.col(ROW).is_in(in_case[ROW].implode()) & pl.col("area").str.to_lowercase().is_in(market),
         "area",
-        "interchanges has no row for '{area}' on {date}, period {period}. Add its tie nodes, or "
-        "mend the area's name.",
+        tr(
+            "interchanges has no row for '{area}' on {date}, period {period}. Add its tie nodes, "
+            "or mend the area's name."
+        ),
     )
     if others := len(unmatched) - len(in_case):
-        notify(
-            "rows_not_used",
-            "faults",
-            tr(
-                "{others} rows of faults are for periods with no interchanges, and were not used.",
-                others=others,
-            ),
+        message = tr(
+            "{others} rows of faults are for periods with no interchanges, and were not used.",
+            others=others,
         )
+        notify("rows_not_used", "faults", message)
     for area in in_case["area"].unique().sort():
-        notify(
-            "outside_market",
-            area,
-            tr(
-                "'{area}' is in faults but has no interchanges: it is taken as outside the market.",
-                area=area,
-            ),
+        message = tr(
+            "'{area}' is in faults but has no interchanges: it is taken as outside the market.",
+            area=area,
         )
+        notify("outside_market", area, message)

@@ -48,12 +48,11 @@ def price(ties: pl.DataFrame, source: Table, context: Context) -> pl.DataFrame:
     prices = context.rule(hooks.node_price)(ties)
     ties = ties.with_columns(prices.select("price", "price_source"))
     unpriced = ties.filter(pl.col("price").is_null(), pl.col("deviation_mwh") != 0)
-    evolve(source, frame=unpriced.sort(ROW)).refuse(
-        pl.lit(True),
-        "ex_post_price",
-        "the node '{node}' of {area} deviated on {date}, period {period}, and has no price. Give "
-        "ex_post_price, ex_ante_price or national_price.",
+    message = tr(
+        "the node '{node}' of {area} deviated on {date}, period {period}, and has no price. "
+        "Give ex_post_price, ex_ante_price or national_price."
     )
+    evolve(source, frame=unpriced.sort(ROW)).refuse(pl.lit(True), "ex_post_price", message)
     return ties
 
 

@@ -4,12 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from merrules.kernel.answers import (
-    each,
-    instance,
-    number,
-    yes_or_no,
-)
+from merrules.kernel.answers import each, instance, number, yes_or_no
 from merrules.kernel.code import deferred
 from merrules.kernel.hooks import Rows, hook
 from merrules.kernel.text import tr

@@ -30,17 +30,15 @@ def read_rows(kind: type[Row], table: Table) -> list[Row]:
 
 def read_plants(table: Table) -> list[Plant]:
     """A plant may be split among agents, so long as no part of it is counted twice."""
-    table.refuse(
-        (100 - pl.col("committed_pct")).sum().over("plant").round(6) > 100,
-        "committed_pct",
-        "the plant '{plant}' is listed for several agents, whose parts come to more than all of "
-        "it. On each row, give as committed_pct the part that this agent does not hold.",
+    message = tr(
+        "the plant '{plant}' is listed for several agents, whose parts come to more than all "
+        "of it. On each row, give as committed_pct the part that this agent does not hold."
     )
     table.refuse(
-        pl.col("country").n_unique().over("plant") > 1,
-        "country",
-        "the plant '{plant}' is listed in both countries. Mend one, or tell them apart.",
+        (100 - pl.col("committed_pct")).sum().over("plant").round(6) > 100, "committed_pct", message
     )
+    message = tr("the plant '{plant}' is listed in both countries. Mend one, or tell them apart.")
+    table.refuse(pl.col("country").n_unique().over("plant") > 1, "country", message)
     return sorted(read_rows(Plant, table), key=lambda plant: (plant.plant, plant.agent))
 
 
@@ -48,26 +46,21 @@ def read_history(table: Table, notify: Notify) -> pl.DataFrame:
     for row in table.frame.sort("plant", "month").to_dicts():
         plant, month = row["plant"], row["month"]
         if row["forced_outage_hours"] + row["operating_hours"] > hours_in(month):
-            notify(
-                "too_many_hours",
-                plant,
-                tr(
-                    "The hours of {plant} in {month} come to more than the month has.",
-                    plant=plant,
-                    month=month,
-                ),
+            message = tr("The hours of {plant} in {month} come to more than the month has.").filled(
+                plant=plant, month=month
             )
+            notify("too_many_hours", plant, message)
     return table.frame.drop(ROW)
 
 
 def read_commitments(table: Table) -> dict[tuple[str, str], float]:
     """MW by agent and direction. Energy is the day's mean."""
     for direction, (column, _, _) in PRODUCTS.items():
-        table.refuse(
-            (pl.col("direction") == direction) & pl.col(column).is_null(),
-            column,
-            f"is blank, but it is what '{{agent}}' sells in the direction {direction}. Fill it in.",
+        message = tr(
+            "is blank, but it is what '{{agent}}' sells in the direction {direction}. Fill it in.",
+            direction=direction,
         )
+        table.refuse((pl.col("direction") == direction) & pl.col(column).is_null(), column, message)
     committed = {}
     for row in table.rows():
         column, _, per_mw = PRODUCTS[row["direction"]]

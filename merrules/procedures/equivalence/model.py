@@ -6,6 +6,7 @@ from typing import Any
 from attrs import field, frozen
 
 from merrules.kernel.errors import InputError
+from merrules.kernel.text import Text, tr
 from merrules.tables.table import Table
 
 
@@ -14,14 +15,16 @@ class _Row:
     _table: Table = field(repr=False, eq=False)
     _row: int
 
-    def refusal(self, column: str, message: str) -> InputError:
+    def refusal(self, column: str, message: Text | str) -> InputError:
         """An error that names this row's file, number and column."""
         return InputError(self._table.fault(self._row, column, message))
 
-    def needs(self, column: str, purpose: str) -> Any:
+    def needs(self, column: str, purpose: Text | str) -> Any:
         """A cell that must not be blank."""
         if (value := getattr(self, column)) is None:
-            raise self.refusal(column, f"is blank, but {purpose} needs it. Fill it in.")
+            raise self.refusal(
+                column, tr("is blank, but {purpose} needs it. Fill it in.", purpose=purpose)
+            )
         return value
 
 

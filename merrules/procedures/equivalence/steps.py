@@ -114,17 +114,10 @@ def check_commitments(
         rows.append((agent, direction, unit, *amounts, cite(call.rule)))
         if sold - backed > _LEAST_MW:
             excess = f"{amounts[-1]:,.3f} {unit}"
-            context.notify(
-                "double_commitment",
-                agent,
-                tr(
-                    "{agent} has sold {excess} more than is certified in the direction "
-                    "{direction}.",
-                    agent=agent,
-                    excess=excess,
-                    direction=direction,
-                ),
-            )
+            message = tr(
+                "{agent} has sold {excess} more than is certified in the direction {direction}."
+            ).filled(agent=agent, excess=excess, direction=direction)
+            context.notify("double_commitment", agent, message)
     return result_table("commitment_checks", rows), exports
 
 

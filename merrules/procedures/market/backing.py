@@ -40,11 +40,8 @@ def contracts_with_rights(case: Case, auction: Results, notify: Notify) -> Table
     for contract, name, meant in sorted(set(best["contract", "right", "meant"].rows())):
         message = tr(
             "{name} is the id of both a right and a request. {contract} was taken to mean the "
-            "right {meant}. To be sure, give the request an id of its own.",
-            name=name,
-            contract=contract,
-            meant=meant,
-        )
+            "right {meant}. To be sure, give the request an id of its own."
+        ).filled(name=name, contract=contract, meant=meant)
         notify("right_assumed", contract, message)
     meant = pl.col(ROW).replace_strict(best[ROW], best["meant"], default=pl.col("right"))
     return evolve(table, frame=table.frame.with_columns(right=meant)) if len(best) else table

@@ -32,9 +32,8 @@ STEPS = {step.name: step for step in (AUCTION, PREDISPATCH, CONGESTION)}
 def run(case: Case, context: Context) -> Results:
     has_auction = len(case["auction"].frame) > 0
     if not has_auction:
-        case["requests"].refuse(
-            pl.lit(True), "request", "there is no table auction to say when it is held. Add one."
-        )
+        message = tr("there is no table auction to say when it is held. Add one.")
+        case["requests"].refuse(pl.lit(True), "request", message)
     auction = auctions.held(case, context) if has_auction else {}
     _tell_if_beside_the_point(case, auction, context)
     rights = {"rights": auction["rights"]} if has_auction else {}

@@ -145,15 +145,11 @@ class Optimiser:
         self._free = self._context.rule(hooks.dispatch)(schedule, free, near)
         if (cut - self._free.cut_mw)[contracts.firm].sum() > 10 * TOLERANCE_MW:
             when = schedule.hour.label
-            self._context.notify(
-                "priority_inverted",
-                when,
-                tr(
-                    "In {when} cutting CNFFF further would have spared a CF. The weights decide "
-                    "it.",
-                    when=when,
-                ),
+            message = tr(
+                "In {when} cutting CNFFF further would have spared a CF. The weights decide it.",
+                when=when,
             )
+            self._context.notify("priority_inverted", when, message)
 
 
 def _distance(dispatch: Dispatch, schedule: Schedule) -> float:

@@ -98,25 +98,18 @@ def _without(schedule: Schedule, removal: Removal) -> Schedule:
 def _warn_of_prices(hour: Hour, dispatch: Dispatch, prices: NodalPrices, context: Context) -> None:
     when, contracts, priced = hour.label, hour.contracts, np.isfinite(prices.by_node)
     if not prices.unique:
-        context.notify(
-            "price_not_unique",
-            when,
-            tr(
-                "More than one set of prices supports the dispatch of {when}. The pricing rule "
-                "chose.",
-                when=when,
-            ),
+        message = tr(
+            "More than one set of prices supports the dispatch of {when}. The pricing rule chose.",
+            when=when,
         )
+        context.notify("price_not_unique", when, message)
     at_a_price = priced[contracts.sink] | contracts.flexible & priced[contracts.source]
     if (dispatch.cut_mw * at_a_price).any():
-        context.notify(
-            "penalty_price",
-            when,
-            tr(
-                "In {when} the last run still cuts a contract, so its weight ρ or σ sets prices.",
-                when=when,
-            ),
+        message = tr(
+            "In {when} the last run still cuts a contract, so its weight ρ or σ sets prices.",
+            when=when,
         )
+        context.notify("penalty_price", when, message)
 
 
 def _warn_of_extreme_prices(schedule: Schedule, optimiser: Optimiser, context: Context) -> None:
@@ -125,11 +118,8 @@ def _warn_of_extreme_prices(schedule: Schedule, optimiser: Optimiser, context: C
     hour, prices = schedule.hour, optimiser.prices(schedule)
     worst, limits = int(np.nanargmax(np.abs(prices.marginal))), hour.limits
     node, price = limits.topology.network.nodes[worst], f"{prices.marginal[worst]:,.2f} USD/MWh"
-    message = tr(
-        "In {when} the price at {node} is {price}, far beyond any price offered.",
-        when=hour.label,
-        node=node,
-        price=price,
+    message = tr("In {when} the price at {node} is {price}, far beyond any price offered.").filled(
+        when=hour.label, node=node, price=price
     )
     # The limit that does most to set this node apart from the most ordinary one of its island.
     beside = limits.topology.island == limits.topology.island[worst]

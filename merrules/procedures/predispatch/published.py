@@ -105,13 +105,8 @@ def _said(
     figures = {"compared": len(rows), "count": count, "mean": size.mean(), "most": size.max()}
     yield code, _SIZES[name].filled(date=day.date, which=which, period=period, **figures)
     if name == "schedule_gaps":
-        yield (
-            "cut_gap",
-            tr(
-                "On {date}, the run cuts {ours:,.3f} MWh from the contracts compared, and the "
-                "operator cut {theirs:,.3f} MWh.",
-                date=day.date,
-                ours=rows["cut_mw"].sum(),
-                theirs=rows["published_cut_mw"].sum(),
-            ),
-        )
+        message = tr(
+            "On {date}, the run cuts {ours:,.3f} MWh from the contracts compared, and the "
+            "operator cut {theirs:,.3f} MWh."
+        ).filled(date=day.date, ours=rows["cut_mw"].sum(), theirs=rows["published_cut_mw"].sum())
+        yield ("cut_gap", message)

@@ -35,36 +35,31 @@ def earlier_periods(day: Day, context: Context) -> Earlier:
     asked = day.case["redispatch"]
     if not asked.given:
         if given := ", ".join(name for name in HOURLY_RESULTS if day.case[name].given):
-            context.notify(
-                "rows_not_used",
-                given,
-                tr(
-                    "Stored results are used only by a redispatch (--from-period): {given}.",
-                    given=given,
-                ),
+            message = tr(
+                "Stored results are used only by a redispatch (--from-period): {given}.",
+                given=given,
             )
+            context.notify("rows_not_used", given, message)
         return Earlier(0, {}, np.zeros(len(day.agents)), {})
     first = asked.frame["first_period"][0]
     if absent := [name for name in HOURLY_RESULTS if not day.case[name].given]:
-        raise InputError(
-            f"A redispatch redoes a stored run, but the case has no table '{absent[0]}'. Give that "
-            "run's result folder as one more path of the case."
+        message = tr(
+            "A redispatch redoes a stored run, but the case has no table '{absent}'. Give "
+            "that run's result folder as one more path of the case.",
+            absent=absent[0],
         )
+        raise InputError(message)
     kept = {n: day.case[n].frame.filter(pl.col("period") < first).drop(ROW) for n in HOURLY_RESULTS}
     if missing := [p for p in day.periods if p < first and p not in kept["periods"]["period"]]:
-        raise InputError(
-            f"{day.case['periods'].source}: the stored run has no period {missing[0]} of "
-            f"{day.date}. Give that day's results, or redo it from period {missing[0]}."
-        )
-    context.notify(
-        "redispatch",
-        str(day.date),
-        tr(
-            "The periods of {date} before {first} are the stored run's, and its notices apply.",
-            date=day.date,
-            first=first,
-        ),
-    )
+        message = tr(
+            "{source}: the stored run has no period {missing} of {date}. Give that day's "
+            "results, or redo it from period {missing}."
+        ).filled(source=day.case["periods"].source, missing=missing[0], date=day.date)
+        raise InputError(message)
+    message = tr(
+        "The periods of {date} before {first} are the stored run's, and its notices apply."
+    ).filled(date=day.date, first=first)
+    context.notify("redispatch", str(day.date), message)
     owed = kept["obligations"]
     owed_usd = np.bincount(positions(owed["agent"], day.agents), owed["owed_usd"], len(day.agents))
     removed = {

@@ -50,17 +50,10 @@ def run(case: Case, context: Context) -> Results:
 def _tell_of_removals(removed: Removed, known: int, when: str, context: Context) -> None:
     for gone in islice(removed, known, None):
         owed, available = f"{gone.owed_usd:,.2f} USD", f"{gone.available_usd:,.2f} USD"
-        context.notify(
-            "agent_removed",
-            gone.agent,
-            tr(
-                "{agent} is removed from {when} on: it would owe {owed}, and has {available}.",
-                agent=gone.agent,
-                when=when,
-                owed=owed,
-                available=available,
-            ),
-        )
+        message = tr(
+            "{agent} is removed from {when} on: it would owe {owed}, and has {available}."
+        ).filled(agent=gone.agent, when=when, owed=owed, available=available)
+        context.notify("agent_removed", gone.agent, message)
 
 
 PROCEDURE = Procedure(

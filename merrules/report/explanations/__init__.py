@@ -12,7 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from merrules.kernel.errors import InputError, suggest
-from merrules.kernel.text import LANGUAGES
+from merrules.kernel.text import LANGUAGES, tr
 from merrules.report import findings, naming
 from merrules.report.explanations import rows
 from merrules.report.explanations.inquiry import Inquiry, Row
@@ -31,7 +31,10 @@ def explain(
 ) -> str:
     stored = Stored.open(folder)
     if stored.kind == "demo":
-        raise InputError(f"{folder} holds several results. Name one, such as {folder / 'trial'}.")
+        message = tr("{folder} holds several results. Name one, such as {other_folder}.").filled(
+            folder=folder, other_folder=folder / "trial"
+        )
+        raise InputError(message)
     subject = _id_of(stored, subject)
     if stored.kind == "sweep":
         return "\n".join(_of_sweep(stored, subject, say))
@@ -39,7 +42,10 @@ def explain(
     lines = list(_of_trial(stored, subject, say)) if stored.kind == "trial" else []
     if not (any(told) or lines):
         known = {name for side in stored.sides for name in _known(side)}
-        raise InputError(f"Nothing in {folder} is called '{subject}'. {suggest(subject, known)}")
+        message = tr("Nothing in {folder} is called '{subject}'. {hint}").filled(
+            folder=folder, subject=subject, hint=suggest(subject, known)
+        )
+        raise InputError(message)
     if stored.kind == "run":
         return "\n".join(told[0]).strip()
     if any(told):
@@ -162,9 +168,10 @@ def _of_sweep(stored: Stored, party: str, say: Say) -> Iterator[str]:
     found = stored.table("sweep", pl.col("party") == party)
     if found.is_empty():
         hint = suggest(party, stored.table("sweep")["party"])
-        raise InputError(
-            f"A sweep keeps only each party's totals, and has none for '{party}'. {hint}"
-        )
+        message = tr(
+            "A sweep keeps only each party's totals, and has none for '{party}'. {hint}"
+        ).filled(party=party, hint=hint)
+        raise InputError(message)
     varied, units = list(stored.record["options"]["vary"]), ("usd", stored.procedure.quantity)
     yield f"{say.party(party)} ({say(stored.procedure.title)}, {say.span(*stored.span)})"
     for row in found.to_dicts():

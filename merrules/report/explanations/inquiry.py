@@ -8,7 +8,7 @@ import polars as pl
 from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import InputError
-from merrules.kernel.text import Text
+from merrules.kernel.text import Text, tr
 from merrules.report.labels import choices
 from merrules.report.naming import of_point, of_quantity
 from merrules.report.words import Say, amount, citation
@@ -80,10 +80,10 @@ class Inquiry:
     def pick(self, rows: pl.DataFrame, *weights: pl.Expr | str) -> Row:
         """The hour to tell in full: the first of those that weigh most."""
         if rows.is_empty():
-            raise InputError(
-                f"{self.subject} has no results for that --date and --period. "
-                f"The run covers {Say('en').span(*self.stored.span)}."
-            )
+            message = tr(
+                "{subject} has no results for that --date and --period. The run covers {span}."
+            ).filled(subject=self.subject, span=Say("en").span(*self.stored.span))
+            raise InputError(message)
         row = rows.sort(*weights, descending=True, maintain_order=True).row(0, named=True)
         self._about.add(f"{row['date']} {row['period']}")
         self.hour = row

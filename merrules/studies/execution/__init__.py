@@ -9,6 +9,7 @@ from attrs import frozen
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.selection import Selection
+from merrules.kernel.text import tr
 from merrules.studies.compute import Part
 from merrules.studies.procedure import Procedure
 from merrules.tables.table import Case
@@ -50,9 +51,9 @@ class Execution:
 
     def __attrs_post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
-            raise InputError(f"--workers is {self.workers}. Give 1 or more.")
+            raise InputError(tr("--workers is {workers}. Give 1 or more.", workers=self.workers))
         if self.workers and self.scheduler:
-            raise InputError("--workers counts local processes. Leave it out with --scheduler.")
+            raise InputError(tr("--workers counts local processes. Leave it out with --scheduler."))
 
     @contextmanager
     def of(

@@ -10,7 +10,8 @@ from pathlib import Path
 import polars as pl
 from attrs import frozen
 
-from merrules.kernel.text import Notice, Text
+from merrules.kernel.errors import add_note
+from merrules.kernel.text import Notice, Text, tr
 from merrules.studies.compute import Part
 from merrules.studies.execution import Parts
 from merrules.tables.claim import claiming
@@ -81,10 +82,11 @@ def _kept_in(folder: Path) -> Iterator[Checkpoint]:
         yield Checkpoint(folder)
     except BaseException as error:
         if kept := len(list(folder.glob("*.part"))):
-            error.add_note(
-                f"What is finished ({kept} of the study's tasks) is kept in {folder}. "
-                "Give the same command again to go on from there."
-            )
+            message = tr(
+                "What is finished ({kept} of the study's tasks) is kept in {folder}. Give the "
+                "same command again to go on from there."
+            ).filled(kept=kept, folder=folder)
+            add_note(error, message)
         raise
     for file in (*folder.glob("*.part"), *folder.glob("*.tmp")):
         file.unlink()

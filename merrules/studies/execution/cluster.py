@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from merrules.kernel.errors import InputError
+from merrules.kernel.text import tr
 from merrules.studies.execution import Pool
 
 CONNECT_SECONDS = 10
@@ -20,30 +21,36 @@ def connect(address: str) -> Iterator[Pool]:
     try:
         dask, distributed = import_module("dask"), import_module("distributed")
     except ImportError:
-        message = '--scheduler needs the cluster extra: pip install "dask[distributed]"'
+        message = tr('--scheduler needs the cluster extra: pip install "dask[distributed]"')
         raise InputError(message) from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
-            "and give the address that it prints."
-        ) from None
+        message = tr(
+            "No Dask scheduler answers at {address} ({error}). Start one with `dask "
+            "scheduler`, and give the address that it prints."
+        ).filled(address=address, error=error)
+        raise InputError(message) from None
     with _quiet(), client, dask.config.set(_SETTINGS):
         try:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
-            message = f"The scheduler has no workers. Start some with `dask worker {address}`."
+            message = tr(
+                "The scheduler has no workers. Start some with `dask worker {address}`.",
+                address=address,
+            )
             raise InputError(message) from None
         submit, threads = map(_asking(), (client.get_executor(pure=False).submit, client.nthreads))
         yield Pool(submit, lambda: max(1, sum(threads().values())))
 
 
 def failure(error: BaseException) -> InputError:
-    return InputError(
-        f"The cluster could not finish the study ({error!r}). Check that it is running, and that "
-        "its scheduler and workers have this merrules installed."
+    message = tr(
+        "The cluster could not finish the study ({error!r}). Check that it is running, and "
+        "that its scheduler and workers have this merrules installed.",
+        error=error,
     )
+    return InputError(message)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from functools import partial
 from queue import SimpleQueue
 
 from merrules.kernel.errors import InputError
+from merrules.kernel.text import tr
 from merrules.studies.execution import Pool
 from merrules.studies.execution.worker import Worker, WorkerStopped
 
@@ -44,7 +45,7 @@ def _ask(idle: SimpleQueue[Worker], call: Callable[[], bytes]) -> bytes:
         return worker.call(call)
     except WorkerStopped:
         raise InputError(
-            "A worker process stopped, perhaps for want of memory. Try fewer with --workers."
+            tr("A worker process stopped, perhaps for want of memory. Try fewer with --workers.")
         ) from None
     finally:
         idle.put(worker)

@@ -19,6 +19,7 @@ import merrules
 from merrules.kernel import code
 from merrules.kernel.catalogue import built_in
 from merrules.kernel.errors import InputError, MissingExtra
+from merrules.kernel.text import tr
 from merrules.studies import recipe, record
 from merrules.studies.amended import find_procedure
 from merrules.studies.execution import Job, Parts, Task
@@ -90,9 +91,11 @@ def perform(client: str, message: bytes, compressed: bool) -> bytes:
     if client != installation():
         there = ", ".join(f"{name} {version}" for name, version in record.libraries().items())
         raise InputError(
-            "A worker has another merrules or other libraries than this machine, and could give "
-            f"other results. It has merrules {merrules.__version__}, {there}. Install the same "
-            "versions on every machine."
+            tr(
+                "A worker has another merrules or other libraries than this machine, and could "
+                "give other results. It has merrules {version}, {there}. Install the same "
+                "versions on every machine."
+            ).filled(version=merrules.__version__, there=there)
         )
     order, task = pickle.loads(zlib.decompress(message) if compressed else message)
     folder = _unpack(order)

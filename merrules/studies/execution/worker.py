@@ -112,7 +112,7 @@ def _listen(calls: SimpleQueue[Callable[[], object]]) -> None:
     try:
         with (
             suppress(EOFError, OSError, pickle.UnpicklingError),
-            Path(os.dup(0)).open("rb") as source,
+            os.fdopen(os.dup(0), "rb") as source,
         ):
             while True:
                 calls.put(pickle.load(source))
