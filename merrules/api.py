@@ -3,12 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from merrules.bundles.procedure import Procedure, can_check
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
-from merrules.kernel.hooks import Notify, Params, hook, rule
+from merrules.kernel.hooks.model import Notify, Params, hook, rule
 from merrules.kernel.text import Text, tr
 from merrules.procedures.billing.model import Arrear, Award, Books, Default, DueDates, Plan
-from merrules.procedures.calendar import (
+from merrules.procedures.equivalence.model import Backing, Equivalent, Link, LinkFigures, Plant
+from merrules.procedures.shared.calendar import (
     BusinessDays,
     add_months,
     first_day,
@@ -16,21 +18,20 @@ from merrules.procedures.calendar import (
     last_day,
     month_of,
 )
-from merrules.procedures.equivalence.model import Backing, Equivalent, Link, LinkFigures, Plant
-from merrules.procedures.rights import Right
-from merrules.studies.procedure import Procedure, can_check
+from merrules.procedures.shared.rights import Right
 from merrules.tables.money import apportion, cents, to_the_cent
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import Case, Table
 
 # These need SciPy or HiGHS, so they are imported on first use: many rules need neither.
 if TYPE_CHECKING:
+    from merrules.grid.arrays import Flags, Floats, Indices
     from merrules.grid.limits import Limits
-    from merrules.grid.network import Flags, Floats, Indices, placed, transfers
-    from merrules.grid.prices import PriceSet
+    from merrules.grid.network import placed, transfers
     from merrules.grid.programme import Builder, Losses
-    from merrules.grid.solve import Solution, solve
-    from merrules.procedures.auction.ac_model import AcTrial, Finding
+    from merrules.grid.solver.prices import PriceSet
+    from merrules.grid.solver.solve import Solution, solve
+    from merrules.procedures.auction.ac.model import AcTrial, Finding
     from merrules.procedures.auction.model import (
         Allocation,
         Auction,
@@ -44,8 +45,7 @@ if TYPE_CHECKING:
         Requirements,
     )
     from merrules.procedures.congestion.model import Congestion, IncomeShares
-    from merrules.procedures.network import Transfer
-    from merrules.procedures.predispatch.model import (
+    from merrules.procedures.predispatch.period.model import (
         Contracts,
         Dispatch,
         Hour,
@@ -56,34 +56,36 @@ if TYPE_CHECKING:
         Refund,
         Weights,
     )
-    from merrules.procedures.predispatch.optimiser import Optimiser
-    from merrules.procedures.predispatch.schedule import Removal, Schedule
+    from merrules.procedures.predispatch.period.optimiser import Optimiser
+    from merrules.procedures.predispatch.period.schedule import Removal, Schedule
+    from merrules.procedures.shared.network import Transfer
+    from merrules.report.drawing.page import Section
     from merrules.report.explanations.inquiry import Inquiry, Subject
-    from merrules.report.page import Section
-    from merrules.studies.audits import Audit
+    from merrules.studies.verification.audits import Audit
 else:
     _ON_FIRST_USE = {
         "grid.limits": ["Limits"],
-        "grid.network": ["Flags", "Floats", "Indices", "placed", "transfers"],
-        "grid.prices": ["PriceSet"],
+        "grid.arrays": ["Flags", "Floats", "Indices"],
+        "grid.network": ["placed", "transfers"],
+        "grid.solver.prices": ["PriceSet"],
         "grid.programme": ["Builder", "Losses"],
-        "grid.solve": ["Solution", "solve"],
-        "procedures.auction.ac_model": ["AcTrial", "Finding"],
+        "grid.solver.solve": ["Solution", "solve"],
+        "procedures.auction.ac.model": ["AcTrial", "Finding"],
         "procedures.auction.model": [
             "Allocation", "Auction", "Constraint", "Deadline", "Market", "NetworkState", "Paths",
             "Pricing", "Request", "Requirements",
         ],
         "procedures.congestion.model": ["Congestion", "IncomeShares"],
-        "procedures.network": ["Transfer"],
-        "procedures.predispatch.model": [
+        "procedures.shared.network": ["Transfer"],
+        "procedures.predispatch.period.model": [
             "Contracts", "Dispatch", "Hour", "National", "NodalPrices", "Obligations", "Offers",
             "Refund", "Weights",
         ],
-        "procedures.predispatch.optimiser": ["Optimiser"],
-        "procedures.predispatch.schedule": ["Removal", "Schedule"],
+        "procedures.predispatch.period.optimiser": ["Optimiser"],
+        "procedures.predispatch.period.schedule": ["Removal", "Schedule"],
         "report.explanations.inquiry": ["Inquiry", "Subject"],
-        "report.page": ["Section"],
-        "studies.audits": ["Audit"],
+        "report.drawing.page": ["Section"],
+        "studies.verification.audits": ["Audit"],
     }  # fmt: skip
 
     def __getattr__(name):

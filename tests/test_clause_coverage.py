@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from merrules.kernel.catalogue import built_in
-from merrules.kernel.code import declarations
+from merrules.bundles.discovery import built_in
+from merrules.kernel.bundle.code import declarations
 
 ROOT = Path(__file__).parents[1]
 NAMED = set(re.findall(r"`([a-z][\w.]+\w)`", (ROOT / "docs/clauses.md").read_text("utf-8")))

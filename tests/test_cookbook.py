@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import merrules
-from merrules.demonstration import PROPOSALS
+from merrules.demonstration.demo import PROPOSALS
 
 
 def frames(**tables):

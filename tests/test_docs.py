@@ -12,8 +12,8 @@ import pytest
 import reference
 from click.testing import CliRunner
 
+from merrules.bundles import registry
 from merrules.cli import main
-from merrules.studies import registry
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(reference.DOCS.glob("*.md"))]
@@ -84,7 +84,7 @@ def test_the_readme_lists_every_page():
 @pytest.mark.parametrize("name", reference.PAGES)
 def test_the_reference_pages_are_current(name):
     current = (reference.DOCS / name).read_text("utf-8") == reference.PAGES[name]()
-    assert current, "Run: python tests/reference.py"
+    assert current, "Run: python tests/support/reference.py"
 
 
 def test_every_hook_is_documented():

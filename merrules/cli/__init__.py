@@ -13,7 +13,7 @@ import merrules
 from merrules import startup
 from merrules.cli import language, options
 from merrules.kernel.text import Text, joined, text_of, tr
-from merrules.report import terminal
+from merrules.report.wording import plain_text
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -41,13 +41,13 @@ class _Commands(click.Group):
     context_class = _Context
 
     def main(self, *args: Any, **given: Any) -> Any:
-        with terminal.guarded():
+        with plain_text.guarded():
             # In a context of its own, so that the language does not outlast the command.
             return copy_context().run(super().main, *args, **given)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         language.asked(ctx, args)
-        terminal.reader.set(language.shown(ctx))
+        plain_text.reader.set(language.shown(ctx))
         with _errors_told(ctx):
             language.check_variable(ctx)
             return super().parse_args(ctx, args)

@@ -9,8 +9,8 @@ from merrules.cli import options
 @click.option("--out", metavar="DIR", type=Path, default="merrules-demo", show_default=True)
 def command(out: Path) -> None:
     """Run every procedure and a trial on the built-in example."""
-    from merrules.demonstration import summary
-    from merrules.report.words import Say
+    from merrules.demonstration.demo import summary
+    from merrules.report.wording.words import Say
     from merrules.verbs import demo
 
     click.echo(summary(demo(out, lang=options.written_lang()), Say(options.lang())))

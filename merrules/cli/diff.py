@@ -14,8 +14,8 @@ def command(a: str, b: str, on: str | None, as_json: bool) -> None:
 
     A bundle counts together with what it amends. No Python is run.
     """
-    from merrules.studies.bundles import COMPARISON, compare
-    from merrules.studies.choose import choose
+    from merrules.bundles.choose import choose
+    from merrules.bundles.inspection import COMPARISON, compare
 
     rows = compare(choose(on, folders=options.folders()), a, b)
     if rows or as_json:

@@ -18,8 +18,8 @@ def command(procedure: str, path: Path, with_: tuple[str, ...], blank: bool, yea
     PATH is a new folder, or a new .xlsx file that explains each column. With --lang es, the
     tables and their columns have their Spanish names.
     """
-    from merrules.studies.choose import choose
-    from merrules.studies.example_cases import write_example
+    from merrules.bundles.choose import choose
+    from merrules.studies.case.example_cases import write_example
 
     lang, written = options.lang(), options.written_lang()
     selection = choose(asked=with_, folders=options.folders())

@@ -17,6 +17,6 @@ def command(file: tuple[str, ...], out: Path, day: str | None, meters: Path | No
     a .raw or a .m, or a folder of those. A declaration names no nodes, so it needs --meters.
     It ends with a list of what you must still supply.
     """
-    from merrules.importing import import_files
+    from merrules.importing.importer import import_files
 
     click.echo(import_files(file, out, day=day, meters=meters).describe(options.lang()))

@@ -11,7 +11,7 @@ import click
 
 from merrules.kernel.text import Text, tr
 from merrules.locale import spanish
-from merrules.report.terminal import reader
+from merrules.report.wording.plain_text import reader
 
 VARIABLE = "MERRULES_LANG"
 _ASKED = "merrules.lang"

@@ -9,8 +9,8 @@ from merrules.kernel.text import tr
 @options.as_json
 def command(on: str | None, as_json: bool) -> None:
     """List the bundles, and when they apply."""
-    from merrules.studies.bundles import LISTING, listing
-    from merrules.studies.choose import choose
+    from merrules.bundles.choose import choose
+    from merrules.bundles.inspection import LISTING, listing
 
     lang = options.written_lang() if as_json else options.lang()
     rows = listing(choose(on, folders=options.folders()), lang)

@@ -11,8 +11,8 @@ from merrules.kernel.text import tr
 @click.option("--amends", metavar="BUNDLE", required=True, help="The bundle that it changes.")
 def command(path: Path, amends: str) -> None:
     """Start a proposal, as a .yaml file or a folder."""
-    from merrules.studies.choose import choose
-    from merrules.studies.new_proposal import start_proposal
+    from merrules.bundles.choose import choose
+    from merrules.bundles.new_proposal import start_proposal
 
     file = start_proposal(choose(folders=options.folders()), path, amends, options.lang())
     advice = tr("Edit {file}, then check it:", file=file)

@@ -124,6 +124,6 @@ def exit_if_partial(result: Mapping[str, Any]) -> None:
 def print_rows(rows: Sequence[Mapping[str, object]], names: Sequence[str], as_json: bool) -> None:
     import json
 
-    from merrules.report.listings import table
+    from merrules.report.terminal.listings import table
 
     click.echo(json.dumps(rows, indent=1) if as_json else table(rows, names, lang()))

@@ -16,7 +16,7 @@ def named(given: Mapping[str, Any], folders: tuple[str, ...]) -> str:
     meant = [own for own, spanish in SPANISH.items() if _plain(spanish) == _plain(name)]
     if not meant:
         return name
-    from merrules.studies.choose import choose
+    from merrules.bundles.choose import choose
 
     catalogue = choose(asked=given.get("with_", ()), folders=folders).catalogue
     return name if any(name in bundle.procedures for bundle in catalogue) else meant[0]

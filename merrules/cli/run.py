@@ -29,8 +29,8 @@ def command(procedure: str, case: tuple[str, ...], set_: dict[str, str], **given
     A CASE is a folder of tables, a workbook or a network file. A table in a later one replaces
     the same table in an earlier one. The rules are those of the case's own dates.
     """
-    from merrules.report import summaries
-    from merrules.report.words import Say
+    from merrules.report.conclusions import summaries
+    from merrules.report.wording.words import Say
     from merrules.verbs import run
 
     given |= {"set": set_, "bundles": options.folders(), "lang": options.lang()}

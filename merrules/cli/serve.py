@@ -26,8 +26,8 @@ def command(folder: Path, port: int, no_browser: bool) -> None:
     import webbrowser
     from contextlib import suppress
 
-    from merrules.report.words import Say
-    from merrules.studies.choose import FOLDERS_VARIABLE, own_folders
+    from merrules.bundles.choose import FOLDERS_VARIABLE, own_folders
+    from merrules.report.wording.words import Say
     from merrules.web.server import listening
 
     say = Say(options.lang())

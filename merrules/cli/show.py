@@ -12,8 +12,8 @@ def command(bundle: str | None, on: str | None, as_json: bool) -> None:
 
     Those of one BUNDLE, or else all that apply today or on the day given. No Python is run.
     """
-    from merrules.studies.bundles import CONTENTS, contents
-    from merrules.studies.choose import choose
+    from merrules.bundles.choose import choose
+    from merrules.bundles.inspection import CONTENTS, contents
 
     lang = options.written_lang() if as_json else options.lang()
     rows = contents(choose(on, folders=options.folders()), bundle, lang)

@@ -45,10 +45,10 @@ def command(
     Several --vary give every combination. NAME may be a column, as in trial --edit.
     A point that fails is reported, and the rest go on.
     """
-    from merrules.report import study_summary
-    from merrules.report.words import Say
+    from merrules.report.terminal import study
+    from merrules.report.wording.words import Say
     from merrules.verbs import sweep
 
     given |= {"set": set_, "bundles": options.folders(), "lang": options.lang()}
     sweep(procedure, case, out=out, **given)
-    click.echo(study_summary.of_study(out.resolve(), Say(options.lang())))
+    click.echo(study.of_study(out.resolve(), Say(options.lang())))

@@ -26,11 +26,11 @@ def command(
     The baseline has the rules in force. The trial changes them by --with, --set or --versus, or
     changes the data by --data or --edit.
     """
-    from merrules.report import study_summary
-    from merrules.report.words import Say
+    from merrules.report.terminal import study
+    from merrules.report.wording.words import Say
     from merrules.verbs import trial
 
     given |= {"set": set_, "bundles": options.folders(), "lang": options.lang()}
     result = trial(procedure, case, out=out, partial=True, **given)
-    click.echo(study_summary.of_study(out.resolve(), Say(options.lang())))
+    click.echo(study.of_study(out.resolve(), Say(options.lang())))
     options.exit_if_partial(result)

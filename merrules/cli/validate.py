@@ -16,7 +16,7 @@ def command(paths: tuple[Path, ...], run_python: bool, as_json: bool) -> None:
     With no PATH, check all. A bundle's Python is read, but not run unless you ask.
     """
 
-    from merrules.studies.bundles import validate
+    from merrules.bundles.inspection import validate
 
     faults = validate(paths, options.folders(), run_python)
     if as_json:

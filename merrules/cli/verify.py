@@ -16,8 +16,8 @@ def command(folder: Path, **given: Any) -> None:
     A replay that needs the folder's own Python is made only with --run-python, or if that is the
     Python of a bundle that is installed or in --bundles.
     """
-    from merrules.report.verification import of_verification
-    from merrules.report.words import Say
+    from merrules.report.terminal.verification import of_verification
+    from merrules.report.wording.words import Say
     from merrules.verbs.folders import findings
 
     found = findings(folder, options.lang(), bundles=options.folders(), **given)

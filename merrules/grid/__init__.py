@@ -1,1 +1,0 @@
-"""Physics and optimisation that no regulator can change."""

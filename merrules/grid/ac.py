@@ -9,7 +9,8 @@ from attrs import frozen
 from numpy.typing import NDArray
 from scipy.sparse.linalg import spsolve
 
-from merrules.grid.network import Floats, Indices, Topology
+from merrules.grid.arrays import Floats, Indices
+from merrules.grid.network import Topology
 from merrules.kernel.errors import MissingExtra
 from merrules.kernel.text import tr
 

@@ -8,9 +8,10 @@ from attrs import frozen
 from scipy import sparse
 
 from merrules.grid import constants
+from merrules.grid.arrays import Flags, Floats, Indices
 from merrules.grid.loading import Loading
-from merrules.grid.network import Flags, Floats, Indices, Topology, denoised, placed, transfers
-from merrules.kernel.copies import Copies
+from merrules.grid.network import Topology, denoised, placed, transfers
+from merrules.kernel.hooks.copies import Copies
 
 
 @frozen(eq=False)

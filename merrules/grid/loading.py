@@ -6,7 +6,8 @@ import numpy as np
 from attrs import frozen
 
 from merrules.grid import constants
-from merrules.grid.network import Floats, Indices, denoised
+from merrules.grid.arrays import Floats, Indices
+from merrules.grid.network import denoised
 
 _CELLS = 100_000
 

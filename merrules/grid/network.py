@@ -11,12 +11,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from merrules.grid import constants
+from merrules.grid.arrays import Flags, Floats, Indices
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import tr
-
-Floats = NDArray[np.floating[Any]]
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 
 LEAST_REACTANCE = 1e-8
 _TOPOLOGIES_KEPT = 2

@@ -8,9 +8,9 @@ import numpy as np
 from attrs import define, evolve, field, frozen
 from scipy import sparse
 
+from merrules.grid.arrays import Floats, Indices
 from merrules.grid.limits import Limits
 from merrules.grid.loading import Loading
-from merrules.grid.network import Floats, Indices
 
 
 @frozen(eq=False)

@@ -1,1 +1,0 @@
-"""Bundles, dates, amendments, rulesets, hook dispatch and trace. Knows no electricity."""

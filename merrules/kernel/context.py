@@ -6,11 +6,11 @@ from typing import Any, Generic
 
 from attrs import Factory, define, evolve, frozen
 
-from merrules.kernel import code
-from merrules.kernel.copies import Copies
+from merrules.kernel.bundle import code
 from merrules.kernel.errors import Fault, InputError, UnknownNameError, UnsolvedError, suggest
-from merrules.kernel.hooks import PREVIOUS, Hook, P, Params, R, Rule
-from merrules.kernel.ruleset import Ruleset
+from merrules.kernel.hooks.copies import Copies
+from merrules.kernel.hooks.model import PREVIOUS, Hook, P, Params, R, Rule
+from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.kernel.text import Notice, Text, text_of, tr
 
 NOT_CLEARED = "not_cleared"
@@ -194,7 +194,7 @@ class _Question:
         return copies.restored(function(**copies.of(arguments), **services))
 
     def _formula(self, rule: Rule, previous: Any) -> Any:
-        from merrules.kernel.formulas.evaluation import Evaluator
+        from merrules.kernel.formulas.evaluation import Evaluator  # It loads polars.
 
         if self.hook.formula is None:
             raise TypeError(tr("{hook} takes no formula", hook=self.hook.name))

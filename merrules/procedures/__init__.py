@@ -8,8 +8,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from merrules.kernel.code import Deferred, deferred
-from merrules.kernel.hooks import Hook
+from merrules.kernel.bundle.code import Deferred, deferred
+from merrules.kernel.hooks.model import Hook
 from merrules.kernel.text import tr
 
 # Each procedure also answers to the Spanish of its name.
@@ -63,5 +63,4 @@ def parts_of(name: str) -> dict[str, Any]:
         "charts": deferred(f"{folder}.charts", "sections"),
         "surplus": deferred(f"{folder}.surplus", "terms"),
         "effects": deferred(f"{folder}.effects", "of_side") if has_effects else None,
-        **getattr(import_module(folder), "FIELDS", {}),
     }

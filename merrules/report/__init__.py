@@ -1,1 +1,0 @@
-"""What people read: the HTML report, its charts, and Spanish and English labels."""

@@ -1,1 +1,0 @@
-"""Runs, trials and sweeps, and the records that they leave."""

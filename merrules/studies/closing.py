@@ -12,13 +12,13 @@ from pathlib import Path
 import polars as pl
 from attrs import Factory, define, evolve, frozen
 
+from merrules.bundles.procedure import OPEN, Procedure, Results, schemas_of
 from merrules.kernel.context import Context, Journal
-from merrules.studies import record
 from merrules.studies.compute import Part, Rules, finished
-from merrules.studies.procedure import OPEN, Procedure, Results, schemas_of
+from merrules.studies.folder import record
 from merrules.studies.replaying import replays_before
-from merrules.tables.folder import scratch_folder
 from merrules.tables.table import Table
+from merrules.tables.write.folder import scratch_folder
 
 _ROWS_IN_MEMORY = 150_000
 # A table no larger than this is not worth a file.

@@ -9,17 +9,19 @@ from typing import Any
 import polars as pl
 from attrs import Factory, define, evolve, frozen
 
-from merrules.kernel import code
+from merrules.bundles import amended
+from merrules.bundles.procedure import OPEN, Procedure, Results, result_table
+from merrules.kernel.bundle import code
 from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
-from merrules.kernel.ruleset import Ruleset
+from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.kernel.text import Notice, text_of, tr, without_stop
-from merrules.studies import amended, record, surplus
-from merrules.studies.procedure import OPEN, Procedure, Results, result_table
+from merrules.studies import surplus
+from merrules.studies.folder import record
 from merrules.studies.replaying import replays_before
 from merrules.tables.schema import table_schema
 from merrules.tables.table import Case, Table
-from merrules.tables.write import tidy
+from merrules.tables.write.writer import tidy
 
 TOTALLED = {"positions": "party", "summary": "figure", "surplus": "party"}
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from merrules.kernel.earlier_readers import is_before
+from merrules.tables.earlier_readers import is_before
 
 _release = ContextVar("release", default="")
 

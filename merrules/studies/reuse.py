@@ -5,12 +5,12 @@ from typing import Any
 
 from attrs import Factory, define, evolve, frozen
 
+from merrules.bundles.procedure import Procedure
 from merrules.kernel.context import Use
-from merrules.kernel.ruleset import Ruleset
-from merrules.studies import record
+from merrules.kernel.rulesets.ruleset import Ruleset
+from merrules.studies.case.variation import Variation
 from merrules.studies.compute import Part, Rules, compute
-from merrules.studies.procedure import Procedure
-from merrules.studies.variation import Variation
+from merrules.studies.folder import record
 from merrules.tables.table import Case
 
 

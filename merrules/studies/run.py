@@ -8,22 +8,23 @@ from pathlib import Path
 
 import polars as pl
 
+from merrules.bundles.amended import find_procedure
+from merrules.bundles.procedure import Procedure
 from merrules.kernel.errors import InputError, suggest
-from merrules.kernel.selection import Selection
+from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import OR, Notice, joined, tr
-from merrules.studies import recipe, record
-from merrules.studies.amended import find_procedure
-from merrules.studies.cases import CasePaths, Inputs, OpenCase
+from merrules.studies.case.cases import CasePaths, Inputs, OpenCase
+from merrules.studies.case.variation import open_varied
 from merrules.studies.closing import Ledger, months_of
 from merrules.studies.compute import Part, Totals, compute
-from merrules.studies.execution import DEFAULT, Execution, Job, Parts
-from merrules.studies.procedure import Procedure
-from merrules.studies.result import Result, Tables
-from merrules.studies.variation import open_varied
-from merrules.tables.folder import replacing
+from merrules.studies.execution.executor import DEFAULT, Execution
+from merrules.studies.execution.tasks import Job, Parts
+from merrules.studies.folder import recipe, record
+from merrules.studies.folder.result import Result, Tables
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case
-from merrules.tables.write import FORMATS, Writer, read_back, tidy
+from merrules.tables.write.folder import replacing
+from merrules.tables.write.writer import FORMATS, Writer, read_back, tidy
 
 Reporter = Callable[[Path], str]
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import polars as pl
 
+from merrules.bundles.parties import AGENT_CODE, COUNTRIES, MARKET, REGION
+from merrules.bundles.procedure import Procedure, Results
 from merrules.kernel.text import Notice, tr
-from merrules.studies.parties import AGENT_CODE, COUNTRIES, MARKET, REGION
-from merrules.studies.procedure import Procedure, Results
 from merrules.studies.replaying import replays_before
 from merrules.tables.money import apportion
 from merrules.tables.table import Case

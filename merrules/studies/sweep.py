@@ -11,20 +11,23 @@ from pathlib import Path
 import polars as pl
 from attrs import evolve
 
+from merrules.bundles.amended import find_procedure
+from merrules.bundles.procedure import Procedure, schemas_of
+from merrules.kernel.bundle.parameters import Parameter, split_key
 from merrules.kernel.errors import InputError, MissingExtra
-from merrules.kernel.parameters import Parameter, split_key
-from merrules.kernel.selection import Selection
+from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Notice, Text, text_of, tr
-from merrules.studies import recipe, record, surplus
-from merrules.studies.amended import find_procedure
-from merrules.studies.axes import Point, column, of_column, points_of, schema, values_of
-from merrules.studies.cases import CasePaths, open_case
+from merrules.studies import surplus
+from merrules.studies.case.cases import CasePaths, open_case
+from merrules.studies.case.edits import Edit, find_named
+from merrules.studies.case.variation import Variation, caveats
 from merrules.studies.closing import Ledger, months_of
 from merrules.studies.compute import Part, Rules, Totals, notices_table
-from merrules.studies.edits import Edit, find_named
-from merrules.studies.execution import DEFAULT, Execution, Job, Parts
-from merrules.studies.procedure import Procedure, schemas_of
-from merrules.studies.result import Result
+from merrules.studies.execution.executor import DEFAULT, Execution
+from merrules.studies.execution.tasks import Job, Parts
+from merrules.studies.folder import recipe, record
+from merrules.studies.folder.axes import Point, column, of_column, points_of, schema, values_of
+from merrules.studies.folder.result import Result
 from merrules.studies.reuse import Runs
 from merrules.studies.run import (
     Reporter,
@@ -35,7 +38,6 @@ from merrules.studies.run import (
     write_tables,
     writing,
 )
-from merrules.studies.variation import Variation, caveats
 from merrules.tables.table import Case
 
 _TASKS = 32

@@ -10,13 +10,14 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from merrules.kernel import schema, yamlfile
-from merrules.kernel.bundle import Bundle
+from merrules.bundles.choose import Paths, choose
+from merrules.bundles.loading import read_yaml
+from merrules.kernel.bundle import schema, yamlfile
+from merrules.kernel.bundle.model import Bundle
+from merrules.kernel.bundle.yamlfile import Document
 from merrules.kernel.errors import InputError, refuse, suggest
 from merrules.kernel.text import Text, joined, tr
-from merrules.kernel.yamlfile import Document
-from merrules.studies.choose import Paths, choose
-from merrules.studies.result import Result
+from merrules.studies.folder.result import Result
 from merrules.studies.run import run
 
 TOLERANCE = 0.005
@@ -40,7 +41,7 @@ def run_examples(references: Sequence[str | Path], folders: Paths = ()) -> Itera
             )
         for file in files:
             try:
-                document = yamlfile.read(file)
+                document = read_yaml(file)
                 refuse(document.faults + [f for _, f in schema.violations(document, "example")])
             except InputError as error:
                 yield Outcome(bundle.id, file.name, 0, tuple(fault.whole for fault in error.faults))

@@ -1,1 +1,0 @@
-"""CSV, Excel and JSON in and out, checked against the table schemas."""

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
-from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, nearest, refuse
 from merrules.kernel.text import Notice, Text, tr
+from merrules.tables.earlier_readers import mended
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import brief
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import frozen
 
-from merrules.kernel import schema
+from merrules.kernel.bundle import schema
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.text import Text, tr
 

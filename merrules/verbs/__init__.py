@@ -1,7 +1,7 @@
 """The Python API: the verbs of the command line, returning data frames."""
 
 from merrules.kernel.errors import InputError
-from merrules.studies.result import Result
+from merrules.studies.folder.result import Result
 from merrules.verbs.bundles import diff, list_bundles, new, show, test, validate
 from merrules.verbs.examples import example
 from merrules.verbs.folders import explain, verify

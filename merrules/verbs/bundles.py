@@ -5,10 +5,10 @@ from pathlib import Path
 
 import polars as pl
 
-from merrules.studies import bundles as _bundles
+from merrules.bundles import inspection as _bundles
+from merrules.bundles.choose import Paths, choose
+from merrules.bundles.new_proposal import start_proposal
 from merrules.studies import worked_examples as _examples
-from merrules.studies.choose import Paths, choose
-from merrules.studies.new_proposal import start_proposal
 
 
 def list_bundles(*, on: date | str | None = None, bundles: Paths = ()) -> pl.DataFrame:

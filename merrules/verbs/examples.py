@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from merrules.report.words import Say
-from merrules.studies.choose import Paths, choose
-from merrules.studies.example_cases import write_example
+from merrules.bundles.choose import Paths, choose
+from merrules.report.wording.words import Say
+from merrules.studies.case.example_cases import write_example
 
 
 def example(

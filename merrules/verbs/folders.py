@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from merrules.report.words import Say
-from merrules.studies.choose import Paths, as_date, own_folders
-from merrules.studies.consent import Consent
+from merrules.bundles.choose import Paths, as_date, own_folders
+from merrules.report.wording.words import Say
+from merrules.studies.folder.consent import Consent
 from merrules.verbs.studies import execution_for
 
 if TYPE_CHECKING:
-    from merrules.studies.verify import Finding
+    from merrules.studies.verification.verify import Finding
 
 
 def explain(
@@ -30,7 +30,7 @@ def explain(
 
     The folder's own Python is run only with `run_python`, or if it is that of one of `bundles`.
     """
-    from merrules.report.explanations import explain
+    from merrules.report.explanations.explain import explain
 
     day = as_date(date) if date else None
     with _consent(bundles, run_python).enforced():
@@ -64,7 +64,7 @@ def findings(
     bundles: Paths,
     run_python: bool,
 ) -> list["Finding"]:
-    from merrules.studies.verify import verify
+    from merrules.studies.verification.verify import verify
 
     execution = execution_for(workers, scheduler, lang)
     return verify(folder, execution, _consent(bundles, run_python), _reports)
@@ -77,7 +77,7 @@ def _consent(bundles: Paths, run_python: bool) -> Consent:
 def _reports(folder: Path) -> Iterator[str]:
     """In either language, as a study writes it and as the demo does."""
     from merrules.procedures import INVENTED
-    from merrules.report.html import report
+    from merrules.report.html.document import report
 
     for lang in ("en", "es"):
         for remark in ("", INVENTED.say(lang)):

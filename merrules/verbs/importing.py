@@ -3,7 +3,7 @@
 from datetime import date
 from pathlib import Path
 
-from merrules.studies.choose import Paths
+from merrules.bundles.choose import Paths
 
 
 def import_files(
@@ -17,6 +17,6 @@ def import_files(
 
     `meters` is a table of meter and node, which a contract declaration needs.
     """
-    from merrules.importing import import_files
+    from merrules.importing.importer import import_files
 
     return import_files(files, out, day=date, meters=meters).folder

@@ -7,19 +7,19 @@ from pathlib import Path
 
 import polars as pl
 
+from merrules.bundles.amended import find_procedure
+from merrules.bundles.choose import Paths, choose
 from merrules.kernel.errors import InputError
-from merrules.kernel.selection import Selection
+from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import tr
-from merrules.report.progress import Progress
-from merrules.report.words import Say
+from merrules.report.terminal.progress import Progress
+from merrules.report.wording.words import Say
 from merrules.studies import run as _run
-from merrules.studies.amended import find_procedure
-from merrules.studies.cases import CasePaths, as_list
-from merrules.studies.choose import Paths, choose
-from merrules.studies.execution import Execution
-from merrules.studies.result import Result, procedure_of
-from merrules.tables.folder import scratch_folder
-from merrules.tables.kept import keeping_tables
+from merrules.studies.case.cases import CasePaths, as_list
+from merrules.studies.execution.executor import Execution
+from merrules.studies.folder.result import Result, procedure_of
+from merrules.tables.read.cache import keeping_tables
+from merrules.tables.write.folder import scratch_folder
 
 OnProgress = Callable[[int, int, int], None]
 
@@ -88,7 +88,7 @@ def trial(
     changes and attribution in cash; figures, differences and notices. With `out` it also writes the
     report, and gives each side's tables too, as `baseline/awards`.
     """
-    from merrules.studies.trial import sides, trial
+    from merrules.studies.trials.trial import sides, trial
 
     selections = sides(procedure, on, with_, set, versus, bundles, bool(data or edit))
     study = functools.partial(
@@ -131,7 +131,7 @@ def sweep(
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
     """Run every procedure and a trial on the built-in example. Returns the folder."""
-    from merrules.demonstration import demo
+    from merrules.demonstration.demo import demo
     from merrules.procedures import INVENTED
 
     return demo(Path(out), _reporter(lang, INVENTED.say(lang)), lang)
@@ -142,7 +142,7 @@ def _texts(given: str | Sequence[str]) -> list[str]:
 
 
 def _reporter(lang: str, remark: str = "") -> _run.Reporter:
-    from merrules.report.html import report
+    from merrules.report.html.document import report
 
     return functools.partial(report, say=Say(lang), remark=remark)
 

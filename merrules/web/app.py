@@ -10,13 +10,13 @@ import jinja2
 from flask import Flask, Response, g, render_template, request
 from werkzeug.exceptions import HTTPException, InternalServerError
 
+from merrules.bundles import registry
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import LANGUAGES, Text, text_of
-from merrules.report.labels import choices
-from merrules.report.words import Say, value_of
-from merrules.studies import registry
-from merrules.tables.kept import Kept, keeping_tables
-from merrules.tables.translate import name_in
+from merrules.report.wording.labels import choices
+from merrules.report.wording.words import Say, value_of
+from merrules.tables.read.cache import Kept, keeping_tables
+from merrules.tables.write.translate import name_in
 from merrules.web import case_pages, labels, study_pages, uploads
 from merrules.web.runner import Runner
 from merrules.web.survey import place_of, placed, shortened

@@ -5,12 +5,12 @@ from datetime import date
 from attrs import frozen
 from flask import g
 
-from merrules.kernel.bundle import load
+from merrules.bundles import registry
+from merrules.bundles.choose import as_date, choose
+from merrules.bundles.loading import load
 from merrules.kernel.errors import Fault, InputError
-from merrules.studies import registry
-from merrules.studies.choose import as_date, choose
+from merrules.studies.case.variation import open_varied
 from merrules.studies.run import check_days
-from merrules.studies.variation import open_varied
 from merrules.web.proposal import Proposal, first
 from merrules.web.rulebook import Rulebook
 from merrules.web.survey import Survey, survey

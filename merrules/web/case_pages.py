@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MultiDict
 
 from merrules import verbs
-from merrules.studies import registry
+from merrules.bundles import registry
 from merrules.web import downloads, uploads
 from merrules.web.bench import Bench
 from merrules.web.proposal import first, rows, without_untouched_lists

@@ -12,20 +12,20 @@ from typing import Any
 import yaml
 from attrs import Factory, define, evolve
 
-from merrules.kernel.bundle import FORMAT, Bundle
+from merrules.bundles.choose import as_date, choose
+from merrules.bundles.procedure import schemas_of
+from merrules.kernel.bundle.model import FORMAT, Bundle
+from merrules.kernel.bundle.parameters import Value
 from merrules.kernel.errors import InputError
-from merrules.kernel.hooks import Hook
-from merrules.kernel.parameters import Value
-from merrules.kernel.ruleset import Ruleset
+from merrules.kernel.hooks.model import Hook
+from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.kernel.text import LANGUAGES, Text, joined, text_of, tr
-from merrules.report.labels import in_words
-from merrules.report.words import Say
-from merrules.studies.axes import values_of
-from merrules.studies.choose import as_date, choose
-from merrules.studies.edits import Edit
-from merrules.studies.procedure import schemas_of
+from merrules.report.wording.labels import in_words
+from merrules.report.wording.words import Say
+from merrules.studies.case.edits import Edit
+from merrules.studies.folder.axes import values_of
 from merrules.studies.run import check_days
-from merrules.tables.translate import name_in
+from merrules.tables.write.translate import name_in
 from merrules.web.rulebook import Amendment, Field, Rulebook
 from merrules.web.survey import shortened
 from merrules.web.workspace import Form

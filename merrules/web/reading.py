@@ -8,10 +8,10 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from merrules.report.html import report
-from merrules.report.words import Say
-from merrules.studies import record
-from merrules.studies.stored import Stored
+from merrules.report.html.document import report
+from merrules.report.wording.words import Say
+from merrules.studies.folder import record
+from merrules.studies.folder.stored import Stored
 
 # The report escapes all that users wrote, so each `<` in it opens one of its own tags.
 _CELL = re.compile(r"(?P<before><td\b[^>]*>)(?P<whole>(?P<words>[^<]+))")

@@ -7,17 +7,18 @@ from typing import Any
 
 from attrs import frozen
 
-from merrules.demonstration import PROPOSALS
-from merrules.kernel.bundle import RESULTS, Bundle, load
-from merrules.kernel.catalogue import Catalogue
-from merrules.kernel.hooks import PREVIOUS, Hook, Rule, cite
-from merrules.kernel.parameters import Keyed, Parameter, Setting, Value
-from merrules.kernel.resolve import applying, resolve
-from merrules.kernel.ruleset import Ruleset
+from merrules.bundles.loading import load
+from merrules.bundles.procedure import Procedure
+from merrules.demonstration.demo import PROPOSALS
+from merrules.kernel.bundle.catalogue import Catalogue
+from merrules.kernel.bundle.model import RESULTS, Bundle
+from merrules.kernel.bundle.parameters import Keyed, Parameter, Setting, Value
+from merrules.kernel.hooks.model import PREVIOUS, Hook, Rule, cite
+from merrules.kernel.rulesets.resolve import applying, resolve
+from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.kernel.text import Text
-from merrules.report.words import Say, sentence
-from merrules.studies import wording
-from merrules.studies.procedure import Procedure
+from merrules.report.wording.words import Say, sentence
+from merrules.studies.folder import wording
 from merrules.tables.schema import table_schema
 
 

@@ -11,12 +11,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from merrules.bundles import registry
+from merrules.bundles.choose import FOLDERS_VARIABLE, own_folders
 from merrules.kernel.errors import Fault, InputError, UnsolvedError
 from merrules.kernel.text import text_of
-from merrules.report.progress import Progress
-from merrules.report.words import Say
-from merrules.studies import registry
-from merrules.studies.choose import FOLDERS_VARIABLE, own_folders
+from merrules.report.terminal.progress import Progress
+from merrules.report.wording.words import Say
 from merrules.studies.execution.worker import Worker, WorkerStopped, report
 from merrules.web.workspace import Order, Workspace
 
@@ -97,7 +97,12 @@ class Runner:
 
 def _warm_up() -> None:
     """Import what a study needs, while the analyst is still choosing."""
-    for name in ("verbs", "studies.trial", "report.html", "tables.workbook"):
+    for name in (
+        "verbs",
+        "studies.trials.trial",
+        "report.html.document",
+        "tables.formats.workbook",
+    ):
         import_module(f"merrules.{name}")
     for name in registry.NAMES:
         registry.built_in(name)

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from merrules.grid.files import READERS
+from merrules.bundles import registry
+from merrules.grid.files.readers import READERS
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import OR, Notice, joined, tr
-from merrules.report.words import Say
-from merrules.studies import registry
-from merrules.studies.cases import open_case
+from merrules.report.wording.words import Say
+from merrules.studies.case.cases import open_case
+from merrules.tables.read.sources import find_tables
 from merrules.tables.schema import TableSchema, table_names, table_schema
-from merrules.tables.sources import find_tables
-from merrules.tables.translate import name_in
+from merrules.tables.write.translate import name_in
 
 _CELL = re.compile(r"(?:row|fila) (\d+), (?:column|columna) (.+?): (.*)", re.DOTALL)
 _AS_WRITTEN = re.compile(r"\w+ \('(.*)'\)", re.DOTALL)

@@ -4,9 +4,9 @@ from datetime import date
 
 from attrs import frozen
 
-from merrules.kernel.bundle import Bundle
-from merrules.kernel.catalogue import Catalogue
-from merrules.kernel.resolve import applying
+from merrules.kernel.bundle.catalogue import Catalogue
+from merrules.kernel.bundle.model import Bundle
+from merrules.kernel.rulesets.resolve import applying
 
 _MOST_TICKS = 6
 

@@ -10,14 +10,14 @@ from attrs import astuple
 from werkzeug.datastructures import FileStorage
 
 from merrules import verbs
-from merrules.grid.files import READERS
-from merrules.importing import import_files
-from merrules.kernel.bundle import load
+from merrules.bundles import registry
+from merrules.bundles.choose import choose
+from merrules.bundles.loading import load
+from merrules.grid.files.readers import READERS
+from merrules.importing.importer import import_files
 from merrules.kernel.errors import Fault, InputError
-from merrules.report.words import Say
-from merrules.studies import registry
-from merrules.studies.choose import choose
-from merrules.tables.sources import WORKBOOKS, find_tables
+from merrules.report.wording.words import Say
+from merrules.tables.read.sources import WORKBOOKS, find_tables
 from merrules.web.workspace import Case, Workspace
 
 MOST_MEGABYTES = 200

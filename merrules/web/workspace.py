@@ -10,7 +10,7 @@ from typing import Any
 
 from attrs import Factory, asdict, frozen
 
-from merrules.studies import record
+from merrules.studies.folder import record
 
 Form = dict[str, list[str]]
 Stamps = tuple[tuple[str, int, int], ...]

@@ -30,8 +30,11 @@ def projected_rent(auction: Auction, requests: list[Request]) -> dict[str, float
             )
             minimums[request.request] = to_the_cent(sum(rents))
     if missing:
-        raise InputError(*(
-            tr("{source}: the node '{node}' has no price for {month}, which a request's minimum bid needs. Add its row.", source=table.source, node=node, month=month)
-            for month, node in missing
-        ))  # fmt: skip
+        message = tr(
+            "{source}: the node '{node}' has no price for {month}, which a request's minimum bid "
+            "needs. Add its row."
+        )
+        raise InputError(
+            *(message.filled(source=table.source, node=n, month=m) for m, n in missing)
+        )
     return minimums

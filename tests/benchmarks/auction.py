@@ -11,7 +11,7 @@ import polars as pl
 from measure import merrules, show
 from scipy.optimize import linprog
 
-sys.path.append(str(Path(__file__).parents[1]))
+sys.path.append(str(Path(__file__).parents[1] / "support"))
 import oracles
 
 

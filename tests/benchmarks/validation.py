@@ -15,10 +15,10 @@ import numpy as np
 import polars as pl
 
 import merrules
+from merrules.bundles import registry
 from merrules.grid.ac import AcData, AcNetwork
-from merrules.procedures.network import read_network
-from merrules.studies import registry
-from merrules.studies.cases import open_case
+from merrules.procedures.shared.network import read_network
+from merrules.studies.case.cases import open_case
 
 # What must run, or must be served, is offered at a price that no node's can pass.
 MUST_USD = 1e5

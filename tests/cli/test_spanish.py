@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from merrules.bundles.choose import choose
 from merrules.cli import main
 from merrules.kernel.context import Context
 from merrules.kernel.errors import UnsolvedError
 from merrules.kernel.text import Text, tr
-from merrules.report.progress import Progress
-from merrules.report.terminal import reader
-from merrules.report.words import Say
-from merrules.studies.choose import choose
+from merrules.report.terminal.progress import Progress
+from merrules.report.wording.plain_text import reader
+from merrules.report.wording.words import Say
 
 NEUTRAL = dict.fromkeys(("MERRULES_LANG", "LANGUAGE", "LC_ALL", "LC_MESSAGES")) | {"LANG": "C"}
 GUATEMALA = {"LANG": "es_GT.UTF-8"}

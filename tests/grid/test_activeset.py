@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from merrules.grid.activeset import Point, minimise
-from merrules.grid.objective import Objective, Pulls
+from merrules.grid.qp.active_set import minimise
+from merrules.grid.qp.objective import Objective, Point, Pulls
 
 
 @pytest.mark.parametrize("far", [False, True])

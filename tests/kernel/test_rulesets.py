@@ -8,8 +8,8 @@ import pytest
 from written import proposal, refusal, tables
 
 import merrules
-from merrules.kernel.catalogue import discover
-from merrules.kernel.resolve import override, resolve
+from merrules.bundles.discovery import discover, with_bundle
+from merrules.kernel.rulesets.resolve import override, resolve
 
 LEMONADE = Path(__file__).with_name("lemonade")
 
@@ -70,7 +70,7 @@ def test_set_is_applied_after_with(tmp_path):
 
 def test_a_proposal_never_alters_its_baseline(tmp_path):
     body = "parameters: {cup.price: {value: 4}}\nhooks: {lemonade.adjustments: {drop: tip}}"
-    catalogue, bundle = discover([LEMONADE]).include(proposal(tmp_path, body, "STALL"))
+    catalogue, bundle = with_bundle(discover([LEMONADE]), proposal(tmp_path, body, "STALL"))
     day = date(2030, 1, 1)
     baseline = resolve(catalogue, day)
     before = dict(baseline.parameters), dict(baseline.hooks)

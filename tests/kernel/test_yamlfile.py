@@ -4,10 +4,11 @@ import pytest
 from click.testing import CliRunner
 
 import merrules
+from merrules.bundles.choose import choose
+from merrules.bundles.loading import read_yaml
 from merrules.cli import main
-from merrules.kernel import yamlfile
+from merrules.kernel.bundle import yamlfile
 from merrules.kernel.errors import InputError
-from merrules.studies.choose import choose
 
 PROPOSAL = """\
 format: 1
@@ -106,7 +107,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{k}: &a{k} [{f'*a{k - 1}, ' * 9}]\n" fo
 )
 def test_limits_and_tabs(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
-        yamlfile.read(saved(tmp_path, text))
+        read_yaml(saved(tmp_path, text))
 
 
 def test_very_long_scalars():

@@ -7,9 +7,10 @@ import pytest
 from written import by, codes, near, proposal, refusal, tables
 
 import merrules
-from merrules.kernel.selection import Selection
+from merrules.bundles.discovery import with_bundle
+from merrules.kernel.rulesets.selection import Selection
+from merrules.studies.folder.stored import Stored
 from merrules.studies.run import run as run_under
-from merrules.studies.stored import Stored
 
 HEADS = {
     "offers": "offer,agent,node,side,mw,price,contract",
@@ -227,7 +228,7 @@ def highest(dispatch):
     )
     offers = "G,U,A,injection,50,40,; D,V,A,withdrawal,10,45,"
     stored = Stored.open(Path(__file__).parents[1] / "released" / "format_1" / "results")
-    catalogue, bundle = stored.selection.catalogue.include(file)
+    catalogue, bundle = with_bundle(stored.selection.catalogue, file)
     case = day(contracts="N,CNFFF,S,T,A,B,100", offers=offers)
     result = run_under("predispatch", case, Selection(catalogue, None, (bundle,)))
     assert declared(result) == {"N": 99.998}

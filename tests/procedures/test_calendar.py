@@ -1,6 +1,6 @@
 from datetime import date
 
-from merrules.procedures.calendar import BusinessDays, add_months, hours_in, months_between
+from merrules.procedures.shared.calendar import BusinessDays, add_months, hours_in, months_between
 
 
 def test_months_cross_years_and_know_leap_days():

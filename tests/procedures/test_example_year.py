@@ -6,11 +6,11 @@ from benchmarks import calibration
 from click.testing import CliRunner
 
 import merrules
+from merrules.bundles import registry
 from merrules.cli import main
 from merrules.procedures import CALIBRATED, INVENTED
 from merrules.procedures.market.year.case import Tables
-from merrules.studies import registry
-from merrules.studies.example_cases import example_tables
+from merrules.studies.case.example_cases import example_tables
 
 HOURLY = "offers", "contracts", "national"
 DAY = pl.col("date").dt.day()

@@ -16,7 +16,7 @@ from polars.testing import assert_frame_equal
 from written import by, codes, near, proposal, refusal, tables
 
 import merrules
-from merrules.grid import activeset
+from merrules.grid.qp import active_set
 
 SEEDS = int(os.environ.get("MERRULES_HARSH", "12"))
 HARD_DAYS = 28, 49, 54, 74, 112, 207, 267, 406, 662, 843
@@ -81,28 +81,28 @@ def test_epsilon_moves_no_contract_by_more_than_twenty_times_itself(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_second_solver_takes_over_a_step_that_stalls(seed, monkeypatch):
     case, stalls = harsh.auction(seed + 1), []
-    expected, searched = merrules.run("auction", case)["awards"], activeset._searched
+    expected, searched = merrules.run("auction", case)["awards"], active_set._searched
 
     def stalling(objective, *rest, **named):
         if objective.curvature and not objective.flat and len(stalls) % 2 == 0:
             stalls.append(True)
-            raise activeset.StalledError
+            raise active_set.StalledError
         stalls.extend([False] * (len(stalls) % 2))
         return searched(objective, *rest, **named)
 
-    monkeypatch.setattr(activeset, "_searched", stalling)
+    monkeypatch.setattr(active_set, "_searched", stalling)
     assert_frame_equal(merrules.run("auction", case)["awards"], expected, abs_tol=1e-4)
 
 
 def test_the_second_solver_gives_the_point_and_its_prices():
-    from merrules.grid.interior import interior_optimum
+    from merrules.grid.qp.interior_point import interior_optimum
 
     # The least x² + y² + 10z with x + y + z = 4 and x ≤ 1 is at (1, 3, 0).
-    objective = activeset.Objective(
+    objective = active_set.Objective(
         np.array([0.0, 0, 10]), np.zeros(3), np.full(3, 9.0), np.array([2.0, 2, 0])
     )
     rows, equal = np.array([[1.0, 0, 0], [1, 1, 1]]), np.array([False, True])
-    start = activeset.Point(np.zeros(3), equal, np.zeros(0, dtype=int), np.zeros(2))
+    start = active_set.Point(np.zeros(3), equal, np.zeros(0, dtype=int), np.zeros(2))
     point = interior_optimum(objective, rows, np.array([1.0, 4]), equal, start)
     assert (*point.x, *point.duals) == near((1, 3, 0, 4, -6))
 

@@ -1,6 +1,6 @@
 """The public surface, a line for each promise. Lines may be added to surface.txt, never removed.
 
-After a deliberate addition: PYTHONPATH=tests python tests/released/test_surface.py
+After a deliberate addition: PYTHONPATH=tests/support python tests/released/test_surface.py
 """
 
 import inspect
@@ -11,10 +11,10 @@ from reference import arguments, is_own_class, members
 
 import merrules
 from merrules import api
+from merrules.bundles import registry
+from merrules.bundles.discovery import built_in
 from merrules.cli import main
-from merrules.kernel import code
-from merrules.kernel.catalogue import built_in
-from merrules.studies import registry
+from merrules.kernel.bundle import code
 from merrules.tables.schema import table_names, table_schema
 
 PINNED = Path(__file__).with_name("surface.txt")

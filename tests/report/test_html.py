@@ -10,9 +10,9 @@ from stored_examples import stored
 
 import merrules
 from merrules import procedures
-from merrules.report import svg
-from merrules.report.html import report
-from merrules.report.words import Say, money, number
+from merrules.report.drawing import svg
+from merrules.report.html.document import report
+from merrules.report.wording.words import Say, money, number
 
 BROWSER = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None

@@ -1,5 +1,5 @@
-from merrules.report import progress
-from merrules.report.words import Say
+from merrules.report.terminal import progress
+from merrules.report.wording.words import Say
 
 
 def test_a_short_study_is_silent_and_a_long_one_says_what_is_left(monkeypatch, capsys):

@@ -9,9 +9,9 @@ from written import by, tables
 
 import merrules
 from merrules import procedures
-from merrules.report.html import page, report
-from merrules.report.words import Say
-from merrules.studies.stored import Stored
+from merrules.report.html.document import page, report
+from merrules.report.wording.words import Say
+from merrules.studies.folder.stored import Stored
 
 NETWORK = {
     "nodes": "node,area; G,GT; S,SV",

@@ -9,7 +9,8 @@ from click.testing import CliRunner
 
 import merrules
 from merrules.cli import main
-from merrules.report import headings, workbook_sheets
+from merrules.report.wording import headings
+from merrules.report.workbook import sheets
 from merrules.tables.schema import table_schema
 
 # One line of 100 MW. The bidder of 10 USD/MW fills it, and sets its price.
@@ -93,7 +94,7 @@ def test_a_folders_own_python_is_not_run(tmp_path):
 
 
 def test_a_long_table_is_named_and_left_out(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook_sheets, "MOST_ROWS", 1)
+    monkeypatch.setattr(sheets, "MOST_ROWS", 1)
     book = openpyxl.load_workbook(merrules.workbook(run, tmp_path / "a.xlsx"))
     assert "Awards" not in book.sheetnames
     assert any("the table awards of the folder" in text for text in texts(book["Conclusion"]))

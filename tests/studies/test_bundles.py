@@ -8,7 +8,7 @@ from written import by, proposal
 
 import merrules
 from merrules.cli import main
-from merrules.demonstration import PROPOSALS
+from merrules.demonstration.demo import PROPOSALS
 
 
 def command(*words):

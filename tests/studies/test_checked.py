@@ -11,10 +11,11 @@ from attrs import evolve
 from forgery import failed, replace, reseal
 
 import merrules
-from merrules.studies import releases, replay
-from merrules.studies.execution import DEFAULT
-from merrules.studies.stored import Stored
-from merrules.tables import checked, kept, reading
+from merrules.studies.execution.executor import DEFAULT
+from merrules.studies.folder.stored import Stored
+from merrules.studies.verification import releases, replay
+from merrules.tables.read import cache as kept
+from merrules.tables.read import checked, reading
 from merrules.tables.schema import TableSchema
 
 TRIPS = "checked/trips-1.parquet"

@@ -11,7 +11,7 @@ from forgery import failed, replace, reseal
 
 import merrules
 from merrules.cli import main
-from merrules.kernel import code
+from merrules.kernel.bundle import code
 
 MARK = "open('ran', 'w').close()\n"
 
@@ -112,8 +112,7 @@ def test_a_module_is_found_without_importing_its_parents(package):
 
 
 @pytest.mark.parametrize(
-    "arguments",
-    [("validate", "p.yaml"), ("show", "p.yaml"), ("diff", "RMER-BASE", "p.yaml")],
+    "arguments", [("validate", "p.yaml"), ("show", "p.yaml"), ("diff", "RMER-BASE", "p.yaml")]
 )
 def test_reading_a_bundle_imports_nothing(package, arguments):
     text = f"format: 1\nid: P\ntitle: P\nstatus: proposal\namends: RMER-BASE\nmodule: {package}\n"

@@ -8,7 +8,7 @@ from table_forms import write_book
 
 import merrules
 from merrules.cli import main
-from merrules.importing import import_files
+from merrules.importing.importer import import_files
 from merrules.kernel.errors import InputError
 
 DAY = [

@@ -6,8 +6,8 @@ from stored_examples import demo, stored
 
 import merrules
 from merrules import procedures
-from merrules.demonstration import summary
-from merrules.report.words import Say
+from merrules.demonstration.demo import summary
+from merrules.report.wording.words import Say
 
 
 def sample(name, **options):

@@ -14,10 +14,12 @@ import pytest
 import tolls
 
 import merrules
-from merrules.studies.choose import choose
-from merrules.studies.execution import Execution, Pool, cluster, dispatch, local, orders
+from merrules.bundles.choose import choose
+from merrules.studies.execution import cluster, dispatch, local, orders
+from merrules.studies.execution.executor import Execution
+from merrules.studies.execution.tasks import Pool
 from merrules.studies.run import run
-from merrules.studies.trial import sides, trial
+from merrules.studies.trials.trial import sides, trial
 
 SLOW = {"tolls.seconds": 0.05}
 

@@ -11,8 +11,8 @@ import tolls
 from forgery import failed, replace, reseal, rewrite
 
 import merrules
-from merrules.studies.choose import choose
-from merrules.studies.example_cases import write_example
+from merrules.bundles.choose import choose
+from merrules.studies.case.example_cases import write_example
 
 RELEASED = Path(__file__).parents[1] / "released"
 BUNDLE = "rules/NET-DEVIATION/bundle.yaml"

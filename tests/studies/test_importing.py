@@ -7,7 +7,7 @@ from table_forms import load
 
 import merrules
 from merrules.cli import main
-from merrules.importing import import_files
+from merrules.importing.importer import import_files
 from merrules.kernel.errors import InputError
 
 PRICES = [[0, 1, 50], [0, 2, 52.5]]

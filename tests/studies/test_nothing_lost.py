@@ -9,8 +9,8 @@ import tolls
 from forgery import replace
 
 import merrules
-from merrules.studies import record
-from merrules.tables.folder import replacing
+from merrules.studies.folder import record
+from merrules.tables.write.folder import replacing
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ from polars.testing import assert_frame_equal
 from written import tables
 
 import merrules
-from merrules.tables import kept
+from merrules.tables.read import cache as kept
 
 SHARE = "capacity.transfer_share"
 

@@ -115,10 +115,7 @@ def test_an_edit_and_other_data_are_each_a_change():
     ("typed", "plain"),
     [
         ("OFERTAS.Precio[Agente=LOCAL]*=1,1", "offers.price[agent=LOCAL]*=1.1"),
-        (
-            "Ofertas.precio[Período=0, side=Inyección]+=0,125",
-            "offers.price[side=injection]+=0.125",
-        ),
+        ("Ofertas.precio[Período=0, side=Inyección]+=0,125", "offers.price[side=injection]+=0.125"),
         ("ofertas.precio[Peri\u0301odo=0,agente=LOCAL]=92,5", "offers.price[agent=LOCAL]=92.5"),
         ("branches.Límite MW*=112,5%", "branches.limit_mw=112.5"),
     ],

@@ -4,7 +4,7 @@ import pytest
 import tolls
 
 import merrules
-from merrules.studies.axes import values_of
+from merrules.studies.folder.axes import values_of
 
 
 @pytest.fixture(autouse=True)

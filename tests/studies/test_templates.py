@@ -8,8 +8,8 @@ import merrules
 from merrules import procedures
 from merrules.cli import main
 from merrules.kernel.errors import InputError
-from merrules.studies import example_cases as templates
-from merrules.studies.example_cases import example_tables
+from merrules.studies.case import example_cases as templates
+from merrules.studies.case.example_cases import example_tables
 from merrules.tables.schema import table_schema
 
 

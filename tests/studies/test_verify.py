@@ -10,10 +10,10 @@ from stored_examples import stored
 
 import merrules
 from merrules import procedures
-from merrules.studies import comparison
-from merrules.studies import stored as reading
-from merrules.studies.audits import audit
-from merrules.studies.stored import Stored
+from merrules.studies.folder import stored as reading
+from merrules.studies.folder.stored import Stored
+from merrules.studies.verification import comparison
+from merrules.studies.verification.audits import audit
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ from forgery import failed, replace
 from settlement_cases import table
 
 import merrules
-from merrules.report.verification import of_verification
-from merrules.report.words import Say
+from merrules.report.terminal.verification import of_verification
+from merrules.report.wording.words import Say
 from merrules.verbs.folders import findings
 
 CASE = {

@@ -6,7 +6,7 @@ import pytest
 from table_forms import load, read_text
 
 from merrules.kernel.errors import InputError
-from merrules.tables import csvfile
+from merrules.tables.formats import csvfile
 
 
 def prices(folder, *cells, separator=";"):

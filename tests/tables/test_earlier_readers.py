@@ -10,9 +10,9 @@ from openpyxl.worksheet.formula import ArrayFormula
 from table_forms import load
 
 import merrules
-from merrules.kernel.earlier_readers import MENDS, reading_as
 from merrules.kernel.errors import InputError
-from merrules.tables import sheetscan
+from merrules.tables.earlier_readers import MENDS, reading_as
+from merrules.tables.formats import sheetscan
 
 HEADER = ["branch", "from_node", "to_node", "x_pu", "note", "limit_mw"]
 

@@ -13,14 +13,14 @@ from table_forms import SPANISH_EXCEL, Form, load, random_form, save, single_cha
 
 import merrules
 from merrules import procedures
+from merrules.bundles import registry
 from merrules.kernel.errors import InputError
-from merrules.studies import registry
-from merrules.studies.example_cases import example_tables
-from merrules.tables import csvfile
+from merrules.studies.case.example_cases import example_tables
+from merrules.tables.formats import csvfile
 from merrules.tables.names import column_of, key
 from merrules.tables.schema import table_names, table_schema
 from merrules.tables.table import dtypes
-from merrules.tables.write import FORMATS, Writer, read_back, tidy
+from merrules.tables.write.writer import FORMATS, Writer, read_back, tidy
 
 ROWS_TRIED = 12
 

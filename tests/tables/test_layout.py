@@ -6,11 +6,11 @@ from written import refusal, tables
 
 import merrules
 from merrules import procedures
+from merrules.bundles import registry
 from merrules.kernel.errors import InputError
-from merrules.studies import registry
-from merrules.studies.cases import open_case
-from merrules.studies.example_cases import example_tables
-from merrules.tables.write import FORMATS
+from merrules.studies.case.cases import open_case
+from merrules.studies.case.example_cases import example_tables
+from merrules.tables.write.writer import FORMATS
 
 NODES = "node,area\n1,GT\n"
 BRANCH = "branch,from_node,to_node,x_pu,{}\nL,1,2,0.1,5\n"

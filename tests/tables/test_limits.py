@@ -5,9 +5,9 @@ import pytest
 from table_forms import load, read_text, write_book
 
 from merrules.grid.files import case
-from merrules.kernel import yamlfile
+from merrules.kernel.bundle import yamlfile
 from merrules.kernel.errors import InputError
-from merrules.tables import limits
+from merrules.tables.formats import limits
 
 NODES = "node,area,name\n1,GT,a\n2,GT,b\n3,GT,c\n"
 

@@ -6,10 +6,10 @@ import openpyxl
 import pytest
 from table_forms import load, read_text
 
-from merrules.kernel.earlier_readers import reading_as
 from merrules.kernel.errors import InputError
+from merrules.tables.earlier_readers import reading_as
+from merrules.tables.read.sources import find_tables
 from merrules.tables.schema import table_schema
-from merrules.tables.sources import find_tables
 
 REQUESTS = "request,agent,injection_node,withdrawal_node,mw,bid_usd\n"
 BRANCHES = "branch,from_node,to_node,x_pu,km,limit_mw\n"

@@ -10,7 +10,7 @@ import xlsxwriter
 from table_forms import load, write_book
 
 from merrules.kernel.errors import InputError
-from merrules.tables import sheetscan
+from merrules.tables.formats import sheetscan
 
 BRANCH = ["branch", "from_node", "to_node", "x_pu", "limit_mw"]
 

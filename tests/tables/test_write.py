@@ -15,10 +15,11 @@ from table_forms import Form, load, save
 import merrules
 from merrules.cli import main
 from merrules.kernel.errors import InputError
-from merrules.studies.example_cases import example_tables
-from merrules.tables import excel, write
+from merrules.studies.case.example_cases import example_tables
 from merrules.tables.schema import table_schema
-from merrules.tables.write import FORMATS, Writer, read_back, tidy
+from merrules.tables.write import excel
+from merrules.tables.write import writer as write
+from merrules.tables.write.writer import FORMATS, Writer, read_back, tidy
 
 AWKWARD = {"1G_CHIXOY": "=1+1", "2G_COSTA": "<b>x</b>", "5G_ARENAL": "<r>x</r>"}
 INCOME = table_schema("income")

@@ -1,8 +1,0 @@
-"""Network files, each read as a `nodes` and a `branches` table."""
-
-from merrules.kernel.code import deferred
-
-READERS = {
-    ".m": deferred(f"{__name__}.matpower", "read_matpower"),
-    ".raw": deferred(f"{__name__}.psse", "read_psse"),
-}

@@ -11,7 +11,7 @@ from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, Text, tr
-from merrules.kernel.textfile import read_text
+from merrules.tables.formats.textfile import read_text
 
 Tables = tuple[dict[str, pl.DataFrame], list[Notice]]
 

@@ -10,9 +10,9 @@ import polars as pl
 
 from merrules.grid.files.case import Branch, Bus, NetworkFile, Tables, read_lines
 from merrules.grid.files.mcode import first_change, value_of
-from merrules.kernel.earlier_readers import mended
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import tr
+from merrules.tables.earlier_readers import mended
 
 Rows = list[tuple[int, list[float]]]
 

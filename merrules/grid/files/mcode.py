@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from merrules.grid.files.case import number
-from merrules.kernel.earlier_readers import mended
+from merrules.tables.earlier_readers import mended
 
 # A quote straight after a value transposes it, and opens no text.
 _NOT_CODE = re.compile(r"""(?<![\w\])}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"|\.\.\.[^\n]*\n|#[^\n]*""")

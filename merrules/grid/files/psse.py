@@ -6,8 +6,8 @@ from merrules.grid.files.case import LOAD_BUS, Branch, Bus, NetworkFile, Tables,
 from merrules.grid.files.records import RawFile, Record, read_raw
 from merrules.grid.files.substations import apply_switches
 from merrules.grid.files.transformers import add_transformers
-from merrules.kernel.earlier_readers import mended
 from merrules.kernel.text import tr
+from merrules.tables.earlier_readers import mended
 
 _BUS_NUMBERS = range(1, 999_998)
 _SWITCH_REACTANCE = 0.0001

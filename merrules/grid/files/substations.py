@@ -7,8 +7,8 @@ from attrs import frozen
 
 from merrules.grid.files.case import Branch, NetworkFile, listed
 from merrules.grid.files.records import Record, ends_section
-from merrules.kernel.earlier_readers import mended
 from merrules.kernel.text import Notice, tr
+from merrules.tables.earlier_readers import mended
 
 _BRANCH_KINDS = ("B", "2", "3")
 

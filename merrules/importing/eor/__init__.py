@@ -1,1 +1,0 @@
-"""EOR's daily predispatch publication, read as the tables of a case."""

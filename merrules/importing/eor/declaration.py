@@ -14,12 +14,12 @@ from merrules.importing.eor.deals import code_of
 from merrules.importing.eor.publication import MW, PRICE, Book, column, layout
 from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.text import Text, tr
-from merrules.tables.cells import Cells, numbered
-from merrules.tables.convert import convert
-from merrules.tables.days import parse_day
+from merrules.tables.formats.cells import Cells, numbered
+from merrules.tables.formats.days import parse_day
+from merrules.tables.formats.workbook import Workbook
 from merrules.tables.names import fold
+from merrules.tables.read.convert import convert
 from merrules.tables.table import ROW, Table
-from merrules.tables.workbook import Workbook
 
 BLOCKS = {"pmax": range(1, 6), "flex": range(1, 3)}
 _NAME = "declaraciondecontratos"
@@ -244,8 +244,13 @@ def _faults(table: Table) -> Iterator[Fault]:
     for offer, blocks in BLOCKS.items():
         for k in blocks:
             yield from table.faults(
-                pl.col(offer) & (pl.col(f"{offer}_mw_{k}") > 0)
+                pl.col(offer)
+                & (pl.col(f"{offer}_mw_{k}") > 0)
                 & pl.col(f"{offer}_price_{k}").is_null(),
                 f"{offer}_price_{k}",
-                tr("is blank, but the block offers {{{offer}_mw_{k}}} MW. Give its price.", offer=offer, k=k),
-            )  # fmt: skip
+                tr(
+                    "is blank, but the block offers {{{offer}_mw_{k}}} MW. Give its price.",
+                    offer=offer,
+                    k=k,
+                ),
+            )

@@ -9,12 +9,12 @@ from attrs import evolve
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, tr
-from merrules.tables.cells import Cells
-from merrules.tables.convert import convert
+from merrules.tables.formats.cells import Cells
+from merrules.tables.formats.workbook import Workbook
 from merrules.tables.names import key
+from merrules.tables.read.convert import convert
+from merrules.tables.read.sources import TEXT_READERS, WORKBOOKS
 from merrules.tables.schema import TableSchema
-from merrules.tables.sources import TEXT_READERS, WORKBOOKS
-from merrules.tables.workbook import Workbook
 
 _NAMES = {"meter": ["punto_medida", "medidor", "punto_med"], "node": ["nodo"]}
 _SCHEMA = TableSchema.from_json(

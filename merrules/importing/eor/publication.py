@@ -9,17 +9,17 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from merrules.bundles.parties import COUNTRIES
 from merrules.kernel.errors import Fault, InputError, gathering, refuse
 from merrules.kernel.text import tr
-from merrules.studies.parties import COUNTRIES
-from merrules.tables import limits
-from merrules.tables.archive import open_zip
-from merrules.tables.convert import convert
-from merrules.tables.days import parse_day
+from merrules.tables.formats import limits
+from merrules.tables.formats.archive import open_zip
+from merrules.tables.formats.days import parse_day
+from merrules.tables.formats.workbook import Workbook, under_header
 from merrules.tables.names import key
+from merrules.tables.read.convert import convert
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import ROW, Table
-from merrules.tables.workbook import Workbook, under_header
 
 BLOCKS = range(1, 6)
 SUFFIXES = (".zip", ".xlsx", ".xlsm", ".xml")

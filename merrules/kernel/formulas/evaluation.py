@@ -8,19 +8,16 @@ import operator
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import reduce
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import polars as pl
 from attrs import frozen
 
+from merrules.kernel.bundle.parameters import OTHERS, Keyed
 from merrules.kernel.errors import Fault, InputError, suggest
 from merrules.kernel.formulas.syntax import Literal, Name, Node, names_in, parse
-from merrules.kernel.hooks import Params, Rule
-from merrules.kernel.parameters import OTHERS, Keyed
+from merrules.kernel.hooks.model import Params, Rule
 from merrules.kernel.text import Text, tr
-
-if TYPE_CHECKING:
-    from merrules.kernel.context import Context
 
 T = TypeVar("T")
 
@@ -39,11 +36,11 @@ _DECIMALS = 9
 
 @frozen(eq=False)
 class Evaluator:
-    """What a hook's `serve` is given as `formula`."""
+    """What a hook's `serve` is given as `formula`. `context` is the run's `Context`."""
 
     rule: Rule
     params: Params
-    context: "Context"
+    context: Any
 
     def __call__(
         self, rows: pl.DataFrame, subject: str | pl.Expr, key: str = "formula"

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
+from merrules.kernel.bundle.parameters import Parameter
 from merrules.kernel.errors import suggest
 from merrules.kernel.formulas.syntax import FormulaError, Literal, Name, Node, Operation
-from merrules.kernel.parameters import Parameter
 from merrules.kernel.text import tr
 
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")

@@ -8,13 +8,13 @@ from attrs import evolve
 
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError
-from merrules.kernel.hooks import Rule
+from merrules.kernel.hooks.model import Rule
 from merrules.procedures.auction import hooks
 from merrules.procedures.auction.model import Auction, Requirements
 from merrules.procedures.auction.results import Verdict
-from merrules.report.words import Say
-from merrules.studies.result import Result, rulesets_of
-from merrules.studies.wording import term
+from merrules.report.wording.words import Say
+from merrules.studies.folder.result import Result, rulesets_of
+from merrules.studies.folder.wording import term
 
 _SHOWN = 6
 

@@ -2,10 +2,16 @@
 
 import polars as pl
 
+from merrules.bundles.procedure import Results
 from merrules.kernel.text import tr
 from merrules.procedures.auction.series import ID, key_with_id
-from merrules.studies.audits import HALF_A_CENT, TOLERANCE_MW, balance, compare_sums, limit
-from merrules.studies.procedure import Results
+from merrules.studies.verification.audits import (
+    HALF_A_CENT,
+    TOLERANCE_MW,
+    balance,
+    compare_sums,
+    limit,
+)
 from merrules.tables.table import Case
 
 

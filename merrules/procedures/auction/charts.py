@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from merrules.procedures import limit_charts as limits
-from merrules.report.charts import Values, means, ranking, sums
-from merrules.report.page import Section
-from merrules.report.words import Say, money, mw, number, sentence
-from merrules.studies.stored import Stored
+from merrules.procedures.shared import limit_charts as limits
+from merrules.report.drawing.charts import Values, means, ranking, sums
+from merrules.report.drawing.page import Section
+from merrules.report.wording.words import Say, money, mw, number, sentence
+from merrules.studies.folder.stored import Stored
 
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:

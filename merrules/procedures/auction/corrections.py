@@ -6,9 +6,9 @@ from functools import partial
 import polars as pl
 
 from merrules.kernel.text import Text, tr
-from merrules.procedures.grid_corrections import LAST_DIGITS, SHIFTS
-from merrules.studies.corrections import Correction
-from merrules.studies.stored import Stored
+from merrules.procedures.shared.grid_corrections import LAST_DIGITS, SHIFTS
+from merrules.studies.folder.stored import Stored
+from merrules.studies.verification.corrections import Correction
 
 _TOTALS = "positions", "summary", "rights", "surplus"
 

@@ -5,12 +5,12 @@ import re
 import polars as pl
 
 from merrules.procedures.auction.series import key_with_id
-from merrules.procedures.network import OTHERS
-from merrules.procedures.places import centres
-from merrules.report.charts import means
-from merrules.report.effects import Effects, Outcome, clauses
-from merrules.report.words import Say, sentence
-from merrules.studies.stored import Stored
+from merrules.procedures.shared.network import OTHERS
+from merrules.procedures.shared.places import centres
+from merrules.report.conclusions.effects import Effects, Outcome, clauses
+from merrules.report.drawing.charts import means
+from merrules.report.wording.words import Say, sentence
+from merrules.studies.folder.stored import Stored
 
 # The name of a branch's or a border's limit has a direction, and a group's says that it is one.
 _OF_THE_NETWORK = r">|^group "

@@ -4,8 +4,8 @@ from datetime import date
 
 import polars as pl
 
-from merrules.procedures.calendar import add_months
-from merrules.procedures.example_network import AREAS, agents, area_of, network, table
+from merrules.procedures.shared.calendar import add_months
+from merrules.procedures.shared.example_network import AREAS, agents, area_of, network, table
 
 _PROJECTED = dict(zip(AREAS, (62.0, 64.0, 66.5, 67.0, 63.0, 66.0), strict=True))
 # Request, agent, counterparty, from, to, MW, and the bid in USD for each MW and hour.

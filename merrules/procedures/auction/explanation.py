@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from merrules.kernel.text import tr
-from merrules.procedures import limit_stories as limits
 from merrules.procedures.auction.series import of_one
+from merrules.procedures.shared import limit_stories as limits
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_inputs, total
-from merrules.report.words import Say, citation, money, mw, number, usd
+from merrules.report.wording.words import Say, citation, money, mw, number, usd
 
 _LIMITS_TOLD = 6
 

@@ -15,7 +15,7 @@ from merrules.procedures.auction.model import (
     Request,
     Requirements,
 )
-from merrules.procedures.calendar import hours_in
+from merrules.procedures.shared.calendar import hours_in
 from merrules.tables.money import to_the_cent
 
 _SIGN = pl.when(pl.col("sells").is_null()).then(1).otherwise(-1)

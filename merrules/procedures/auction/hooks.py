@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from merrules.kernel.answers import array, by_id, each, instance, number, yes_or_no
-from merrules.kernel.code import deferred
-from merrules.kernel.hooks import Rows, hook
+from merrules.kernel.bundle.code import deferred
+from merrules.kernel.hooks.answers import array, by_id, each, instance, number, yes_or_no
+from merrules.kernel.hooks.model import Rows, hook
 from merrules.kernel.text import tr
 from merrules.procedures import AREA_COLUMNS
 
@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
     from datetime import date
 
-    from merrules.grid.network import Flags, Floats
-    from merrules.procedures.auction.ac_model import AcTrial, Finding
+    from merrules.grid.arrays import Flags, Floats
+    from merrules.procedures.auction.ac.model import AcTrial, Finding
     from merrules.procedures.auction.model import (
         Allocation,
         Auction,
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
         Request,
         Requirements,
     )
-    from merrules.procedures.network import Transfer
+    from merrules.procedures.shared.network import Transfer
 
 _FORMULAS = f"{__package__}.formulas"
 _REQUEST = {"term": "text", "hours": "number", **AREA_COLUMNS}

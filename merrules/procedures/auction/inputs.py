@@ -6,15 +6,15 @@ import numpy as np
 import polars as pl
 from attrs import evolve, fields_dict
 
+from merrules.grid.arrays import Flags
 from merrules.grid.limits import Limits
-from merrules.grid.network import Flags
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import Params
+from merrules.kernel.hooks.model import Params
 from merrules.kernel.text import tr
 from merrules.procedures.auction.model import Auction, Market, Paths, Request
-from merrules.procedures.calendar import add_months, month_of
-from merrules.procedures.network import Transfer, positions, read_network, read_transfers
-from merrules.procedures.rights import Right, read_rights, term_months
+from merrules.procedures.shared.calendar import add_months, month_of
+from merrules.procedures.shared.network import Transfer, positions, read_network, read_transfers
+from merrules.procedures.shared.rights import Right, read_rights, term_months
 from merrules.tables.table import Case
 
 

@@ -7,10 +7,11 @@ from datetime import date as Day
 import numpy as np
 from attrs import Factory, frozen
 
+from merrules.grid.arrays import Flags, Floats, Indices
 from merrules.grid.limits import Limits
-from merrules.grid.network import Flags, Floats, Indices, Network
-from merrules.procedures.network import in_service, outage_hours
-from merrules.procedures.rights import FIRM, Right
+from merrules.grid.network import Network
+from merrules.procedures.shared.network import in_service, outage_hours
+from merrules.procedures.shared.rights import FIRM, Right
 from merrules.tables.table import Case
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 from attrs import astuple, evolve, frozen
 
+from merrules.bundles.procedure import Results, result_table, summary
+from merrules.grid.arrays import Floats
 from merrules.grid.constants import TOLERANCE_MW
-from merrules.grid.network import Floats
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import Rule, cite
+from merrules.kernel.hooks.model import Rule, cite
 from merrules.kernel.text import tr
 from merrules.procedures.auction.model import (
     Allocation,
@@ -20,9 +21,8 @@ from merrules.procedures.auction.model import (
     Request,
     Requirements,
 )
-from merrules.procedures.calendar import months_between
-from merrules.procedures.rights import Right
-from merrules.studies.procedure import Results, result_table, summary
+from merrules.procedures.shared.calendar import months_between
+from merrules.procedures.shared.rights import Right
 from merrules.tables.money import apportion
 from merrules.tables.table import ROW, Case
 

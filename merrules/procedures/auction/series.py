@@ -7,11 +7,11 @@ from datetime import date
 import polars as pl
 from attrs import evolve
 
+from merrules.bundles.procedure import Results
 from merrules.kernel.context import Context
 from merrules.kernel.text import tr
-from merrules.procedures.handover import as_table
-from merrules.procedures.rights import term_months
-from merrules.studies.procedure import Results
+from merrules.procedures.shared.handover import as_table
+from merrules.procedures.shared.rights import term_months
 from merrules.tables.schema import table_schema
 from merrules.tables.table import Case, Table
 

@@ -8,17 +8,18 @@ from typing import TypeVar
 
 from attrs import astuple, evolve
 
+from merrules.bundles.procedure import Procedure, Results, result_table
 from merrules.grid.limits import Layout, limits_of
-from merrules.kernel.code import Deferred
+from merrules.kernel.bundle.code import Deferred
 from merrules.kernel.context import Context
 from merrules.kernel.errors import refuse
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
-from merrules.procedures.auction import ac_check, admission, hooks, inputs, results, series
-from merrules.procedures.auction.ac_flows import LoadFlows
+from merrules.procedures.auction import admission, hooks, inputs, results, series
+from merrules.procedures.auction.ac import check as ac_check
+from merrules.procedures.auction.ac.flows import LoadFlows
 from merrules.procedures.auction.model import Allocation, Auction, Market, NetworkState, Request
-from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, corridors, tell_of_doubts
-from merrules.studies.procedure import Procedure, Results, result_table
+from merrules.procedures.shared.network import NETWORK, NETWORK_OPTIONS, corridors, tell_of_doubts
 from merrules.tables.table import Case
 
 T = TypeVar("T")

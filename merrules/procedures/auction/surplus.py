@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.procedures.places import placed
-from merrules.studies.parties import OWNERS
-from merrules.studies.procedure import Results
+from merrules.bundles.parties import OWNERS
+from merrules.bundles.procedure import Results
+from merrules.procedures.shared.places import placed
 from merrules.tables.table import Case
 
 

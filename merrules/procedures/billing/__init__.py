@@ -1,1 +1,0 @@
-"""Billing an auction: invoices, defaults, and the settlement of the funds collected."""

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.report.charts import profiles, ranking, sums, totals
-from merrules.report.page import Section
-from merrules.report.words import Say, usd
-from merrules.studies.stored import Stored
+from merrules.report.drawing.charts import profiles, ranking, sums, totals
+from merrules.report.drawing.page import Section
+from merrules.report.wording.words import Say, usd
+from merrules.studies.folder.stored import Stored
 
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:

@@ -8,12 +8,12 @@ from typing import Any
 import polars as pl
 
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import cite
+from merrules.kernel.hooks.model import cite
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account, Charge
 from merrules.procedures.billing.model import Books, DueDates
 from merrules.procedures.billing.payouts import Payout
-from merrules.procedures.calendar import last_day, month_of, months_between
+from merrules.procedures.shared.calendar import last_day, month_of, months_between
 from merrules.tables.money import cents
 
 Rows = Iterator[tuple[Any, ...]]

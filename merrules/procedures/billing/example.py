@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import polars as pl
 
 from merrules.procedures.auction import example as auction
-from merrules.procedures.calendar import first_day
-from merrules.procedures.example_network import table
-from merrules.procedures.example_results import results_of
+from merrules.procedures.shared.calendar import first_day
+from merrules.procedures.shared.example_network import table
+from merrules.procedures.shared.example_results import results_of
 
 _PREPAID, _DEFAULTS, _MISSED_MONTH = "DF-03", "DF-05", "2025-11"
 _DAYS_LATE = 20

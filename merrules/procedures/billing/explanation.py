@@ -6,7 +6,7 @@ import polars as pl
 
 from merrules.kernel.text import tr
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_results, total
-from merrules.report.words import Say, usd
+from merrules.report.wording.words import Say, usd
 
 _STATUSES = {
     "open": tr("not yet due"),

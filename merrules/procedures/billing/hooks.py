@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from merrules.kernel.answers import by_id, each, instance, whole_cents
-from merrules.kernel.hooks import hook
+from merrules.kernel.hooks.answers import by_id, each, instance, whole_cents
+from merrules.kernel.hooks.model import hook
 from merrules.kernel.text import tr
 
 if TYPE_CHECKING:

@@ -6,11 +6,11 @@ from datetime import date
 import polars as pl
 
 from merrules.kernel.errors import Fault, InputError, refuse
-from merrules.kernel.hooks import Notify, Params
+from merrules.kernel.hooks.model import Notify, Params
 from merrules.kernel.text import tr
 from merrules.procedures.billing.model import Award, Books, Receipt
-from merrules.procedures.calendar import add_months
-from merrules.procedures.rights import term_months
+from merrules.procedures.shared.calendar import add_months
+from merrules.procedures.shared.rights import term_months
 from merrules.tables.money import cents
 from merrules.tables.table import Case
 

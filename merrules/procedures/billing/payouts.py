@@ -5,11 +5,11 @@ from datetime import date
 
 from attrs import frozen
 
+from merrules.bundles.parties import OWNERS
 from merrules.kernel.context import Context
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account
 from merrules.procedures.billing.model import Books
-from merrules.studies.parties import OWNERS
 from merrules.tables.money import cents
 
 

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from merrules.bundles.procedure import Results, result_table
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, refuse
-from merrules.kernel.hooks import cite
+from merrules.kernel.hooks.model import cite
 from merrules.kernel.text import tr
 from merrules.procedures.billing import hooks
 from merrules.procedures.billing.accounts import Account
 from merrules.procedures.billing.documents import Rows, usd
 from merrules.procedures.billing.model import Books
 from merrules.procedures.billing.payouts import Payout
-from merrules.studies.procedure import Results, result_table
 from merrules.tables.table import ROW
 
 

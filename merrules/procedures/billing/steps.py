@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from merrules.bundles.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import Notify
+from merrules.kernel.hooks.model import Notify
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.billing import documents, hooks, records
@@ -13,9 +14,8 @@ from merrules.procedures.billing.accounts import Account, open_account
 from merrules.procedures.billing.inputs import read_awards, read_books
 from merrules.procedures.billing.model import Books
 from merrules.procedures.billing.payouts import Payout, pay_out
-from merrules.procedures.calendar import month_of
-from merrules.procedures.settling import report_unallocated, sums
-from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.procedures.shared.calendar import month_of
+from merrules.procedures.shared.settling import report_unallocated, sums
 from merrules.tables.table import Case
 
 

@@ -1,1 +1,0 @@
-"""Congestion rents, and the transmission owners' income."""

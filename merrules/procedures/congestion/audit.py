@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from merrules.bundles.procedure import Results
 from merrules.kernel.text import tr
-from merrules.procedures.calendar import month_of
-from merrules.studies.audits import HALF_A_CENT, HOUR, balance, compare_sums
-from merrules.studies.procedure import Results
+from merrules.procedures.shared.calendar import month_of
+from merrules.studies.verification.audits import HALF_A_CENT, HOUR, balance, compare_sums
 from merrules.tables.table import Case
 
 

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from merrules.procedures.places import centres
-from merrules.report.charts import totals
-from merrules.report.effects import Effects, Outcome
-from merrules.report.words import Say
-from merrules.studies.stored import Stored
+from merrules.procedures.shared.places import centres
+from merrules.report.conclusions.effects import Effects, Outcome
+from merrules.report.drawing.charts import totals
+from merrules.report.wording.words import Say
+from merrules.studies.folder.stored import Stored
 
 
 def of_side(side: Stored, say: Say) -> Effects:

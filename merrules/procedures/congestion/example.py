@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from merrules.procedures.example_network import agents
-from merrules.procedures.example_results import results_of
 from merrules.procedures.predispatch import example as predispatch
+from merrules.procedures.shared.example_network import agents
+from merrules.procedures.shared.example_results import results_of
 
 
 def tables() -> dict[str, pl.DataFrame]:

@@ -6,7 +6,7 @@ import polars as pl
 
 from merrules.kernel.text import tr
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_results, total, when
-from merrules.report.words import money, mw, usd
+from merrules.report.wording.words import money, mw, usd
 
 _PERIODS = tr("period|periods")
 

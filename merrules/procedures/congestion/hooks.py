@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from merrules.kernel.answers import array, instance
-from merrules.kernel.code import deferred
-from merrules.kernel.hooks import Rows, hook
+from merrules.kernel.bundle.code import deferred
+from merrules.kernel.hooks.answers import array, instance
+from merrules.kernel.hooks.model import Rows, hook
 from merrules.kernel.text import tr
 
 if TYPE_CHECKING:
-    from merrules.grid.network import Flags, Floats
+    from merrules.grid.arrays import Flags, Floats
     from merrules.procedures.congestion.model import Congestion, IncomeShares
 
 _FORMULAS = f"{__package__}.formulas"

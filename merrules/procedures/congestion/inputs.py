@@ -7,14 +7,15 @@ import numpy as np
 import polars as pl
 from attrs import frozen
 
-from merrules.grid.network import Flags, Floats, Indices, Network, transfers
+from merrules.grid.arrays import Flags, Floats, Indices
+from merrules.grid.network import Network, transfers
 from merrules.kernel.errors import Fault, refuse
-from merrules.kernel.hooks import Notify
+from merrules.kernel.hooks.model import Notify
 from merrules.kernel.text import Text, tr
 from merrules.procedures.congestion.model import Congestion
-from merrules.procedures.network import in_service, positions
-from merrules.procedures.periods import PERIOD, hour_key, refuse_mixed_numbering
-from merrules.procedures.rights import Right
+from merrules.procedures.shared.network import in_service, positions
+from merrules.procedures.shared.periods import PERIOD, hour_key, refuse_mixed_numbering
+from merrules.procedures.shared.rights import Right
 from merrules.tables.table import FAULTS_OF_A_KIND, Case, Table
 
 

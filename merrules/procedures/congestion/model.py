@@ -4,10 +4,11 @@ import numpy as np
 import polars as pl
 from attrs import Factory, frozen
 
-from merrules.grid.network import Floats, Network
+from merrules.grid.arrays import Floats
+from merrules.grid.network import Network
 from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.text import tr
-from merrules.procedures.rights import Right
+from merrules.procedures.shared.rights import Right
 from merrules.tables.table import Case
 
 

@@ -7,9 +7,9 @@ import polars as pl
 from attrs import frozen
 from numpy.typing import NDArray
 
-from merrules.grid.network import Flags, Floats
+from merrules.grid.arrays import Flags, Floats
 from merrules.procedures.congestion.inputs import Read
-from merrules.procedures.periods import PERIOD
+from merrules.procedures.shared.periods import PERIOD
 from merrules.tables.money import Cents, apportion, cents
 
 

@@ -4,18 +4,18 @@ import numpy as np
 import polars as pl
 from attrs import frozen
 
-from merrules.grid.network import Floats
+from merrules.bundles.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.grid.arrays import Floats
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import Notify, cite
+from merrules.kernel.hooks.model import Notify, cite
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
-from merrules.procedures.calendar import hours_in, month_of
 from merrules.procedures.congestion import hooks, results
 from merrules.procedures.congestion.inputs import Read, read_hours
-from merrules.procedures.network import NETWORK, read_network, tell_of_loops
-from merrules.procedures.rights import read_rights
-from merrules.procedures.settling import report_unallocated, sums
-from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.procedures.shared.calendar import hours_in, month_of
+from merrules.procedures.shared.network import NETWORK, read_network, tell_of_loops
+from merrules.procedures.shared.rights import read_rights
+from merrules.procedures.shared.settling import report_unallocated, sums
 from merrules.tables.money import Cents, cents
 from merrules.tables.table import Case, Table
 

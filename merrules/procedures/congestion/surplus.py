@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.procedures.calendar import hours_in, month_of
+from merrules.bundles.parties import MARKET, UNALLOCATED
+from merrules.bundles.procedure import Results
 from merrules.procedures.congestion.steps import NO_OWNER
-from merrules.procedures.places import owners, placed
-from merrules.studies.parties import MARKET, UNALLOCATED
-from merrules.studies.procedure import Results
+from merrules.procedures.shared.calendar import hours_in, month_of
+from merrules.procedures.shared.places import owners, placed
 from merrules.studies.surplus import cash
 from merrules.tables.table import Case
 

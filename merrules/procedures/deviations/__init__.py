@@ -1,1 +1,0 @@
-"""The settlement of real-time deviations between control areas."""

@@ -5,10 +5,10 @@ from functools import partial
 
 import polars as pl
 
-from merrules.report.charts import Values, by_country, profiles, ranking, sums, totals
-from merrules.report.page import Section
-from merrules.report.words import Say, usd
-from merrules.studies.stored import Stored
+from merrules.report.drawing.charts import Values, by_country, profiles, ranking, sums, totals
+from merrules.report.drawing.page import Section
+from merrules.report.wording.words import Say, usd
+from merrules.studies.folder.stored import Stored
 
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:

@@ -5,8 +5,8 @@ from math import sin
 
 import polars as pl
 
-from merrules.procedures.calendar import HOURS_IN_A_DAY
-from merrules.procedures.example_network import AREAS, area_of, table
+from merrules.procedures.shared.calendar import HOURS_IN_A_DAY
+from merrules.procedures.shared.example_network import AREAS, area_of, table
 
 _DAY = date(2025, 1, 15)
 _PRICES = dict(zip(AREAS, (61.0, 66.0, 72.0, 75.0, 58.0, 69.0), strict=True))

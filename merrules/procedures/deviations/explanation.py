@@ -14,7 +14,7 @@ from merrules.report.explanations.inquiry import (
     total,
     when,
 )
-from merrules.report.words import money, mw, mwh, number, usd
+from merrules.report.wording.words import money, mw, mwh, number, usd
 
 _PRICES = {
     "ex_post": tr("ex post price"),

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from merrules.grid.network import Floats
+from merrules.grid.arrays import Floats
 from merrules.kernel.formulas.evaluation import Evaluator
 
 

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from merrules.kernel.hooks import Notify
+from merrules.kernel.hooks.model import Notify
 from merrules.kernel.text import tr
-from merrules.procedures.periods import PERIOD, hour_key, refuse_mixed_numbering
+from merrules.procedures.shared.periods import PERIOD, hour_key, refuse_mixed_numbering
 from merrules.tables.table import ROW, Case, Table
 
 AREA = (*PERIOD, "area")

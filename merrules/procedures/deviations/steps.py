@@ -4,15 +4,15 @@ import numpy as np
 import polars as pl
 from attrs import evolve
 
+from merrules.bundles.procedure import Procedure, Results, summary
 from merrules.kernel.context import Context
-from merrules.kernel.hooks import cite
+from merrules.kernel.hooks.model import cite
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.deviations import hooks
 from merrules.procedures.deviations.inputs import AREA, MWH_DECIMALS, read_ties
-from merrules.procedures.periods import PERIOD
-from merrules.procedures.settling import report_unallocated
-from merrules.studies.procedure import Procedure, Results, summary
+from merrules.procedures.shared.periods import PERIOD
+from merrules.procedures.shared.settling import report_unallocated
 from merrules.tables.money import apportion_within, cents
 from merrules.tables.table import ROW, Case, Table
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.studies.parties import UNALLOCATED
-from merrules.studies.procedure import Results
+from merrules.bundles.parties import UNALLOCATED
+from merrules.bundles.procedure import Results
 from merrules.studies.surplus import cash
 from merrules.tables.table import Case
 

@@ -1,1 +1,0 @@
-"""The equivalence of Colombian firm energy and Panamanian firm power."""

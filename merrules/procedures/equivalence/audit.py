@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from merrules.bundles.procedure import Results
 from merrules.kernel.text import tr
-from merrules.procedures.calendar import HOURS_IN_A_DAY
-from merrules.studies.audits import TOLERANCE_MW, balance, compare_sums, limit
-from merrules.studies.procedure import Results
+from merrules.procedures.shared.calendar import HOURS_IN_A_DAY
+from merrules.studies.verification.audits import TOLERANCE_MW, balance, compare_sums, limit
 from merrules.tables.table import Case
 
 _HOLDER = ["agent", "direction"]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from merrules.report.charts import ranking, sums
-from merrules.report.page import Section
-from merrules.report.words import Say, mw
-from merrules.studies.stored import Stored
+from merrules.report.drawing.charts import ranking, sums
+from merrules.report.drawing.page import Section
+from merrules.report.wording.words import Say, mw
+from merrules.studies.folder.stored import Stored
 
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:

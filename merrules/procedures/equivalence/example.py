@@ -4,8 +4,8 @@ from datetime import date
 
 import polars as pl
 
-from merrules.procedures.calendar import add_months
-from merrules.procedures.example_network import table
+from merrules.procedures.shared.calendar import add_months
+from merrules.procedures.shared.example_network import table
 
 _ACCESS = (
     ("CO_ANDES", "CO-PA", 260), ("CO_CARIBE", "CO-PA", 240),

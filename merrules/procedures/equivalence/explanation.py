@@ -6,7 +6,7 @@ import polars as pl
 
 from merrules.kernel.text import tr
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_results
-from merrules.report.words import mw, number
+from merrules.report.wording.words import mw, number
 
 _BASES = {
     "oef_mwh_year": tr("its firm energy obligation (OEF)"),

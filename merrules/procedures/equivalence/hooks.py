@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from merrules.kernel.answers import each, instance, number, yes_or_no
-from merrules.kernel.code import deferred
-from merrules.kernel.hooks import Rows, hook
+from merrules.kernel.bundle.code import deferred
+from merrules.kernel.hooks.answers import each, instance, number, yes_or_no
+from merrules.kernel.hooks.model import Rows, hook
 from merrules.kernel.text import tr
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from typing import Any, TypeVar
 import polars as pl
 from attrs import fields_dict
 
-from merrules.kernel.hooks import Notify
+from merrules.kernel.hooks.model import Notify
 from merrules.kernel.text import tr
-from merrules.procedures.calendar import HOURS_IN_A_DAY, hours_in
 from merrules.procedures.equivalence.model import Link, Plant
+from merrules.procedures.shared.calendar import HOURS_IN_A_DAY, hours_in
 from merrules.tables.table import ROW, Table
 
 TO_PANAMA, TO_COLOMBIA = "CO-PA", "PA-CO"

@@ -6,17 +6,17 @@ from typing import Any
 
 import polars as pl
 
+from merrules.bundles.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, gathering, refuse
-from merrules.kernel.hooks import cite
+from merrules.kernel.hooks.model import cite
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
-from merrules.procedures.calendar import HOURS_IN_A_DAY
 from merrules.procedures.equivalence import hooks, inputs
 from merrules.procedures.equivalence.inputs import DIRECTION_FROM, PRODUCTS, TO_PANAMA
 from merrules.procedures.equivalence.model import Link, LinkFigures
-from merrules.procedures.settling import sums
-from merrules.studies.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.procedures.shared.calendar import HOURS_IN_A_DAY
+from merrules.procedures.shared.settling import sums
 from merrules.tables.table import Case
 
 ByHolder = Mapping[tuple[str, str], float]

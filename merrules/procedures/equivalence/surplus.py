@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.studies.procedure import Results
+from merrules.bundles.procedure import Results
 from merrules.tables.table import Case
 
 

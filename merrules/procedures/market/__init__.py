@@ -1,1 +1,0 @@
-"""The whole market: the auction, then the predispatch, then congestion."""

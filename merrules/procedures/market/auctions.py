@@ -5,12 +5,12 @@ import threading
 import polars as pl
 from attrs import evolve, frozen
 
-from merrules.kernel import code
+from merrules.bundles.procedure import Results
+from merrules.kernel.bundle import code
 from merrules.kernel.context import Context, Journal
 from merrules.procedures.auction.steps import PROCEDURE as AUCTION
-from merrules.procedures.handover import case_for
+from merrules.procedures.shared.handover import case_for
 from merrules.studies.compute import Part
-from merrules.studies.procedure import Results
 from merrules.studies.reuse import Outcome
 from merrules.tables.table import Case, fingerprint
 

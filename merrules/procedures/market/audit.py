@@ -3,11 +3,11 @@
 import polars as pl
 from attrs import evolve
 
-from merrules.procedures.handover import case_for
+from merrules.bundles.procedure import Results
 from merrules.procedures.market.steps import STEPS
 from merrules.procedures.market.surplus import within
-from merrules.studies.audits import Audit
-from merrules.studies.procedure import Results
+from merrules.procedures.shared.handover import case_for
+from merrules.studies.verification.audits import Audit
 from merrules.tables.table import Case
 
 

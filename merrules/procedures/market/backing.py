@@ -3,10 +3,10 @@
 import polars as pl
 from attrs import evolve
 
-from merrules.kernel.hooks import Notify
+from merrules.bundles.procedure import Results
+from merrules.kernel.hooks.model import Notify
 from merrules.kernel.text import tr
-from merrules.procedures.calendar import month_of
-from merrules.studies.procedure import Results
+from merrules.procedures.shared.calendar import month_of
 from merrules.tables.table import ROW, Case, Table
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from attrs import evolve
 
 from merrules.procedures.market.views import views
-from merrules.report.charts import of_procedure
-from merrules.report.page import Section
-from merrules.report.words import Say
-from merrules.studies.stored import Stored
+from merrules.report.drawing.charts import of_procedure
+from merrules.report.drawing.page import Section
+from merrules.report.wording.words import Say
+from merrules.studies.folder.stored import Stored
 
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:

@@ -6,14 +6,14 @@ from functools import partial
 import polars as pl
 from attrs import evolve
 
-from merrules.kernel.earlier_readers import is_before
+from merrules.bundles.amended import WORKINGS
 from merrules.kernel.text import tr
 from merrules.procedures.market.backing import renamed
 from merrules.procedures.market.steps import PROCEDURE, STEPS
 from merrules.procedures.market.views import view
-from merrules.studies.amended import WORKINGS
-from merrules.studies.corrections import Correction
-from merrules.studies.stored import Stored
+from merrules.studies.folder.stored import Stored
+from merrules.studies.verification.corrections import Correction
+from merrules.tables.earlier_readers import is_before
 
 _FIRST_RELEASE = "1.1.0"
 _TOTALS = "positions", "summary", "surplus", "congestion/unallocated"

@@ -3,9 +3,9 @@
 from attrs import evolve
 
 from merrules.procedures.market.views import views
-from merrules.report.effects import Effects
-from merrules.report.words import Say
-from merrules.studies.stored import Stored
+from merrules.report.conclusions.effects import Effects
+from merrules.report.wording.words import Say
+from merrules.studies.folder.stored import Stored
 
 
 def of_side(side: Stored, say: Say) -> Effects:

@@ -8,8 +8,8 @@ from merrules.kernel.text import tr
 from merrules.procedures.market.steps import STEPS
 from merrules.procedures.market.views import view
 from merrules.report.explanations.inquiry import Inquiry, Subject, among_results
-from merrules.report.words import usd
-from merrules.studies.stored import Stored
+from merrules.report.wording.words import usd
+from merrules.studies.folder.stored import Stored
 
 
 def _of_step(name: str, subject: Subject) -> Subject:

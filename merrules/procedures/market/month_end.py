@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
+from merrules.bundles.parties import MARKET
+from merrules.bundles.procedure import OPEN, Results, summary
 from merrules.kernel.context import Context
-from merrules.procedures.calendar import hours_in, month_of
 from merrules.procedures.congestion import steps as congestion
 from merrules.procedures.congestion.surplus import of_owners
+from merrules.procedures.shared.calendar import hours_in, month_of
 from merrules.studies import surplus
-from merrules.studies.parties import MARKET
-from merrules.studies.procedure import OPEN, Results, summary
 from merrules.tables.money import apportion
 from merrules.tables.table import Case
 

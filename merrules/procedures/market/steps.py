@@ -5,26 +5,26 @@ from collections.abc import Iterator
 import polars as pl
 from attrs import evolve
 
-from merrules.kernel.code import Deferred
+from merrules.bundles.declared import widened
+from merrules.bundles.procedure import Procedure, Results, summary
+from merrules.kernel.bundle.code import Deferred
 from merrules.kernel.context import Context
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.auction.steps import PROCEDURE as AUCTION
-from merrules.procedures.calendar import month_of
 from merrules.procedures.congestion.steps import PROCEDURE as CONGESTION
 from merrules.procedures.congestion.steps import settle_hours
-from merrules.procedures.handover import case_for
 from merrules.procedures.market import auctions, month_end
 from merrules.procedures.market.backing import contracts_with_rights
 from merrules.procedures.market.surplus import terms
-from merrules.procedures.predispatch.redispatch import HOURLY_RESULTS
+from merrules.procedures.predispatch.day.redispatch import HOURLY_RESULTS
 from merrules.procedures.predispatch.steps import PROCEDURE as PREDISPATCH
+from merrules.procedures.shared.calendar import month_of
+from merrules.procedures.shared.handover import case_for
 from merrules.studies import surplus
-from merrules.studies.declared import widened
-from merrules.studies.procedure import Procedure, Results, summary
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case
-from merrules.tables.write import tidy
+from merrules.tables.write.writer import tidy
 
 STEPS = {step.name: step for step in (AUCTION, PREDISPATCH, CONGESTION)}
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.bundles.parties import MARKET
+from merrules.bundles.procedure import OPEN, Results
 from merrules.procedures.congestion.surplus import of_holders
-from merrules.procedures.places import placed
 from merrules.procedures.predispatch.surplus import of_agents
-from merrules.studies.parties import MARKET
-from merrules.studies.procedure import OPEN, Results
+from merrules.procedures.shared.places import placed
 from merrules.studies.surplus import cash
 from merrules.tables.table import Case
 

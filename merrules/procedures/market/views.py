@@ -6,9 +6,9 @@ from functools import cached_property
 import polars as pl
 from attrs import field, frozen
 
+from merrules.bundles.procedure import Procedure
 from merrules.procedures.market.steps import STEPS
-from merrules.studies.procedure import Procedure
-from merrules.studies.stored import Stored
+from merrules.studies.folder.stored import Stored
 from merrules.tables.schema import TableSchema
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.procedures import limit_charts as limits
-from merrules.procedures.predispatch import gap_charts
-from merrules.report.charts import Values, by_country, profiles, ranking, totals
-from merrules.report.page import Section
-from merrules.report.words import Say, mwh, sentence
-from merrules.studies.stored import Stored
+from merrules.procedures.predispatch.stories import gap_charts
+from merrules.procedures.shared import limit_charts as limits
+from merrules.report.drawing.charts import Values, by_country, profiles, ranking, totals
+from merrules.report.drawing.page import Section
+from merrules.report.wording.words import Say, mwh, sentence
+from merrules.studies.folder.stored import Stored
 
 
 def sections(stored: Stored, say: Say) -> Iterator[Section]:

@@ -3,10 +3,10 @@
 import polars as pl
 
 from merrules.kernel.text import tr
-from merrules.procedures.grid_corrections import LAST_DIGITS, SHIFTS
-from merrules.procedures.periods import PERIOD
-from merrules.studies.corrections import Correction
-from merrules.studies.stored import Stored
+from merrules.procedures.shared.grid_corrections import LAST_DIGITS, SHIFTS
+from merrules.procedures.shared.periods import PERIOD
+from merrules.studies.folder.stored import Stored
+from merrules.studies.verification.corrections import Correction
 
 _LABEL = pl.format("{} P{}", "date", "period")
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import polars as pl
 
-from merrules.procedures.places import centres
-from merrules.report.charts import sums, totals
-from merrules.report.effects import Effects, Outcome, clauses
-from merrules.report.words import Say, sentence
-from merrules.studies.stored import Stored
+from merrules.procedures.shared.places import centres
+from merrules.report.conclusions.effects import Effects, Outcome, clauses
+from merrules.report.drawing.charts import sums, totals
+from merrules.report.wording.words import Say, sentence
+from merrules.studies.folder.stored import Stored
 
 _ROUNDING_MWH = 0.01
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from merrules.procedures.example_network import agents, network, table
+from merrules.procedures.shared.example_network import agents, network, table
 
 DAY = date(2025, 6, 2)
 _LOAD_PCT = (

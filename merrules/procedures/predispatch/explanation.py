@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import polars as pl
 
 from merrules.kernel.text import tr
-from merrules.procedures import limit_stories as limits
-from merrules.procedures.periods import PERIOD
-from merrules.procedures.predispatch import contract_story, price_story
-from merrules.procedures.predispatch.story_steps import (
+from merrules.procedures.predispatch.stories import contract as contract_story
+from merrules.procedures.predispatch.stories import price as price_story
+from merrules.procedures.predispatch.stories.cuts import (
     PERIODS,
     binding_limits,
     cuts_by_cause,
     removal,
 )
+from merrules.procedures.shared import limit_stories as limits
+from merrules.procedures.shared.periods import PERIOD
 from merrules.report.explanations.inquiry import (
     Inquiry,
     Subject,
@@ -23,7 +24,7 @@ from merrules.report.explanations.inquiry import (
     total,
     when,
 )
-from merrules.report.words import money, mw, mwh, number, usd
+from merrules.report.wording.words import money, mw, mwh, number, usd
 
 _PARTS = {
     "opportunity_usd": tr("opportunity transactions"),

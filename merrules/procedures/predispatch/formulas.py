@@ -5,9 +5,9 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.formulas.evaluation import Evaluator
-from merrules.procedures.predispatch.model import Dispatch, NodalPrices
-from merrules.procedures.predispatch.optimiser import Optimiser
-from merrules.procedures.predispatch.schedule import Schedule
+from merrules.procedures.predispatch.period.model import Dispatch, NodalPrices
+from merrules.procedures.predispatch.period.optimiser import Optimiser
+from merrules.procedures.predispatch.period.schedule import Schedule
 
 
 def reductions(

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from merrules.kernel.answers import array, each, instance, number
-from merrules.kernel.code import deferred
-from merrules.kernel.hooks import Rows, hook
+from merrules.kernel.bundle.code import deferred
+from merrules.kernel.hooks.answers import array, each, instance, number
+from merrules.kernel.hooks.model import Rows, hook
 from merrules.kernel.text import tr
 from merrules.procedures import AREA_COLUMNS
 
 if TYPE_CHECKING:
-    from merrules.procedures.network import Transfer
-    from merrules.procedures.predispatch.model import (
+    from merrules.procedures.predispatch.period.model import (
         Dispatch,
         Hour,
         National,
@@ -21,8 +20,9 @@ if TYPE_CHECKING:
         Refund,
         Weights,
     )
-    from merrules.procedures.predispatch.optimiser import Optimiser
-    from merrules.procedures.predispatch.schedule import Schedule
+    from merrules.procedures.predispatch.period.optimiser import Optimiser
+    from merrules.procedures.predispatch.period.schedule import Schedule
+    from merrules.procedures.shared.network import Transfer
 
 _FORMULAS = f"{__package__}.formulas"
 _BY_CONTRACT = array(lambda schedule: len(schedule.hour.contracts.firm), least=0)

@@ -5,18 +5,18 @@ from itertools import islice
 
 import polars as pl
 
-from merrules.grid.recall import SolverCache
-from merrules.kernel.code import Deferred
+from merrules.bundles.procedure import Procedure, Results
+from merrules.grid.solver.cache import SolverCache
+from merrules.kernel.bundle.code import Deferred
 from merrules.kernel.context import Context
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
-from merrules.procedures.network import NETWORK, NETWORK_OPTIONS, tell_of_doubts
-from merrules.procedures.predispatch import published, redispatch, results
-from merrules.procedures.predispatch.checks import check_day
-from merrules.procedures.predispatch.inputs import read_day
-from merrules.procedures.predispatch.optimiser import Optimiser
-from merrules.procedures.predispatch.period import Removed, clear
-from merrules.studies.procedure import Procedure, Results
+from merrules.procedures.predispatch.day import published, redispatch, results
+from merrules.procedures.predispatch.day.checks import check_day
+from merrules.procedures.predispatch.day.inputs import read_day
+from merrules.procedures.predispatch.period.clearing import Removed, clear
+from merrules.procedures.predispatch.period.optimiser import Optimiser
+from merrules.procedures.shared.network import NETWORK, NETWORK_OPTIONS, tell_of_doubts
 from merrules.tables.table import Case
 
 
@@ -69,6 +69,15 @@ PROCEDURE = Procedure(
     results=(*redispatch.HOURLY_RESULTS, *published.GAPS.values()),
     dated_by=("offers", "contracts", "national"),
     span="day",
+    directions=(tr("sold"), tr("bought")),
+    # Welfare counts offers alone, so it can rise as contracts are cut.
+    not_headlines=("welfare_usd",),
+    caveats={
+        "national.demand_mw": tr(
+            "Each area's national demand is scaled to its generation, so only its spread among "
+            "the nodes can move a result."
+        )
+    },
     quantity="mwh",
     figures={
         "periods": tr("Periods"),

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.procedures.periods import PERIOD
-from merrules.procedures.places import area_at, placed
-from merrules.studies.edits import unedited
-from merrules.studies.parties import MARKET, OWNERS
-from merrules.studies.procedure import Results
+from merrules.bundles.parties import MARKET, OWNERS
+from merrules.bundles.procedure import Results
+from merrules.procedures.shared.periods import PERIOD
+from merrules.procedures.shared.places import area_at, placed
+from merrules.studies.case.edits import unedited
 from merrules.studies.surplus import cash
 from merrules.tables.table import Case
 

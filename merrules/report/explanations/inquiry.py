@@ -9,12 +9,12 @@ from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text, tr
-from merrules.report.labels import choices
-from merrules.report.naming import of_point, of_quantity
-from merrules.report.words import Say, amount, citation
-from merrules.studies.record import Record
-from merrules.studies.stored import Stored
-from merrules.studies.wording import completed
+from merrules.report.wording.labels import choices
+from merrules.report.wording.naming import of_point, of_quantity
+from merrules.report.wording.words import Say, amount, citation
+from merrules.studies.folder.record import Record
+from merrules.studies.folder.stored import Stored
+from merrules.studies.folder.wording import completed
 
 Row = dict[str, Any]
 

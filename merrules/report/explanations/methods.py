@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.bundles.amended import WORKINGS
 from merrules.kernel.text import Text
 from merrules.report.explanations.inquiry import Inquiry
-from merrules.report.words import citation
-from merrules.studies.amended import WORKINGS
-from merrules.studies.wording import Record, completed
+from merrules.report.wording.words import citation
+from merrules.studies.folder.wording import Record, completed
 
 
 def methods(inquiry: Inquiry) -> Iterator[str]:

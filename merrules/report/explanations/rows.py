@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from merrules.report.explanations.inquiry import Inquiry
-from merrules.report.words import number
-from merrules.studies.stored import Stored
+from merrules.report.wording.words import number
+from merrules.studies.folder.stored import Stored
 from merrules.tables.schema import TableSchema
 
 

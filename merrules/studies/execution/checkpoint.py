@@ -13,9 +13,9 @@ from attrs import frozen
 from merrules.kernel.errors import add_note
 from merrules.kernel.text import Notice, Text, tr
 from merrules.studies.compute import Part
-from merrules.studies.execution import Parts
-from merrules.tables.claim import claiming
-from merrules.tables.folder import scratch_folder
+from merrules.studies.execution.tasks import Parts
+from merrules.tables.write.claim import claiming
+from merrules.tables.write.folder import scratch_folder
 
 _INDEX = "index.json"
 

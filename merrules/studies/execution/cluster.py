@@ -7,7 +7,7 @@ from importlib import import_module
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import tr
-from merrules.studies.execution import Pool
+from merrules.studies.execution.tasks import Pool
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60

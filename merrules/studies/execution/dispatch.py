@@ -3,7 +3,7 @@
 import gc
 import time
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack
 from functools import partial
@@ -12,9 +12,10 @@ from queue import Empty, SimpleQueue
 from attrs import Factory, define
 
 from merrules.kernel.errors import InputError
-from merrules.studies.execution import Execution, Job, Parts, Pool, Task, cluster, local
+from merrules.studies.execution import cluster, local
 from merrules.studies.execution.checkpoint import Checkpoint, pack
 from merrules.studies.execution.orders import Order, installation, perform
+from merrules.studies.execution.tasks import Job, Parts, Pool, Task
 
 # Workers take about this long to start, so a study that is over sooner does without them.
 ALONE_SECONDS = 1.0
@@ -27,7 +28,9 @@ _POLL_SECONDS = 0.2
 class Dispatch:
     """Results pass through the checkpoint, so that memory holds only the tasks in hand."""
 
-    execution: Execution
+    workers: int | None
+    scheduler: str | None
+    progress: Callable[[int, int, int], None]
     job: Job
     checkpoint: Checkpoint
     count: int
@@ -48,7 +51,7 @@ class Dispatch:
                     self._resumed += 1
                     self._advance()
                 elif pool := self._workers(stack, self.count - index, _is_long(task, began)):
-                    remote = bool(self.execution.scheduler)
+                    remote = bool(self.scheduler)
                     self._running.add(key)
                     message = order.message(task, compress=remote)
                     future = pool.submit(perform, installation(), message, remote)
@@ -69,7 +72,7 @@ class Dispatch:
     def _workers(self, stack: ExitStack, left: int, is_long: bool) -> Pool | None:
         if self._pool:
             return self._pool
-        asked, address = self.execution.workers, self.execution.scheduler
+        asked, address = self.workers, self.scheduler
         wanted = min(asked or local.cores(), left)
         if address:
             self._pool = stack.enter_context(cluster.connect(address))
@@ -101,14 +104,14 @@ class Dispatch:
 
     def _advance(self) -> None:
         self._done += 1
-        self.execution.progress(self._done, self.count, self._resumed)
+        self.progress(self._done, self.count, self._resumed)
 
     def _ready(self) -> Iterator[Parts]:
         """An error waits its turn, so the same one is told however the study was computed."""
         while self._keys and self._keys[0] not in self._running:
             key = self._keys.popleft()
             if error := self._errors.get(key):
-                if self.execution.scheduler and not isinstance(error, InputError):
+                if self.scheduler and not isinstance(error, InputError):
                     raise cluster.failure(error) from error
                 raise error
             yield self.checkpoint.load(key)

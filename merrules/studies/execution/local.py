@@ -9,7 +9,7 @@ from queue import SimpleQueue
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import tr
-from merrules.studies.execution import Pool
+from merrules.studies.execution.tasks import Pool
 from merrules.studies.execution.worker import Worker, WorkerStopped
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")

@@ -16,14 +16,14 @@ from typing import Any
 from attrs import evolve, frozen
 
 import merrules
-from merrules.kernel import code
-from merrules.kernel.catalogue import built_in
+from merrules.bundles.amended import find_procedure
+from merrules.bundles.discovery import built_in
+from merrules.kernel.bundle import code
 from merrules.kernel.errors import InputError, MissingExtra
 from merrules.kernel.text import tr
-from merrules.studies import recipe, record
-from merrules.studies.amended import find_procedure
-from merrules.studies.execution import Job, Parts, Task
 from merrules.studies.execution.checkpoint import pack
+from merrules.studies.execution.tasks import Job, Parts, Task
+from merrules.studies.folder import recipe, record
 from merrules.tables.table import Case, fingerprint
 
 _PACKAGES = ("merrules", "merrules.plugins", "merrules.regulations", "merrules.schemas")

@@ -3,10 +3,10 @@ import pytest
 from network_samples import matpower
 from table_forms import load, read_text
 
+from merrules.bundles import registry
 from merrules.kernel.errors import InputError
-from merrules.procedures.network import read_network
-from merrules.studies import registry
-from merrules.studies.cases import open_case
+from merrules.procedures.shared.network import read_network
+from merrules.studies.case.cases import open_case
 
 LINE = (1, 2, 0.1, 100, 0, 1)
 

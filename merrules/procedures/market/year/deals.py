@@ -4,9 +4,9 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from merrules.procedures.calendar import add_months, first_day
-from merrules.procedures.example_network import table
 from merrules.procedures.market.year import facts
+from merrules.procedures.shared.calendar import add_months, first_day
+from merrules.procedures.shared.example_network import table
 
 _ANNUAL = f"A{facts.YEAR}"
 _FRIDAY = 4

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from merrules.procedures.example_network import AREAS, REACTANCE_PER_KM, RESISTANCE_PER_KM
 from merrules.procedures.market.year import deals, facts
+from merrules.procedures.shared.example_network import AREAS, REACTANCE_PER_KM, RESISTANCE_PER_KM
 
 _REFERENCE = "28371"
 _SIEPAC_MW, _OTHER_TIE_MW, _NATIONAL_MW = 300, 250, 400

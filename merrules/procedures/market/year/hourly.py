@@ -6,8 +6,8 @@ the country would export what is forecast. The market then finds its own prices 
 
 import polars as pl
 
-from merrules.procedures.example_network import table
 from merrules.procedures.market.year import deals, facts
+from merrules.procedures.shared.example_network import table
 
 _HOUR = "date", "period"
 # A country's price level varies from day to day within this range.

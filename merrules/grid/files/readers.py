@@ -1,0 +1,8 @@
+"""Network files, each read as a `nodes` and a `branches` table."""
+
+from merrules.kernel.bundle.code import deferred
+
+READERS = {
+    ".m": deferred(f"{__name__}.matpower", "read_matpower"),
+    ".raw": deferred(f"{__name__}.psse", "read_psse"),
+}

@@ -1,0 +1,118 @@
+"""The solver's cache: where the last programme ended, and the answers to large programmes."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from attrs import Factory, define, frozen
+
+from merrules.grid import constants
+from merrules.grid.arrays import Floats, Indices
+from merrules.grid.limits import Limits
+from merrules.grid.programme import Programme
+from merrules.grid.qp.objective import Point
+from merrules.grid.solver.sqp import Iterate
+from merrules.grid.solver.tangent import Tangent
+
+
+@define(eq=False)
+class WarmStart:
+    """The limits that bound the last programme on some `limits`, and its lossless vertex."""
+
+    limits: Limits | None = None
+    binding: frozenset[int] = frozenset()
+    vertex: tuple[Indices, Point] | None = None
+
+
+@frozen(eq=False)
+class _Answer:
+    """An iterate without its tangent, which is large and quick to rebuild."""
+
+    tangent_angles: Floats | None
+    parts: tuple[Indices, Point, Floats, Floats]
+    binding: frozenset[int]
+    vertex: tuple[Indices, Point] | None
+
+
+@define(eq=False)
+class SolverCache:
+    """Pass one to `solve` for a series of similar programmes. It only saves time."""
+
+    _answers: dict[bytes, Any] | None = None
+    _start: WarmStart = Factory(WarmStart)
+
+    def _start_on(self, limits: Limits) -> WarmStart:
+        if self._start.limits is not limits:
+            self._start = WarmStart(limits)
+        return self._start
+
+
+def cached_answer(
+    cache: SolverCache,
+    programme: Programme,
+    near: Iterate | None,
+    solve: Callable[[WarmStart], Iterate],
+) -> Iterate:
+    """Reuse the answer to an equal programme, such as the same period on a trial's other side.
+
+    The start must be equal too, since it shows in the last digits and may pick a local optimum.
+    """
+    answers, start = cache._answers, cache._start_on(programme.limits)
+    if (
+        answers is None
+        or len(programme.cost) <= constants.LARGE
+        or programme.gross
+        or programme.held
+    ):
+        return solve(start)
+    if answer := answers.get(key := _fingerprint(programme) + _of_start(programme, near, start)):
+        start.binding, start.vertex = answer.binding, answer.vertex or start.vertex
+        return Iterate(Tangent(programme, answer.tangent_angles), *answer.parts)
+    before, found = start.vertex, solve(start)
+    if len(answers) < constants.ANSWERS_CACHED and not found.tangent.programme.held:
+        angles = found.tangent.angles if found.tangent.lossy else None
+        parts = found.constraints, found.point, found.angles, found.excess
+        vertex = None if start.vertex is before else start.vertex
+        answers[key] = _Answer(angles, parts, start.binding, vertex)
+    return found
+
+
+def _of_start(programme: Programme, near: Iterate | None, start: WarmStart) -> bytes:
+    if near and near.tangent.programme.is_like(programme):
+        return _digest(near.point.x, near.angles, near.constraints, near.tangent.programme.upper)
+    constraints, point = start.vertex or ((), None)
+    return _digest(sorted(start.binding), constraints, point.x if point else ())
+
+
+def cached_test(cache: SolverCache, found: Iterate, test: Callable[[Iterate], bool]) -> bool:
+    """Reuse what a costly test gave for an equal answer."""
+    if cache._answers is None or len(found.point.x) <= constants.LARGE:
+        return test(found)
+    key = _digest(found.point.x, found.point.duals, found.excess, found.tangent.programme.cost)
+    if key not in cache._answers:
+        cache._answers[key] = test(found)
+    return bool(cache._answers[key])
+
+
+def _fingerprint(programme: Programme) -> bytes:
+    limits, losses = programme.limits, programme.losses
+    network = limits.topology.network
+    matrices = [programme.injections, programme.rows, programme.flow_rows]
+    matrices += [state.weights for state in limits.states]
+    return _digest(
+        *(programme.cost, programme.upper, programme.size, programme.fixed),
+        *(programme.capacity, programme.room, limits.loop_mw, limits.topology.references),
+        *(network.start, network.end, network.reactance, network.shift),
+        *(state.topology.closed for state in limits.states),
+        *(part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)),
+        *((losses.factor, losses.offset, losses.slope) if losses else ()),
+    )
+
+
+def _digest(*arrays: Any) -> bytes:
+    digest = hashlib.sha256()
+    for array in map(np.ascontiguousarray, arrays):
+        digest.update(array.nbytes.to_bytes(8))
+        digest.update(array.tobytes())
+    return digest.digest()

@@ -1,0 +1,173 @@
+"""Parameters: what they may be, and what a bundle sets them to."""
+
+import operator
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from attrs import frozen
+
+from merrules.kernel.bundle.yamlfile import number
+from merrules.kernel.dates import Span, parse_date
+from merrules.kernel.errors import UnknownNameError, suggest
+from merrules.kernel.text import AND, Text, joined, tr
+
+OTHERS = "*"
+
+
+class Keyed(Mapping[str, Any]):
+    """The value of a keyed parameter. The key `*` answers for any that is not listed."""
+
+    def __init__(self, name: str, entries: Mapping[str, Any]) -> None:
+        self._name, self._entries = name, dict(entries)
+
+    def __getitem__(self, key: str) -> Any:
+        if (found := self._entries.get(key, self._entries.get(OTHERS))) is None:
+            message = tr("{name} has no value for '{key}'. {hint}").filled(
+                name=self._name, key=key, hint=suggest(key, self)
+            )
+            raise UnknownNameError(message)
+        return found
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return spell(self)
+
+
+Value = float | int | bool | str | date | tuple[str, ...] | Keyed
+# A value as YAML or the command line spells it: text, a list, or a mapping.
+Spelling = str | tuple[str, ...] | Mapping[str, Any]
+
+BOUNDS = {
+    "minimum": (operator.ge, tr("at least {bound:g}")),
+    "maximum": (operator.le, tr("at most {bound:g}")),
+    "above": (operator.gt, tr("above {bound:g}")),
+    "below": (operator.lt, tr("below {bound:g}")),
+}
+_BOOLEANS = {"true": True, "yes": True, "si": True, "sí": True, "false": False, "no": False}
+
+
+@frozen
+class Parameter:
+    """A parameter's definition. Only the bundle that introduces it gives one.
+
+    `labels` puts each of the `choices` into words, if the bundle does.
+    """
+
+    name: str
+    type: str
+    unit: str
+    description: Text
+    bounds: tuple[tuple[str, float], ...] = ()
+    choices: tuple[str, ...] = ()
+    by: str = ""
+    labels: tuple[Text, ...] = ()
+
+    def parse(self, spelling: Spelling, earlier: Value | None = None) -> Value:
+        """The value that is spelled. A keyed one keeps the other keys of the `earlier` value.
+
+        Raises ValueError with the remedy.
+        """
+        if not isinstance(spelling, Mapping):
+            if self.by:
+                message = tr(
+                    "it has a value for each {by}. Write {{KEY: VALUE}} in a bundle, or "
+                    "{name}[KEY]=VALUE on the command line."
+                ).filled(by=self.by, name=self.name)
+                raise ValueError(message)
+            return self.single(spelling)
+        if not self.by:
+            raise ValueError(tr("it takes one value, with no keys. A keyed parameter needs `by`."))
+        entries = {key: self.single(each) for key, each in spelling.items()}
+        return Keyed(self.name, {**earlier, **entries} if isinstance(earlier, Keyed) else entries)
+
+    def single(self, spelling: str | tuple[str, ...]) -> Value:
+        if not isinstance(spelling, str) and self.type != "list":
+            raise ValueError(tr("it takes one value, not a list. Take away the brackets."))
+        text = (spelling if isinstance(spelling, str) else ",".join(spelling)).strip()
+        if self.type == "date":
+            return parse_date(text)
+        if self.type == "boolean":
+            if text.lower() not in _BOOLEANS:
+                raise ValueError(
+                    tr("'{text}' is neither true nor false. Write one of them.", text=text)
+                )
+            return _BOOLEANS[text.lower()]
+        if self.type == "list":
+            return tuple(self._choice(item.strip()) for item in text.split(",") if item.strip())
+        return self._choice(text) if self.type == "text" else self._number(text)
+
+    @property
+    def allowed(self) -> Text:
+        """Its bounds, in words."""
+        return joined((BOUNDS[kind][1].filled(bound=bound) for kind, bound in self.bounds), AND)
+
+    def _choice(self, text: str) -> str:
+        if self.choices and text not in self.choices:
+            raise ValueError(
+                tr("'{text}' is not a choice. {hint}", text=text, hint=suggest(text, self.choices))
+            )
+        return text
+
+    def _number(self, text: str) -> float:
+        percent = self.unit == "share" and text.endswith("%")
+        value = number(text[:-1].strip() if percent else text)
+        if value is None:
+            raise ValueError(
+                tr("'{text}' is not a finite number. Write it as 12, 0.8 or 1e-3.", text=text)
+            )
+        if percent:
+            value = float(Decimal(repr(value)) / 100)
+        if self.type == "integer" and not value.is_integer():
+            raise ValueError(tr("{text} is not a whole number.", text=text))
+        if not all(BOUNDS[kind][0](value, bound) for kind, bound in self.bounds):
+            allowed = self.allowed
+            hint = tr(" A share is written as 0.8 or 80%.") if self.unit == "share" else ""
+            message = tr("{text} is out of bounds: it must be {allowed}.{hint}").filled(
+                text=text, allowed=allowed, hint=hint
+            )
+            raise ValueError(message)
+        return int(value) if self.type == "integer" else value
+
+
+@frozen
+class DatedValue:
+    """A value as a bundle spells it, with its dates and its source."""
+
+    text: Spelling
+    span: Span
+    clause: str
+    assumed: bool
+    line: int
+
+
+@frozen
+class Setting:
+    """A parameter's value in a ruleset, and where it comes from."""
+
+    parameter: Parameter
+    value: Value
+    bundle: str
+    clause: str
+    assumed: bool
+
+
+def spell(value: Value) -> str:
+    """As a user would type it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Keyed):
+        return ", ".join(f"{key}: {spell(each)}" for key, each in value.items())
+    return ",".join(value) if isinstance(value, tuple) else str(value)
+
+
+def split_key(name: str) -> tuple[str, str | None]:
+    """`NAME[KEY]` as its two parts."""
+    base, bracket, key = name.removesuffix("]").partition("[")
+    return (base.strip(), key.strip().strip('"')) if bracket else (name, None)

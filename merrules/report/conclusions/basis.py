@@ -1,0 +1,121 @@
+"""The end of every report: the rules, the assumptions and the notices that it rests on."""
+
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from merrules.kernel.bundle.model import Bundle
+from merrules.report.drawing.page import Section, Table
+from merrules.report.wording import naming
+from merrules.report.wording.words import Say, citation, value_of
+from merrules.studies.folder.stored import Stored
+
+_OF_A_KIND = 2
+
+
+def sections(stored: Stored, say: Say) -> Iterator[Section]:
+    yield _bundles(stored, say)
+    if stored.kind == "run":
+        yield _rules(stored, say)
+    yield _assumptions(stored, say)
+    yield _notices(stored, say)
+
+
+def _where(stored: Stored, sides: Sequence[int], say: Say) -> str:
+    """Which side of a trial something belongs to, if it is not both."""
+    if len(set(sides)) == len(stored.sides):
+        return ""
+    names = say("baseline only"), say("trial only")
+    return f" ({names[sides[0]]})"
+
+
+def bundles_used(stored: Stored) -> dict[Bundle, list[int]]:
+    """Those that gave a rule or a value, or were asked for, with the sides that used each."""
+    found: dict[tuple[str, object], tuple[Bundle, list[int]]] = {}
+    for k, side in enumerate(stored.sides):
+        for used in side.record["rulesets"]:
+            cited = {entry["bundle"] for entry in (*used["rules"], *used["parameters"].values())}
+            cited |= {*side.record["options"]["with"], *(r["code_from"] for r in used["rules"])}
+            for name in (bundle["id"] for bundle in used["bundles"] if bundle["id"] in cited):
+                bundle = side.selection.catalogue.bundles[name]
+                found.setdefault((name, bundle.version), (bundle, []))[1].append(k)
+    return dict(found.values())
+
+
+def _bundles(stored: Stored, say: Say) -> Section:
+    statuses = {
+        "in_force": say("In force"),
+        "stand_in": say("Stand-in"),
+        "proposal": say("Proposal"),
+    }
+    rows = [
+        (f"{b.id} v{b.version}", say(b.title), statuses[b.status] + _where(stored, sides, say))
+        for b, sides in bundles_used(stored).items()
+    ]
+    headings = say("Regulation"), say("Title"), say("Status")
+    values = [f"{n} = {v}" for n, v in stored.sides[-1].record["options"]["set"].items()]
+    by_hand = say("Set for this study") + f": {'; '.join(values)}."
+    title = say("Regulations applied")
+    return Section(title, table=Table(headings, rows), note=by_hand if values else "")
+
+
+def _rules(stored: Stored, say: Say) -> Section:
+    rows = [
+        (rule["rule"], say.clause(*citation(rule)), rule["result"])
+        for used in stored.record["rulesets"]
+        for rule in used["rules"]
+    ]
+    headings = say("Rule"), say("Clause"), say("Decides")
+    return Section(say("Rules"), table=Table(headings, list(dict.fromkeys(rows))))
+
+
+def _assumptions(stored: Stored, say: Say) -> Section:
+    found: dict[tuple[str, str, str], list[int]] = {}
+    for k, side in enumerate(stored.sides):
+        for used in side.record["rulesets"]:
+            for name, setting in used["parameters"].items():
+                if setting["assumed"]:
+                    about = f"{say(side.parameters[name].description)}\n{name}"
+                    value = naming.of_value(side, name, value_of(setting["value"]), say)
+                    clause = say.clause(setting["bundle"], setting["clause"])
+                    found.setdefault((about, value, clause), []).append(k)
+    rows = [
+        (about, value + _where(stored, sides, say), clause)
+        for (about, value, clause), sides in sorted(found.items())
+    ]
+    title = say("Assumptions")
+    if not rows:
+        return Section(title, say("No assumed value was used."))
+    text = say(
+        "The regulations do not state these values. They were assumed, and the results rest on "
+        "them."
+    )
+    headings = say("Parameter"), say("Value"), say("Clause")
+    return Section(title, text, table=Table(headings, rows))
+
+
+def notices(stored: Stored, say: Say) -> pl.DataFrame:
+    """code and message, of a study and of both sides of a trial."""
+    message = say.message_column
+    own = stored.table("notices").select("code", message=message)
+    if stored.kind != "trial":
+        return own
+    found: dict[tuple[str, str], list[int]] = {}
+    for k, side in enumerate(stored.sides):
+        for row in side.table("notices").select("code", message).iter_rows():
+            found.setdefault(row, []).append(k)
+    rows = [(code, text + _where(stored, sides, say)) for (code, text), sides in found.items()]
+    return pl.concat([own, pl.DataFrame(rows, own.schema, orient="row")])
+
+
+def _notices(stored: Stored, say: Say) -> Section:
+    rows = []
+    for (code,), group in notices(stored, say).group_by("code", maintain_order=True):
+        shown = group["message"].head(_OF_A_KIND).to_list()
+        if more := len(group) - len(shown):
+            shown.append(say("… and {more:,} more in the table notices.", more=more))
+        rows.append((str(code), "\n".join(shown)))
+    title = say("Notices")
+    if not rows:
+        return Section(title, say("There are none."))
+    return Section(title, table=Table((say("Code"), say("Notice")), rows))

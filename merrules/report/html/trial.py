@@ -1,0 +1,182 @@
+"""The sections of a trial's report."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.bundles.parties import REGION
+from merrules.report.conclusions.verdict import Verdict, weights
+from merrules.report.drawing import charts, map, svg
+from merrules.report.drawing.page import ROWS_SHOWN, Panel, Section, Table
+from merrules.report.wording import naming
+from merrules.report.wording.words import Say, amount, unit
+from merrules.studies.folder.stored import Stored
+
+
+def sections(verdict: Verdict) -> Iterator[Section]:
+    stored, say, moved = verdict.stored, verdict.say, verdict.moved
+    measure = "change_usd" if (moved["change_usd"] != 0).any() else "quantity"
+    shown = charts.greatest(moved, measure)
+    if len(shown):
+        yield from _countries(verdict)
+        yield _gains(verdict, shown, measure)
+    yield from _outcomes(verdict)
+    if len(shown):
+        yield _attribution(verdict, shown, measure)
+        yield _parties(verdict, shown)
+    if len(verdict.figures):
+        yield _figures(verdict)
+    yield from charts.of_procedure(stored, say)
+    yield _differences(stored, say)
+
+
+def _countries(verdict: Verdict) -> Iterator[Section]:
+    say, gains = verdict.say, dict(verdict.countries.select("area", "change_usd").rows())
+    countries = {area: gain for area, gain in gains.items() if area != REGION}
+    if not countries:
+        return
+    yield from _map(verdict, countries)
+    title = say("Each country's change in surplus")
+    bars = [
+        svg.Bar(say.area(a), [gain], amount(gain, "usd", signed=True)) for a, gain in gains.items()
+    ]
+    note = say("The region stands for parties of no one country, such as the owners of ties.")
+    chart = Panel("", svg.bars(title, bars, ()))
+    yield Section(title, panels=[chart], note=note if gains.get(REGION) else "")
+
+
+def _map(verdict: Verdict, gains: dict[str, float]) -> Iterator[Section]:
+    say, (before, after) = verdict.say, verdict.effects
+    old_flows = {border: flow for border, (flow, _) in before.flows.items()}
+    shifts = {border: flow - old_flows.get(border, 0) for border, (flow, _) in after.flows.items()}
+    if not map.can_draw({*gains, *(area for border in shifts for area in border)}):
+        return
+    title, text = say("The change on the map"), say("Blue gains surplus, and orange loses it.")
+    if after.flows:
+        _, measure = next(iter(after.flows.values()))
+        text += say(
+            " An arrow shows which way a border's net flow shifts, and by how many {unit}.",
+            unit=unit(measure),
+        )
+    notes = [] if after.places else [say("The case gives no coordinates, so this is a sketch.")]
+    assumed = verdict.stored.sides[0].table("notices").filter(code="area_assumed")
+    note = " ".join([*notes, *assumed[say.message_column]])
+    drawn = Panel("", map.draw(title, gains, shifts, after.places, say))
+    yield Section(title, text, [drawn], note=note)
+
+
+def _gains(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section:
+    say = verdict.say
+    title = say("Who gains and who loses")
+    rows = [
+        svg.Bar(
+            verdict.name(row),
+            [row[measure]],
+            amount(row["change_usd"], "usd", signed=True)
+            + (f" · {verdict.quantity(row)}" if row["quantity"] else ""),
+        )
+        for row in shown.to_dicts()
+    ]
+    text = say("The trial less the baseline.")
+    if verdict.has_surplus:
+        text += say(
+            " Surplus is cash, plus the worth of what is bought, less the cost of what is supplied."
+        )
+    note = charts.among(len(shown), len(verdict.moved), verdict.table_name, say)
+    return Section(title, text, [Panel("", svg.bars(title, rows, ()))], note=note)
+
+
+def _outcomes(verdict: Verdict) -> Iterator[Section]:
+    say = verdict.say
+    rows = [(s.name, s.parties, s.before, s.after, "\n".join(s.causes)) for s in verdict.outcomes()]
+    if rows:
+        headings = "", say("Party"), *charts.side_names(say), say("Cause and clause")
+        table, rest = Table(headings, rows[: 2 * ROWS_SHOWN], (2, 3)), len(rows) - 2 * ROWS_SHOWN
+        note = say("and {more:,} more", more=rest) if rest > 0 else ""
+        yield Section(say("The requests and contracts that change"), table=table, note=note)
+
+
+def _figures(verdict: Verdict) -> Section:
+    say = verdict.say
+    rows = []
+    for row in verdict.figures.to_dicts():
+        old, change = row["baseline"], row["change"]
+        relative = f"{change / abs(old):+.1%}" if old and change else ""
+        rows.append((*verdict.of_figure(row), relative))
+    headings = "", *charts.side_names(say), say("Change"), "%"
+    return Section(say("Headline figures"), table=Table(headings, rows, range(1, 5)))
+
+
+def _attribution(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section:
+    stored, say = verdict.stored, verdict.say
+    title, names = say("Why: the part of each change"), naming.of_changes(stored, say)
+    in_unit = "usd" if measure == "change_usd" else stored.procedure.quantity
+    table = verdict.shares if in_unit == "usd" else stored.table("attribution")
+    table = table.select("change", "party", share=f"change_{in_unit}")
+    ranked = weights(table)
+    acting = ranked.filter(pl.col("moved") > 0)["change"].to_list()
+    idle = "; ".join(names[change] for change in ranked["change"] if change not in acting)
+    note = say("These move no {measure}: {idle}.", measure=unit(in_unit), idle=idle) if idle else ""
+    if len(acting) == 1 or len(ranked) == 1:
+        only = names[ranked["change"][0]]
+        return Section(title, say("It all comes from one change. {only}.", only=only), note=note)
+    groups = {names[change]: [change] for change in acting[: len(svg.COLOURS) - 1]}
+    if rest := acting[len(groups) :]:
+        groups[say("Other changes")] = rest
+    shares = {(change, party): share for change, party, share in table.iter_rows()}
+    rows = []
+    for row in shown.to_dicts():
+        parts = [sum(shares.get((c, row["party"]), 0) for c in group) for group in groups.values()]
+        rows.append(svg.Bar(verdict.name(row), parts, amount(row[measure], in_unit, signed=True)))
+    if "attribution_approximate" in stored.table("notices")["code"]:
+        method = say(
+            "The changes are many, so each is credited with its mean effect over two "
+            "opposite orders."
+        )
+    else:
+        method = say(
+            "Each change is credited with its mean effect over every order of making them "
+            "(its Shapley value)."
+        )
+    exact = say("A party's parts add up exactly.")
+    chart = Panel("", svg.bars(title, rows, svg.COLOURS, stacked=True))
+    legend = list(zip(svg.COLOURS, groups, strict=False))
+    return Section(title, f"{method} {exact}", [chart], legend, note=note)
+
+
+def _parties(verdict: Verdict, shown: pl.DataFrame) -> Section:
+    say = verdict.say
+    headings, rows = verdict.of_parties(shown)
+    text = say("Surplus, in USD.") if verdict.has_surplus else say("Cash, in USD.")
+    note = charts.among(len(shown), len(verdict.moved), verdict.table_name, say)
+    table = Table(headings, rows, range(1, len(headings)))
+    return Section(say("The parties affected"), text, table=table, note=note)
+
+
+def _differences(stored: Stored, say: Say) -> Section:
+    found, rows = stored.table("differences", pl.col("kind") != "data"), []
+    # A parameter that only comes or goes with its rule matters less than the rule.
+    lone = (pl.col("kind") == "parameter") & pl.any_horizontal(pl.col("before", "after").is_null())
+    for row in found.filter("used").sort(lone, maintain_order=True).to_dicts():
+        name, days = row["change"], (str(row["first_date"]), str(row["last_date"]))
+        if row["kind"] == "parameter":
+            about = naming.of_parameter(stored, name, say)
+            old, new = (naming.of_value(stored, name, row[s], say) for s in ("before", "after"))
+        else:
+            about, old, new = (
+                naming.of_hook(stored, name, say),
+                row["before"] or "–",
+                row["after"] or "–",
+            )
+        dates = f"\n{say.span(*days)}" if days != stored.span else ""
+        before = f"{old}\n{say.clause(row['before_clause'])}"
+        after = f"{new}\n{say.clause(row['after_clause'])}"
+        rows.append((f"{about}\n{name}{dates}", before, after))
+    unused = found.filter(~pl.col("used"))["change"].unique(maintain_order=True)
+    note = say("These also differ, but this case does not use them")
+    return Section(
+        say("The rules that differ"),
+        "" if rows else say("None that this case uses."),
+        table=Table(("", *charts.side_names(say)), rows) if rows else None,
+        note=f"{note}: {say.series(unused, 12)}." if len(unused) else "",
+    )

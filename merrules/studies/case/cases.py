@@ -1,0 +1,105 @@
+"""Opens a case for a procedure."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import polars as pl
+from attrs import frozen
+
+from merrules.bundles import registry
+from merrules.bundles.procedure import Procedure, schemas_of
+from merrules.grid.files.readers import READERS
+from merrules.kernel.errors import InputError, add_note, refuse
+from merrules.kernel.text import Notice, Text, tr
+from merrules.tables.read.checked import Checked
+from merrules.tables.read.reading import Reading
+from merrules.tables.read.sources import UNREAD, Source, find_tables
+from merrules.tables.schema import TableSchema
+from merrules.tables.table import Case
+from merrules.tables.write.folder import scratch_folder
+from merrules.tables.write.writer import append_csv
+
+CasePath = str | Path | Mapping[str, pl.DataFrame] | Checked
+CasePaths = CasePath | Sequence[CasePath]
+
+
+@frozen
+class Inputs:
+    """What a result folder keeps of a case: its files, its parts, and what the readers said."""
+
+    sources: Mapping[str, Source]
+    parts: Iterable[Case]
+    notices: Sequence[Notice]
+
+
+@frozen
+class OpenCase:
+    parts: Reading
+    sources: Mapping[str, Source]
+    paths: Sequence[Path] = ()
+
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs(self.sources, self.parts, self.parts.notices)
+
+
+def as_list(case: CasePaths) -> list[CasePath]:
+    return [case] if isinstance(case, str | Path | Mapping | Checked) else list(case)
+
+
+@contextmanager
+def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
+    """Read and check all of a case. Its parts can be taken until the block ends."""
+    schemas = schemas_of(procedure)
+    with scratch_folder() as scratch:
+        given = [_as_path(item, scratch / f"frames-{k}") for k, item in enumerate(as_list(case))]
+        paths = [item.folder if isinstance(item, Checked) else item for item in given]
+        reading = Reading(procedure.span, procedure.dated_by, scratch)
+        sources = find_tables(given, schemas, READERS, reading.notices)
+        unread = [notice.message for notice in reading.notices if notice.code in UNREAD]
+        try:
+            refuse(
+                tr(
+                    "{procedure} needs the table '{name}', which is not in {paths}. {how_to_supply}"
+                ).filled(
+                    procedure=procedure.name,
+                    name=schema.name,
+                    paths=", ".join(map(str, paths)),
+                    how_to_supply=_how_to_supply(schema),
+                )
+                for schema in procedure.inputs
+                if schema.name not in sources
+            )
+            reading.load(sources, schemas)
+            yield OpenCase(reading, sources, paths)
+        except InputError as error:
+            # A table under another name is often the cause.
+            for message in unread:
+                add_note(error, tr("Note: {message}", message=message))
+            raise
+
+
+def _how_to_supply(schema: TableSchema) -> Text:
+    for maker in map(registry.built_in, registry.NAMES):
+        if schema.name in {s.name for s in maker.results} - {s.name for s in maker.inputs}:
+            return tr(
+                "It is a result of {maker}: run that with --out, and give its folder too.",
+                maker=maker.name,
+            )
+    columns = ", ".join(name for name, column in schema.columns.items() if column.required)
+    return tr("Add a sheet {name} or a file {name}.csv, with the columns {columns}.").filled(
+        name=schema.name, columns=columns
+    )
+
+
+def _as_path(item: CasePath, folder: Path) -> Path | Checked:
+    """Data frames go through files too, so they get the same checks and the same record."""
+    if isinstance(item, Checked):
+        return item
+    if not isinstance(item, Mapping):
+        return Path(item)
+    folder.mkdir()
+    for name, frame in item.items():
+        append_csv(pl.DataFrame(frame), folder / f"{name}.csv")
+    return folder

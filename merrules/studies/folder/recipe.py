@@ -1,0 +1,68 @@
+"""A selection of rules as plain data: to keep in a result folder, or to send to a worker."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from merrules.bundles.discovery import built_in
+from merrules.bundles.loading import load
+from merrules.kernel.bundle.catalogue import Catalogue
+from merrules.kernel.bundle.model import Bundle
+from merrules.kernel.errors import InputError, refuse
+from merrules.kernel.rulesets.selection import Selection
+from merrules.kernel.text import tr
+
+
+def options(selection: Selection) -> dict[str, Any]:
+    return {
+        "on": str(selection.on) if selection.on else None,
+        "with": [bundle.id for bundle in selection.asked],
+        "set": dict(selection.overrides),
+        **({"within": list(selection.within)} if selection.within else {}),
+        **({"chained": True} if selection.chained and selection.within else {}),
+    }
+
+
+def files(bundles: Iterable[Bundle]) -> dict[str, Path]:
+    """Each file of these bundles, by its name in a result folder."""
+    found = {}
+    for bundle in bundles:
+        found[f"rules/{bundle.id}/bundle.yaml"] = bundle.path
+        if bundle.python:
+            inside = bundle.python.relative_to(bundle.path.parent).as_posix()
+            found[f"rules/{bundle.id}/{inside}"] = bundle.python
+    return found
+
+
+def is_bundle(name: str) -> bool:
+    """Whether one of those names is that of a bundle's YAML."""
+    return name.startswith("rules/") and name.split("/")[2:] == ["bundle.yaml"]
+
+
+def restore(
+    folder: Path, names: Iterable[str], options: Mapping[str, Any], catalogue: Catalogue
+) -> Selection:
+    """The selection again, from the copies of its `files` added to a catalogue."""
+    for name in names:
+        if is_bundle(name):
+            catalogue = catalogue.add(_load(folder / name))
+    if missing := [name for name in options["with"] if name not in catalogue.bundles]:
+        message = tr("{folder} has no copy of the bundle {missing}. Restore it.").filled(
+            folder=folder, missing=missing[0]
+        )
+        raise InputError(message)
+    asked = tuple(catalogue.bundles[name] for name in options["with"])
+    on = date.fromisoformat(options["on"]) if options["on"] else None
+    within = tuple(name for name in options.get("within", ()) if name in catalogue.bundles)
+    return Selection(catalogue, on, asked, options["set"], within or None, "chained" in options)
+
+
+def _load(copy: Path) -> Bundle:
+    """A true copy of a built-in bundle need not be read and checked again."""
+    installed = built_in().bundles.get(copy.parent.name)
+    if installed and installed.path.read_bytes() == copy.read_bytes():
+        return installed
+    bundle = load(copy)
+    refuse(bundle.faults)
+    return bundle

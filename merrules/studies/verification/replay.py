@@ -1,0 +1,64 @@
+"""Runs a stored study again, from its own copies of the inputs and the bundles."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+from attrs import evolve
+
+from merrules.kernel.rulesets.selection import Selection
+from merrules.studies.case.cases import CasePath
+from merrules.studies.execution.executor import Execution
+from merrules.studies.folder.stored import Stored
+from merrules.studies.replaying import replaying, replays_before
+from merrules.studies.run import run
+from merrules.studies.sweep import sweep
+from merrules.studies.trials.trial import trial
+from merrules.studies.verification import releases
+from merrules.tables.earlier_readers import reading_as
+
+
+def run_again(
+    stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution
+) -> Stored:
+    """A folder of an earlier release has its tables read, and its proposals dated, as then."""
+    release = stored.release if releases.earlier(stored) else ""
+    with reading_as(release), replaying(release):
+        _run(stored, tables, out, execution)
+    return Stored.open(out)
+
+
+def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution) -> None:
+    name, options = stored.record["procedure"], stored.record["options"]
+    given, data = _inputs(stored)
+    case: list[CasePath] = [*given, tables] if tables else [*given]
+    how = out, options["format"], execution
+    if stored.kind == "trial":
+        before, after = stored.sides
+        selections, edits = (_rules(before), _rules(after)), options.get("edit", ())
+        trial(name, case, selections, *how, partial_results=True, data=data, edits=edits)
+    elif stored.kind == "sweep":
+        sweep(name, case, _rules(stored), options["vary"], *how)
+    else:
+        run(name, case, _rules(stored), *how, partial_results=True)
+
+
+def from_checked(stored: Stored) -> bool:
+    """Whether the replay starts from the checked tables. Otherwise it reads the files again."""
+    return bool(releases.earlier(stored) and stored.sides[0].checked)
+
+
+def _inputs(stored: Stored) -> tuple[Sequence[CasePath], Sequence[CasePath]]:
+    """The case, and a trial's `--data`."""
+    base = stored.sides[0]
+    if from_checked(stored) and base.checked:
+        return [base.checked], [stored.checked] if stored.checked else []
+    copies = stored.record["options"].get("data", ())
+    return base.case, [stored.folder / copy for copy in copies if copy in stored.record["files"]]
+
+
+def _rules(stored: Stored) -> Selection:
+    """The case decides again which bundles keep to their dates. Older releases differed."""
+    if replays_before("1.2.0"):
+        return evolve(stored.selection, within=stored.selection.within or (), chained=True)
+    return evolve(stored.selection, within=None)

@@ -1,0 +1,127 @@
+"""Reads and checks a whole case, and hands it out a day or a month at a time."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+from attrs import Factory, define, evolve
+
+from merrules.kernel.errors import Fault, InputError, refuse
+from merrules.kernel.text import Notice
+from merrules.tables.read.cache import converted
+from merrules.tables.read.checks import reference_faults, row_faults, similar_ids, stray_marks
+from merrules.tables.read.convert import CellsError
+from merrules.tables.read.plausible import implausible
+from merrules.tables.read.sources import Source
+from merrules.tables.schema import TableSchema
+from merrules.tables.table import ROW, Case, Table
+
+ROWS_IN_MEMORY = 150_000
+_TRUNCATIONS = {"day": "1d", "month": "1mo"}
+
+
+@define
+class Reading:
+    """A checked case, in parts of one `span`: a day, a month, or the whole case.
+
+    The hourly rows of a long case wait in `scratch`, so memory does not grow with its length.
+    """
+
+    span: str
+    dated_by: Sequence[str]
+    scratch: Path
+    notices: list[Notice] = Factory(list)
+    _tables: dict[str, Table] = Factory(dict)
+    _pieces: dict[date, dict[str, list[pl.DataFrame | Path]]] = Factory(dict)
+    _days: dict[date, set[date]] = Factory(dict)
+    _ids: dict[str, set[str]] = Factory(dict)
+    _areas: dict[str, Fault] = Factory(dict)
+    _rows: int = 0
+
+    @property
+    def days(self) -> list[date]:
+        return sorted(set().union(*self._days.values()))
+
+    def __len__(self) -> int:
+        return len(self._days)
+
+    def __iter__(self) -> Iterator[Case]:
+        for part in sorted(self._days):
+            yield Case(self._tables | self._hourly(part), tuple(sorted(self._days[part])))
+
+    def load(self, sources: Mapping[str, Source], schemas: Mapping[str, TableSchema]) -> None:
+        faults: list[Fault] = []
+        partly_read: list[Table] = []
+        for name, schema in schemas.items():
+            self._tables[name] = Table.absent(schema)
+            if name in sources:
+                try:
+                    self._load(sources[name], schema)
+                except InputError as error:
+                    faults += error.faults
+                    partly_read += [error.table] if isinstance(error, CellsError) else []
+        faults += [f for table in partly_read for f in reference_faults(table, self._tables)]
+        doubts: dict[str, Notice] = {}
+        for table in self._checkable({name for name in sources if not sources[name].checked}):
+            faults += [*row_faults(table), *reference_faults(table, self._tables)]
+            for notice in implausible(table) if not faults else ():
+                doubts.setdefault(notice.subject, notice)
+        refuse([*faults, *stray_marks(self._areas)])
+        self.notices += doubts.values()
+        self.notices += [notice for ids in self._ids.values() for notice in similar_ids(ids)]
+
+    def _load(self, source: Source, schema: TableSchema) -> None:
+        whole = []
+        for table in converted(source, schema, self.notices):
+            for name, column in schema.columns.items():
+                if column.identifies and table.has(name) and not source.checked:
+                    found = table.frame[name].unique().drop_nulls()
+                    self._ids.setdefault(column.identifies, set()).update(found)
+                    if column.identifies == "area":
+                        self._place_areas(table, name, found)
+            if schema.name in self.dated_by:
+                for day in table.frame["date"].unique().drop_nulls():
+                    self._days.setdefault(self._part_of(day), set()).add(day)
+            if schema.hourly and self.span in _TRUNCATIONS:
+                self._set_aside(table)
+                whole.append(Table.absent(schema).frame)
+            else:
+                whole.append(table.frame)
+        self._tables[schema.name] = evolve(table, frame=pl.concat(whole))
+
+    def _place_areas(self, table: Table, name: str, found: pl.Series) -> None:
+        if not set(found) <= self._areas.keys():
+            for area, row in table.frame.drop_nulls(name).group_by(name).agg(pl.min(ROW)).rows():
+                self._areas.setdefault(area, table.fault(row, name, ""))
+
+    def _part_of(self, day: date) -> date:
+        return {"day": day, "month": day.replace(day=1)}.get(self.span, date.min)
+
+    def _set_aside(self, table: Table) -> None:
+        parts = table.frame.with_columns(_part=pl.col("date").dt.truncate(_TRUNCATIONS[self.span]))
+        for (part,), frame in parts.partition_by("_part", as_dict=True, include_key=False).items():
+            assert isinstance(part, date)
+            pieces = self._pieces.setdefault(part, {}).setdefault(table.schema.name, [])
+            self._rows += len(frame)
+            if self._rows <= ROWS_IN_MEMORY:
+                pieces.append(frame)
+            else:
+                pieces.append(file := self.scratch / f"{self._rows}.arrow")
+                frame.write_ipc(file)
+
+    def _hourly(self, part: date) -> dict[str, Table]:
+        return {
+            name: evolve(self._tables[name], frame=pl.concat(map(_fetch, pieces), rechunk=True))
+            for name, pieces in self._pieces.get(part, {}).items()
+        }
+
+    def _checkable(self, names: Collection[str]) -> Iterator[Table]:
+        yield from (table for name, table in self._tables.items() if name in names)
+        for part in sorted(self._pieces) if names else ():
+            yield from (table for name, table in self._hourly(part).items() if name in names)
+
+
+def _fetch(piece: pl.DataFrame | Path) -> pl.DataFrame:
+    # Read as bytes: Windows cannot delete a file that is still mapped into memory.
+    return pl.read_ipc(piece.read_bytes()) if isinstance(piece, Path) else piece
