@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 
 import merrules
+from merrules.grid.constants import LARGE
 from merrules.grid.network import Network
 from merrules.grid.solver import solve
-from merrules.grid.solver.sqp import LARGE
 
 
 def padded(case):

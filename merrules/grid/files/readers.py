@@ -3,6 +3,6 @@
 from merrules.kernel.bundle.code import deferred
 
 READERS = {
-    ".m": deferred(f"{__name__}.matpower", "read_matpower"),
-    ".raw": deferred(f"{__name__}.psse", "read_psse"),
+    ".m": deferred(f"{__package__}.matpower", "read_matpower"),
+    ".raw": deferred(f"{__package__}.psse", "read_psse"),
 }
