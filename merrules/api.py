@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from attrs import evolve
+
 from merrules.bundles.procedure import Procedure, can_check
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
@@ -165,6 +167,7 @@ __all__ = [
     "apportion",
     "can_check",
     "cents",
+    "evolve",
     "first_day",
     "hook",
     "hours_in",

@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
+from network_samples import matpower
 
 import merrules
 
@@ -16,3 +17,15 @@ def test_the_reference_gives_each_verb_with_the_arguments_that_it_takes(verb):
     (listed,) = re.findall(rf"^\| `{verb}\((.*?)\)`", PAGE, re.MULTILINE)
     named = {*re.findall(r"\w+", listed), *(SHARED if "…" in listed else ())}
     assert named == set(inspect.signature(getattr(merrules, verb)).parameters)
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_the_example_in_each_verbs_docstring_runs(verb, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (example,) = re.findall(r"Example: `(.*)`", getattr(merrules, verb).__doc__)
+    assert f"merrules.{verb}(" in example
+    merrules.example("auction", "case")
+    Path("network.m").write_text(matpower((1, 2, 0.1, 100, 0, 1)), "utf-8")
+    if '("results"' in example:
+        merrules.run("auction", "case", out="results")
+    exec(example, {"merrules": merrules})

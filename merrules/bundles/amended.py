@@ -20,7 +20,7 @@ WORKINGS = "formula_values"
 
 
 def find_procedure(name: str, *selections: Selection) -> Procedure:
-    """With what the bundles of any selection add, so that a trial's sides read one case."""
+    """Find a procedure, with the tables and columns that any of the selections' bundles add."""
     procedure = registry.find(name, selections[-1].catalogue)
     reach = [b for each in selections for b in declared.in_reach(each.catalogue, each.asked)]
     bundles = list({bundle.id: bundle for bundle in reach}.values())
@@ -98,7 +98,7 @@ def _column(formula: Any, previous: Any, rows: pl.DataFrame, subject: str) -> An
 
 
 def with_new_columns(procedure: Procedure, results: Results, context: Context) -> Results:
-    """The results with the columns that bundles add. One is blank where no formula gives it."""
+    """Add the result columns that bundles define. A column is blank where no formula gives it."""
     tables, schemas = dict(results), {schema.name: schema for schema in procedure.results}
     for each in (each for each in procedure.hooks if each.name.startswith(RESULTS)):
         table, _, column = each.gives.partition(".")
@@ -114,7 +114,7 @@ def with_new_columns(procedure: Procedure, results: Results, context: Context) -
 
 
 def workings(context: Context) -> pl.DataFrame:
-    """Each formula's values. One may run several times for a row, and the last time counts."""
+    """The table of formula values. If a formula ran twice for a row, the last value counts."""
     frames = [result_table(WORKINGS, []).lazy(), *context.journal.workings]
     every = pl.concat(frames, how="diagonal_relaxed").collect()
     place = every.drop("working", "answer")

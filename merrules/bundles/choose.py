@@ -1,4 +1,4 @@
-"""From a user's options to a checked selection of rules."""
+"""Turns a user's options into a checked selection of rules."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -25,7 +25,7 @@ def choose(
     overrides: Mapping[str, object] | None = None,
     folders: Paths = (),
 ) -> Selection:
-    """The options `--on`, `--with`, `--set` and `--bundles`. Outside bundles are validated."""
+    """Apply `--on`, `--with`, `--set` and `--bundles`, and validate the user's own bundles."""
     catalogue, bundles = include(discover(own_folders(folders)), listed(asked))
     spelled: dict[str, str] = {}
     for name, value in (overrides or {}).items():

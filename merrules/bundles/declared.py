@@ -13,7 +13,7 @@ from merrules.tables.schema import Column, TableSchema, table_names, table_schem
 
 
 def in_reach(catalogue: Catalogue, asked: Iterable[Bundle]) -> list[Bundle]:
-    """Those that can apply: all but the proposals that nobody asked for."""
+    """The bundles that can apply: all except the proposals that nobody asked for."""
     wanted = {relative for bundle in asked for relative in (bundle, *catalogue.ancestors(bundle))}
     reached = (bundle for bundle in catalogue if bundle in wanted or not bundle.is_proposal)
     return sorted(reached, key=lambda bundle: len(catalogue.ancestors(bundle)))

@@ -67,7 +67,7 @@ def installed_folders() -> list[Path]:
 
 @lru_cache(1)
 def _entry_points(search_path: object) -> EntryPoints:
-    """They are slow to find, and change only with a folder of the search path."""
+    """Cache the entry points, which are slow to find, until a folder of the search path changes."""
     return entry_points(group=ENTRY_POINT)
 
 

@@ -72,7 +72,7 @@ def contents(selection: Selection, reference: str | Path | None, lang: str = "en
 
 
 def compare(selection: Selection, a: date | str | Path, b: date | str | Path) -> list[Row]:
-    """Each side is a date, or a bundle with all that it amends."""
+    """List what differs between two sides. Each is a date, or a bundle with all that it amends."""
     a, b = (_dated(selection.catalogue, side) for side in (a, b))
     named = [side for side in (a, b) if not isinstance(side, date)]
     days = [side for side in (a, b) if isinstance(side, date)]
@@ -97,7 +97,7 @@ def compare(selection: Selection, a: date | str | Path, b: date | str | Path) ->
 
 
 def _dated(catalogue: Catalogue, side: date | str | Path) -> date | str | Path:
-    """As a date, unless it names a bundle."""
+    """Read one side of a comparison as a date, unless it names a bundle."""
     if isinstance(side, date):
         return as_date(side)
     if re.fullmatch(r"[\d/-]{8,10}", str(side)):
@@ -109,7 +109,7 @@ def _dated(catalogue: Catalogue, side: date | str | Path) -> date | str | Path:
 
 
 def describe(entry: Setting | tuple[Rule, ...] | None) -> str | None:
-    """A parameter's value, or a hook's rules."""
+    """Spell a parameter's value, or a hook's list of rules."""
     if isinstance(entry, tuple):
         return ", ".join(map(_spelled, entry))
     return spell(entry.value) if entry else None

@@ -68,7 +68,7 @@ def _hooks(ruleset: Ruleset, lang: str) -> Iterator[str]:
 
 
 def _entry(rule: Rule) -> str:
-    """As a bundle names it."""
+    """Spell a rule as a bundle's YAML would name it."""
     if not rule.formulas:
         return rule.name
     named = {} if rule.name == rule.hook else {"rule": rule.name}

@@ -86,7 +86,7 @@ def schemas_of(procedure: Procedure) -> dict[str, TableSchema]:
 
 
 def result_table(name: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:
-    """A built-in table, from rows that have its columns in order, but for any `key_if_given`."""
+    """Build a built-in table from rows that have its columns in order, less any `key_if_given`."""
     schema = table_schema(name)
     types = {n: dtype for n, dtype in dtypes(schema).items() if n not in schema.key_if_given}
     return pl.DataFrame(list(rows), schema=types, orient="row")

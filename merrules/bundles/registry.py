@@ -25,7 +25,7 @@ def built_in(name: str) -> "Procedure":
 
 
 def find(name: str, catalogue: Catalogue) -> "Procedure":
-    """Finding one that a bundle brings runs that bundle's Python."""
+    """Find a procedure by name. If a bundle brings it, this runs that bundle's Python."""
     from merrules.bundles.procedure import Procedure
 
     homes = {own: [f"merrules.procedures.{own}.steps"] for own in NAMES}

@@ -1,4 +1,4 @@
-"""Every fault of some bundles: the kernel's checks, and those that need to know the tables."""
+"""Finds every fault of some bundles: the kernel's checks, and those that need the tables."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -53,7 +53,7 @@ def scope(bundles: Sequence[Bundle], table: str | None, columns: Mapping[str, st
 
 @frozen(eq=False)
 class _Tables(Mapping[str, "Lookup"]):
-    """Those in which a formula may look a value up. A schema is read only when it is named."""
+    """The tables that a formula may look values up in. A schema is loaded only when named."""
 
     amended: Mapping[str, TableSchema]
 
@@ -158,7 +158,7 @@ def _results(bundle: Bundle) -> Iterator[Fault]:
 
 
 def result_scope(reach: Sequence[Bundle], table: str, column: str) -> "Scope":
-    """A new result column may read those that were declared before it."""
+    """What a new result column's formula may name, including the columns declared before it."""
     from merrules.kernel.formulas.syntax import parse
 
     earlier: dict[str, str] = {}

@@ -57,7 +57,7 @@ class _Commands(click.Group):
             return super().invoke(ctx)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """With whole sentences, where click would cut them short."""
+        """List the commands with whole sentences, which click would cut short."""
         rows = [(n, c.get_short_help_str(200)) for n, c in self.commands.items() if not c.hidden]
         with formatter.section(tr("Commands").say(language.shown(ctx))):
             formatter.write_dl(sorted(rows))

@@ -28,7 +28,7 @@ def asked(ctx: click.Context, args: Sequence[str]) -> None:
 
 
 def chosen(ctx: click.Context) -> str:
-    """By `--lang` or the variable, or else nothing."""
+    """The language that `--lang` or the environment variable asks for, or "" if neither does."""
     lang = ctx.meta.get(_ASKED) or _spoken_in(os.environ.get(VARIABLE, ""))
     return lang if lang in ("en", "es") else ""
 
@@ -48,7 +48,7 @@ def bad_value(message: Text) -> click.BadParameter:
 
 
 def told(message: Text, lang: str) -> str:
-    """An error as it is shown. A name that it quotes stays on its line."""
+    """Word an error for the terminal, keeping each quoted name on one line."""
     return _QUOTED.sub(lambda name: name[0].replace("\n", r"\n"), message.say(lang))
 
 
@@ -71,7 +71,7 @@ def _spoken_in(locale: str) -> str:
 
 
 def _is_spanish_locale() -> bool:
-    """As gettext decides it, or on Windows with no such variables, by the display language."""
+    """Whether the locale is Spanish: as gettext decides, or by Windows' display language."""
     locale = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), "")
     if _spoken_in(locale) in ("c", "posix"):
         return False
@@ -85,7 +85,7 @@ def _is_spanish_locale() -> bool:
 
 
 def in_spanish(text: str) -> str:
-    """A piece of help, however its paragraphs were wrapped."""
+    """Translate a piece of help, however its paragraphs were wrapped."""
     # Two spaces set off what click adds to an option's help.
     paragraphs = (re.split(r"  (?=\[)", paragraph) for paragraph in text.split("\n\n"))
     return "\n\n".join(

@@ -44,7 +44,7 @@ def lang() -> str:
 
 
 def written_lang() -> str:
-    """The language of files and JSON. Programs read those, so the locale has no say in it."""
+    """The language of written files. Programs read those, so the locale does not affect it."""
     return language.chosen(click.get_current_context()) or "en"
 
 
@@ -106,7 +106,10 @@ format = click.option(
 
 def where_to_compute(command: F) -> F:
     workers = click.option(
-        "--workers", metavar="N", type=int, help="Processes for a long study.  [default: all cores]"
+        "--workers",
+        metavar="N",
+        type=int,
+        help="Processes for a long study. By default, all cores.",
     )
     scheduler = click.option(
         "--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster instead."

@@ -8,7 +8,7 @@ from merrules.kernel.text import tr
 
 
 def _axes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    """A column's name may hold `=` in its brackets."""
+    """Parse each `--vary NAME=VALUES`. A column's name may hold `=` inside its brackets."""
     axes = {}
     for text in given:
         name, equals, values = text.rpartition("=")

@@ -1,4 +1,4 @@
-"""Every procedure and one trial, on the built-in example."""
+"""The demo: runs every procedure and one trial on the built-in example."""
 
 import shutil
 from pathlib import Path

@@ -23,7 +23,7 @@ _MOST_ROUNDS = 20
 
 @frozen(eq=False)
 class AcData:
-    """What the DC model leaves out. `set_point` is NaN at a node that holds no voltage.
+    """The data that the DC model leaves out. `set_point` is NaN where no voltage is held.
 
     `shunt` is MW consumed + j·Mvar injected at 1 pu. The network's reactances include `tap`.
     `saved` has the voltages of an earlier solution, and NaN at a node that has none.
@@ -77,7 +77,7 @@ class AcNetwork:
     def solve(
         self, injections: Complexes, suppliers: Floats, near: AcFlow | None = None
     ) -> AcFlow | None:
-        """None if it does not converge. `near` is a solved state to start from.
+        """Solve the load flow, starting from `near` if given. Returns None if it does not converge.
 
         Each island's losses and imbalance are shared by its nodes in proportion to `suppliers`,
         so that the choice of slack node moves no flow.
@@ -96,7 +96,7 @@ class AcNetwork:
     def _balance(
         self, injections: Complexes, shares: Floats, supplied: Floats, voltage: Complexes
     ) -> AcFlow | None:
-        """Solve again and again, until the suppliers leave nothing to the slack nodes."""
+        """Repeat the load flow until the suppliers carry all that the slack nodes did."""
         island = self.topology.island
         slope, last = np.ones(len(supplied)), None
         for _ in range(_MOST_ROUNDS):
@@ -140,7 +140,7 @@ class AcNetwork:
             yield self._settled(injections, direct)
 
     def _settled(self, injections: Complexes, voltage: Complexes) -> Complexes:
-        """Move the voltages that nothing holds, so that each node takes the current that it needs.
+        """Improve a first guess by moving the free voltages until each node draws its current.
 
         A flat voltage across a tap with a small reactance is too far out for Newton's method.
         """
@@ -151,7 +151,7 @@ class AcNetwork:
         return settled
 
     def _turn(self, mw: Floats) -> Complexes:
-        """What turns each node's voltage by the DC angle of these injections."""
+        """The unit phasors that rotate each node's voltage by its DC angle for these injections."""
         free, angles = self.topology.free, np.zeros(len(mw))
         angles[free] = self.topology.factors.solve(mw[free]) / BASE_MVA
         turn: Complexes = np.exp(1j * angles)

@@ -93,7 +93,7 @@ class State:
         return limits, np.vstack([by_node, exchanges]) if len(exchanges) else by_node
 
     def sensitivities(self, limits: Indices) -> Floats:
-        """Of some limits, in ascending order."""
+        """The sensitivities of some limits, which must be given in ascending order."""
         count = self.weights.shape[0]
         weights = self.weights[limits[limits < count]]
         on_flows = denoised(

@@ -1,4 +1,4 @@
-"""What paths put on limits. Limits by paths is a large matrix, so it is never formed whole."""
+"""The flows that paths put on limits. The whole matrix is large, so it is never formed."""
 
 from functools import cached_property
 
@@ -14,7 +14,7 @@ _CELLS = 100_000
 
 @frozen(eq=False)
 class Loading:
-    """`limits` are those whose room some paths might fill. Other arrays follow their order."""
+    """The paths' effect on `limits`, those that they might fill. Other arrays follow that order."""
 
     limits: Indices
     _room: Floats
@@ -28,7 +28,7 @@ class Loading:
         return denoised(rows[:, self._source] - rows[:, self._sink])
 
     def gross(self, mw: Floats) -> Floats:
-        """Σ max(0, share)·mw on each limit. Where it is plainly within room, only a bound."""
+        """Σ max(0, share)·mw on each limit, or only an upper bound where there is clearly room."""
         nodes = self._by_node.shape[1]
         put, taken = (
             np.bincount(at, np.maximum(mw, 0), nodes) for at in (self._source, self._sink)

@@ -148,7 +148,7 @@ class Topology:
         return denoised(driven - self.flows(self.network.incidence.T @ driven))
 
     def unit_flows(self, nodes: Indices) -> Floats:
-        """Branches by these nodes: the flows of 1 MW from each.
+        """The flow on each branch (rows) for 1 MW injected at each of these nodes (columns).
 
         One answer is kept. A topology that lacks a few of its branches only corrects it.
         """
@@ -166,7 +166,7 @@ class Topology:
         return flows
 
     def _corrected(self, closed: Flags, references: Indices, flows: Floats) -> Floats | None:
-        """From the flows of a fuller topology: what its further branches carried goes round."""
+        """Correct cached flows for a few more open branches, as outage distribution factors do."""
         lost = np.flatnonzero(closed != self.closed)
         if len(lost) > _COLUMNS or self.closed[lost].any():
             return None
@@ -230,7 +230,7 @@ class Topology:
         raise InputError(message)
 
     def _is_sound(self, factors: "Factors") -> bool:
-        """Reactances that all but cancel turn a small injection into an absurd loop flow."""
+        """False if reactances nearly cancel, so that a small injection gives a huge flow."""
         probe = np.random.default_rng(0).uniform(1, 2, len(self.free))
         flows = self.angle_flows @ factors.solve(probe)
         return bool(np.abs(flows).max(initial=0) <= 1e6 * probe.sum())
@@ -243,7 +243,7 @@ class Factors:
         self._lu = splu(matrix.tocsc(), permc_spec="NATURAL", **_LU) if matrix.shape[0] else None
 
     def solve(self, right: Floats, transposed: bool = False) -> Floats:
-        """Only a transposed solve gives a column the same last digits in any company."""
+        """Solve for each column. Only when transposed is each independent to the last digit."""
         if self._lu is None or not right.size:
             return np.zeros(right.shape)
         solution: Floats = self._lu.solve(right, "T" if transposed else "N")
@@ -251,6 +251,6 @@ class Factors:
 
 
 def denoised(sensitivities: Floats) -> Floats:
-    """Rounding error must not count as a flow on a line that has no room left."""
+    """Set tiny sensitivities to 0, so that rounding never counts as flow on a full line."""
     sensitivities[np.abs(sensitivities) < constants.NOISE] = 0.0
     return sensitivities

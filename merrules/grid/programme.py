@@ -80,7 +80,7 @@ class Programme:
 
     @cached_property
     def curved_losses(self) -> Losses | None:
-        """The losses as the method sees them: a held branch's cannot move, so it has no curve."""
+        """The losses, with each held branch's curve replaced by its tangent."""
         if self.losses is None or not self.held:
             return self.losses
         return self.losses.straight_at(np.array([*self.held]), np.array([*self.held.values()]))
@@ -91,11 +91,11 @@ class Programme:
         return self.injections.T
 
     def is_like(self, other: "Programme") -> bool:
-        """Whether one's answer can be a start for the other."""
+        """Whether the answer to one programme can be a warm start for the other."""
         return self.limits is other.limits and len(self.cost) == len(other.cost)
 
     def row_values(self, x: Floats, flows: Floats) -> Floats:
-        """The left side of each row. Of one that is far from its room, it may be only a bound."""
+        """The left side of each row, or only an upper bound where a row is far from binding."""
         values: Floats = self.rows @ x + self.flow_rows @ flows
         for part in self.gross:
             gross = part.loading.gross(part.factors * x[part.variables])
@@ -103,7 +103,7 @@ class Programme:
         return values
 
     def coefficients(self, rows: Indices) -> Floats:
-        """These rows by variables."""
+        """The coefficients of these rows, as a dense matrix of rows by variables."""
         matrix: Floats = self.rows[rows].toarray()
         for part in self.gross:
             among = np.flatnonzero(

@@ -95,7 +95,7 @@ def _files_at(path: Path) -> list[Path]:
 
 
 def _books(path: Path) -> list[Book]:
-    """Other XML may lie beside EOR's files."""
+    """The workbooks and declarations among some files. Unrelated XML files are skipped."""
     return [book for book in books(path) if not book.is_xml or is_declaration(book)]
 
 
@@ -202,7 +202,7 @@ class _Import:
 
 
 def _refuse_versions(found: Sequence[Book]) -> None:
-    """Two versions of one country's day would have their offers added together."""
+    """Refuse two versions of one country's day, whose offers would be added together."""
     firsts: dict[str, Book] = {}
     for book in found:
         first = firsts.setdefault(book.country, book) if book.country else book

@@ -18,7 +18,7 @@ NOT_CLEARED = "not_cleared"
 
 @define
 class Use:
-    """What one ruleset was asked during a run. Nothing else in it can have moved the results."""
+    """What a run asked of one ruleset. Nothing else in that ruleset can have moved the results."""
 
     days: set[date] = Factory(set)
     hooks: dict[str, str] = Factory(dict)
@@ -33,17 +33,17 @@ class Use:
 class Journal:
     """The notices of a run, each once and in order, and its use of each ruleset.
 
-    `workings` has a table for each time a formula ran. `memory` keeps answers that are asked for
+    `workings` has a table for each time a formula ran. `cache` keeps answers that are asked for
     a row at a time.
     """
 
     notices: dict[Notice, None] = Factory(dict)
     uses: dict[Ruleset, Use] = Factory(dict)
     workings: list[Any] = Factory(list)
-    memory: dict[object, Any] = Factory(dict)
+    cache: dict[object, Any] = Factory(dict)
 
     def keep_notices(self, count: int) -> None:
-        """Withdraw the later ones, when the work that gave them is to be redone."""
+        """Drop all notices after the first `count`, because their work will be redone."""
         while len(self.notices) > count:
             self.notices.popitem()
 
@@ -120,7 +120,7 @@ class Context:
         self.journal.notices[Notice(code, subject, message)] = None
 
     def attempt(self, subject: str, name: Text, work: Callable[[], R]) -> R | None:
-        """One period's or month's work. If it has no answer, say so and let the others go on."""
+        """Do one period's or month's work. If it has no answer, give a notice and return None."""
         if subject in self.left_out:
             return None
         said = len(self.journal.notices)
@@ -163,7 +163,7 @@ class _Question:
     given: Mapping[str, Any]
 
     def put_to(self, rule: Rule, previous: Any = None) -> Any:
-        """The rule's own answer, checked."""
+        """Ask one rule, and check its answer."""
         try:
             answer = (self._formula if rule.formulas else self._python)(rule, previous)
             if answer is None:

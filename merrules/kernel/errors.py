@@ -28,7 +28,7 @@ class Fault:
 
     @property
     def whole(self) -> Text:
-        """The place, and then the message."""
+        """The whole fault in both languages: its place, and then its message."""
         place = source_name(self.file) + (f":{self.line}" if self.line else "")
         return joined([place, self.text], ": ") if place.en else self.text
 

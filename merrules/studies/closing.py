@@ -48,7 +48,7 @@ class OpenTables(Mapping[str, pl.DataFrame]):
 
 @define
 class Months:
-    """A study's calendar of closings, and the room in which the month in hand waits."""
+    """Knows on which days a study's months end, and stores the open month's tables."""
 
     procedure: Procedure
     last_days: frozenset[date]
@@ -87,7 +87,7 @@ def months_of(procedure: Procedure, days: Iterable[date]) -> Iterator[Months]:
 
 @define
 class Ledger:
-    """The days of the month in hand, under one set of rules."""
+    """Collects the days of the open month under one set of rules, and closes it."""
 
     months: Months
     rules_on: Rules

@@ -41,7 +41,7 @@ class Part:
         return [notice for notice in self.notices if notice.code == NOT_CLEARED]
 
     def whole(self) -> "Part":
-        """Itself, or an error if some period or month of it has no answer."""
+        """Return this part, or raise if some period or month of it has no answer."""
         refuse(notice.message for notice in self.not_cleared)
         return self
 
@@ -82,7 +82,7 @@ def compute(
     left_out: frozenset[str] = frozenset(),
     shared: dict[Any, Any] | None = None,
 ) -> tuple[Part, Journal]:
-    """`left_out` names the periods or months that are not to be solved."""
+    """Run a procedure on one part. `left_out` names periods or months that are not to be solved."""
     watched = _Watched(case.tables)
     context = Context(
         rules_on, case.days[0], Journal(), left_out, watched, {} if shared is None else shared
@@ -186,7 +186,7 @@ class Totals:
         return rest
 
     def _new_workings(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """Every day repeats the workings of a step that is done once. Those have no date."""
+        """Drop undated workings already seen. Each day repeats those of a step run once."""
         hashes, undated = rows.hash_rows(), rows["date"].is_null()
         seen = hashes.is_in(pl.Series(list(self._undated_workings), dtype=pl.UInt64).implode())
         self._undated_workings.update(hashes.filter(undated))

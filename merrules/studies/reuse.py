@@ -57,7 +57,7 @@ def _agree(a: Ruleset, b: Ruleset, use: Use) -> bool:
 
 @define
 class Runs:
-    """Ask for whole results first: of those asked for by `totals`, only the totals are kept."""
+    """Caches one part's outcomes. Call `whole` first, since `totals` discards the other tables."""
 
     procedure: Procedure
     case: Case
@@ -67,7 +67,7 @@ class Runs:
     _done: dict[frozenset[str], list[Outcome]] = Factory(dict)
 
     def whole(self, rules_on: Rules, made: Collection[str] = ()) -> Outcome:
-        """`made` names the changes to the data that are made."""
+        """The outcome under some rules, with the changes to the data that `made` names."""
         done = self._with(made)
         for earlier in done:
             if earlier.holds_under(rules_on):

@@ -157,7 +157,7 @@ def _outdated(procedure: Procedure, last: date, selection: Selection) -> Iterato
 
 @contextmanager
 def writing(out: Path, reporter: Reporter | None) -> Iterator[Path]:
-    """A draft to fill and seal. It gets its report, and then takes the place of `out`."""
+    """Yield a draft folder to fill and seal. It then gets its report and replaces `out`."""
     with replacing(out, record.objection) as draft:
         yield draft
         if reporter:
@@ -210,7 +210,7 @@ class RunFolder:
             self._written[name] = None
 
     def close(self, destination: Path) -> Tables:
-        """Its tables, to be read once the folder has moved to `destination`."""
+        """Write the totals and the record. The tables are read later, from `destination`."""
         tables: Tables = {
             name: partial(read_back, destination, self._schemas[name]) for name in self._written
         }

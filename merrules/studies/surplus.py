@@ -30,12 +30,12 @@ def added(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def cash(party: str, usd: Any) -> pl.DataFrame:
-    """For a party in brackets, which has no row unless it has money."""
+    """A term of cash for a party in brackets, which has no row unless it has money."""
     return pl.DataFrame({"party": [party], "cash_usd": [float(usd)]}).filter(usd != 0)
 
 
 def of_part(procedure: Procedure, case: Case, results: Results) -> pl.DataFrame:
-    """With no `surplus` of its own, a procedure's cash is its positions, which the market pays."""
+    """One part's terms of surplus. By default they are its positions, which the market pays."""
     if procedure.surplus:
         frames = [*procedure.surplus(case, results)]
     elif (positions := results.get("positions")) is not None:

@@ -47,7 +47,7 @@ Vary = Mapping[str, str | Iterable[object]]
 
 
 class _NothingRanError(Exception):
-    """It ends the study with no results, and with nothing worth resuming."""
+    """Raised when no point could be run, so that the sweep leaves nothing to resume."""
 
 
 def sweep(
@@ -132,7 +132,7 @@ def _edits(procedure: Procedure, columns: list[str], point: Point) -> tuple[Edit
 
 
 def _batches(points: Mapping[str, Point], parts: int) -> list[dict[str, Point]]:
-    """A short case has its points split, to make about `_TASKS` tasks for the workers to share."""
+    """Split the points of a short case, to make about `_TASKS` tasks for the workers to share."""
     numbered, size = list(points.items()), ceil(len(points) / ceil(_TASKS / parts))
     return [dict(numbered[k : k + size]) for k in range(0, len(numbered), size)]
 
@@ -156,7 +156,7 @@ def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
 
 
 def _as_varied(error: InputError) -> Text:
-    """A point is tried as `--set` or `--edit`, but the user wrote `--vary`."""
+    """Reword an error of `--set` or `--edit` for `--vary`, which is what the user wrote."""
     text = text_of(error)
     return Text(*(re.sub("--set|--edit", "--vary", words) for words in (text.en, text.es)))
 
@@ -182,7 +182,7 @@ def _rules_at(selection: Selection, point: Point, columns: list[str]) -> Rules:
 
 
 def _add(part: Part, number: str, ledger: Ledger, totals: Totals) -> None:
-    """A point whose month cannot be closed fails like one whose day cannot be run."""
+    """Add a day to a point's totals. If its month cannot be closed, the point fails."""
     try:
         for each in ledger.take(part):
             totals.add(each)
@@ -229,7 +229,7 @@ def _tables(
 
 
 def _failures(totals: Mapping[str, Totals]) -> dict[str, Notice]:
-    """By point. One that fails on several days is told of by the first."""
+    """The failure of each point that failed. Of several days' failures, the first is kept."""
     notices = (notice for total in totals.values() for notice in reversed(total.notices))
     return {notice.subject: notice for notice in notices if notice.code == _FAILED}
 

@@ -20,7 +20,7 @@ _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]+)[)\]]\s*", re.DOTALL)
 
 
 def fold(text: str) -> str:
-    """In lower case and without accents."""
+    """Put a name in lower case, without accents."""
     letters = unicodedata.normalize("NFKD", text[:_LONGEST].casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

@@ -43,7 +43,7 @@ def brief(cell: Any) -> Any:
 
 @frozen(eq=False)
 class Table:
-    """`frame` has every column of the schema, with defaults filled in, and `_row`.
+    """A checked table. `frame` has every column of the schema, defaults filled in, and `_row`.
 
     `_row` is the row's number in `source`. `present` holds the columns that the user gave,
     and `headings` what the file calls them.
@@ -110,7 +110,7 @@ class Case:
 
 
 def fingerprint(tables: Mapping[str, Table]) -> str:
-    """It depends on what the tables hold, and not on the files that they came from."""
+    """A hash of what the tables hold, which ignores the files that they came from."""
     digest = hashlib.sha256()
     for name, table in sorted(tables.items()):
         facts = name, table.given, sorted(table.present), table.frame.columns, len(table.frame)

@@ -12,26 +12,38 @@ from merrules.studies import worked_examples as _examples
 
 
 def list_bundles(*, on: date | str | None = None, bundles: Paths = ()) -> pl.DataFrame:
-    """The bundles and their dates; with `on`, only those that apply that day."""
+    """The bundles and their dates; with `on`, only those that apply that day.
+
+    Example: `merrules.list_bundles(on="2025-06-02")`
+    """
     return _frame(_bundles.listing(choose(on, folders=bundles)), _bundles.LISTING)
 
 
 def show(
     bundle: str | Path | None = None, *, on: date | str | None = None, bundles: Paths = ()
 ) -> pl.DataFrame:
-    """The parameters and rules of one bundle, or of all that apply on a day (today's if none)."""
+    """The parameters and rules of one bundle, or of all that apply on a day (today's if none).
+
+    Example: `merrules.show("CRIE-08-2025")`
+    """
     return _frame(_bundles.contents(choose(on, folders=bundles), bundle), _bundles.CONTENTS)
 
 
 def diff(
     a: date | str | Path, b: date | str | Path, *, on: date | str | None = None, bundles: Paths = ()
 ) -> pl.DataFrame:
-    """What differs between the rules of two dates, or of two bundles."""
+    """What differs between the rules of two dates, or of two bundles.
+
+    Example: `merrules.diff("2016-01-01", "2025-06-02")`
+    """
     return _frame(_bundles.compare(choose(on, folders=bundles), a, b), _bundles.COMPARISON)
 
 
 def validate(*paths: str | Path, bundles: Paths = ()) -> pl.DataFrame:
-    """Every fault of these bundles, or of all, with file and line. No rows: they are valid."""
+    """Every fault of these bundles, or of all, with file and line. No rows: they are valid.
+
+    Example: `merrules.validate(merrules.new("draft.yaml", amends="CRIE-46-2015"))`
+    """
     faults = _bundles.validate([Path(path) for path in paths], bundles)
     rows = [(fault.file, fault.line, fault.message) for fault in faults]
     columns = {"file": pl.String, "line": pl.Int64, "message": pl.String}
@@ -39,7 +51,10 @@ def validate(*paths: str | Path, bundles: Paths = ()) -> pl.DataFrame:
 
 
 def test(*bundle: str | Path, bundles: Paths = ()) -> pl.DataFrame:
-    """Run the worked examples of these bundles, or of all. A row for each run."""
+    """Run the worked examples of these bundles, or of all. A row for each run.
+
+    Example: `merrules.test("NET-DEVIATION")`
+    """
     outcomes = _examples.run_examples(bundle, bundles)
     rows = [
         (o.bundle, o.example, o.run, not o.faults, "\n".join(map(str, o.faults))) for o in outcomes
@@ -48,7 +63,10 @@ def test(*bundle: str | Path, bundles: Paths = ()) -> pl.DataFrame:
 
 
 def new(path: str | Path, *, amends: str | Path, bundles: Paths = ()) -> Path:
-    """Start a proposal that amends a bundle. Returns the YAML file."""
+    """Start a proposal that amends a bundle. Returns the YAML file.
+
+    Example: `merrules.new("mine.yaml", amends="CRIE-46-2015")`
+    """
     return start_proposal(choose(folders=bundles), Path(path), amends)
 
 

@@ -20,6 +20,8 @@ def example(
     """Write a procedure's example, as a folder or an .xlsx, with the columns that `with_` adds.
 
     With `blank` its tables have no rows. With `year` it is the example year, if it has one.
+
+    Example: `merrules.example("auction", "auction.xlsx", lang="es")`
     """
     selection = choose(asked=with_, folders=bundles)
     write_example(procedure, Path(path), selection, Say(lang).lang, blank, year)

@@ -29,6 +29,8 @@ def explain(
     """Why a request, contract, area, branch or agent got its stored result.
 
     The folder's own Python is run only with `run_python`, or if it is that of one of `bundles`.
+
+    Example: `print(merrules.explain("results", "DF-02"))`
     """
     from merrules.report.explanations.explain import explain
 
@@ -50,6 +52,8 @@ def verify(
 
     The folder's own Python is run only with `run_python`, or if it is that of one of `bundles`.
     A replay that needs it otherwise is not made: its row says so, and counts as passed.
+
+    Example: `assert merrules.verify("results")["passed"].all()`
     """
     found = findings(Path(folder), lang, workers, scheduler, bundles, run_python)
     rows = [(f.check, f.subject, f.passed, f.message.say(lang)) for f in found]
@@ -75,7 +79,7 @@ def _consent(bundles: Paths, run_python: bool) -> Consent:
 
 
 def _reports(folder: Path) -> Iterator[str]:
-    """In either language, as a study writes it and as the demo does."""
+    """Every report that a folder could have: in either language, from a study or the demo."""
     from merrules.procedures import INVENTED
     from merrules.report.html.document import report
 

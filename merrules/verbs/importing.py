@@ -16,6 +16,8 @@ def import_files(
     """Write EOR's files or a network file as tables, with a README of what they lack.
 
     `meters` is a table of meter and node, which a contract declaration needs.
+
+    Example: `merrules.import_files("network.m", "tables")`
     """
     from merrules.importing.importer import import_files
 

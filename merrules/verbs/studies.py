@@ -18,7 +18,7 @@ from merrules.studies import run as _run
 from merrules.studies.case.cases import CasePaths, as_list
 from merrules.studies.execution.executor import Execution
 from merrules.studies.folder.result import Result, procedure_of
-from merrules.tables.read.cache import keeping_tables
+from merrules.tables.read.cache import caching_tables
 from merrules.tables.write.folder import scratch_folder
 
 OnProgress = Callable[[int, int, int], None]
@@ -49,6 +49,8 @@ def run(
     A period or month with no answer is an error, or with `partial` the notice `not_cleared`.
     `progress` takes the place of the terminal's bar: it is told the tasks done, their number, and
     how many of them were resumed.
+
+    Example: `merrules.run("auction", "case", out="results")["awards"]`
     """
     selection, execution = (
         choose(on, with_, set, bundles),
@@ -87,6 +89,8 @@ def trial(
     `offers.price[agent=A]*=1.3`. It gives impacts, area_impacts and impact_attribution in surplus;
     changes and attribution in cash; figures, differences and notices. With `out` it also writes the
     report, and gives each side's tables too, as `baseline/awards`.
+
+    Example: `merrules.trial("auction", "case", set={"capacity.transfer_share": 0.8})`
     """
     from merrules.studies.trials.trial import sides, trial
 
@@ -122,6 +126,8 @@ def sweep(
     """Run a case at each combination of values. `vary` has lists, or text such as "0.5:1:0.1".
 
     It gives sweep, sweep_figures, points and notices. With `out` it also writes the report.
+
+    Example: `merrules.sweep("auction", "case", vary={"capacity.transfer_share": [0.8, 1]})`
     """
     from merrules.studies.sweep import sweep
 
@@ -130,7 +136,10 @@ def sweep(
 
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
-    """Run every procedure and a trial on the built-in example. Returns the folder."""
+    """Run every procedure and a trial on the built-in example. Returns the folder.
+
+    Example: `merrules.demo("demo", lang="es")`
+    """
     from merrules.demonstration.demo import demo
     from merrules.procedures import INVENTED
 
@@ -155,7 +164,7 @@ def _study(
     lang: str,
 ) -> Result:
     if out:
-        with keeping_tables({}):
+        with caching_tables({}):
             return study(Path(out), format, execution, _reporter(lang))
     with scratch_folder() as scratch:
         result = study(scratch / "study", "csv", execution, None)

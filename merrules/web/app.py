@@ -15,7 +15,7 @@ from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import LANGUAGES, Text, text_of
 from merrules.report.wording.labels import choices
 from merrules.report.wording.words import Say, value_of
-from merrules.tables.read.cache import Kept, keeping_tables
+from merrules.tables.read.cache import TableCache, caching_tables
 from merrules.tables.write.translate import name_in
 from merrules.web import case_pages, labels, study_pages, uploads
 from merrules.web.runner import Runner
@@ -54,8 +54,8 @@ def create_app(workspace: Workspace, runner: Runner) -> Flask:
     return app
 
 
-def _keeping(app: WSGIApplication, kept: Kept, *request: Any) -> Iterable[bytes]:
-    with keeping_tables(kept):
+def _keeping(app: WSGIApplication, kept: TableCache, *request: Any) -> Iterable[bytes]:
+    with caching_tables(kept):
         return app(*request)
 
 

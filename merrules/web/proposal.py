@@ -1,4 +1,4 @@
-"""From the form to a study: a bundle for the changed rules, and the options of a verb."""
+"""Turns the form into a study: a bundle for the changed rules, and the options of a verb."""
 
 import copy
 import hashlib
@@ -42,7 +42,7 @@ TryEdits = Callable[[list[str]], None]
 
 @define
 class Proposal:
-    """`faults` are by the id of the place on the page where each belongs.
+    """The changes on the form. `faults` are keyed by the id of their place on the page.
 
     `try_edits` refuses changes to the data that the case cannot take.
     """
@@ -116,7 +116,7 @@ class Proposal:
         return yaml.safe_dump(whole, allow_unicode=True, sort_keys=False, width=100)
 
     def options(self, on: str, file: str) -> dict[str, Any]:
-        """`file` is where the bundle is kept."""
+        """The options of the verb. `file` is where the proposal's bundle is kept."""
         asked = [*self.references, *([file] if self.bundle() else [])]
         given: dict[str, Any] = {
             "on": on,
@@ -141,7 +141,7 @@ class Proposal:
         self.faults[place] = "\n".join(_OPTION.sub("", each) for each in told)
 
     def _note_beside(self, change: Text) -> None:
-        """A change that an option makes. The bundle's title must not claim it."""
+        """Note a change that an option makes, which the bundle's title must not claim."""
         self.changes.append(change)
         self.beside_the_bundle.append(change)
 
@@ -262,7 +262,7 @@ class Proposal:
         self._note_beside(tr("Under the rules of {day}", day=self.versus))
 
     def _reorder(self, form: Form) -> None:
-        """Rules that were moved swap places with each other. One that was added keeps its own."""
+        """Apply the form's order of rules. A rule that was added keeps its own place."""
         resolved = self._resolved()
         for hook in self.rulebook.lists:
             rules = resolved.hooks.get(hook, ())
@@ -276,7 +276,7 @@ class Proposal:
                 self.changes.append(tr("Rules in this order: {order}", order=terms))
 
     def _resolved(self) -> Ruleset:
-        """The checks that the verbs make, on a copy of the bundle as it stands."""
+        """Resolve the proposal as it stands, with the same checks that the verbs make."""
         catalogue = self.rulebook.catalogue
         asked = [
             name if name in catalogue.bundles else self.root / name for name in self.references
@@ -289,7 +289,7 @@ class Proposal:
 
 
 def without_untouched_lists(form: Form) -> Form:
-    """A list of rules left as it was shown asks for nothing, though another date's may differ."""
+    """Drop each list of rules that is as it was shown, since another date's list may differ."""
     shown = {name.removeprefix("shown:"): form[name] for name in form if name.startswith("shown:")}
     untouched = {
         f"{field}:{hook}"
@@ -317,7 +317,7 @@ def _with_points(text: str) -> str:
 
 
 def _is_range(text: str) -> bool:
-    """A comma does not make a list, since 0,8 may be meant as a decimal."""
+    """Whether text is a range or a list. A comma makes no list, since 0,8 may be a decimal."""
     return ":" in text or ";" in text
 
 

@@ -125,7 +125,7 @@ class Rulebook:
         return list(dict.fromkeys([*previous, *hook.formula.columns, *own]))
 
     def term(self, rule: Rule) -> Text:
-        """Its name in words. A rule that the form adds has none, and its code is left unread."""
+        """A rule's name in words. One that the form adds has none, and its code is left unread."""
         is_known = rule.built_in and not rule.formulas
         terms = wording.of_rule(rule, self.ruleset)["terms"] if is_known else {}
         return Text(*terms.get(rule.name, [rule.name.replace("_", " ")]))
@@ -143,7 +143,7 @@ class Rulebook:
             yield from self.ruleset.hooks.get(hook.name, ())
 
     def _named_groups(self) -> set[str]:
-        """Only a run knows what is read. Until then, the rules' source is a fair guide."""
+        """The groups of parameters that the rules' source names, as a guide to what a run reads."""
         source = b"".join(path.read_bytes() for path in {r.source.path for r in self._rules()})
         groups = {name.partition(".")[0] for name in self.ruleset.parameters}
         return {group for group in groups if f'"{group}.'.encode() in source}
@@ -168,11 +168,11 @@ class Rulebook:
 
 
 def _rank(group: list[Field]) -> tuple[bool, int]:
-    """The first group is shown open, so it should be short and have a number to change."""
+    """Order the groups. The first is shown open, so it should be short and have a number."""
     return not any(field.is_number for field in group), len(group)
 
 
 @cache
 def _cookbook() -> list[Bundle]:
-    """Those in one YAML file, which have no Python."""
+    """The cookbook's amendments that are one YAML file, with no Python."""
     return [load(file) for file in sorted(PROPOSALS.glob("*.yaml"))]

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import threading
+import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -110,10 +111,11 @@ def _warm_up() -> None:
 
 def _carry_out(order: Order, out: Path) -> Event:
     """Run one study. This is the function that the worker is sent."""
-    clock = Progress(Say(order.lang))
+    clock, began = Progress(Say(order.lang)), time.monotonic()
 
     def progress(done: int, count: int, resumed: int) -> None:
-        report({"done": done, "count": count, "line": clock.in_words(done, count, resumed)})
+        line = clock.in_words(done, count, resumed, time.monotonic() - began)
+        report({"done": done, "count": count, "line": line})
 
     options = order.options | ({} if order.verb == "sweep" else {"partial": True})
     verb = getattr(import_module("merrules.verbs"), order.verb)

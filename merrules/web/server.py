@@ -26,7 +26,7 @@ _REFUSAL = tr("Open the link that merrules serve printed. It changes at each sta
 
 @frozen
 class Guard:
-    """The key is in the path, since a cookie would also be sent to this machine's other ports."""
+    """Checks the key, Host and Origin. The key is in the path, as cookies reach other ports too."""
 
     app: WSGIApplication
     host: str
@@ -71,7 +71,7 @@ def listening(folder: Path, port: int) -> Iterator[tuple[str, Callable[[], None]
 
 @contextmanager
 def _scratch_in(folder: Path) -> Iterator[Path]:
-    """Uploads and long cases pass through temporary files, which must not leave the folder."""
+    """Keep temporary files inside the workbench's folder, since uploads pass through them."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     earlier = tempfile.tempdir
     with tempfile.TemporaryDirectory(

@@ -26,7 +26,7 @@ _FOLDER = r"(?:cases|orders)[/\\]\d+[/\\](?:files[/\\])?"
 
 @frozen
 class Survey:
-    """`found` says where each table is."""
+    """What a case holds and lacks. `found` says where each table is."""
 
     found: Mapping[TableSchema, str]
     missing: tuple[TableSchema, ...]
@@ -42,7 +42,7 @@ class Survey:
 
 @lru_cache(maxsize=32)
 def survey(name: str, paths: tuple[Path, ...], stamps: object) -> Survey:
-    """Other `stamps` mean that the files have changed, and must be read again."""
+    """Read and check a case. The answer is cached until `stamps` show that its files changed."""
     procedure, notices = registry.built_in(name), list[Notice]()
     schemas = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
     try:
@@ -80,7 +80,7 @@ class Placed:
 
 
 def shortened(text: str, root: Path) -> str:
-    """With files and tables named as the page names them, and no option for the date's field."""
+    """Name files and tables as the page does, and drop the advice to use `--on`."""
     text = re.sub(r" (?:with|con) --on(?=[.,])", "", text)
     text = _TABLE_IN_SPANISH.sub(lambda found: found[1] + _spanish_table(found[2]), text)
     return re.sub(rf"(?:{re.escape(str(root))}[/\\])?{_FOLDER}", "", text)

@@ -13,7 +13,7 @@ _MOST_TICKS = 6
 
 @frozen
 class Bar:
-    """Its ends are percentages of the width."""
+    """One regulation's bar. Its ends are percentages of the width."""
 
     bundle: Bundle
     left: float

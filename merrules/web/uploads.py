@@ -89,7 +89,7 @@ def _new_case(workspace: Workspace) -> Iterator[tuple[int, Path]]:
 
 
 def _safe_name(given: str, say: Say) -> str:
-    """Accents are kept, since a file's name may be that of its table."""
+    """A safe name for an upload. Accents are kept, since the name may be that of a table."""
     name = PureWindowsPath(given)
     if name.suffix.lower() not in KINDS:
         message = say("cannot be read. Give one of: {kinds}.", kinds=", ".join(KINDS))

@@ -18,7 +18,7 @@ Stamps = tuple[tuple[str, int, int], ...]
 
 @frozen
 class Case:
-    """It never changes, so that a study's command stays true. Paths are from the workspace."""
+    """A stored case. It never changes, so a study's command stays true. Paths are relative."""
 
     procedure: str
     files: list[str]
@@ -56,7 +56,7 @@ class Order:
 
 @frozen
 class Workspace:
-    """What it does not hold, or holds as a link to elsewhere, is a FileNotFoundError."""
+    """The workbench's folder. A missing file, or a link out of it, is a FileNotFoundError."""
 
     root: Path
 
@@ -69,12 +69,12 @@ class Workspace:
         return path.relative_to(self.root).as_posix()
 
     def numbers(self, kind: str) -> list[int]:
-        """The newest first."""
+        """The numbers of the cases, orders or studies, the newest first."""
         names = (found.name for found in self.path(kind).glob("*"))
         return sorted((int(name) for name in names if name.isdecimal()), reverse=True)
 
     def claim(self, kind: str) -> int:
-        """A new, empty folder. Making it is what keeps two requests from sharing a number."""
+        """Claim the next number by making its folder, so that two requests cannot share one."""
         taken = [*self.numbers(kind), *(self.numbers("studies") if kind == "orders" else ())]
         for number in count(max(taken, default=0) + 1):
             try:
@@ -119,7 +119,7 @@ class Workspace:
         return folder
 
     def outcome(self, number: int) -> dict[str, Any]:
-        """Its `state` is done, failed, cancelled or interrupted."""
+        """How a study ended. Its `state` is done, failed, cancelled or interrupted."""
         if (self.study(number) / record.FILE).is_file():
             return {"state": "done"}
         try:

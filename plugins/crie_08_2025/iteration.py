@@ -1,8 +1,6 @@
 """IV.1 to IV.3: run the optimisation, carry its cuts forward, and run it again."""
 
-from attrs import evolve
-
-from merrules.api import Flags, Floats, Notify, Optimiser, Params, Schedule, rule, tr
+from merrules.api import Flags, Floats, Notify, Optimiser, Params, Schedule, evolve, rule, tr
 
 from .every_run import with_epsilon_in_every_run
 

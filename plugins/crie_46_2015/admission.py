@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from merrules.api import (
     Auction,
     Notify,
@@ -11,6 +9,7 @@ from merrules.api import (
     Request,
     Requirements,
     can_check,
+    evolve,
     rule,
     to_the_cent,
     tr,

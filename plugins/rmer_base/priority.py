@@ -1,8 +1,6 @@
 """Stand-in: cut the least CF energy that is possible, and then the least CNFFF energy."""
 
-from attrs import evolve
-
-from merrules.api import Builder, Indices, Solution, solve
+from merrules.api import Builder, Indices, Solution, evolve, solve
 
 _SAME_MW = 1e-4
 _FACTORS = [10.0**power for power in range(7)]

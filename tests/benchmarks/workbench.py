@@ -1,11 +1,7 @@
 """From a changed parameter to its report on the screen, in Chromium, on the built-in examples.
 
-    python tests/benchmarks/workbench.py [--rounds N]
+python tests/benchmarks/workbench.py [--rounds N]
 
-The workbench begins a trial as soon as its form is valid, so the wait is timed twice: from a click
-that follows the last key at once, which gives it no head start, and from one that follows it after
-`PAUSE_SECONDS`. Each example's page is first open for five seconds, in which the workbench computes
-the baseline.
 """
 
 import argparse
@@ -21,7 +17,6 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
 from workbench_server import chromium, serving
 
 # In the keystroke-level model, 0.4 s to reach for the mouse and 1.1 s to point with it.
-PAUSE_SECONDS = 1.5
 PARAMETERS = {
     "auction": "capacity.transfer_share",
     "predispatch": "cut.weight_a",
@@ -39,12 +34,11 @@ _SINCE_THE_CLICK = """() => {
 }"""
 
 
-def seconds_to_answer(page, case, parameter, value, pause):
+def seconds_to_answer(page, case, parameter, value):
     page.goto(case)
     field = page.locator(f"[name='value:{parameter}']")
     field.evaluate("field => field.closest('details').open = true")
     field.fill(value)
-    time.sleep(pause)
     page.evaluate(_NOTE_THE_CLICK)
     page.click("#run")
     page.wait_for_selector(".report")
@@ -66,15 +60,12 @@ def main():
             page.goto(link)
             page.click(f"button[value={procedure}]")
             page.wait_for_selector("#change")
-            case, times = page.url, {PAUSE_SECONDS: [], 0: []}
-            time.sleep(5)
-            for pause in [*times] * rounds:
-                times[pause].append(seconds_to_answer(page, case, parameter, next(values), pause))
-            for pause, each in times.items():
-                print(
-                    f"{procedure:<12} after {pause:.1f} s: median {statistics.median(each):4.2f} s"
-                    f"   first {each[0]:4.2f}   most {max(each):4.2f}"
-                )
+            case = page.url
+            time.sleep(5)  # The worker is still starting.
+            each = [seconds_to_answer(page, case, parameter, next(values)) for _ in range(rounds)]
+            print(
+                f"{procedure:<12} median {statistics.median(each):4.2f} s   most {max(each):4.2f}"
+            )
 
 
 if __name__ == "__main__":

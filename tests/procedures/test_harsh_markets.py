@@ -110,7 +110,7 @@ def test_the_second_solver_gives_the_point_and_its_prices():
 def test_it_runs_after_the_caller_has_used_highs_with_other_threads():
     program = """
 import highspy, invented, merrules
-from merrules.grid import highs
+from merrules.grid.solver import highs
 own = highspy.Highs()
 own.setOptionValue("output_flag", False), own.setOptionValue("threads", 3)
 own.addVar(0, 1), own.run()

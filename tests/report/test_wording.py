@@ -1,15 +1,19 @@
 """A report names things as a commissioner would, and blames the right clause."""
 
 import re
+import textwrap
 from pathlib import Path
 
 import pytest
+import tolls
 from stored_examples import demo, stored
 from written import by, tables
 
 import merrules
 from merrules import procedures
+from merrules.report.drawing.page import render
 from merrules.report.html.document import page, report
+from merrules.report.wording.labels import in_words
 from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
 
@@ -163,3 +167,23 @@ def test_a_procedure_without_money_does_not_say_that_nobody_loses():
     merrules.trial("equivalence", case, edit="link.max_transfer_mw=200", out="out")
     assert told().conclusion.startswith("Quantities change. This procedure puts no value on them")
     assert "The change on the map" not in [section.title for section in told().sections]
+
+
+def test_a_bundles_own_hook_and_choice_are_shown_by_their_labels():
+    folder = tolls.bundle(Path("rules"))
+    own = """
+    format: 1
+    id: OWN
+    title: No half price
+    status: proposal
+    amends: TOLLS
+    hooks: {tolls.extras: {drop: half_price}}
+    parameters:
+      tolls.road:
+        {type: text, description: The road, value: low, choices: {low: {en: Coast, es: Costa}}}
+    """
+    Path("own.yaml").write_text(textwrap.dedent(own), "utf-8")
+    merrules.trial("tolls", tolls.case(), with_="own.yaml", bundles=folder, out="out")
+    assert "Recargos del peaje" in render(told(lang="es"))
+    parameter = Stored.open(Path("out")).parameters["tolls.road"]
+    assert in_words(parameter, "low").say("es") == "Costa"

@@ -27,7 +27,7 @@ def test_a_kept_table_gives_its_notices_again_and_names_its_own_file(tmp_path, m
         (tmp_path / folder).mkdir()
         for name, table in case.items():
             table.write_csv(tmp_path / folder / f"{name}.csv")
-    with kept.keeping_tables({}):
+    with kept.caching_tables({}):
         first = merrules.run("auction", tmp_path / "one")
         with monkeypatch.context() as patched:
             patched.delattr(kept, "convert")

@@ -7,6 +7,7 @@ import tolls
 
 import merrules
 from merrules.kernel.errors import InputError
+from merrules.kernel.text import Text
 from merrules.studies.reuse import Runs
 
 
@@ -146,7 +147,7 @@ def test_changes_that_cannot_be_run_apart_are_given_together():
 
 def test_why_changes_cannot_be_run_apart_is_said_in_spanish_too(monkeypatch):
     def refused(*_):
-        raise InputError("The hook tolls.extras needs exactly one rule, and has 0 on 2025-01-01.")
+        raise InputError(Text("tolls.extras needs exactly one rule.", "tolls.extras necesita una."))
 
     monkeypatch.setattr(Runs, "totals", refused)
     result = trial(set={"tolls.rate": 3, "tolls.fee": 7})

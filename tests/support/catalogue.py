@@ -17,7 +17,6 @@ from babel.messages.extract import extract
 from click.testing import CliRunner
 
 import merrules
-from merrules.bundles.discovery import built_in
 from merrules.cli import language, main
 
 ROOT = Path(merrules.__file__).parents[1]
@@ -76,14 +75,9 @@ def _of_the_help():
 
 
 def _of_the_data():
-    """The remedies in the schemas of YAML files, and the built-in clauses that hold words."""
+    """The remedies in the schemas of YAML files."""
     for name in ("schemas/bundle.json", "schemas/example.json"):
         yield from ((text, name) for text in _descriptions(json.loads((ROOT / name).read_bytes())))
-    for bundle in built_in():
-        cited = (*bundle.hooks.values(), *bundle.values.values())
-        clauses = {each.clause for entries in cited for each in entries}
-        worded = (text for text in clauses if " to " in text or text.startswith("stand-in"))
-        yield from ((text, "regulations") for text in sorted(worded))
 
 
 def _descriptions(node):

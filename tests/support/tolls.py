@@ -52,7 +52,7 @@ def table(name, amount, unit):
 def charge(km): ...
 
 
-@hook("tolls.extras", many=True)
+@hook("tolls.extras", many=True, title=Text("Extras on a toll", "Recargos del peaje"))
 def extras(usd): ...
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from table_forms import load, read_text, write_book
 
+from merrules.bundles import loading
 from merrules.grid.files import case
 from merrules.kernel.bundle import yamlfile
 from merrules.kernel.errors import InputError
@@ -53,5 +54,5 @@ def test_the_manual_states_every_limit():
         for number, unit in re.findall(r"(\d[\d,]*)( [MG]B|)", page.partition("## Limits")[2])
     }
     values = [value for name, value in vars(limits).items() if name.isupper()]
-    values += [case.MAX_BYTES, yamlfile.MAX_BYTES, yamlfile.MAX_DEPTH, yamlfile.MAX_VALUES]
+    values += [case.MAX_BYTES, loading.MAX_BYTES, yamlfile.MAX_DEPTH, yamlfile.MAX_VALUES]
     assert set(values) <= stated

@@ -1,4 +1,4 @@
-"""What every network file comes down to: buses and branches, and from them the two tables."""
+"""The buses and branches of any network file, and the two tables that are made from them."""
 
 import math
 import re
@@ -77,7 +77,7 @@ class Branch:
 
 @define
 class NetworkFile:
-    """`branches` holds those in service."""
+    """A network file as it is being read. `branches` holds only those in service."""
 
     path: Path
     base_mva: float
@@ -113,7 +113,7 @@ class NetworkFile:
         self.notices.append(Notice("not_modelled", self.path.name, message))
 
     def tables(self) -> Tables:
-        """Each row keeps the number of its line in the file, for messages."""
+        """Build `nodes` and `branches`. Each row keeps its line in the file, for messages."""
         buses = [bus for bus in self.buses.values() if bus.kind != ISOLATED_BUS]
         branches = self._told_apart(self._without_loops())
         if not buses:
@@ -134,7 +134,7 @@ class NetworkFile:
         return [branch for branch in live if branch.start is not branch.end]
 
     def _told_apart(self, branches: list[Branch]) -> list[Branch]:
-        """A circuit id that is repeated gives way to the first number that is free."""
+        """Give a repeated circuit id the first number that is free."""
         taken, renamed = {branch.name for branch in branches}, []
         distinct: dict[str, Branch] = {}
         for given in branches:
@@ -156,7 +156,7 @@ def read_lines(path: Path) -> list[str]:
 
 
 def number(text: str) -> float | None:
-    """A number of a size that a network can hold. Fortran writes the exponent with a D."""
+    """Parse a number of plausible size. Fortran writes the exponent with a D."""
     try:
         value = float(text)
     except ValueError:

@@ -93,7 +93,7 @@ def read_matpower(path: Path) -> Tables:
 def _interfaces(
     case: NetworkFile, members: Rows, bounds: Rows, branches: list[str]
 ) -> Iterator[tuple[str, str, int, float, int]]:
-    """A group for each way in which an interface is limited. A minus turns a branch round."""
+    """Turn each limited direction of an interface into a group. A minus reverses a branch."""
     for line, (_, row) in members:
         if not 1 <= abs(row) <= len(branches):
             raise case.refusal(
@@ -124,7 +124,7 @@ def _code(lines: list[str]) -> Iterator[str]:
 
 @mended
 def _assignments(text: str) -> list[re.Match[str]]:
-    """Where a field is set or changed. An indexed field may be only read."""
+    """Find where each field is assigned. A field with an index may only be read there."""
     return [f for f in _ASSIGNED.finditer(text) if f[2] != "(" or _CHANGED.match(text, f.end())]
 
 

@@ -1,4 +1,4 @@
-"""The little of MATLAB that a case file needs: its statements, and plain arithmetic."""
+"""A small subset of MATLAB, enough for case files: statements and plain arithmetic."""
 
 import ast
 import math
@@ -45,7 +45,7 @@ def first_change(text: str) -> tuple[int, str] | None:
 
 
 def _leaves_alone(statement: str, case: str) -> bool:
-    """An assignment of a whole matrix that is read, or to something that is not read."""
+    """Whether a statement is harmless: it sets a whole matrix, or something that is not read."""
     if not (found := _ASSIGNMENT.match(statement[:5000])):
         return False
     target = found[1].strip()

@@ -40,7 +40,7 @@ def read_psse(path: Path) -> Tables:
 
 
 def _bus(case: NetworkFile, record: Record, at: int = 0) -> Bus:
-    """A minus sign marks a branch's metered end."""
+    """The bus that a field names. A minus sign only marks a branch's metered end."""
     return case.bus(abs(record.whole(at, tr("the bus number"), None)), record.line)
 
 
@@ -121,7 +121,7 @@ def _add_lines(case: NetworkFile, raw: RawFile) -> None:
 
 
 def _has_no_name(record: Record) -> bool:
-    """A name may be all digits, but then the line is longer than any before revision 34."""
+    """Whether a line has the layout from before revision 34, which had no branch name."""
     is_short = len(record.fields) <= _OLD_BRANCH_FIELDS
     return number(record.text(6)) is not None and (is_short or "." in record.text(6))
 
@@ -157,7 +157,7 @@ def _lacks_twelve_ratings(switch: Record) -> bool:
 
 
 def _status_at(switch: Record) -> int:
-    """After twelve ratings, or after three, as some programs write them."""
+    """The position of a switch's status: after twelve ratings, or after three in some programs."""
     if not _lacks_twelve_ratings(switch):
         return _TWELVE_RATINGS
     status, normal, _, kind = (switch.text(_THREE_RATINGS + k) for k in range(4))

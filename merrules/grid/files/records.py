@@ -130,7 +130,7 @@ def read_raw(path: Path) -> RawFile:
 
 
 def _is_whole(raw: RawFile) -> bool:
-    """Some programs write IC as 1 in a whole case: one with a slack bus, and each line's ends."""
+    """Whether the file is a whole case despite IC = 1: it has a slack bus and each line's ends."""
     buses = {record.text(0) for record in raw["bus"]}
     ends = {record.text(at).lstrip("-") for record in raw["branch"] for at in (0, 1)}
     return ends <= buses and any(record.text(3) == "3" for record in raw["bus"])
@@ -162,7 +162,7 @@ def _revision(first: Record) -> int:
 
 
 def _past_system_data(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """Solution settings, each starting with a word, may stand before the buses."""
+    """Skip the solution settings that may stand before the buses. Each starts with a word."""
     for at, (_, line) in enumerate(lines):
         if line.strip() and not line.lstrip()[0].isalpha():
             return lines[at + bool(re.match(r"\s*0\s*(/|$)", line)) :]

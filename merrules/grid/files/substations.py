@@ -49,7 +49,7 @@ def apply_switches(case: NetworkFile, records: list[Record]) -> None:
 def _cut_off(
     case: NetworkFile, station: _Substation, bus: int, bars: list[list[Branch | None]]
 ) -> list[Branch]:
-    """None stands for a load, a machine or a shunt."""
+    """The equipment that open switches isolate. None stands for a load, machine or shunt."""
     live = sorted((bar for bar in bars if any(bar)), key=len, reverse=True)
     if live and len(live) < len(bars):
         case.leave_out(tr("the switching off of loads, machines or shunts at bus {bus}", bus=bus))
@@ -73,7 +73,7 @@ def _substations(records: list[Record]) -> Iterator[_Substation]:
 
 
 def _bars(station: _Substation) -> dict[int, int]:
-    """For each node, one that stands for all those that closed switches join it to."""
+    """Group the nodes that closed switches join, and map each to one member of its group."""
     bar_of = {(node := record.whole(0, "NI", None)): node for record in station.nodes}
     dead = {record.whole(0, "NI", None) for record in station.nodes if not record.is_on(3)}
     for switch in station.switches:

@@ -21,7 +21,7 @@ _WINDING_OUT = (4, 2, 3)
 
 @frozen
 class _Winding:
-    """`ratio` is in pu of its bus's base voltage."""
+    """One winding of a transformer. `ratio` is in pu of its bus's base voltage."""
 
     bus: Bus
     ratio: float
@@ -88,7 +88,7 @@ def _own_base(case: NetworkFile, record: Record, at: int) -> float:
 
 
 def _impedance(case: NetworkFile, head: Record, record: Record, at: int) -> complex:
-    """Between two windings, on the system's MVA base."""
+    """The impedance between two windings, on the system's MVA base."""
     code = head.whole(5, "CZ", 1, _CODES)
     r, x = record.number(at, "R"), record.number(at + 1, "X", None)
     if code == 1:

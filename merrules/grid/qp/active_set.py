@@ -18,7 +18,7 @@ from merrules.grid.qp.objective import Objective, Point, Pulls
 
 
 class InfeasibleError(Exception):
-    """`weights` says how much each row has to do with it."""
+    """The rows cannot all be met. `weights` says how much each takes part in the conflict."""
 
     def __init__(self, weights: Floats) -> None:
         super().__init__()
@@ -84,7 +84,7 @@ def rounding(gradient: Floats, duals: Floats, magnitudes: Floats) -> Floats:
 
 
 class _Search:
-    """The variables z are x, then each row's value."""
+    """One run of the active-set method. Its variables z are x, followed by each row's value."""
 
     def __init__(
         self, objective: Objective, rows: Floats, room: Floats, equal: Flags, start: Point
@@ -110,7 +110,7 @@ class _Search:
         return np.random.default_rng(0)
 
     def first_basis(self, rows: Floats, held: Indices, hints: Indices) -> Indices:
-        """As many of the held rows as the loose variables can keep at their bounds."""
+        """Choose a starting basis that keeps as many held rows at their bounds as it can."""
         basis = self.count + np.arange(len(rows))
         inside = ((self.z > self.lower) & (self.z < self.upper))[: self.count]
         loose = np.union1d(np.flatnonzero(inside), hints).astype(np.intp)
@@ -163,7 +163,7 @@ class _Search:
         raise StalledError
 
     def refresh(self) -> None:
-        """Recompute whatever is otherwise only updated."""
+        """Invert the basis afresh, and recompute the basic values and the gradient."""
         structural = self.basis < self.count
         slack_rows = self.basis[~structural] - self.count
         held_rows = np.flatnonzero(~self.in_basis[self.count :])
@@ -200,7 +200,7 @@ class _Search:
             self.pulls.forget()
 
     def steady(self) -> None:
-        """Swap in loose variables that the basis follows wildly, or else Newton steps crawl."""
+        """Repair an ill-conditioned basis by swapping in free variables. Newton steps need that."""
         for _ in self.basis:
             loose = np.flatnonzero(~self.in_basis & (self.z > self.lower) & (self.z < self.upper))
             follow = np.abs(self.inverse @ self.matrix[:, loose])
@@ -255,7 +255,7 @@ class _Search:
         raise StalledError
 
     def descend(self) -> bool:
-        """Some reduced-gradient steps. False if the point was optimal already."""
+        """Take some reduced-gradient steps. Returns False if the point was already optimal."""
         stalled = 0
         noise = rounding(self.gradient, self.multipliers(), self.magnitudes)
         noise += self.noise + self.blur + self.objective.flat
@@ -277,7 +277,7 @@ class _Search:
         return True
 
     def steepest(self, joining: Indices, reduced: Floats) -> Indices:
-        """The one that gains most for the distance that it and the basis must move."""
+        """Steepest-edge pricing: pick the variable that gains most for the distance moved."""
         best = joining[
             np.argsort(-np.abs(reduced[joining]), kind="stable")[: constants.PRICED_CANDIDATES]
         ]
@@ -328,7 +328,7 @@ class _Search:
         return float(length)
 
     def reduced_hessian(self, involved: Indices, follow: Floats, pulls: Floats | None) -> Floats:
-        """In the moving variables, which come first among those `involved`."""
+        """The Hessian in the moving variables, which come first among those `involved`."""
         size = follow.shape[1]
         hessian = np.diag(self.diagonal[involved[:size]])
         if self.objective.diagonal is not None:
@@ -354,7 +354,7 @@ class _Search:
 
 
 def _cheapest(price: Floats, sizes: Floats, wanted: float) -> Indices:
-    """Positions in order of price, as far as their sizes reach `wanted`. Most need no sorting."""
+    """Order the candidates by price, stopping early once their sizes cover `wanted`."""
     if len(price) > 4 * constants.SORTED_CANDIDATES:
         few = np.flatnonzero(
             price <= np.partition(price, constants.SORTED_CANDIDATES)[constants.SORTED_CANDIDATES]
@@ -365,7 +365,7 @@ def _cheapest(price: Floats, sizes: Floats, wanted: float) -> Indices:
 
 
 def _ridge(hessian: Floats) -> Floats:
-    """Keeps rounding error from leading far along a direction that is flat."""
+    """A small regularisation, so that rounding cannot lead far along a flat direction."""
     diagonal = np.abs(hessian.diagonal())
     own, largest, floor = constants.RIDGE
     ridge: Floats = own * diagonal + largest * diagonal.max() + floor

@@ -1,4 +1,4 @@
-"""A better start for a quadratic programme in which many variables must change bound.
+"""A Frank–Wolfe start, for a quadratic programme in which many variables change bound.
 
 The active-set method moves them one at a time. Here they move together: each round finds the best
 vertex for the current gradient, and the next gradient is that of the best mix of the vertices.
@@ -15,8 +15,10 @@ from merrules.grid.qp.active_set import minimise
 from merrules.grid.qp.objective import Objective, Point
 
 
-def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, point: Point) -> Point:
-    """A vertex near the optimum, or `point` if that is near already."""
+def frank_wolfe_start(
+    objective: Objective, rows: Floats, room: Floats, equal: Flags, point: Point
+) -> Point:
+    """Return a vertex near the optimum, or `point` itself if that is near already."""
     many = max(constants.MANY_MOVES[0], len(point.x) // constants.MANY_MOVES[1])
     if objective.curvature is None or len(point.x) < many:
         return point
@@ -39,14 +41,14 @@ def approach(objective: Objective, rows: Floats, room: Floats, equal: Flags, poi
 
 
 def _discontent(objective: Objective, gradient: Floats, rows: Floats, point: Point) -> int:
-    """How many variables would move, at the prices that the point came with."""
+    """Count the variables that would gain by moving, at the point's own duals."""
     reduced = gradient + point.duals @ rows[: len(point.duals)]
     can_gain = np.where(reduced < 0, point.x < objective.upper, point.x > objective.lower)
     return int(np.count_nonzero(can_gain & (np.abs(reduced) > constants.NO_SLOPE)))
 
 
 def _at_best_bounds(objective: Objective, gradient: Floats, rows: Floats, point: Point) -> Floats:
-    """Each variable outside the basis, at the bound that the basis's prices favour."""
+    """Move each nonbasic variable to the bound that its reduced cost favours."""
     held = rows[point.held]
     reduced = gradient - np.linalg.lstsq(held[:, point.basic].T, gradient[point.basic])[0] @ held
     reduced[point.basic] = 0

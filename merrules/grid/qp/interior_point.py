@@ -1,4 +1,4 @@
-"""The second solver: Clarabel's interior-point method, for a step on which the first stalls."""
+"""Clarabel's interior-point method, used when the active-set method stalls."""
 
 import clarabel
 import numpy as np
@@ -60,7 +60,7 @@ def _with_free(
 def _solved(
     objective: Objective, hessian: Floats, rows: Floats, room: Floats, equal: Flags
 ) -> Point:
-    """A variable whose bound has a price is put exactly on that bound."""
+    """Solve with Clarabel, and put each variable whose bound has a price exactly on it."""
     count = len(objective.cost)
     order = np.argsort(~equal, kind="stable")
     identity = sparse.eye_array(count)

@@ -47,7 +47,7 @@ class Point:
 
 
 class Pulls:
-    """How the gradient changes when a variable moves by 1 and the basis follows it.
+    """Hessian products: how the gradient changes when a variable moves and the basis follows.
 
     Each costs a product with the curvature, so they are kept, and carried through a pivot.
     """
@@ -57,7 +57,7 @@ class Pulls:
         self._known: dict[int, Floats] = {}
 
     def of(self, moving: Indices, basis: Indices, follow: Floats) -> Floats:
-        """Moving variables by x. `follow` has, in a column for each, the basis's response."""
+        """One product for each moving variable. `follow` has the basis's response to each."""
         variables = moving.tolist()
         if new := [k for k, variable in enumerate(variables) if variable not in self._known]:
             steps = np.zeros((self._count + len(basis), len(new)))
@@ -68,7 +68,7 @@ class Pulls:
         return np.array([self._known[variable] for variable in variables])
 
     def carry(self, moving: Indices, pulls: Floats, shares: Floats, entered: int) -> None:
-        """After a pivot, in which the variable at `entered` took the place of one in the basis.
+        """Update the products after a pivot, in which the variable at `entered` joined the basis.
 
         That one followed each moving variable by its share.
         """

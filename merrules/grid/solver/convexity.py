@@ -1,4 +1,4 @@
-"""Whether an optimum is the only one worth having, so that any start would lead to it.
+"""A certificate that a local optimum is global, so that any start would lead to it.
 
 Any other feasible point costs more by Σ reduced cost·Δx + Σ limit's price·slack + Σ bend·ΔF². The
 first two sums are never negative. So where no loss earns money the optimum is global, and where
@@ -33,7 +33,7 @@ def bends(found: Iterate) -> Floats:
 
 
 def is_global(found: Iterate) -> bool:
-    """A small programme is solved again sooner than it is tested."""
+    """True if this optimum is provably global. Small programmes are cheaper to solve again."""
     programme, bend = found.tangent.programme, bends(found)
     if programme.held or (bend >= 0).all():
         return not programme.held

@@ -81,7 +81,7 @@ def _finds_optimum(highs: highspy.Highs) -> bool:
 
 
 def _accepted(status: highspy.HighsStatus, what: Text) -> None:
-    """A warning only says that HiGHS dropped a coefficient too small to matter to a start."""
+    """Raise if HiGHS gave an error. A warning only means that it dropped a tiny coefficient."""
     if status == highspy.HighsStatus.kError:
         raise UnsolvedError(
             tr("HiGHS refused {what}. Look for a figure that is far too large", what=what)

@@ -14,7 +14,7 @@ Response = tuple[Floats, float]
 
 
 class Linearised:
-    """It is the costly part of a tangent, and owes nothing to the offers, so programmes share it.
+    """The factorised Jacobian at given angles. It does not depend on offers, so runs share it.
 
     Without `angles`, or without `losses`, it is the lossless network.
     """
@@ -54,7 +54,7 @@ class Linearised:
         return self._pull_back(self.limits.topology.flows_to_angles @ gradients)
 
     def responses(self, sensitivities: Floats) -> list[Response]:
-        """From rows of lossless sensitivities to what they are at these angles."""
+        """Turn rows of lossless sensitivities into sensitivities at these angles."""
         used = [float(row @ self.net) for row in sensitivities]
         if self.lossy:
             to_angles = self.limits.topology.injections_to_angles

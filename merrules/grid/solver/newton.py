@@ -1,6 +1,6 @@
 """Newton steps toward the exact losses, for as long as the same variables stay marginal.
 
-They reuse one tangent's factors and rows, so each costs a tenth of a round of descent. They only
+They reuse one tangent's factors and rows, so each costs a tenth of a round of SQP. They only
 propose where the next tangent should touch: that round still decides.
 """
 
@@ -16,7 +16,7 @@ from merrules.grid.solver.tangent import Tangent
 def refined(
     tangent: Tangent, objective: Objective, constraints: Indices, point: Point, angles: Floats
 ) -> tuple[Point, Floats]:
-    """Where `point`, an optimum on `tangent`, would settle. If that is not found, where it is."""
+    """Refine an optimum on `tangent` toward the exact losses. If that fails, return it as it is."""
     programme, topology, grid = tangent.programme, tangent.topology, tangent.grid
     losses, network = programme.curved_losses, topology.network
     assert losses is not None
@@ -54,7 +54,7 @@ def refined(
 
 
 class _Newton:
-    """Steps in the `free` variables. Curvature is needed only along the `walls`, so in few ways."""
+    """A null-space Newton system in the `free` variables. `walls` are the binding rows."""
 
     def __init__(self, tangent: Tangent, walls: Floats, free: Indices, bend: Floats) -> None:
         self.walls = walls
@@ -70,7 +70,7 @@ class _Newton:
         )
 
     def step(self, gradient: Floats, shortfall: Floats) -> tuple[Floats, Floats]:
-        """The changes in the variables and in the duals that would bring both of these to 0."""
+        """The changes in the variables and the duals that bring the gradient and shortfall to 0."""
         across = self._across @ shortfall
         along = -self._give @ (gradient @ self._along + across @ self._pull)
         return across + self._along @ along, -(gradient + self._pull @ along) @ self._across

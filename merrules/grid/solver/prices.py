@@ -1,4 +1,4 @@
-"""One answer for one case: the prices that support a solution, and ways to choose among them."""
+"""The sets of prices (duals) that support a solution, and ways to choose one of them."""
 
 from functools import partial
 
@@ -130,7 +130,7 @@ class PriceSet:
         return prices
 
     def _move(self, step: Floats, fixed: Floats) -> bool:
-        """Take the step and narrow the set. An absurd step is not taken, but barred.
+        """Take a step and narrow the set. A step to absurd prices is ruled out instead.
 
         A loss too small to show in the quantities seems free to take any price, and at a vast one
         it would move the others.
@@ -150,7 +150,7 @@ class PriceSet:
         return not absurd
 
     def _best(self, objective: Objective) -> tuple[Floats, Floats]:
-        """The best step within the set, and the walls of the set that press on it."""
+        """Minimise over the set of prices. Returns the step, and the conditions that bind it."""
         reduced, effect = self._cost + self._values @ self._matrix, self._matrix.T @ self._free
         low, high = self._can_rise & ~self._can_fall, self._can_fall & ~self._can_rise
         walls = _clean(np.vstack([-self._free[self._signed], -effect[low], effect[high]]))
@@ -177,7 +177,7 @@ class PriceSet:
             )
 
     def _check(self) -> None:
-        """The conditions of optimality: no variable would gain by moving, no limit pays to use."""
+        """Check optimality: no variable gains by moving, and no limit has a negative price."""
         reduced = self._cost + self._values @ self._matrix
         least, share = constants.SUPPORTED
         allowed = least + share * (np.abs(self._cost) + np.abs(self._values) @ np.abs(self._matrix))

@@ -1,4 +1,4 @@
-"""Where a loss earns money, no first move may gain and yet a small one does: a saddle point."""
+"""Escapes the saddle points that arise when negative prices make losses earn money."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -41,7 +41,7 @@ def _nudged(ties: Indifference, objective: Objective) -> Iterator[Iterate]:
 
 
 def _downward(ties: Indifference) -> list[Floats]:
-    """Changes of flows that cost nothing at first, and then gain."""
+    """The directions of negative curvature: free to start along, and then profitable."""
     bend = bends(ties.optimum)
     if not (bend < 0).any():
         return []

@@ -47,13 +47,13 @@ def by_segments(programme: Programme, optimum: Callable[[Programme], Iterate]) -
 
 
 def _smooth(losses: Losses) -> Losses:
-    """The parabolas through the corners, shifted so that at rest they lose as little."""
+    """Quadratic losses through the segments' corners, as a first guess for piecewise ones."""
     smooth = evolve(losses, segment_mw=None)
     return smooth if losses.rest is None else smooth.beyond(losses.rest)
 
 
 def _lines(losses: Losses, flows: Floats) -> Losses:
-    """Each flow's segment. At a corner, the mean of the two, whichever way the branch is drawn."""
+    """The line of each flow's segment. At a corner it is the mean of the two that meet."""
     assert losses.segment_mw
     steps = np.round(flows / losses.segment_mw, 8)
     low, high = np.floor(steps) * losses.segment_mw, np.ceil(steps) * losses.segment_mw

@@ -1,4 +1,4 @@
-"""Solves a programme: its one answer, checked against the network before it is given."""
+"""Solves a programme, breaks its ties, and checks the answer against the network."""
 
 from contextlib import suppress
 from functools import cached_property, partial
@@ -26,7 +26,7 @@ from merrules.kernel.text import tr
 
 @frozen(eq=False)
 class Solution:
-    """`mw` is by variable, `flows` by branch and `usage` by limit. `PriceSet` gives its prices."""
+    """A programme's answer: `mw` by variable, `flows` by branch and `usage` by limit."""
 
     _iterate: Iterate
     _cache: SolverCache = Factory(SolverCache)
@@ -49,7 +49,7 @@ class Solution:
         return usage_at(limits, self._iterate.angles) + limits.loop_mw
 
     def without(self, variables: Indices) -> "Solution":
-        """Only a start for another programme: this answer with some variables put at 0."""
+        """This answer with some variables set to 0. It serves only as a start for another solve."""
         x = self.mw.copy()
         x[variables] = 0
         return Solution(evolve(self._iterate, point=evolve(self._iterate.point, x=x)))
@@ -94,7 +94,7 @@ def _from_near(programme: Programme, objective: Objective, near: Iterate) -> Ite
 
 
 def _if_still_optimal(programme: Programme, start: Iterate) -> Iterate | None:
-    """A cut carried forward exactly leaves the same optimum, at a vertex too crowded to search."""
+    """Return the start if it is still optimal. That saves searching a very degenerate vertex."""
     point, balance = start.point, start.tangent.topology.network.outflows @ start.flows
     if (
         programme.held
@@ -131,7 +131,7 @@ def _from_nothing(programme: Programme, objective: Objective, warm: WarmStart) -
 
 
 def _linear_optimum(tangent: Tangent, objective: Objective, warm: WarmStart) -> Iterate:
-    """Any start leads to an optimum, so a large programme takes the last one on these limits."""
+    """Solve the lossless programme. A large one starts from the last vertex on these limits."""
     found = None
     if len(objective.cost) > constants.LARGE and warm.vertex:
         constraints, point = warm.vertex
@@ -161,7 +161,7 @@ def _limits_among(found: Iterate, constraints: Indices) -> list[int]:
 
 
 def _net_injections(programme: Programme, found: Iterate) -> Floats:
-    """With the exact losses, not their tangents."""
+    """The net injection at each node, with the exact losses and not their tangents."""
     topology = programme.limits.topology
     injected: Floats = programme.fixed + programme.injections @ found.point.x
     if programme.losses:

@@ -1,4 +1,4 @@
-"""Minimises an objective on the network, with exact losses, by a sequence of quadratic programmes.
+"""Sequential quadratic programming (SQP): minimises an objective with exact losses.
 
 Each round replaces the losses by their tangents and adds their curvature to the objective.
 """
@@ -13,19 +13,19 @@ from merrules.grid import constants
 from merrules.grid.arrays import Floats, Indices
 from merrules.grid.programme import Losses, Programme
 from merrules.grid.qp.active_set import InfeasibleError, minimise
-from merrules.grid.qp.frank_wolfe import approach
+from merrules.grid.qp.frank_wolfe import frank_wolfe_start
 from merrules.grid.qp.objective import Objective, Point
 from merrules.grid.solver.highs import most_violated
 from merrules.grid.solver.newton import refined
 from merrules.grid.solver.tangent import Tangent
-from merrules.grid.solver.vanishing_flows import Dwindling
+from merrules.grid.solver.vanishing_flows import VanishingFlows
 from merrules.kernel.errors import UnsolvedError
 from merrules.kernel.text import AND, joined, tr
 
 
 @frozen(eq=False)
 class Iterate:
-    """A point, the constraints that its rows stand for, and the tangent that it solves."""
+    """One SQP iterate: a point, its working set of constraints, and the tangent that it solves."""
 
     tangent: Tangent
     constraints: Indices
@@ -69,7 +69,7 @@ class Iterate:
 
 @frozen(eq=False)
 class Face:
-    """Where to stay: on the constraints `tight`, and with `pins`·x = `pinned`."""
+    """A face of the feasible set to stay on: the constraints `tight`, and `pins`·x = `pinned`."""
 
     tight: Indices
     pins: Floats
@@ -101,7 +101,7 @@ def solve_tangent(
             held = np.concatenate([held, pins])
         count = len(constraints)
         try:
-            start = approach(objective, rows, room, equal, evolve(point, held=held))
+            start = frank_wolfe_start(objective, rows, room, equal, evolve(point, held=held))
             point = minimise(objective, rows, room, equal, start, far)
         except InfeasibleError as error:
             blamed = constraints[error.weights[:count] > constants.BLAMED]
@@ -118,22 +118,22 @@ def solve_tangent(
 def settle(
     programme: Programme, objective: Objective, start: Iterate, face: Face | None = None
 ) -> Iterate:
-    """Go on from `start` until the flows stop moving. Those that only dwindle get held."""
+    """Run SQP from `start` until the flows stop moving. Flows that only vanish are held at 0."""
     losses = programme.curved_losses
     if losses is None or not losses.factor.any():
         tangent = Tangent(programme, start.angles)
         return solve_tangent(tangent, objective, start.constraints, start.point, face)
-    current, dwindling, failure = start, Dwindling(losses, start.flows), None
+    current, vanishing, failure = start, VanishingFlows(losses, start.flows), None
     try:
         for current in _rounds(programme, objective, start, face):
-            if dwindling.has_ended_at(current.flows):
+            if vanishing.has_ended_at(current.flows):
                 break
         else:
-            dwindling.look_at_prices(current.loss_prices, objective, current.point.x)
+            vanishing.look_at_prices(current.loss_prices, objective, current.point.x)
     except UnsolvedError as error:
         failure = error
-        dwindling.give_up()
-    if held := dwindling.to_hold():
+        vanishing.give_up()
+    if held := vanishing.to_hold():
         return settle(evolve(programme, held={**programme.held, **held}), objective, current, face)
     if failure:
         raise failure
@@ -143,7 +143,7 @@ def settle(
 def _rounds(
     programme: Programme, objective: Objective, start: Iterate, face: Face | None
 ) -> Iterator[Iterate]:
-    """The optimum on each tangent in turn. The last solves the exact losses."""
+    """Yield the optimum on each tangent in turn. The last one solves the exact losses."""
     losses, topology = programme.curved_losses, programme.limits.topology
     assert losses is not None
     current, angles, moved = start, start.angles, np.inf
@@ -190,14 +190,14 @@ def _rounds(
 
 
 def _is_at_its_tangent(start: Iterate) -> bool:
-    """Whether a large programme can start on the factors that an earlier answer was found with."""
+    """Whether a large programme can reuse the factorisation that its start was found with."""
     if len(start.point.x) <= constants.LARGE or not start.tangent.lossy:
         return False
     return bool(np.abs(start.flows - start.tangent.grid.flows).max() < constants.REUSE_TANGENT_MW)
 
 
 def in_play(current: Iterate, face: Face | None = None) -> tuple[Indices, Point]:
-    """Without the constraints that have ample room, since each tangent must compute its rows."""
+    """Drop the constraints that have ample room, since each tangent must recompute its rows."""
     point = current.point
     kept = point.held | (current.excess[current.constraints] > -constants.AMPLE_MW) | bool(face)
     return current.constraints[kept], evolve(point, held=point.held[kept], duals=point.duals[kept])

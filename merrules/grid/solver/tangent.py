@@ -14,7 +14,7 @@ from merrules.kernel.text import Text, tr
 
 
 class Tangent:
-    """Constraints are numbered: each island's balance, the limits, the rows, the held branches.
+    """The linear constraints of one round: island balances, limits, rows, then held branches.
 
     It touches `at` some angles. Without them, or without losses, this is the lossless programme.
     """
@@ -57,7 +57,7 @@ class Tangent:
         return (constraints < self.first_limit) | (constraints >= self.first_hold)
 
     def equalities(self) -> Indices:
-        """The balances that anything bears on, and the held branches."""
+        """The equalities: the balance of each island that has any offer, and held branches."""
         islands = self.topology.islands
         weights = self.delivery * (self.topology.island == np.arange(islands)[:, None])
         reach = self.programme.upper @ np.abs(self._to_x @ weights.T)
@@ -160,7 +160,7 @@ class Tangent:
     def _keep(
         self, constraints: Indices, responses: Sequence[Response], own_terms: Floats | None = None
     ) -> None:
-        """A row at a time, since that stays in the processor's cache."""
+        """Compute and cache the rows one at a time, which suits the processor's cache."""
         for k, (weights, used) in enumerate(responses):
             row = denoised(self._to_x @ weights)
             if own_terms is not None:

@@ -1,4 +1,4 @@
-"""One answer for one case: among equally good quantities, the least Σ MW²/size."""
+"""Breaks ties: among equally good quantities, takes those with the least Σ MW²/size."""
 
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from merrules.kernel.errors import UnsolvedError
 
 
 def null_space(matrix: Floats) -> Floats:
-    """An orthonormal basis of it, by columns."""
+    """An orthonormal basis of a matrix's null space, by columns."""
     if not matrix.size:
         return np.eye(matrix.shape[1])
     if len(matrix) > constants.TALL * matrix.shape[1]:
@@ -31,7 +31,7 @@ def null_space(matrix: Floats) -> Floats:
 
 @frozen(eq=False)
 class Indifference:
-    """The variables that are `tied`, and the constraints that must stay `tight` as they move."""
+    """An optimum's ties: the `tied` variables, and the constraints that must stay `tight`."""
 
     optimum: Iterate
     tied: Flags
@@ -39,7 +39,7 @@ class Indifference:
 
     @cached_property
     def directions(self) -> Floats:
-        """By columns, the changes of x that cost nothing at first."""
+        """The changes of x that cost nothing to first order, by columns."""
         rows, _ = self.optimum.tangent.linear(self.optimum.constraints)
         free = null_space(rows[np.ix_(self.tight, self.tied)])
         directions = np.zeros((len(self.tied), free.shape[1]))
@@ -48,7 +48,7 @@ class Indifference:
 
     @cached_property
     def flow_changes(self) -> Floats:
-        """Branches by directions."""
+        """The change in each branch's flow (rows) along each direction (columns)."""
         return self.optimum.tangent.flow_changes(self.directions)
 
 

@@ -16,7 +16,7 @@ from merrules.grid.solver.sqp import Iterate, solve_tangent
 
 
 def without_supply(programme: Programme) -> Programme:
-    """With the lossy branches held at rest in each island whose bounds show no supply at all."""
+    """Hold the lossy branches at rest in each island whose offers can supply no loss at all."""
     losses, topology = programme.losses, programme.limits.topology
     if losses is None:
         return programme
@@ -29,7 +29,7 @@ def without_supply(programme: Programme) -> Programme:
 
 
 def released(found: Iterate, objective: Objective) -> Iterate:
-    """The same answer, with no branch held in each island that finite prices can support."""
+    """Release the held branches in each island where finite prices support the same answer."""
     topology = found.tangent.topology
     island = topology.island[topology.network.start]
     for each in np.unique(island[[*found.tangent.programme.held]]):
@@ -45,7 +45,7 @@ def released(found: Iterate, objective: Objective) -> Iterate:
 
 
 def with_idle_branches_held(found: Iterate) -> Iterate:
-    """Where any branch is still held, all with no market flow are, whichever the method met."""
+    """Where an island has a held branch, hold all its idle ones, whichever SQP met first."""
     programme, topology = found.tangent.programme, found.tangent.topology
     if not programme.held or programme.losses is None:
         return found

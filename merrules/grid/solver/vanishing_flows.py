@@ -1,4 +1,4 @@
-"""Finds the flows that tangents can approach but never reach.
+"""Detects flows that vanish: SQP approaches 0 for them, but never reaches it.
 
 Where nothing can supply a branch's loss, r·F² must be 0. Each tangent then only halves F, while
 the price of the loss doubles. Said as F = 0, the same condition is met in one step.
@@ -12,7 +12,7 @@ from merrules.grid.programme import Losses
 from merrules.grid.qp.objective import Objective
 
 
-class Dwindling:
+class VanishingFlows:
     """Follows each lossy branch's distance from rest, or from no flow, whichever is nearer."""
 
     def __init__(self, losses: Losses, flows: Floats) -> None:
@@ -36,7 +36,7 @@ class Dwindling:
         return bool(self._chosen.any())
 
     def look_at_prices(self, loss_prices: Floats, objective: Objective, x: Floats) -> None:
-        """A flow that starts at next to nothing never halves, and shows only in an absurd price."""
+        """Find flows that started at almost nothing. They never halve, but have an absurd price."""
         marginal = (x > objective.lower) & (x < objective.upper)
         if dearest := np.abs(objective.cost[marginal]).max(initial=0):
             self._chosen = self._negligible() & (
@@ -44,7 +44,7 @@ class Dwindling:
             )
 
     def give_up(self) -> None:
-        """The rounds broke down, as they do when slopes get too small to tell from rounding."""
+        """Choose the flows to hold after SQP broke down on slopes that are mere rounding."""
         halving = self._halvings > 1
         self._chosen = halving if halving.any() else self._negligible(constants.TOLERANCE_MW)
 

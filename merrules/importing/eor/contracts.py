@@ -38,7 +38,7 @@ class _Rows:
 
 
 def read_contracts(rows: list[Row], node_of: NodeOf, counts: Counter[str]) -> Iterator[Deal]:
-    """`counts` gains what had to be assumed."""
+    """Read a day's contracts, and count in `counts` whatever had to be assumed."""
     for (period, parties), (ends, flexibility) in _grouped(rows).items():
         contracts = [_Rows(*pair) for pair in _pairs(ends)] or [_Rows([], [])]
         for row in sorted(flexibility, key=lambda row: (-row["declared_mw"], _blocks(row))):
@@ -87,7 +87,7 @@ def _direction(row: Row) -> str | None:
 
 
 def _owner(row: Row, contracts: list[_Rows], counts: Counter[str]) -> _Rows:
-    """Of several, one that lacks such an offer: that of the row's energy, or else the largest."""
+    """Pick the contract that a flexibility row belongs to: that of equal energy, or the largest."""
 
     def misfit(contract: _Rows) -> tuple[bool, bool]:
         is_taken = any(_blocks(other) and _side(other) == _side(row) for other in contract.all)
@@ -122,7 +122,7 @@ def _shared_first(ends: list[list[Row]], shared: Counter[float]) -> list[list[Ro
 
 
 def _with_second_offers(ends: list[list[Row]]) -> list[list[Row]]:
-    """An end with both a flexibility and a transmission offer takes two rows of equal energy."""
+    """Attach a second offer to its contract's end. It comes as a further row of equal energy."""
     kept = [end for end in ends if _offer_kind(end[0]) != "transmission"]
     for (row,) in (end for end in ends if _offer_kind(end[0]) == "transmission"):
         twins = (

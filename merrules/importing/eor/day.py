@@ -30,7 +30,7 @@ _BLOCK_COLUMNS = [f"{part}_{k}" for k in BLOCKS for part in ("price", "mw")]
 
 @frozen
 class Day:
-    """`pending` rows have blanks to fill. The rest is what the user must be told."""
+    """One imported day. `pending` rows have blanks to fill, and the rest is told to the user."""
 
     tables: dict[str, pl.DataFrame]
     pending: dict[str, pl.DataFrame]
@@ -118,7 +118,7 @@ def _nodes_of_meters(*sheets: pl.DataFrame) -> dict[tuple[str, str], str]:
 
 
 def _prices(tables: list[Table]) -> pl.DataFrame:
-    """Several workbooks may price one node, but must agree."""
+    """Gather the published prices. Workbooks that price the same node must agree."""
     rows = pl.concat(t.frame.with_columns(source=pl.lit(t.source)) for t in tables)
     distinct = rows.drop_nulls("price").unique(["period", "node", "price"], maintain_order=True)
     first = pl.col("price", "source").first().over("period", "node").name.prefix("first_")

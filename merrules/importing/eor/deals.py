@@ -34,7 +34,7 @@ class Parties:
         return self.code or f"{self.kind}/{self.seller}/{self.buyer}"
 
     def payer(self, cell: str | None, own_end: str | None = None) -> str | None:
-        """The cell may name the agent, or its end, or say whether it is that of `own_end`."""
+        """Who pays for transmission. The cell may name the agent, its end, or be a yes or no."""
         if cell in (self.seller, self.buyer):
             return cell or None
         words = {"i": self.seller, "inyeccion": self.seller, "r": self.buyer, "retiro": self.buyer}
@@ -79,7 +79,7 @@ class Deal:
 
 
 def distinct(offers: Iterable[Offer]) -> tuple[Offer, ...]:
-    """An offer that both parties show counts once. A different one of its side is left in doubt."""
+    """Drop an offer that both parties show. Two different ones on one side are left in doubt."""
     kept: list[Offer] = []
     for offer in offers:
         rivals = [other.blocks for other in kept if other.side == offer.side]
@@ -89,7 +89,7 @@ def distinct(offers: Iterable[Offer]) -> tuple[Offer, ...]:
 
 
 def tabulate(deals: Iterable[Deal]) -> Mapping[tuple[str, bool], list[Row]]:
-    """Rows by table, and by whether they are settled. The others have a blank to fill."""
+    """Turn deals into rows, by table and by whether they are complete or have a blank to fill."""
     rows: dict[tuple[str, bool], list[Row]] = defaultdict(list)
     taken = Counter[tuple[int, str]]()
     for deal in sorted(deals, key=lambda deal: (deal.period, deal.parties)):

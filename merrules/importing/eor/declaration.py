@@ -28,7 +28,7 @@ _HOUR = {"minimum": 0, "maximum": 23}
 
 
 def _blocks(offer: str) -> dict[str, dict[str, object]]:
-    """Both offers' blocks have the same headings, so the offer's name is put before them."""
+    """Name the block columns. Both offers use the same headings, so each gets its offer's name."""
     return {
         f"{offer}_{part}_{k}": column(f"{offer.upper()} {heading}{k}", "number", **unit)
         for k in BLOCKS[offer]
@@ -158,14 +158,14 @@ def _of_workbook(book: Book) -> _Form:
 
 
 def _by_place(frame: pl.DataFrame, kind: pl.DataType) -> pl.DataFrame:
-    """A sheet's cells come without its empty columns."""
+    """Key a sheet's cells by position, since empty columns are missing from what is read."""
     places = [str(at) for at in range(len(_HEADINGS))]
     empty = (pl.lit(None, kind).alias(at) for at in places if at not in frame.columns)
     return frame.with_columns(empty).select(places)
 
 
 def _decoded(content: bytes) -> str:
-    """An editor that saves the file in another encoding does not change what it declares."""
+    """Decode an XML file by its bytes. Editors change the encoding, but not the declaration."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", "replace")
     try:

@@ -22,7 +22,7 @@ _FLEXIBILITY = {"i": ("r", "injection"), "r": ("i", "withdrawal")}
 def declared_deals(
     declarations: Sequence[Declaration], node_of: NodeOf, counts: Counter[str]
 ) -> list[Deal]:
-    """`counts` gains what had to be assumed."""
+    """Read the declared contracts, and count in `counts` whatever had to be assumed."""
     whole: _Groups = {}
     for declaration in _one_each(declarations):
         for group, deals in _of_table(declaration.table, node_of, counts).items():
@@ -31,7 +31,7 @@ def declared_deals(
 
 
 def _one_each(declarations: Sequence[Declaration]) -> list[Declaration]:
-    """One for each operator, in an order that does not depend on how the files were given."""
+    """Keep one declaration for each operator, in an order that the files' order cannot change."""
     firsts: dict[str, Declaration] = {}
     for each in declarations:
         first = firsts.setdefault(fold(each.operator or each.table.source), each)
@@ -98,7 +98,7 @@ def _offers(row: Row, paying_end: str) -> Iterator[Offer]:
 
 
 def _joined(known: list[Deal], more: list[Deal], counts: Counter[str]) -> list[Deal]:
-    """Two operators' contracts between the same parties, with the likest taken for the same."""
+    """Match two operators' contracts between the same parties, the most similar first."""
 
     def unlikeness(pair: tuple[int, int]) -> tuple[float, bool]:
         a, b = known[pair[0]], more[pair[1]]

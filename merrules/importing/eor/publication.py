@@ -95,7 +95,7 @@ def books(path: Path) -> list[Book]:
 
 
 class _Unpacking:
-    """The limits hold for all the zips inside one file together."""
+    """Unpacks nested zips. The size limits apply to all those inside one file together."""
 
     size = members = 0
 

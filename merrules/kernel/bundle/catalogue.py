@@ -1,4 +1,4 @@
-"""The bundles that can be chosen: the package's, installed ones, and a user's own."""
+"""A catalogue: the set of bundles from which the rules of a date are chosen."""
 
 import os
 from collections.abc import Iterator, Mapping

@@ -48,7 +48,7 @@ class Declaration:
 
 
 class NotAllowed(BaseException):
-    """Python that `only` rules out. It is no `Exception`, so no handler takes it for a fault."""
+    """Raised for Python that `only` forbids. It is not an `Exception`, so nothing swallows it."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -60,7 +60,7 @@ _allows: ContextVar[Callable[[Source], bool]] = ContextVar("allows", default=lam
 
 @contextmanager
 def only(allows: Callable[[Source], bool]) -> Iterator[None]:
-    """Within the block, and in this thread, `execute` runs nothing else."""
+    """Within the block, and in this thread, let `execute` run only the Python that is allowed."""
     token = _allows.set(allows)
     try:
         yield
@@ -129,7 +129,7 @@ def declarations(bundle: Bundle, function: str = "") -> list[Declaration]:
 
 
 def _texts(bundle: Bundle) -> dict[Source, bytes]:
-    """A user's files may be edited at any time. The package's own are read once."""
+    """Read a bundle's Python. Only built-in files are cached, since a user's may be edited."""
     is_ours = bundle.module.startswith("merrules.plugins.") and not bundle.python
     if not (texts := _OUR_TEXTS.get(bundle.module) if is_ours else None):
         texts = {source: source.path.read_bytes() for source in sources(bundle)}
@@ -169,7 +169,7 @@ def _is_set(call: ast.Call, option: str) -> bool:
 
 
 def defaults(bundle: Bundle) -> list[Declaration]:
-    """Its rules that serve a hook which no bundle sets."""
+    """The rules of a bundle that serve a hook when no bundle sets it."""
     marked = [(source, text) for source, text in _texts(bundle).items() if b"default=True" in text]
     return [found for source, text in marked for found in _scan(source, text) if found.default]
 
@@ -185,7 +185,7 @@ def deferred(module: str, name: str) -> Callable[..., Any]:
 
 @frozen
 class Deferred:
-    """A module's list, which is imported only when it is gone through."""
+    """A list in another module, which is imported only when the list is iterated."""
 
     module: str
     name: str
@@ -219,7 +219,7 @@ def _run_file(path: Path) -> ModuleType:
 
 
 def blame(error: Exception, source: Source, doing: Text) -> InputError:
-    """An error in a bundle's Python, told by its file and line."""
+    """Turn an error in a bundle's Python into an InputError with its file and line."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if Path(frame.filename) == source.path]
     message = tr(

@@ -1,4 +1,4 @@
-"""A regulation bundle, and how one is read from its YAML file."""
+"""A regulation bundle, as the kernel holds it once its YAML has been read."""
 
 from collections.abc import Mapping
 from datetime import date

@@ -159,7 +159,7 @@ class Setting:
 
 
 def spell(value: Value) -> str:
-    """As a user would type it."""
+    """Spell a value as a user would type it."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, Keyed):

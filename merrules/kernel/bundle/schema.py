@@ -19,7 +19,7 @@ def load(*path: str) -> dict[str, Any]:
 
 
 def errors_in(data: Any, name: str) -> Iterator[Any]:
-    """Most files are valid, which jsonschema-rs sees before jsonschema could even be imported.
+    """The schema errors in some data. The fast jsonschema-rs clears valid files first.
 
     Only the latter tells which part of the schema an error departs from.
     """

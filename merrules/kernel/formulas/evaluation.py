@@ -58,10 +58,10 @@ class Evaluator:
 
     def once(self, key: object, work: Callable[[], T]) -> T:
         """For a hook that is asked a row at a time: the work is done when `key` is first met."""
-        memory, full_key = self.context.journal.memory, (self.context.ruleset, self.rule, key)
-        if full_key not in memory:
-            memory[full_key] = work()
-        answer: T = memory[full_key]
+        cache, full_key = self.context.journal.cache, (self.context.ruleset, self.rule, key)
+        if full_key not in cache:
+            cache[full_key] = work()
+        answer: T = cache[full_key]
         return answer
 
     def _with_column(self, rows: pl.DataFrame, name: Name) -> pl.DataFrame:
@@ -157,7 +157,7 @@ def _scalar(value: Any) -> Any:
 
 
 def _plain(value: pl.Expr, dtype: pl.DataType) -> pl.Expr:
-    """As one of a formula's three types."""
+    """Cast a value to one of a formula's three types: number, text or boolean."""
     if dtype.is_numeric() or dtype == pl.Null:
         return value.cast(pl.Float64).fill_nan(None)
     return value if dtype == pl.Boolean else value.cast(pl.String)

@@ -51,7 +51,7 @@ _TRUTHS = {"TRUE": True, "FALSE": False, "VERDADERO": True, "FALSO": False}
 
 
 class FormulaError(Exception):
-    """`at` counts characters from 0."""
+    """A fault in a formula. `at` is its position, counting characters from 0."""
 
     def __init__(self, message: Text, at: int) -> None:
         super().__init__(message)
@@ -123,7 +123,7 @@ def parse(text: str) -> Node:
 
 
 def names_in(node: Node) -> Iterator[Name]:
-    """An index comes before the name that it belongs to."""
+    """Every name in a formula. A name in brackets comes before the name that it indexes."""
     if isinstance(node, Name):
         yield from names_in(node.index) if node.index else ()
         yield node
@@ -134,7 +134,7 @@ def names_in(node: Node) -> Iterator[Name]:
 
 @cache
 def _parser() -> Lark:
-    """Its tables are slow to build. Lark keeps them beside the bytecode, if it may write there."""
+    """The parser. Lark caches its tables beside the bytecode, since they are slow to build."""
     kept = Path(__file__).with_name("__pycache__") / "formulas.lark"
     with suppress(OSError):
         kept.parent.mkdir(exist_ok=True)

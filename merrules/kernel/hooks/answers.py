@@ -16,7 +16,7 @@ Given = Mapping[str, Any]
 
 
 def number(least: float = -math.inf, most: float = math.inf, endless: bool = False) -> Check:
-    """`endless` allows infinity."""
+    """Check for a finite number within bounds. `endless` also allows infinity."""
 
     def check(answer: Any, given: Given) -> Any:
         if isinstance(answer, bool) or not isinstance(answer, Real):

@@ -46,7 +46,7 @@ class _Amendment(_Plugin):
 
 
 def manager_for(hook: Hook[..., Any], rule: Rule) -> pluggy.PluginManager:
-    """With the rule, and below it those whose answers it needs."""
+    """A pluggy manager that holds a rule, and below it the rules whose answers it builds on."""
     always = bool(hook.formula and hook.formula.needs_previous)
     stack = [rule]
     while (top := stack[-1]).displaced and (top.takes_previous or always):

@@ -25,7 +25,7 @@ class Copies:
         return self._made[id(value)][1]
 
     def restored(self, record: Any) -> Any:
-        """What a rule hands back. The records in it, such as its hour, are the originals again."""
+        """Swap the copies inside a rule's answer, such as its hour, back for the originals."""
         if type(record) is tuple:
             return tuple(map(self.restored, record))
         if not attrs.has(type(record)):
@@ -63,7 +63,7 @@ class Copies:
 
 @attrs.frozen
 class Guarded:
-    """Stands in for an object that works for the rule: copies come out, and originals go in."""
+    """A proxy that copies what an object returns, and restores the originals in its arguments."""
 
     _worker: Any
     _copies: Copies
@@ -100,5 +100,5 @@ def _public(record: Any) -> dict[str, Any]:
 
 
 def _is_immutable(values: tuple[Any, ...]) -> bool:
-    """Only what is immutable is hashed by its value."""
+    """Whether these values are immutable, to judge by whether they are hashed by value."""
     return all(inspect.getattr_static(v, "__hash__") not in (object.__hash__, None) for v in values)

@@ -78,7 +78,7 @@ class Rule:
 
     @property
     def identity(self) -> tuple[object, ...]:
-        """What it computes, whoever chose it and under whichever clause."""
+        """What the rule computes, regardless of which bundle chose it or which clause it cites."""
         below = self.displaced.identity if self.displaced and self.takes_previous else None
         return self.bundle, self.name, self.formulas, self.for_each, below
 

@@ -60,7 +60,7 @@ def python_rule(found: code.Declaration, owner: Bundle, clause: str, chosen_by: 
 
 
 def _formula_rule(bundle: Bundle, hook: str, step: Step) -> Rule:
-    """With no name of its own, it takes that of the rule that it replaces, or else its hook's."""
+    """Make a rule of a formula. Unnamed, it takes the name of the rule replaced, or its hook's."""
     from merrules.kernel.formulas.syntax import FormulaError, names_in, parse
 
     names: set[str] = set()

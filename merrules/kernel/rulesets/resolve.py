@@ -1,4 +1,4 @@
-"""From a catalogue and a date to a ruleset: amendment, supersession and conflict."""
+"""Builds a date's ruleset from a catalogue: amendment, supersession and conflict."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
@@ -28,7 +28,7 @@ def resolve(catalogue: Catalogue, day: date, asked: Sequence[Bundle] = ()) -> Ru
 
 @lru_cache(maxsize=32)
 def _in_force(catalogue: Catalogue, day: date) -> Ruleset:
-    """Only for the package's own bundles. A user's Python may be edited at any time."""
+    """Cache the rules in force. That is safe only for built-in bundles, which cannot be edited."""
     return combine(catalogue, day, applying(catalogue, day))
 
 
@@ -82,7 +82,7 @@ def applying(
 
 
 def standing(catalogue: Catalogue, chosen: Collection[Bundle]) -> list[Bundle]:
-    """Those that none of the others supersedes, each after all that it amends."""
+    """Drop the superseded bundles, and order the rest so that each follows all that it amends."""
     superseded = {name for bundle in chosen for name in bundle.supersedes}
     return sorted(
         (bundle for bundle in chosen if bundle.id not in superseded),
@@ -179,7 +179,7 @@ class _Draft:
             rules.insert(at, evolve(new, clause=new.clause or self.known_clause(new)))
 
     def cleared(self, bundle: Bundle, new: Rule) -> Rule | None:
-        """What a rule displaces when the whole hook is set: the one rule, or its namesake."""
+        """The rule displaced when a whole hook is set: the only one, or the one of that name."""
         steps, before = bundle.hooks[new.hook], self.hooks.get(new.hook, ())
         if steps[0].action != "clear":
             return None
@@ -188,7 +188,7 @@ class _Draft:
         return next((rule for rule in before if rule.name == new.name), None)
 
     def add_defaults(self) -> None:
-        """Serve each hook that is newer than the bundles, from one that lends them any rule."""
+        """Give each hook that no bundle sets its default rule, so that older bundles run."""
         chosen = (rule for rules in self.hooks.values() for rule in rules)
         lenders = {rule.bundle for top in chosen for rule in _stack(top)}
         for found, owner in self.catalogue.defaults.items():
@@ -196,7 +196,7 @@ class _Draft:
                 self.hooks[found.hook] = (python_rule(found, owner, "", owner.id),)
 
     def known_clause(self, rule: Rule) -> str:
-        """A rule that is named again without a clause keeps the one it had."""
+        """The clause that a rule already had. It keeps it when named again without one."""
         held = self.hooks.get(rule.hook, ())
         return next((r.clause for r in held if (r.bundle, r.name) == (rule.bundle, rule.name)), "")
 
@@ -206,7 +206,7 @@ def _stack(rule: Rule) -> list[Rule]:
 
 
 def _clash(one: Bundle, other: Bundle, section: str, name: str) -> bool:
-    """Two bundles may add rules to one list, or set different keys of one parameter."""
+    """Whether two bundles conflict. Both may add rules to a list, or set different keys."""
     if section == "hooks":
         return any(step.action != "add" for each in (one, other) for step in each.hooks[name])
     spellings = [[dated.text for dated in each.values[name]] for each in (one, other)]

@@ -23,7 +23,7 @@ def _read_only(entries: Mapping[str, Any]) -> Mapping[str, Any]:
 
 @frozen(eq=False)
 class Ruleset:
-    """Immutable. A variation is a new ruleset."""
+    """The parameters and rules of one date. It is immutable, so a variation is a new ruleset."""
 
     bundles: tuple[Bundle, ...]
     parameters: Mapping[str, Setting] = field(converter=_read_only)
@@ -47,7 +47,7 @@ class Ruleset:
 
 @frozen
 class Difference:
-    """A parameter or a hook that two rulesets treat differently. None: it is absent."""
+    """A parameter or a hook that differs between two rulesets. None means that it is absent."""
 
     kind: str
     name: str
@@ -56,7 +56,7 @@ class Difference:
 
 
 def differences(before: Ruleset, after: Ruleset) -> list[Difference]:
-    """What would compute differently: a new clause for the same value or rule is no difference."""
+    """List what would compute differently. A new clause alone is not a difference."""
     found = []
     for name in sorted({*before.parameters, *after.parameters}):
         old, new = before.parameters.get(name), after.parameters.get(name)

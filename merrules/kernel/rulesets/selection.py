@@ -132,7 +132,7 @@ class Selection:
         raise InputError(message)
 
     def _stands(self, bundle: Bundle, day: date) -> bool:
-        """A bundle that is asked for needs whatever it amends to apply too."""
+        """Whether a bundle can apply on a day. One that is asked for needs what it amends."""
         present = {other.id for other in self.applying(day)} | self._absent(day)
         return bundle.in_force(day) or present.issuperset(bundle.amends)
 
@@ -157,7 +157,7 @@ class Selection:
         return self._overridden(ruleset, self.overrides, day)
 
     def _overridden(self, ruleset: Ruleset, values: Mapping[str, str], day: date) -> Ruleset:
-        """A parameter of a bundle that applies only on other days of the case is left out."""
+        """Set parameters by hand, skipping those of bundles that apply only on other days."""
         waiting = [p for b in self.asked if b not in self.asked_on(day) for p in self._proposals(b)]
         waiting += [self.catalogue.bundles[name] for name in self._absent(day)]
         elsewhen = {name for b in waiting for name in b.definitions} - ruleset.parameters.keys()

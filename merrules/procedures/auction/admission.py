@@ -20,7 +20,7 @@ _SHOWN = 6
 
 
 def prepared(auction: Auction, context: Context) -> Auction:
-    """With its defaulters marked and its requests adjusted."""
+    """Mark the auction's defaulters, and apply the adjustments to its requests."""
     if rules := context.rules(hooks.defaulters):
         shares = {agent: share for rule in rules for agent, share in rule(auction).items()}
         auction = evolve(auction, defaulters=frozenset(shares), defaulter_shares=shares)
@@ -87,7 +87,7 @@ def _raised_by_a_default(
 
 
 def rejections(result: Result, say: Say) -> Iterator[str]:
-    """For the terminal."""
+    """The first few rejected requests with their reasons, as lines for the terminal."""
     rejected = result["admission"].drop_nulls("reason").select("request", "reason")
     for request, reason in rejected.head(_SHOWN).iter_rows():
         why = say.series(say(term(rulesets_of(result), name)) for name in reason.split(";"))

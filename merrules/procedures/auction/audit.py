@@ -1,4 +1,4 @@
-"""What an auction's results must keep."""
+"""The balances and limits that `verify` checks in an auction's results."""
 
 import polars as pl
 

@@ -26,7 +26,7 @@ def _has_saved_voltages(stored: Stored) -> bool:
 
 
 def _badly_started(old: Stored) -> pl.DataFrame:
-    """Without a phase shift the load flow had the true solution or none, but never a false one."""
+    """The checks that the old first guess may have spoiled. Only a phase shift could mislead it."""
     if (old.input("branches")["shift_deg"] != 0).any():
         return old.table("ac_checks")
     return old.table("ac_findings", pl.col("finding") == "not_converged")
@@ -37,7 +37,7 @@ def _cleared_again(old: Stored) -> pl.DataFrame:
 
 
 def _of_the_ac_check(about: Text, rows: Callable[[Stored], pl.DataFrame]) -> Iterator[Correction]:
-    """A check that was only reported excuses its own tables, and never the awards."""
+    """Corrections of the AC check. One that was only reported never excuses the awards."""
 
     def months(mode: str, key: str, old: Stored, _: Stored) -> pl.DataFrame:
         is_asked = (old.input("auction")["ac_check"] == mode).any()

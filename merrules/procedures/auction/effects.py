@@ -76,7 +76,7 @@ def _short_of_guarantee(side: Stored) -> int:
 
 
 def _across_borders(side: Stored) -> dict[tuple[str, str], tuple[float, str]]:
-    """By the transfer limits: the MW that rights hold one way, less those the other way."""
+    """The net MW that rights hold across each border, read from the transfer limits."""
     # What a month's last auction finds in use includes the awards of the earlier ones.
     latest = side.table("limits").unique(["month", "limit"], keep="last", maintain_order=True)
     used = dict(latest.group_by("limit").agg(pl.col("used_mw").mean()).iter_rows())

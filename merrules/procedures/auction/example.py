@@ -26,7 +26,7 @@ _HOURS = 8760
 
 
 def tables() -> dict[str, pl.DataFrame]:
-    """DF-10 bids under its minimum, and 1C_CEIBA has defaulted and posts too small a guarantee."""
+    """The example's tables. DF-10 bids under its minimum, and 1C_CEIBA posts too little."""
     requests = [
         (name, agent, other, str(a), str(b), mw, usd, usd / 10, mw, mw, date(2024, 12, 2))
         for name, agent, other, a, b, mw, price in _REQUESTS

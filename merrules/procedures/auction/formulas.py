@@ -58,7 +58,7 @@ def admission(
 def pricing(
     formula: Evaluator, previous: Pricing, market: Market, allocation: Allocation
 ) -> Pricing:
-    """A seller's bid is what it asks to receive, and so counts as negative, like its payment."""
+    """Apply a pricing formula. A seller's bid counts as negative, as its payment does."""
     rows = _rows(market.auction, market.requests).with_columns(
         month=pl.lit(market.month),
         hours=hours_in(market.month),
@@ -91,7 +91,7 @@ def constraints(formula: Evaluator, previous: object, market: Market) -> list[Co
 
 
 def _rows(auction: Auction, requests: Sequence[Request]) -> pl.DataFrame:
-    """In the order of `requests`, and as the adjustments left them."""
+    """A row for each request, in the order given and with the adjustments applied."""
     table, network = auction.case["requests"].frame, auction.network
     own = pl.DataFrame(
         [astuple(request) for request in requests],

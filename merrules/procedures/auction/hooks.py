@@ -63,7 +63,10 @@ def calendar(auction: Auction) -> list[Deadline]:
     gives="capacities",
     check=number(0, endless=True),
     formula=Rows(
-        "transfer_limits", {}, "number", deferred("merrules.procedures.network", "by_formula")
+        "transfer_limits",
+        {},
+        "number",
+        deferred("merrules.procedures.shared.network", "by_formula"),
     ),
 )
 def capacity(transfer: Transfer) -> float:

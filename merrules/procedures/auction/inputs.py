@@ -1,4 +1,4 @@
-"""From the auction's tables to what its rules are given."""
+"""Turns the auction's tables into what its rules are given."""
 
 from collections.abc import Mapping, Sequence
 
@@ -78,7 +78,7 @@ def market_of(
     held = {right.right: right for right in auction.rights if right.stands_in(month)}
 
     def joined(paths: Paths) -> Flags:
-        """States by paths."""
+        """Whether each state of the network (rows) connects each path (columns)."""
         ends = paths.source, paths.sink
         return np.array([layout.topology.connects(*ends) for layout in limits.layouts])
 
@@ -102,7 +102,7 @@ def market_of(
 
 
 def only(paths: Paths, kept: Flags) -> Paths:
-    """The other paths get 0 MW."""
+    """The same paths, with 0 MW on those that are not `kept`."""
     return evolve(paths, mw=paths.mw * kept, loss_mw=paths.loss_mw * kept)
 
 

@@ -81,7 +81,7 @@ def _stacked(name: str, months: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def call(auction: Auction, context: Context) -> Results:
-    """What is published before any request comes, beside the calendar and the capacities.
+    """The tables of the call for an auction, given only when the case has no requests yet.
 
     An auction that is held leaves it out, or its prices would pass to the next one as an input.
     """

@@ -21,7 +21,7 @@ def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
 
 
 def _of_bidders(case: Case, awards: pl.DataFrame) -> pl.DataFrame:
-    """A row for each award's month. A seller gives up what it asked for."""
+    """Each bidder's cash and worth, by month. A seller gives up its asking price."""
     asked = case["requests"].frame.select(
         "request",
         "bid_usd",

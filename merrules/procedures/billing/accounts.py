@@ -31,7 +31,7 @@ class Charge:
         return sum(part.cents for part in self.parts if part.day <= self.due)
 
     def arrears(self, day: date) -> list[Arrear]:
-        """As they stood at the end of a day."""
+        """The parts of this charge that were late, as they stood at the end of a day."""
         parts = [(part.cents, part.day) for part in self.parts if part.day <= day]
         parts.append((self.amount - sum(cents for cents, _ in parts), day))
         return [Arrear(c, (paid - self.due).days) for c, paid in parts if c and paid > self.due]
@@ -39,7 +39,7 @@ class Charge:
 
 @frozen(eq=False)
 class Account:
-    """`charges` leaves out what a default cancelled. `applied` is from the called guarantee."""
+    """An award's account. `charges` omits what a default cancelled. `applied` is guarantee used."""
 
     award: Award
     plan: Plan

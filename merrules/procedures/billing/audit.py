@@ -1,4 +1,4 @@
-"""What the billing of an auction must keep."""
+"""The balances and limits that `verify` checks in the billing of an auction."""
 
 import polars as pl
 

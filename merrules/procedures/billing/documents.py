@@ -95,7 +95,7 @@ def deposit_credits(books: Books, accounts: Sequence[Account], context: Context)
 
 
 def certificates(books: Books, accounts: Sequence[Account]) -> Rows:
-    """Sent after the first settlement, for the months that are not annulled by then."""
+    """The certificates sent after the first settlement, for the months not annulled by then."""
     issued = books.deadlines["certificates"]
     clause = books.case["calendar"].frame.filter(step="certificates")["clause"][0]
     for account in accounts:

@@ -1,4 +1,4 @@
-"""From an auction's results and the payments to what the rules of billing are given."""
+"""Turns an auction's results and the payments into what the rules of billing are given."""
 
 from collections.abc import Iterator
 from datetime import date

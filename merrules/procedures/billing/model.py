@@ -27,7 +27,7 @@ class Books:
 
 @frozen
 class Receipt:
-    """`kind` is payment, interest or guarantee."""
+    """Money received for an award. `kind` is payment, interest or guarantee."""
 
     day: date
     cents: int

@@ -20,7 +20,7 @@ from merrules.tables.table import ROW
 def tables(
     books: Books, accounts: Sequence[Account], paid: Sequence[Payout], context: Context
 ) -> Results:
-    """`rights` and `agents` are given back only if the case has them."""
+    """The tables to hand on. `rights` and `agents` are among them only if the case gave them."""
     case, defaults = books.case, _history(books, "defaults", _defaults(books, accounts, context))
     found = {
         "defaults": defaults,

@@ -1,4 +1,4 @@
-"""What the sharing of congestion income must keep."""
+"""The balances that `verify` checks in the sharing of congestion income."""
 
 import polars as pl
 

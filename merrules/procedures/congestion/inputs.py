@@ -1,4 +1,4 @@
-"""From the predispatch's and the auction's tables to arrays by hour."""
+"""Turns the tables of the predispatch and the auction into arrays by hour."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -136,7 +136,7 @@ def _by_hour(
 def _missing(
     table: Table, lacking: Flags, periods: pl.DataFrame, ids: tuple[str, ...], message: Text
 ) -> Iterator[Fault]:
-    """The first hour that each id lacks."""
+    """A fault for the first hour in which each id has no value."""
     named = np.flatnonzero(lacking.any(axis=0))
     for k in named[:FAULTS_OF_A_KIND]:
         day, period = periods.row(int(lacking[:, k].argmax()))

@@ -44,7 +44,7 @@ def rents(settled: Settled) -> pl.DataFrame:
 
 
 def charges(settled: Settled) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """`charges` but for the IVDT, and each hour's rent that no branch bears."""
+    """The table `charges`, still without the IVDT, and each hour's rent that no branch bears."""
     read, hours = settled.read, settled.read.hours
     cvt = apportion(settled.cvt)
     moved = settled.balance - settled.rights_share

@@ -125,7 +125,7 @@ def settle(read: Read, context: Context) -> results.Settled:
 
 
 def month_income(income: Table, month: str, notify: Notify) -> int:
-    """In cents, from all the auctions that sold the month."""
+    """The month's IVDT in cents, from all the auctions that sold rights for it."""
     months = income.frame["month"]
     if (months != month).any():
         message = tr(

@@ -1,4 +1,4 @@
-"""What a settlement of deviations must keep."""
+"""The balances that `verify` checks in a settlement of deviations."""
 
 import polars as pl
 

@@ -1,4 +1,4 @@
-"""From the tables to each tie node's deviation and its area's role."""
+"""Turns the tables into each tie node's deviation and its area's role."""
 
 import polars as pl
 
@@ -28,7 +28,7 @@ def read_ties(case: Case, notify: Notify) -> pl.DataFrame:
 
 
 def _check_faults(faults: Table, ties: pl.DataFrame, areas: pl.Series, notify: Notify) -> None:
-    """An area that the interchanges never name lies outside the market. Any other must be there."""
+    """Check the table `faults`. An area that the interchanges never name is outside the market."""
     unmatched = faults.frame.join(ties, AREA, how="anti")
     in_case = unmatched.join(ties, PERIOD, how="semi")
     market = areas.unique().str.to_lowercase().implode()

@@ -1,4 +1,4 @@
-"""What an equivalence must keep."""
+"""The balances and limits that `verify` checks in an equivalence."""
 
 import polars as pl
 

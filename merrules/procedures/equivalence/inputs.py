@@ -1,4 +1,4 @@
-"""From the tables of the equivalence to what its rules are given."""
+"""Turns the tables of the equivalence into what its rules are given."""
 
 from typing import Any, TypeVar
 
@@ -29,7 +29,7 @@ def read_rows(kind: type[Row], table: Table) -> list[Row]:
 
 
 def read_plants(table: Table) -> list[Plant]:
-    """A plant may be split among agents, so long as no part of it is counted twice."""
+    """Read the plants. One may be split among agents, but no part may be counted twice."""
     message = tr(
         "the plant '{plant}' is listed for several agents, whose parts come to more than all "
         "of it. On each row, give as committed_pct the part that this agent does not hold."

@@ -20,7 +20,7 @@ _thread = threading.local()
 
 @frozen(eq=False)
 class _Held:
-    """An auction that was solved. It serves again for the same `key`, under rules that agree."""
+    """Solved auctions, to be reused for the same `key` under rules that do not alter them."""
 
     key: object
     results: Results
@@ -50,7 +50,7 @@ def held(case: Case, context: Context) -> Results:
 
 
 def _key(case: Case, context: Context) -> object:
-    """All that can bear on it but the rules: its tables, and the bundles' own Python."""
+    """A cache key for all that affects the auctions but the rules: tables, and users' Python."""
     bundles = {
         b.id: b for day in case.days for b in context.rules_on(day).bundles if not b.built_in
     }

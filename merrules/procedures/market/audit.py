@@ -1,4 +1,4 @@
-"""The market keeps what its auction and its predispatch must keep."""
+"""The market's audits, which are those of its auction and its predispatch."""
 
 import polars as pl
 from attrs import evolve

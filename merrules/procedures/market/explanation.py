@@ -13,7 +13,7 @@ from merrules.studies.folder.stored import Stored
 
 
 def _of_step(name: str, subject: Subject) -> Subject:
-    """A step's subject, told from that step's tables. A contract and its right bring each other."""
+    """Explain a subject from one step's tables. A contract also brings its right, and back."""
 
     def own(stored: Stored) -> set[str]:
         step = view(stored, name)

@@ -32,7 +32,7 @@ class Step(Stored):
         return self.whole.schema(self._own(name))
 
     def blocks(self, name: str) -> Iterator[pl.DataFrame]:
-        """A step has no positions of its own."""
+        """Read a table of this step. `positions` is empty, since it belongs to the whole market."""
         blocks = self.whole.blocks(self._own(name))
         return (block.clear() for block in blocks) if name == "positions" else blocks
 

@@ -1,4 +1,4 @@
-"""What a predispatch's results must keep."""
+"""The balances and limits that `verify` checks in a predispatch's results."""
 
 import polars as pl
 
@@ -16,7 +16,7 @@ from merrules.tables.table import Case
 
 
 def _computed(case: Case, rows: pl.DataFrame) -> pl.DataFrame:
-    """The earlier periods of a redispatch came from other inputs."""
+    """Leave out the earlier periods of a redispatch, which came from other inputs."""
     return rows.filter(pl.col("period") >= (case["redispatch"].frame["first_period"].max() or 0))
 
 

@@ -57,7 +57,7 @@ def _has_losses(stored: Stored) -> bool:
 
 
 def _and_after(stored: Stored, hours: pl.DataFrame) -> pl.DataFrame:
-    """Guarantees carry what is owed through the rest of the day."""
+    """Add the later periods of each day, which guarantees tie to the earlier ones."""
     if "guarantees" not in stored.record["inputs"]:
         return hours
     firsts = hours.group_by("date").agg(first=pl.col("period").min())

@@ -29,7 +29,7 @@ def reductions(
 def pricing(
     formula: Evaluator, previous: NodalPrices, schedule: Schedule, dispatch: Dispatch
 ) -> NodalPrices:
-    """A node with no price keeps none."""
+    """Apply a pricing formula. A node that has no price stays without one."""
     hour, priced = schedule.hour, np.isfinite(previous.by_node)
     nodes = formula.once("nodes", lambda: hour.case["nodes"].frame.sort("node"))
     rows = nodes.with_columns(date=hour.date, period=hour.period, previous=previous.by_node)

@@ -39,7 +39,10 @@ _SCHEDULE = instance(
     gives="binding_limits.limit_mw",
     check=number(0, endless=True),
     formula=Rows(
-        "transfer_limits", {}, "number", deferred("merrules.procedures.network", "by_formula")
+        "transfer_limits",
+        {},
+        "number",
+        deferred("merrules.procedures.shared.network", "by_formula"),
     ),
 )
 def transfer_limit(transfer: Transfer) -> float:

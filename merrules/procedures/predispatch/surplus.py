@@ -42,7 +42,7 @@ def of_agents(case: Case, results: Results) -> Iterator[pl.DataFrame]:
 
 
 def _cleared_blocks(case: Case, cleared: pl.DataFrame) -> pl.DataFrame:
-    """Those that cleared any MW, with their offer's terms and their contract's kind."""
+    """The offer blocks that cleared any MW, with their terms and their contract's kind."""
     key = [*PERIOD, "offer", "block"]
     offers = case["offers"].frame.select(*key, "agent", "side", "price", "contract")
     kinds = case["contracts"].frame.select(*_CONTRACT, "kind")

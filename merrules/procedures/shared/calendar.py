@@ -17,7 +17,7 @@ _SATURDAY = 5
 
 
 def month_of(day: date) -> str:
-    """As `YYYY-MM`, the form that every month has here."""
+    """The month of a day, as `YYYY-MM`. Every month in merrules has that form."""
     return f"{day.year:04}-{day.month:02}"
 
 

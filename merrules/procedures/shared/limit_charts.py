@@ -20,7 +20,7 @@ def in_words(by_limit: Values, say: Say) -> Values:
 
 
 def sections(stored: Stored, table: str, times: str, say: Say) -> Iterator[Section]:
-    """`times` is what the table's rows count: hours or months."""
+    """Charts of the limits' loading. `times` is what the table's rows count: hours or months."""
 
     def peaks(side: Stored) -> Values:
         percent = (100 * pl.col("used_mw") / pl.col("limit_mw")).clip(0).round(3)

@@ -48,7 +48,7 @@ def describe_branch(inquiry: Inquiry, clause: str = "") -> Iterator[str]:
 def those_that_bound(
     inquiry: Inquiry, rows: pl.DataFrame, clause: str, times: Text, unit: str
 ) -> str:
-    """`rows` are limits with their use and price. `times` says what a row is, for `Say.count`."""
+    """List the limits that bound, from `rows` with their use and price. `times` counts rows."""
     say = inquiry.say
     full = rows.filter(FULL | (pl.col("price") > 0)).group_by("limit")
     found = full.agg(pl.len(), pl.col("limit_mw").min(), pl.col("price").max())

@@ -64,7 +64,7 @@ def tell_of_doubts(case: Case, notify: Notify) -> None:
 
 
 def read_network(case: Case) -> Network:
-    """Nodes and branches are put in the order of their ids, so that row order cannot matter."""
+    """Build the network, with nodes and branches sorted by id so that row order cannot matter."""
     refuse(_faults(case))
     nodes, branches = case["nodes"].frame.sort("node"), case["branches"].frame.sort("branch")
     ids = tuple(nodes["node"])
@@ -194,7 +194,7 @@ def _area_faults(limits: Table, areas: set[str]) -> Iterator[Fault]:
 
 
 def by_formula(formula: "Evaluator", previous: float | None, transfer: Transfer) -> float:
-    """A direction's MW. Of a column that a bundle added, the row has the least too."""
+    """Apply a formula to a direction's limit. Added columns take their least over the scenarios."""
     ends = {"from_area": transfer.from_area, "to_area": transfer.to_area}
     own = formula.context.tables["transfer_limits"].frame.filter(**ends)
     least = own.drop("date", "period", strict=False).min()

@@ -20,7 +20,7 @@ def placed(case: Case, table: str, party: str, node: str, mw: str = "mw") -> pl.
 
 
 def owners(case: Case) -> pl.DataFrame:
-    """One whose branches touch several areas is left to the region."""
+    """Place each owner in its branches' area, or in none if they touch several."""
     branches = case["branches"].frame
     ends = pl.concat(
         branches.select(party="owner", area=area_at(case, end)) for end in ("from_node", "to_node")

@@ -49,7 +49,7 @@ def read_rights(table: Table) -> tuple[Right, ...]:
 
 
 def term_months(auction: Table, params: Params) -> int:
-    """How long the auction's rights last. Bundles with no say in it know a month and a year."""
+    """The months that an auction's rights last. By default the terms are monthly and annual."""
     months = params.get("auction.term_months", {"monthly": 1, "annual": MONTHS_IN_A_YEAR})
     term = auction.frame["term"][0]
     message = tr(

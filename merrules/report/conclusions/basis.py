@@ -30,7 +30,7 @@ def _where(stored: Stored, sides: Sequence[int], say: Say) -> str:
 
 
 def bundles_used(stored: Stored) -> dict[Bundle, list[int]]:
-    """Those that gave a rule or a value, or were asked for, with the sides that used each."""
+    """The bundles that gave a rule or a value, or were asked for, with the sides that used each."""
     found: dict[tuple[str, object], tuple[Bundle, list[int]]] = {}
     for k, side in enumerate(stored.sides):
         for used in side.record["rulesets"]:
@@ -95,7 +95,7 @@ def _assumptions(stored: Stored, say: Say) -> Section:
 
 
 def notices(stored: Stored, say: Say) -> pl.DataFrame:
-    """code and message, of a study and of both sides of a trial."""
+    """The code and message of each notice, of a study and of both sides of a trial."""
     message = say.message_column
     own = stored.table("notices").select("code", message=message)
     if stored.kind != "trial":

@@ -48,7 +48,7 @@ def of_trial(verdict: Verdict) -> Iterator[str]:
 
 
 def _examples(procedure: Procedure) -> Iterator[tuple[Results, Text]]:
-    """Its own examples, then the other years, since a year's tables serve several procedures."""
+    """A procedure's examples, and every example year, which may serve several procedures."""
     if procedure.example:
         yield procedure.example(), procedure.remark
     for each in dict.fromkeys([procedure, *with_years()]):
@@ -57,7 +57,7 @@ def _examples(procedure: Procedure) -> Iterator[tuple[Results, Text]]:
 
 
 def _is_the_example(side: Stored, example: Results) -> bool:
-    """By the numbers of its first table that has several. Hourly ones are slow, so come last."""
+    """Whether a case is an example, to judge by the numbers in its first sizeable table."""
     for schema in sorted(side.procedure.inputs, key=lambda schema: schema.hourly):
         shown = example.get(schema.name, pl.DataFrame())
         measured = [n for n, c in schema.columns.items() if c.type == "number" and c.required]

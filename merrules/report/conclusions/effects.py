@@ -24,7 +24,7 @@ class Outcome:
 
 @frozen
 class Effects:
-    """All keys are in words. `measures` and `flows` are a value and its unit.
+    """One side's physical results, keyed by words. `measures` and `flows` have a value and unit.
 
     `flows` are net, from the first area to the second. `places` are longitude and latitude.
     `sequels` are further outcomes, told only in a party's explanation.
@@ -65,7 +65,7 @@ class Shift:
 
 
 def clauses(side: Stored, hook: str, say: Say, only: str = "") -> str:
-    """To follow a cause: those of the rules that served a hook, or of `only` one of them."""
+    """Cite the rules that served a hook, or `only` one of them, to follow a cause."""
     rules = (rule for used in side.record["rulesets"] for rule in used["rules"])
     own = (rule for rule in rules if rule["hook"] == hook and only in ("", rule["rule"]))
     return "; ".join(dict.fromkeys(say.clause(*citation(rule)) for rule in own))

@@ -46,7 +46,7 @@ def gains(stored: Stored) -> pl.DataFrame:
 
 
 def sweep_figures(stored: Stored, say: Say) -> pl.DataFrame:
-    """With the `label` of each. Total surplus comes first, where there is any."""
+    """A sweep's figures, each with its `label`. Total surplus comes first, where there is any."""
     figures = stored.table("sweep_figures", ~pl.col("figure").is_in(stored.procedure.not_headlines))
     labels = {name: naming.of_figure(stored, name, say) for name in figures["figure"]}
     points = stored.table("sweep_surplus").group_by(

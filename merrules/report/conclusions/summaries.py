@@ -35,7 +35,7 @@ def of_run(result: Result, say: Say) -> str:
 def headlines(
     procedure: Procedure, summary: pl.DataFrame, surplus: pl.DataFrame, say: Say
 ) -> Iterator[tuple[str, str]]:
-    """A run's figures. Where nothing has a worth, total surplus is 0 and says nothing."""
+    """A run's headline figures. Total surplus is left out where nothing has a worth."""
     if (surplus["worth_usd"] != 0).any():
         yield say("Total surplus (USD)"), money(float(surplus["surplus_usd"].sum()))
     if assumed := round(float(surplus["assumed_usd"].sum()), 2):

@@ -19,7 +19,7 @@ _AREAS_TOLD = 8
 
 @frozen(eq=False, slots=False)
 class Verdict:
-    """A folder that stored no surplus is told of in cash, with a warning."""
+    """A trial's conclusion. An old folder with no surplus is told in cash, with a warning."""
 
     stored: Stored
     say: Say
@@ -34,7 +34,7 @@ class Verdict:
 
     @cached_property
     def parties(self) -> pl.DataFrame:
-        """Their `impacts`, and the change in their quantity as `quantity`."""
+        """The table `impacts`, with the change in each party's quantity as `quantity`."""
         unit = self.stored.procedure.quantity
         # Only the sign of `position` is used: it tells a buyer from a seller.
         sizes = self.stored.table("changes").select(
@@ -47,7 +47,7 @@ class Verdict:
         return rows.with_columns(pl.col("position", "quantity").fill_null(0.0))
 
     def name(self, party: Mapping[str, Any]) -> str:
-        """Where the parties are control areas, each goes by its country's name."""
+        """A party's name in words. A control area goes by its country's name."""
         is_area = party["party"] == party.get("area")
         return self.say.area(party["party"]) if is_area else self.say.party(party["party"])
 
@@ -209,13 +209,13 @@ class Verdict:
         return (say("Party"), *side_names(say), *changes.values(), say("Quantity")), rows
 
     def outcomes(self) -> list[Shift]:
-        """The requests and contracts that fare otherwise, those that move most first."""
+        """The requests and contracts whose outcome changed, the largest change first."""
         before, after = self.effects
         found = shifts(before.outcomes, after.outcomes)
         return sorted(found, key=lambda shift: (shift.outcome.unit, -shift.size, shift.name))
 
     def chain(self, party: str) -> list[Shift]:
-        """Those of one party, with what they follow from and what follows from them, in order."""
+        """One party's changed outcomes, with those that caused them and those that they caused."""
         before, after = ({**side.outcomes, **side.sequels} for side in self.effects)
         found = list(shifts(before, after))
         own = [shift for shift in found if party in shift.outcome.parties]

@@ -47,7 +47,7 @@ def can_draw(areas: set[str]) -> bool:
 def draw(
     title: str, gains: Mapping[str, float], flows: Flows, places: Mapping[str, Place], say: Say
 ) -> Markup:
-    """`places` are the case's own. Without them the isthmus is sketched, or else a ring."""
+    """Draw the map. Without the case's own `places`, sketch the isthmus or else a ring."""
     areas = sorted({*gains, *places, *(area for border in flows for area in border)})
     is_isthmus = _OUTLINES.keys() >= set(areas)
     outlines = {area: _points(text) for area, text in _OUTLINES.items() if is_isthmus}
@@ -80,7 +80,7 @@ def draw(
 
 
 class _Page:
-    """From longitude and latitude to the page, with one scale for both."""
+    """Projects longitude and latitude onto the page, with one scale for both."""
 
     def __init__(self, points: list[Place]) -> None:
         xs, ys = zip(*points, strict=True)
@@ -104,7 +104,7 @@ def _ring(areas: list[str]) -> dict[str, Place]:
 
 
 def _arrow(start: Place, end: Place, change: float, gap: float) -> Iterator[Markup]:
-    """It points the way in which the net flow grows."""
+    """Draw an arrow that points the way in which the net flow grows."""
     (x, y), (to_x, to_y) = (start, end) if change >= 0 else (end, start)
     length, angle = hypot(to_x - x, to_y - y) - gap, degrees(atan2(to_y - y, to_x - x))
     head = "m-8 -5l8 5l-8 5" if round(change, 1) else ""

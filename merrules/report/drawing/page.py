@@ -13,7 +13,7 @@ ROWS_SHOWN = 16
 
 @frozen
 class Table:
-    """The columns in `numbers` stand to the right."""
+    """A table of a report. The columns in `numbers` are aligned to the right."""
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -28,7 +28,7 @@ class Panel:
 
 @frozen
 class Section:
-    """`legend` pairs colours with names. Several panels stand side by side."""
+    """A section of a report. `legend` pairs colours with names, and panels stand side by side."""
 
     title: str
     text: str = ""
@@ -46,7 +46,7 @@ class Aside:
 
 @frozen
 class Page:
-    """`conclusion` is its first sentence, and `findings` the rest."""
+    """A whole report. `conclusion` is its first sentence, and `findings` are the rest."""
 
     lang: str
     kind: str

@@ -56,7 +56,7 @@ def explain(
 
 
 def _id_of(stored: Stored, asked: str) -> str:
-    """A country, or a party in brackets, also answers to the name that a report gives it."""
+    """Find a subject's id. A country or a party in brackets also answers to its name in words."""
     if stored.kind == "sweep":
         ids = set(stored.table("sweep")["party"])
     else:
@@ -98,7 +98,7 @@ def _of_run(inquiry: Inquiry) -> Iterator[str]:
 
 
 def _wrapped(text: str, mark: str) -> Iterator[str]:
-    """A step's further lines are its details."""
+    """Wrap one step of an explanation. Its lines after the first are details."""
     first, *details = text.split("\n")
     for line, start in ((first, mark), *((detail, " " * len(mark) + "- ") for detail in details)):
         yield from textwrap.wrap(
@@ -153,7 +153,7 @@ def _of_trial(stored: Stored, subject: str, say: Say) -> Iterator[str]:
 
 
 def _local_price(verdict: Verdict, area: str | None) -> Iterator[str]:
-    """A party whose own awards and contracts stay the same may still gain or lose by the price."""
+    """Explain a change in the party's local price, which matters even with the same deals."""
     if area and all(area in side.prices for side in verdict.effects):
         old, new = (money(side.prices[area]) for side in verdict.effects)
         if old != new:

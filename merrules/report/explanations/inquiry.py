@@ -46,7 +46,7 @@ def among_results(table: str, column: str) -> Callable[[Stored], set[str]]:
 
 @define
 class Inquiry:
-    """`day` and `period`, where given, narrow the hours that are looked at.
+    """One question to `explain`. `day` and `period`, if given, narrow the hours looked at.
 
     `told` gathers the hooks and rules that the steps cite. Their formulas are then shown for the
     subject and for whatever the steps add to `related`, in the `hour` that was picked.
@@ -104,7 +104,7 @@ class Inquiry:
         return f"[{'; '.join(cited)}]" if clauses else ""
 
     def is_amended(self, *hooks: str) -> bool:
-        """Whether a formula or a bundle's own Python served one of them."""
+        """Whether a formula or a bundle's own Python served any of these hooks."""
         rules = (rule for used in self.stored.record["rulesets"] for rule in used["rules"])
         return any(rule["hook"] in hooks and not completed(rule)["built_in"] for rule in rules)
 
@@ -144,7 +144,7 @@ class Inquiry:
             yield f"{name} = {value}{assumed} [{source}]. {about}."
 
     def notices(self) -> list[str]:
-        """Those that name the subject or its hour, and those that bear on everyone."""
+        """The notices that name the subject or its hour, and those that concern everyone."""
         word = rf"(^|[\s,(>']){pl.escape_regex(self.subject)}($|[\s,.:;)>'])"
         hours = pl.col("subject").str.replace(r" \D+", " ").is_in(self._about)
         own = pl.col("message").str.contains(word) | (pl.col("subject") == self.subject) | hours
@@ -157,7 +157,7 @@ class Inquiry:
 
 
 def at(row: Row) -> pl.Expr:
-    """The same hour as this row's."""
+    """A filter for the rows of the same hour as this one."""
     return pl.all_horizontal(pl.col("date") == row["date"], pl.col("period") == row["period"])
 
 

@@ -12,7 +12,7 @@ from merrules.studies.folder.wording import Record, completed
 
 
 def methods(inquiry: Inquiry) -> Iterator[str]:
-    """Those that the steps cited, and every amendment, which may bear on anyone."""
+    """Describe the rules that the explanation cited, and every amendment."""
     rules = [completed(r) for used in inquiry.stored.record["rulesets"] for r in used["rules"]]
     told = (r for r in rules if (r["hook"], r["rule"]) in inquiry.told or not r["built_in"])
     yield from dict.fromkeys(line for rule in told for line in _method(inquiry, rule))

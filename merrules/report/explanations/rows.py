@@ -11,7 +11,7 @@ from merrules.tables.schema import TableSchema
 
 
 def ids(stored: Stored) -> set[str]:
-    """Enough of them to suggest one: the texts in the first block of each result."""
+    """Some ids to suggest from: the texts in the first block of each result table."""
     tables = "positions", *(schema.name for schema in stored.procedure.results)
     frames = (next(stored.blocks(name)) for name in tables)
     return {v for frame in frames for c in frame.select(pl.col(pl.String)) for v in c.drop_nulls()}

@@ -37,4 +37,6 @@ def _cell(name: str, value: object, say: Say) -> object:
         return say("yes") if value is True else value
     if name in ("kind", "status", "unit"):
         return _word(value, say)
-    return say(value) if name == "clause" else value
+    if name == "clause":
+        return say("stand-in") if value.startswith("stand-in") else say.clause(value)
+    return value

@@ -28,7 +28,7 @@ class Progress:
             return
         # The line holds only figures and our own words, and needs its carriage return.
         stream = sys.stderr.stream if isinstance(sys.stderr, Guarded) else sys.stderr
-        line = f"[{'#' * (_BAR * done // count):-<{_BAR}}] {self.in_words(done, count, resumed)}"
+        line = f"[{'#' * (_BAR * done // count):-<{_BAR}}] {self.in_words(done, count, resumed, seconds)}"
         if stream.isatty():
             # The cursor goes back, so that an error starts at the margin.
             stream.write(line.ljust(self._width) + ("\n" if last else "\r"))
@@ -38,13 +38,12 @@ class Progress:
         stream.flush()
         self._width = len(line)
 
-    def in_words(self, done: int, count: int, resumed: int) -> str:
-        """The tasks done, and the time left at the pace so far."""
+    def in_words(self, done: int, count: int, resumed: int, seconds: float) -> str:
+        """The tasks done, and the time left at the pace of the `seconds` so far."""
         say, line = Say(reader.get() or self.say.lang), f"{done}/{count}"
         if resumed:
             line += say(", {resumed} resumed", resumed=resumed)
         if resumed < done < count:
-            seconds = (time.monotonic() - self._began) * (count - done) / (done - resumed)
-            minutes, rest = divmod(round(seconds), 60)
+            minutes, rest = divmod(round(seconds * (count - done) / (done - resumed)), 60)
             line += say(", {minutes}:{rest:02} left", minutes=minutes, rest=rest)
         return line

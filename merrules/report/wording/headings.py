@@ -33,7 +33,7 @@ def in_words(name: str, lang: str) -> str:
 
 
 def spoken(item: Column | TableSchema, lang: str) -> str:
-    """As it stands within a sentence, without the unit that it ends in."""
+    """A column's name for use within a sentence, without the unit that it ends in."""
     name = _UNIT_WORDS.sub("", name_in(item, lang).rpartition("/")[2])
     return in_words(name, lang if item.spanish else "en")
 
@@ -43,7 +43,7 @@ def of_table(schema: TableSchema, lang: str) -> str:
 
 
 def of_column(column: Column, lang: str) -> str:
-    """A column with no description is a sweep's parameter, and keeps its name."""
+    """A column's heading. One with no description is a sweep's parameter, and keeps its name."""
     if not column.description.en:
         return column.name
     words = sentence(spoken(column, lang))

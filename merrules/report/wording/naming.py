@@ -34,7 +34,7 @@ def of_quantity(stored: Stored, position: float, say: Say, change: float | None 
 
 
 def _parameter(stored: Stored, name: str) -> Parameter | None:
-    """Its definition, on either side of a trial."""
+    """A parameter's definition, from either side of a trial."""
     return (stored.sides[0].parameters | stored.parameters).get(split_key(name)[0])
 
 
@@ -102,7 +102,7 @@ def _of_data(stored: Stored, change: str, say: Say) -> str:
 
 
 def _cells(stored: Stored, edit: Edit, say: Say) -> str:
-    """Those that an edit takes: a column of a table, and which of its rows."""
+    """Name the cells that an edit changes: a column of a table, and which of its rows."""
     table, lang = schemas_of(stored.procedure)[edit.table], say.lang
     column = spoken(table.columns[edit.column], lang)
     words, rows = say("the {column} in {table}", column=column, table=spoken(table, lang)), []
@@ -153,7 +153,7 @@ def of_hook(stored: Stored, change: str, say: Say) -> str:
 
 
 def _of_rules(stored: Stored, old: str, new: str, say: Say) -> str:
-    """`old` and `new` are as `differences` spells a hook's rules."""
+    """Describe a change to a hook's rules. `old` and `new` are spelled as in `differences`."""
 
     def quoted(rule: str) -> str:
         return f"“{say(stored.term(rule)).replace('_', ' ')}”"
@@ -173,7 +173,7 @@ def _of_rules(stored: Stored, old: str, new: str, say: Say) -> str:
 
 
 def _rule_names(spelled: str) -> list[str]:
-    """Of `a, b: FORMULA`. A formula has commas only within brackets."""
+    """The rule names in `a, b: FORMULA`. A formula has commas only within brackets."""
     removed = 1
     while removed:
         spelled, removed = _INNERMOST_BRACKETS.subn("", spelled)

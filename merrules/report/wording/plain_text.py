@@ -34,7 +34,7 @@ class Guarded(io.TextIOBase):
         self.stream.flush()
 
     def close(self) -> None:
-        """The stream is its owner's to close."""
+        """Do nothing, since the stream belongs to whoever opened it."""
 
     def writable(self) -> bool:
         return True
@@ -48,7 +48,7 @@ class Guarded(io.TextIOBase):
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """Whatever is printed meanwhile, by anyone, is text and nothing else."""
+    """Within the block, strip control characters from whatever anyone prints."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A Windows pipe cannot show every letter.

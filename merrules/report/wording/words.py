@@ -29,6 +29,8 @@ _COUNTRIES = {
     "CO": tr("Colombia"),
     "MX": tr("Mexico"),
 }
+_NUMBERED = r"[A-Z]*[\d.]*\d"
+_RANGE = re.compile(rf"(?<!\S)(?P<first>{_NUMBERED}) to (?P<last>{_NUMBERED})(?![^,; ])")
 _LIMIT = re.compile(r"(.*>\S+|group .+?|.* the island of .+?)(?: with (.+) out)?(?: after (.+))?")
 _UNITS = {"mw": "MW", "mwh": "MWh", "usd": "USD"}
 
@@ -55,24 +57,19 @@ class Say:
         return "message" if self.lang == "en" else f"message_{self.lang}"
 
     def party(self, name: str) -> str:
-        """A party in brackets is one that merrules names itself."""
+        """A party's name. Only those in brackets, which merrules names itself, are translated."""
         return self(name) if name.startswith("(") else name
 
     def area(self, code: str) -> str:
         return self(_COUNTRIES[code]) if code in _COUNTRIES else self.party(code)
 
     def clause(self, *parts: str | None) -> str:
-        """Citations, each a bundle and a clause. Only built-in clauses are translated."""
+        """A citation. A range of numbered clauses is translated, and any other words are not."""
         text = " ".join(filter(None, parts))
         if text == OVERRIDE:
             return self("set for this study")
-        return "; ".join(map(self._citation, text.split("; ")))
-
-    def _citation(self, text: str) -> str:
-        bundle, _, clause = text.partition(" ")
-        if clause.partition(",")[0] == "stand-in":
-            return f"{bundle} ({self('stand-in')})"
-        return f"{bundle} {self(clause)}" if self(clause) != clause else self(text)
+        text = re.sub(r" stand-in(,[^;]*)?", f" ({self('stand-in')})", text)
+        return _RANGE.sub(lambda ends: self("{first} to {last}", **ends.groupdict()), text)
 
     def limit(self, name: str) -> str:
         """A limit of the network, with the outages and the contingency under which it holds."""
@@ -91,7 +88,7 @@ class Say:
         return spelled if unit == "share" else f"{spelled} {unit}".strip()
 
     def series(self, items: Iterable[object], most: int = 6) -> str:
-        """a, b and c."""
+        """Join items as "a, b and c", and count those beyond `most`."""
         words = list(map(str, items))
         if len(words) > most:
             rest = len(words) - most + 1
@@ -101,7 +98,7 @@ class Say:
         return f"{', '.join(words[:-1])} {self('and')} {words[-1]}"
 
     def count(self, count: int, forms: str | Text) -> str:
-        """`forms` holds the singular and the plural, as `party|parties`."""
+        """A count with its noun. `forms` holds the singular and the plural, as `party|parties`."""
         return f"{count:,} {self(forms).split('|')[count != 1]}"
 
     def span(self, first: object, last: object) -> str:
@@ -116,7 +113,7 @@ def citation(rule: Mapping[str, Any]) -> tuple[str, str]:
 
 
 def number(value: float, decimals: int = 3, signed: bool = False) -> str:
-    """With no zeros at the end."""
+    """Format a number with no zeros at the end."""
     text = _digits(value, decimals, signed)
     return text.rstrip("0").removesuffix(".") if decimals else text
 
@@ -135,12 +132,12 @@ def _digits(value: float, decimals: int, signed: bool) -> str:
 
 
 def amount(value: float, unit: str, signed: bool = False) -> str:
-    """`unit` is usd, mw or mwh."""
+    """Format an amount with its unit, which is usd, mw or mwh."""
     return f"{figure(f'_{unit}', value, signed)} {_UNITS[unit]}"
 
 
 def figure(name: str, value: float, signed: bool = False) -> str:
-    """A figure's name ends in its unit."""
+    """Format a figure of the summary. Its name ends in its unit."""
     return money(value, signed) if name.endswith("_usd") else number(value, 3, signed)
 
 

@@ -49,7 +49,7 @@ def _target(folder: Path, path: Path | None, say: Say) -> Path:
 
 
 def _study_around(folder: Path) -> Path:
-    """One side of a trial lies within a folder that must verify too."""
+    """The trial's folder around one of its sides, which must verify too."""
     try:
         files = Stored.open(folder.parent).record["files"]
     except InputError:

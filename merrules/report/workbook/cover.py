@@ -40,7 +40,7 @@ class Cover:
                 self._line([f"• {caveat}"], font_size=10, bg_color=_AMBER)
 
     def chart(self, chart: Any, height: int) -> None:
-        """In a row of its own, so that no printed page ends in the middle of it."""
+        """Place a chart in a row of its own, so that no printed page ends in the middle of it."""
         self._row += 1
         self._sheet.set_row_pixels(self._row, height + _ROW_PIXELS)
         write_text(self._sheet, self._row, 0, " ", self._book.style())
@@ -79,7 +79,7 @@ class Cover:
         self._line([title], font_size=13, bold=True, font_color=NAVY)
 
     def _line(self, cells: Sequence[str], **look: Any) -> None:
-        """The last cell takes the rest of the width. Excel fits no row to a merged cell."""
+        """Write a line whose last cell is merged across the page, and set its height."""
         font_size = look.get("font_size", 11)
         style = self._book.style(text_wrap=True, valign="vcenter", align="left", indent=1, **look)
         last, end = len(cells) - 1, len(_WIDTHS) - 1

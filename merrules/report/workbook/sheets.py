@@ -73,7 +73,7 @@ def add_tables(book: Book, stored: Stored, say: Say) -> Iterator[Entry]:
 
 
 def new_sheet(book: Book, title: str) -> Any:
-    """Under the nearest name that Excel takes."""
+    """Add a sheet under the nearest name that Excel accepts."""
     title = re.sub(r"[\[\]:*?/\\']", " ", title)
     taken = {"history", *(sheet.name.lower() for sheet in book.raw.worksheets())}
     ends = (f" {k}" * (k > 1) for k in count(1))
@@ -84,7 +84,7 @@ def new_sheet(book: Book, title: str) -> Any:
 
 
 def write_text(sheet: Any, row: int, at: int, text: str, style: Any) -> None:
-    """Never as a formula or a link, nor as XlsxWriter's own markup, which starts with <r>."""
+    """Write text so that it is never taken for a formula, a link or XlsxWriter's markup."""
     if len(text) > _LONGEST_CELL:
         text = f"{text[: _LONGEST_CELL - 1]}…"
     if text.startswith("<r>"):
@@ -105,7 +105,7 @@ def _short(stored: Stored, name: str) -> pl.DataFrame | None:
 def _spelled(
     frame: pl.DataFrame, columns: Mapping[str, Column], stored: Stored, say: Say
 ) -> pl.DataFrame:
-    """With words in place of codes, and without the columns that hold nothing."""
+    """Put words in place of codes, and drop the columns that hold nothing."""
 
     def terms(codes: str) -> str:
         return "; ".join(say(stored.term(code)) for code in codes.split(";"))
@@ -150,7 +150,7 @@ def _number_format(values: pl.Series, unit: str) -> str:
 
 
 def _figure_format(name: str, value: float) -> str:
-    """Figures of several units share a column. Each name ends in its unit."""
+    """The number format of one figure. Figures share a column, and each name ends in its unit."""
     is_count = not name.endswith(("_mw", "_mwh")) and value.is_integer()
     return _digits(2 if name.endswith("_usd") else 0 if is_count else 3)
 

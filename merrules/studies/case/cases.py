@@ -94,7 +94,7 @@ def _how_to_supply(schema: TableSchema) -> Text:
 
 
 def _as_path(item: CasePath, folder: Path) -> Path | Checked:
-    """Data frames go through files too, so they get the same checks and the same record."""
+    """Write data frames to files, so that they get the same checks and the same record."""
     if isinstance(item, Checked):
         return item
     if not isinstance(item, Mapping):

@@ -13,6 +13,7 @@ from merrules.kernel.text import Text, joined, tr
 from merrules.tables.formats import days, numbers
 from merrules.tables.names import key, spellings
 from merrules.tables.read.checks import reference_faults, row_faults
+from merrules.tables.read.convert import out_of_bounds
 from merrules.tables.schema import NUMERIC, Column, TableSchema
 from merrules.tables.table import DTYPES, Case, Table
 
@@ -36,7 +37,7 @@ def unedited(case: Case) -> Case:
 
 @frozen
 class Edit:
-    """`where` picks the rows by their cells. `operator` is `*` or `+`, or nothing to set them."""
+    """One `--edit`. `where` picks rows by their cells. `operator` is `*`, `+`, or "" to set."""
 
     text: str
     table: str
@@ -92,7 +93,7 @@ class Edit:
         return whole
 
     def refuse_if_idle(self, parts: Iterable[Case]) -> None:
-        """An edit that reaches no cell in any part of the case is a slip."""
+        """Refuse an edit that reaches no cell in any part of the case, as it must be a slip."""
         seen: dict[str, set[str]] = {name: set() for name, _ in self.where}
         is_blank = False
         for part in parts:
@@ -144,7 +145,7 @@ def _condition(pair: str, schema: TableSchema) -> tuple[str, Any]:
 
 
 def _number(text: str) -> Any:
-    """As a share, so that it may be a percentage."""
+    """Parse an edit's number. It may be written as a percentage."""
     return Parameter("", "number", "share", Text("")).single(numbers.with_point(text.strip()))
 
 
@@ -174,12 +175,4 @@ def _invalid(column: Column) -> Iterable[tuple[pl.Expr, Text]]:
         yield value.is_null(), tr("is blank. Give a value.")
     if column.type == "integer":
         yield value != value.round(), tr("{cell} is not a whole number.", cell=cell)
-    if column.minimum is not None:
-        message = tr("{cell} must be at least {minimum:g}.", cell=cell, minimum=column.minimum)
-        yield (value < column.minimum, message)
-    if column.maximum is not None:
-        message = tr("{cell} must be at most {maximum:g}.", cell=cell, maximum=column.maximum)
-        yield (value > column.maximum, message)
-    if column.above is not None:
-        message = tr("{cell} must be above {above:g}.", cell=cell, above=column.above)
-        yield (value <= column.above, message)
+    yield from out_of_bounds(column, value, cell)

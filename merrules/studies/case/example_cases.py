@@ -29,7 +29,7 @@ _BLANK = tr(
 def example_tables(
     name: str, selection: Selection | None = None, year: bool = False
 ) -> dict[str, pl.DataFrame]:
-    """With the columns and tables that the bundles add, blank."""
+    """The example's tables, with blank columns and tables for those that the bundles add."""
     selection = selection or choose()
     procedure = find_procedure(name, selection)
     example = procedure.example_year if year else procedure.example

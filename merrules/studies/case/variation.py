@@ -117,7 +117,7 @@ def caveats(procedure: Procedure, edits: Sequence[Edit]) -> list[Notice]:
 
 
 def _refuse_idle_edits(varied: Varied) -> None:
-    """Each edit is tried on the case as the changes before it leave it."""
+    """Refuse an edit that changes nothing, once the changes before it have been made."""
     variation = varied.variation
     for count, edit in enumerate(variation.edits, len(variation.replaced)):
         earlier = variation.names[:count]

@@ -63,7 +63,7 @@ def _asking() -> Iterator[None]:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Dask logs a lost scheduler with tracebacks. `failure` tells of it instead."""
+    """Silence Dask's tracebacks for a lost scheduler, which `failure` reports instead."""
     loggers = map(logging.getLogger, ("distributed.client", "tornado.application"))
     enabled = [logger for logger in loggers if not logger.disabled]
     for logger in enabled:

@@ -26,7 +26,7 @@ _POLL_SECONDS = 0.2
 
 @define
 class Dispatch:
-    """Results pass through the checkpoint, so that memory holds only the tasks in hand."""
+    """Runs a study's tasks. Results wait in the checkpoint, so memory holds only those in hand."""
 
     workers: int | None
     scheduler: str | None
@@ -107,7 +107,7 @@ class Dispatch:
         self.progress(self._done, self.count, self._resumed)
 
     def _ready(self) -> Iterator[Parts]:
-        """An error waits its turn, so the same one is told however the study was computed."""
+        """Yield finished tasks in order. Errors wait their turn, so the same one is told."""
         while self._keys and self._keys[0] not in self._running:
             key = self._keys.popleft()
             if error := self._errors.get(key):

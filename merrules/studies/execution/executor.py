@@ -29,7 +29,7 @@ class Execution:
     def of(
         self, job: Job, tasks: Iterable[Task], count: int, out: Path | None
     ) -> Iterator[Iterable[Parts]]:
-        """What the tasks give, in order. It is kept beside `out` until the block ends well."""
+        """Yield the tasks' results in order, and keep them beside `out` until all is done."""
         if count == 1 and not self.scheduler:
             yield (job.work(job, *task) for task in tasks)
             return

@@ -75,13 +75,13 @@ class Order:
         return cls(job.work, job.procedure.name, selections, files, origins, digest)
 
     def key(self, task: Task) -> str:
-        """It depends on the task's own rows, so mending one day's figures keeps the other days."""
+        """A task's checkpoint key. It covers only its own rows, so other days stay valid."""
         case, argument = task
         facts = self.digest, case.days, argument, fingerprint(case.tables)
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
     def message(self, task: Task, compress: bool) -> bytes:
-        """A day shrinks enough to be worth compressing for a network, though not for a pipe."""
+        """Pickle a task. Compression pays over a network, though not over a pipe."""
         plain = pickle.dumps((self, task))
         return zlib.compress(plain, 1) if compress else plain
 

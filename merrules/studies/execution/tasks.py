@@ -19,7 +19,7 @@ Task = tuple[Case, Any]
 
 @frozen
 class Job:
-    """`work` is a function of a module, so that a worker can import it.
+    """What every task of a study does. `work` is a module's function, so workers can import it.
 
     It is given this job, a part of the case, and the task's own argument, which is plain data.
     """
@@ -31,7 +31,7 @@ class Job:
 
 @frozen
 class Pool:
-    """Workers. `submit` is an executor's, and `size` counts the tasks that can run at once."""
+    """A pool of workers. `submit` is an executor's, and `size` counts the tasks run at once."""
 
     submit: Callable[..., "Future[bytes]"]
     size: Callable[[], int]

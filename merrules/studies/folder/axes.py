@@ -80,7 +80,7 @@ def of_column(name: str) -> Parameter:
 
 
 def column(parameter: Parameter, texts: list[str]) -> pl.Series:
-    """Numbers, even out of bounds, if a table can hold every one exactly. Otherwise the text."""
+    """An axis as a column: numbers if a table can hold each exactly, and otherwise text."""
     try:
         values = [evolve(parameter, bounds=()).single(text) for text in texts]
     except ValueError:

@@ -17,7 +17,7 @@ from merrules.studies.folder.record import sha256
 
 @frozen(slots=False)
 class Consent:
-    """`named` are the user's own bundles, or folders of them."""
+    """Which Python the user allows. `named` are the user's own bundles, or folders of them."""
 
     named: tuple[Path, ...] = ()
     run_python: bool = False

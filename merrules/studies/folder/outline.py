@@ -48,7 +48,7 @@ def _words(label: Text | str) -> tuple[str, ...]:
 
 
 def stand_in(folder: Path, record: Record, owner: Bundle) -> Procedure:
-    """It cannot be run. Its `remark` is `INCOMPLETE` if the real one may tell or check more."""
+    """A procedure that cannot be run. Its `remark` is `INCOMPLETE` if the real one says more."""
     name = record["procedure"]
     bundles = (bundle for used in record["rulesets"] for bundle in used["bundles"])
     outlines = (b["procedures"][name] for b in bundles if name in b.get("procedures", ()))
@@ -82,7 +82,7 @@ def _fields(entry: Record) -> dict[str, Any]:
 
 
 def _inferred(folder: Path, record: Record, title: Text) -> Procedure:
-    """With no outline, the headings of the results are all that is known."""
+    """Infer a procedure from the headings of its results, when the folder has no outline."""
     form, is_run = record["options"]["format"], record["kind"] == "run"
     names = [name for name in record["tables"] if is_run and name not in _COMMON]
     totals = _headings(folder, "positions" if is_run else "sweep", form)

@@ -59,7 +59,7 @@ def restore(
 
 
 def _load(copy: Path) -> Bundle:
-    """A true copy of a built-in bundle need not be read and checked again."""
+    """Load a bundle's copy. An exact copy of a built-in one need not be checked again."""
     installed = built_in().bundles.get(copy.parent.name)
     if installed and installed.path.read_bytes() == copy.read_bytes():
         return installed

@@ -88,7 +88,7 @@ def _brought(bundle: Bundle) -> Record:
 
 
 def _read_by(rule: Rule, use: Use) -> set[str]:
-    """With what the rules that it builds on read."""
+    """The parameters that a rule read, with those read by the rules that it builds on."""
     return use.reads.get(rule, set()) | (_read_by(rule.displaced, use) if rule.displaced else set())
 
 
@@ -174,7 +174,7 @@ def seal(folder: Path, kind: str, details: Record) -> None:
 
 
 def add_report(folder: Path, html: str) -> None:
-    """The report is made from the record, so it joins the record afterwards."""
+    """Write the report and add its hash. It is made from the record, so it comes last."""
     (folder / REPORT).write_bytes(html.encode())
     record = json.loads((folder / FILE).read_bytes())
     record["files"][REPORT] = sha256(folder / REPORT)
@@ -233,7 +233,7 @@ def _is_same(one: Path, other: Path) -> bool:
 
 
 def files_in(folder: Path) -> list[str]:
-    """All but its folders. A link is listed, and not followed."""
+    """Every file in a folder. A link is listed, and not followed."""
     return sorted(_files_below(folder, ""))
 
 

@@ -24,7 +24,7 @@ from merrules.kernel.text import Text, tr
 from merrules.studies.case.cases import CasePaths, OpenCase, open_case
 from merrules.studies.folder import axes, outline, recipe, record, wording
 from merrules.tables.earlier_readers import reading_as
-from merrules.tables.read.cache import is_kept, remembered
+from merrules.tables.read.cache import cached, is_cached
 from merrules.tables.read.checked import Checked
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
@@ -69,7 +69,7 @@ class Stored:
 
     @cached_property
     def selection(self) -> Selection:
-        """From the folder's own copies of the bundles, whatever has been installed since."""
+        """The rules, from the folder's own copies of the bundles, whatever is installed now."""
         side = self.sides[-1]
         with reading_as(self.release):
             files, options = side.record["files"], side.record["options"]
@@ -77,7 +77,7 @@ class Stored:
 
     @cached_property
     def procedure(self) -> Procedure:
-        """Where a bundle brings it and that Python may not run, its outline."""
+        """The procedure, or only its outline if a bundle brings it and its Python may not run."""
         name, side = self.record["procedure"], self.sides[-1]
         try:
             return find_procedure(name, *(each.selection for each in self.sides))
@@ -107,7 +107,7 @@ class Stored:
 
     @property
     def checked(self) -> Checked | None:
-        """Its input tables as they were run, or a trial's of `--data`. None before 1.2.0."""
+        """The checked input tables, or those of a trial's `--data`. None before release 1.2.0."""
         index = self.record.get("checked")
         return Checked(self.folder, index) if index else None
 
@@ -135,7 +135,7 @@ class Stored:
             if name not in self:
                 yield pl.DataFrame(schema=dtypes(schema))
             elif self.record["options"]["format"] == "csv":
-                yield from _kept_blocks(file, schema)
+                yield from _cached_blocks(file, schema)
             elif self.record["options"]["format"] == "xlsx":
                 if name not in self._sheets:  # A sheet is slow to read, and verify asks often.
                     self._sheets[name] = read_back(self.folder, schema)
@@ -162,7 +162,7 @@ class Stored:
             return self._read_input(schema, where)
         if name not in self._inputs:
             how = schema, self.release, self.procedure.span, self.span[0]
-            self._inputs[name] = remembered(file, how, lambda: self._read_input(schema, True))
+            self._inputs[name] = cached(file, how, lambda: self._read_input(schema, True))
         return self._inputs[name].filter(where)
 
     def _read_input(self, schema: TableSchema, where: pl.Expr | bool) -> pl.DataFrame:
@@ -211,15 +211,15 @@ class _ByDate:
         return rows.filter(pl.col("date") <= day)
 
 
-def _kept_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
+def _cached_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
     blocks = _csv_blocks(path, schema)
-    if not is_kept(path):
+    if not is_cached(path):
         return blocks
-    return map(pl.DataFrame.clone, remembered(path, schema, lambda: list(blocks)))
+    return map(pl.DataFrame.clone, cached(path, schema, lambda: list(blocks)))
 
 
 def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
-    """Only the form that merrules writes, so nothing is guessed. Other columns stay text."""
+    """Read a CSV file exactly as merrules wrote it, guessing nothing. Unknown columns stay text."""
     types = dtypes(schema)
     with path.open("rb") as file:
         header = file.readline()

@@ -25,7 +25,7 @@ def of_rule(rule: Rule, ruleset: Ruleset) -> dict[str, Any]:
 
 
 def cited(rule: Rule) -> dict[str, Any]:
-    """Which rule it is, and the bundle and clause that chose it."""
+    """Identify a rule, with the bundle and the clause that chose it."""
     names = {"hook": rule.hook, "rule": rule.name, "code_from": rule.bundle}
     return names | {"bundle": rule.chosen_by, "clause": rule.clause}
 
@@ -40,7 +40,7 @@ def _of_function(function: Callable[..., Any]) -> dict[str, Any]:
 
 
 def completed(rule: Record) -> Record:
-    """A folder that stored no sentences borrows those of the built-in rules."""
+    """Fill in a rule's sentences from the built-in rules, for a folder that stored none."""
     if "built_in" in rule:
         return rule
     bundle = built_in().bundles.get(rule["code_from"])

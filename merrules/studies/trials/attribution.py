@@ -37,7 +37,7 @@ _TWO_ORDERS = tr(
 
 
 def weights(names: Sequence[str]) -> Weights:
-    """A change's share is the sum, over sets of changes, of this weight times the set's result."""
+    """Shapley weights: a change's share is Σ weight · result, over the sets of changes."""
     count = len(names)
     if count <= MOST_FOR_SHAPLEY:
         steps = [
@@ -156,7 +156,7 @@ def add_up(shares: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def rounded(shares: pl.DataFrame, totals: pl.DataFrame, *quantities: str) -> pl.DataFrame:
-    """Each party's rows add up to its row of `totals`, to the digit."""
+    """Round the shares so that each party's add up exactly to its row of `totals`."""
     names = shares.select(pl.col("change").unique().sort())
     grid = totals.select("party").join(names, how="cross", maintain_order="left_right")
     grid = grid.join(shares, ["change", "party"], "left", maintain_order="left").fill_null(0.0)

@@ -14,7 +14,7 @@ Entry = Setting | tuple[Rule, ...] | None
 
 @frozen
 class Change:
-    """`target` is the parameter or the hook. A change to one of a hook's rules is `hook/rule`."""
+    """One change of a trial. `target` is its parameter or hook, and a rule's is `hook/rule`."""
 
     name: str
     kind: str

@@ -1,4 +1,4 @@
-"""The changes of a trial that move nothing, and where they would."""
+"""Warns when a change has no effect, and names the procedures that do use it."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -17,7 +17,7 @@ def without_effect(
     differing: pl.DataFrame,
     tables: Mapping[str, pl.DataFrame],
 ) -> Iterator[Notice]:
-    """`differing` is the trial's table `differences`, and `tables` has its attributions."""
+    """Notices for the changes in `differing` that have no share in the attributions in `tables`."""
     shares = pl.concat([tables["attribution"], tables["impact_attribution"]], how="diagonal")
     moving = set(shares.filter(pl.any_horizontal(pl.col("^change_.*$") != 0))["change"])
     for name in differing.filter(kind="data")["change"]:

@@ -146,7 +146,7 @@ def _keep_data(folder: Path, varied: Varied, format: str) -> record.Record:
 
 
 def _work(job: Job, case: Case, variation: Variation) -> Parts:
-    """What either side cannot clear is left out of both, so that they stay comparable."""
+    """Compute one part on both sides. A period that either cannot clear is left out of both."""
     (old, new), failures = job.selections, list[Notice]()
     while True:
         left_out = frozenset(notice.subject for notice in failures)

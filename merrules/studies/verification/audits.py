@@ -25,7 +25,7 @@ Broken = Callable[[Case, Results], pl.DataFrame]
 
 @frozen
 class Audit:
-    """`check` is `balance` or `limit`."""
+    """One check of stored results. `check` is `balance` or `limit`."""
 
     check: str
     claim: Text

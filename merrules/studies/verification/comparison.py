@@ -92,7 +92,7 @@ def _all(stored: Stored, again: Stored, excuses: dict[Stored, _Excuse]) -> list[
 
 
 def _record(old: Stored, new: Stored) -> Iterator[Difference]:
-    """`explain` and the report quote the record, so it must be the replay's too."""
+    """Compare the record with the replay's, since `explain` and the report quote it."""
     values = list(_parameters(old, new))
     yield from values
     if values or releases.earlier(old):
@@ -112,7 +112,7 @@ def _record(old: Stored, new: Stored) -> Iterator[Difference]:
 
 
 def _checked(old: Checked, new: Checked) -> Iterator[Difference]:
-    """The checked tables must be what the files give, since a later release will trust them."""
+    """Compare the checked tables with what the files give, since later releases trust them."""
     for name in dict.fromkeys([*old.tables, *new.tables]):
         if name not in old.tables:
             yield f"{FOLDER}/{name}", tr("The replay gives this table, and the folder has lost it.")
@@ -191,7 +191,7 @@ def _rows(old: Stored, new: Stored, name: str, excuse: _Excuse) -> Iterator[Text
 
 
 def _written_by(release: releases.Release, old: Stored, rows: pl.DataFrame) -> pl.Expr:
-    """The rows of a replay that an earlier release had too: a later one has further figures."""
+    """Filter a replay's rows to those that an earlier release wrote too."""
     if "figure" in rows.columns:
         figures = release.figures(old)
         return pl.col("figure").is_in([*figures, *rows["figure"]]) if figures else pl.lit(True)
@@ -202,7 +202,7 @@ def _written_by(release: releases.Release, old: Stored, rows: pl.DataFrame) -> p
 
 
 def _earlier_trace(old: Stored, new: Stored) -> Iterator[Text]:
-    """A later release may give a hook to what the procedure once did by itself."""
+    """Compare an earlier release's trace. The replay may list more hooks, but no fewer."""
     then, now = old.table("trace"), new.table("trace")
     for row in then.join(now, then.columns, "anti", nulls_equal=True).head(1).to_dicts():
         yield _disagreement(row["hook"], spell_row(row), None)
@@ -211,7 +211,7 @@ def _earlier_trace(old: Stored, new: Stored) -> Iterator[Text]:
 
 
 def _notices(old: Stored, then: pl.DataFrame, now: pl.DataFrame) -> Iterator[Text]:
-    """Those about the user's own files are not given for the copies, or not in the same words."""
+    """Compare the notices, except those about the user's files, which differ for the copies."""
     codes, said = set(then["code"]), set(then.rows())
     lacking: dict[str, str] = {}
     # The copy of an edited table replaces the one in a workbook, which the run never did.

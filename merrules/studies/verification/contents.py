@@ -48,7 +48,7 @@ def altered(stored: Stored) -> Iterator[Flaw]:
 
 
 def _could_be_read(path: PurePosixPath) -> bool:
-    """A note or a PDF beside the results changes nothing."""
+    """Whether a replay could read this file. A note or a PDF beside the results cannot matter."""
     if path.name.startswith(("~$", ".")) or path.name in record.DISPOSABLE:
         return False
     if path.suffix.lower() in _TABLE_FILES or path.name == record.REPORT:
@@ -86,7 +86,7 @@ def unaccounted(stored: Stored) -> Iterator[Flaw]:
 
 
 def _stores_checked(stored: Stored) -> bool:
-    """A trial has checked tables of its own only for `--data`."""
+    """Whether a folder should have checked tables. A trial has its own only for `--data`."""
     if releases.earlier(stored) and is_before(stored.release, _CHECKED_SINCE):
         return False
     return stored.kind != "trial" or "data" in stored.record["options"]
@@ -110,7 +110,7 @@ def _further_sheets(stored: Stored) -> Iterator[Flaw]:
 
 
 def lost(stored: Stored) -> Iterator[Flaw]:
-    """The tables and columns that such a folder always has. This needs no replay."""
+    """The tables and columns that such a folder always has, and this one lacks."""
     if NOT_CLEARED in stored.table("notices")["code"]:
         return
     for name, columns in (releases.earlier(stored) or releases.first()).always(stored).items():
@@ -126,7 +126,7 @@ def no_column(column: str) -> Text:
 
 
 def other_rules(stored: Stored) -> Iterator[tuple[bool, Text]]:
-    """A release's built-in bundle means one thing everywhere, whatever the record calls it.
+    """Check that the folder's copies of built-in bundles are those of its release.
 
     With each remark goes whether it is harmless.
     """

@@ -30,7 +30,7 @@ class Release:
         return {name: [] for name in self.studies[stored.kind]} | dict(own)
 
     def wrote(self, stored: Stored, table: str, column: str = "") -> bool:
-        """Of a table or a column that today's release writes. A bundle's own are never new."""
+        """Whether this release wrote a table or a column. A bundle's own always count."""
         own = self._procedure(stored) if stored.kind == "run" else {}
         known = {**self.studies[stored.kind], **own.get("always", {}), **own.get("sometimes", {})}
         if table in known:
@@ -38,7 +38,7 @@ class Release:
         return stored.kind == "run" and not own and table not in table_names()
 
     def figures(self, stored: Stored) -> list[str] | None:
-        """Those that it could give, or None for a procedure that a bundle brings."""
+        """The figures that this release could give, or None for a bundle's own procedure."""
         return self._procedure(stored).get("figures")
 
     def _procedure(self, stored: Stored) -> Mapping[str, Any]:

@@ -21,7 +21,7 @@ from merrules.tables.earlier_readers import reading_as
 def run_again(
     stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: Execution
 ) -> Stored:
-    """A folder of an earlier release has its tables read, and its proposals dated, as then."""
+    """Replay a folder into `out`. An earlier release's is read and dated as it was then."""
     release = stored.release if releases.earlier(stored) else ""
     with reading_as(release), replaying(release):
         _run(stored, tables, out, execution)

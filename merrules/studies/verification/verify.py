@@ -27,7 +27,7 @@ Reports = Callable[[Path], Iterable[str]]
 
 @frozen
 class Finding:
-    """`check` is hashes, rules, balance, limit, report or replay. `subject` is a file or a folder.
+    """One check's outcome. `check` is hashes, rules, balance, limit, report or replay.
 
     A check that was not `made` counts as passed. `obstacle` says what stopped a replay.
     """
@@ -41,7 +41,7 @@ class Finding:
 
 
 def verify(folder: Path, execution: Execution, consent: Consent, reports: Reports) -> list[Finding]:
-    """`reports` gives each report that a folder could have been written with."""
+    """Check a folder. `reports` gives each report that it could have been written with."""
     stored = Stored.open(folder)
     findings = [Finding("hashes", name, False, why) for name, why in contents.altered(stored)]
     if contents.links(folder):
@@ -154,7 +154,7 @@ def _audited(check: str, claim: Text, broken: pl.DataFrame) -> Finding:
 
 
 def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
-    """A difference passes only where a correction since the folder's release explains it."""
+    """Replay and compare. A difference passes only if a later correction explains it."""
     with scratch_folder() as scratch:
         again = run_again(stored, {}, scratch / "replay", execution)
         faults, applied = differences(stored, again), []

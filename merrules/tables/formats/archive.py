@@ -20,7 +20,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeErro
 
 @contextmanager
 def open_zip(source: Path | bytes, label: str, kind: str) -> Iterator[zipfile.ZipFile]:
-    """Damage met inside the block is refused too. No member can unpack past its stated size."""
+    """Open a zip within the size limits. Damage that is met inside the block is refused too."""
     size = len(source) if isinstance(source, bytes) else source.stat().st_size
     limits.check(size, limits.ZIP_BYTES, tr("bytes for a {kind}", kind=kind), label)
     with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:

@@ -57,7 +57,7 @@ def numbered(frame: pl.DataFrame, first_row: int) -> pl.DataFrame:
 
 
 def likeness(row: Row, schema: TableSchema) -> tuple[int, int]:
-    """How like the table's header a row is. If it names no column, the fuller the likelier."""
+    """Score how much a row looks like the table's header. Failing known names, fuller is better."""
     filled = [cell for cell in row if cell and cell.strip()]
     named = len({column_of(cell, schema) for cell in filled} - {None})
     return named, named - len(filled) if named else len(filled)

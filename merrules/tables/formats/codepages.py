@@ -26,7 +26,7 @@ _MACINTOSH = re.compile(rb"[A-Za-z][\x87\x8e\x9c]|[a-z]\x97n\b|[a-z]\x92a\b|[aei
 
 @mended
 def likeliest(raw: bytes) -> str | None:
-    """None if two encodings read equally well."""
+    """The code page that reads the text best, or None if two read it equally well."""
     places = islice(_PLACE.finditer(raw), _WORDS_TRIED)
     sample = b"\n".join(raw[max(p.start() - 6, 0) : p.end() + 6] for p in places)
     readings = {"cp1252": sample, "cp850": _HARD_SPACE.sub(b" ", sample)}
@@ -38,6 +38,6 @@ def likeliest(raw: bytes) -> str | None:
 
 
 def _score(text: str) -> tuple[int, int]:
-    """Signs inside words only settle a tie."""
+    """Score a decoding by its Spanish letters. Symbols inside words only break a tie."""
     letters = len(_WELL_PLACED.findall(text))
     return letters, -len(_SIGN_IN_A_WORD.findall(text)) if letters else 0

@@ -32,7 +32,7 @@ _LINES_IN_A_CELL = 100
 
 
 class _Shape(NamedTuple):
-    """A row of more than `most` cells is in doubt, even if the spare ones are blank.
+    """A file's layout. A row of over `most` cells is in doubt, even if the spare ones are blank.
 
     `read` holds the places of the columns that are read.
     """
@@ -127,7 +127,7 @@ def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[st
 
 
 def _separators_in(lines: list[str]) -> list[str]:
-    """All those that the text lacks would read it alike, so the first stands for the others."""
+    """The separators worth trying. One is enough of those that the text lacks."""
     absent = [each for each in SEPARATORS if not any(each in line for line in lines)]
     return [each for each in SEPARATORS if each not in absent[1:]]
 
@@ -187,7 +187,7 @@ def _swallows_rows(row: list[str], shape: _Shape) -> bool:
 
 @mended
 def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[Text]:
-    """A row may leave off last cells that no row fills. Otherwise any cell may be the lost one."""
+    """Faults for rows that are too short. A row may omit only last cells that no row fills."""
     lengths = {len(row) for row in rows.values()}
     if min(lengths, default=shape.width) >= shape.width:
         return
@@ -216,7 +216,7 @@ def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[Text]:
 
 
 def _split_by_row(text: str, shape: _Shape, first_row: int, file: str) -> tuple[pl.DataFrame, int]:
-    """For stray quotes, padding and ragged rows, and to say in which row a fault lies."""
+    """Split a block row by row. It is slow, but copes with stray quotes and names the row."""
     separator, width, most, _ = shape
     text = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)

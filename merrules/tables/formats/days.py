@@ -51,7 +51,7 @@ def parse_day(text: str, from_1904: bool = False) -> date | None:
 
 
 def parse_month(text: str, from_1904: bool = False) -> str | None:
-    """A spreadsheet turns a month into its first day, so that day is taken for the month."""
+    """Parse a month. A spreadsheet turns a month into its first day, so that is accepted too."""
     parts = _parts(text)
     if re.fullmatch(r"[0-9]{6}", text):
         day = _date(text[:4], text[4:], "1")

@@ -43,7 +43,7 @@ class Notation:
                 self.take(mark, table, name, shows)
 
     def learn_from_money(self, table: Table, digits: Mapping[str, pl.Series]) -> None:
-        """A sum of money has no third decimal, so its one mark parts the thousands."""
+        """Learn the decimal mark from money, which never has a third decimal."""
         for name, cells in digits.items():
             for mark in _OTHER if table.schema.columns[name].unit == "USD" else ():
                 is_other = cells.str.contains(_OTHER[mark], literal=True)
@@ -87,7 +87,7 @@ def bare(cells: pl.Series, column: Column) -> pl.Series:
 
 @mended
 def in_thousands(cells: pl.Series, digits: pl.Series, column: Column) -> pl.Series:
-    """`US$ 134,200` without its mark, unless the column uses that mark for its cents too."""
+    """Read `US$ 134,200` as thousands, unless the column uses that mark for its cents too."""
     if column.unit != "USD":
         return digits
     is_whole = cells.str.contains(_DOLLARS) & digits.str.contains(_DOUBTFUL)
@@ -112,7 +112,7 @@ def third_decimals(table: Table, name: str, digits: pl.Series, mark: str) -> lis
 
 
 def _hour(cell: pl.Expr) -> pl.Expr:
-    """A whole hour of the clock is the period of that number."""
+    """Read a whole hour of the clock as the period of that number."""
     hour = cell.str.extract(_CLOCK, 1).cast(pl.Int64)
     half = cell.str.extract(_CLOCK, 2).str.to_lowercase()
     of_twelve = hour % 12 + 12 * (half == "p")
@@ -151,7 +151,7 @@ def with_point(text: str) -> str:
 
 
 def finish(values: pl.Series, cells: pl.Series, column: Column) -> pl.Series:
-    """Null for what the column cannot hold. In a column of shares, `5%` is 0.05."""
+    """Set to null what the column cannot hold, and read `5%` as 0.05 in a column of shares."""
     value, is_percent = pl.col("value"), pl.col("cell").str.ends_with("%")
     if _is_share(column):
         value = pl.when(is_percent).then((value / 100).round_sig_figs(15)).otherwise(value)

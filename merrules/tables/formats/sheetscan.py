@@ -1,4 +1,4 @@
-"""What the Excel library does not tell of a sheet, and would turn into a wrong number or a blank.
+"""Scans a sheet's XML for what the Excel library would turn into a wrong number or a blank.
 
 That is error cells, formulas that were never calculated, percentages, times and merged cells; and
 the sheet's extent, which must be known before the library sets aside memory for it.
@@ -47,7 +47,7 @@ class Index:
 
 @frozen
 class Merge:
-    """Rows and columns count from 0, and both ends are inside."""
+    """A range of merged cells. Rows and columns count from 0, and both ends are inside."""
 
     left: int
     top: int
@@ -57,7 +57,7 @@ class Merge:
 
 @frozen(eq=False)
 class Scan:
-    """`marks` has row, column (both from 0) and `mark`: an error's text, a time, or `%`."""
+    """A sheet's scan. `marks` has row, column (from 0) and `mark`: an error, a time, or `%`."""
 
     marks: pl.DataFrame
     merged: list[Merge]
@@ -168,14 +168,14 @@ def _attribute(name: str, value: str) -> pl.Expr:
 
 
 def _column_number(letters: pl.Expr) -> pl.Expr:
-    """A is 1. In base 36 a letter is a digit, nine more than its place in the alphabet."""
+    """Turn column letters into a number, with A as 1. They are read as digits in base 36."""
     digits = letters.str.to_integer(base=36, strict=False)
     places = [((digits // 36**k % 36 - 9).clip(0) * 26**k) for k in range(12)]
     return pl.when(letters.is_not_null()).then(pl.sum_horizontal(places).replace(0, 2**31))
 
 
 def _counted_on(stated: pl.Expr) -> pl.Expr:
-    """A row or a cell that does not state its place follows the one before it."""
+    """Fill in the place of a row or a cell that does not state it: it follows the one before."""
     position = pl.int_range(pl.len(), dtype=pl.Int64)
     return (stated - position).forward_fill() + position
 
@@ -271,7 +271,7 @@ def _covered(
 
 
 def _never_calculated(covered: pl.DataFrame, cells: pl.DataFrame, index: Index) -> pl.DataFrame:
-    """A cell that an array formula fills needs a saved value, as any formula's cell does."""
+    """Mark the cells that an array formula fills and that have no saved value."""
     found = covered.join(cells, ["row", "column"], "left").with_columns(pl.col("xml").fill_null(""))
     kind, value = _kind_and_value()
     # The value of a shared text is only its number, which may be 0.

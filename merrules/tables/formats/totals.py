@@ -34,7 +34,7 @@ def _is_unit(cell: str | None, column: Column) -> bool:
 
 @mended
 def rows_of_totals(written: Table, cells: Cells) -> list[int]:
-    """A row with a label and sums alone. One that could be data is data, unless it adds up."""
+    """Find rows of totals: a label and sums alone. One that could be data must also add up."""
     columns = [written.schema.columns[name] for name in written.headings]
     worded = [pl.col(c.name) for c in columns if c.type not in NUMERIC]
     if not worded:

@@ -46,7 +46,7 @@ def continuation(name: str, part: int) -> str:
 
 
 class Workbook:
-    """`tables` gives each sheet's name, followed by those of the sheets that continue it."""
+    """An open workbook. `tables` lists each sheet, followed by the sheets that continue it."""
 
     def __init__(self, source: Path | bytes, label: str) -> None:
         self.source, self.label = source, label
@@ -70,7 +70,7 @@ class Workbook:
         return not self._scan(sheet).height
 
     def read(self, sheet: str, schema: TableSchema) -> Iterator[Cells]:
-        """Rows on a further sheet are numbered on from the one before."""
+        """Read a table. Rows on a further sheet are numbered on from the sheet before."""
         rows_before = 0
         for name in self.tables[sheet]:
             scan = self._scan(name)
@@ -167,7 +167,7 @@ def _part_number(name: str) -> int:
 def _column(
     words: pl.Series | None, floats: pl.Series | None, truths: pl.Series | None, height: int
 ) -> pl.DataFrame:
-    """The library leaves out a last row or column that holds only uncalculated formulas."""
+    """One column's cells, padded, since the library drops trailing uncalculated formulas."""
     given = {} if words is None else {"text": words, "number": floats, "truth": truths}
     column = pl.DataFrame(given, {"text": pl.String, "number": pl.Float64, "truth": pl.Boolean})
     is_number = pl.col("truth").is_not_null() & ~pl.col("text").is_in(["true", "false"])
@@ -180,7 +180,7 @@ def _column(
 
 
 def _marked(column: pl.DataFrame, marks: pl.DataFrame) -> pl.DataFrame:
-    """A percentage becomes the number that the cell shows, with its sign; an error, its text."""
+    """Apply a scan's marks: a percentage becomes the number shown, and an error its text."""
     inside = marks.filter(pl.col("row").is_between(0, len(column) - 1)).unique("row").sort("row")
     blank = pl.repeat(None, len(column), dtype=pl.String, eager=True)
     mark, shown = pl.col("mark"), (pl.col("number") * 100).round_sig_figs(15)
@@ -193,7 +193,7 @@ def _marked(column: pl.DataFrame, marks: pl.DataFrame) -> pl.DataFrame:
 
 
 def _filled_down(column: pl.DataFrame, merges: Sequence[tuple[int, int]]) -> pl.DataFrame:
-    """Cells merged downwards show one value for all their rows."""
+    """Copy the value of cells that are merged downwards to all their rows."""
     if not merges:
         return column
     rows, done = list(range(len(column))), 0
@@ -208,7 +208,7 @@ def _filled_down(column: pl.DataFrame, merges: Sequence[tuple[int, int]]) -> pl.
 def _filled_across(
     cells: Cells, merges: Sequence[sheetscan.Merge], schema: TableSchema, rows_before: int
 ) -> Cells:
-    """A cell merged across columns of one kind gives its value to each. Any other is in doubt."""
+    """Copy a cell merged across columns of one kind to each. Any other merge is in doubt."""
     across = [merge for merge in merges if merge.right > merge.left]
     if not across or cells.numbers is None or cells.frame.is_empty():
         return cells

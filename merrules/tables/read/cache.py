@@ -1,4 +1,4 @@
-"""Reads a small file once, though a study's sides, its report and the next study all read it."""
+"""Caches small tables, which a study's sides, its report and the next study all read."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
@@ -20,37 +20,37 @@ _SMALL_BYTES = 1_000_000
 _MOST = 128
 
 T = TypeVar("T")
-Kept = dict[object, Any]
-_kept: ContextVar[Kept | None] = ContextVar("kept", default=None)
+TableCache = dict[object, Any]
+_cache: ContextVar[TableCache | None] = ContextVar("cache", default=None)
 
 
 @contextmanager
-def keeping_tables(kept: Kept) -> Iterator[None]:
-    """Of nested blocks, the outermost keeps them."""
-    outer = _kept.get()
-    token = _kept.set(kept if outer is None else outer)
+def caching_tables(cache: TableCache) -> Iterator[None]:
+    """Cache parsed tables inside this block. Nested blocks share the outer cache."""
+    outer = _cache.get()
+    token = _cache.set(cache if outer is None else outer)
     try:
         yield
     finally:
-        _kept.reset(token)
+        _cache.reset(token)
 
 
-def is_kept(file: Path) -> bool:
-    return _kept.get() is not None and file.is_file() and file.stat().st_size <= _SMALL_BYTES
+def is_cached(file: Path) -> bool:
+    return _cache.get() is not None and file.is_file() and file.stat().st_size <= _SMALL_BYTES
 
 
-def remembered(file: Path, how: object, read: Callable[[], T]) -> T:
-    """What `read` gives. A file is known by its name and bytes, in whichever folder it lies.
+def cached(file: Path, how: object, read: Callable[[], T]) -> T:
+    """Cache what `read` gives, by the file's name and bytes, whichever folder it is in.
 
     `how` must hold all else on which the answer depends.
     """
-    if (kept := _kept.get()) is None or not is_kept(file):
+    if (cache := _cache.get()) is None or not is_cached(file):
         return read()
     key = file.name, hashlib.sha256(file.read_bytes()).digest(), how
-    found: T | None = kept.pop(key, None)
-    kept[key] = found = read() if found is None else found
-    for stalest in list(kept)[:-_MOST]:
-        kept.pop(stalest, None)
+    found: T | None = cache.pop(key, None)
+    cache[key] = found = read() if found is None else found
+    for stalest in list(cache)[:-_MOST]:
+        cache.pop(stalest, None)
     return found
 
 
@@ -58,7 +58,7 @@ def converted(source: Source, schema: TableSchema, notices: list[Notice]) -> Ite
     """As `convert`. A table that was stored already checked is taken as it is."""
     if source.checked:
         return source.checked.read(schema)
-    if not is_kept(source.file):
+    if not is_cached(source.file):
         return convert(source.read, schema, source.label, notices)
 
     def read() -> tuple[list[Table], list[Notice]]:
@@ -66,6 +66,6 @@ def converted(source: Source, schema: TableSchema, notices: list[Notice]) -> Ite
         return list(convert(source.read, schema, source.label, said)), said
 
     how = source.label.removeprefix(str(source.file)), schema, undone()
-    tables, said = remembered(source.file, how, read)
+    tables, said = cached(source.file, how, read)
     notices += said
     return [evolve(table, source=source.label) for table in tables]

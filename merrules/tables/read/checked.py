@@ -38,7 +38,7 @@ class Checked:
 
     @property
     def notices(self) -> list[Notice]:
-        """Those that the readers gave."""
+        """The notices that the readers gave when the tables were first read."""
         return [
             Notice(each["code"], each["subject"], Text(each["message"], each["message_es"]))
             for each in self.index["notices"]

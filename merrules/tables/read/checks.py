@@ -56,7 +56,7 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
 
 @mended
 def stray_marks(areas: Mapping[str, Fault]) -> Iterator[Fault]:
-    """`HN.` beside `HN` would be settled as one more area. Each comes with its first place."""
+    """Refuse areas that differ only in punctuation: `HN.` beside `HN` would be settled apart."""
     plainest: dict[str, str] = {}
     for area in sorted(areas, key=lambda name: (len(name), name)):
         plain = plainest.setdefault(_PUNCTUATION.sub("", fold(area)) or area, area)
@@ -73,7 +73,7 @@ def _squeezed(name: str) -> str:
 
 
 def similar_ids(ids: Iterable[str]) -> Iterator[Notice]:
-    """Ids that only capitals, accents, spaces or punctuation tell apart may be a slip."""
+    """Warn of ids that differ only in capitals, accents, spaces or punctuation."""
     alike: dict[str, list[str]] = {}
     for name in sorted(ids):
         bare = _PUNCTUATION.sub("", _squeezed(name))

@@ -1,5 +1,6 @@
-"""From sheets of text to typed tables."""
+"""Turns sheets of text into typed tables."""
 
+import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -57,7 +58,7 @@ class CellsError(InputError):
 
 @frozen(eq=False)
 class _Block:
-    """`written` has the text of the known columns, and `stored` a workbook's own numbers."""
+    """Some rows as read. `written` has the known columns' text, and `stored` Excel's numbers."""
 
     written: Table
     stored: Mapping[str, pl.Series]
@@ -150,7 +151,7 @@ def _blocks(
 
 
 def _blanked(column: Column, literal: bool) -> pl.Expr:
-    """Null for a mark of no value. Where a number is required, the mark stays, to be quoted."""
+    """Blank the marks of no value, such as n/a. In a required number they stay, to be quoted."""
     cell = pl.col(column.name)
     if literal or not (column.may_be_blank or column.type == "text"):
         return pl.when(cell != "").then(cell)
@@ -263,34 +264,21 @@ def _faults(written: Table, values: pl.Series, column: Column) -> list[Fault]:
             tests.append((bad & unread, joined([cell, cause], " ")))
             unread = unread & ~bad
     if cells.null_count() and not column.may_be_blank:
-        tests.append(
-            (
-                cells.is_null(),
-                tr("is blank. Fill it in: {description}.", description=column.description),
-            )
-        )
-    if column.minimum is not None:
-        tests.append(
-            (
-                values < column.minimum,
-                tr("{cell} must be at least {minimum}.", cell=cell, minimum=column.minimum),
-            )
-        )
-    if column.maximum is not None:
-        tests.append(
-            (
-                values > column.maximum,
-                tr("{cell} must be at most {maximum}.", cell=cell, maximum=column.maximum),
-            )
-        )
-    if column.above is not None:
-        tests.append(
-            (
-                values <= column.above,
-                tr("{cell} must be above {above}.", cell=cell, above=column.above),
-            )
-        )
+        blank = tr("is blank. Fill it in: {description}.", description=column.description)
+        tests.append((cells.is_null(), blank))
+    tests += out_of_bounds(column, values, cell)
     return [f for bad, message in tests if bad.any() for f in written.faults(bad, name, message)]
+
+
+def out_of_bounds(column: Column, values: Any, cell: str) -> Iterator[tuple[Any, Text]]:
+    """For each bound of a column, the test of the values that break it, and what to say."""
+    for bound, breaks, message in (
+        (column.minimum, operator.lt, tr("{cell} must be at least {bound}.")),
+        (column.maximum, operator.gt, tr("{cell} must be at most {bound}.")),
+        (column.above, operator.le, tr("{cell} must be above {bound}.")),
+    ):
+        if bound is not None:
+            yield breaks(values, bound), message.filled(cell=cell, bound=bound)
 
 
 def _causes(

@@ -20,7 +20,7 @@ _MOST_OF_A_DAY = 12
 
 
 def implausible(table: Table) -> Iterator[Notice]:
-    """At most one notice of a kind for each column. It names the first place."""
+    """Warn of implausible values, at most once of each kind for a column."""
     if table.frame.is_empty():
         return
     for name, column in table.schema.columns.items():
@@ -62,7 +62,7 @@ def _outsized(table: Table, column: Column) -> Iterator[Text]:
 
 
 def _stands_apart(size: pl.Expr) -> pl.Expr:
-    """Far above the middle value, with a wide gap between it and the rest."""
+    """Whether a value is far above the median, with a wide gap between it and the rest."""
     is_far = size >= _TIMES_THE_MIDDLE * size.quantile(0.5, "lower")
     return is_far & (size >= _TIMES_THE_NEXT * size.filter(~is_far).max())
 
@@ -99,7 +99,7 @@ def _unbalanced(table: Table, name: str) -> Iterator[Text]:
 
 
 def _hours_of_one(table: Table) -> Iterator[Text]:
-    """Hours that the table has, but not for one of those that should be in all of them."""
+    """Warn of hours that are missing for one id, when every id should have them all."""
     for name in table.schema.every_hour or ():
         given = table.frame.select(*_HOUR, name).unique()
         hours, owners = given.select(_HOUR).unique(), given.select(name).unique()
@@ -114,7 +114,7 @@ def _hours_of_one(table: Table) -> Iterator[Text]:
 
 
 def _hours_of_all(table: Table) -> Iterator[Text]:
-    """An hour that is missing from the middle of a day that is mostly there."""
+    """Warn of an hour that is missing from the middle of a day that is mostly there."""
     period = pl.col("period")
     days = table.frame.group_by("date").agg(period.unique())
     count = period.list.len()

@@ -75,7 +75,7 @@ def find_tables(
 
 
 def _replaced(name: str, earlier: Source, later: Source) -> Notice:
-    """Paths go by their numbers, so that the results do not depend on where the files lay."""
+    """The notice for a replaced table. It numbers the paths, since their names may change."""
     message = tr(
         "The table {name} in path {later} ({later_file}) replaces the whole of that in path "
         "{earlier} ({earlier_file}). Their rows are not joined."
@@ -186,7 +186,7 @@ class _Search:
         return key(name) in _built_in_spellings()
 
     def _pass_over(self, name: str, label: str, shown: str) -> None:
-        """Leave a table unread, but never in silence."""
+        """Give a notice for a table that is left unread."""
         if key(name) in _NOTES:
             return
         if self._is_known(name):
@@ -208,7 +208,7 @@ class _Search:
 
     @cached_property
     def _results(self) -> set[str]:
-        """What merrules itself wrote in the folder. Its other tables need no remark."""
+        """The files that merrules itself wrote in a folder. Those that go unread need no notice."""
         record = (self.path if self.path.is_dir() else self.path.parent) / "run.json"
         try:
             return {record.name, *json.loads(record.read_bytes())["files"]}
@@ -222,6 +222,6 @@ def _built_in_spellings() -> Mapping[str, str]:
 
 
 def _stem(file: Path) -> str:
-    """Windows hides extensions, so `nodes.csv` is often saved as `nodes.csv.csv`."""
+    """A file's name without extensions. Windows hides them, so `nodes.csv.csv` is common."""
     inner = Path(file.stem)
     return inner.stem if inner.suffix.lower() in (*TEXT_READERS, *WORKBOOKS) else file.stem

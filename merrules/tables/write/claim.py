@@ -77,7 +77,7 @@ def _take(lock: Path, target: Path) -> int:
 
 
 def _clear_drafts(target: Path) -> None:
-    """A study that was killed outright had no time to remove its half-written results."""
+    """Remove the half-written results that a killed study left behind."""
     for draft in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.draft"):
         shutil.rmtree(draft, ignore_errors=True)
 

@@ -99,7 +99,7 @@ class Book:
 
 @contextmanager
 def new_book(path: Path) -> Iterator[Book]:
-    """The same tables always give the same bytes, so that a run can be checked by its hashes."""
+    """Open a workbook whose bytes depend only on its tables, so that its hash can be checked."""
     with (
         tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch,
         path.open("xb") as file,
@@ -117,7 +117,7 @@ def new_book(path: Path) -> Iterator[Book]:
 
 
 def _abandon(raw: Any, error: BaseException) -> None:
-    """XlsxWriter leaves its files open when it is stopped, and they would complain at exit."""
+    """Close the files that XlsxWriter leaves open when it is stopped."""
     frames = traceback.walk_tb(error.__traceback__)
     zips = [v for frame, _ in frames for v in frame.f_locals.values() if isinstance(v, ZipFile)]
     for handle in (*zips, *(h for s in raw.worksheets() for h in (s.row_data_fh, s.fh))):
@@ -130,7 +130,7 @@ def explain(column: Column, lang: str) -> str:
 
 
 def _as_cells(frame: pl.DataFrame) -> pl.DataFrame:
-    """Only text and numbers. Text is never a formula here, so it needs no apostrophe."""
+    """Turn a table into text and numbers. Text is never a formula here, so needs no apostrophe."""
     days_to_1970 = 25569
     return frame.with_columns(
         pl.col(pl.String).str.replace(r"^('['=+@-])", "'$1"),

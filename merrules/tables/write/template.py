@@ -43,7 +43,7 @@ def write_template(
     remarks: Sequence[Text],
     lang: str,
 ) -> None:
-    """Only the example's own tables and columns get a place, as an empty one has a meaning too."""
+    """Write a template with only the example's tables and columns. An empty one has a meaning."""
     schemas = {schema.name: schema for schema in (*required, *optional)}
     how = _HOW if any(map(len, tables.values())) else _HOW_WHEN_BLANK
     with new_book(path) as book:

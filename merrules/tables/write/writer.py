@@ -38,7 +38,7 @@ def _is_money(name: str, schema: TableSchema) -> bool:
 
 
 def _rounded(column: pl.Series, decimals: int) -> pl.Series:
-    """By numpy, since a query costs far more than a small table's arithmetic."""
+    """Round a column with numpy, since a polars query costs far more on a small table."""
     if not column.dtype.is_float():
         return column
     values = np.round(column.to_numpy().astype(float), decimals) + 0.0  # No -0.0.
@@ -53,7 +53,7 @@ def append_csv(frame: pl.DataFrame, path: Path) -> None:
 
 
 def _spellings(frame: pl.DataFrame) -> Iterator[pl.Expr]:
-    """Only for the columns that need one, since replacing text is slow."""
+    """How booleans and formula-like text are spelled, only for the columns that need it."""
     if frame.is_empty():
         return
     for name, dtype in frame.schema.items():
@@ -66,7 +66,7 @@ def _spellings(frame: pl.DataFrame) -> Iterator[pl.Expr]:
 
 
 def append_json(frame: pl.DataFrame, path: Path) -> None:
-    """The file is a list with a row on each line, and valid JSON after every part."""
+    """Append rows to a JSON list, one on each line. The file is valid after every part."""
     rows = frame.write_ndjson().encode().rstrip().replace(b"\n", b",\n")
     if not path.exists():
         path.write_bytes(b"[\n]\n")
@@ -120,7 +120,7 @@ class Writer:
 
 
 def _place(folder: Path, schema: TableSchema) -> tuple[Path, TableSchema]:
-    """A table named `step/table` lies in a subfolder."""
+    """The folder and the schema of a table. One named `step/table` lies in a subfolder."""
     within, _, name = schema.name.rpartition("/")
     return folder / within, evolve(schema, name=name)
 

@@ -31,7 +31,7 @@ class Found:
 
 @frozen(eq=False)
 class Check:
-    """`found` has a list for each clearing. `feasible` is None if no awards were found to pass."""
+    """One month's check. `found` has the faults of each clearing. `feasible` may be None."""
 
     market: Market
     cleared: Allocation

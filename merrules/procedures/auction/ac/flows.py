@@ -57,7 +57,7 @@ class LoadFlows:
         return self._bases[key][1]
 
     def trial(self, market: Market, mw: Floats, loss_mw: Floats) -> AcTrial | None:
-        """None if a load flow does not converge."""
+        """The load flows without and with some awards, or None if either does not converge."""
         if (before := self.before(market)) is None:
             return None
         if (key := _key(market) + mw.tobytes() + loss_mw.tobytes()) not in self._flows:
@@ -88,7 +88,7 @@ def _with_rights(
 
 
 def _first_with_any(market: Market, first: Floats, second: Floats) -> Floats:
-    """By node: `first` in each island that has any of it, and `second` in the others."""
+    """By node: `first` in the islands where it is not all 0, and `second` in the others."""
     island = market.limits.topology.island
     return np.where(np.bincount(island, first)[island] > 0, first, second)
 

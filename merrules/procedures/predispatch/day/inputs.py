@@ -1,4 +1,4 @@
-"""From a day's tables to the periods that its rules are given."""
+"""Turns a day's tables into the periods that its rules are given."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -30,7 +30,7 @@ _SIGNS = {"injection": 1.0, "withdrawal": -1.0, "transmission": 0.0}
 
 @define
 class Day:
-    """Each table is sorted by period and id, so that the order of its rows cannot matter."""
+    """One day's inputs. Each table is sorted, so that the order of its rows cannot matter."""
 
     case: Case
     date: date
@@ -68,7 +68,7 @@ class Day:
         )
 
     def limits(self, period: int, context: Context) -> Limits:
-        """Periods in a row with the same limits share them, and so what is known to bind."""
+        """A period's limits. Consecutive periods with the same ones share a warm start."""
         closed = in_service(self.case, self.network, self.date, self.date, self.date, period)
         named = self.case["transfer_limits"].frame["period"].to_numpy() == period
         # The periods that no row names all have the same transfer limits.

@@ -97,7 +97,7 @@ def _joined(parts: list[Any]) -> Any:
 
 
 def _cuts(outcome: Outcome) -> list[tuple[Any, ...]]:
-    """The runs of an iteration add up to one row."""
+    """The rows of `cuts`. The cuts from all the runs of one iteration add up to one row."""
     names = outcome.schedule.hour.contracts.rows["contract"].to_list()
     totals: dict[tuple[int, str, str], Floats] = {}
     full: dict[tuple[int, str, str], dict[str, None]] = {}

@@ -1,4 +1,4 @@
-"""One period, through the reductions to its final run."""
+"""Clears one period: applies the reductions in order, and then makes the final run."""
 
 from collections.abc import Iterable, Mapping
 
@@ -39,7 +39,7 @@ class Outcome:
 
 
 def clear(hour: Hour, removed: Removed, optimiser: Optimiser, context: Context) -> Outcome:
-    """`removed` has the agents that the day's earlier periods took out."""
+    """Clear one period. `removed` has the agents that the day's earlier periods took out."""
     contracts, runs = hour.contracts, optimiser.runs
     unbounded = np.full(len(contracts.firm), np.inf)
     national = context.rule(hooks.national)(hour)

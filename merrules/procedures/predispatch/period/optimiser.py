@@ -29,7 +29,7 @@ class _Run:
 
 @define
 class Optimiser:
-    """Asking twice about the same schedule of a period costs one run."""
+    """Runs the optimisation for a schedule, and caches each run for the rest of the period."""
 
     _context: Context
     runs: int = field(init=False, default=0)

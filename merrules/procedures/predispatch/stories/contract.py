@@ -75,7 +75,7 @@ def _hour(inquiry: Inquiry, contract: Row, scheduled: Row, cuts: pl.DataFrame) -
 
 
 def _transmission(inquiry: Inquiry, contract: Row, scheduled_mw: float) -> Iterator[str]:
-    """What the hour's transmission costs, unless an amended rule works that out otherwise."""
+    """Explain the hour's transmission cost, unless an amended rule computes it differently."""
     day, ends = contract["date"], (contract["injection_node"], contract["withdrawal_node"])
     inquiry.related.update(ends)
     rows = inquiry.rows("prices", at(contract) & pl.col("node").is_in(ends))

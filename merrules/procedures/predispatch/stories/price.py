@@ -82,7 +82,7 @@ def _parts(inquiry: Inquiry, row: Row) -> Iterator[str]:
 
 
 def _start(inquiry: Inquiry, row: Row, island: list[str]) -> Row:
-    """The offer, priced as its node is, that is nearest in price. One partly cleared comes first.
+    """The offer that sets a node's price: the nearest in price, and partly cleared if any is.
 
     With none, it is the island's cheapest node.
     """
@@ -101,7 +101,7 @@ def _start(inquiry: Inquiry, row: Row, island: list[str]) -> Row:
 
 
 def _limits_in(inquiry: Inquiry, row: Row) -> Limits:
-    """For their sensitivities alone, so no rule is asked for their size."""
+    """The hour's limits, built only for their sensitivities, so no rule is asked their size."""
     day, stored = row["date"], inquiry.stored
     names = "nodes", "branches", "outages", "transfer_limits", "branch_groups"
     schemas = schemas_of(stored.procedure)
