@@ -4,46 +4,34 @@ A day's open tables come back with its results. They wait here, on disk if they 
 the procedure's `closing` can be given the whole month.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import UserDict
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import polars as pl
-from attrs import Factory, define, evolve, frozen
+from attrs import Factory, define, evolve
 
 from merrules.bundles.procedure import OPEN, Procedure, Results, schemas_of
 from merrules.kernel.context import Context, Journal
 from merrules.studies.compute import Part, Rules, finished
 from merrules.studies.folder import record
 from merrules.studies.replaying import replays_before
+from merrules.tables.read.reading import ROWS_IN_MEMORY, taken_back
 from merrules.tables.table import Table
 from merrules.tables.write.folder import scratch_folder
 
-_ROWS_IN_MEMORY = 150_000
 # A table no larger than this is not worth a file.
 _FEW_ROWS = 100
 
 
-@frozen(eq=False)
-class OpenTables(Mapping[str, pl.DataFrame]):
+class OpenTables(UserDict[str, Any]):
     """One day's open tables. One that waits on disk is read each time it is asked for."""
 
-    _tables: Mapping[str, pl.DataFrame | Path]
-
     def __getitem__(self, name: str) -> pl.DataFrame:
-        found = self._tables[name]
-        # Read as bytes: Windows cannot delete a file that is still mapped into memory.
-        return pl.read_ipc(found.read_bytes()) if isinstance(found, Path) else found
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._tables
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._tables)
-
-    def __len__(self) -> int:
-        return len(self._tables)
+        return taken_back(self.data[name])
 
 
 @define
@@ -69,7 +57,7 @@ class Months:
 
     def _store(self, frame: pl.DataFrame) -> pl.DataFrame | Path:
         self._rows += len(frame)
-        if self._rows <= _ROWS_IN_MEMORY or len(frame) <= _FEW_ROWS:
+        if self._rows <= ROWS_IN_MEMORY or len(frame) <= _FEW_ROWS:
             return frame
         self._scratch = self._scratch or self._stack.enter_context(scratch_folder())
         frame.write_ipc(file := self._scratch / f"{self._rows}.arrow", compression="lz4")

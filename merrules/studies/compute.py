@@ -1,7 +1,8 @@
 """Runs a procedure on one part of a case, and adds up what the parts give."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import UserDict
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -55,24 +56,15 @@ class Part:
         return {name: frame for name, frame in self.tables.items() if name.startswith(OPEN)}
 
 
-class _Watched(Mapping[str, Table]):
+class _Watched(UserDict[str, Table]):
     """A case's tables, with a note of those that are asked for."""
 
     def __init__(self, tables: Mapping[str, Table]) -> None:
-        self._tables, self.asked = tables, set[str]()
+        self.data, self.asked = dict(tables), set[str]()
 
     def __getitem__(self, name: str) -> Table:
         self.asked.add(name)
-        return self._tables[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._tables
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._tables)
-
-    def __len__(self) -> int:
-        return len(self._tables)
+        return self.data[name]
 
 
 def compute(

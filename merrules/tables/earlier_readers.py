@@ -94,11 +94,6 @@ def mended(today: Callable[P, T]) -> Callable[P, T]:
     return chosen
 
 
-def undone() -> tuple[Mend, ...]:
-    """The mends that are set aside just now. What a reader gives depends on them."""
-    return _UNDONE.get()
-
-
 def is_before(release: str, other: str) -> bool:
     first, second = ([int(n) for n in r.split(".") if n.isdecimal()] for r in (release, other))
     return bool(first) and first < second

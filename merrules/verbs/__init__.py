@@ -10,21 +10,6 @@ from merrules.verbs.studies import demo, run, sweep, trial
 from merrules.verbs.workbooks import workbook
 
 __all__ = [
-    "InputError",
-    "Result",
-    "demo",
-    "diff",
-    "example",
-    "explain",
-    "import_files",
-    "list_bundles",
-    "new",
-    "run",
-    "show",
-    "sweep",
-    "test",
-    "trial",
-    "validate",
-    "verify",
-    "workbook",
-]
+    "InputError", "Result", "demo", "diff", "example", "explain", "import_files", "list_bundles",
+    "new", "run", "show", "sweep", "test", "trial", "validate", "verify", "workbook",
+]  # fmt: skip

@@ -18,7 +18,6 @@ from merrules.studies import run as _run
 from merrules.studies.case.cases import CasePaths, as_list
 from merrules.studies.execution.executor import Execution
 from merrules.studies.folder.result import Result, procedure_of
-from merrules.tables.read.cache import caching_tables
 from merrules.tables.write.folder import scratch_folder
 
 OnProgress = Callable[[int, int, int], None]
@@ -164,8 +163,7 @@ def _study(
     lang: str,
 ) -> Result:
     if out:
-        with caching_tables({}):
-            return study(Path(out), format, execution, _reporter(lang))
+        return study(Path(out), format, execution, _reporter(lang))
     with scratch_folder() as scratch:
         result = study(scratch / "study", "csv", execution, None)
     return Result(procedure_of(result), {name: result[name] for name in result if "/" not in name})

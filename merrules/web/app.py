@@ -1,10 +1,8 @@
 """The application, and what all its pages share: language, headers and errors."""
 
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
-from wsgiref.types import WSGIApplication
 
 import jinja2
 from flask import Flask, Response, g, render_template, request
@@ -12,16 +10,23 @@ from werkzeug.exceptions import HTTPException, InternalServerError
 
 from merrules.bundles import registry
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.text import LANGUAGES, Text, text_of
+from merrules.kernel.text import LANGUAGES, Text, text_of, tr
 from merrules.report.wording.labels import choices
 from merrules.report.wording.words import Say, value_of
-from merrules.tables.read.cache import TableCache, caching_tables
 from merrules.tables.write.translate import name_in
-from merrules.web import case_pages, labels, study_pages, uploads
+from merrules.web import case_pages, study_pages, uploads
 from merrules.web.runner import Runner
 from merrules.web.survey import place_of, placed, shortened
 from merrules.web.workspace import Workspace
 
+_STATES = {
+    "waiting": tr("Waiting its turn"),
+    "running": tr("Running"),
+    "done": tr("Done"),
+    "failed": tr("Failed"),
+    "cancelled": tr("Cancelled"),
+    "interrupted": tr("Interrupted"),
+}
 _COOKIE = "merrules-lang"
 _HEADERS = {
     "Content-Security-Policy": (
@@ -50,13 +55,7 @@ def create_app(workspace: Workspace, runner: Runner) -> Flask:
     app.context_processor(partial(_shared, workspace.root))
     for kind in (InputError, OSError, HTTPException):
         app.register_error_handler(kind, _refused)
-    app.wsgi_app = partial(_keeping, app.wsgi_app, {})  # type: ignore[method-assign]
     return app
-
-
-def _keeping(app: WSGIApplication, kept: TableCache, *request: Any) -> Iterable[bytes]:
-    with caching_tables(kept):
-        return app(*request)
 
 
 def _begin(workspace: Workspace, runner: Runner) -> None:
@@ -81,7 +80,7 @@ def _shared(root: Path) -> dict[str, Any]:
         "Text": Text,
         "value_of": value_of,
         "named": partial(name_in, lang=g.say.lang),
-        "label": lambda name: g.say(labels.STATES[name]),
+        "label": lambda name: g.say(_STATES[name]),
         "choices": choices,
         "placed": partial(placed, root=root, say=g.say),
         "place_of": partial(place_of, root=root),

@@ -128,7 +128,7 @@ def test_a_right_that_an_outage_cuts_off_earns_nothing(tmp_path):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_month_is_shared_as_congestion_would_share_it(seed, monkeypatch):
-    monkeypatch.setattr(closing, "_ROWS_IN_MEMORY", 0)
+    monkeypatch.setattr(closing, "ROWS_IN_MEMORY", 0)
     monkeypatch.setattr(closing, "_FEW_ROWS", 0)
     rng = random.Random(seed)
     loads = {f"2025-06-{day:02}": rng.choice([50, 150, 150]) for day in range(1, 6)}

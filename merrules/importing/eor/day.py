@@ -127,8 +127,7 @@ def _prices(tables: list[Table]) -> pl.DataFrame:
         Fault(
             tr(
                 "row {row}: node {node} has the price {price} in period {period}, but "
-                "{first_price} in {first_source}. Import only one version of a day's publication."
-            ).filled(
+                "{first_price} in {first_source}. Import only one version of a day's publication.",
                 row=row[ROW],
                 node=row["node"],
                 price=row["price"],

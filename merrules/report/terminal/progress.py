@@ -28,7 +28,8 @@ class Progress:
             return
         # The line holds only figures and our own words, and needs its carriage return.
         stream = sys.stderr.stream if isinstance(sys.stderr, Guarded) else sys.stderr
-        line = f"[{'#' * (_BAR * done // count):-<{_BAR}}] {self.in_words(done, count, resumed, seconds)}"
+        bar = "#" * (_BAR * done // count)
+        line = f"[{bar:-<{_BAR}}] {self.in_words(done, count, resumed, seconds)}"
         if stream.isatty():
             # The cursor goes back, so that an error starts at the margin.
             stream.write(line.ljust(self._width) + ("\n" if last else "\r"))

@@ -24,7 +24,6 @@ from merrules.kernel.text import Text, tr
 from merrules.studies.case.cases import CasePaths, OpenCase, open_case
 from merrules.studies.folder import axes, outline, recipe, record, wording
 from merrules.tables.earlier_readers import reading_as
-from merrules.tables.read.cache import cached, is_cached
 from merrules.tables.read.checked import Checked
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
@@ -135,7 +134,7 @@ class Stored:
             if name not in self:
                 yield pl.DataFrame(schema=dtypes(schema))
             elif self.record["options"]["format"] == "csv":
-                yield from _cached_blocks(file, schema)
+                yield from _csv_blocks(file, schema)
             elif self.record["options"]["format"] == "xlsx":
                 if name not in self._sheets:  # A sheet is slow to read, and verify asks often.
                     self._sheets[name] = read_back(self.folder, schema)
@@ -161,8 +160,7 @@ class Stored:
         if schema.hourly and file.is_file() and file.stat().st_size > _KEPT_BYTES:
             return self._read_input(schema, where)
         if name not in self._inputs:
-            how = schema, self.release, self.procedure.span, self.span[0]
-            self._inputs[name] = cached(file, how, lambda: self._read_input(schema, True))
+            self._inputs[name] = self._read_input(schema, True)
         return self._inputs[name].filter(where)
 
     def _read_input(self, schema: TableSchema, where: pl.Expr | bool) -> pl.DataFrame:
@@ -209,13 +207,6 @@ class _ByDate:
         rows = pl.concat(pieces)
         self._held = rows.filter(pl.col("date") > day)
         return rows.filter(pl.col("date") <= day)
-
-
-def _cached_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
-    blocks = _csv_blocks(path, schema)
-    if not is_cached(path):
-        return blocks
-    return map(pl.DataFrame.clone, cached(path, schema, lambda: list(blocks)))
 
 
 def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:

@@ -28,8 +28,7 @@ def without_effect(
     for readers, names in elsewhere.items():
         message = tr(
             "{procedure} does not use {names}. To see the effect, run the trial with one of: "
-            "{procedures}."
-        ).filled(
+            "{procedures}.",
             procedure=_quoted([procedure.title]),
             names=_quoted(_in_words(name, ruleset) for name in names),
             procedures=joined(map(_titled, readers)),

@@ -204,8 +204,7 @@ def _short_rows(rows: dict[int, list[str]], shape: _Shape) -> Iterator[Text]:
                 tr(
                     "row {number} has {count} cells and the header has {width}, so its values may "
                     "be in the wrong columns: '{join}'. Add the missing cell, or a {separator!r} "
-                    "for each blank one."
-                ).filled(
+                    "for each blank one.",
                     number=number,
                     count=len(row),
                     width=shape.width,

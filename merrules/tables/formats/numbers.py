@@ -56,8 +56,7 @@ class Notation:
         if first := self.witness:
             message = tr(
                 "'{cell}' has a decimal {names}, but '{other_cell}' in row {row}, column {column} "
-                "has a decimal {other_names}. Use one decimal mark in the whole table."
-            ).filled(
+                "has a decimal {other_names}. Use one decimal mark in the whole table.",
                 cell=brief(cell),
                 names=_NAMES[mark],
                 other_cell=first.cell,

@@ -74,8 +74,7 @@ def _fraction(table: Table, column: Column) -> Iterator[Text]:
     if len(found := table.frame.filter(value > 0, value <= column.usual_above)):
         yield tr(
             "In {table}, row {row}, {column} is {value:g}%. If a share was meant, multiply it by "
-            "100."
-        ).filled(
+            "100.",
             table=table.schema.name,
             row=found[ROW][0],
             column=column.name,
@@ -122,8 +121,7 @@ def _hours_of_all(table: Table) -> Iterator[Text]:
     if len(gapped):
         day, periods = gapped.sort("date").row(0)
         yield tr(
-            "{table} has no row on {day}, period {period}, though it has before and after."
-        ).filled(
+            "{table} has no row on {day}, period {period}, though it has before and after.",
             table=table.schema.name,
             day=day,
             period=min(set(range(min(periods), max(periods))) - set(periods)),

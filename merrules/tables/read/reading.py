@@ -1,6 +1,6 @@
 """Reads and checks a whole case, and hands it out a day or a month at a time."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -9,9 +9,8 @@ from attrs import Factory, define, evolve
 
 from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.text import Notice
-from merrules.tables.read.cache import converted
 from merrules.tables.read.checks import reference_faults, row_faults, similar_ids, stray_marks
-from merrules.tables.read.convert import CellsError
+from merrules.tables.read.convert import CellsError, convert
 from merrules.tables.read.plausible import implausible
 from merrules.tables.read.sources import Source
 from merrules.tables.schema import TableSchema
@@ -73,7 +72,7 @@ class Reading:
 
     def _load(self, source: Source, schema: TableSchema) -> None:
         whole = []
-        for table in converted(source, schema, self.notices):
+        for table in _tables_of(source, schema, self.notices):
             for name, column in schema.columns.items():
                 if column.identifies and table.has(name) and not source.checked:
                     found = table.frame[name].unique().drop_nulls()
@@ -112,7 +111,7 @@ class Reading:
 
     def _hourly(self, part: date) -> dict[str, Table]:
         return {
-            name: evolve(self._tables[name], frame=pl.concat(map(_fetch, pieces), rechunk=True))
+            name: evolve(self._tables[name], frame=pl.concat(map(taken_back, pieces), rechunk=True))
             for name, pieces in self._pieces.get(part, {}).items()
         }
 
@@ -122,6 +121,12 @@ class Reading:
             yield from (table for name, table in self._hourly(part).items() if name in names)
 
 
-def _fetch(piece: pl.DataFrame | Path) -> pl.DataFrame:
-    # Read as bytes: Windows cannot delete a file that is still mapped into memory.
+def _tables_of(source: Source, schema: TableSchema, notices: list[Notice]) -> Iterable[Table]:
+    if source.checked:
+        return source.checked.read(schema)
+    return convert(source.read, schema, source.label, notices)
+
+
+def taken_back(piece: pl.DataFrame | Path) -> pl.DataFrame:
+    """A frame that may be on disk. It is read as bytes: Windows cannot delete a mapped file."""
     return pl.read_ipc(piece.read_bytes()) if isinstance(piece, Path) else piece

@@ -78,8 +78,7 @@ def _replaced(name: str, earlier: Source, later: Source) -> Notice:
     """The notice for a replaced table. It numbers the paths, since their names may change."""
     message = tr(
         "The table {name} in path {later} ({later_file}) replaces the whole of that in path "
-        "{earlier} ({earlier_file}). Their rows are not joined."
-    ).filled(
+        "{earlier} ({earlier_file}). Their rows are not joined.",
         name=name,
         later=later.place + 1,
         later_file=later.file.name,
