@@ -15,6 +15,7 @@ from merrules.report.wording.labels import choices
 from merrules.report.wording.words import Say, value_of
 from merrules.tables.write.translate import name_in
 from merrules.web import case_pages, study_pages, uploads
+from merrules.web.form import pages as form_pages
 from merrules.web.runner import Runner
 from merrules.web.survey import place_of, placed, shortened
 from merrules.web.workspace import Workspace
@@ -49,6 +50,7 @@ def create_app(workspace: Workspace, runner: Runner) -> Flask:
         "undefined": jinja2.StrictUndefined,
     }
     app.register_blueprint(case_pages.pages)
+    app.register_blueprint(form_pages.pages)
     app.register_blueprint(study_pages.pages)
     app.before_request(partial(_begin, workspace, runner))
     app.after_request(_finish)

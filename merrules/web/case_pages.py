@@ -1,42 +1,17 @@
 """The pages that lead to a study: the first one, and a case with its rules."""
 
-from datetime import datetime
 from functools import partial
-from typing import Any
 
-from attrs import astuple
 from flask import Blueprint, abort, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
-from werkzeug.datastructures import MultiDict
 
 from merrules import verbs
 from merrules.bundles import registry
 from merrules.web import downloads, uploads
-from merrules.web.bench import Bench
-from merrules.web.proposal import first, rows, without_untouched_lists
+from merrules.web.form import pages as form_pages
 from merrules.web.study_pages import studies
-from merrules.web.timeline import timeline
-from merrules.web.workspace import Form, Order
 
 pages = Blueprint("cases", __name__)
-
-_QUICK_SECONDS = 1.5
-
-
-def _page(bench: Bench, form: Form) -> str:
-    return render_template(
-        "case.html.jinja",
-        bench=bench,
-        timeline=timeline(bench.rulebook.catalogue, bench.rulebook.day),
-        form=form,
-        first=first,
-        rows=rows,
-        proposal=bench.proposal(form),
-    )
-
-
-def _form(fields: MultiDict[str, str]) -> Form:
-    return without_untouched_lists(fields.to_dict(flat=False))
 
 
 @pages.get("/")
@@ -73,44 +48,7 @@ def file(number: int, place: int) -> ResponseReturnValue:
 
 @pages.get("/cases/<int:number>")
 def case(number: int) -> str:
-    study = request.args.get("study", type=int)
-    form = g.workspace.order(study).form if study else _form(request.args)
-    return _page(Bench.open(number, form), form)
-
-
-@pages.post("/cases/<int:number>/check")
-def check(number: int) -> dict[str, Any]:
-    form = _form(request.form)
-    proposal = Bench.open(number, form).proposal(form)
-    changes = [g.say(change) for change in proposal.changes]
-    return {"faults": proposal.faults, "changes": changes, "verb": proposal.verb}
-
-
-@pages.post("/cases/<int:number>")
-def start(number: int) -> ResponseReturnValue:
-    form = _form(request.form)
-    bench = Bench.open(number, form)
-    if (proposal := bench.proposal(form)).faults or not bench.is_ready:
-        return _page(bench, form), 400
-    study, procedure = g.workspace.claim("orders"), bench.rulebook.procedure
-    file = g.workspace.proposal(study)
-    if text := proposal.bundle():
-        file.write_text(text, "utf-8")
-    order = Order(
-        proposal.verb,
-        procedure.name,
-        bench.case.tables,
-        proposal.options(bench.on, g.workspace.name(file)),
-        g.say.lang,
-        list(astuple(proposal.name if proposal.name.en else procedure.title)),
-        number,
-        form,
-        f"{datetime.now():%Y-%m-%d %H:%M}",
-    )
-    g.workspace.keep_order(study, order)
-    g.runner.submit(study)
-    g.runner.status(study, _QUICK_SECONDS)  # A quick study needs no page of progress.
-    return redirect(url_for("studies.study", number=study), 303)
+    return render_template("case.html.jinja", **form_pages.context(number))
 
 
 def _go_to(number: int) -> ResponseReturnValue:

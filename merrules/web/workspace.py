@@ -85,7 +85,7 @@ class Workspace:
         return number
 
     def case(self, number: int) -> Case:
-        case = Case(**self._read(f"cases/{number}/case.json"))
+        case = Case(**self.read(f"cases/{number}/case.json"))
         for name in (*case.files, *case.tables, *case.bundles):
             self.path(name).stat()
         return case
@@ -96,13 +96,13 @@ class Workspace:
         return tuple((str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files)
 
     def keep_case(self, number: int, case: Case) -> None:
-        self._write(f"cases/{number}/case.json", asdict(case))
+        self.write(f"cases/{number}/case.json", asdict(case))
 
     def order(self, number: int) -> Order:
-        return Order(**self._read(f"orders/{number}/order.json"))
+        return Order(**self.read(f"orders/{number}/order.json"))
 
     def keep_order(self, number: int, order: Order) -> None:
-        self._write(f"orders/{number}/order.json", asdict(order))
+        self.write(f"orders/{number}/order.json", asdict(order))
 
     def proposal(self, number: int) -> Path:
         return self.path(f"orders/{number}/proposal.yaml")
@@ -123,20 +123,20 @@ class Workspace:
         if (self.study(number) / record.FILE).is_file():
             return {"state": "done"}
         try:
-            return self._read(f"orders/{number}/outcome.json")
+            return self.read(f"orders/{number}/outcome.json")
         except FileNotFoundError:
             return {"state": "interrupted"}
 
     def keep_outcome(self, number: int, outcome: dict[str, Any]) -> None:
-        self._write(f"orders/{number}/outcome.json", outcome)
+        self.write(f"orders/{number}/outcome.json", outcome)
 
-    def _read(self, name: str) -> dict[str, Any]:
+    def read(self, name: str) -> dict[str, Any]:
         try:
             return dict(json.loads(self.path(name).read_bytes()))
         except ValueError:
             raise FileNotFoundError(name) from None
 
-    def _write(self, name: str, data: dict[str, Any]) -> None:
+    def write(self, name: str, data: dict[str, Any]) -> None:
         draft = self.path(f"{name}.draft")
         draft.write_text(json.dumps(data, indent=1, ensure_ascii=False), "utf-8")
         draft.replace(self.path(name))

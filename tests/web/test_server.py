@@ -18,22 +18,6 @@ def start(link, share):
     return post(link, case, {SHARE: share})[1]
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("server") / "workbench"
-
-
-@pytest.fixture(scope="module")
-def served(folder):
-    with serving(folder) as started:
-        yield started
-
-
-@pytest.fixture
-def link(served):
-    return served[0]
-
-
 def test_it_listens_on_this_machine_alone(served):
     link, process = served
     sockets = psutil.Process(process.pid).net_connections()

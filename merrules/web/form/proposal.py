@@ -26,7 +26,7 @@ from merrules.studies.case.edits import Edit
 from merrules.studies.folder.axes import values_of
 from merrules.studies.run import check_days
 from merrules.tables.write.translate import name_in
-from merrules.web.rulebook import Amendment, Field, Rulebook
+from merrules.web.form.rulebook import Amendment, Field, Rulebook
 from merrules.web.survey import shortened
 from merrules.web.workspace import Form
 

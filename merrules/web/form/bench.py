@@ -11,8 +11,8 @@ from merrules.bundles.loading import load
 from merrules.kernel.errors import Fault, InputError
 from merrules.studies.case.variation import open_varied
 from merrules.studies.run import check_days
-from merrules.web.proposal import Proposal, first
-from merrules.web.rulebook import Rulebook
+from merrules.web.form.proposal import Proposal, first
+from merrules.web.form.rulebook import Rulebook
 from merrules.web.survey import Survey, survey
 from merrules.web.workspace import Case, Form, Stamps
 
