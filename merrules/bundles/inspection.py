@@ -15,7 +15,7 @@ from merrules.bundles.loading import load
 from merrules.kernel.bundle import code, schema
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.model import Bundle
-from merrules.kernel.bundle.parameters import Setting, spell
+from merrules.kernel.bundle.parameters import Setting, setting_of, spell
 from merrules.kernel.errors import Fault, InputError, gathering
 from merrules.kernel.hooks import model as hooks
 from merrules.kernel.hooks.model import Rule
@@ -30,7 +30,8 @@ Row = dict[str, object]
 
 LISTING = ("id", "version", "status", "valid_from", "valid_to", "amends", "python", "title")
 CONTENTS = (
-    "kind", "name", "value", "unit", "dates", "bundle", "clause", "assumed", "description"
+    "kind", "name", "value", "unit", "dates", "bundle", "clause", "assumed", "description",
+    "plausible",
 )  # fmt: skip
 COMPARISON = ("kind", "name", "before", "after", "clause")
 
@@ -178,7 +179,8 @@ def _of_setting(setting: Setting, dates: str, lang: str) -> Row:
     parameter = setting.parameter
     value = parameter.name, spell(setting.value), parameter.unit, dates
     source = setting.bundle, setting.clause, setting.assumed
-    return _row(CONTENTS, "parameter", *value, *source, parameter.description.say(lang))
+    words = parameter.description.say(lang), " … ".join(f"{end:g}" for end in setting.plausible)
+    return _row(CONTENTS, "parameter", *value, *source, *words)
 
 
 def _dated_values(
@@ -188,8 +190,7 @@ def _dated_values(
         parameter = find_parameter(catalogue, bundle, name)
         for dated in values:
             if on is None or bundle.span.nearest(on) in dated.span:
-                value = parameter.parse(dated.text)
-                setting = Setting(parameter, value, bundle.id, dated.clause, dated.assumed)
+                setting = setting_of(parameter, dated, bundle.id)
                 yield _of_setting(
                     setting, dated.span.text.say(lang) if dated.span.is_bounded else "", lang
                 )
@@ -199,9 +200,10 @@ def _rules(ruleset: Ruleset) -> Iterator[Row]:
     for hook, rules in ruleset.hooks.items():
         for rule in rules:
             name = _spelled(rule) if rule.bundle == rule.chosen_by else f"{rule.bundle}/{rule.name}"
-            yield _row(CONTENTS, "hook", hook, name, "", "", rule.chosen_by, rule.clause, False, "")
+            source = rule.chosen_by, rule.clause, False
+            yield _row(CONTENTS, "hook", hook, name, "", "", *source, "", "")
         if not rules:
-            yield _row(CONTENTS, "hook", hook, "", "", "", "", "", False, "")
+            yield _row(CONTENTS, "hook", hook, "", "", "", "", "", False, "", "")
 
 
 def _columns(bundles: Sequence[Bundle], lang: str) -> Iterator[Row]:
@@ -212,4 +214,4 @@ def _columns(bundles: Sequence[Bundle], lang: str) -> Iterator[Row]:
                 kind = " | ".join(column.choices) or column.type
                 kind += "" if column.default is None else f" ({column.default})"
                 facts = kind, column.unit, "", bundle.id, "", False, column.description.say(lang)
-                yield _row(CONTENTS, "column", f"{table}.{column.name}", *facts)
+                yield _row(CONTENTS, "column", f"{table}.{column.name}", *facts, "")

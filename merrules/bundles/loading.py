@@ -146,9 +146,16 @@ class _Reader:
                 self.document.text(*item, "clause") or self.document.text(*key, "clause"),
                 (self.document.text(*item, "basis") or entry.get("basis")) == "assumed",
                 self.document.line(*item, "value"),
+                *self.plausible(item if "plausible" in self.data_at(item) else key),
             )
             for item in (self.items(*key, "values") if "values" in entry else [key])
         )
+
+    def plausible(self, key: Key) -> tuple[tuple[str, ...], int]:
+        """The ends of a value's plausible range as they are spelled, and their line."""
+        if "plausible" not in self.data_at(key):
+            return (), 0
+        return self.names(*key, "plausible"), self.document.line(*key, "plausible")
 
     def spelling(self, key: Key) -> Spelling:
         data = self.data_at(key)

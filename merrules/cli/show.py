@@ -22,5 +22,6 @@ def command(bundle: str | None, on: str | None, as_json: bool) -> None:
         return
     for kind in ("parameter", "hook", "column"):
         if section := [row | {kind: row["name"]} for row in rows if row["kind"] == kind]:
-            options.print_rows(section, (kind, *CONTENTS[2:]), as_json)
+            names = kind, *CONTENTS[2:-2], "plausible", "description"
+            options.print_rows(section, names, as_json)
             click.echo()

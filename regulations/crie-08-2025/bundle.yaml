@@ -28,8 +28,8 @@ groups:
   refund: {en: Refunds, es: Reintegros}
 
 parameters:
-  cut.weight_b: {value: 100, clause: IV.1.1, basis: assumed}
-  cut.weight_a: {value: 0.1, clause: IV.2.1, basis: assumed}
+  cut.weight_b: {value: 100, clause: IV.1.1, basis: assumed, plausible: [10, 1000]}
+  cut.weight_a: {value: 0.1, clause: IV.2.1, basis: assumed, plausible: [0.02, 0.5]}
   cut.epsilon_x:
     type: number
     unit: MW
@@ -40,6 +40,7 @@ parameters:
     value: 0.001
     clause: IV.2.1
     basis: assumed
+    plausible: [0.0001, 0.01]
   cut.epsilon_y:
     type: number
     unit: MW
@@ -50,6 +51,7 @@ parameters:
     value: 0.001
     clause: IV.1.1
     basis: assumed
+    plausible: [0.0001, 0.01]
   cut.modulation_factor:
     type: number
     above: 1
@@ -59,6 +61,7 @@ parameters:
     value: 10
     clause: IV.3.2, IV.3.3
     basis: assumed
+    plausible: [2, 100]
   cut.most_epsilon_mw:
     type: number
     unit: MW
@@ -69,6 +72,7 @@ parameters:
     value: 1
     clause: IV.3.2, IV.3.3
     basis: assumed
+    plausible: [0.1, 5]
   cut.most_drift:
     type: number
     minimum: 1
@@ -78,6 +82,7 @@ parameters:
     value: 20
     clause: IV.3.1
     basis: assumed
+    plausible: [5, 100]
   cut.most_runs:
     type: integer
     minimum: 1
@@ -87,6 +92,7 @@ parameters:
     value: 50
     clause: IV.3.1
     basis: assumed
+    plausible: [10, 100]
   cut.kept_on_removal:
     type: list
     description:

@@ -163,6 +163,7 @@ parameters:
     value: 0.0001
     clause: 3.4.2
     basis: assumed
+    plausible: [0.00001, 0.0009]
   auction.allow_sales:
     type: boolean
     description:
@@ -219,6 +220,7 @@ parameters:
     value: 24
     clause: D5
     basis: assumed
+    plausible: [0, 168]
   auction.over_certificate:
     type: text
     choices:
@@ -285,6 +287,7 @@ parameters:
     value: 10
     clause: D4.1.1 (1)
     basis: assumed
+    plausible: [5, 50]
   auction.loss_slope:
     type: text
     choices:
@@ -335,6 +338,7 @@ parameters:
     value: 1
     clause: 3.2.3
     basis: assumed
+    plausible: [1, 2]
   calendar.transitional_month:
     type: text
     description:
@@ -537,6 +541,7 @@ parameters:
     value: 0.001
     clause: "2.4"
     basis: assumed
+    plausible: [0.0001, 0.01]
   reduction.counterflow:
     type: text
     choices:
@@ -587,6 +592,7 @@ parameters:
     value: 1e-6
     clause: "2.4"
     basis: assumed
+    plausible: [0.000000001, 0.01]
   ac_check.due_share:
     type: number
     unit: share
@@ -620,6 +626,7 @@ parameters:
     value: 0.0001
     clause: D6.3
     basis: assumed
+    plausible: [0.00001, 0.01]
   ac_check.lowering_share:
     type: number
     unit: share
@@ -631,6 +638,7 @@ parameters:
     value: 0.1
     clause: D6.4
     basis: assumed
+    plausible: [0.05, 0.25]
   ac_check.lowered_limits:
     type: text
     choices:
@@ -652,6 +660,7 @@ parameters:
     value: 0.001
     clause: D6.2
     basis: assumed
+    plausible: [0.0001, 0.1]
   ac_check.material_mw:
     type: number
     unit: MW
@@ -662,6 +671,7 @@ parameters:
     value: 0.5
     clause: D6.2(a)
     basis: assumed
+    plausible: [0.1, 2]
   ac_check.least_voltage_pu:
     type: number
     unit: pu
@@ -673,6 +683,7 @@ parameters:
     value: 0.9
     clause: D6.2(b)
     basis: assumed
+    plausible: [0.85, 0.95]
   billing.instalment_days:
     type: integer
     unit: business days
@@ -747,6 +758,7 @@ parameters:
     value: 360
     clause: 3.6.2
     basis: assumed
+    plausible: [360, 365]
   congestion.rent_base:
     type: text
     choices:
@@ -790,3 +802,4 @@ parameters:
     value: 0.000001
     clause: D9.2.3(c)
     basis: assumed
+    plausible: [0.000000001, 0.01]

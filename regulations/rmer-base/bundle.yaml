@@ -57,6 +57,7 @@ parameters:
     value: 0.1
     clause: stand-in
     basis: assumed
+    plausible: [0.05, 0.2]
   predispatch.extreme_price_ratio:
     type: number
     minimum: 1
@@ -66,6 +67,7 @@ parameters:
     value: 3
     clause: stand-in
     basis: assumed
+    plausible: [2, 10]
   cut.priority:
     type: text
     choices:
@@ -97,6 +99,7 @@ parameters:
     value: 100
     clause: stand-in
     basis: assumed
+    plausible: [10, 1000]
   cut.weight_a:
     type: number
     above: 0
@@ -107,6 +110,7 @@ parameters:
     value: 0.1
     clause: stand-in
     basis: assumed
+    plausible: [0.02, 0.5]
   deviations.price_order:
     type: list
     choices: [ex_post, ex_ante, national]

@@ -1,11 +1,15 @@
 """Each file in malformed/ has one fault. A comment on its line has words that must be said."""
 
+import re
+from datetime import date
 from pathlib import Path
 
 import pytest
 from written import proposal
 
 import merrules
+from merrules.bundles.choose import choose
+from merrules.bundles.discovery import built_in
 
 HERE = Path(__file__).parent
 LEMONADE = HERE / "lemonade"
@@ -47,3 +51,25 @@ def test_a_misspelt_argument_of_a_rule_is_a_fault(tmp_path):
     (fault,) = merrules.validate(file, bundles=LEMONADE).to_dicts()
     assert fault["line"] == 3
     assert "Did you mean 'cups'?" in fault["message"]
+
+
+def test_an_assumed_value_keeps_the_range_that_it_amends_unless_it_gives_its_own(tmp_path):
+    body = (
+        "parameters:\n"
+        "  cut.weight_b: {value: 50, basis: assumed}\n"
+        "  cut.weight_a: {value: 0.2}\n"
+        "  refund.share: {type: number, unit: share, description: A share, basis: assumed,\n"
+        "    values: [{value: 1, plausible: [50%, 100%]}]}\n"
+    )
+    rules = choose("2025-06-02", [proposal(tmp_path, body, "CRIE-08-2025")])(date(2025, 6, 2))
+    names = "cut.weight_b", "cut.weight_a", "refund.share"
+    assert [rules.parameters[name].plausible for name in names] == [(10, 1000), (), (0.5, 1)]
+
+
+@pytest.mark.parametrize("bundle", built_in().bundles)
+def test_every_assumed_number_has_a_range_with_its_reason(bundle):
+    readings = (HERE.parents[1] / "docs" / "readings.md").read_text("utf-8")
+    for row in merrules.show(bundle).filter("assumed").to_dicts():
+        if re.fullmatch(r"[\d.e-]+", row["value"]):
+            ends = re.search(rf"\| `{row['name']}` \| (\S+) to (\S+) \| \w", readings).groups()
+            assert [*map(float, row["plausible"].split(" … "))] == [*map(float, ends)]

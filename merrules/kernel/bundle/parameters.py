@@ -103,6 +103,18 @@ class Parameter:
             return tuple(self._choice(item.strip()) for item in text.split(",") if item.strip())
         return self._choice(text) if self.type == "text" else self._number(text)
 
+    def ends(self, spelled: tuple[str, ...]) -> tuple[float, ...]:
+        """The low and high end of a plausible range, if one is spelled.
+
+        Raises ValueError with the remedy.
+        """
+        if spelled and (self.by or self.type not in ("number", "integer")):
+            raise ValueError(tr("only a single number has a range. Take away `plausible`."))
+        ends = tuple(map(self._number, spelled))
+        if ends and ends[0] >= ends[1]:
+            raise ValueError(tr("write the range as [low, high], with low below high."))
+        return ends
+
     @property
     def allowed(self) -> Text:
         """Its bounds, in words."""
@@ -145,17 +157,36 @@ class DatedValue:
     clause: str
     assumed: bool
     line: int
+    plausible: tuple[str, ...] = ()
+    range_line: int = 0
 
 
 @frozen
 class Setting:
-    """A parameter's value in a ruleset, and where it comes from."""
+    """A parameter's value in a ruleset, and where it comes from.
+
+    `plausible` is the lowest and highest value that could be defended, or empty if none is given.
+    """
 
     parameter: Parameter
     value: Value
     bundle: str
     clause: str
     assumed: bool
+    plausible: tuple[float, ...] = ()
+
+
+def setting_of(
+    parameter: Parameter, dated: DatedValue, bundle: str, earlier: Setting | None = None
+) -> Setting:
+    """What a bundle's value sets. An assumed one with no range of its own keeps the earlier range.
+
+    Raises ValueError with the remedy.
+    """
+    value = parameter.parse(dated.text, earlier.value if earlier else None)
+    kept = earlier.plausible if earlier and dated.assumed else ()
+    plausible = parameter.ends(dated.plausible) or kept
+    return Setting(parameter, value, bundle, dated.clause, dated.assumed, plausible)
 
 
 def spell(value: Value) -> str:

@@ -9,7 +9,7 @@ from attrs import Factory, define, evolve
 
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.model import Bundle, Step
-from merrules.kernel.bundle.parameters import Setting, split_key
+from merrules.kernel.bundle.parameters import Setting, setting_of, split_key
 from merrules.kernel.errors import Fault, InputError, gathering, refuse, suggest
 from merrules.kernel.hooks.model import Rule
 from merrules.kernel.rulesets.links import find_parameter, find_rule, python_rule
@@ -118,13 +118,11 @@ class _Draft:
             if day in dated.span:
                 self.claim(bundle, "parameters", name)
                 try:
-                    earlier = self.parameters.get(name)
-                    value = parameter.parse(dated.text, earlier.value if earlier else None)
+                    setting = setting_of(parameter, dated, bundle.id, self.parameters.get(name))
                 except ValueError as error:
                     raise InputError(
                         bundle.fault(dated.line, joined([name, error], ": "))
                     ) from None
-                setting = Setting(parameter, value, bundle.id, dated.clause, dated.assumed)
                 self.parameters[name] = setting
                 return
 

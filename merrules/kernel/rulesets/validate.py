@@ -6,6 +6,7 @@ from itertools import combinations
 from merrules.kernel.bundle import code
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.model import RESULTS, Bundle
+from merrules.kernel.bundle.parameters import DatedValue, Parameter, Value
 from merrules.kernel.dates import merge
 from merrules.kernel.errors import Fault, gathering, suggest
 from merrules.kernel.hooks.model import ALWAYS_OFFERED, Hook
@@ -91,13 +92,31 @@ def _values(catalogue: Catalogue, bundle: Bundle, name: str) -> Iterator[Fault]:
     parameter = find_parameter(catalogue, bundle, name)
     for dated in bundle.values[name]:
         try:
-            parameter.parse(dated.text)
+            value = parameter.parse(dated.text)
         except ValueError as error:
             yield bundle.fault(dated.line, joined([name, error], ": "))
+        else:
+            yield from _range(bundle, parameter, dated, value)
         if not bundle.is_proposal and not dated.clause:
             yield bundle.fault(
                 dated.line, tr("{name}: the value cites no clause. Add `clause`.", name=name)
             )
+
+
+def _range(
+    bundle: Bundle, parameter: Parameter, dated: DatedValue, value: Value
+) -> Iterator[Fault]:
+    try:
+        ends = parameter.ends(dated.plausible)
+    except ValueError as error:
+        yield bundle.fault(dated.range_line, joined([f"{parameter.name} > plausible", error], ": "))
+        return
+    if ends and isinstance(value, int | float) and not ends[0] <= value <= ends[1]:
+        message = tr(
+            "{name}: the value {value:g} is outside its own plausible range, {low:g} to {high:g}. "
+            "Widen the range."
+        ).filled(name=parameter.name, value=value, low=ends[0], high=ends[1])
+        yield bundle.fault(dated.range_line, message)
 
 
 def _code(bundle: Bundle, known: Specifications) -> Iterator[Fault]:

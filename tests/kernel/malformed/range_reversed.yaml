@@ -1,0 +1,7 @@
+format: 1
+id: BAD
+title: One fault
+status: proposal
+amends: STALL
+parameters:
+  cup.tip: {value: 1, plausible: [2, 0]}  # low below high
