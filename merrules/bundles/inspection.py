@@ -14,6 +14,7 @@ from merrules.bundles.discovery import built_in, bundle_files, installed_folders
 from merrules.bundles.loading import load
 from merrules.kernel.bundle import code, schema
 from merrules.kernel.bundle.catalogue import Catalogue
+from merrules.kernel.bundle.levy import DROP, LEVIES
 from merrules.kernel.bundle.model import Bundle
 from merrules.kernel.bundle.parameters import Setting, setting_of, spell
 from merrules.kernel.errors import Fault, InputError, gathering
@@ -22,7 +23,7 @@ from merrules.kernel.hooks.model import Rule
 from merrules.kernel.rulesets import validate as checks
 from merrules.kernel.rulesets.links import find_parameter
 from merrules.kernel.rulesets.resolve import applying, combine, resolve, standing
-from merrules.kernel.rulesets.ruleset import Ruleset, differences
+from merrules.kernel.rulesets.ruleset import Difference, Ruleset, differences
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import tr
 
@@ -64,10 +65,10 @@ def contents(selection: Selection, reference: str | Path | None, lang: str = "en
                 day=day, first=first
             )
             raise InputError(message)
-        return [*_settings(ruleset, lang), *_rules(ruleset), *_columns(ruleset.bundles, lang)]
+        return [*_settings(ruleset, lang), *_rules(ruleset, lang), *_columns(ruleset.bundles, lang)]
     catalogue, (bundle,) = include(selection.catalogue, [reference])
     ruleset = with_lineage(catalogue, bundle, selection.on)
-    rules = [row for row in _rules(ruleset) if row["name"] in bundle.hooks]
+    rules = [row for row in _rules(ruleset, lang) if row["name"] in bundle.hooks]
     values = _dated_values(catalogue, bundle, selection.on, lang)
     return [*values, *rules, *_columns([bundle], lang)]
 
@@ -89,12 +90,16 @@ def compare(selection: Selection, a: date | str | Path, b: date | str | Path) ->
 
     sides = rules_of(a), rules_of(b)
     rows = [
-        _row(COMPARISON, d.kind, d.name, describe(d.before), describe(d.after), cite(d.after))
+        _row(COMPARISON, _kind(d), d.name, describe(d.before), describe(d.after), cite(d.after))
         for d in differences(*sides)
     ]
     old, new = ({r["name"]: r["value"] for r in _columns(side.bundles, "en")} for side in sides)
     changed = (name for name in old | new if old.get(name) != new.get(name))
     return rows + [_row(COMPARISON, "column", n, old.get(n), new.get(n), "") for n in changed]
+
+
+def _kind(difference: Difference) -> str:
+    return "levy" if difference.name.startswith(LEVIES) else difference.kind
 
 
 def _dated(catalogue: Catalogue, side: date | str | Path) -> date | str | Path:
@@ -117,6 +122,8 @@ def describe(entry: Setting | tuple[Rule, ...] | None) -> str | None:
 
 
 def _spelled(rule: Rule) -> str:
+    if rule.levy:
+        return rule.written
     if not rule.formulas:
         return rule.name
     return f"={rule.written}" if rule.name == rule.hook else f"{rule.name}: {rule.written}"
@@ -196,14 +203,25 @@ def _dated_values(
                 )
 
 
-def _rules(ruleset: Ruleset) -> Iterator[Row]:
+def _rules(ruleset: Ruleset, lang: str) -> Iterator[Row]:
     for hook, rules in ruleset.hooks.items():
+        if hook.startswith(LEVIES):
+            yield _of_levy(hook, rules, lang)
+            continue
         for rule in rules:
             name = _spelled(rule) if rule.bundle == rule.chosen_by else f"{rule.bundle}/{rule.name}"
             source = rule.chosen_by, rule.clause, False
             yield _row(CONTENTS, "hook", hook, name, "", "", *source, "", "")
         if not rules:
             yield _row(CONTENTS, "hook", hook, "", "", "", "", "", False, "", "")
+
+
+def _of_levy(hook: str, rules: Sequence[Rule], lang: str) -> Row:
+    for rule in rules:
+        about = rule.levy.description.say(lang) if rule.levy else ""
+        source = rule.chosen_by, rule.clause, False, about
+        return _row(CONTENTS, "levy", hook, rule.written, "USD", "", *source, "")
+    return _row(CONTENTS, "levy", hook, DROP, "", "", "", "", False, "", "")
 
 
 def _columns(bundles: Sequence[Bundle], lang: str) -> Iterator[Row]:

@@ -5,9 +5,10 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from attrs import define
+from attrs import define, evolve
 
 from merrules.kernel.bundle import schema, yamlfile
+from merrules.kernel.bundle.levy import DROP, FROM, LEVIES, PARTY, SHARE, TO, USD, Levy, Side
 from merrules.kernel.bundle.model import FORMAT, FORMULA_KEYS, RESULTS, Bundle, Step
 from merrules.kernel.bundle.parameters import BOUNDS, DatedValue, Parameter, Spelling
 from merrules.kernel.bundle.yamlfile import Document, Key
@@ -46,7 +47,7 @@ def load(path: Path, built_in: bool = False) -> Bundle:
 
 
 def _discard(data: dict[str, Any], key: Key) -> None:
-    if len(key) > 1 and key[0] in ("parameters", "hooks", "tables", "results"):
+    if len(key) > 1 and key[0] in ("parameters", "hooks", "tables", "results", "levies"):
         data.get(str(key[0]), {}).pop(key[1], None)
     elif key:
         data.pop(str(key[0]), None)
@@ -66,6 +67,7 @@ class _Reader:
         for table, columns in data.get("results", {}).items():
             for name in columns:
                 hooks[f"{RESULTS}{table}.{name}"] = self.only(("results", table, name))
+        hooks |= {LEVIES + name: self.levy(name) for name in data.get("levies", {})}
         span = self.span((), "valid_from", "valid_to")
         return Bundle(
             id=text("id") or path.stem,
@@ -166,6 +168,24 @@ class _Reader:
     def only(self, key: Key) -> tuple[Step, ...]:
         clear = Step("clear", "", self.document.line(*key))
         return (clear, *(self.step("add", item) for item in self.items(*key)))
+
+    def levy(self, name: str) -> tuple[Step, ...]:
+        key, text = ("levies", name), self.document.text
+        clear = Step("clear", "", self.document.line(*key))
+        if self.data_at(key) == DROP:
+            return (clear,)
+        payers, payees = self.side(key, FROM), self.side(key, TO)
+        stated, other = (payers, payees) if payers.usd else (payees, payers)
+        description = self.phrase(*key, "description")
+        levy = Levy(stated, other, text(*key, "per") == "period", description)
+        add = Step("add", name, clear.line, text(*key, "clause"), key=key, levy=levy)
+        return clear, evolve(add, formulas=tuple(levy.formulas.items()))
+
+    def side(self, key: Key, name: str) -> Side:
+        table, party, usd, share = (
+            self.document.text(*key, name, part) for part in ("table", PARTY, USD, SHARE)
+        )
+        return Side(name, party or self.document.text(*key, name).strip(), table, usd, share)
 
     def steps(self, name: str, entry: Any) -> tuple[Step, ...]:
         key = ("hooks", name)

@@ -8,6 +8,7 @@ from pathlib import Path
 from merrules.bundles import registry
 from merrules.bundles.choose import include
 from merrules.bundles.inspection import with_lineage
+from merrules.kernel.bundle.levy import DROP, LEVIES
 from merrules.kernel.bundle.model import FORMAT, RESULTS
 from merrules.kernel.bundle.parameters import Keyed, Setting, spell
 from merrules.kernel.errors import Fault, InputError
@@ -39,6 +40,7 @@ def start_proposal(selection: Selection, path: Path, amends: str | Path, lang: s
         *(_parameter(setting, lang) for setting in ruleset.parameters.values()),
         "\n#hooks:",
         *_hooks(ruleset, lang),
+        *_levies(ruleset, lang),
     ]
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text("\n".join(lines) + "\n", "utf-8")
@@ -58,13 +60,28 @@ def _parameter(setting: Setting, lang: str) -> str:
 
 def _hooks(ruleset: Ruleset, lang: str) -> Iterator[str]:
     for hook, rules in ruleset.hooks.items():
-        if not hook.startswith(RESULTS):
+        if not hook.startswith((RESULTS, LEVIES)):
             yield f"#  {hook}: [{', '.join(map(_entry, rules))}]"
     takers = [hook.name for hook in registry.all_hooks() if hook.formula and not hook.many]
     if takers := [name for name in takers if name in ruleset.hooks]:
         hint = tr("A formula may stand for the rule of {hooks}:", hooks=", ".join(takers))
         yield f"\n## {hint.say(lang)}"
         yield f'##  {takers[0]}: {{formula: "90% * previous", clause: Art. 1}}'
+
+
+def _levies(ruleset: Ruleset, lang: str) -> Iterator[str]:
+    """The levies that the proposal could drop, and the form of a new one."""
+    yield "\n#levies:"
+    for hook, rules in ruleset.hooks.items():
+        if hook.startswith(LEVIES):
+            yield from (f"#  {r.name}: {DROP}  # {' '.join(r.written.split())}" for r in rules)
+    hint = tr("A levy moves money between parties. One that has another's name replaces it:")
+    yield f"\n## {hint.say(lang)}"
+    yield "##  fee:"
+    yield f"##    description: {tr('Regulation fee').say(lang)}"
+    yield "##    clause: Art. 1"
+    yield '##    from: {table: obligations, party: agent, usd: "0.5 * withdrawal_mw"}'
+    yield "##    to: CRIE"
 
 
 def _entry(rule: Rule) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import frozen
 
 from merrules.bundles import declared, registry
+from merrules.bundles.levies import checks as levies
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.model import RESULTS, Bundle, Step
 from merrules.kernel.errors import Fault, suggest
@@ -28,6 +29,7 @@ def check(catalogue: Catalogue, bundles: Sequence[Bundle]) -> list[Fault]:
     for bundle in bundles:
         reach = declared.in_reach(catalogue, [bundle])
         faults += [*_procedures(bundle), *_tables(bundle, reach), *_results(bundle)]
+        faults += levies.faults(catalogue, bundle)
         for hook, steps in bundle.hooks.items():
             for step in (step for step in steps if step.formulas):
                 if hook.startswith(RESULTS) or served.get(hook):

@@ -20,7 +20,7 @@ def command(bundle: str | None, on: str | None, as_json: bool) -> None:
     if as_json:
         options.print_rows(rows, CONTENTS, as_json)
         return
-    for kind in ("parameter", "hook", "column"):
+    for kind in ("parameter", "hook", "levy", "column"):
         if section := [row | {kind: row["name"]} for row in rows if row["kind"] == kind]:
             names = kind, *CONTENTS[2:-2], "plausible", "description"
             options.print_rows(section, names, as_json)

@@ -7,6 +7,7 @@ from typing import Any
 
 from attrs import frozen
 
+from merrules.kernel.bundle.levy import Levy
 from merrules.kernel.bundle.parameters import DatedValue, Parameter
 from merrules.kernel.bundle.yamlfile import Document, Key
 from merrules.kernel.dates import Span
@@ -32,6 +33,7 @@ class Step:
     formulas: tuple[tuple[str, str], ...] = ()
     for_each: tuple[str, ...] = ()
     key: Key = ()
+    levy: Levy | None = None
 
 
 @frozen(eq=False)
@@ -72,6 +74,11 @@ class Bundle:
     @property
     def results(self) -> Mapping[str, Any]:
         return dict(self.document.data.get("results", {}))
+
+    @property
+    def levies(self) -> dict[str, Levy]:
+        """The levies that it brings or replaces, by name."""
+        return {s.rule: s.levy for steps in self.hooks.values() for s in steps if s.levy}
 
     def in_force(self, day: date) -> bool:
         return not self.is_proposal and day in self.span

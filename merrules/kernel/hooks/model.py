@@ -7,6 +7,7 @@ from typing import Any, Generic, Literal, ParamSpec, Protocol, TypeVar
 from attrs import field, frozen
 
 from merrules.kernel.bundle import code
+from merrules.kernel.bundle.levy import Levy
 from merrules.kernel.text import Text
 
 P = ParamSpec("P")
@@ -75,16 +76,19 @@ class Rule:
     for_each: tuple[str, ...] = ()
     takes_previous: bool = False
     displaced: "Rule | None" = None
+    levy: Levy | None = None
 
     @property
     def identity(self) -> tuple[object, ...]:
         """What the rule computes, regardless of which bundle chose it or which clause it cites."""
         below = self.displaced.identity if self.displaced and self.takes_previous else None
-        return self.bundle, self.name, self.formulas, self.for_each, below
+        return self.bundle, self.name, self.formulas, self.for_each, self.levy, below
 
     @property
     def written(self) -> str:
         """Its formula as the bundle has it, or nothing."""
+        if self.levy:
+            return self.levy.written
         formulas = dict(self.formulas)
         if "at_most" not in formulas:
             return formulas.get("formula", "")

@@ -68,10 +68,13 @@ def _formula_rule(bundle: Bundle, hook: str, step: Step) -> Rule:
         try:
             names |= {each.name for each in names_in(parse(text))}
         except FormulaError as error:
-            raise InputError(bundle.fault((*step.key, key), error.within(text))) from None
+            where = (*step.key, *key.split("."))
+            raise InputError(bundle.fault(where, error.within(text))) from None
     name = step.rule or (step.target.rpartition("/")[2] if step.action == "replace" else hook)
     source = code.Source(bundle.path, line=step.line)
     rule = Rule(hook, name, bundle.id, step.clause, bundle.id, source)
+    if step.levy:
+        return evolve(rule, formulas=step.formulas, levy=step.levy)
     return evolve(
         rule, formulas=step.formulas, for_each=step.for_each, takes_previous=PREVIOUS in names
     )

@@ -5,6 +5,7 @@ from itertools import combinations
 
 from merrules.kernel.bundle import code
 from merrules.kernel.bundle.catalogue import Catalogue
+from merrules.kernel.bundle.levy import LEVIES
 from merrules.kernel.bundle.model import RESULTS, Bundle
 from merrules.kernel.bundle.parameters import DatedValue, Parameter, Value
 from merrules.kernel.dates import merge
@@ -35,7 +36,7 @@ def check(
                 faults += _values(catalogue, bundle, name)
         with gathering(faults):
             faults += _code(bundle, known)
-        for name in (name for name in bundle.hooks if not name.startswith(RESULTS)):
+        for name in (name for name in bundle.hooks if not name.startswith((RESULTS, LEVIES))):
             faults += _hook(catalogue, bundle, name, known)
     return list(dict.fromkeys(faults))
 

@@ -12,7 +12,7 @@ _WORDS = {
         *(tr("version"), tr("status"), tr("valid_from"), tr("valid_to"), tr("amends"), tr("title")),
         *(tr("kind"), tr("name"), tr("value"), tr("unit"), tr("dates"), tr("bundle"), tr("clause")),
         *(tr("assumed"), tr("plausible"), tr("description"), tr("before"), tr("after")),
-        *(tr("parameter"), tr("hook"), tr("column")),
+        *(tr("parameter"), tr("hook"), tr("levy"), tr("column")),
         *(tr("in_force"), tr("proposal"), tr("stand_in")),
         *(tr("share"), tr("business days"), tr("days"), tr("months")),
     )
