@@ -103,5 +103,9 @@ def can_check(table: Table, column: str | None, clause: str, notify: Notify) -> 
         return True
     what = f"{table.schema.name}.{column}" if column else table.schema.name
     message = tr("The case does not give {what}, so that part of {clause} was not applied.")
-    notify("check_skipped", what, message.filled(what=what, clause=clause))
+    named = table.schema.called
+    if column:
+        in_spanish = tr("the column {column} of {table}", column=table.heading(column), table=named)
+        named = Text(what, in_spanish.es)
+    notify("check_skipped", what, message.filled(what=named, clause=clause))
     return False

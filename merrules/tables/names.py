@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
 from merrules.kernel.errors import Fault, nearest, refuse
-from merrules.kernel.text import Notice, Text, tr
+from merrules.kernel.text import Notice, Text, joined, tr
 from merrules.tables.earlier_readers import mended
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import brief
@@ -67,7 +67,9 @@ def match_headings(
                 headings=headings[positions[name]], heading=heading
             )
             faults.append(
-                tr("the column '{name}' is given twice, {both}. Keep one.", name=name, both=both)
+                tr("the column '{name}' is given twice, {both}. Keep one.").filled(
+                    name=schema.columns[name].called, both=both
+                )
             )
         elif name:
             positions[name] = at
@@ -86,11 +88,11 @@ def match_headings(
             )
         else:
             message = tr("The column '{heading}' of {name} is unknown, and was not read.")
-            message = message.filled(heading=heading, name=schema.name)
+            message = message.filled(heading=heading, name=schema.called)
             notices.append(Notice("unknown_column", f"{schema.name}.{heading}", message))
     faults += [
         tr("the column '{column}' is missing. Add it: {description}.").filled(
-            column=column.name, description=column.description.en
+            column=column.called, description=column.description
         )
         for column in absent
         if column.required
@@ -104,7 +106,7 @@ def _unusable(unknown: Sequence[str], absent: Sequence[Column]) -> Iterator[Text
     hours = [heading for heading in unknown if _AN_HOUR.fullmatch(fold(heading))]
     lacks_period = any(column.name == "period" for column in absent)
     if len(hours) >= _HOURS_ACROSS and lacks_period and any(c.required for c in absent):
-        wanted = ", ".join(c.name for c in absent if c.required or c.name == "period")
+        wanted = joined(c.called for c in absent if c.required or c.name == "period")
         yield (
             tr(
                 "has its hours across the columns ('{hours}' to '{other_hours}'). Put one row per "

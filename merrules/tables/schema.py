@@ -48,6 +48,11 @@ class Column:
     sums_to_zero: bool = False
     or_refers: tuple[str, ...] = ()
 
+    @property
+    def called(self) -> Text:
+        """Its name for a message: in Spanish, the one that a Spanish template gives it."""
+        return Text(self.name, self.spanish[0] if self.spanish else "")
+
 
 @frozen(eq=False)
 class TableSchema:
@@ -81,6 +86,11 @@ class TableSchema:
             every_hour=tuple(source["x-every-hour"]) if "x-every-hour" in source else None,
             key_if_given=tuple(source.get("x-key-if-given", ())),
         )
+
+    @property
+    def called(self) -> Text:
+        """Its name for a message: in Spanish, the one that a Spanish template gives it."""
+        return Text(self.name, self.spanish[0] if self.spanish else "")
 
     @property
     def hourly(self) -> bool:

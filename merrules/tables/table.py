@@ -69,9 +69,17 @@ class Table:
     def rows(self) -> list[dict[str, Any]]:
         return self.frame.to_dicts()
 
+    def heading(self, column: str) -> Text:
+        """A column's name for a message. In Spanish it is the heading that the user typed."""
+        if typed := brief(self.headings.get(column)):
+            return Text(column, f"'{typed}'" if " " in typed else typed)
+        known = self.schema.columns.get(column)
+        return known.called if known else Text(column)
+
     def fault(self, row: int, column: str, message: Text | str) -> Fault:
-        heading = self.headings.get(column, column)
-        named = column if heading == column else f"{column} ('{heading}')"
+        typed = self.headings.get(column, column)
+        both = column if typed == column else f"{column} ('{typed}')"
+        named = Text(both, self.heading(column).say("es"))
         return Fault(
             tr("row {row}, column {named}: {message}", row=row, named=named, message=message),
             self.source,
@@ -86,7 +94,7 @@ class Table:
         ]
         if len(rows) > FAULTS_OF_A_KIND:
             more = tr("column {column}: {count} more rows have that fault.").filled(
-                column=column, count=len(rows) - FAULTS_OF_A_KIND
+                column=self.heading(column), count=len(rows) - FAULTS_OF_A_KIND
             )
             faults.append(Fault(more, self.source))
         return faults

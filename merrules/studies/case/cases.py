@@ -11,7 +11,7 @@ from merrules.bundles import registry
 from merrules.bundles.procedure import Procedure, schemas_of
 from merrules.grid.files.readers import READERS
 from merrules.kernel.errors import InputError, add_note, refuse
-from merrules.kernel.text import Notice, Text, tr
+from merrules.kernel.text import Notice, Text, joined, tr
 from merrules.tables.read.checked import Checked
 from merrules.tables.read.reading import Reading
 from merrules.tables.read.sources import UNREAD, Source, find_tables
@@ -63,8 +63,8 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
                 tr(
                     "{procedure} needs the table '{name}', which is not in {paths}. {how_to_supply}"
                 ).filled(
-                    procedure=procedure.name,
-                    name=schema.name,
+                    procedure=Text(procedure.name, procedure.title.es),
+                    name=schema.called,
                     paths=", ".join(map(str, paths)),
                     how_to_supply=_how_to_supply(schema),
                 )
@@ -87,9 +87,9 @@ def _how_to_supply(schema: TableSchema) -> Text:
                 "It is a result of {maker}: run that with --out, and give its folder too.",
                 maker=maker.name,
             )
-    columns = ", ".join(name for name, column in schema.columns.items() if column.required)
+    columns = joined(column.called for column in schema.columns.values() if column.required)
     return tr("Add a sheet {name} or a file {name}.csv, with the columns {columns}.").filled(
-        name=schema.name, columns=columns
+        name=schema.called, columns=columns
     )
 
 

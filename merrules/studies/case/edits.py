@@ -55,7 +55,9 @@ class Edit:
             schema = _named(table, schemas, tr("table"))
             column = _named(name, schema.columns, tr("column"))
             if operator and column.type not in NUMERIC:
-                raise ValueError(tr("{column} is not a number. Set it with =.", column=column.name))
+                raise ValueError(
+                    tr("{column} is not a number. Set it with =.", column=column.called)
+                )
             if operator == "+" and "%" in given and column.unit != "share":
                 raise ValueError(tr("a percentage cannot be added. For 10% more, multiply by 1.1."))
             pairs = conditions.split(",") if conditions else ()
@@ -95,9 +97,9 @@ class Edit:
     def refuse_if_idle(self, parts: Iterable[Case]) -> None:
         """Refuse an edit that reaches no cell in any part of the case, as it must be a slip."""
         seen: dict[str, set[str]] = {name: set() for name, _ in self.where}
-        is_blank = False
+        is_blank, table = False, Text(self.table)
         for part in parts:
-            frame = part[self.table].frame
+            frame, table = part[self.table].frame, part[self.table].schema.called
             found = frame.filter(self.rows)[self.column]
             if len(found.drop_nulls() if self.operator else found):
                 return
@@ -110,9 +112,7 @@ class Edit:
             )
         unseen = ((str(cell), seen[name]) for name, cell in self.where)
         hints = [suggest(cell, known) for cell, known in unseen if cell not in known]
-        message = tr(
-            "--edit {text}: it matches no row of {table}.", text=self.text, table=self.table
-        )
+        message = tr("--edit {text}: it matches no row of {table}.", text=self.text, table=table)
         raise InputError(joined([message, *hints[:1]], " "))
 
 

@@ -61,7 +61,7 @@ class Notation:
                 names=_NAMES[mark],
                 other_cell=first.cell,
                 row=first.row,
-                column=first.column,
+                column=table.heading(first.column),
                 other_names=_NAMES[self.mark],
             )
             raise InputError(table.fault(row, name, message))

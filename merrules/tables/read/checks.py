@@ -7,7 +7,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.errors import Fault, suggest
-from merrules.kernel.text import Notice, tr
+from merrules.kernel.text import Notice, joined, tr
 from merrules.tables.earlier_readers import mended
 from merrules.tables.names import fold
 from merrules.tables.table import FAULTS_OF_A_KIND, ROW, Table, brief
@@ -24,7 +24,8 @@ def row_faults(table: Table) -> Iterator[Fault]:
         )
     if key and frame.select(key).hash_rows().n_unique() < len(frame):
         first = pl.col(ROW).min().over(key).alias("_first")
-        cells = ", ".join(f"{name} '{{{name}}}'" for name in key if table.has(name))
+        given = (table.schema.columns[name] for name in key if table.has(name))
+        cells = joined(column.called + f" '{{{column.name}}}'" for column in given)
         yield from evolve(table, frame=frame.with_columns(first)).faults(
             pl.col(ROW) != pl.col("_first"),
             key[0],
@@ -49,7 +50,7 @@ def reference_faults(table: Table, tables: Mapping[str, Table]) -> Iterator[Faul
         shown = unknown.unique(name, keep="first", maintain_order=True).head(FAULTS_OF_A_KIND)
         for value, row in shown.select(name, ROW).iter_rows():
             message = tr("'{value}' is not in {name}. {hint}").filled(
-                value=brief(value), name=target.schema.name, hint=suggest(value, known)
+                value=brief(value), name=target.schema.called, hint=suggest(value, known)
             )
             yield table.fault(row, name, message)
 

@@ -118,7 +118,11 @@ def _ambiguous(dates: Mapping[str, set[str]], schema: TableSchema) -> Iterator[N
             message = tr(
                 "In {table}, {column} was read day first, but its dates ({shown}) follow one "
                 "another only if the month comes first. If it does, write them as 2025-04-15."
-            ).filled(table=schema.name, column=name, shown=", ".join(sorted(texts)[:3]))
+            ).filled(
+                table=schema.called,
+                column=schema.columns[name].called,
+                shown=", ".join(sorted(texts)[:3]),
+            )
             yield Notice("dates_ambiguous", f"{schema.name}.{name}", message)
 
 
@@ -167,7 +171,7 @@ def _unnamed(cells: Cells, schema: TableSchema) -> Iterator[Notice]:
     for at, heading in enumerate(cells.headings):
         if not heading and (cells.frame[:, at].str.strip_chars() != "").any():
             message = tr("A column of {name} has cells but no heading, and was not read.")
-            yield Notice("unknown_column", schema.name, message.filled(name=schema.name))
+            yield Notice("unknown_column", schema.name, message.filled(name=schema.called))
 
 
 def _numbers(

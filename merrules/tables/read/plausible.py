@@ -46,7 +46,7 @@ def _outsized(table: Table, column: Column) -> Iterator[Text]:
     if series and len(series) < len(table.schema.key):
         middle = size.quantile(0.5, "lower").over(series)
         apart |= size >= _TIMES_THE_MIDDLE * middle
-    where = {"table": table.schema.name, "column": name}
+    where = {"table": table.schema.called, "column": table.heading(name)}
     if len(found := rows.filter(apart & (size > column.usual))):
         yield tr(
             "In {table}, row {row}, {column} is {value:,.10g}: hundreds of times its neighbours, "
@@ -75,9 +75,9 @@ def _fraction(table: Table, column: Column) -> Iterator[Text]:
         yield tr(
             "In {table}, row {row}, {column} is {value:g}%. If a share was meant, multiply it by "
             "100.",
-            table=table.schema.name,
+            table=table.schema.called,
             row=found[ROW][0],
-            column=column.name,
+            column=table.heading(column.name),
             value=found[column.name][0],
         )
 
@@ -93,7 +93,12 @@ def _unbalanced(table: Table, name: str) -> Iterator[Text]:
             "near zero. Check for a lost sign, a missing row or another unit. Periods like it: "
             "{count}."
         ).filled(
-            table=table.schema.name, column=name, net=net, day=day, period=period, count=len(found)
+            table=table.schema.called,
+            column=table.heading(name),
+            net=net,
+            day=day,
+            period=period,
+            count=len(found),
         )
 
 
@@ -109,7 +114,7 @@ def _hours_of_one(table: Table) -> Iterator[Text]:
             yield tr(
                 "{table} has no row for '{name}' on {day}, period {period}, though it has for "
                 "others. Gaps like it: {count}."
-            ).filled(table=table.schema.name, name=short, day=day, period=period, count=count)
+            ).filled(table=table.schema.called, name=short, day=day, period=period, count=count)
 
 
 def _hours_of_all(table: Table) -> Iterator[Text]:
@@ -122,7 +127,7 @@ def _hours_of_all(table: Table) -> Iterator[Text]:
         day, periods = gapped.sort("date").row(0)
         yield tr(
             "{table} has no row on {day}, period {period}, though it has before and after.",
-            table=table.schema.name,
+            table=table.schema.called,
             day=day,
             period=min(set(range(min(periods), max(periods))) - set(periods)),
         )
