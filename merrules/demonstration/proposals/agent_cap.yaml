@@ -8,6 +8,7 @@ parameters:
     type: number
     unit: MW
     minimum: 0
+    maximum: 10000
     description: {en: The most that one agent may win, es: Lo máximo que puede obtener un agente}
     value: 120
 hooks:

@@ -7,6 +7,8 @@ parameters:
   capacity.by_exporter:
     type: number
     unit: share
+    minimum: 0
+    maximum: 1
     by: area
     description: {en: Share offered, es: Parte ofrecida}
     value: {GT: 0.8, "*": 1}

@@ -7,6 +7,8 @@ parameters:
   deviations.band:
     type: number
     unit: share
+    minimum: 0
+    maximum: 1
     description: {en: Deviation that is not settled, es: Desviación que no se concilia}
     value: 0.05
 hooks:

@@ -8,6 +8,7 @@ parameters:
     type: number
     unit: MW
     minimum: 0
+    maximum: 10000
     description: {en: The most in each country, es: Lo máximo en cada país}
     value: 20
 hooks:

@@ -11,6 +11,8 @@ parameters:
   guarantee.by_rating:
     type: number
     unit: share
+    minimum: 0
+    maximum: 1
     by: rating
     description: {en: Share of the bid, es: Parte de la oferta}
     value: {A: 0.05, B: 0.1, "*": 0.25}

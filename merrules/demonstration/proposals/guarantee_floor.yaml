@@ -8,6 +8,7 @@ parameters:
     type: number
     unit: USD
     minimum: 0
+    maximum: 100000000
     description: {en: The least guarantee, es: La garantía mínima}
     value: 50000
 hooks:

@@ -7,6 +7,8 @@ parameters:
   price.cap:
     type: number
     unit: USD/MWh
+    minimum: 0
+    maximum: 10000
     description: {en: The highest price, es: El precio máximo}
     value: 120
 hooks:

@@ -8,5 +8,7 @@ parameters:
   guarantee.quarterly_share:
     type: number
     unit: share
+    minimum: 0
+    maximum: 1
     description: {en: Guarantee of a quarterly request, es: Garantía de una solicitud trimestral}
     value: 0.15

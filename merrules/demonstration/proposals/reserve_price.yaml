@@ -8,6 +8,7 @@ parameters:
     type: number
     unit: USD/MWh
     minimum: 0
+    maximum: 10000
     description: {en: The least price, es: El precio mínimo}
     value: 1
 hooks:
