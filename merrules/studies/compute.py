@@ -25,6 +25,8 @@ from merrules.tables.table import Case, Table
 from merrules.tables.write.writer import tidy
 
 TOTALLED = {"positions": "party", "summary": "figure", "surplus": "party"}
+# Totals are added up so many parts at a time, since a sum costs much the same for few as for many.
+_ADDED_TOGETHER = 32
 
 Rules = Callable[[date], Ruleset]
 
@@ -155,7 +157,7 @@ class Totals:
     span: tuple[str, ...] = ()
     notices: dict[Notice, None] = Factory(dict)
     rulesets: list[dict[str, Any]] = Factory(list)
-    _so_far: Part = Factory(Part)
+    _parts: list[Part] = Factory(list)
     _given: set[str] = Factory(set)
     _undated_workings: set[int] = Factory(set)
 
@@ -165,11 +167,11 @@ class Totals:
     def add(self, part: Part) -> dict[str, pl.DataFrame]:
         """Take in a part, and give back its tables that are not added up."""
         self.note(part.notices)
-        self.rulesets = record.merge([*self.rulesets, *part.rulesets])
-        both = self._so_far, part
-        terms = surplus.added(each.tables["surplus"] for each in both if "surplus" in each.tables)
-        sums = positions(self.procedure, both), _sum("summary", both, "value"), terms
-        self._so_far = Part(dict(zip(TOTALLED, sums, strict=True)))
+        if part.rulesets:
+            self.rulesets = record.merge([*self.rulesets, *part.rulesets])
+        self._parts.append(Part({n: part.tables[n] for n in TOTALLED if n in part.tables}))
+        if len(self._parts) > _ADDED_TOGETHER:
+            self._parts = [Part(self._sums())]
         repeated = self._given.intersection(self.procedure.once)
         self._given.update(part.tables)
         rest = {n: frame for n, frame in part.tables.items() if n not in {*TOTALLED, *repeated}}
@@ -184,9 +186,18 @@ class Totals:
         self._undated_workings.update(hashes.filter(undated))
         return rows.filter(~(undated & seen))
 
+    @property
+    def terms(self) -> pl.DataFrame:
+        """The terms of surplus so far, by party and month, not yet rounded."""
+        return surplus.added(p.tables["surplus"] for p in self._parts if "surplus" in p.tables)
+
+    def _sums(self) -> dict[str, pl.DataFrame]:
+        sums = positions(self.procedure, self._parts), _sum("summary", self._parts, "value")
+        return dict(zip(TOTALLED, (*sums, self.terms), strict=True))
+
     def tables(self) -> dict[str, pl.DataFrame]:
-        terms = self._so_far.tables["surplus"]
-        frames = self._so_far.tables | {
+        terms = (sums := self._sums())["surplus"]
+        frames = sums | {
             "surplus": surplus.table(terms),
             "notices": notices_table([*self.notices, *surplus.assumed_areas(terms)]),
             "trace": result_table("trace", record.trace(self.rulesets)),

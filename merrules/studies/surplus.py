@@ -1,9 +1,11 @@
 """Surplus: each party's cash, plus the worth of what it buys less the cost of what it supplies.
 
 A procedure gives its terms as rows of `TERMS`. A row with `area` and `mw` only places its party.
+A row with no `month` belongs to the month of its part of the case.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 import polars as pl
@@ -16,7 +18,7 @@ from merrules.tables.money import apportion
 from merrules.tables.table import Case
 
 AMOUNTS = ("cash_usd", "worth_usd", "assumed_usd")
-_PLACE = ("party", "area", "placed_by")
+_PLACE = ("party", "area", "placed_by", "month")
 TERMS = dict.fromkeys(_PLACE, pl.String) | dict.fromkeys(("mw", *AMOUNTS), pl.Float64)
 # A stated area comes first, then the country of an agent's code, and then the most MW.
 _STATED, _CODE, BY_RIGHTS = "agents", "code", "rights"
@@ -24,7 +26,7 @@ _PARTIES_NAMED = 5
 
 
 def added(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    """Several frames of terms as one, with a row for each party and area."""
+    """Several frames of terms as one, with a row for each party, area and month."""
     whole = pl.concat([pl.DataFrame(schema=TERMS), *frames], how="diagonal_relaxed")
     return whole.drop_nulls("party").group_by(_PLACE, maintain_order=True).sum()
 
@@ -39,7 +41,7 @@ def of_part(procedure: Procedure, case: Case, results: Results) -> pl.DataFrame:
     if procedure.surplus:
         frames = [*procedure.surplus(case, results)]
     elif (positions := results.get("positions")) is not None:
-        amounts = positions.select("party", pl.col("^(usd|worth_usd)$"))
+        amounts = positions.select("party", pl.col("^(usd|worth_usd|month)$"))
         terms = amounts.rename({"usd": "cash_usd"}, strict=False)
         frames = [terms, cash(MARKET, -added([terms])["cash_usd"].sum())]
     else:
@@ -49,7 +51,15 @@ def of_part(procedure: Procedure, case: Case, results: Results) -> pl.DataFrame:
             case["agents"].frame.select(party="agent", area="area", placed_by=pl.lit(_STATED))
         )
     terms = added(frames)
-    return added([terms, _placed_by_code(terms["party"].unique().sort(), case)])
+    placed = added([terms, _placed_by_code(terms["party"].unique().sort(), case)])
+    return dated(placed, case.days)
+
+
+def dated(terms: pl.DataFrame, days: Sequence[date]) -> pl.DataFrame:
+    """The terms of these days, each with its month. Days of several months cannot supply one."""
+    first, last = (f"{day:%Y-%m}" for day in (days[0], days[-1]))
+    month = pl.col("month").fill_null(first) if "month" in terms else pl.lit(first)
+    return terms.with_columns(month=month) if first == last else terms
 
 
 def _placed_by_code(parties: pl.Series, case: Case) -> pl.DataFrame:

@@ -15,9 +15,11 @@ def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
     if len(results["awards"]):
         yield _of_bidders(case, results["awards"])
     # The result `income` also has the rows of earlier auctions that the case gave.
-    earlier = float(case["income"].frame["ivdt_usd"].sum())
-    collected = float(results["income"]["ivdt_usd"].sum()) - earlier
-    yield pl.DataFrame({"party": [OWNERS], "cash_usd": [round(collected, 2)]})
+    earlier = case["income"].frame.select("month", -pl.col("ivdt_usd"))
+    both = pl.concat([results["income"].select("month", "ivdt_usd"), earlier])
+    collected = both.group_by("month", maintain_order=True).agg(cash_usd=pl.sum("ivdt_usd"))
+    yield pl.DataFrame({"party": [OWNERS]})
+    yield collected.with_columns(pl.col("cash_usd").round(2), party=pl.lit(OWNERS))
 
 
 def _of_bidders(case: Case, awards: pl.DataFrame) -> pl.DataFrame:
@@ -34,6 +36,7 @@ def _of_bidders(case: Case, awards: pl.DataFrame) -> pl.DataFrame:
     discount = pl.col("loss_discount_usd") * _share("loss_mw", "offered_mw")
     over_the_term = pl.when(pl.col("sells").is_null()).then(bid - discount).otherwise(-bid)
     return awards.join(asked, "request", maintain_order="left").select(
+        "month",
         party="agent",
         cash_usd=-pl.col("payment_usd"),
         worth_usd=over_the_term / pl.col("month").n_unique().over("request"),
