@@ -59,7 +59,7 @@ if TYPE_CHECKING:
         Weights,
     )
     from merrules.procedures.predispatch.period.optimiser import Optimiser
-    from merrules.procedures.predispatch.period.schedule import Removal, Schedule
+    from merrules.procedures.predispatch.period.schedule import Removal, Schedule, shares_kept
     from merrules.procedures.shared.network import Transfer
     from merrules.report.drawing.page import Section
     from merrules.report.explanations.inquiry import Inquiry, Subject
@@ -84,7 +84,7 @@ else:
             "Refund", "Weights",
         ],
         "procedures.predispatch.period.optimiser": ["Optimiser"],
-        "procedures.predispatch.period.schedule": ["Removal", "Schedule"],
+        "procedures.predispatch.period.schedule": ["Removal", "Schedule", "shares_kept"],
         "report.explanations.inquiry": ["Inquiry", "Subject"],
         "report.drawing.page": ["Section"],
         "studies.verification.audits": ["Audit"],
@@ -110,5 +110,5 @@ __all__ = [
     "Removal", "Request", "Requirements", "Right", "Schedule", "Section", "Solution", "Subject",
     "Table", "TableSchema", "Text", "Transfer", "UnsolvedError", "Weights", "add_months",
     "apportion", "can_check", "cents", "evolve", "first_day", "hook", "hours_in", "last_day",
-    "month_of", "placed", "rule", "solve", "to_the_cent", "tr", "transfers",
+    "month_of", "placed", "rule", "shares_kept", "solve", "to_the_cent", "tr", "transfers",
 ]  # fmt: skip

@@ -62,8 +62,13 @@ def _hooks(ruleset: Ruleset, lang: str) -> Iterator[str]:
     for hook, rules in ruleset.hooks.items():
         if not hook.startswith((RESULTS, LEVIES)):
             yield f"#  {hook}: [{', '.join(map(_entry, rules))}]"
-    takers = [hook.name for hook in registry.all_hooks() if hook.formula and not hook.many]
-    if takers := [name for name in takers if name in ruleset.hooks]:
+    served = {name.partition(".")[0] for name in ruleset.hooks}
+    if takers := [
+        hook.name
+        for hook in registry.all_hooks()
+        if hook.formula and not hook.many
+        if hook.name in ruleset.hooks or (hook.optional and hook.name.partition(".")[0] in served)
+    ]:
         hint = tr("A formula may stand for the rule of {hooks}:", hooks=", ".join(takers))
         yield f"\n## {hint.say(lang)}"
         yield f'##  {takers[0]}: {{formula: "90% * previous", clause: Art. 1}}'

@@ -107,6 +107,8 @@ LEAST_MOVE_MW = 1e-2  # MW. It gives the test of a gain for each MW moved a floo
 # Ties and prices
 TIE = 30  # times the rounding of a reduced cost. Equal offers differ by several such errors.
 MARGINAL = 1e-3  # USD/MW. A basic variable with a larger reduced cost is no measure of the error.
+# A share of the dearest variable of one rank. With less weight, one could pass for rounding.
+LEAST_RANK_WEIGHT = 1e-4
 TIE_RANK = 1e-9  # of the largest singular value. Less is a direction in which nothing binds.
 TALL = 50  # rows for each column. Then the small square AᵀA is tested before any SVD.
 # A share of the largest eigenvalue of AᵀA. Squaring halves the digits, so less is unclear.

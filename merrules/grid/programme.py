@@ -57,11 +57,25 @@ class Gross:
 
 
 @frozen(eq=False)
+class Ranking:
+    """The order in which some variables are served where results are equally good.
+
+    The lowest of `ranks` comes first. `wants` is 1 for a variable that is served by rising, as an
+    award is, and −1 for one that is served by falling, as a cut is.
+    """
+
+    variables: Indices
+    ranks: Floats
+    wants: Floats
+
+
+@frozen(eq=False)
 class Programme:
     """Minimise cost·x for 0 ≤ x ≤ upper, with every island in balance and within `capacity`.
 
     Nodes inject `fixed` + `injections`·x, and `rows`·x + `flow_rows`·F ≤ `room`. Among equally
-    good answers the one with the least Σ x²/size is taken. `held` fixes some branches' flows.
+    good answers, and after any `ranking`, the one with the least Σ x²/size is taken. `held` fixes
+    some branches' flows.
     """
 
     cost: Floats
@@ -77,6 +91,7 @@ class Programme:
     losses: Losses | None
     gross: tuple[Gross, ...]
     held: Mapping[int, float] = field(factory=dict)
+    ranking: Ranking | None = None
 
     @cached_property
     def curved_losses(self) -> Losses | None:
@@ -125,6 +140,7 @@ class Programme:
         variables = builder.variables(self.cost, self.upper, self.injections, self.size)
         builder.rows((variables, self.rows), flows=self.flow_rows, room=self.room)
         builder._gross.extend(self.gross)
+        builder._ranking = self.ranking
         return builder
 
 
@@ -141,6 +157,7 @@ class Builder:
     _flow_entries: list[tuple[Indices, Indices, Floats]] = field(init=False, factory=list)
     _room: list[Floats] = field(init=False, factory=list)
     _gross: list[Gross] = field(init=False, factory=list)
+    _ranking: Ranking | None = field(init=False, default=None)
 
     def variables(
         self, cost: Floats | float, mw: Floats, injections: Any, size: Floats | None = None
@@ -173,6 +190,14 @@ class Builder:
         self._gross.append(Gross(sum(map(len, self._room)), loading, variables, factors))
         return self.rows(room=room)
 
+    def rank(self, variables: Indices, ranks: Floats, wants: Floats | float = 1.0) -> None:
+        """Among equally good answers, serve these variables by rank, the lowest first.
+
+        `wants` is 1 where more is better for the one served, and −1 where less is.
+        """
+        if len(ranks) and ranks.min() < ranks.max():
+            self._ranking = Ranking(variables, ranks, np.broadcast_to(wants, ranks.shape))
+
     def build(self) -> Programme:
         cost, upper, size = (np.concatenate([v[k] for v in self._variables]) for k in range(3))
         room = np.concatenate([np.zeros(0), *self._room])
@@ -190,6 +215,7 @@ class Builder:
             room,
             self.losses,
             tuple(self._gross),
+            ranking=self._ranking,
         )
 
 

@@ -129,7 +129,7 @@ def check_days(procedure: Procedure, days: list[date], selection: Selection) -> 
         raise InputError(
             tr("There is nothing to run: no row in {tables} gives a date. Add one.", tables=tables)
         )
-    needed = [hook.name for hook in procedure.hooks if not hook.many]
+    needed = [hook.name for hook in procedure.hooks if not (hook.many or hook.optional)]
     for day in selection.one_for_each_era(days):
         selection.require(day, procedure.name, needed)
         selection(day)

@@ -3,7 +3,18 @@
 import numpy as np
 import polars as pl
 
-from merrules.api import Flags, Floats, Hour, Indices, Notify, Schedule, can_check, rule, tr
+from merrules.api import (
+    Flags,
+    Floats,
+    Hour,
+    Indices,
+    Notify,
+    Schedule,
+    can_check,
+    rule,
+    shares_kept,
+    tr,
+)
 
 _NOISE_MW = 1e-9
 _NATIONAL_MW = ["max_generation_mw", "generation_mw", "primary_reserve_mw", "secondary_reserve_mw"]
@@ -33,9 +44,12 @@ def generation(schedule: Schedule, notify: Notify) -> Schedule:
         return np.bincount(meter, mw * kind).astype(float)[meter]
 
     def share(left: Floats, kind: Flags) -> Floats:
-        ratio = np.divide(left, total(kind), out=np.ones(len(mw)), where=total(kind) > 0)
-        fits: Floats = np.where(left >= total(kind) - _NOISE_MW, 1, np.clip(ratio, 0, 1))
-        return fits
+        """What each contract of this kind keeps of its energy, given what its meter has left."""
+        kept = np.ones(len(mw))
+        for short in np.unique(meter[kind & (left < total(kind) - _NOISE_MW)]):
+            own = kind & (meter == short)
+            kept[own] = shares_kept(mw[own], left[own][0], hour.contracts.priority[own])
+        return kept
 
     for_firm = free - total(firm & committed)  # The left side of Ec. 1.
     for_flexible = free - total(firm) - total(flexible & committed)  # The left side of Ec. 2.

@@ -53,6 +53,7 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
     moves = transfers(nodes, asked.source, asked.sink)
     moves += placed(nodes, asked.loss_node, loss_share * market.selling)
     award = builder.variables(-sign * _bids_per_mw(market, params), asked.mw, moves * sign)
+    builder.rank(award, market.priority)
 
     # (4): each firm request by itself, so that none relies on another's counterflow.
     firm_mw = asked.mw * asked.firm

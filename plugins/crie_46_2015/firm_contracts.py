@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from merrules.api import Floats, Hour, Notify, Optimiser, Params, Schedule, rule, tr
+from merrules.api import Floats, Hour, Notify, Optimiser, Params, Schedule, rule, shares_kept, tr
 
 _NOISE_MW = 1e-9
 _ROUNDS = 10_000
@@ -37,7 +37,7 @@ def transmission(schedule: Schedule, params: Params, notify: Notify) -> Schedule
     spared = params["reduction.counterflow"] == "spared"
     mw, deciding = asked, np.zeros(shares.shape, dtype=bool)
     for _ in range(_ROUNDS):
-        factors = _factors(shares, mw, room[loading.limits], spared)
+        factors = _factors(shares, mw, room[loading.limits], spared, contracts.priority[firm])
         least = factors.min(axis=0, initial=1)
         if (mw * (1 - least)).max() <= _NOISE_MW:
             break
@@ -68,10 +68,16 @@ def _tell_of_the_later_deadline(hour: Hour, params: Params, notify: Notify) -> N
     notify("later_deadline", str(day), message)
 
 
-def _factors(shares: Floats, mw: Floats, room: Floats, spared: bool) -> Floats:
-    """Limits by contracts: (CT − national flow)/Σ CF flow, or 1 where that does not apply."""
-    net = shares @ mw
-    relief = np.maximum(-shares, 0) @ mw * spared
-    exceeded = net > room + _NOISE_MW
-    factor = np.divide(room + relief, net + relief, out=np.ones(len(net)), where=exceeded)
-    return np.where(shares > 0 if spared else shares != 0, factor[:, None], 1.0)
+def _factors(shares: Floats, mw: Floats, room: Floats, spared: bool, priority: Floats) -> Floats:
+    """Limits by contracts: (CT − national flow)/Σ CF flow, or 1 where that does not apply.
+
+    With priorities, that factor is 0 for the CF that are cut first and 1 for those not reached.
+    """
+    factors = np.ones(shares.shape)
+    if (exceeded := shares @ mw > room + _NOISE_MW).any():
+        shares, room = shares[exceeded], room[exceeded]
+        scaled, flows = shares > 0 if spared else shares != 0, shares * mw
+        relief = -(flows * ~scaled).sum(axis=1)
+        kept = shares_kept(flows * scaled, room + relief, priority)
+        factors[exceeded] = np.where(scaled, kept, 1.0)
+    return factors

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from merrules.api import Floats, Notify, Params, Right, Schedule, can_check, rule, tr
+from merrules.api import Floats, Notify, Params, Right, Schedule, can_check, rule, shares_kept, tr
 
 _NOISE_MW = 1e-11
+_SHORT_MW = 1e-8
 _ROUNDS = 10_000
 
 # A holder, an injection node and a withdrawal node.
@@ -13,7 +14,10 @@ Holding = tuple[str, str, str]
 
 @rule("predispatch.reductions", terms={"firm_right": tr("lack of a firm right")})
 def firm_right(schedule: Schedule, params: Params, notify: Notify) -> Schedule:
-    """The CF that name a right share it pro rata. The others share what their parties have left."""
+    """The CF that name a right share it. The others share what their parties have left.
+
+    They share pro rata, after any priority.
+    """
     hour = schedule.hour
     if params.get("reduction.right_check") != "own_right":
         return _named_only(schedule, notify)
@@ -55,10 +59,16 @@ def _backed(schedule: Schedule, sizes: dict[str, float], notify: Notify) -> Floa
     for name, contracts in users.items():
         asked, holding = mw[contracts].sum(), _holding(firm[name])
         if asked > sizes[name]:
-            mw[contracts] *= sizes[name] / asked
+            priority = hour.contracts.priority[contracts]
+            mw[contracts] *= shares_kept(mw[contracts], sizes[name], priority)
         left[holding] = left.get(holding, 0) + max(sizes[name] - asked, 0)
     sources = {k: [h for h in own if left.get(h, 0) > _NOISE_MW] for k, own in unnamed.items()}
+    asked_mw = mw.copy()
     mw[list(sources)] = _shared(mw, sources, left)
+    # The holdings of the CF that fall short serve no other, so only those CF need be ranked.
+    short = {k: own for k, own in sources.items() if own and mw[k] < asked_mw[k] - _SHORT_MW}
+    if len(set(hour.contracts.priority[list(short)])) > 1:
+        mw[list(short)] = _in_order(asked_mw, hour.contracts.priority, short, left)
     return mw
 
 
@@ -89,6 +99,33 @@ def _shared(asked: Floats, sources: dict[int, list[Holding]], left: dict[Holding
         sum(mw * left[holding] / max(load[holding], left[holding]) for holding, mw in draw.items())
         for draw in draws.values()
     ])  # fmt: skip
+
+
+def _in_order(
+    asked: Floats, priority: Floats, sources: dict[int, list[Holding]], left: dict[Holding, float]
+) -> Floats:
+    """Serve each priority in turn. A CF that is served may still move to its other holding."""
+    own, asked, priority = (
+        dict(enumerate(sources.values())),
+        asked[[*sources]],
+        priority[[*sources]],
+    )
+    served = np.zeros(len(asked))
+    for rank in np.unique(priority):
+        waiting = priority == rank
+        while waiting.any():
+            # Find the largest share that all those waiting can have, and those that it stops at.
+            share, stopped = 1.0, waiting
+            while True:
+                wanted = np.where(waiting, share * asked, served)
+                given = _shared(wanted, own, left)
+                short = given < wanted - _SHORT_MW
+                if not (short & waiting).any():
+                    break
+                stopped = short & waiting
+                share = max((given - served)[short].sum(), 0) / asked[stopped].sum()
+            served[stopped], waiting = share * asked[stopped], waiting & ~stopped
+    return served
 
 
 def _tell_why_not(schedule: Schedule, contract: str, name: str, notify: Notify) -> None:
@@ -123,7 +160,8 @@ def _named_only(schedule: Schedule, notify: Notify) -> Schedule:
             notify("right_mismatch", contract, message)
     names, which = np.unique([name for _, name, *_ in cells], return_inverse=True)
     held = np.array([hour.rights[name].mw if name in hour.rights else 0.0 for name in names])
-    asked = np.bincount(which, schedule.declared_mw[named])
     mw = schedule.declared_mw.copy()
-    mw[named] *= np.divide(held, asked, out=np.ones(len(held)), where=asked > held)[which]
+    for k in np.flatnonzero(np.bincount(which, mw[named]) > held):
+        users = named[which == k]
+        mw[users] *= shares_kept(mw[users], held[k], hour.contracts.priority[users])
     return schedule.cut_declared(mw, "firm_right", "1.2")

@@ -65,6 +65,7 @@ def greatest_welfare(
     bought = builder.variables(0.0, unbacked, -source, unbacked / TOLERANCE_MW)
     _limit_flexibility(builder, schedule, fixed_mw, unbacked > 0, (block, cut, bought))
     _limit_firm_offers(builder, schedule, block, cut)
+    _rank_contracts(builder, schedule, block, cut)
 
     start = near.solution if near else None
     if near and len(near.cut_mw) == len(firm) and near.cut_mw.any():
@@ -92,6 +93,16 @@ def greatest_welfare(
         solution=solution,
         cut_variables=cut,
     )
+
+
+def _rank_contracts(builder: Builder, schedule: Schedule, block: Indices, cut: Indices) -> None:
+    """In a tie, the lowest priority is cut last, and its offers for transmission clear first."""
+    offers, priority = schedule.hour.offers, schedule.hour.contracts.priority
+    if priority.any():
+        bids = np.flatnonzero((offers.sign == 0) & (offers.contract >= 0))
+        ranks = np.concatenate([priority, priority[offers.contract[bids]]])
+        wants = np.repeat([-1.0, 1.0], [len(cut), len(bids)])
+        builder.rank(np.concatenate([cut, block[bids]]), ranks, wants)
 
 
 def _limit_firm_offers(builder: Builder, schedule: Schedule, block: Indices, cut: Indices) -> None:

@@ -18,7 +18,8 @@ def in_strict_order(
     def solved(welfare: float, firm_weight: float, flexible_weight: float) -> Solution:
         cost = programme.cost * welfare
         cost[firm], cost[flexible] = firm_weight, flexible_weight
-        return solve(evolve(programme, cost=cost), weighted)
+        ranking = programme.ranking if welfare else None  # It cannot change the least cuts.
+        return solve(evolve(programme, cost=cost, ranking=ranking), weighted)
 
     def cuts_no_more(one: Solution, other: Solution, *ranks: Indices) -> bool:
         return all(one.mw[cuts].sum() <= other.mw[cuts].sum() + _SAME_MW for cuts in ranks)

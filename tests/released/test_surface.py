@@ -51,6 +51,7 @@ def extends(line, pinned):
         return line.split()[:2] == pinned.split()[:2] and set(pinned.split()) <= set(line.split())
     added = line.removeprefix(pinned.removesuffix(")")).removesuffix(")").split(",")
     optional = all(word.strip() in ("", "*") or word.endswith("=") for word in added)
+    optional |= line.startswith("hook ") and line.endswith(")")  # A rule takes those that it names.
     return pinned.endswith(")") and line.startswith(pinned[:-1]) and optional
 
 

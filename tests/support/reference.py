@@ -204,7 +204,8 @@ def hooks_of(name):
     rows = []
     for hook in hooks:
         signature = str(inspect.signature(hook.signature)).replace("'", "")
-        rules = ("list" if hook.many else "one") + ", formula" * bool(hook.formula)
+        rules = "list" if hook.many else "one" + " or none" * hook.optional
+        rules += ", formula" * bool(hook.formula)
         rows.append((f"`{hook.name}`", rules, f"`{signature}`", summary(hook.signature)))
     return grid(("Hook", "Rules", "Signature", "Asks for"), rows)
 

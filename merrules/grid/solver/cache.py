@@ -96,7 +96,7 @@ def cached_test(cache: SolverCache, found: Iterate, test: Callable[[Iterate], bo
 
 
 def _fingerprint(programme: Programme) -> bytes:
-    limits, losses = programme.limits, programme.losses
+    limits, losses, ranking = programme.limits, programme.losses, programme.ranking
     network = limits.topology.network
     matrices = [programme.injections, programme.rows, programme.flow_rows]
     matrices += [state.weights for state in limits.states]
@@ -107,6 +107,7 @@ def _fingerprint(programme: Programme) -> bytes:
         *(state.topology.closed for state in limits.states),
         *(part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)),
         *((losses.factor, losses.offset, losses.slope) if losses else ()),
+        *((ranking.variables, ranking.ranks, ranking.wants) if ranking else ()),
     )
 
 

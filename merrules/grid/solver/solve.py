@@ -127,7 +127,8 @@ def _from_nothing(programme: Programme, objective: Objective, warm: WarmStart) -
     if not curved:
         return found
     # Starting from the one lossless answer keeps a local optimum independent of the rows' order.
-    return settle(programme, objective, break_ties(indifference(found)))
+    # It ignores any ranking, which must not lead to another optimum and so to other prices.
+    return settle(programme, objective, break_ties(indifference(found), None))
 
 
 def _linear_optimum(tangent: Tangent, objective: Objective, warm: WarmStart) -> Iterate:
@@ -149,7 +150,7 @@ def _linear_optimum(tangent: Tangent, objective: Objective, warm: WarmStart) -> 
 
 def _finished(found: Iterate, objective: Objective, warm: WarmStart) -> Iterate:
     ties = past_saddles(released(found, objective), objective)
-    found = with_idle_branches_held(break_ties(ties))
+    found = with_idle_branches_held(break_ties(ties, found.tangent.programme.ranking))
     _check(found)
     warm.binding = frozenset(_limits_among(found, found.constraints[found.point.held]))
     return found

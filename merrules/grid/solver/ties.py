@@ -1,5 +1,8 @@
-"""Breaks ties: among equally good quantities, takes those with the least Σ MW²/size."""
+"""Breaks ties: among equally good quantities, serves any ranks in order, and then takes those
+with the least Σ MW²/size.
+"""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +11,7 @@ from scipy.linalg import qr, svd
 
 from merrules.grid import constants
 from merrules.grid.arrays import Flags, Floats
+from merrules.grid.programme import Programme, Ranking
 from merrules.grid.qp.active_set import rounding
 from merrules.grid.qp.objective import Objective
 from merrules.grid.solver.sqp import Face, Iterate, settle, solve_tangent
@@ -68,28 +72,17 @@ def indifference(optimum: Iterate) -> Indifference:
     return Indifference(optimum, tied, tangent.is_equality(optimum.constraints) | pulls)
 
 
-def break_ties(ties: Indifference) -> Iterate:
+def break_ties(ties: Indifference, ranking: Ranking | None) -> Iterate:
     """The tied optimum that the rule picks. The duals stay those of the true costs."""
-    optimum, tied, tight = ties.optimum, ties.tied, ties.tight
-    tangent, point = optimum.tangent, optimum.point
-    programme, pins = tangent.programme, _pins(ties)
+    optimum, tight = ties.optimum, ties.tight
+    programme, point, pins = optimum.tangent.programme, optimum.point, _pins(ties)
     if pins is None:
         return optimum
-    objective = Objective(
-        np.zeros(len(tied)),
-        np.where(tied, 0, point.x),
-        np.where(tied, programme.upper, point.x),
-        diagonal=np.where(tied, 2 / programme.size, 0),
-    )
-    face = Face(optimum.constraints[tight], pins, pins @ point.x)
-    try:
-        fair = solve_tangent(tangent, objective, optimum.constraints, point, face)
-        if (
-            tangent.lossy
-            and np.abs(fair.flows - optimum.flows).max(initial=0) > constants.AT_BOUND_MW
-        ):
-            fair = settle(programme, objective, fair, face)
-    except UnsolvedError:  # The tangent showed a tie that the exact losses do not allow.
+    choice = _Choice(optimum, ties.tied, Face(optimum.constraints[tight], pins, pins @ point.x))
+    for cost in _costs_by_rank(programme, ranking, ties.tied) if ranking else ():
+        choice = choice.serving(cost)
+    fair = choice.best(np.zeros(len(point.x)), np.where(choice.free, 2 / programme.size, 0))
+    if fair is optimum:
         return optimum
     if fair.tangent.programme is not programme:
         fair = fair.on(programme)
@@ -97,6 +90,65 @@ def break_ties(ties: Indifference) -> Iterate:
     duals[: len(point.duals)] = point.duals * tight
     held = fair.point.held | (duals != 0)
     return evolve(fair, point=evolve(fair.point, duals=duals, held=held))
+
+
+@frozen(eq=False)
+class _Choice:
+    """The optima that are still to choose from: `found`, with its `free` variables on a `face`."""
+
+    found: Iterate
+    free: Flags
+    face: Face
+
+    def best(self, cost: Floats, diagonal: Floats | None = None) -> Iterate:
+        found, tangent, x = self.found, self.found.tangent, self.found.point.x
+        bounds = np.where(self.free, 0, x), np.where(self.free, tangent.programme.upper, x)
+        objective = Objective(cost, *bounds, diagonal=diagonal)
+        try:
+            best = solve_tangent(tangent, objective, found.constraints, found.point, self.face)
+            moved = np.abs(best.flows - found.flows).max(initial=0)
+            if tangent.lossy and moved > constants.AT_BOUND_MW:
+                return settle(tangent.programme, objective, best, self.face)
+        except UnsolvedError:  # The tangent showed a tie that the exact losses do not allow.
+            return found
+        return best
+
+    def serving(self, cost: Floats) -> "_Choice":
+        """Keep only the optima that are best for one rank, whose variables have this cost."""
+        ranked = cost != 0
+        ideal = np.where(cost < 0, self.found.tangent.programme.upper, 0)[ranked]
+        if (self.found.point.x[ranked] == ideal).all():
+            return evolve(self, free=self.free & ~ranked)
+        found, free, pins = self.best(cost), self.free, []
+        if ranked.sum() == 1 or (found.point.x[ranked] == ideal).all():
+            free = free & ~ranked
+        else:
+            pins.append(cost[None])
+        if found.tangent.lossy and np.abs(found.loss_prices).max(initial=0) > constants.NO_EFFECT:
+            # Losses are what holds this rank back, so later ones must leave those flows alone.
+            tight = np.isin(found.constraints, self.face.tight)
+            curved = _pins(Indifference(found, self.free, tight))
+            if curved is None:
+                return _Choice(found, np.zeros_like(free), self.face)
+            pins.append(curved)
+        rows = np.vstack([self.face.pins, *pins])
+        return _Choice(found, free, Face(self.face.tight, rows, rows @ found.point.x))
+
+
+def _costs_by_rank(programme: Programme, ranking: Ranking, tied: Flags) -> Iterator[Floats]:
+    """For each rank but the last, a cost that is least where its tied variables are best served.
+
+    A variable counts by its own price. Those of one rank that tied in the true costs then tie
+    again, and so share as they would with no ranking.
+    """
+    among = tied[ranking.variables]
+    for rank in np.unique(ranking.ranks[among & (ranking.ranks < ranking.ranks.max())]):
+        own = ranking.ranks == rank
+        prices = np.abs(programme.cost[ranking.variables[own]])
+        weights = np.maximum(prices / (prices.max() or 1), constants.LEAST_RANK_WEIGHT)
+        cost = np.zeros(len(tied))
+        cost[ranking.variables[own]] = -ranking.wants[own] * weights
+        yield cost * tied
 
 
 def _pins(ties: Indifference) -> Floats | None:

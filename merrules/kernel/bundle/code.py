@@ -45,6 +45,7 @@ class Declaration:
     arguments: tuple[str, ...]
     source: Source
     line: int
+    optional: bool = False
 
 
 class NotAllowed(BaseException):
@@ -155,6 +156,7 @@ def _scan(source: Source, text: bytes) -> tuple[Declaration, ...]:
             tuple(argument.arg for argument in node.args.args),
             source,
             node.lineno,
+            _is_set(call, "optional"),
         )
         for node in tree.body
         if isinstance(node, ast.FunctionDef)

@@ -5,6 +5,7 @@ A size is a function that takes, by name, some of the hook's arguments.
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from datetime import date, datetime, timedelta
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,6 +14,8 @@ from merrules.kernel.hooks.model import Check
 from merrules.kernel.text import tr, without_stop
 
 Given = Mapping[str, Any]
+
+_EPOCH = datetime(1970, 1, 1)
 
 
 def number(least: float = -math.inf, most: float = math.inf, endless: bool = False) -> Check:
@@ -47,6 +50,19 @@ def yes_or_no(answer: Any, given: Given) -> bool:
     if not (isinstance(answer, Integral) or type(answer).__name__.startswith("bool")):
         raise ValueError(tr("{brief} is neither True nor False", brief=_brief(answer)))
     return bool(answer)
+
+
+def rank(answer: Any, given: Given) -> float:
+    """A place in an order, as a number. A date counts its days from 1970, and a blank is last."""
+    if type(answer).__name__ == "datetime64":
+        answer = answer.astype("datetime64[us]").item()
+    if isinstance(answer, datetime):
+        return (answer.replace(tzinfo=None) - _EPOCH) / timedelta(days=1)
+    if isinstance(answer, date):
+        return answer.toordinal() - _EPOCH.toordinal()
+    if answer is None or (isinstance(answer, Real) and math.isnan(answer)):
+        return math.inf
+    return float(number(endless=True)(answer, given))
 
 
 def instance(kind: str, **fields: Check) -> Check:

@@ -55,6 +55,7 @@ class Hook(Generic[P, R]):
     check: Check | None = None
     formula: Rows | None = None
     title: Text = field(default=Text(""))
+    optional: bool = False
 
 
 @frozen
@@ -121,20 +122,20 @@ def hook(
     check: Check | None = None,
     formula: Rows | None = None,
     title: Text | None = None,
+    optional: bool = False,
 ) -> Callable[[Callable[P, R]], Hook[P, R]]:
     """Declare a hook by its signature and docstring.
 
     One rule serves it, or with `many` an ordered list, which may be empty. `gives` names the
     results that it decides, for the trace. `check` takes an answer and the arguments by name, and
     returns the answer or raises ValueError. With `formula`, a formula may stand for a rule.
-    `title` is what reports and the workbench call the hook.
+    `title` is what reports and the workbench call the hook. An `optional` one may have no rule.
     """
 
     def declare(signature: Callable[P, R]) -> Hook[P, R]:
         arguments = tuple(inspect.signature(signature).parameters)
-        return Hook(
-            name, signature, many, gives, arguments, check, formula, title or title_from(name)
-        )
+        called = title or title_from(name)
+        return Hook(name, signature, many, gives, arguments, check, formula, called, optional)
 
     return declare
 

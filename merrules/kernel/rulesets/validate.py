@@ -146,7 +146,7 @@ def _hook(catalogue: Catalogue, bundle: Bundle, name: str, known: Specifications
     faults: list[Fault] = []
     actions = [step.action for step in bundle.hooks[name]]
     count = ("clear" not in actions) + actions.count("add") - actions.count("drop")
-    if count != 1 and not known[name].many:
+    if count != 1 and not known[name].many and not (count == 0 and known[name].optional):
         message = tr(
             "{name} takes exactly one rule. Name it as `{name}: {{rule: NAME}}`.", name=name
         )

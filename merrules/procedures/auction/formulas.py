@@ -106,3 +106,14 @@ def _rows(auction: Auction, requests: Sequence[Request]) -> pl.DataFrame:
         injection_area=pl.col("injection_node").replace_strict(areas, return_dtype=pl.String),
         withdrawal_area=pl.col("withdrawal_node").replace_strict(areas, return_dtype=pl.String),
     )
+
+
+def priority(
+    formula: Evaluator,
+    previous: Mapping[str, float] | None,
+    auction: Auction,
+    requests: list[Request],
+) -> dict[str, float | None]:
+    before = pl.Series([(previous or {}).get(r.request) for r in requests], dtype=pl.Float64)
+    rows = _rows(auction, requests).with_columns(previous=before.replace(float("inf"), None))
+    return dict(zip(rows["request"], formula(rows, "request"), strict=True))

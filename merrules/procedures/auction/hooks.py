@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from merrules.kernel.bundle.code import deferred
-from merrules.kernel.hooks.answers import array, by_id, each, instance, number, yes_or_no
+from merrules.kernel.hooks.answers import array, by_id, each, instance, number, rank, yes_or_no
 from merrules.kernel.hooks.model import Rows, hook
 from merrules.kernel.text import tr
 from merrules.procedures import AREA_COLUMNS
@@ -140,6 +140,22 @@ def guarantee(auction: Auction, requests: list[Request]) -> dict[str, float]:
 )
 def admission(auction: Auction, request: Request, requirements: Requirements) -> bool:
     """True if the request fails this check. The rule's name is given as the reason."""
+
+
+@hook(
+    "auction.priority",
+    title=tr("Who goes first among equal bids"),
+    optional=True,
+    gives="awards.mw",
+    check=by_id(rank, lambda auction: [r.request for r in auction.requests]),
+    formula=Rows("requests", _REQUEST, "number", deferred(_FORMULAS, "priority")),
+)
+def priority(auction: Auction, requests: list[Request]) -> Mapping[str, float | date | None]:
+    """A number or a date for each accepted request, by id. One left out or None comes last.
+
+    Among equally good results the lowest is served first, and equal ones share. It changes no
+    price. With no rule, all are equal.
+    """
 
 
 @hook(

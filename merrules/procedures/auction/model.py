@@ -143,7 +143,8 @@ class Market:
     `asked.loss_mw` is a buyer's whole loss offer, or the losses that go with what a seller offers.
     A request that any state of the month's network splits has 0 MW. So has a right in `held` that
     the first state splits, while `held_in_any_state` has the MW of every right.
-    `contingencies` marks the branches lost in each contingency of the case.
+    `contingencies` marks the branches lost in each contingency of the case. Among equally good
+    results, the request with the lowest `priority` is served first. A blank one is infinity.
     """
 
     auction: Auction
@@ -156,6 +157,7 @@ class Market:
     held: Paths
     held_in_any_state: Paths = Factory(lambda market: market.held, takes_self=True)
     constraints: tuple[Constraint, ...] = ()
+    priority: Floats = Factory(lambda market: np.zeros(len(market.requests)), takes_self=True)
 
     @property
     def constraint_weights(self) -> Floats:

@@ -1,11 +1,12 @@
 """The order of the auction's steps."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from functools import partial
 from math import inf
 from typing import TypeVar
 
+import numpy as np
 from attrs import astuple, evolve
 
 from merrules.bundles.procedure import Procedure, Results, result_table
@@ -72,6 +73,10 @@ def clear(
     context: Context,
 ) -> Iterator[Cleared]:
     sums = corridors(auction.case, auction.network, capacities)
+    ranks: Mapping[str, object] = {}
+    for ranking in context.rules(hooks.priority):
+        ranks = ranking(auction, accepted)
+    priority = np.array([ranks.get(request.request, inf) for request in accepted], dtype=float)
     for month in auction.months:
         given = context.rule(hooks.topology)(auction, month, deadlines)
         states = given if isinstance(given, list) else [NetworkState("", given)]
@@ -79,6 +84,7 @@ def clear(
             Layout(auction.network.topology(state.closed), sums, state.name) for state in states
         ])  # fmt: skip
         market = inputs.market_of(auction, month, limits, accepted, context)
+        market = evolve(market, priority=priority)
         rows = [row for rule in context.rules(hooks.constraints) for row in rule(market)]
         market = evolve(market, constraints=tuple(row for row in rows if row.at_most < inf))
         if found := _attempt(month, partial(_allocate, market, context), context):

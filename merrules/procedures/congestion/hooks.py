@@ -23,6 +23,7 @@ _HOUR = {
     "injection_price": "number",
     "withdrawal_price": "number",
 }
+_CHARGE = {"date": "date", "period": "integer", "cvt_usd": "number", "participates": "boolean"}
 _BY_BRANCH = array(lambda hours: hours.flow_mw.shape)
 
 
@@ -70,8 +71,9 @@ def participation(hours: Congestion) -> Flags:
     title=tr("Sharing of the rent among branches"),
     gives="charges.rights_share_usd",
     check=array(lambda cvt: cvt.shape),
+    formula=Rows("branches", _CHARGE, "number", deferred(_FORMULAS, "allocation")),
 )
-def allocation(cvt: Floats, participates: Flags) -> Floats:
+def allocation(cvt: Floats, participates: Flags, hours: Congestion) -> Floats:
     """The fraction of the hour's rent, and of its IVDT, that falls to each branch."""
 
 

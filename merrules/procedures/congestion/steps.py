@@ -116,11 +116,14 @@ def settle(read: Read, context: Context) -> results.Settled:
     for pool in context.rules(hooks.pooling):
         cvt = pool(hours, cvt)
     participates = context.rule(hooks.participation)(hours)
-    fractions = context.rule(hooks.allocation)(cvt, participates)
+    allocate = context.rule(hooks.allocation)
+    fractions = allocate(cvt, participates, hours)
     owed = rent.sum(axis=1) / 100
     share = fractions * owed[:, None]
     gap = owed - share.sum(axis=1)
     balance = context.rule(hooks.balance)(cvt - share, np.where(cents(gap) != 0, gap, 0))
+    if allocate.rule.formulas:  # Its weights bear any rent, but an hour with no CVT gets no IVDT.
+        fractions = fractions * (cents(np.abs(cvt).sum(axis=1, keepdims=True)) != 0)
     return results.Settled(read, rent, own_cvt, cvt, participates, fractions, share, balance)
 
 

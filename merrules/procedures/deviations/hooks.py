@@ -19,6 +19,7 @@ _FORMULAS = f"{__package__}.formulas"
 _AREA = {"date": "date", "period": "integer", "area": "text", "role": "text"} | dict.fromkeys(
     ("deviation_mwh", "settled_mwh", "scheduled_mwh", "price"), "number"
 )
+_AMOUNTS = {"amount_usd": "number", "pool_usd": "number"}
 
 
 @hook(
@@ -76,11 +77,12 @@ def amount(areas: pl.DataFrame, lots: pl.DataFrame) -> pl.Series:
     title=tr("Sharing of the net result"),
     gives="settlement.allocation_usd",
     check=table("weight", "sharing", rows=lambda areas: len(areas)),
+    formula=Rows(None, _AREA | _AMOUNTS, "number", deferred(_FORMULAS, "allocation")),
 )
 def allocation(areas: pl.DataFrame) -> pl.DataFrame:
     """`weight` and `sharing` for each row of `areas`, in order.
 
-    `areas` has `date`, `period`, `area`, `role`, `deviation_mwh`, `amount_usd` and `pool_usd`.
+    `areas` has the columns that `deviations.amount` is given, and `amount_usd` and `pool_usd`.
     Each period's pool is shared by weight, or reported if all its weights are 0. `sharing` names
     the case that applied.
     """

@@ -10,6 +10,7 @@ from merrules.kernel.hooks.model import cite
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.deviations import hooks
+from merrules.procedures.deviations.formulas import BY_FORMULA
 from merrules.procedures.deviations.inputs import AREA, MWH_DECIMALS, read_ties
 from merrules.procedures.shared.periods import PERIOD
 from merrules.procedures.shared.settling import report_unallocated
@@ -26,6 +27,8 @@ def run(case: Case, context: Context) -> Results:
     areas = pl.concat(settled)
     left = unallocated(areas)
     reason = tr("no area that could share a period's net result has a net deviation")
+    if BY_FORMULA in areas.join(left, PERIOD, "semi")["sharing"]:
+        reason = tr("no area has a weight in a period's net result")
     report_unallocated(left, reason, context.notify)
     total, by_tie = pl.col("total_usd"), pl.concat(priced)
     figures = areas.select(
@@ -92,12 +95,14 @@ def value(ties: pl.DataFrame, context: Context) -> pl.DataFrame:
         .when(pl.col("least") == pl.col("most"))
         .then("least"),
         amount_usd=cents(usd) / 100,
+        scheduled_mwh=asked["scheduled_mwh"],
+        mean_price=asked["price"],
     )
 
 
 def share(areas: pl.DataFrame, context: Context) -> pl.DataFrame:
     areas = areas.with_columns(pool_usd=-pl.col("amount_usd").sum().over(PERIOD).round(2))
-    answer = context.rule(hooks.allocation)(areas)
+    answer = context.rule(hooks.allocation)(areas.drop("price").rename({"mean_price": "price"}))
     weight = pl.col("weight")
     areas = areas.with_columns(answer.select("weight", "sharing")).with_columns(
         share=(weight / weight.sum().over(PERIOD)).fill_nan(0),
@@ -119,7 +124,7 @@ def share(areas: pl.DataFrame, context: Context) -> pl.DataFrame:
             .then(pl.lit(cite(pricing, *amount, allocation)))
             .otherwise(pl.lit(cite(pricing, grave, *amount, allocation))),
         )
-        .drop("weight", "period_index")
+        .drop("weight", "period_index", "scheduled_mwh", "mean_price")
     )
 
 

@@ -5,7 +5,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.kernel.formulas.evaluation import Evaluator
-from merrules.procedures.predispatch.period.model import Dispatch, NodalPrices
+from merrules.procedures.predispatch.period.model import Dispatch, Hour, NodalPrices
 from merrules.procedures.predispatch.period.optimiser import Optimiser
 from merrules.procedures.predispatch.period.schedule import Schedule
 
@@ -36,3 +36,13 @@ def pricing(
     prices = previous.by_node.copy()
     prices[priced] = formula(rows if priced.all() else rows.filter(priced), "node").to_numpy()
     return evolve(previous, by_node=prices, before_formulas=previous.marginal)
+
+
+def priority(formula: Evaluator, previous: list[float] | None, hour: Hour) -> pl.Series:
+    contracts, areas = hour.contracts, hour.limits.topology.network.areas
+    rows = contracts.rows.with_columns(
+        injection_area=pl.Series(areas[contracts.source].tolist()),
+        withdrawal_area=pl.Series(areas[contracts.sink].tolist()),
+        previous=pl.Series(previous or [None] * len(contracts.rows), dtype=pl.Float64),
+    )
+    return formula(rows.with_columns(pl.col("previous").replace(np.inf, None)), "contract")

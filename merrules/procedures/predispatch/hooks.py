@@ -5,12 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from merrules.kernel.bundle.code import deferred
-from merrules.kernel.hooks.answers import array, each, instance, number
+from merrules.kernel.hooks.answers import array, each, instance, number, rank
 from merrules.kernel.hooks.model import Rows, hook
 from merrules.kernel.text import tr
 from merrules.procedures import AREA_COLUMNS
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from datetime import date
+
     from merrules.procedures.predispatch.period.model import (
         Dispatch,
         Hour,
@@ -47,6 +50,22 @@ _SCHEDULE = instance(
 )
 def transfer_limit(transfer: Transfer) -> float:
     """The MW that may flow from one control area to another."""
+
+
+@hook(
+    "predispatch.priority",
+    title=tr("Which contracts are cut first"),
+    optional=True,
+    gives="schedule, cuts",
+    check=each(rank, lambda hour: len(hour.contracts.firm)),
+    formula=Rows("contracts", AREA_COLUMNS, "number", deferred(_FORMULAS, "priority")),
+)
+def priority(hour: Hour) -> Iterable[float | date | None]:
+    """A number or a date for each of `hour.contracts`, in order. None is cut before any other.
+
+    Where a rule scales contracts of one kind together, the highest is cut first, and equal ones
+    share. In the optimisation it only breaks ties. With no rule, all are equal.
+    """
 
 
 @hook(

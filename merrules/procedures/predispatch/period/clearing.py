@@ -40,6 +40,7 @@ class Outcome:
 
 def clear(hour: Hour, removed: Removed, optimiser: Optimiser, context: Context) -> Outcome:
     """Clear one period. `removed` has the agents that the day's earlier periods took out."""
+    hour = _with_priority(hour, context)
     contracts, runs = hour.contracts, optimiser.runs
     unbounded = np.full(len(contracts.firm), np.inf)
     national = context.rule(hooks.national)(hour)
@@ -67,6 +68,13 @@ def clear(hour: Hour, removed: Removed, optimiser: Optimiser, context: Context) 
     ]
     runs = optimiser.runs - runs
     return Outcome(schedule, clauses, removed, refunds, weights, dispatch, prices, parts, runs)
+
+
+def _with_priority(hour: Hour, context: Context) -> Hour:
+    for rule in context.rules(hooks.priority) if len(hour.contracts.firm) else ():
+        priority = np.array(rule(hour), dtype=float)
+        hour = evolve(hour, contracts=evolve(hour.contracts, priority=priority))
+    return hour
 
 
 def _reduce(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 
+import numpy as np
 import polars as pl
 from attrs import Factory, frozen
 
@@ -33,7 +34,10 @@ class Offers:
 
 @frozen(eq=False)
 class Contracts:
-    """One period's contracts as declared. `firm` marks the CF, and `flexible` the CNFFF."""
+    """One period's contracts as declared. `firm` marks the CF, and `flexible` the CNFFF.
+
+    The contract with the highest `priority` is cut first. A blank one is infinity.
+    """
 
     rows: pl.DataFrame
     firm: Flags
@@ -45,6 +49,7 @@ class Contracts:
     sink: Indices
     declared_mw: Floats
     required_mw: Floats
+    priority: Floats = Factory(lambda contracts: np.zeros(len(contracts.firm)), takes_self=True)
 
 
 @frozen(eq=False)

@@ -102,3 +102,21 @@ class Schedule:
         gone = {removal.agent for removal in self.removals}
         new = tuple(removal for removal in removals if removal.agent not in gone)
         return evolve(self, removals=self.removals + new) if new else self
+
+
+def shares_kept(loads: Floats, room: Floats | float, priority: Floats) -> Floats:
+    """The share of each contract that is kept, so that the sum of their `loads` fits in `room`.
+
+    The highest `priority` is cut first, to 0 if need be, and equal ones pro rata. `loads` is by
+    contract, and negative for one that makes room. It may have a row for each of several rooms.
+    """
+    ranks, rank = np.unique(priority, return_inverse=True)
+    by_rank, room = loads @ (rank[:, None] == np.arange(len(ranks))), np.asarray(room)[..., None]
+    up_to = by_rank.cumsum(axis=-1)
+    fits = up_to <= room + _NOISE_MW
+    # Cutting stops at the highest rank that fits together with all those below it.
+    whole = np.logical_or.accumulate(fits[..., ::-1], axis=-1)[..., ::-1]
+    is_next = ~whole & ((~whole).cumsum(axis=-1) == 1) & (by_rank > 0)
+    left = np.maximum(room - (up_to - by_rank), 0)
+    shares: Floats = np.divide(left, by_rank, out=1.0 * whole, where=is_next)
+    return shares[..., rank]
