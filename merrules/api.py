@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
+from merrules.bundles.behaviour import Computed, Concern, Response
 from merrules.bundles.procedure import Procedure, can_check
 from merrules.kernel.context import Context
 from merrules.kernel.errors import InputError, UnsolvedError
@@ -102,13 +103,14 @@ else:
 
 __all__ = [
     "AcTrial", "Allocation", "Arrear", "Auction", "Audit", "Award", "Backing", "Books", "Builder",
-    "BusinessDays", "Case", "Congestion", "Constraint", "Context", "Contracts", "Deadline",
-    "Default", "Dispatch", "DueDates", "Equivalent", "Finding", "Flags", "Floats", "Hour",
-    "IncomeShares", "Indices", "InputError", "Inquiry", "Limits", "Link", "LinkFigures", "Losses",
-    "Market", "National", "NetworkState", "NodalPrices", "Notify", "Obligations", "Offers",
-    "Optimiser", "Params", "Paths", "Plan", "Plant", "PriceSet", "Pricing", "Procedure", "Refund",
-    "Removal", "Request", "Requirements", "Right", "Schedule", "Section", "Solution", "Subject",
-    "Table", "TableSchema", "Text", "Transfer", "UnsolvedError", "Weights", "add_months",
-    "apportion", "can_check", "cents", "evolve", "first_day", "hook", "hours_in", "last_day",
-    "month_of", "placed", "rule", "shares_kept", "solve", "to_the_cent", "tr", "transfers",
+    "BusinessDays", "Case", "Computed", "Concern", "Congestion", "Constraint", "Context",
+    "Contracts", "Deadline", "Default", "Dispatch", "DueDates", "Equivalent", "Finding", "Flags",
+    "Floats", "Hour", "IncomeShares", "Indices", "InputError", "Inquiry", "Limits", "Link",
+    "LinkFigures", "Losses", "Market", "National", "NetworkState", "NodalPrices", "Notify",
+    "Obligations", "Offers", "Optimiser", "Params", "Paths", "Plan", "Plant", "PriceSet", "Pricing",
+    "Procedure", "Refund", "Removal", "Request", "Requirements", "Response", "Right", "Schedule",
+    "Section", "Solution", "Subject", "Table", "TableSchema", "Text", "Transfer", "UnsolvedError",
+    "Weights", "add_months", "apportion", "can_check", "cents", "evolve", "first_day", "hook",
+    "hours_in", "last_day", "month_of", "placed", "rule", "shares_kept", "solve", "to_the_cent",
+    "tr", "transfers",
 ]  # fmt: skip

@@ -74,6 +74,7 @@ class Context:
     """What a procedure is given beside its case: the rules of `day`, and a journal.
 
     `shared` is a cache that lasts across the runs of one part of a case under different rules.
+    `responses` is empty unless the agents are responding to a change, and then has each cue.
     """
 
     rules_on: Callable[[date], Ruleset]
@@ -82,6 +83,7 @@ class Context:
     left_out: frozenset[str] = frozenset()
     tables: Mapping[str, Any] = Factory(dict)
     shared: dict[Any, Any] = Factory(dict)
+    responses: Mapping[str, Any] = Factory(dict)
 
     @property
     def ruleset(self) -> Ruleset:

@@ -17,7 +17,7 @@ from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.kernel.text import Notice, text_of, tr, without_stop
-from merrules.studies import surplus
+from merrules.studies import concerns, surplus
 from merrules.studies.folder import record
 from merrules.studies.replaying import replays_before
 from merrules.tables.schema import table_schema
@@ -75,12 +75,12 @@ def compute(
     rules_on: Rules,
     left_out: frozenset[str] = frozenset(),
     shared: dict[Any, Any] | None = None,
+    responses: Mapping[str, Any] | None = None,
 ) -> tuple[Part, Journal]:
     """Run a procedure on one part. `left_out` names periods or months that are not to be solved."""
     watched = _Watched(case.tables)
-    context = Context(
-        rules_on, case.days[0], Journal(), left_out, watched, {} if shared is None else shared
-    )
+    shared = {} if shared is None else shared
+    context = Context(rules_on, case.days[0], Journal(), left_out, watched, shared, responses or {})
     try:
         results = procedure.run(evolve(case, tables=watched), context)
         tables = finished(procedure, results, context)
@@ -197,9 +197,11 @@ class Totals:
 
     def tables(self) -> dict[str, pl.DataFrame]:
         terms = (sums := self._sums())["surplus"]
+        told = {notice.code for notice in self.notices}
+        untold = [n for n in concerns.said(self.procedure, sums["summary"]) if n.code not in told]
         frames = sums | {
             "surplus": surplus.table(terms),
-            "notices": notices_table([*self.notices, *surplus.assumed_areas(terms)]),
+            "notices": notices_table([*self.notices, *untold, *surplus.assumed_areas(terms)]),
             "trace": result_table("trace", record.trace(self.rulesets)),
         }
         return {name: tidy(frame, table_schema(name)) for name, frame in frames.items()}

@@ -86,6 +86,11 @@ class Rule:
         return self.bundle, self.name, self.formulas, self.for_each, self.levy, below
 
     @property
+    def stack(self) -> tuple["Rule", ...]:
+        """This rule, the one that it displaced, and so on down."""
+        return (self, *self.displaced.stack) if self.displaced else (self,)
+
+    @property
     def written(self) -> str:
         """Its formula as the bundle has it, or nothing."""
         if self.levy:

@@ -188,7 +188,7 @@ class _Draft:
     def add_defaults(self) -> None:
         """Give each hook that no bundle sets its default rule, so that older bundles run."""
         chosen = (rule for rules in self.hooks.values() for rule in rules)
-        lenders = {rule.bundle for top in chosen for rule in _stack(top)}
+        lenders = {rule.bundle for top in chosen for rule in top.stack}
         for found, owner in self.catalogue.defaults.items():
             if found.hook not in self.hooks and owner.id in lenders:
                 self.hooks[found.hook] = (python_rule(found, owner, "", owner.id),)
@@ -197,10 +197,6 @@ class _Draft:
         """The clause that a rule already had. It keeps it when named again without one."""
         held = self.hooks.get(rule.hook, ())
         return next((r.clause for r in held if (r.bundle, r.name) == (rule.bundle, rule.name)), "")
-
-
-def _stack(rule: Rule) -> list[Rule]:
-    return [rule, *_stack(rule.displaced)] if rule.displaced else [rule]
 
 
 def _clash(one: Bundle, other: Bundle, section: str, name: str) -> bool:

@@ -16,7 +16,7 @@ from merrules.kernel.context import Context
 from merrules.kernel.errors import refuse
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
-from merrules.procedures.auction import admission, hooks, inputs, results, series
+from merrules.procedures.auction import admission, hooks, inputs, responses, results, series
 from merrules.procedures.auction.ac import check as ac_check
 from merrules.procedures.auction.ac.flows import LoadFlows
 from merrules.procedures.auction.model import Allocation, Auction, Market, NetworkState, Request
@@ -35,7 +35,7 @@ def run(case: Case, context: Context) -> Results:
         own = series.own_case(case, head, held[-1] if held else {})
         rules = evolve(context, day=own.days[0], tables=own.tables)
         auction = admission.prepared(inputs.read_auction(own, rules.params), rules)
-        held.append(hold(auction, rules))
+        held.append(hold(responses.with_guarantees(auction, rules), rules))
         months.update(auction.months)
     tables = series.joined(held)
     return {**tables, **results.totals(case, tables, len(months))}
@@ -54,6 +54,7 @@ def hold(auction: Auction, context: Context) -> Results:
     accepted = [verdict.request for verdict in verdicts if not verdict.failed]
     cleared = list(clear(auction, accepted, capacities, deadlines, context))
     cleared, checks = verify(auction, cleared, context)
+    cleared = responses.with_lowered_bids(cleared, verdicts, context)
     pricing = context.rule(hooks.pricing)
     months = [results.Month(*month, pricing(*month)) for month in cleared]
     return {
@@ -137,6 +138,8 @@ PROCEDURE = Procedure(
     **parts_of("auction"),
     title=tr("Auction of firm rights"),
     run=run,
+    responses=responses.RESPONSES,
+    unanswered=responses.unanswered,
     highlights=admission.rejections,
     corrections=Deferred(f"{__package__}.corrections", "CORRECTIONS"),
     inputs=(*NETWORK, "auction"),

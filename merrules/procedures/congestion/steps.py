@@ -2,7 +2,7 @@
 
 import numpy as np
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
 from merrules.bundles.procedure import Procedure, Results, can_check, result_table, summary
 from merrules.grid.arrays import Floats
@@ -10,13 +10,14 @@ from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Notify, cite
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
-from merrules.procedures.congestion import hooks, results
+from merrules.procedures.congestion import hooks, results, soundness
 from merrules.procedures.congestion.inputs import Read, read_hours
 from merrules.procedures.shared.calendar import hours_in, month_of
 from merrules.procedures.shared.network import NETWORK, read_network, tell_of_loops
 from merrules.procedures.shared.rights import read_rights
 from merrules.procedures.shared.settling import report_unallocated, sums
 from merrules.tables.money import Cents, cents
+from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case, Table
 
 NO_OWNER = tr("(no owner)").en
@@ -26,7 +27,8 @@ NO_OWNER = tr("(no owner)").en
 class Earned:
     """What some hours of a month give before its IVDT is shared.
 
-    `unpaid` is the rent that no branch bears. `cvt` and `fractions` are hours by branches.
+    `unpaid` is the rent that no branch bears, and `held` what each right cost and earned. `cvt` and
+    `fractions` are hours by branches.
     """
 
     rents: pl.DataFrame
@@ -34,6 +36,7 @@ class Earned:
     unpaid: pl.DataFrame
     cvt: Floats
     fractions: Floats
+    held: pl.DataFrame
 
 
 def run(case: Case, context: Context) -> Results:
@@ -50,19 +53,23 @@ def run(case: Case, context: Context) -> Results:
         tables["owner_income"].select(party=pl.col("owner").fill_null(NO_OWNER), usd="total_usd"),
         earned.rents.select(party="agent", usd="rent_usd", mwh="mw"),
     ]
+    covered = hours / hours_in(month)
+    sound = soundness.of_month(month, earned.held, branches, collected / 100 * covered, notify)
+    figures = summary(
+        periods=hours,
+        **sums(branches, "cvt_usd"),
+        **sums(earned.rents, "rent_usd"),
+        **sums(branches, "net_cvt_usd", "ivdt_usd"),
+        covered_ivdt_usd=round(int(ivdt.sum()) / 100 * hours / hours_in(month), 2),
+        unallocated_usd=float(left["usd"].sum()),
+    )
     return {
         "rents": earned.rents,
         **tables,
+        **sound,
         "unallocated": left,
         "positions": pl.concat(paid, how="diagonal"),
-        "summary": summary(
-            periods=hours,
-            **sums(branches, "cvt_usd"),
-            **sums(earned.rents, "rent_usd"),
-            **sums(branches, "net_cvt_usd", "ivdt_usd"),
-            covered_ivdt_usd=round(int(ivdt.sum()) / 100 * hours / hours_in(month), 2),
-            unallocated_usd=float(left["usd"].sum()),
-        ),
+        "summary": pl.concat([figures, sound["summary"]]),
     }
 
 
@@ -78,7 +85,8 @@ def settle_hours(case: Case, context: Context) -> Earned:
         rents.append(results.rents(settled[-1]).with_columns(clause=clause))
     charges, unpaid = map(pl.concat, zip(*map(results.charges, settled), strict=True))
     cvt, fractions = np.vstack([s.cvt for s in settled]), np.vstack([s.fractions for s in settled])
-    return Earned(pl.concat(rents), charges, unpaid, cvt, fractions)
+    earned = pl.concat(rents)
+    return Earned(earned, charges, unpaid, cvt, fractions, soundness.holdings(case, rights, earned))
 
 
 def share_income(
@@ -164,13 +172,27 @@ def unallocated(month: str, unpaid: pl.DataFrame, ivdt: int, notify: Notify) -> 
     return pl.concat([income, rent], how="diagonal")
 
 
+def _contracts() -> TableSchema:
+    """Here a contract only shows how a right is used, so what it names is not checked."""
+    schema = table_schema("contracts")
+    return evolve(schema, columns={n: evolve(c, refers=()) for n, c in schema.columns.items()})
+
+
 PROCEDURE = Procedure(
     **parts_of("congestion"),
     title=tr("Congestion rents and transmission income"),
     run=run,
     inputs=(*NETWORK, "prices", "flows"),
-    optional=("outages", "rights", "income", "agents"),
-    results=("rents", "charges", "transmission_income", "owner_income", "unallocated"),
+    optional=("outages", "rights", "income", "agents", "schedule", _contracts()),
+    results=(
+        "rents",
+        "charges",
+        "transmission_income",
+        "owner_income",
+        "unallocated",
+        "funding",
+        "right_returns",
+    ),
     dated_by=("prices", "flows"),
     span="month",
     quantity="mwh",
@@ -182,6 +204,8 @@ PROCEDURE = Procedure(
         "ivdt_usd": tr("IVDT of whole months, to owners (USD)"),
         "covered_ivdt_usd": tr("IVDT of the case's hours, to owners (USD)"),
         "unallocated_usd": tr("Unallocated (USD)"),
+        **soundness.FIGURES,
     },
-    not_headlines=("ivdt_usd",),
+    not_headlines=("ivdt_usd", *soundness.FIGURES),
+    concerns=(soundness.UNFUNDED,),
 )

@@ -8,6 +8,7 @@ import polars as pl
 from merrules.bundles.parties import MARKET
 from merrules.bundles.procedure import OPEN, Results, summary
 from merrules.kernel.context import Context
+from merrules.procedures.congestion import soundness
 from merrules.procedures.congestion import steps as congestion
 from merrules.procedures.congestion.surplus import of_owners
 from merrules.procedures.shared.calendar import hours_in, month_of
@@ -17,6 +18,7 @@ from merrules.tables.table import Case
 
 # Congestion totals these by month. Here each day has its rows.
 BY_DAY = ("transmission_income", "owner_income")
+_OF_A_BRANCH = ("month", "branch", "owner", "cvt_usd", "net_cvt_usd", "total_usd")
 
 
 def open_tables(case: Case, auction: Results, earned: congestion.Earned) -> Results:
@@ -35,6 +37,7 @@ def open_tables(case: Case, auction: Results, earned: congestion.Earned) -> Resu
         "hours": pl.DataFrame({"count": [len(earned.cvt)]}),
         "charges": earned.charges,
         "unpaid": earned.unpaid,
+        "held": earned.held,
     }
     return {OPEN + name: frame for name, frame in tables.items()}
 
@@ -53,7 +56,7 @@ def close(days: Sequence[Results], context: Context) -> Iterator[Results]:
         for name in ("cvt", "fractions")
     )
     ivdt, basis = congestion.share_income(int(paid.sum()), cvt, fractions, context)
-    by_day, unowned = iter(np.split(ivdt, np.cumsum(hours))), []
+    by_day, incomes = iter(np.split(ivdt, np.cumsum(hours))), []
     unpaid = pl.concat(day["unpaid"] for day in settled)
     left = congestion.unallocated(month, unpaid, int(paid.sum() - ivdt.sum()), context.notify)
     for day in days:
@@ -61,21 +64,26 @@ def close(days: Sequence[Results], context: Context) -> Iterator[Results]:
             yield {}
             continue
         tables = congestion.owners_tables(day["charges"], next(by_day), basis, branches, context)
-        unowned.append(tables["transmission_income"].filter(pl.col("owner").is_null()))
+        incomes.append(tables["transmission_income"].select(_OF_A_BRANCH))
         is_last = day is settled[-1]
         tables["unallocated"] = left if is_last else left.clear()
         terms = [*of_owners(tables, covered=1.0)]
         if is_last:
-            congestion.warn_of_no_owner(pl.concat(unowned), context.notify)
+            income, held = pl.concat(incomes), pl.concat(day["held"] for day in settled)
+            congestion.warn_of_no_owner(income, context.notify)
+            tables |= soundness.of_month(month, held, income, paid.sum() / 100, context.notify)
             terms.append(payers.select("party", cash_usd=-paid / 100).filter(paid != 0))
         yield _results(day, tables, surplus.added(terms))
 
 
 def _results(day: Results, tables: Results, terms: pl.DataFrame) -> Results:
     dated = {name: tables[name].with_columns(date=day["days"].item()) for name in BY_DAY}
+    own = {**tables, **dated}
+    ivdt = summary(ivdt_usd=float(tables["owner_income"]["ivdt_usd"].sum()))
+    figures = [ivdt, own.pop("summary")] if "summary" in own else [ivdt]
     return {
-        **{f"congestion/{name}": frame for name, frame in {**tables, **dated}.items()},
+        **{f"congestion/{name}": frame for name, frame in own.items()},
         "surplus": terms,
         "positions": terms.select("party", usd="cash_usd"),
-        "summary": summary(ivdt_usd=float(tables["owner_income"]["ivdt_usd"].sum())),
+        "summary": pl.concat(figures),
     }

@@ -7,7 +7,7 @@ from attrs import evolve
 
 from merrules.bundles.declared import widened
 from merrules.bundles.procedure import Procedure, Results, summary
-from merrules.kernel.bundle.code import Deferred
+from merrules.kernel.bundle.code import Deferred, deferred
 from merrules.kernel.context import Context
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
@@ -44,7 +44,7 @@ def run(case: Case, context: Context) -> Results:
     tables = _named(AUCTION, auction) | _named(PREDISPATCH, day)
     summaries = [day["summary"]]
     if len(day["periods"]):
-        handed = {name: tables[f"predispatch/{name}"] for name in ("prices", "flows")}
+        handed = {name: tables[f"predispatch/{name}"] for name in ("prices", "flows", "schedule")}
         earned = settle_hours(case_for(CONGESTION, case, handed | rights), context)
         tables |= _named(CONGESTION, {"rents": earned.rents})
         tables |= month_end.open_tables(case, auction, earned)
@@ -82,7 +82,11 @@ def _results(step: Procedure) -> Iterator[TableSchema]:
 
 
 _TAKEN = {s.name: s for step in STEPS.values() for s in (*step.inputs, *step.optional)}
+# Congestion does not check what a contract names, but the predispatch does.
+_TAKEN["contracts"] = table_schema("contracts")
 _LEFT_OUT = {"redispatch", *HOURLY_RESULTS, *(schema.name for schema in PREDISPATCH.inputs)}
+_CONCERNS = tuple(concern for step in STEPS.values() for concern in step.concerns)
+_OF_CONCERNS = {c.figure: step.figures[c.figure] for step in STEPS.values() for c in step.concerns}
 _PREDISPATCH_FIGURES = {
     name: words
     for name, words in PREDISPATCH.figures.items()
@@ -109,5 +113,10 @@ PROCEDURE = Procedure(
         **_PREDISPATCH_FIGURES,
         "rent_usd": CONGESTION.figures["rent_usd"],
         "ivdt_usd": tr("IVDT of the case's hours (USD)"),
+        **_OF_CONCERNS,
     },
+    not_headlines=tuple(_OF_CONCERNS),
+    concerns=_CONCERNS,
+    responses=Deferred(f"{__package__}.responses", "RESPONSES"),
+    unanswered=deferred(f"{__package__}.responses", "unanswered"),
 )

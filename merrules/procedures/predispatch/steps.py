@@ -5,7 +5,7 @@ from itertools import islice
 
 import polars as pl
 
-from merrules.bundles.procedure import Procedure, Results
+from merrules.bundles.procedure import Procedure, Results, summary
 from merrules.grid.solver.cache import SolverCache
 from merrules.kernel.bundle.code import Deferred
 from merrules.kernel.context import Context
@@ -14,7 +14,8 @@ from merrules.procedures import parts_of
 from merrules.procedures.predispatch.day import published, redispatch, results
 from merrules.procedures.predispatch.day.checks import check_day
 from merrules.procedures.predispatch.day.inputs import read_day
-from merrules.procedures.predispatch.period.clearing import Removed, clear
+from merrules.procedures.predispatch.period import responses, soundness
+from merrules.procedures.predispatch.period.clearing import Removed
 from merrules.procedures.predispatch.period.optimiser import Optimiser
 from merrules.procedures.shared.network import NETWORK, NETWORK_OPTIONS, tell_of_doubts
 from merrules.tables.table import Case
@@ -27,15 +28,18 @@ def run(case: Case, context: Context) -> Results:
     earlier = redispatch.earlier_periods(day, context)
     owed_usd, removed = earlier.owed_usd, earlier.removed
     made = results.Tables(day.network.nodes, day.network.branches, day.agents)
+    at_a_loss_usd = not_refunded_mwh = 0.0
     for period in (p for p in day.periods if p >= earlier.first_period):
         hour = day.hour(period, owed_usd, context)
         name = tr("Period {period} of {date}", period=period, date=day.date)
         outcome = context.attempt(
-            hour.label, name, partial(clear, hour, removed, optimiser, context)
+            hour.label, name, partial(responses.cleared, hour, removed, optimiser, context)
         )
         if outcome is None:
             continue
         made.add(outcome, len(removed))
+        at_a_loss_usd += soundness.losses_usd(outcome).sum()
+        not_refunded_mwh += soundness.unrefunded_mwh(outcome, context)
         _tell_of_removals(outcome.removed, len(removed), outcome.schedule.hour.label, context)
         owed_usd, removed = owed_usd + outcome.parts_usd.sum(axis=1), outcome.removed
     parts = earlier.tables, made.whole()
@@ -44,7 +48,9 @@ def run(case: Case, context: Context) -> Results:
         for name in redispatch.HOURLY_RESULTS
     }
     tables |= published.gaps(day, tables, context)
-    return {**tables, **results.totals(tables)}
+    totals = results.totals(tables)
+    unsound = summary(at_a_loss_usd=at_a_loss_usd, not_refunded_mwh=not_refunded_mwh)
+    return {**tables, **totals, "summary": pl.concat([totals["summary"], unsound])}
 
 
 def _tell_of_removals(removed: Removed, known: int, when: str, context: Context) -> None:
@@ -71,7 +77,9 @@ PROCEDURE = Procedure(
     span="day",
     directions=(tr("sold"), tr("bought")),
     # Welfare counts offers alone, so it can rise as contracts are cut.
-    not_headlines=("welfare_usd",),
+    not_headlines=("welfare_usd", *soundness.FIGURES),
+    concerns=(soundness.AT_A_LOSS, soundness.NOT_REFUNDED),
+    responses=(responses.WITHDRAWAL,),
     caveats={
         "national.demand_mw": tr(
             "Each area's national demand is scaled to its generation, so only its spread among "
@@ -86,5 +94,6 @@ PROCEDURE = Procedure(
         "loss_mwh": tr("Losses bought (MWh)"),
         "cvt_usd": tr("Transmission charges, CVT (USD)"),
         "welfare_usd": tr("Welfare, by the offers (USD)"),
+        **soundness.FIGURES,
     },
 )  # fmt: skip

@@ -1,0 +1,45 @@
+"""Says how large each of a procedure's concerns is, and whether a change makes it worse."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from merrules.bundles.behaviour import Concern
+from merrules.bundles.procedure import Procedure
+from merrules.kernel.text import Notice, Text, tr
+
+
+def said(procedure: Procedure, figures: pl.DataFrame) -> list[Notice]:
+    """A sentence for each concern that arises, from a run's `summary` or a trial's `figures`."""
+    rows = {row["figure"]: row for row in figures.to_dicts()}
+    return [
+        Notice(concern.code, "", words)
+        for concern in procedure.concerns
+        if concern.figure in rows
+        for words in _sentence(concern, rows[concern.figure])
+    ]
+
+
+def _sentence(concern: Concern, row: dict[str, float]) -> Iterator[Text]:
+    def amount(value: float) -> Text:
+        return Text("{value:,.2f} {unit}").filled(value=value, unit=concern.unit)
+
+    if "value" in row:
+        if size := round(row["value"], 2):
+            yield concern.words.filled(amount=amount(size))
+        return
+    before, after = round(row["baseline"], 2), round(row["trial"], 2)
+    if not (before or after):
+        return
+    if not after:
+        template = tr("{concern} That is in the baseline. It gets better: the change ends it.")
+    elif not before:
+        template = tr("{concern} It gets worse: the baseline has none of that.")
+    elif after > before:
+        template = tr("{concern} It gets worse: the baseline has {before}.")
+    elif after < before:
+        template = tr("{concern} It gets better: the baseline has {before}.")
+    else:
+        template = tr("{concern} The change makes that neither better nor worse.")
+    words = concern.words.filled(amount=amount(after or before))
+    yield template.filled(concern=words, before=amount(before))
