@@ -75,6 +75,11 @@ MENDS = (
         tr("an array formula that was never calculated is now refused, and not read as blank"),
         {"sheetscan._arrays": lambda today, cells: today(cells.clear())},
     ),
+    Mend(
+        "1.2.0",
+        tr("a file or a sheet whose name says nothing is now known by its columns"),
+        {"recognition.tables_like": _always(())},
+    ),
 )
 
 _UNDONE: ContextVar[tuple[Mend, ...]] = ContextVar("undone", default=())

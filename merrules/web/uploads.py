@@ -17,7 +17,8 @@ from merrules.grid.files.readers import READERS
 from merrules.importing.importer import import_files
 from merrules.kernel.errors import Fault, InputError
 from merrules.report.wording.words import Say
-from merrules.tables.read.sources import WORKBOOKS, find_tables
+from merrules.tables.read.pieces import WORKBOOKS
+from merrules.tables.read.sources import find_tables
 from merrules.web.workspace import Case, Workspace
 
 MOST_MEGABYTES = 200

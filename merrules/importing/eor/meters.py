@@ -13,7 +13,7 @@ from merrules.tables.formats.cells import Cells
 from merrules.tables.formats.workbook import Workbook
 from merrules.tables.names import key
 from merrules.tables.read.convert import convert
-from merrules.tables.read.sources import TEXT_READERS, WORKBOOKS
+from merrules.tables.read.pieces import TEXT_READERS, WORKBOOKS
 from merrules.tables.schema import TableSchema
 
 _NAMES = {"meter": ["punto_medida", "medidor", "punto_med"], "node": ["nodo"]}

@@ -13,6 +13,7 @@ from merrules.grid.files.readers import READERS
 from merrules.kernel.errors import InputError, add_note, refuse
 from merrules.kernel.text import Notice, Text, joined, tr
 from merrules.tables.read.checked import Checked
+from merrules.tables.read.listing import Listing
 from merrules.tables.read.reading import Reading
 from merrules.tables.read.sources import UNREAD, Source, find_tables
 from merrules.tables.schema import TableSchema
@@ -20,7 +21,7 @@ from merrules.tables.table import Case
 from merrules.tables.write.folder import scratch_folder
 from merrules.tables.write.writer import append_csv
 
-CasePath = str | Path | Mapping[str, pl.DataFrame] | Checked
+CasePath = str | Path | Mapping[str, pl.DataFrame] | Listing | Checked
 CasePaths = CasePath | Sequence[CasePath]
 
 
@@ -45,7 +46,7 @@ class OpenCase:
 
 
 def as_list(case: CasePaths) -> list[CasePath]:
-    return [case] if isinstance(case, str | Path | Mapping | Checked) else list(case)
+    return [case] if isinstance(case, str | Path | Mapping | Listing | Checked) else list(case)
 
 
 @contextmanager
@@ -54,9 +55,10 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
     schemas = schemas_of(procedure)
     with scratch_folder() as scratch:
         given = [_as_path(item, scratch / f"frames-{k}") for k, item in enumerate(as_list(case))]
-        paths = [item.folder if isinstance(item, Checked) else item for item in given]
+        paths = [_place_of(item) for item in given]
         reading = Reading(procedure.span, procedure.dated_by, scratch)
-        sources = find_tables(given, schemas, READERS, reading.notices)
+        required = [schema.name for schema in procedure.inputs]
+        sources = find_tables(given, schemas, READERS, reading.notices, required)
         unread = [notice.message for notice in reading.notices if notice.code in UNREAD]
         try:
             refuse(
@@ -93,9 +95,15 @@ def _how_to_supply(schema: TableSchema) -> Text:
     )
 
 
-def _as_path(item: CasePath, folder: Path) -> Path | Checked:
+def _place_of(item: Path | Listing | Checked) -> Path:
+    if isinstance(item, Listing):
+        return item.path
+    return item.folder if isinstance(item, Checked) else item
+
+
+def _as_path(item: CasePath, folder: Path) -> Path | Listing | Checked:
     """Write data frames to files, so that they get the same checks and the same record."""
-    if isinstance(item, Checked):
+    if isinstance(item, Listing | Checked):
         return item
     if not isinstance(item, Mapping):
         return Path(item)

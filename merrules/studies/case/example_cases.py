@@ -20,7 +20,8 @@ from merrules.tables.write.writer import append_csv, tidy
 
 Tables = Mapping[str, pl.DataFrame]
 
-_BLANK = tr(
+_BLANK_WORKBOOK = tr("An empty template. Fill in the tables that you need.")
+_BLANK_FOLDER = tr(
     "An empty template. Fill in the tables that you need, and delete the optional tables and "
     "columns that you do not: an empty one says that there is none, and may fail a check."
 )
@@ -90,7 +91,8 @@ def write_example(
         )
     procedure = find_procedure(name, selection)
     if blank:
-        tables, remark = blank_tables(name, selection), _BLANK
+        tables = blank_tables(name, selection)
+        remark = _BLANK_WORKBOOK if path.suffix.lower() == ".xlsx" else _BLANK_FOLDER
     else:
         tables = example_tables(name, selection, year)
         remark = procedure.year_remark if year else procedure.remark

@@ -26,6 +26,7 @@ from merrules.kernel.text import Text, tr
 from merrules.studies.case.cases import Inputs
 from merrules.studies.folder import outline, recipe, wording
 from merrules.tables.read import checked
+from merrules.tables.read.listing import Entry
 from merrules.tables.write.folder import ELSEWHERE
 
 FORMAT = 1
@@ -154,10 +155,17 @@ def keep(folder: Path, selection: Selection, inputs: Inputs) -> Record:
 
 def keep_tables(folder: Path, under: str, inputs: Inputs) -> tuple[dict[str, str], Record]:
     """Copy each table's file, and store the table as checked. Gives the copies and the index."""
-    sources = inputs.sources
-    copies = {name: f"{under}/{s.place + 1}/{s.file.name}" for name, s in sources.items()}
-    copy_into(folder, {copies[name]: source.file for name, source in sources.items()})
-    return copies, checked.store(folder, inputs.parts, copies, inputs.notices)
+    copies: dict[str, str] = {}
+    originals: dict[str, Path] = {}
+    for name, source in inputs.sources.items():
+        place, file = f"{under}/{source.place + 1}", source.file
+        copies[name] = f"{place}/{file.name}"
+        # A list of tables may name two files of one name, from different folders.
+        if originals.setdefault(copies[name].casefold(), file) != file:
+            copies[name] = f"{place}/{name}/{file.name}"
+    copy_into(folder, {copies[name]: source.file for name, source in inputs.sources.items()})
+    entries = {name: Entry(Path(copies[name]), s.sheet) for name, s in inputs.sources.items()}
+    return copies, checked.store(folder, inputs.parts, entries, inputs.notices)
 
 
 def copy_into(folder: Path, originals: Mapping[str, Path]) -> None:

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from functools import cached_property
@@ -25,6 +25,7 @@ from merrules.studies.case.cases import CasePaths, OpenCase, open_case
 from merrules.studies.folder import axes, outline, recipe, record, wording
 from merrules.tables.earlier_readers import reading_as
 from merrules.tables.read.checked import Checked
+from merrules.tables.read.listing import Listing
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
 from merrules.tables.write.writer import read_back
@@ -98,9 +99,11 @@ class Stored:
         return min(firsts, default=""), max(lasts, default="")
 
     @property
-    def case(self) -> list[Path]:
+    def case(self) -> Sequence[Path | Listing]:
         """The copies of the input files, in the order in which they were given."""
         side = self.sides[-1]
+        if side.checked:
+            return side.checked.listings()
         names = sorted(set(side.record["inputs"].values()), key=lambda n: (int(n.split("/")[1]), n))
         return [side.folder / name for name in names]
 

@@ -14,7 +14,7 @@ from merrules.studies.verification import releases
 from merrules.tables.earlier_readers import is_before
 from merrules.tables.names import key, spellings
 from merrules.tables.read import checked
-from merrules.tables.read.sources import WORKBOOKS
+from merrules.tables.read.pieces import WORKBOOKS
 from merrules.tables.schema import table_names, table_schema
 from merrules.tables.write.writer import WORKBOOK
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from datetime import date
-from pathlib import Path
 
 import polars as pl
 from attrs import evolve, frozen
@@ -11,7 +10,7 @@ from attrs import evolve, frozen
 from merrules.bundles.parties import AGENT_CODE, COUNTRIES
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text, tr
-from merrules.studies.case.cases import open_case
+from merrules.studies.case.cases import CasePaths, open_case
 from merrules.studies.folder.stored import Stored
 from merrules.tables.earlier_readers import Mend, is_before, mends_since, reading_as
 
@@ -96,14 +95,14 @@ def repeated(stored: Stored) -> Iterator[Correction]:
             yield each
 
 
-def _cases(stored: Stored) -> list[list[Path]]:
+def _cases(stored: Stored) -> list[CasePaths]:
     """The files that a replay reads: the case, and then the case with a trial's `--data`."""
     base = stored.sides[0].case
     data = [stored.folder / copy for copy in stored.record["options"].get("data", ())]
     return [base, [*base, *data]] if data else [base]
 
 
-def _was_misread(stored: Stored, case: list[Path], mend: Mend) -> bool:
+def _was_misread(stored: Stored, case: CasePaths, mend: Mend) -> bool:
     with ExitStack() as stack:
         with reading_as(stored.release):
             then = stack.enter_context(open_case(stored.procedure, case))

@@ -53,6 +53,8 @@ def _inputs(stored: Stored) -> tuple[Sequence[CasePath], Sequence[CasePath]]:
     base = stored.sides[0]
     if from_checked(stored) and base.checked:
         return [base.checked], [stored.checked] if stored.checked else []
+    if stored.kind == "trial" and stored.checked:
+        return base.case, stored.checked.listings()
     copies = stored.record["options"].get("data", ())
     return base.case, [stored.folder / copy for copy in copies if copy in stored.record["files"]]
 

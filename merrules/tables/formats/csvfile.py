@@ -60,6 +60,18 @@ def read_csv(path: Path, schema: TableSchema) -> Iterator[Cells]:
         row += rows
 
 
+def head(path: Path) -> list[list[str]]:
+    """The file's first rows, as each separator would split them."""
+    lines = _first_lines(next(text_blocks(path), b""), str(path))
+    text = [line.decode(errors="ignore") for line in lines]
+    rows: list[list[str]] = []
+    for separator in _separators_in(text):
+        with suppress(csv.Error):
+            reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
+            rows.extend(row[: limits.COLUMNS] for row in reader)
+    return rows
+
+
 def text_blocks(path: Path) -> Iterator[bytes]:
     """The file as UTF-8, in blocks of whole rows."""
     file, rest = str(path), b""
@@ -110,9 +122,7 @@ def _end_of_rows(block: bytes) -> int:
 
 def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[str, ...], int, int]:
     """The separator, the headings, their row's number, and the byte at which the data start."""
-    lines = list(islice(io.BytesIO(block[:_HEAD_BYTES]), limits.TITLE_ROWS + 1))
-    longest = max(map(len, lines), default=0)
-    limits.check(longest, limits.LINE_BYTES, tr("bytes for a line"), file, tr("Is it a table?"))
+    lines = _first_lines(block, file)
     text = [line.decode(errors="ignore") for line in lines]
     readings = {s: _first_rows(text, s, schema) for s in _separators_in(text)}
 
@@ -124,6 +134,13 @@ def _header(block: bytes, schema: TableSchema, file: str) -> tuple[str, tuple[st
     rows = readings[separator]
     at = find_header([row for row, _ in rows], schema, file)
     return separator, headings_of(rows[at][0]), at + 1, sum(map(len, lines[: rows[at][1]]))
+
+
+def _first_lines(block: bytes, file: str) -> list[bytes]:
+    lines = list(islice(io.BytesIO(block[:_HEAD_BYTES]), limits.TITLE_ROWS + 1))
+    longest = max(map(len, lines), default=0)
+    limits.check(longest, limits.LINE_BYTES, tr("bytes for a line"), file, tr("Is it a table?"))
+    return lines
 
 
 def _separators_in(lines: list[str]) -> list[str]:

@@ -40,6 +40,12 @@ def read_json(path: Path, schema: TableSchema) -> Iterator[Cells]:
         first_row += len(rows)
 
 
+def head(path: Path) -> list[list[str]]:
+    """The names in the file's first rows, as one header."""
+    rows = _rows(next(_lists(path), "[]"), path)[: limits.TITLE_ROWS]
+    return [list(dict.fromkeys(chain.from_iterable(rows)))[: limits.COLUMNS]]
+
+
 def _lists(path: Path) -> Iterator[str]:
     with path.open("rb") as file:
         in_lines = _ROW_A_LINE.match(file.read(limits.LINE_BYTES))

@@ -19,6 +19,8 @@ from merrules.tables.formats import limits
 from merrules.tables.formats.cells import UNCALCULATED
 
 _CHUNK = 4_000_000
+# A template's sheets each have this defined name. Spreadsheets keep it when they save or copy one.
+TEMPLATE_MARK = "merrules_template"
 _INDEX_BYTES = 50_000_000
 _BUILT_IN_PERCENT = ("9", "10")
 _BUILT_IN_TIME = ("18", "19", "20", "21", "46")
@@ -36,6 +38,7 @@ class Index:
     """What a workbook says of all its sheets. `parts` has each sheet's file in the zip.
 
     `uncalculated` says that the program that wrote it left its formulas for Excel to calculate.
+    `templates` are the sheets that carry the template's mark.
     """
 
     parts: dict[str, str]
@@ -43,6 +46,7 @@ class Index:
     uncalculated: bool
     time_styles: list[str]
     from_1904: bool
+    templates: frozenset[str]
 
 
 @frozen
@@ -97,12 +101,19 @@ def read_index(archive: ZipFile, label: str) -> Index:
     styles = list(enumerate(elements("xl/styles.xml", "cellXfs/{*}xf")))
     properties = elements("xl/workbook.xml", "workbookPr")
     calculation = elements("xl/workbook.xml", "calcPr")
+    names = [sheet.get("name", "") for sheet in elements("xl/workbook.xml", "sheet")]
+    marked = {
+        each.get("localSheetId")
+        for each in elements("xl/workbook.xml", "definedName")
+        if each.get("name") == TEMPLATE_MARK
+    }
     return Index(
         parts,
         [str(k) for k, style in styles if style.get("numFmtId") in percent],
         any(each.get("fullCalcOnLoad") in ("1", "true") for each in calculation),
         [str(k) for k, style in styles if style.get("numFmtId") in times],
         _counts_from_1904(properties),
+        frozenset(name for k, name in enumerate(names) if str(k) in marked),
     )
 
 

@@ -23,6 +23,7 @@ from merrules.tables.formats.cells import (
     NO_VALUE,
     UNCALCULATED,
     Cells,
+    Row,
     find_header,
     headings_of,
     numbered,
@@ -69,6 +70,16 @@ class Workbook:
     def is_empty(self, sheet: str) -> bool:
         return not self._scan(sheet).height
 
+    def head(self, sheet: str) -> list[Row]:
+        """The first rows, among which the header should be."""
+        return list(self.cells(sheet)[0].head(limits.TITLE_ROWS + 1).rows())
+
+    def is_left_empty(self, sheet: str) -> bool:
+        """Whether this is a template's sheet that has no more than its header."""
+        if sheet not in self.index.templates or self._scan(sheet).height > limits.TITLE_ROWS:
+            return False
+        return sum(any(cell and cell.strip() for cell in row) for row in self.head(sheet)) <= 1
+
     def read(self, sheet: str, schema: TableSchema) -> Iterator[Cells]:
         """Read a table. Rows on a further sheet are numbered on from the sheet before."""
         rows_before = 0
@@ -77,6 +88,8 @@ class Workbook:
             text, numbers = self._cells(name, scan)
             cells = under_header(text, numbers, schema, self.where(name), rows_before)
             cells = _filled_across(cells, scan.merged, schema, rows_before)
+            if sheet in self.index.templates and len(self.tables[sheet]) == 1:
+                cells = _without_empty_columns(cells, schema)
             yield evolve(cells, from_1904=self.index.from_1904)
             rows_before += len(text)
 
@@ -158,6 +171,23 @@ def under_header(
     at = find_header(text.head(limits.TITLE_ROWS + 1).rows(), schema, label)
     body = numbered(text.slice(at + 1), rows_before + at + 2)
     return Cells(headings_of(text.row(at)), body, False, numbers.slice(at + 1))
+
+
+def _without_empty_columns(cells: Cells, schema: TableSchema) -> Cells:
+    """Leave out the optional columns of a template's sheet that nobody filled in."""
+
+    def is_given(heading: str, values: pl.Series) -> bool:
+        name = column_of(heading, schema)
+        return not name or schema.columns[name].required or (values.str.strip_chars() != "").any()
+
+    kept = {
+        values.name: heading
+        for heading, values in zip(cells.headings, cells.frame.drop(ROW), strict=True)
+        if is_given(heading, values)
+    }
+    numbers = None if cells.numbers is None else cells.numbers.select(*kept)
+    frame = cells.frame.select(*kept, ROW)
+    return evolve(cells, headings=tuple(kept.values()), frame=frame, numbers=numbers)
 
 
 def _part_number(name: str) -> int:

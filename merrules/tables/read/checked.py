@@ -3,6 +3,7 @@
 A result folder stores them, so that a later release can replay it without reading the user's files.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, Text, tr
+from merrules.tables.read.listing import Entry, Listing
 from merrules.tables.schema import TableSchema
 from merrules.tables.table import DTYPES, ROW, Case, Table
 
@@ -29,8 +31,20 @@ class Checked:
 
     @property
     def tables(self) -> Mapping[str, Any]:
-        """For each table: its `files`, the `columns` that the user gave, and the `input` copy."""
+        """For each table: its `files`, the `columns` given, and the `input` copy and `sheet`."""
         return dict(self.index["tables"])
+
+    def listings(self) -> list[Listing]:
+        """The copies that the tables were read from: a list for each of the case's paths."""
+        places: dict[tuple[int, str], dict[str, Entry]] = defaultdict(dict)
+        for name, entry in self.tables.items():
+            under, place, *_ = entry["input"].split("/")
+            file = self.folder / entry["input"]
+            places[int(place), under][name] = Entry(file, entry.get("sheet", ""))
+        return [
+            Listing(self.folder / under / str(place), entries)
+            for (place, under), entries in sorted(places.items())
+        ]
 
     @property
     def files(self) -> list[str]:
@@ -70,9 +84,9 @@ class Checked:
 
 
 def store(
-    folder: Path, parts: Iterable[Case], inputs: Mapping[str, str], notices: Sequence[Notice]
+    folder: Path, parts: Iterable[Case], inputs: Mapping[str, Entry], notices: Sequence[Notice]
 ) -> dict[str, Any]:
-    """Write the tables that `inputs` names, with each one's file, and give their index."""
+    """Write the tables that `inputs` names, with each one's copy, and give their index."""
     writers = {name: _Writer(folder, name) for name in inputs}
     columns: dict[str, list[str]] = {}
     for count, part in enumerate(parts):
@@ -83,7 +97,12 @@ def store(
                 writer.add(table.frame)
     return {
         "tables": {
-            name: {"input": inputs[name], "columns": columns[name], "files": writer.close()}
+            name: {
+                "input": inputs[name].file.as_posix(),
+                **({"sheet": inputs[name].sheet} if inputs[name].sheet else {}),
+                "columns": columns[name],
+                "files": writer.close(),
+            }
             for name, writer in writers.items()
         },
         "notices": [

@@ -2,7 +2,7 @@
 
 import tempfile
 import traceback
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -43,8 +43,12 @@ class Book:
         schema: TableSchema,
         parts: Iterable[pl.DataFrame],
         headings: Mapping[str, str] | None = None,
+        paler: Collection[str] = (),
     ) -> Any:
-        """Write a table, on further sheets if it is long, and give its last sheet."""
+        """Write a table, on further sheets if it is long, and give its last sheet.
+
+        The headings of the columns in `paler` stand out less than the others.
+        """
         sheet: Any = None
         count, row = 0, SHEET_ROWS
         for part in parts:
@@ -53,7 +57,7 @@ class Book:
                 if row == SHEET_ROWS:
                     count, row = count + 1, 1
                     sheet = self.raw.add_worksheet(continuation(name, count))
-                    self._lay_out(sheet, schema, part, headings or {})
+                    self._lay_out(sheet, schema, part, headings or {}, paler)
                 fitting, rest = rest.head(SHEET_ROWS - row), rest.slice(SHEET_ROWS - row)
                 self._fill(sheet, row, fitting)
                 row += len(fitting)
@@ -61,7 +65,12 @@ class Book:
         return sheet
 
     def _lay_out(
-        self, sheet: Any, schema: TableSchema, sample: pl.DataFrame, headings: Mapping[str, str]
+        self,
+        sheet: Any,
+        schema: TableSchema,
+        sample: pl.DataFrame,
+        headings: Mapping[str, str],
+        paler: Collection[str],
     ) -> None:
         for at, values in enumerate(sample):
             column = schema.columns.get(values.name)
@@ -70,7 +79,9 @@ class Book:
             # The heading needs room for its filter's button.
             width = min(max(width, len(heading) + 2) + 2, _WIDEST)
             sheet.set_column(at, at, width, self.style(num_format=code))
-            sheet.write_string(0, at, heading, self.header_style)
+            is_pale = values.name in paler
+            style = self.style(bold=True, bg_color="#D9E1F2") if is_pale else self.header_style
+            sheet.write_string(0, at, heading, style)
             if column:
                 note = f"{explain(column, 'en')}\n\n{explain(column, 'es')}"
                 sheet.write_comment(0, at, note, {"width": 300, "height": 130})

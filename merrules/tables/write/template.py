@@ -8,7 +8,8 @@ import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
 from merrules.kernel.text import Text, tr
-from merrules.tables.read.sources import GUIDE
+from merrules.tables.formats.sheetscan import TEMPLATE_MARK
+from merrules.tables.read.recognition import GUIDE
 from merrules.tables.schema import NUMERIC, Column, TableSchema
 from merrules.tables.write.excel import SHEET_ROWS, Book, explain, new_book
 from merrules.tables.write.translate import choices, name_in, translated
@@ -16,6 +17,10 @@ from merrules.tables.write.translate import choices, name_in, translated
 _HOW = tr(
     "Each sheet is a table, and runs as it is. Replace its rows with your own. To use a table or "
     "a column that is listed here but not included, add a sheet or a heading with its name."
+)
+_WHEN_EMPTY = tr(
+    "Leave empty any optional sheet or column that you do not need: it then counts as not given. "
+    "Optional columns have the paler headings."
 )
 _HOW_WHEN_BLANK = tr(
     "Each sheet is a table, and each heading has a note. To use a table or a column that is "
@@ -43,16 +48,18 @@ def write_template(
     remarks: Sequence[Text],
     lang: str,
 ) -> None:
-    """Write a template with only the example's tables and columns. An empty one has a meaning."""
+    """Write a template with only the example's tables and columns, each sheet marked as its own."""
     schemas = {schema.name: schema for schema in (*required, *optional)}
     how = _HOW if any(map(len, tables.values())) else _HOW_WHEN_BLANK
     with new_book(path) as book:
-        _write_guide(book, tables, required, optional, [*remarks, how], lang)
+        _write_guide(book, tables, required, optional, [*remarks, how, _WHEN_EMPTY], lang)
         for schema in (each for each in schemas.values() if each.name in tables):
             frame, columns = tables[schema.name], schema.columns
             headings = {name: name_in(columns[name], lang) for name in frame.columns}
             parts = [translated(frame, schema, lang)]
-            sheet = book.add_table(name_in(schema, lang), schema, parts, headings)
+            paler = [name for name in frame.columns if not columns[name].required]
+            sheet = book.add_table(name_in(schema, lang), schema, parts, headings, paler)
+            book.raw.define_name(f"'{sheet.name}'!{TEMPLATE_MARK}", "=1")
             for at, name in enumerate(frame.columns):
                 rule = _rule(columns[name], schemas, tables, lang) | {
                     "input_title": headings[name][:_TITLE],
