@@ -95,30 +95,30 @@ def find_tables(
                 left_empty[name] = source
             elif name in here:
                 message = tr("gives {name}, and so does {label}. Keep one.").filled(
-                    name=name, label=here[name].label
+                    name=schemas[name].called, label=here[name].label
                 )
                 raise InputError(Fault(message, source.label))
             else:
                 here[name] = source
-        notices += [_replaced(n, found[n], here[n]) for n in here if n in found]
+        notices += [_replaced(schemas[n], found[n], here[n]) for n in here if n in found]
         found |= here
     found |= _by_columns(unnamed, found, schemas, notices)
     found |= {n: source for n, source in left_empty.items() if n in required and n not in found}
     return {name: source for name, source in found.items() if name in schemas}
 
 
-def _replaced(name: str, earlier: Source, later: Source) -> Notice:
+def _replaced(schema: TableSchema, earlier: Source, later: Source) -> Notice:
     """The notice for a replaced table. It numbers the paths, since their names may change."""
     message = tr(
         "The table {name} in path {later} ({later_file}) replaces the whole of that in path "
         "{earlier} ({earlier_file}). Their rows are not joined.",
-        name=name,
+        name=schema.called,
         later=later.place + 1,
         later_file=later.file.name,
         earlier=earlier.place + 1,
         earlier_file=earlier.file.name,
     )
-    return Notice(REPLACED, name, message)
+    return Notice(REPLACED, schema.name, message)
 
 
 def _by_columns(
@@ -137,14 +137,15 @@ def _by_columns(
             name, piece = names[0], group[0].piece
             source = Source.of(place, piece, schemas[name])
             message = tr("{shown} was read as the table {name}, whose columns it has.")
-            notices.append(Notice(BY_COLUMNS, name, message.filled(shown=piece.shown, name=name)))
-            notices += [_replaced(name, found[name], source)] if name in found else []
+            message = message.filled(shown=piece.shown, name=schemas[name].called)
+            notices.append(Notice(BY_COLUMNS, name, message))
+            notices += [_replaced(schemas[name], found[name], source)] if name in found else []
             found[name] = source
             continue
         for each in group:
             if each.meant:
                 raise _misspelt(each.meant, each.piece.label)
-            notices.append(_unread(each.piece.shown, names, named))
+            notices.append(_unread(each.piece.shown, [schemas[n] for n in names], named))
     return found
 
 
@@ -153,9 +154,9 @@ def _misspelt(match: str, label: str) -> InputError:
     return InputError(Fault(message, label))
 
 
-def _unread(shown: str, like: Sequence[str], named: Mapping[str, Source]) -> Notice:
+def _unread(shown: str, like: Sequence[TableSchema], named: Mapping[str, Source]) -> Notice:
     """The notice for a piece that was not read, although it may be `like` some tables."""
-    giver = named[like[0]].file.name if like and like[0] in named else ""
+    giver = named[like[0].name].file.name if like and like[0].name in named else ""
     message = tr("{shown} is not a known table, and was not read.")
     if len(like) > 1:
         message = tr("{shown} may be {name}, and was not read. Name it after its table.")
@@ -169,7 +170,7 @@ def _unread(shown: str, like: Sequence[str], named: Mapping[str, Source]) -> Not
             "{shown} has the columns of {name}, but was not read, since another file or sheet "
             "beside it has them too. Name the right one {name}."
         )
-    message = message.filled(shown=shown, name=joined(like, OR), file=giver)
+    message = message.filled(shown=shown, name=joined((s.called for s in like), OR), file=giver)
     return Notice("unknown_table", shown, message)
 
 
@@ -212,7 +213,7 @@ class _Search:
                 continue
             if entry.file not in opened:
                 opened[entry.file] = self._pieces(_existing(entry.file))
-            yield name, _the_sheet(opened[entry.file], entry.sheet, given)
+            yield name, _the_sheet(opened[entry.file], entry.sheet, self.schemas[name])
 
     def _pieces(self, file: Path) -> list[Piece]:
         return pieces_of(file, self.network_readers, self.notices)
@@ -244,7 +245,7 @@ class _Search:
         if not any(names):
             # No sheet is named for a table that is wanted, so the file itself may be.
             if name := table_named(stem, self.schemas):
-                yield name, _the_sheet(pieces, "", name)
+                yield name, _the_sheet(pieces, "", self.schemas[name])
                 return
             if not any(is_built_in(piece.sheet) for piece in pieces):
                 if is_built_in(stem):
@@ -291,10 +292,11 @@ def _existing(path: Path) -> Path:
     return path
 
 
-def _the_sheet(pieces: Sequence[Piece], sheet: str, name: str) -> Piece:
-    """The piece called `sheet`. With none asked for, the one called `name`, or the only one."""
+def _the_sheet(pieces: Sequence[Piece], sheet: str, schema: TableSchema) -> Piece:
+    """The piece called `sheet`. With none asked for, the table's own, or the only one."""
     by_sheet, file = {piece.sheet: piece for piece in pieces}, str(pieces[0].file)
-    if piece := by_sheet.get(sheet or name):
+    own = (name for name in by_sheet if table_named(name, {schema.name: schema}))
+    if piece := by_sheet.get(sheet or next(own, "")):
         return piece
     if sheet:
         hint = suggest(sheet, filter(None, by_sheet))
@@ -302,7 +304,7 @@ def _the_sheet(pieces: Sequence[Piece], sheet: str, name: str) -> Piece:
     filled = [piece for piece in pieces if not piece.is_empty()] or pieces[:1]
     if len(filled) > 1:
         message = tr("has the sheets {filled}. Name one of them {name}.").filled(
-            filled=", ".join(piece.sheet for piece in filled), name=name
+            filled=", ".join(piece.sheet for piece in filled), name=schema.called
         )
         raise InputError(Fault(message, file))
     return filled[0]
