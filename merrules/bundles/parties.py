@@ -6,6 +6,8 @@ OWNERS = tr("(transmission owners)").en
 MARKET = tr("(market)").en
 UNALLOCATED = tr("(unallocated)").en
 REGION = tr("(region)").en
+# The row that adds up all areas.
+TOTAL = tr("(total)").en
 
 # The regional operator's code for an agent is its country's digit, then a letter for its kind.
 COUNTRIES = {"1": "GT", "2": "SV", "3": "HN", "4": "NI", "5": "CR", "6": "PA"}

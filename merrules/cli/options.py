@@ -91,6 +91,16 @@ edit = click.option(
     multiple=True,
     help="Change the data: TABLE.COLUMN[KEY=VALUE]=X, or *=X, or +=X.",
 )
+data = click.option(
+    "--data", metavar="PATH", multiple=True, help="Give the trial side these tables too."
+)
+respond = click.option(
+    "--no-respond",
+    "respond",
+    flag_value=False,
+    default=True,
+    help="Keep every bid frozen, and skip the agents' responses.",
+)
 run_python = click.option(
     "--run-python", is_flag=True, help="Run the folder's own Python, if you trust it."
 )

@@ -34,6 +34,8 @@ def _axes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) ->
 @options.on
 @options.with_
 @options.set_
+@options.data
+@options.edit
 @options.out
 @options.format
 @options.where_to_compute

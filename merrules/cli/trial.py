@@ -13,8 +13,9 @@ from merrules.cli import options
 @options.with_
 @options.set_
 @click.option("--versus", metavar="DATE", help="Try the rules of this day.")
-@click.option("--data", metavar="PATH", multiple=True, help="Give the trial side these tables too.")
+@options.data
 @options.edit
+@options.respond
 @options.out
 @options.format
 @options.where_to_compute

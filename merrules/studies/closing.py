@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-from attrs import Factory, define, evolve
+from attrs import define, evolve
 
 from merrules.bundles.procedure import OPEN, Procedure, Results, schemas_of
 from merrules.kernel.context import Context, Journal
@@ -71,26 +71,6 @@ def months_of(procedure: Procedure, days: Iterable[date]) -> Iterator[Months]:
     last = {day if by_day else day.replace(day=1): day for day in sorted(days)}
     with ExitStack() as stack:
         yield Months(procedure, frozenset(last.values()), stack)
-
-
-@define
-class Ledger:
-    """Collects the days of the open month under one set of rules, and closes it."""
-
-    months: Months
-    rules_on: Rules
-    days: list[OpenTables] = Factory(list)
-
-    def take(self, part: Part) -> Iterator[Part]:
-        """A day's finished results and, if it is its month's last, what closing the month gives."""
-        waiting = part.open_tables
-        yield evolve(part, tables={n: t for n, t in part.tables.items() if n not in waiting})
-        if waiting:
-            if self.days and self.months.ends_with(self.days[-1]):
-                self.days = []
-            self.days.append(self.months.set_aside(part))
-            if self.months.ends_with(self.days[-1]):
-                yield from close(self.months.procedure, self.days, self.rules_on, Journal())
 
 
 def close(

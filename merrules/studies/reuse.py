@@ -1,6 +1,5 @@
 """One part of a case under many rules, computed only when the rules could matter."""
 
-from collections.abc import Collection
 from typing import Any
 
 from attrs import Factory, define, evolve, frozen
@@ -8,7 +7,7 @@ from attrs import Factory, define, evolve, frozen
 from merrules.bundles.procedure import Procedure
 from merrules.kernel.context import Use
 from merrules.kernel.rulesets.ruleset import Ruleset
-from merrules.studies.case.variation import Variation
+from merrules.studies.case.variation import UNCHANGED, Variation
 from merrules.studies.compute import Part, Rules, compute
 from merrules.studies.folder import record
 from merrules.tables.table import Case
@@ -34,6 +33,8 @@ class Outcome:
 
     def restated(self, rules_on: Rules) -> "Outcome":
         """The same results, credited to other rules under which they hold."""
+        if all(rules_on(day) is old for old, use in self.uses.items() for day in use.days):
+            return self
         uses: dict[Ruleset, Use] = {}
         for use in self.uses.values():
             for day in sorted(use.days):
@@ -46,43 +47,54 @@ class Outcome:
         return Outcome(evolve(self.part, rulesets=described), uses)
 
 
+Kept = list[tuple[Variation, Outcome]]
+
+
 def _agree(a: Ruleset, b: Ruleset, use: Use) -> bool:
     def asked(ruleset: Ruleset) -> list[object]:
         settings = map(ruleset.parameters.get, sorted(use.parameters))
         values = [setting and setting.value for setting in settings]
         return [*values, *(ruleset.hooks.get(hook, ()) for hook in use.hooks)]
 
-    return asked(a) == asked(b)
+    return a is b or asked(a) == asked(b)
 
 
 @define
 class Runs:
-    """Caches one part's outcomes. Call `whole` first, since `totals` discards the other tables."""
+    """Caches one part's outcomes. One may come from other rules under which it holds too.
+
+    Only the totals are kept, except of the latest outcome and of those that it is told to hold.
+    """
 
     procedure: Procedure
     case: Case
     left_out: frozenset[str] = frozenset()
-    variation: Variation = Factory(Variation)
-    _shared: dict[Any, Any] = Factory(dict)
-    _done: dict[frozenset[str], list[Outcome]] = Factory(dict)
+    shared: dict[Any, Any] = Factory(dict)
+    _totals: Kept = Factory(list)
+    _held: Kept = Factory(list)
+    _latest: Kept = Factory(list)
 
-    def whole(self, rules_on: Rules, made: Collection[str] = ()) -> Outcome:
-        """The outcome under some rules, with the changes to the data that `made` names."""
-        done = self._with(made)
-        for earlier in done:
-            if earlier.holds_under(rules_on):
-                return earlier.restated(rules_on)
-        case = self.variation.case(self.case, made)
-        part, journal = compute(self.procedure, case, rules_on, self.left_out, self._shared)
-        done.append(Outcome(part, journal.uses))
-        return done[-1]
+    def whole(
+        self, rules_on: Rules, variation: Variation = UNCHANGED, hold: bool = False
+    ) -> Outcome:
+        """The outcome under some rules and changes to the data, with all its tables."""
+        if not (outcome := _found([*self._held, *self._latest], rules_on, variation)):
+            self._latest = []
+            case = variation.case(self.case)
+            part, journal = compute(self.procedure, case, rules_on, self.left_out, self.shared)
+            outcome = Outcome(part, journal.uses)
+            self._latest = [(variation, outcome)]
+            self._totals.append((variation, Outcome(part.totals_only(), journal.uses)))
+        if hold:
+            self._held.append((variation, outcome))
+        return outcome
 
-    def totals(self, rules_on: Rules, made: Collection[str] = ()) -> Outcome:
-        outcome, done = self.whole(rules_on, made), self._with(made)
-        light = evolve(outcome, part=outcome.part.whole().totals_only())
-        if outcome is done[-1]:
-            done[-1] = light
-        return light
+    def totals(self, rules_on: Rules, variation: Variation = UNCHANGED) -> Outcome:
+        """The outcome with only its totals. A period that was not cleared is an error."""
+        outcome = _found(self._totals, rules_on, variation) or self.whole(rules_on, variation)
+        return Outcome(outcome.part.whole().totals_only(), outcome.uses)
 
-    def _with(self, made: Collection[str]) -> list[Outcome]:
-        return self._done.setdefault(frozenset(made).intersection(self.variation.names), [])
+
+def _found(kept: Kept, rules_on: Rules, variation: Variation) -> Outcome | None:
+    alike = (outcome for made, outcome in kept if made == variation)
+    return next((outcome for outcome in alike if outcome.holds_under(rules_on)), None)

@@ -15,18 +15,20 @@ from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import OR, Notice, joined, tr
 from merrules.studies.case.cases import CasePaths, Inputs, OpenCase
 from merrules.studies.case.variation import open_varied
-from merrules.studies.closing import Ledger, months_of
-from merrules.studies.compute import Part, Totals, compute
+from merrules.studies.compute import Totals
 from merrules.studies.execution.executor import DEFAULT, Execution
-from merrules.studies.execution.tasks import Job, Parts
 from merrules.studies.folder import recipe, record
 from merrules.studies.folder.result import Result, Tables
+from merrules.studies.sides.side import Batch, Side
+from merrules.studies.sides.study import Piece, Study
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case
 from merrules.tables.write.folder import replacing
 from merrules.tables.write.writer import FORMATS, Writer, read_back, tidy
 
 Reporter = Callable[[Path], str]
+
+_SIDE = "run"
 
 
 def run(
@@ -45,37 +47,31 @@ def run(
         raise InputError(tr("The report is written beside the results. Add --out DIR."))
     procedure = find_procedure(name, selection)
     with open_varied(procedure, case, edits=edits) as varied:
-        opened, variation = varied.base, varied.variation
-        earlier = earlier_days(
-            procedure, (variation.case(p, variation.names) for p in opened.parts)
-        )
+        opened, earlier = varied.base, earlier_days(procedure, varied.changed())
         selection = selection.for_case({*opened.parts.days, *earlier})
         refuse_own_input(out, opened, selection)
         totals = begin(procedure, opened, selection, earlier)
         totals.note(varied.notices)
         # An edited run is a case of its own: its defaults come from the edited tables.
-        edited = (variation.case(part, variation.names) for part in opened.parts)
-        tasks = ((Case(part.tables, part.days), None) for part in edited)
-        job = Job(_work, procedure, (selection,))
-        with (
-            execution.of(job, tasks, len(opened.parts), out) as results,
-            months_of(procedure, opened.parts.days) as months,
-        ):
-            ledger = Ledger(months, selection)
-            days = (r["run"] if partial_results else r["run"].whole() for r in results)
-            parts = (part for day in days for part in ledger.take(day))
+        batch = Batch((Side(_SIDE, keeps="tables", may_fail=False),), varied.variation)
+        study = Study(
+            procedure,
+            opened,
+            (selection,),
+            [batch],
+            notices=list(totals.notices),
+            partial_results=partial_results,
+            totals={_SIDE: totals},
+        )
+        with study.computed(execution, out) as pieces:
             if out is None:
-                return Result(procedure, _gather(parts, totals), None, totals.rulesets)
+                return Result(procedure, _gather(pieces, totals), None, totals.rulesets)
             with writing(out, reporter) as draft:
                 folder = RunFolder(draft, totals, varied.inputs, selection, format, edits)
-                for part in parts:
-                    folder.add(part)
+                for piece in pieces:
+                    folder.add(piece)
                 tables = folder.close(out.resolve())
     return Result(procedure, tables, out.resolve(), totals.rulesets)
-
-
-def _work(job: Job, case: Case, _: None) -> Parts:
-    return {"run": compute(job.procedure, case, job.selections[0])[0]}
 
 
 def refuse_own_input(out: Path | None, case: OpenCase, selection: Selection) -> None:
@@ -204,8 +200,8 @@ class RunFolder:
             **record.keep(folder, selection, inputs),
         }
 
-    def add(self, part: Part) -> None:
-        for name, frame in self._totals.add(part).items():
+    def add(self, piece: Piece) -> None:
+        for name, frame in piece.tables.items():
             self._writer.append(frame, self._schemas[name])
             self._written[name] = None
 
@@ -223,9 +219,9 @@ class RunFolder:
         return tables
 
 
-def _gather(parts: Iterable[Part], totals: Totals) -> Tables:
+def _gather(pieces: Iterable[Piece], totals: Totals) -> Tables:
     frames: dict[str, list[pl.DataFrame]] = {}
-    for part in parts:
-        for name, frame in totals.add(part).items():
+    for piece in pieces:
+        for name, frame in piece.tables.items():
             frames.setdefault(name, []).append(frame)
     return {**{name: pl.concat(each) for name, each in frames.items()}, **totals.tables()}

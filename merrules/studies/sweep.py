@@ -1,7 +1,7 @@
 """A sweep: one case at each point of a grid of parameter values."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import partial
@@ -14,21 +14,18 @@ from attrs import evolve
 from merrules.bundles.amended import find_procedure
 from merrules.bundles.procedure import Procedure, schemas_of
 from merrules.kernel.bundle.parameters import Parameter, split_key
-from merrules.kernel.errors import InputError, MissingExtra
+from merrules.kernel.errors import InputError
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Notice, Text, text_of, tr
 from merrules.studies import surplus
-from merrules.studies.case.cases import CasePaths, open_case
+from merrules.studies.case.cases import CasePath, CasePaths
 from merrules.studies.case.edits import Edit, find_named
-from merrules.studies.case.variation import Variation, caveats
-from merrules.studies.closing import Ledger, months_of
-from merrules.studies.compute import Part, Rules, Totals, notices_table
+from merrules.studies.case.variation import Varied, caveats, open_varied
+from merrules.studies.compute import Totals, notices_table
 from merrules.studies.execution.executor import DEFAULT, Execution
-from merrules.studies.execution.tasks import Job, Parts
-from merrules.studies.folder import recipe, record
+from merrules.studies.folder import further_data, recipe, record
 from merrules.studies.folder.axes import Point, column, of_column, points_of, schema, values_of
 from merrules.studies.folder.result import Result
-from merrules.studies.reuse import Runs
 from merrules.studies.run import (
     Reporter,
     begin,
@@ -38,10 +35,12 @@ from merrules.studies.run import (
     write_tables,
     writing,
 )
-from merrules.tables.table import Case
+from merrules.studies.sides.side import Batch, Side, Value
+from merrules.studies.sides.study import Study
+from merrules.studies.trials import comparison
 
 _TASKS = 32
-_FAILED = "point_failed"
+_BASELINE = "baseline"
 
 Vary = Mapping[str, str | Iterable[object]]
 
@@ -59,59 +58,98 @@ def sweep(
     format: str = "csv",
     execution: Execution = DEFAULT,
     reporter: Reporter | None = None,
+    baseline: Selection | None = None,
+    data: Sequence[CasePath] = (),
+    edits: Sequence[str] = (),
 ) -> Result:
+    """Each point has `selection`, `data` and `edits`. The `baseline` has none of them."""
     check_format(format, out)
     axes = {axis.removesuffix("="): values_of(axis, given) for axis, given in vary.items()}
     points = points_of(axes, selection)
     procedure = find_procedure(name, selection)
-    with open_case(procedure, case) as opened:
-        earlier = earlier_days(procedure, opened.parts)
+    with open_varied(procedure, case, data, edits) as varied:
+        opened, earlier = varied.base, earlier_days(procedure, varied.changed())
         days = [*opened.parts.days, *earlier]
         selection = selection.for_case(days, varied=axes)
-        whole = begin(procedure, opened, selection, earlier)
-        refuse_own_input(out, opened, selection)
+        whole = begin(procedure, varied.other, selection, earlier)
+        for each in (opened, varied.other):
+            refuse_own_input(out, each, selection)
         columns = [axis for axis in axes if _is_column(axis, procedure, selection)]
         first_edits = _edits(procedure, columns, next(iter(points.values())))
         for edit in first_edits:
-            edit.refuse_if_idle(opened.parts)
-        whole.note(caveats(procedure, first_edits))
+            edit.refuse_if_idle(varied.changed())
+        whole.note([*varied.notices, *caveats(procedure, first_edits)])
         parameters = [
             of_column(axis) if axis in columns else _parameter(selection, days, axis)
             for axis in axes
         ]
-        batches = _batches(points, len(opened.parts))
-        tasks = ((part, batch) for part in opened.parts for batch in batches)
-        job, count = Job(_work, procedure, (selection,)), len(opened.parts) * len(batches)
-        totals = {number: Totals(procedure) for number in points}
+        study = _study(varied, (selection, baseline), points, columns, days)
+        _refuse_if_none_ran(points, study)
+        study.notices = [*whole.notices, *_failures(points, study)]
         with (
-            execution.of(job, tasks, count, out) as results,
+            study.computed(execution, out) as gathering,
             suppress(_NothingRanError),
             writing(out, reporter) as draft,
-            months_of(procedure, opened.parts.days) as months,
         ):
             kept = record.keep(draft, selection, opened.inputs)
-            ledgers = {
-                number: Ledger(months, _rules_at(selection, point, columns))
-                for number, point in points.items()
-            }
-            for result in results:
-                for number, part in result.items():
-                    _add(part, number, ledgers[number], totals[number])
+            kept |= further_data.keep(draft, [varied])
+            gathering.finish()
+            if study.failures.keys() >= points.keys():
+                raise _NothingRanError
             known = {split_key(parameter.name)[0]: parameter for parameter in parameters}
-            frames = _tables(points, parameters, totals, whole, columns)
+            frames = _tables(points, parameters, study, whole, columns)
             tables = write_tables(draft, format, frames, partial(schema, axes=axes, known=known))
+            options = recipe.options(selection) | {"vary": axes, "format": format}
+            options |= {"baseline": recipe.among_others(baseline)} if baseline else {}
+            options |= {k: v for k, v in further_data.described(varied, kept).items() if v}
             details = {
                 "procedure": name,
                 "days": whole.span,
-                "options": recipe.options(selection) | {"vary": axes, "format": format},
+                "options": options,
                 **kept,
                 "tables": list(tables),
-                "rulesets": _common(totals.values(), axes),
+                "rulesets": study.rulesets(points, axes),
             }
             record.seal(draft, "sweep", details)
-    if len(failures := _failures(totals)) == len(points):
-        raise InputError(tr("No point could be run."), *(n.message for n in failures.values()))
+    _refuse_if_none_ran(points, study)
     return Result(procedure, {**tables}, out.resolve())
+
+
+def _study(
+    varied: Varied,
+    rules: tuple[Selection, Selection | None],
+    points: Mapping[str, Point],
+    columns: list[str],
+    days: list[date],
+) -> Study:
+    """A side for the baseline and for each point, less those that fail before any work is done."""
+    procedure, opened, (selection, baseline) = varied.procedure, varied.base, rules
+    sides, failures, selections = [], {}, [selection]
+    if baseline:
+        try:
+            earlier = earlier_days(procedure, opened.parts)
+            baseline = baseline.for_case({*opened.parts.days, *earlier})
+            begin(procedure, opened, baseline, earlier)
+            sides.append(Side(_BASELINE, len(selections), keeps="surplus"))
+            selections.append(baseline)
+        except InputError as error:
+            failures[_BASELINE] = text_of(error)
+    eras = selection.one_for_each_era(days)
+    for number, point in points.items():
+        try:
+            edits = (*varied.variation.edits, *_edits(procedure, columns, point))
+            values = tuple(Value(*each) for each in point.items() if each[0] not in columns)
+            side = Side(number, 0, values, evolve(varied.variation, edits=edits))
+            for day in eras:  # A bad value is refused even if no rule would read it.
+                side.rules_from((selection,))(day)
+            sides.append(side)
+        except InputError as error:
+            failures[number] = text_of(error)
+    totals = {number: Totals(procedure) for number in points}
+    batches = _batches(sides, len(opened.parts))
+    return Study(
+        procedure, opened, tuple(selections), batches, [varied], totals=totals, failures=failures
+    )
 
 
 def _is_column(name: str, procedure: Procedure, selection: Selection) -> bool:
@@ -131,10 +169,16 @@ def _edits(procedure: Procedure, columns: list[str], point: Point) -> tuple[Edit
     return tuple(Edit.parse(f"{axis}={point[axis]}", schemas_of(procedure)) for axis in columns)
 
 
-def _batches(points: Mapping[str, Point], parts: int) -> list[dict[str, Point]]:
-    """Split the points of a short case, to make about `_TASKS` tasks for the workers to share."""
-    numbered, size = list(points.items()), ceil(len(points) / ceil(_TASKS / parts))
-    return [dict(numbered[k : k + size]) for k in range(0, len(numbered), size)]
+def _batches(sides: list[Side], parts: int) -> list[Batch]:
+    """Split the points of a short case, to make about `_TASKS` tasks for the workers to share.
+
+    The baseline goes with the first point, so that it is computed only where they differ.
+    """
+    first = [side for side in sides if side.name == _BASELINE]
+    points = sides[len(first) :]
+    size = ceil(len(points) / ceil(_TASKS / parts)) or 1
+    groups = (points[k : k + size] for k in range(0, len(points), size))
+    return [Batch((*group, *(() if k else first))) for k, group in enumerate(groups)]
 
 
 def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
@@ -155,64 +199,43 @@ def _parameter(selection: Selection, days: list[date], name: str) -> Parameter:
     )
 
 
-def _as_varied(error: InputError) -> Text:
+def _as_varied(error: InputError | Text) -> Text:
     """Reword an error of `--set` or `--edit` for `--vary`, which is what the user wrote."""
     text = text_of(error)
     return Text(*(re.sub("--set|--edit", "--vary", words) for words in (text.en, text.es)))
 
 
-def _work(job: Job, case: Case, batch: Mapping[str, Point]) -> Parts:
-    runs, (selection,), parts = Runs(job.procedure, case), job.selections, {}
-    for number, point in batch.items():
-        columns = [name for name in point if _is_column(name, job.procedure, selection)]
-        try:
-            runs.variation = Variation(edits=_edits(job.procedure, columns, point))
-            rules = _rules_at(selection, point, columns)
-            rules(case.days[0])  # A bad value is refused even if no rule would read it.
-            parts[number] = runs.totals(rules, runs.variation.names).part
-        except MissingExtra:
-            raise  # The fault is in the installation, and not in the point.
-        except InputError as error:
-            parts[number] = Part(notices=[Notice(_FAILED, number, _as_varied(error))])
-    return parts
-
-
-def _rules_at(selection: Selection, point: Point, columns: list[str]) -> Rules:
-    return selection.varied({name: value for name, value in point.items() if name not in columns})
-
-
-def _add(part: Part, number: str, ledger: Ledger, totals: Totals) -> None:
-    """Add a day to a point's totals. If its month cannot be closed, the point fails."""
-    try:
-        for each in ledger.take(part):
-            totals.add(each)
-    except InputError as error:
-        totals.note([Notice(_FAILED, number, _as_varied(error))])
+def _refuse_if_none_ran(points: Mapping[str, Point], study: Study) -> None:
+    if study.failures.keys() >= points.keys():
+        reasons = (_as_varied(study.failures[number]) for number in points)
+        raise InputError(tr("No point could be run."), *reasons)
 
 
 def _tables(
     points: Mapping[str, Point],
     parameters: list[Parameter],
-    totals: Mapping[str, Totals],
+    study: Study,
     whole: Totals,
     columns: list[str],
 ) -> dict[str, pl.DataFrame]:
-    if len(failures := _failures(totals)) == len(points):
-        raise _NothingRanError
-    errors = [failures[number].message.en if number in failures else None for number in points]
+    failures = study.failures
+    errors = [_as_varied(failures[n]).en if n in failures else None for n in points]
     grid = pl.DataFrame([
         pl.Series("point", list(map(int, points))),
         *(column(p, [point[p.name] for point in points.values()]) for p in parameters),
     ])  # fmt: skip
-    good = {int(number): total for number, total in totals.items() if number not in failures}
+    good = {int(number): study.totals[number] for number in points if number not in failures}
     results = {number: total.tables() for number, total in good.items()}
+    is_compared = _BASELINE in study.sides and _BASELINE not in failures
+    for number, total in good.items() if is_compared else ():
+        results[number]["impacts"] = comparison.by_area(study.totals[_BASELINE], total)
 
     def stacked(table: str) -> pl.DataFrame:
         each = (r[table].with_columns(point=pl.lit(k, pl.Int64)) for k, r in results.items())
         return grid.join(pl.concat(each), "point", maintain_order="right")
 
     notices = [
-        *(_failure(points[number], notice) for number, notice in failures.items()),
+        *_failures(points, study),
         *whole.notices,
         *_unread([p.name for p in parameters if p.name not in columns], good.values()),
         *(notice for total in good.values() for notice in total.notices),
@@ -221,6 +244,7 @@ def _tables(
     gains = surpluses.select("point", "party", "surplus_usd")
     return {
         "points": grid.with_columns(pl.Series("error", errors, pl.String)),
+        **({"sweep_impacts": stacked("impacts")} if is_compared else {}),
         "sweep": positions.join(gains, ["point", "party"], "left", maintain_order="left"),
         "sweep_surplus": surpluses,
         "sweep_figures": stacked("summary"),
@@ -228,16 +252,15 @@ def _tables(
     }
 
 
-def _failures(totals: Mapping[str, Totals]) -> dict[str, Notice]:
-    """The failure of each point that failed. Of several days' failures, the first is kept."""
-    notices = (notice for total in totals.values() for notice in reversed(total.notices))
-    return {notice.subject: notice for notice in notices if notice.code == _FAILED}
-
-
-def _failure(point: Point, notice: Notice) -> Notice:
-    where = ", ".join(f"{name}={value}" for name, value in point.items())
-    message = tr("{where} could not be run. {why}", where=where, why=notice.message)
-    return evolve(notice, message=message)
+def _failures(points: Mapping[str, Point], study: Study) -> Iterator[Notice]:
+    for number in (number for number in points if number in study.failures):
+        where = ", ".join(f"{name}={value}" for name, value in points[number].items())
+        why = _as_varied(study.failures[number])
+        message = tr("{where} could not be run. {why}", where=where, why=why)
+        yield Notice("point_failed", number, message)
+    if _BASELINE in study.failures:
+        message = tr("The baseline could not be run, so no point is compared with it. {why}")
+        yield Notice("baseline_failed", "", message.filled(why=study.failures[_BASELINE]))
 
 
 def _unread(parameters: list[str], totals: Iterable[Totals]) -> Iterator[Notice]:
@@ -246,12 +269,3 @@ def _unread(parameters: list[str], totals: Iterable[Totals]) -> Iterator[Notice]
     for name in parameters:
         if split_key(name)[0] not in read:
             yield Notice("no_effect", name, message.filled(name=name))
-
-
-def _common(totals: Iterable[Totals], varied: Iterable[str]) -> list[record.Record]:
-    """The rules that the points used, without the values that tell the points apart."""
-    rulesets = []
-    for used in (used for total in totals for used in total.rulesets):
-        fixed = {name: each for name, each in used["parameters"].items() if name not in varied}
-        rulesets.append(used | {"fingerprint": used["first_date"], "parameters": fixed})
-    return record.merge(rulesets)

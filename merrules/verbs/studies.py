@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -18,6 +19,7 @@ from merrules.studies import run as _run
 from merrules.studies.case.cases import CasePaths, as_list
 from merrules.studies.execution.executor import Execution
 from merrules.studies.folder.result import Result, procedure_of
+from merrules.studies.sides.study import Study, rehearse
 from merrules.tables.write.folder import scratch_folder
 
 OnProgress = Callable[[int, int, int], None]
@@ -80,14 +82,17 @@ def trial(
     partial: bool = False,
     data: CasePaths = (),
     edit: str | Sequence[str] = (),
+    respond: bool = True,
     progress: OnProgress | None = None,
 ) -> Result:
     """Compare the rules in force with the same changed by `with_`, `set` or `versus`.
 
     `data` gives the trial side further tables, and `edit` changes its cells, as in
-    `offers.price[agent=A]*=1.3`. It gives impacts, area_impacts and impact_attribution in surplus;
-    changes and attribution in cash; figures, differences and notices. With `out` it also writes the
-    report, and gives each side's tables too, as `baseline/awards`.
+    `offers.price[agent=A]*=1.3`. It gives impacts, area_impacts, impacts_by_month and
+    impact_attribution in surplus; changes and attribution in cash; figures, differences and
+    notices. Where agents would answer the change it gives responded_impacts too, unless `respond`
+    is False. With `out` it also writes the report, and gives each side's tables, as
+    `baseline/awards`.
 
     Example: `merrules.trial("auction", "case", set={"capacity.transfer_share": 0.8})`
     """
@@ -102,6 +107,7 @@ def trial(
         partial_results=partial,
         data=as_list(data),
         edits=_texts(edit),
+        respond=respond,
     )
     return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
 
@@ -120,18 +126,42 @@ def sweep(
     lang: str = "en",
     workers: int | None = None,
     scheduler: str | None = None,
+    data: CasePaths = (),
+    edit: str | Sequence[str] = (),
     progress: OnProgress | None = None,
 ) -> Result:
     """Run a case at each combination of values. `vary` has lists, or text such as "0.5:1:0.1".
 
-    It gives sweep, sweep_figures, points and notices. With `out` it also writes the report.
+    Every point has `with_`, `set`, `data` and `edit`, and the baseline has none of them. It gives
+    sweep_impacts (each area's change from that baseline), sweep, sweep_surplus, sweep_figures,
+    points and notices. With `out` it also writes the report.
 
     Example: `merrules.sweep("auction", "case", vary={"capacity.transfer_share": [0.8, 1]})`
     """
     from merrules.studies.sweep import sweep
+    from merrules.studies.trials.trial import sides
 
-    study = functools.partial(sweep, procedure, case, choose(on, with_, set, bundles), vary)
+    baseline, selection = sides(procedure, on, with_, set, None, bundles, changes_data=True)
+    study = functools.partial(
+        sweep,
+        procedure,
+        case,
+        selection,
+        vary,
+        baseline=baseline,
+        data=as_list(data),
+        edits=_texts(edit),
+    )
     return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
+
+
+def check(verb: Callable[..., Result], procedure: str, case: CasePaths, **options: Any) -> Study:
+    """Check a study with its verb's own code, and compute and write nothing.
+
+    It raises the InputError that the verb would before computing. The study that it gives has the
+    `sides`, and the `notices` that are already known.
+    """
+    return rehearse(functools.partial(verb, procedure, case, **options))
 
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:

@@ -1,7 +1,7 @@
 """A case with its data changed by `--data` and `--edit`, as a study opens and keeps it."""
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 from attrs import evolve, frozen
@@ -23,42 +23,73 @@ DATA = "--data "
 class Variation:
     """The changes to a case's data: the tables that `--data` replaces, and the edits.
 
-    A part of the case carries each replacement beside its own table, under the change's name.
+    A part of the case carries each replacement beside its own table. `tag` tells those of one
+    variation from those of another.
     """
 
     replaced: tuple[str, ...] = ()
     edits: tuple[Edit, ...] = ()
+    tag: str = ""
 
     @property
     def names(self) -> list[str]:
         return [*(DATA + name for name in self.replaced), *(edit.text for edit in self.edits)]
 
-    def case(self, part: Case, made: Collection[str]) -> Case:
-        """The part with only these changes made."""
-        own = {name: table for name, table in part.tables.items() if not name.startswith(DATA)}
-        replacements = {name: part[DATA + name] for name in self.replaced if DATA + name in made}
-        edits = [edit for edit in self.edits if edit.text in made]
-        return edited(evolve(part, tables=own), replacements, edits)
+    @property
+    def carried(self) -> dict[str, str]:
+        """The name under which a part carries each replacement."""
+        return {name: f"{DATA}{self.tag}/{name}" for name in self.replaced}
+
+    def only(self, made: Collection[str]) -> "Variation":
+        """Those of the changes that `made` names."""
+        replaced = tuple(name for name in self.replaced if DATA + name in made)
+        edits = tuple(edit for edit in self.edits if edit.text in made)
+        return Variation(replaced, edits, self.tag if replaced else "")
+
+    def case(self, part: Case) -> Case:
+        """The part with these changes made. Its defaults still come from the part as it was."""
+        replacements = {name: part[carried] for name, carried in self.carried.items()}
+        return edited(needed_by((), part), replacements, self.edits)
+
+    def as_the_case(self, part: Case) -> Case:
+        """The part as if it had been given with these changes. It carries what it did."""
+        return Case({**part.tables, **self.case(part).tables}, part.days)
+
+
+UNCHANGED = Variation()
+
+
+def needed_by(variations: Iterable[Variation], part: Case) -> Case:
+    """A part without the replacements that it carries for other variations than these."""
+    wanted = {name for variation in variations for name in variation.carried.values()}
+    tables = {n: t for n, t in part.tables.items() if n in wanted or not n.startswith(DATA)}
+    return evolve(part, tables=tables)
 
 
 @frozen
 class Varied:
     """An open case as it was given (`base`), and with the tables of `--data` (`other`).
 
+    `paths` are those of `other`. The changes come after those of the case that they are `over`.
     `sources` are the files of the case with every change made.
     """
 
+    procedure: Procedure
+    paths: list[CasePath]
     base: OpenCase
     other: OpenCase
-    variation: Variation
     sources: dict[str, Source]
-    notices: list[Notice]
+    variation: Variation = UNCHANGED
+    over: "Varied | None" = None
+
+    @property
+    def notices(self) -> list[Notice]:
+        return caveats(self.procedure, self.variation.edits)
 
     @property
     def inputs(self) -> Inputs:
         """The case with every change made."""
-        parts = (self.variation.case(part, self.variation.names) for part in self.parts())
-        return Inputs(self.sources, parts, self.other.parts.notices)
+        return Inputs(self.sources, self.changed(), self.other.parts.notices)
 
     @property
     def data(self) -> Inputs:
@@ -67,43 +98,77 @@ class Varied:
         return evolve(self.other.inputs, sources={n: self.other.sources[n] for n in names})
 
     def parts(self) -> Iterator[Case]:
-        if not self.variation.replaced:
-            yield from self.base.parts
-            return
-        for part, other in zip(self.base.parts, self.other.parts, strict=True):
-            further = {DATA + name: other[name] for name in self.variation.replaced}
-            yield evolve(part, tables={**part.tables, **further})
+        """The parts before these changes, each carrying the replacements."""
+        if not self.over:
+            return carrying(self.base, [self])
+        return map(self.over.variation.as_the_case, carrying(self.base, [self.over, self]))
+
+    def changed(self) -> Iterator[Case]:
+        return map(self.variation.case, self.parts())
+
+    def check(self) -> None:
+        """Make the edits on every part, so that none can fail once the work has begun."""
+        for _ in self.changed() if self.variation.edits else ():
+            pass
+
+
+def carrying(case: OpenCase, varied: Sequence[Varied]) -> Iterator[Case]:
+    """The parts of a case, each with the replacements that these variations of it have."""
+    bringing = [each for each in varied if each.variation.replaced]
+    others = [iter(each.other.parts) for each in bringing]
+    for part in case.parts:
+        further = {}
+        for each, other in zip(bringing, map(next, others), strict=True):
+            further |= {carried: other[name] for name, carried in each.variation.carried.items()}
+        yield evolve(part, tables={**part.tables, **further})
 
 
 @contextmanager
 def open_varied(
     procedure: Procedure, case: CasePaths, data: Sequence[CasePath] = (), edits: Sequence[str] = ()
 ) -> Iterator[Varied]:
+    """Open a case with these changes. The edited tables are made into files too."""
+    parsed, paths = parse_edits(procedure, edits), as_list(case)
+    with ExitStack() as stack:
+        base = stack.enter_context(open_case(procedure, paths))
+        plain = Varied(procedure, paths, base, base, dict(base.sources))
+        varied = stack.enter_context(further(plain, data, parsed, "1"))
+        if parsed:
+            _write_edited(varied, stack.enter_context(scratch_folder()), len(varied.paths))
+        yield varied
+
+
+def parse_edits(procedure: Procedure, edits: Sequence[str]) -> tuple[Edit, ...]:
     parsed = tuple(Edit.parse(text, schemas_of(procedure)) for text in edits)
     if len({edit.text for edit in parsed}) < len(parsed):
         raise InputError(tr("An edit is given twice. Give it once, with the whole change."))
-    with ExitStack() as stack:
-        paths = as_list(case)
-        base = other = stack.enter_context(open_case(procedure, paths))
-        if data:
-            other = stack.enter_context(open_case(procedure, [*paths, *data]))
-        replaced = tuple(n for n, source in other.sources.items() if source.place >= len(paths))
+    return parsed
+
+
+@contextmanager
+def further(
+    over: Varied, data: Sequence[CasePath], edits: tuple[Edit, ...], tag: str
+) -> Iterator[Varied]:
+    """A case with further changes: an option in a scenario, or the scenario itself."""
+    procedure, base, paths = over.procedure, over.base, [*over.paths, *data]
+    with open_case(procedure, paths) if data else nullcontext(over.other) as other:
+        given = len(over.paths)
+        replaced = tuple(n for n, source in other.sources.items() if source.place >= given)
         if data and not replaced:
             message = tr(
                 "--data has no table that {procedure} reads. Check its names.",
                 procedure=procedure.name,
             )
             raise InputError(message)
-        moves_days = any(e.column == "date" and e.table in procedure.dated_by for e in parsed)
+        moves_days = any(e.column == "date" and e.table in procedure.dated_by for e in edits)
         if moves_days or other.parts.days != base.parts.days:
             raise InputError(
                 tr("Both sides must have the same days. To try other rules' dates, use --versus.")
             )
-        variation = Variation(replaced, parsed)
-        varied = Varied(base, other, variation, dict(other.sources), caveats(procedure, parsed))
-        if parsed:
-            _refuse_idle_edits(varied)
-            _write_edited(varied, stack.enter_context(scratch_folder()), len(paths) + len(data))
+        variation = Variation(replaced, edits, tag if replaced else "")
+        under = over if over.variation.names else None
+        varied = Varied(procedure, paths, base, other, dict(other.sources), variation, under)
+        _refuse_idle_edits(varied)
         yield varied
 
 
@@ -120,16 +185,13 @@ def _refuse_idle_edits(varied: Varied) -> None:
     """Refuse an edit that changes nothing, once the changes before it have been made."""
     variation = varied.variation
     for count, edit in enumerate(variation.edits, len(variation.replaced)):
-        earlier = variation.names[:count]
-        edit.refuse_if_idle(variation.case(part, earlier) for part in varied.parts())
+        edit.refuse_if_idle(map(variation.only(variation.names[:count]).case, varied.parts()))
 
 
 def _write_edited(varied: Varied, folder: Path, place: int) -> None:
     """Make files of the edited tables, so that a run's folder keeps them as they were run."""
-    variation = varied.variation
-    for count, part in enumerate(varied.parts()):
-        whole = variation.case(part, variation.names)
-        for name in {edit.table for edit in variation.edits}:
+    for count, whole in enumerate(varied.changed()):
+        for name in {edit.table for edit in varied.variation.edits}:
             table, file = whole[name], folder / f"{name}.csv"
             if count == 0 or table.schema.hourly:
                 given = [column for column in table.schema.columns if table.has(column)]

@@ -22,14 +22,17 @@ _INDEX = "index.json"
 
 def pack(parts: Parts) -> bytes:
     """A zip of Arrow tables: exact, checked by its own CRCs, and safe to read, unlike a pickle."""
-    index, buffer = {}, io.BytesIO()
+    index, files, buffer = {}, dict[int, str](), io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for place, (key, part) in enumerate(parts.items()):
+        for key, part in parts.items():
+            for frame in part.tables.values():
+                # Sides that share an outcome share its tables, here and once they are loaded.
+                if id(frame) not in files:
+                    files[id(frame)] = file = str(len(files))
+                    archive.writestr(file, frame.write_ipc(None, compression="lz4").getvalue())
+            tables = {name: files[id(frame)] for name, frame in part.tables.items()}
             notices = [(n.code, n.subject, n.message.en, n.message.es) for n in part.notices]
-            index[key] = list(part.tables), notices, part.rulesets
-            for name, frame in part.tables.items():
-                arrow = frame.write_ipc(None, compression="lz4")
-                archive.writestr(f"{place}/{name}", arrow.getvalue())
+            index[key] = tables, notices, part.rulesets
         archive.writestr(_INDEX, json.dumps(index))
     return buffer.getvalue()
 
@@ -55,14 +58,16 @@ class Checkpoint:
     def load(self, key: str) -> Parts:
         with zipfile.ZipFile(self.folder / f"{key}.part") as archive:
             index = json.loads(archive.read(_INDEX))
-            return {
-                part: Part(
-                    {name: pl.read_ipc(archive.read(f"{place}/{name}")) for name in names},
-                    [Notice(code, subject, Text(en, es)) for code, subject, en, es in notices],
-                    rulesets,
-                )
-                for place, (part, (names, notices, rulesets)) in enumerate(index.items())
-            }
+            files = (file for file in archive.namelist() if file != _INDEX)
+            frames = {file: pl.read_ipc(archive.read(file)) for file in files}
+        return {
+            part: Part(
+                {name: frames[file] for name, file in tables.items()},
+                [Notice(code, subject, Text(en, es)) for code, subject, en, es in notices],
+                rulesets,
+            )
+            for part, (tables, notices, rulesets) in index.items()
+        }
 
 
 @contextmanager

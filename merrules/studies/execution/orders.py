@@ -69,7 +69,7 @@ class Order:
         ]
         files = {name: path.read_bytes() for name, path in paths.items()}
         modules = [s.path.read_bytes() for bs in outside for b in bs for s in code.sources(b)]
-        facts = job.work.__name__, job.procedure.name, selections, files, modules
+        facts = job.work.__module__, job.procedure.name, selections, files, modules
         digest = hashlib.sha256(repr((installation(), facts)).encode()).hexdigest()
         origins = {name: str(path) for name, path in paths.items()}
         return cls(job.work, job.procedure.name, selections, files, origins, digest)

@@ -24,6 +24,17 @@ def options(selection: Selection) -> dict[str, Any]:
     }
 
 
+def among_others(selection: Selection) -> dict[str, Any]:
+    """One of the several selections of a folder, with the ids of the bundles that it may choose."""
+    return options(selection) | {"bundles": sorted(selection.catalogue.bundles)}
+
+
+def narrowed(everything: Catalogue, described: Mapping[str, Any]) -> Selection:
+    """The selection that `among_others` described, from a catalogue of all the folder's bundles."""
+    own = {name: b for name, b in everything.bundles.items() if name in described["bundles"]}
+    return restore(Path(), (), described, Catalogue(own))
+
+
 def files(bundles: Iterable[Bundle]) -> dict[str, Path]:
     """Each file of these bundles, by its name in a result folder."""
     found = {}

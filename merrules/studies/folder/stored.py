@@ -22,7 +22,7 @@ from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Text, tr
 from merrules.studies.case.cases import CasePaths, OpenCase, open_case
-from merrules.studies.folder import axes, outline, recipe, record, wording
+from merrules.studies.folder import axes, further_data, outline, recipe, record, wording
 from merrules.tables.earlier_readers import reading_as
 from merrules.tables.read.checked import Checked
 from merrules.tables.read.listing import Listing
@@ -76,6 +76,14 @@ class Stored:
             return recipe.restore(side.folder, files, options, Catalogue())
 
     @cached_property
+    def baseline(self) -> Selection | None:
+        """The rules that a study's changes are compared with. An older sweep has none."""
+        if self.kind == "trial":
+            return self.sides[0].selection
+        described = self.record["options"].get("baseline")
+        return recipe.narrowed(self.selection.catalogue, described) if described else None
+
+    @cached_property
     def procedure(self) -> Procedure:
         """The procedure, or only its outline if a bundle brings it and its Python may not run."""
         name, side = self.record["procedure"], self.sides[-1]
@@ -112,6 +120,11 @@ class Stored:
         """The checked input tables, or those of a trial's `--data`. None before release 1.2.0."""
         index = self.record.get("checked")
         return Checked(self.folder, index) if index else None
+
+    @property
+    def further_data(self) -> dict[str, Checked]:
+        """The tables of each `--data` of a sweep or an assessment, by its tag."""
+        return further_data.stored(self.folder, self.record)
 
     def term(self, name: str) -> Text:
         """A cause or a reason, in the words of the rule that gave it."""
@@ -257,7 +270,8 @@ def _read_record(file: Path) -> record.Record:
         )
         raise InputError(Fault(message, str(file)))
     named = [*found["files"], *found.get("inputs", {}).values(), *found.get("tables", ())]
-    for entry in found["checked"]["tables"].values() if "checked" in found else ():
+    indexes = [found.get("checked"), *found.get("data", {}).values()]
+    for entry in (entry for index in indexes if index for entry in index["tables"].values()):
         named += [entry["input"], *entry["files"]]
     for name in named:
         if _OUTSIDE.search(name):

@@ -79,3 +79,6 @@ def _trial(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
     if "impacts" in stored:
         claim = tr("Each party's attribution adds up to its change in surplus")
         yield "balance", claim, unequal("impacts", "impact_attribution")
+    if "impacts_by_month" in stored:
+        claim = tr("Each party's months add up to its change in surplus")
+        yield "balance", claim, unequal("impacts", "impacts_by_month")

@@ -105,6 +105,9 @@ def _record(old: Stored, new: Stored) -> Iterator[Difference]:
         yield from _checked(old.checked, new.checked)
         said = (notices_table(side.notices) for side in (old.checked, new.checked))
         yield from ((record.FILE, why) for why in _notices(old, *said))
+    for tag in old.further_data.keys() & new.further_data.keys():
+        flaws = _checked(old.further_data[tag], new.further_data[tag])
+        yield from ((f"data/{tag}/{name}", why) for name, why in flaws)
     for part in ("first_date", "last_date", "parameters", "rules"):
         then, now = ([u[part] for u in side.record.get("rulesets", ())] for side in (old, new))
         if then != now:

@@ -72,6 +72,9 @@ def unaccounted(stored: Stored) -> Iterator[Flaw]:
             yield from ((n, message) for n, digest in own.items() if files.get(n, digest) != digest)
     else:
         needed |= {*stored.record["inputs"].values(), *recipe.files(stored.selection.catalogue)}
+    for tag, kept in stored.further_data.items():
+        copies = [entry["input"] for entry in kept.tables.values()]
+        needed |= {f"data/{tag}/{name}" for name in (*copies, *kept.files)}
     if stored.checked:
         needed |= set(stored.checked.files)
     elif _stores_checked(stored):

@@ -9,6 +9,8 @@ from attrs import evolve
 from merrules.kernel.rulesets.selection import Selection
 from merrules.studies.case.cases import CasePath
 from merrules.studies.execution.executor import Execution
+from merrules.studies.folder import further_data
+from merrules.studies.folder.record import Record
 from merrules.studies.folder.stored import Stored
 from merrules.studies.replaying import replaying, replays_before
 from merrules.studies.run import run
@@ -32,15 +34,27 @@ def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: 
     name, options = stored.record["procedure"], stored.record["options"]
     given, data = _inputs(stored)
     case: list[CasePath] = [*given, tables] if tables else [*given]
-    how = out, options["format"], execution
+    how, edits = (out, options["format"], execution), options.get("edit", ())
+    respond = options.get("respond", not replays_before("1.2.0"))
     if stored.kind == "trial":
         before, after = stored.sides
-        selections, edits = (_rules(before), _rules(after)), options.get("edit", ())
-        trial(name, case, selections, *how, partial_results=True, data=data, edits=edits)
+        selections = _rules(before.selection), _rules(after.selection)
+        trial(
+            name,
+            case,
+            selections,
+            *how,
+            partial_results=True,
+            data=data,
+            edits=edits,
+            respond=respond,
+        )
     elif stored.kind == "sweep":
-        sweep(name, case, _rules(stored), options["vary"], *how)
+        baseline, data = stored.baseline and _rules(stored.baseline), _further(stored, options)
+        selection, vary = _rules(stored.selection), options["vary"]
+        sweep(name, case, selection, vary, *how, baseline=baseline, data=data, edits=edits)
     else:
-        run(name, case, _rules(stored), *how, partial_results=True)
+        run(name, case, _rules(stored.selection), *how, partial_results=True)
 
 
 def from_checked(stored: Stored) -> bool:
@@ -59,8 +73,15 @@ def _inputs(stored: Stored) -> tuple[Sequence[CasePath], Sequence[CasePath]]:
     return base.case, [stored.folder / copy for copy in copies if copy in stored.record["files"]]
 
 
-def _rules(stored: Stored) -> Selection:
+def _further(stored: Stored, options: Record) -> Sequence[CasePath]:
+    """The `--data` of a sweep, or of an assessment's option or scenario."""
+    if not (kept := stored.further_data.get(further_data.tag_of(options))):
+        return []
+    return [kept] if from_checked(stored) else [stored.folder / copy for copy in options["data"]]
+
+
+def _rules(selection: Selection) -> Selection:
     """The case decides again which bundles keep to their dates. Older releases differed."""
     if replays_before("1.2.0"):
-        return evolve(stored.selection, within=stored.selection.within or (), chained=True)
-    return evolve(stored.selection, within=None)
+        return evolve(selection, within=selection.within or (), chained=True)
+    return evolve(selection, within=None)

@@ -42,6 +42,11 @@ class Reading:
     def days(self) -> list[date]:
         return sorted(set().union(*self._days.values()))
 
+    @property
+    def first_days(self) -> list[date]:
+        """The first day of each part."""
+        return sorted(map(min, self._days.values()))
+
     def __len__(self) -> int:
         return len(self._days)
 

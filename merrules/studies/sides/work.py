@@ -1,0 +1,91 @@
+"""A worker's task: the sides of one batch, on one part of the case."""
+
+from attrs import Factory, define, evolve
+
+from merrules.kernel.errors import InputError, MissingExtra
+from merrules.kernel.text import Notice, text_of, tr
+from merrules.studies.compute import Part, Rules
+from merrules.studies.execution.tasks import Job, Parts
+from merrules.studies.reuse import Outcome, Runs
+from merrules.studies.sides.side import Batch, Side
+from merrules.tables.table import Case
+
+FAILED = "side_failed"
+
+
+def work(job: Job, case: Case, batch: Batch) -> Parts:
+    return Work.begun(job, case, batch).parts()
+
+
+@define
+class Work:
+    """One task under way. `left_out` has a notice for each period that no side computes."""
+
+    runs: Runs
+    sides: dict[str, Side]
+    rules: dict[str, Rules]
+    left_out: list[Notice]
+    _faults: dict[str, InputError] = Factory(dict)
+
+    @classmethod
+    def begun(cls, job: Job, case: Case, batch: Batch) -> "Work":
+        """Compute the leading sides, again without any period that one of them cannot clear."""
+        case, sides = batch.scenario.as_the_case(case), {side.name: side for side in batch.sides}
+        rules = {name: side.rules_from(job.selections) for name, side in sides.items()}
+        uncleared: list[Notice] = []
+        while True:
+            runs = Runs(job.procedure, case, frozenset(notice.subject for notice in uncleared))
+            begun = cls(runs, sides, rules, [_left_out(notice) for notice in uncleared])
+            if not (further := begun._uncleared()):
+                return begun
+            uncleared += further
+
+    def _uncleared(self) -> list[Notice]:
+        found = []
+        for side in (side for side in self.sides.values() if side.leads):
+            try:
+                found += self.outcome(side.name, hold=True).part.not_cleared
+            except InputError as error:
+                self._faults[side.name] = error
+                break
+        return found
+
+    def outcome(self, name: str, hold: bool = False) -> Outcome:
+        """A side's outcome with all its tables."""
+        return self.runs.whole(self.rules[name], self.sides[name].variation, hold)
+
+    def parts(self) -> Parts:
+        """What each side sends back. The others are of no use once a leading side has failed."""
+        parts: Parts = {}
+        for name, side in self.sides.items():
+            try:
+                for error in self._faults.values():
+                    raise error
+                parts[name] = self._responded(side, parts) if side.responds else self._part(side)
+            except MissingExtra:
+                raise  # The fault is in the installation, and not in the side.
+            except InputError as error:
+                if not side.may_fail:
+                    raise
+                parts[name] = Part(notices=[Notice(FAILED, name, text_of(error))])
+        return parts
+
+    def _part(self, side: Side) -> Part:
+        rules = self.rules[side.name]
+        find = self.runs.whole if side.keeps == "tables" else self.runs.totals
+        outcome = find(rules, side.variation)
+        if side.keeps == "surplus":
+            return Part({"surplus": outcome.part.tables["surplus"], **outcome.part.open_tables})
+        part = outcome.restated(rules).part
+        return evolve(part, notices=[*self.left_out, *part.notices])
+
+    def _responded(self, side: Side, parts: Parts) -> Part:
+        """The side after agents have answered. Where nobody does, it is the frozen side's part."""
+        assert side.responds
+        _, frozen = side.responds
+        return parts[frozen].totals_only()
+
+
+def _left_out(notice: Notice) -> Notice:
+    message = tr("{message} It is left out of both sides.", message=notice.message)
+    return evolve(notice, message=message)
