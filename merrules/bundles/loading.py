@@ -105,7 +105,7 @@ class _Reader:
     def names(self, *key: str | int) -> tuple[str, ...]:
         return tuple(self.document.text(*item) for item in self.items(*key))
 
-    def phrase(self, *key: str) -> Text:
+    def phrase(self, *key: str | int) -> Text:
         text = self.document.text
         return Text(text(*key) or text(*key, "en") or text(*key, "es"), text(*key, "es"))
 
@@ -212,4 +212,5 @@ class _Reader:
             formulas=tuple((name, text(*key, name)) for name in FORMULA_KEYS if name in given),
             for_each=self.names(*key, "for_each") if "for_each" in given else (),
             key=key,
+            says=self.phrase(*key, "says") if "says" in given else None,
         )

@@ -8,12 +8,12 @@ from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.hooks.model import Hook
 from merrules.kernel.text import tr
-from merrules.procedures import NAMES, hooks_of
+from merrules.procedures import NAMES, hooks_of, steps_from
 
 if TYPE_CHECKING:
     from merrules.bundles.procedure import Procedure
 
-__all__ = ["NAMES", "all_hooks", "built_in", "find"]
+__all__ = ["NAMES", "all_hooks", "built_in", "find", "steps_from"]
 
 
 def all_hooks() -> list[Hook[..., Any]]:

@@ -1,23 +1,18 @@
 """Finds every fault of some bundles: the kernel's checks, and those that need the tables."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
-
-from attrs import frozen
+from typing import Any
 
 from merrules.bundles import declared, registry
 from merrules.bundles.levies import checks as levies
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.model import RESULTS, Bundle, Step
-from merrules.kernel.errors import Fault, suggest
-from merrules.kernel.hooks.model import PREVIOUS, Rows
+from merrules.kernel.errors import Fault, UnknownNameError, suggest
+from merrules.kernel.hooks.model import Rows
 from merrules.kernel.rulesets import validate
 from merrules.kernel.text import tr
-from merrules.tables.schema import NUMERIC, Column, TableSchema, table_names, table_schema
-
-if TYPE_CHECKING:
-    from merrules.kernel.formulas.types import Lookup, Scope
+from merrules.tables.schema import NUMERIC, Column, table_names, table_schema
 
 _KINDS = {"number": (int, float), "integer": int, "boolean": bool, "date": date}
 
@@ -33,7 +28,7 @@ def check(catalogue: Catalogue, bundles: Sequence[Bundle]) -> list[Fault]:
         for hook, steps in bundle.hooks.items():
             for step in (step for step in steps if step.formulas):
                 if hook.startswith(RESULTS) or served.get(hook):
-                    faults += _formulas(bundle, step, served.get(hook), reach)
+                    faults += _formulas(bundle, hook, step, served.get(hook), reach)
                 elif hook in served:
                     takers = ", ".join(name for name, rows in served.items() if rows)
                     message = tr(
@@ -41,44 +36,6 @@ def check(catalogue: Catalogue, bundles: Sequence[Bundle]) -> list[Fault]:
                     ).filled(hook=hook, takers=takers)
                     faults.append(bundle.fault(step.line, message))
     return list(dict.fromkeys(faults))
-
-
-def scope(bundles: Sequence[Bundle], table: str | None, columns: Mapping[str, str]) -> "Scope":
-    """What a formula may name, when its rows are those of a table with some more columns."""
-    from merrules.kernel.formulas.types import Scope
-
-    tables = _Tables(declared.input_tables(bundles))
-    parameters = {name: p for bundle in bundles for name, p in bundle.definitions.items()}
-    own = _types(tables.schema(table)) if table else {}
-    return Scope({**own, **columns}, parameters, tables)
-
-
-@frozen(eq=False)
-class _Tables(Mapping[str, "Lookup"]):
-    """The tables that a formula may look values up in. A schema is loaded only when named."""
-
-    amended: Mapping[str, TableSchema]
-
-    def schema(self, name: str) -> TableSchema:
-        return self.amended.get(name) or table_schema(name)
-
-    def __getitem__(self, name: str) -> "Lookup":
-        from merrules.kernel.formulas.types import Lookup
-
-        schema = self.schema(name) if name in self.amended or name in table_names() else None
-        if not (schema and (schema.key or schema.one_row or schema.key_if_given)):
-            raise KeyError(name)
-        return Lookup(schema.key, _types(schema))
-
-    def __iter__(self) -> Iterator[str]:
-        return (name for name in dict.fromkeys([*table_names(), *self.amended]) if name in self)
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
-
-
-def _types(schema: TableSchema) -> dict[str, str]:
-    return {name: column.type for name, column in schema.columns.items()}
 
 
 def _procedures(bundle: Bundle) -> Iterator[Fault]:
@@ -159,22 +116,11 @@ def _results(bundle: Bundle) -> Iterator[Fault]:
             yield bundle.fault(("results", table, column), message)
 
 
-def result_scope(reach: Sequence[Bundle], table: str, column: str) -> "Scope":
-    """What a new result column's formula may name, including the columns declared before it."""
-    from merrules.kernel.formulas.syntax import parse
-
-    earlier: dict[str, str] = {}
-    for name, entry in declared.result_entries(reach, table):
-        if name == column:
-            break
-        earlier[name] = scope(reach, table, earlier).type_of(parse(str(entry["formula"])))
-    return scope(reach, table, earlier)
-
-
 def _formulas(
-    bundle: Bundle, step: Step, rows: Rows | None, reach: Sequence[Bundle]
+    bundle: Bundle, hook: str, step: Step, rows: Rows | None, reach: Sequence[Bundle]
 ) -> Iterable[Fault]:
-    from merrules.kernel.formulas.syntax import FormulaError, parse
+    from merrules.bundles import scopes  # Only a bundle with formulas waits for the parser.
+    from merrules.kernel.formulas.syntax import FormulaError
 
     faults, parts = [], dict(step.formulas)
     is_constraint = rows is not None and rows.gives == "constraints"
@@ -185,21 +131,12 @@ def _formulas(
         return [bundle.fault(step.line, tr("this hook takes {wanted}.", wanted=wanted))]
     for key, text in parts.items():
         try:
-            if rows is None:
-                table, column = map(str, step.key[1:3])
-                if table in table_names():
-                    result_scope(reach, table, column).type_of(parse(text))
-                continue
-            kind = "number" if is_constraint else rows.gives
-            names = scope(reach, rows.table, {**rows.columns, PREVIOUS: kind})
-            for column in (c for c in step.for_each if c not in names.columns):
-                message = tr("`for_each` names '{column}'. {hint}").filled(
-                    column=column, hint=suggest(column, names.columns)
-                )
-                return [bundle.fault((*step.key, "for_each"), message)]
-            if key == "at_most":
-                names = scope(reach, None, {c: names.columns[c] for c in step.for_each})
-            names.require(parse(text), kind)
+            if rows is not None:
+                scopes.on_hook(reach, hook, rows, step, key)
+            elif (table := str(step.key[1])) in table_names():
+                scopes.of_result_column(reach, table, str(step.key[2])).compile(text)
         except FormulaError as error:
             faults.append(bundle.fault((*step.key, key), error.within(text)))
+        except UnknownNameError as error:
+            return [bundle.fault((*step.key, "for_each"), error.text)]
     return faults

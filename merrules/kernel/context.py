@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import Factory, define, evolve, frozen
 
 from merrules.kernel.bundle import code
 from merrules.kernel.errors import Fault, InputError, UnknownNameError, UnsolvedError, suggest
 from merrules.kernel.hooks.copies import Copies
-from merrules.kernel.hooks.model import PREVIOUS, Hook, P, Params, R, Rule
+from merrules.kernel.hooks.model import PREVIOUS, Hook, P, Params, R, Rows, Rule
 from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.kernel.text import Notice, Text, text_of, tr
 
+if TYPE_CHECKING:
+    from merrules.kernel.formulas.evaluation import Evaluator
+
 NOT_CLEARED = "not_cleared"
+_SCOPES = code.deferred("merrules.bundles.scopes", "in_a_run")
 
 
 @define
@@ -69,12 +73,34 @@ class _Reading(Mapping[str, Any]):
         return len(self.ruleset.parameters)
 
 
+@frozen(eq=False)
+class _Overlay(Mapping[str, Any]):
+    makers: Mapping[str, Callable[[], Any]]
+    below: Mapping[str, Any]
+    _made: dict[str, Any] = Factory(dict)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self.makers and name not in self._made:
+            self._made[name] = self.makers[name]()
+        return self._made[name] if name in self.makers else self.below[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.makers or name in self.below
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys([*self.below, *self.makers]))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
 @frozen
 class Context:
     """What a procedure is given beside its case: the rules of `day`, and a journal.
 
     `shared` is a cache that lasts across the runs of one part of a case under different rules.
     `responses` is empty unless the agents are responding to a change, and then has each cue.
+    `scopes` says what a formula may name, since the kernel knows no table's schema.
     """
 
     rules_on: Callable[[date], Ruleset]
@@ -84,6 +110,7 @@ class Context:
     tables: Mapping[str, Any] = Factory(dict)
     shared: dict[Any, Any] = Factory(dict)
     responses: Mapping[str, Any] = Factory(dict)
+    scopes: Callable[..., Any] = _SCOPES
 
     @property
     def ruleset(self) -> Ruleset:
@@ -116,6 +143,17 @@ class Context:
             ).filled(hook=hook.name, count=len(calls), day=self.day)
             raise InputError(message)
         return calls[0]
+
+    def seeing(self, tables: Mapping[str, Callable[[], Any]]) -> "Context":
+        """A context whose formulas read these tables too. Each is made only if one does."""
+        return evolve(self, tables=_Overlay(tables, self.tables))
+
+    def evaluator(self, rule: Rule, rows: Rows | str, *, monthly: bool = False) -> "Evaluator":
+        """What works out a rule's formulas, on a hook's rows or on those of a table."""
+        from merrules.kernel.formulas.evaluation import Evaluator  # It loads polars.
+
+        own = Rows(rows, {}, "number", monthly=monthly) if isinstance(rows, str) else rows
+        return Evaluator(rule, self._params(rule), self, own)
 
     def notify(self, code: str, subject: str, en: str | Text, es: str = "") -> None:
         message = en if isinstance(en, Text) else Text(en, es)
@@ -196,9 +234,8 @@ class _Question:
         return copies.restored(function(**copies.of(arguments), **services))
 
     def _formula(self, rule: Rule, previous: Any) -> Any:
-        from merrules.kernel.formulas.evaluation import Evaluator  # It loads polars.
-
-        if self.hook.formula is None:
+        if not (rows := self.hook.formula) or not rows.serve:
             raise TypeError(tr("{hook} takes no formula", hook=self.hook.name))
-        formula = Evaluator(rule, self.context._params(rule), self.context)
-        return self.hook.formula.serve(formula=formula, previous=previous, **self.given)
+        below = Call(self.context, self.hook, rule.displaced) if rule.displaced else None
+        formula = evolve(self.context.evaluator(rule, rows), below=below)
+        return rows.serve(formula=formula, previous=previous, **self.given)

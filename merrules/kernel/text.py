@@ -73,3 +73,14 @@ class Notice:
     code: str
     subject: str
     message: Text
+
+
+# A notice with this code withdraws another, whose code and subject are its own subject.
+DISPELLED = "dispelled"
+
+
+def standing(notices: Iterable[Notice]) -> list[Notice]:
+    """Each notice once, less those that some other part of the case has dispelled."""
+    distinct = dict.fromkeys(notices)
+    dispelled = {notice.subject for notice in distinct if notice.code == DISPELLED}
+    return [n for n in distinct if n.code != DISPELLED and f"{n.code} {n.subject}" not in dispelled]

@@ -25,6 +25,7 @@ _NAMES = (
 NAMES = tuple(name.en for name in _NAMES)
 # What a formula's row gains wherever it has an injection node and a withdrawal node.
 AREA_COLUMNS = {"injection_area": "text", "withdrawal_area": "text"}
+AREA_STAND_INS = {"from_area": "injection_area", "to_area": "withdrawal_area"}
 
 INVENTED = tr(
     "This example is shaped like the real region, but its impedances, limits, "
@@ -44,6 +45,18 @@ def hooks_of(name: str) -> tuple[Hook[..., Any], ...]:
     declared = vars(import_module(f"{__name__}.{name}.hooks"))
     own = (hook for hook in declared.values() if isinstance(hook, Hook))
     return *own, *(hook for step in declared.get("STEPS", ()) for hook in hooks_of(step))
+
+
+def steps_from(hook: str) -> tuple[str, ...]:
+    """The procedure that declares a hook, and those that a chain of steps runs after it."""
+    modules = {name: vars(import_module(f"{__name__}.{name}.hooks")) for name in NAMES}
+    for name, declared in modules.items():
+        if any(isinstance(each, Hook) and each.name == hook for each in declared.values()):
+            chains = [
+                steps for each in modules.values() if name in (steps := each.get("STEPS", ()))
+            ]
+            return name, *(step for steps in chains for step in steps[steps.index(name) + 1 :])
+    return ()
 
 
 def parts_of(name: str) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from merrules.kernel.bundle import code
 from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.rulesets.ruleset import Ruleset
-from merrules.kernel.text import Notice, text_of, tr, without_stop
+from merrules.kernel.text import Notice, standing, text_of, tr, without_stop
 from merrules.studies import concerns, surplus
 from merrules.studies.folder import record
 from merrules.studies.replaying import replays_before
@@ -145,7 +145,7 @@ def _sum(name: str, parts: Iterable[Part], *amounts: str) -> pl.DataFrame:
 
 
 def notices_table(notices: Iterable[Notice]) -> pl.DataFrame:
-    said = [(n.code, n.subject, n.message.en, n.message.say("es")) for n in dict.fromkeys(notices)]
+    said = [(n.code, n.subject, n.message.en, n.message.say("es")) for n in standing(notices)]
     return result_table("notices", said)
 
 

@@ -13,6 +13,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from attrs import frozen
 
+from merrules.kernel.meaning import meaning
 from merrules.kernel.text import Text, tr
 
 P = ParamSpec("P")
@@ -110,9 +111,10 @@ def mends_since(release: str) -> tuple[Mend, ...]:
 
 @contextmanager
 def reading_as(release: str, but_for: Mend | None = None) -> Iterator[None]:
-    """Within the block, files are read as that release read them, with one mend if it is given."""
+    """In the block, files and formulas are read as that release read them, but for one mend."""
     token = _UNDONE.set(tuple(mend for mend in mends_since(release) if mend is not but_for))
     try:
-        yield
+        with meaning(earlier=is_before(release, "1.2.0")):
+            yield
     finally:
         _UNDONE.reset(token)

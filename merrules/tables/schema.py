@@ -59,7 +59,8 @@ class TableSchema:
     """A table's columns, units, key and Spanish names.
 
     With `every_hour`, a day should have no gap, nor should any value of the columns that it lists.
-    The columns in `key_if_given` join the key in a table that has them.
+    The columns in `key_if_given` join the key in a table that has them. In a formula, a row also
+    has the columns of the row with its key in the input table that it `extends`.
     """
 
     name: str
@@ -71,6 +72,7 @@ class TableSchema:
     added_by: str = ""
     every_hour: tuple[str, ...] | None = None
     key_if_given: tuple[str, ...] = ()
+    extends: str = ""
 
     @classmethod
     def from_json(cls, source: Mapping[str, Any]) -> "TableSchema":
@@ -85,6 +87,7 @@ class TableSchema:
             _description(source),
             every_hour=tuple(source["x-every-hour"]) if "x-every-hour" in source else None,
             key_if_given=tuple(source.get("x-key-if-given", ())),
+            extends=source.get("x-extends", ""),
         )
 
     @property

@@ -3,8 +3,8 @@ from contextlib import suppress
 
 import pytest
 
+from merrules.bundles import scopes
 from merrules.kernel.formulas.syntax import FormulaError, parse
-from merrules.kernel.formulas.types import Scope
 
 PIECES = [
     *"()[],;+-*/^%=<>\"'. \n\x00ñ{}",
@@ -21,11 +21,11 @@ PIECES = [
 
 
 def test_any_text_is_a_formula_or_is_refused_with_its_place():
-    draw, scope, valid = random.Random(1), Scope({"mw": "number"}, {}, {}), 0
+    draw, scope, valid = random.Random(1), scopes.scope([], None, {"mw": "number"}), 0
     for _ in range(3000):
         text = "".join(draw.choices(PIECES, k=draw.randint(0, 7)))
         with suppress(FormulaError):
-            valid += scope.type_of(parse(text)) == "number"
+            valid += scope.compile(text).kind == "number"
     assert valid > 10
 
 

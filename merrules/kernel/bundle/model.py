@@ -33,6 +33,7 @@ class Step:
     formulas: tuple[tuple[str, str], ...] = ()
     for_each: tuple[str, ...] = ()
     key: Key = ()
+    says: Text | None = None
     levy: Levy | None = None
 
 

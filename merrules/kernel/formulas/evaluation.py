@@ -1,60 +1,76 @@
-"""Runs a formula on a table of rows, a whole column at a time.
+"""Runs a rule's formula in a run: with its parameters and tables, its refusals and its workings."""
 
-A blank cell and a division by zero are both null, which spreads to the answer unless an IF, an AND
-or an OR makes it beside the point.
-"""
-
-import operator
-from collections.abc import Callable, Sequence
-from datetime import date
-from functools import reduce
+from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
-from merrules.kernel.bundle.parameters import OTHERS, Keyed
-from merrules.kernel.errors import Fault, InputError, suggest
-from merrules.kernel.formulas.syntax import Literal, Name, Node, names_in, parse
-from merrules.kernel.hooks.model import Params, Rule
-from merrules.kernel.text import Text, tr
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.formulas.cells import BLANK, NO_ROW, Cells, digits, to_series
+from merrules.kernel.formulas.computing import Computation, Unworkable
+from merrules.kernel.formulas.doubts import Doubts
+from merrules.kernel.formulas.model import TIMES, Formula, Sheet
+from merrules.kernel.formulas.scope import Scope
+from merrules.kernel.formulas.syntax import FormulaError
+from merrules.kernel.hooks.model import Params, Rows, Rule
+from merrules.kernel.meaning import has_earlier_meaning
+from merrules.kernel.text import Text, text_of, tr
 
 T = TypeVar("T")
 
-WHEN = ("month", "date", "period")
-_COMPARISONS = {
-    "=": operator.eq, "<>": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt,
-    ">=": operator.ge,
-}  # fmt: skip
-_ARITHMETIC = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "^": operator.pow,
-}  # fmt: skip
-# Digits past this are the noise of binary arithmetic, and must not decide a test or a rounding.
-_DECIMALS = 9
+_KINDS = {pl.String: "text", pl.Boolean: "boolean", pl.Date: "date"}
 
 
 @frozen(eq=False)
 class Evaluator:
-    """What a hook's `serve` is given as `formula`. `context` is the run's `Context`."""
+    """What a hook's `serve` is given as `formula`. `context` is the run's `Context`.
+
+    `below` puts the hook's question to the rule that this one displaces, for a hook that is asked
+    a row at a time.
+    """
 
     rule: Rule
     params: Params
     context: Any
+    rows: Rows
+    below: Callable[..., Any] | None = None
 
     def __call__(
-        self, rows: pl.DataFrame, subject: str | pl.Expr, key: str = "formula"
+        self,
+        rows: pl.DataFrame,
+        subject: str | pl.Expr,
+        key: str = "formula",
+        gives: str | None = None,
+        *,
+        blanks: bool = False,
+        noted: bool = True,
+        asked: pl.Series | None = None,
     ) -> pl.Series:
-        """The answer for each row. `subject` names a row, in errors and explanations."""
-        text = dict(self.rule.formulas)[key]
-        tree, named = parse(text), rows.with_columns(_subject=subject)
-        for name in names_in(tree):
-            named = self._with_column(named, name)
-        answers = named.with_columns(_answer=_expression(tree, named.schema))
-        if answers["_answer"].has_nulls():
-            raise self._refusal(text, tree, answers.filter(pl.col("_answer").is_null()).head(1))
-        self.context.journal.workings.append(self._workings(key, text, tree, answers))
-        return answers["_answer"]
+        """The answer for each row. `subject` names a row, in errors and explanations.
+
+        It must be of the kind that `gives` names, or of any if that is empty. With `blanks`, a
+        blank answer is null and no error. If `noted`, the workings go into the journal. Only the
+        rows that are `asked` are answered, but totals run over all.
+        """
+        gives = self.rows.answer if gives is None else gives
+        work = self._computation(rows, subject, key, gives, noted)
+        cells = self._answer(work, blanks or gives == "order", asked)
+        if noted:
+            workings = self._workings(work, key, cells)
+            self.context.journal.workings.append(
+                workings if asked is None else workings.filter(asked)
+            )
+        answers = to_series(cells.values, "number" if gives == "order" else work.formula.kind)
+        return answers if asked is None else answers.filter(asked)
+
+    def worked(
+        self, rows: pl.DataFrame, subject: str | pl.Expr, key: str, gives: str | None = None
+    ) -> pl.LazyFrame:
+        """Each row's working, in order, as `formula_values` has it."""
+        work = self._computation(rows, subject, key, gives or self.rows.answer, True)
+        return self._workings(work, key, self._answer(work, True, None))
 
     def once(self, key: object, work: Callable[[], T]) -> T:
         """For a hook that is asked a row at a time: the work is done when `key` is first met."""
@@ -64,80 +80,25 @@ class Evaluator:
         answer: T = cache[full_key]
         return answer
 
-    def _with_column(self, rows: pl.DataFrame, name: Name) -> pl.DataFrame:
-        """With the value of a name, in a column that is called after its place in the formula."""
-        table, _, column = name.name.rpartition(".")
-        index = _key(_expression(name.index, rows.schema), rows) if name.index else None
-        if name.name in rows.columns:
-            value = _plain(pl.col(name.name), rows.schema[name.name])
-        elif name.name not in self.params and table in self.context.tables:
-            found = _looked_up(rows, self.context.tables[table], column, index)
-            if len(found) > len(rows):
-                message = tr("names '{name}', but {table} has several rows here.").filled(
-                    name=name.name, table=table
-                )
-                raise self._error(message)
-            value = _plain(pl.lit(found), found.dtype)
-        elif name.name not in self.params:
-            known = [*rows.columns, *self.params]
-            message = tr("names '{name}', which is unknown. {hint}").filled(
-                name=name.name, hint=suggest(name.name, known)
-            )
-            raise self._error(message)
-        elif isinstance(given := self.params[name.name], Keyed) and index is not None:
-            entries = {key: _scalar(each) for key, each in given.items()}
-            value = pl.when(index.is_not_null() | (OTHERS in entries)).then(
-                index.replace_strict(entries, default=entries.get(OTHERS))
-            )
-        else:
-            value = pl.lit(_scalar(given))
-        return rows.with_columns(value.alias(_column(name)))
+    def scope(self, more: tuple[tuple[str, str], ...] = ()) -> Scope:
+        """What the formula may name. `more` are columns that the rows turn out to have."""
+        rows = evolve(self.rows, columns={**dict(more), **self.rows.columns})
+        scope: Scope = self.context.scopes(self.context, self.rule.hook, rows)
+        return scope
 
-    def _workings(self, key: str, text: str, tree: Node, rows: pl.DataFrame) -> pl.LazyFrame:
-        """Each row's formula, with its values in place of its names."""
-        pieces, at, schema = [], 0, rows.schema
-        for name in sorted(names_in(tree), key=lambda name: name.at):
-            if name.at >= at:
-                pieces += [pl.lit(text[at : name.at]), _shown(_column(name), schema)]
-                at = name.end
-        return rows.lazy().select(
-            *(name for name in WHEN if name in rows.columns),
-            hook=pl.lit(self.rule.hook),
-            bundle=pl.lit(self.rule.bundle),
-            rule=pl.lit(self.rule.name),
-            part=pl.lit(key),
-            subject=pl.col("_subject").cast(pl.String),
-            working=pl.concat_str(*pieces, pl.lit(text[at:])),
-            answer=_shown("_answer", schema),
-        )
+    def compiled(
+        self, key: str, gives: str | None = None, more: tuple[tuple[str, str], ...] = ()
+    ) -> Formula:
+        text = dict(self.rule.formulas)[key]
+        try:
+            return self.once(
+                (key, gives, more, self.rows.table), lambda: self.scope(more).compile(text, gives)
+            )
+        except FormulaError as error:
+            raise self.error(tr("is wrong: {why}", why=error.within(text))) from None
 
-    def _refusal(self, text: str, tree: Node, row: pl.DataFrame) -> InputError:
-        when = "".join(f", {name} {row[name][0]}" for name in WHEN if name in row.columns)
-        cause = _cause(tree, row)
-        if not isinstance(cause, Name):
-            why = (
-                tr("it divides by zero")
-                if getattr(cause, "name", "") == "/"
-                else tr("it has no value")
-            )
-            remedy = tr("Guard it with IF.")
-        elif cause.index and isinstance(self.params.get(cause.name), Keyed):
-            key = row.select(_key(_expression(cause.index, row.schema), row)).item()
-            why, remedy = (
-                tr("{cause} has no value for '{key}'", cause=cause.name, key=key),
-                tr('Add that key, or "{others}".', others=OTHERS),
-            )
-        else:
-            why, remedy = (
-                tr("{cause} is blank", cause=cause.name),
-                tr("Fill it in, or test it with ISBLANK."),
-            )
-        message = tr("fails for {_subject}{when}: {why} in {text}. {remedy}").filled(
-            _subject=row["_subject"][0], when=when, why=why, text=text, remedy=remedy
-        )
-        return self._error(message)
-
-    def _error(self, message: Text) -> InputError:
+    def error(self, message: Text) -> InputError:
+        """A refusal that goes on from "the formula NAME", with the bundle's file and line."""
         rule = self.rule
         where = "" if rule.name == rule.hook else tr(" on {hook}", hook=rule.hook)
         message = tr(
@@ -145,109 +106,90 @@ class Evaluator:
         )
         return InputError(Fault(message, str(rule.source.path), rule.source.line))
 
-
-def _column(name: Name) -> str:
-    return f"_at_{name.at}"
-
-
-def _scalar(value: Any) -> Any:
-    if isinstance(value, date):
-        return str(value)
-    return value if isinstance(value, bool | str) else float(value)
-
-
-def _plain(value: pl.Expr, dtype: pl.DataType) -> pl.Expr:
-    """Cast a value to one of a formula's three types: number, text or boolean."""
-    if dtype.is_numeric() or dtype == pl.Null:
-        return value.cast(pl.Float64).fill_nan(None)
-    return value if dtype == pl.Boolean else value.cast(pl.String)
-
-
-def _digits(value: pl.Expr) -> pl.Expr:
-    return (value.round(6) + 0.0).cast(pl.String).str.strip_suffix(".0")
-
-
-def _key(value: pl.Expr, rows: pl.DataFrame) -> pl.Expr:
-    return _digits(value) if _type(value, rows.schema).is_numeric() else value
-
-
-def _type(value: pl.Expr, schema: pl.Schema) -> pl.DataType:
-    return pl.LazyFrame(schema=schema).select(value).collect_schema().dtypes()[0]
-
-
-def _shown(column: str, schema: pl.Schema) -> pl.Expr:
-    value = pl.col(column)
-    if schema[column] == pl.Boolean:
-        return value.cast(pl.String).str.to_uppercase().fill_null('""')
-    return (_digits(value) if schema[column].is_numeric() else '"' + value + '"').fill_null('""')
-
-
-def _looked_up(rows: pl.DataFrame, table: Any, column: str, index: pl.Expr | None) -> pl.Series:
-    """Each row's cell in another table, or the column's default where that has no such row."""
-    key: Sequence[str] = table.schema.key
-    own = [pl.col(name).cast(pl.String) for name in key]
-    wanted = own if index is None else [index]
-    names = [f"_key_{k}" for k in range(len(key))]
-    # A table of one row has no key, and is joined by `_any` alone.
-    left = rows.with_columns(**dict(zip(names, wanted, strict=True)), _any=True)
-    right = table.frame.with_columns(_any=True).select(
-        "_any", **dict(zip(names, own, strict=True)), _found=column
-    )
-    both = left.select(*names, "_any").join(right, [*names, "_any"], "left", maintain_order="left")
-    default = table.schema.columns[column].default
-    return both["_found"] if default is None else both["_found"].fill_null(default)
-
-
-def _expression(node: Node, schema: pl.Schema) -> pl.Expr:
-    if isinstance(node, Literal):
-        return pl.lit(node.value)
-    if isinstance(node, Name):
-        return pl.col(_column(node))
-    first, *others = operands = [_expression(operand, schema) for operand in node.operands]
-    if node.name == "IF":
-        return pl.when(first).then(others[0]).when(~first).then(others[1])
-    if node.name == "ISBLANK":
-        return first.is_null()
-    if node.name == "NOT":
-        return ~first
-    if node.name in ("AND", "OR"):
-        return reduce(operator.and_ if node.name == "AND" else operator.or_, operands)
-    if node.name in _COMPARISONS:
-        is_text = _type(first, schema) == pl.String
-        sides = (
-            side.str.to_lowercase() if is_text else side.cast(pl.Float64).round(_DECIMALS)
-            for side in operands
+    def _computation(
+        self, rows: pl.DataFrame, subject: str | pl.Expr, key: str, gives: str | None, noted: bool
+    ) -> Computation:
+        more = tuple(
+            (name, _KINDS.get(dtype.base_type(), "number"))  # type: ignore[call-overload]
+            for name, dtype in rows.schema.items()
+            if not name.startswith("_")
         )
-        compared: pl.Expr = _COMPARISONS[node.name](*sides)
-        return compared
-    return _calculated(node.name, [operand.cast(pl.Float64) for operand in operands])
+        formula = self.compiled(key, gives, more)
+        notify = (lambda *_: None) if has_earlier_meaning() else self.context.notify
+        doubts = Doubts(self.rule.name, notify, self.context.tables, formula.spelling)
+        named, kept = (
+            rows.with_columns(_subject=subject),
+            dict.fromkeys(formula.shown() if noted else ()),
+        )
+        return Computation(formula, self.params, self._frame, doubts, named, formula.row, kept)
+
+    def _frame(self, sheet: Sheet, owner: Sheet | None) -> pl.DataFrame:
+        """A table's rows. An input may be absent, but not a result, nor the input of an `owner`."""
+        table = self.context.tables.get(sheet.name)
+        is_given = table is not None and (table.given or len(table.frame) or self.rows.monthly)
+        if table is not None and (is_given or has_earlier_meaning() or not (sheet.maker or owner)):
+            frame: pl.DataFrame = table.frame
+            return frame
+        message = tr("reads `{table}`, which the case lacks.", table=sheet.name)
+        if sheet.maker:
+            message += tr(
+                " It is a result of {maker}: run that with --out and give its folder as one more "
+                "path, or run a procedure that has it as a step.",
+                maker=sheet.maker,
+            )
+        elif owner:
+            message += tr(
+                " Give it too, since `{result}` takes columns from it.", result=owner.name
+            )
+        raise Unworkable(message)
+
+    def _answer(self, work: Computation, blanks: bool, asked: pl.Series | None) -> Cells:
+        try:
+            cells = work.answer()
+        except Unworkable as error:
+            raise self.error(text_of(error)) from None
+        if cells.gaps is None:
+            return cells
+        # A constraint's group that another table has no row for is left without a limit.
+        excused = (BLANK, NO_ROW) if blanks else (NO_ROW,) * (self.rows.only is not None)
+        is_fault = np.array([gap.kind not in ("", *excused) for gap in work.gaps])[cells.gaps]
+        if len(failed := np.flatnonzero(is_fault & (True if asked is None else asked.to_numpy()))):
+            row, rows = int(failed[0]), work.rows
+            why, remedy = work.gaps[cells.gaps[row]].told(row)
+            when = "".join(f", {n} {rows[n][row]}" for n in TIMES if n in rows.columns)
+            message = tr("fails for {_subject}{when}: {why} in {text}. {remedy}").filled(
+                _subject=work.label(row), when=when, why=why, text=work.formula.text, remedy=remedy
+            )
+            raise self.error(message)
+        return cells
+
+    def _workings(self, work: Computation, key: str, answers: Cells) -> pl.LazyFrame:
+        """Each row's formula, with its values in place of its names and its totals."""
+        text, pieces, at = work.formula.text, [], 0
+        values = {"answer": to_series(answers.values, work.formula.kind)}
+        for term, cells in sorted(work.kept.items(), key=lambda kept: kept[0].node.at):
+            assert cells
+            values[name := f"_at_{term.node.at}"] = to_series(cells.values, term.kind)
+            pieces += [pl.lit(text[at : term.node.at]), _shown(name, term.kind)]
+            at = term.node.end
+        place = [work.rows[name] for name in (*TIMES, "_subject") if name in work.rows.columns]
+        rows = pl.DataFrame([*place, *(each.alias(name) for name, each in values.items())])
+        return rows.lazy().select(
+            *(name for name in TIMES if name in rows.columns),
+            hook=pl.lit(self.rule.hook),
+            bundle=pl.lit(self.rule.bundle),
+            rule=pl.lit(self.rule.name),
+            part=pl.lit(key),
+            subject=pl.col("_subject").cast(pl.String),
+            working=pl.concat_str(*pieces, pl.lit(text[at:])),
+            answer=_shown("answer", work.formula.kind),
+        )
 
 
-def _calculated(name: str, operands: list[pl.Expr]) -> pl.Expr:
-    first, *others = operands
-    if name == "ABS":
-        return first.abs()
-    if name in ("MIN", "MAX"):
-        blank = pl.any_horizontal(operand.is_null() for operand in operands)
-        extreme = pl.min_horizontal if name == "MIN" else pl.max_horizontal
-        return pl.when(~blank).then(extreme(operands))
-    if name == "ROUND":
-        scale = pl.lit(10.0) ** others[0].cast(pl.Int64, strict=False)
-        value = (first * scale).round(_DECIMALS).round(0, "half_away_from_zero") / scale
-    else:
-        value = _ARITHMETIC[name](first, others[0])
-    return value.replace([float("inf"), float("-inf"), float("nan")], None)
-
-
-def _cause(node: Node, row: pl.DataFrame) -> Node:
-    """The part of a formula that first made this row's answer null."""
-
-    def value(part: Node) -> Any:
-        return row.select(_expression(part, row.schema)).item()
-
-    if isinstance(node, Literal):
-        return node
-    parts = ((node.index,) if node.index else ()) if isinstance(node, Name) else node.operands
-    if node.name == "IF" and (test := value(parts[0])) is not None:
-        parts = (parts[1 if test else 2],)
-    return next((_cause(part, row) for part in parts if value(part) is None), node)
+def _shown(column: str, kind: str) -> pl.Expr:
+    value = pl.col(column)
+    if kind == "boolean":
+        return value.cast(pl.String).str.to_uppercase().fill_null('""')
+    return (digits(value) if kind == "number" else '"' + value.cast(pl.String) + '"').fill_null(
+        '""'
+    )

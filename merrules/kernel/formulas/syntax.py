@@ -15,37 +15,50 @@ from merrules.kernel.text import Text, text_of, tr
 
 MAX_LENGTH = 2_000
 MAX_DEPTH = 64
+# Signs and comparisons nest without brackets. This keeps them within Python's own stack.
+_MAX_BRANCHING = 200
 
 # As in Excel, a sign binds tighter than ^, and ^ goes from left to right.
 _GRAMMAR = r"""
 ?start: "="? comparison
-?comparison: sum | comparison COMPARE sum -> binary
-?sum: product | sum SIGN product -> binary
-?product: power | product TIMES power -> binary
-?power: percent | power RAISE percent -> binary
-?percent: signed | percent PERCENT -> percentage
-?signed: atom | SIGN signed -> sign
-?atom: NUMBER -> number | TEXT -> text | NAME -> name | NAME "[" comparison CLOSE -> name
-    | NAME "(" (comparison (SEPARATOR comparison)*)? ")" -> call | "(" comparison ")"
+?comparison: sum | comparison COMPARE sum -> compare
+?sum: product (SIGN product)*
+?product: power (TIMES power)*
+?power: percent (RAISE percent)*
+?percent: signed | percent PERCENT -> unary
+?signed: atom | SIGN signed -> unary
+?atom: NUMBER -> number | TEXT -> text | NAME -> name | NAME "[" _arguments END_KEY -> name
+    | NAME "(" _arguments? END_CALL -> call | "(" comparison END_CALL -> bracket
+_arguments: comparison (SEPARATOR comparison)*
 COMPARE: "<=" | ">=" | "<>" | "<" | ">" | "="
 SIGN: "+" | "-"
 TIMES: "*" | "/"
 RAISE: "^"
 PERCENT: "%"
-CLOSE: "]"
+END_KEY: "]"
+END_CALL: ")"
 SEPARATOR: "," | ";"
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?/
 TEXT: /"([^"]|"")*"/
 NAME: /[^\W0-9]\w*(\.\w+)*/
 %ignore /\s+/
 """
+TOTALS = ("TOTAL", "LARGEST", "SMALLEST", "STREAK")
 # Each function, with the least and the most arguments that it takes.
 FUNCTIONS = {
     "IF": (3, 3), "AND": (1, 255), "OR": (1, 255), "NOT": (1, 1), "MIN": (1, 255), "MAX": (1, 255),
-    "ABS": (1, 1), "ROUND": (2, 2), "ISBLANK": (1, 1),
+    "ABS": (1, 1), "ROUND": (2, 2), "ISBLANK": (1, 1), "DATE": (3, 3), "YEAR": (1, 1),
+    "MONTH": (1, 1), "DAY": (1, 1), "WEEKDAY": (1, 2), **dict.fromkeys(TOTALS, (1, 255)),
 }  # fmt: skip
 _SPANISH = {
     "SI": "IF", "Y": "AND", "O": "OR", "NO": "NOT", "REDONDEAR": "ROUND", "ESBLANCO": "ISBLANK",
+    "MAYOR": "LARGEST", "MENOR": "SMALLEST", "RACHA": "STREAK", "FECHA": "DATE", "AÑO": "YEAR",
+    "MES": "MONTH", "DIA": "DAY", "DIASEM": "WEEKDAY",
+}  # fmt: skip
+# Excel's functions that have another name here.
+_INSTEAD = {
+    **dict.fromkeys(("SUM", "SUMIF", "SUMIFS", "SUMA", "SUMAR.SI", "COUNTIF"), "TOTAL"),
+    "MAXIFS": "LARGEST", "MINIFS": "SMALLEST",
 }  # fmt: skip
 _TRUTHS = {"TRUE": True, "FALSE": False, "VERDADERO": True, "FALSO": False}
 
@@ -64,32 +77,44 @@ class FormulaError(Exception):
         return text_of(self) + f"\n    {near}\n    {' ' * (self.at - start)}^"
 
 
-@frozen
+@frozen(eq=False)
 class Literal:
     value: float | str | bool
-    at: int
-
-
-@frozen
-class Name:
-    """`index` is what stands in brackets after it. `end` is where all that ends."""
-
-    name: str
-    index: "Node | None"
     at: int
     end: int
 
 
-@frozen
-class Operation:
-    """A function by its English name, or an operator."""
+@frozen(eq=False)
+class Name:
+    """`operands` are the keys in brackets after it. `end` is where all that ends."""
 
     name: str
     operands: tuple["Node", ...]
     at: int
+    end: int
 
 
-Node = Literal | Name | Operation
+@frozen(eq=False)
+class Operation:
+    """A function by its English name, a comparison, a sign or a percentage."""
+
+    name: str
+    operands: tuple["Node", ...]
+    at: int
+    end: int
+
+
+@frozen(eq=False)
+class Chain:
+    """Arithmetic of one precedence, worked from left to right. However long, it is one level."""
+
+    signs: tuple[str, ...]
+    operands: tuple["Node", ...]
+    at: int
+    end: int
+
+
+Node = Literal | Name | Operation | Chain
 
 
 @lru_cache(256)
@@ -118,18 +143,21 @@ def parse(text: str) -> Node:
     marks = list(tree.scan_values(lambda token: token in (",", ";")))
     if len({str(mark) for mark in marks}) > 1:
         message = tr("the formula mixes , and ; between arguments. Decimals take a point.")
-        raise FormulaError(message, _start(next(mark for mark in marks if mark == ",")))
-    return _node(tree)
+        raise FormulaError(message, next(mark for mark in marks if mark == ",").start_pos or 0)
+    return _node(tree, text)
 
 
-def names_in(node: Node) -> Iterator[Name]:
-    """Every name in a formula. A name in brackets comes before the name that it indexes."""
-    if isinstance(node, Name):
-        yield from names_in(node.index) if node.index else ()
-        yield node
-    elif isinstance(node, Operation):
-        for operand in node.operands:
-            yield from names_in(operand)
+def nodes_in(node: Node, *, closed: tuple[str, ...] = ()) -> Iterator[Node]:
+    """Every part of a formula, but for what is inside the `closed` functions."""
+    waiting = [node]
+    while waiting:
+        yield (part := waiting.pop())
+        if not (isinstance(part, Literal) or (isinstance(part, Operation) and part.name in closed)):
+            waiting += reversed(part.operands)
+
+
+def names_in(node: Node, *, closed: tuple[str, ...] = ()) -> Iterator[Name]:
+    return (part for part in nodes_in(node, closed=closed) if isinstance(part, Name))
 
 
 @cache
@@ -142,54 +170,57 @@ def _parser() -> Lark:
 
 
 def _refuse_deep(tree: Tree[Token]) -> None:
-    level = [tree]
-    for _ in range(MAX_DEPTH):
-        level = [child for each in level for child in each.children if isinstance(child, Tree)]
-    if level:
-        raise FormulaError(
-            tr("the formula is nested past the limit of {max_depth} levels.", max_depth=MAX_DEPTH),
-            0,
-        )
+    waiting = [(tree, 0, 0)]
+    while waiting:
+        branch, brackets, depth = waiting.pop()
+        if brackets > MAX_DEPTH or depth > _MAX_BRANCHING:
+            message = tr(
+                "the formula is nested past the limit of {max_depth} levels.", max_depth=MAX_DEPTH
+            )
+            raise FormulaError(message, 0)
+        brackets += branch.data in ("call", "bracket", "name")
+        waiting += [(c, brackets, depth + 1) for c in branch.children if isinstance(c, Tree)]
 
 
-def _start(token: Token) -> int:
-    return token.start_pos or 0
-
-
-def _node(tree: Tree[Token]) -> Node:
+def _node(tree: Tree[Token], text: str) -> Node:
     tokens = [child for child in tree.children if isinstance(child, Token)]
-    operands = tuple(_node(child) for child in tree.children if isinstance(child, Tree))
-    word, at = str(tokens[0]), _start(tokens[0])
+    operands = tuple([_node(child, text) for child in tree.children if isinstance(child, Tree)])
+    word, at, end = str(tokens[0]), tokens[0].start_pos or 0, tokens[-1].end_pos or 0
     match tree.data:
         case "number" if not math.isfinite(float(word)):
             raise FormulaError(tr("{word} is too large a number.", word=word), at)
         case "number":
-            return Literal(float(word), at)
+            return Literal(float(word), at, end)
         case "text":
-            return Literal(word[1:-1].replace('""', '"'), at)
+            return Literal(word[1:-1].replace('""', '"'), at, end)
         case "name" if word.upper() in _TRUTHS and not operands:
-            return Literal(_TRUTHS[word.upper()], at)
+            return Literal(_TRUTHS[word.upper()], at, end)
         case "name":
-            return Name(word, operands[0] if operands else None, at, tokens[-1].end_pos or 0)
-        case "percentage":
-            return Operation("/", (*operands, Literal(100.0, at)), at)
-        case "sign":
-            return Operation(word, (Literal(0.0, at), *operands), at)
+            return Name(word, operands, at, end)
+        case "bracket":
+            return operands[0]
         case "call":
-            return Operation(_function(word, len(operands), at), operands, at)
-    return Operation(word, operands, at)
+            return Operation(_function(word, len(operands), text[at:end], at), operands, at, end)
+        case "compare" | "unary":
+            return Operation(word, operands, at, end)
+    return Chain(tuple(map(str, tokens)), operands, at, end)
 
 
-def _function(word: str, count: int, at: int) -> str:
-    name = _SPANISH.get(word.upper(), word.upper())
+def _function(word: str, count: int, call: str, at: int) -> str:
+    plain = word.upper().replace("Í", "I")
+    name = _SPANISH.get(plain, plain)
     if name not in FUNCTIONS:
-        hint = suggest(word, [*FUNCTIONS, *_SPANISH])
+        hint = suggest(_INSTEAD.get(name, word), [*FUNCTIONS, *_SPANISH])
         raise FormulaError(tr("unknown function '{word}'. {hint}", word=word, hint=hint), at)
     least, most = FUNCTIONS[name]
     if not least <= count <= most:
-        wanted = tr("{least} or more", least=least) if most > least else least
+        wanted = tr("{least} or more", least=least) if most > least + 1 else least
+        if most == least + 1:
+            wanted = tr("{least} or {most}", least=least, most=most)
         message = tr("{word} is given {count} arguments, and takes {wanted}.").filled(
             word=word, count=count, wanted=wanted
         )
+        if count > most and re.search("[0-9],[0-9]", call):
+            message += Text(" ") + tr("Decimals take a point.")
         raise FormulaError(message, at)
     return name

@@ -1,10 +1,10 @@
 """Hooks, which a procedure declares, and rules, which serve them."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Generic, Literal, ParamSpec, Protocol, TypeVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from merrules.kernel.bundle import code
 from merrules.kernel.bundle.levy import Levy
@@ -31,16 +31,43 @@ class Notify(Protocol):
 class Rows:
     """How a formula serves a hook: what a row is, and how its answers become the hook's.
 
-    A row has the columns of `table`, and `columns`, each a number, text or boolean. `serve` takes
-    `formula`, `previous` and the hook's arguments, and calls `formula` with the rows. `previous` is
-    None unless the formula names it, or the hook `needs_previous`.
+    A row has the columns of `table`, less those that it is `without`, and `columns`, each with its
+    type. With `only`, it has no others than those. `serve` takes `formula`, `previous` and the
+    hook's arguments, and calls `formula` with the rows. `previous` is None unless the formula names
+    it, or the hook `needs_previous`. An `order` is a number or a date, and may be blank.
+
+    Totals run over a period's rows or, if `monthly`, a month's. `streaks` says that whole days are
+    given at once, and `one_at_a_time` that `previous` is known for one row only. `stand_ins` are
+    the row's columns for some of another table's. `known` are the procedure's own results so far.
     """
 
     table: str | None
     columns: Mapping[str, str]
-    gives: Literal["number", "boolean", "constraints"]
-    serve: Callable[..., Any]
+    gives: Literal["number", "boolean", "order", "constraints"]
+    serve: Callable[..., Any] | None = None
     needs_previous: bool = False
+    without: tuple[str, ...] = ()
+    only: tuple[str, ...] | None = None
+    monthly: bool = False
+    streaks: bool = False
+    one_at_a_time: bool = False
+    stand_ins: Mapping[str, str] = field(factory=dict)
+    known: tuple[str, ...] = ()
+
+    @property
+    def answer(self) -> str:
+        """The kind of value that a formula must give."""
+        return "number" if self.gives == "constraints" else self.gives
+
+    @property
+    def previous(self) -> str:
+        """The type of `previous`, or nothing for rows that serve no hook."""
+        return "" if self.serve is None else "boolean" if self.gives == "boolean" else "number"
+
+    def in_groups(self, columns: Sequence[str]) -> "Rows":
+        """The rows of a constraint's `at_most`: a month's groups, with these columns."""
+        dated = {**self.columns, "month": "month"}
+        return evolve(self, columns=dated, only=(*columns, "month"))
 
 
 @frozen(eq=False)
@@ -62,8 +89,8 @@ class Hook(Generic[P, R]):
 class Rule:
     """A rule as a ruleset holds it: `bundle` has its code, `chosen_by` put it on the hook.
 
-    One that is written in YAML has `formulas`, by their keys there. `displaced` is the rule whose
-    answer it may build on, and `takes_previous` says whether it does.
+    One that is written in YAML has `formulas`, by their keys there, and `says` what they do.
+    `displaced` is the rule whose answer it may build on, and `takes_previous` says whether it does.
     """
 
     hook: str
@@ -78,6 +105,7 @@ class Rule:
     takes_previous: bool = False
     displaced: "Rule | None" = None
     levy: Levy | None = None
+    says: Text | None = field(default=None, eq=False)
 
     @property
     def identity(self) -> tuple[object, ...]:

@@ -72,7 +72,8 @@ def _formula_rule(bundle: Bundle, hook: str, step: Step) -> Rule:
             raise InputError(bundle.fault(where, error.within(text))) from None
     name = step.rule or (step.target.rpartition("/")[2] if step.action == "replace" else hook)
     source = code.Source(bundle.path, line=step.line)
-    rule = Rule(hook, name, bundle.id, step.clause, bundle.id, source)
+    says = step.levy.description if step.levy else step.says or bundle.title
+    rule = Rule(hook, name, bundle.id, step.clause, bundle.id, source, says=says)
     if step.levy:
         return evolve(rule, formulas=step.formulas, levy=step.levy)
     return evolve(

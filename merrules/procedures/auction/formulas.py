@@ -6,6 +6,8 @@ import polars as pl
 from attrs import astuple, evolve, fields_dict
 
 from merrules.kernel.formulas.evaluation import Evaluator
+from merrules.kernel.formulas.matching import FROM_MONTH, TO_MONTH
+from merrules.kernel.meaning import has_earlier_meaning
 from merrules.procedures.auction.model import (
     Allocation,
     Auction,
@@ -44,9 +46,9 @@ def admission(
     requirements: Requirements,
 ) -> bool:
     if previous is not None:
-        return bool(
-            formula(_rows(auction, [request]).with_columns(previous=previous), "request")[0]
-        )
+        rows = formula.once((auction, "rows"), lambda: _rows(auction, auction.requests))
+        asked = rows["request"] == request.request
+        return bool(formula(rows.with_columns(previous=previous), "request", asked=asked)[0])
 
     def verdicts() -> dict[str, bool]:
         rows = _rows(auction, auction.requests)
@@ -71,17 +73,22 @@ def pricing(
 
 
 def constraints(formula: Evaluator, previous: object, market: Market) -> list[Constraint]:
+    """A constraint for each group of requests. A group with no `at_most` has no limit."""
     rule, rows = formula.rule, _rows(market.auction, market.requests)
+    for_each = formula.scope().columns_named(rule.for_each)
     weight = formula(rows, "request", "weight") if "weight" in dict(rule.formulas) else 1.0
-    values = (pl.col(name).cast(pl.String).fill_null("") for name in rule.for_each)
-    group = pl.concat_str(*values, separator=" ") if rule.for_each else pl.lit("")
+    values = (pl.col(name).cast(pl.String).fill_null("") for name in for_each)
+    group = pl.concat_str(*values, separator=" ") if for_each else pl.lit("")
     groups = (
         rows.with_columns(_weight=weight, _group=group, _request="request")
-        .group_by("_group", *rule.for_each)
+        .group_by("_group", *for_each)
         .agg("_request", "_weight")
         .sort("_group")
     )
-    groups = groups.with_columns(_most=formula(groups, "_group", "at_most"))
+    if not has_earlier_meaning():
+        groups = groups.with_columns(month=pl.lit(market.month))
+    at_most = evolve(formula, rows=formula.rows.in_groups(for_each))(groups, "_group", "at_most")
+    groups = groups.with_columns(_most=at_most.fill_null(float("inf")))
     return [
         Constraint(f"{rule.name} {name}".strip(), dict(zip(ids, weights, strict=True)), most)
         for name, ids, weights, most in groups.select(
@@ -101,6 +108,8 @@ def _rows(auction: Auction, requests: Sequence[Request]) -> pl.DataFrame:
     rows = own.join(table.drop(own.columns[1:]), "request", "left", maintain_order="left")
     areas = dict(zip(network.nodes, network.areas, strict=True))
     return rows.with_columns(
+        pl.lit(auction.months[0]).alias(FROM_MONTH),
+        pl.lit(auction.months[-1]).alias(TO_MONTH),
         term=pl.lit(auction.term),
         hours=sum(map(hours_in, auction.months)),
         injection_area=pl.col("injection_node").replace_strict(areas, return_dtype=pl.String),

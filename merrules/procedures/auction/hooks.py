@@ -8,7 +8,7 @@ from merrules.kernel.bundle.code import deferred
 from merrules.kernel.hooks.answers import array, by_id, each, instance, number, rank, yes_or_no
 from merrules.kernel.hooks.model import Rows, hook
 from merrules.kernel.text import tr
-from merrules.procedures import AREA_COLUMNS
+from merrules.procedures import AREA_COLUMNS, AREA_STAND_INS
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
@@ -35,6 +35,12 @@ _AWARD = _REQUEST | {"month": "month", "awarded_mw": "number", "awarded_bid_usd"
 _BY_REQUEST = array(lambda market: len(market.requests), least=0)
 _BY_NODE = array(lambda market: len(market.auction.network.nodes))
 _USD_BY_REQUEST = by_id(number(), lambda auction: [r.request for r in auction.requests])
+
+
+def _requests(gives: Any, serve: str, columns: Mapping[str, str] = _REQUEST, **more: Any) -> Rows:
+    """The rows of a hook that is asked about requests. The capacities are known by then."""
+    more |= {"stand_ins": AREA_STAND_INS, "known": ("capacities",)}
+    return Rows("requests", columns, gives, deferred(_FORMULAS, serve), **more)
 
 
 def _request_ids(market: Market) -> list[str]:
@@ -67,6 +73,7 @@ def calendar(auction: Auction) -> list[Deadline]:
         {},
         "number",
         deferred("merrules.procedures.shared.network", "by_formula"),
+        without=("scenario", "date", "period"),
     ),
 )
 def capacity(transfer: Transfer) -> float:
@@ -113,7 +120,7 @@ def defaulters(auction: Auction) -> dict[str, float]:
     title=tr("Minimum bid"),
     gives="admission.minimum_bid_usd",
     check=_USD_BY_REQUEST,
-    formula=Rows("requests", _REQUEST, "number", deferred(_FORMULAS, "amounts")),
+    formula=_requests("number", "amounts"),
 )
 def minimum_bid(auction: Auction, requests: list[Request]) -> dict[str, float]:
     """The least acceptable bid in USD, by request id. A request left out has none."""
@@ -124,7 +131,7 @@ def minimum_bid(auction: Auction, requests: list[Request]) -> dict[str, float]:
     title=tr("Guarantee required"),
     gives="admission.required_guarantee_usd",
     check=_USD_BY_REQUEST,
-    formula=Rows("requests", _REQUEST, "number", deferred(_FORMULAS, "amounts")),
+    formula=_requests("number", "amounts"),
 )
 def guarantee(auction: Auction, requests: list[Request]) -> dict[str, float]:
     """The guarantee required in USD, by request id. A request left out needs none."""
@@ -136,7 +143,7 @@ def guarantee(auction: Auction, requests: list[Request]) -> dict[str, float]:
     many=True,
     gives="admission.accepted",
     check=yes_or_no,
-    formula=Rows("requests", _REQUEST, "boolean", deferred(_FORMULAS, "admission")),
+    formula=_requests("boolean", "admission", one_at_a_time=True),
 )
 def admission(auction: Auction, request: Request, requirements: Requirements) -> bool:
     """True if the request fails this check. The rule's name is given as the reason."""
@@ -148,7 +155,7 @@ def admission(auction: Auction, request: Request, requirements: Requirements) ->
     optional=True,
     gives="awards.mw",
     check=by_id(rank, lambda auction: [r.request for r in auction.requests]),
-    formula=Rows("requests", _REQUEST, "number", deferred(_FORMULAS, "priority")),
+    formula=_requests("order", "priority"),
 )
 def priority(auction: Auction, requests: list[Request]) -> Mapping[str, float | date | None]:
     """A number or a date for each accepted request, by id. One left out or None comes last.
@@ -166,7 +173,7 @@ def priority(auction: Auction, requests: list[Request]) -> Mapping[str, float | 
     check=each(
         instance("Constraint", weights=by_id(number(), _request_ids), at_most=number(endless=True))
     ),
-    formula=Rows("requests", _REQUEST, "constraints", deferred(_FORMULAS, "constraints")),
+    formula=_requests("constraints", "constraints"),
 )
 def constraints(market: Market) -> list[Constraint]:
     """Further rows for the month's programme. Their prices are charged to nobody."""
@@ -231,7 +238,7 @@ def ac_limits(limit_mw: Floats, used_mw: Floats, findings: list[Finding]) -> Flo
         firm_price=_BY_NODE,
         adequacy_price=_BY_NODE,
     ),
-    formula=Rows("requests", _AWARD, "number", deferred(_FORMULAS, "pricing"), needs_previous=True),
+    formula=_requests("number", "pricing", _AWARD, needs_previous=True),
 )
 def pricing(market: Market, allocation: Allocation) -> Pricing:
     """What each request pays for one month's award."""

@@ -60,7 +60,7 @@ def transfers_in_force(auction: Auction, context: Context) -> list[Transfer]:
             others=others,
         )
         context.notify("rows_not_used", "transfer_limits", message)
-    return read_transfers(rows.filter(applies))
+    return read_transfers(rows, auction.date)
 
 
 def read_contingencies(auction: Auction) -> dict[str, Flags]:

@@ -20,7 +20,9 @@ from merrules.procedures.auction import admission, hooks, inputs, responses, res
 from merrules.procedures.auction.ac import check as ac_check
 from merrules.procedures.auction.ac.flows import LoadFlows
 from merrules.procedures.auction.model import Allocation, Auction, Market, NetworkState, Request
+from merrules.procedures.shared.handover import as_table
 from merrules.procedures.shared.network import NETWORK, NETWORK_OPTIONS, corridors, tell_of_doubts
+from merrules.tables.schema import table_schema
 from merrules.tables.table import Case
 
 T = TypeVar("T")
@@ -50,6 +52,8 @@ def hold(auction: Auction, context: Context) -> Results:
         (transfer.from_area, transfer.to_area): context.rule(hooks.capacity)(transfer)
         for transfer in inputs.transfers_in_force(auction, context)
     }
+    offered = result_table("capacities", ((*k, mw) for k, mw in capacities.items()))
+    context = context.seeing({"capacities": partial(as_table, offered, table_schema("capacities"))})
     verdicts = admission.admit(auction, deadlines, context)
     accepted = [verdict.request for verdict in verdicts if not verdict.failed]
     cleared = list(clear(auction, accepted, capacities, deadlines, context))
@@ -59,7 +63,7 @@ def hold(auction: Auction, context: Context) -> Results:
     months = [results.Month(*month, pricing(*month)) for month in cleared]
     return {
         "calendar": result_table("calendar", map(astuple, calendar)),
-        "capacities": result_table("capacities", ((*k, mw) for k, mw in capacities.items())),
+        "capacities": offered,
         **results.tables(auction, verdicts, months, context),
         **results.call(auction, context),
         **checks,

@@ -32,7 +32,7 @@ _BY_BRANCH = array(lambda hours: hours.flow_mw.shape)
     title=tr("Rent of a right"),
     gives="rents",
     check=array(lambda hours: hours.injection_price.shape),
-    formula=Rows("rights", _HOUR, "number", deferred(_FORMULAS, "rent")),
+    formula=Rows("rights", _HOUR, "number", deferred(_FORMULAS, "rent"), streaks=True),
 )
 def rent(hours: Congestion) -> Floats:
     """Each right's rent, with a column for each of `hours.rights`."""
@@ -71,7 +71,7 @@ def participation(hours: Congestion) -> Flags:
     title=tr("Sharing of the rent among branches"),
     gives="charges.rights_share_usd",
     check=array(lambda cvt: cvt.shape),
-    formula=Rows("branches", _CHARGE, "number", deferred(_FORMULAS, "allocation")),
+    formula=Rows("branches", _CHARGE, "number", deferred(_FORMULAS, "allocation"), streaks=True),
 )
 def allocation(cvt: Floats, participates: Flags, hours: Congestion) -> Floats:
     """The fraction of the hour's rent, and of its IVDT, that falls to each branch."""

@@ -62,7 +62,7 @@ def grave(lots: pl.DataFrame) -> pl.Series:
     title=tr("Amount of a deviation"),
     gives="settlement.amount_usd",
     check=array(lambda areas: len(areas)),
-    formula=Rows(None, _AREA, "number", deferred(_FORMULAS, "amount")),
+    formula=Rows(None, _AREA, "number", deferred(_FORMULAS, "amount"), streaks=True),
 )
 def amount(areas: pl.DataFrame, lots: pl.DataFrame) -> pl.Series:
     """What each row of `areas` receives for its deviation, before the net result is shared.
@@ -77,7 +77,7 @@ def amount(areas: pl.DataFrame, lots: pl.DataFrame) -> pl.Series:
     title=tr("Sharing of the net result"),
     gives="settlement.allocation_usd",
     check=table("weight", "sharing", rows=lambda areas: len(areas)),
-    formula=Rows(None, _AREA | _AMOUNTS, "number", deferred(_FORMULAS, "allocation")),
+    formula=Rows(None, _AREA | _AMOUNTS, "number", deferred(_FORMULAS, "allocation"), streaks=True),
 )
 def allocation(areas: pl.DataFrame) -> pl.DataFrame:
     """`weight` and `sharing` for each row of `areas`, in order.

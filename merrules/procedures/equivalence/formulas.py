@@ -5,5 +5,6 @@ from merrules.procedures.equivalence.model import Link, Plant
 
 
 def admission(formula: Evaluator, previous: bool | None, link: Link, plant: Plant) -> bool:
-    rows = formula.context.tables["plants"].frame.filter(plant=plant.plant, agent=plant.agent)
-    return bool(formula(rows.with_columns(previous=previous), "plant")[0])
+    rows = formula.context.tables["plants"].frame.with_columns(previous=previous)
+    asked = (rows["plant"] == plant.plant) & (rows["agent"] == plant.agent)
+    return bool(formula(rows, "plant", asked=asked)[0])

@@ -43,7 +43,7 @@ def access(link: Link, total_mw: float) -> float:
     many=True,
     gives="plant_backing.excluded",
     check=yes_or_no,
-    formula=Rows("plants", {}, "boolean", deferred(_FORMULAS, "admission")),
+    formula=Rows("plants", {}, "boolean", deferred(_FORMULAS, "admission"), one_at_a_time=True),
 )
 def admission(link: Link, plant: Plant) -> bool:
     """True if the plant fails this check, and so backs nothing. The rule's name is the reason."""

@@ -9,6 +9,7 @@ from merrules.bundles.declared import widened
 from merrules.bundles.procedure import Procedure, Results, summary
 from merrules.kernel.bundle.code import Deferred, deferred
 from merrules.kernel.context import Context
+from merrules.kernel.meaning import has_earlier_meaning
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.auction.steps import PROCEDURE as AUCTION
@@ -20,7 +21,7 @@ from merrules.procedures.market.surplus import terms
 from merrules.procedures.predispatch.day.redispatch import HOURLY_RESULTS
 from merrules.procedures.predispatch.steps import PROCEDURE as PREDISPATCH
 from merrules.procedures.shared.calendar import month_of
-from merrules.procedures.shared.handover import case_for
+from merrules.procedures.shared.handover import case_for, seeing
 from merrules.studies import surplus
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case
@@ -40,12 +41,16 @@ def run(case: Case, context: Context) -> Results:
     if has_auction:
         contracts = contracts_with_rights(case, auction, context.notify)
         case = Case({**case.tables, "contracts": contracts}, case.days)
+    if not has_earlier_meaning():
+        context = seeing(context, AUCTION, auction)
     day = PREDISPATCH.run(case_for(PREDISPATCH, case, rights), context)
     tables = _named(AUCTION, auction) | _named(PREDISPATCH, day)
     summaries = [day["summary"]]
     if len(day["periods"]):
         handed = {name: tables[f"predispatch/{name}"] for name in ("prices", "flows", "schedule")}
-        earned = settle_hours(case_for(CONGESTION, case, handed | rights), context)
+        earned = settle_hours(
+            case_for(CONGESTION, case, handed | rights), seeing(context, PREDISPATCH, day)
+        )
         tables |= _named(CONGESTION, {"rents": earned.rents})
         tables |= month_end.open_tables(case, auction, earned)
         summaries.append(summary(rent_usd=float(earned.rents["rent_usd"].sum())))

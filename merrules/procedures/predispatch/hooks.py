@@ -8,7 +8,7 @@ from merrules.kernel.bundle.code import deferred
 from merrules.kernel.hooks.answers import array, each, instance, number, rank
 from merrules.kernel.hooks.model import Rows, hook
 from merrules.kernel.text import tr
-from merrules.procedures import AREA_COLUMNS
+from merrules.procedures import AREA_COLUMNS, AREA_STAND_INS
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -46,6 +46,7 @@ _SCHEDULE = instance(
         {},
         "number",
         deferred("merrules.procedures.shared.network", "by_formula"),
+        without=("scenario",),
     ),
 )
 def transfer_limit(transfer: Transfer) -> float:
@@ -58,7 +59,13 @@ def transfer_limit(transfer: Transfer) -> float:
     optional=True,
     gives="schedule, cuts",
     check=each(rank, lambda hour: len(hour.contracts.firm)),
-    formula=Rows("contracts", AREA_COLUMNS, "number", deferred(_FORMULAS, "priority")),
+    formula=Rows(
+        "contracts",
+        AREA_COLUMNS,
+        "order",
+        deferred(_FORMULAS, "priority"),
+        stand_ins=AREA_STAND_INS,
+    ),
 )
 def priority(hour: Hour) -> Iterable[float | date | None]:
     """A number or a date for each of `hour.contracts`, in order. None is cut before any other.
@@ -89,7 +96,13 @@ def national(hour: Hour) -> National:
     many=True,
     gives="cuts, removals",
     check=_SCHEDULE,
-    formula=Rows("contracts", AREA_COLUMNS, "number", deferred(_FORMULAS, "reductions")),
+    formula=Rows(
+        "contracts",
+        AREA_COLUMNS,
+        "number",
+        deferred(_FORMULAS, "reductions"),
+        stand_ins=AREA_STAND_INS,
+    ),
 )
 def reductions(schedule: Schedule, optimiser: Optimiser) -> Schedule:
     """The schedule after this rule's cuts. Each rule is given what the one before returned."""

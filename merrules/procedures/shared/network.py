@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from datetime import date as Day
 from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
-from attrs import asdict, fields_dict, frozen
+from attrs import fields_dict, frozen
 
 from merrules.grid.arrays import Flags, Indices
 from merrules.grid.files.case import listed
@@ -14,6 +15,7 @@ from merrules.grid.limits import Corridor
 from merrules.grid.network import LEAST_REACTANCE, Network
 from merrules.kernel.errors import Fault, refuse, suggest
 from merrules.kernel.hooks.model import Notify
+from merrules.kernel.meaning import has_earlier_meaning
 from merrules.kernel.text import tr
 from merrules.procedures.shared.calendar import HOURS_IN_A_DAY, first_day, last_day
 from merrules.tables.table import ROW, Case, Table
@@ -25,6 +27,7 @@ NETWORK = ("nodes", "branches")
 NETWORK_OPTIONS = ("outages", "transfer_limits", "branch_groups")
 OTHERS = "*"
 BASE_MVA = 100
+_ENDS = "from_area", "to_area"
 _WHEN_OUT = "first_date", "last_date", "first_period", "last_period"
 # Such a branch keeps its position, since other tables may name it, but is never in service.
 _IS_LOOP = pl.col("from_node") == pl.col("to_node")
@@ -32,7 +35,10 @@ _IS_LOOP = pl.col("from_node") == pl.col("to_node")
 
 @frozen
 class Transfer:
-    """The limits from one area to another: of each column, the least over the scenarios."""
+    """The limits from one area to another: of each column, the least over the scenarios.
+
+    `date` is the day that they are for. An auction's have no `period`.
+    """
 
     from_area: str
     to_area: str
@@ -40,12 +46,22 @@ class Transfer:
     import_mw: float | None
     export_mw: float | None
     wheeling_mw: float | None
+    date: Day | None = None
+    period: int | None = None
 
 
-def read_transfers(rows: pl.DataFrame) -> list[Transfer]:
-    columns = list(fields_dict(Transfer))
-    least = rows.group_by(columns[:2]).agg(pl.col(columns[2:]).min()).sort(columns[:2])
-    return [Transfer(*row) for row in least.iter_rows()]
+def read_transfers(
+    rows: pl.DataFrame, day: date | None = None, period: int | None = None
+) -> list[Transfer]:
+    least = _least(rows, day, period).select(list(fields_dict(Transfer))[:-2])
+    return [Transfer(*row, date=day, period=period) for row in least.iter_rows()]  # type: ignore[misc]
+
+
+def _least(rows: pl.DataFrame, day: date | None, period: int | None) -> pl.DataFrame:
+    """A row for each direction, from those that apply on a day and in a period, if given."""
+    for name, value in (("date", day), ("period", period)):
+        rows = rows if value is None else rows.filter(pl.col(name).fill_null(value) == value)
+    return rows.drop("date", "period").group_by(_ENDS).min().sort(_ENDS)
 
 
 def tell_of_loops(case: Case, notify: Notify) -> None:
@@ -195,9 +211,16 @@ def _area_faults(limits: Table, areas: set[str]) -> Iterator[Fault]:
 
 def by_formula(formula: "Evaluator", previous: float | None, transfer: Transfer) -> float:
     """Apply a formula to a direction's limit. Added columns take their least over the scenarios."""
-    ends = {"from_area": transfer.from_area, "to_area": transfer.to_area}
-    own = formula.context.tables["transfer_limits"].frame.filter(**ends)
-    least = own.drop("date", "period", strict=False).min()
-    given = {**asdict(transfer), "previous": previous}
-    rows = least.with_columns(**{name: pl.lit(value) for name, value in given.items()})
-    return float(formula(rows, pl.lit(">".join(ends.values())))[0])
+    table, when = formula.context.tables["transfer_limits"], (transfer.date, transfer.period)
+
+    def limits() -> dict[tuple[str, str], float]:
+        rows, below = _least(table.frame, *when), formula.below
+        if below and formula.rule.takes_previous:
+            before = [below(each) for each in read_transfers(table.frame, *when)]
+            rows = rows.with_columns(previous=pl.Series(before, dtype=pl.Float64))
+        if transfer.period is not None and not has_earlier_meaning():
+            rows = rows.with_columns(date=transfer.date, period=transfer.period)
+        answers = formula(rows, pl.concat_str(_ENDS, separator=">"))
+        return dict(zip(rows.select(_ENDS).rows(), answers, strict=True))
+
+    return formula.once((table, *when), limits)[transfer.from_area, transfer.to_area]

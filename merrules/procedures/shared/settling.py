@@ -27,7 +27,7 @@ def weights_by(formula: Evaluator, rows: pl.DataFrame, subject: str) -> pl.Serie
             "gives {name} a weight of {weight:g} in period {period} of {date}. A weight is 0 or "
             "more: use ABS or MAX."
         ).filled(name=row[subject], weight=row["_weight"], period=row["period"], date=row["date"])
-        raise formula._error(message)
+        raise formula.error(message)
     # What is left of a subtraction that should give 0 must not win a whole period's money.
     return weights * (weights.round(_DECIMALS) > 0)
 

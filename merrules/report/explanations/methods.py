@@ -26,7 +26,8 @@ def _method(inquiry: Inquiry, rule: Record) -> Iterator[str]:
     if not rule["built_in"]:
         inquiry.cite(rule["hook"], only=[name])
     if "formula" in rule:
-        yield inquiry.details(f"{name} {clause}: {rule['formula']}", _workings(inquiry, rule))
+        called = say(Text(*rule["says"])).removesuffix(".") if rule.get("says") else name
+        yield inquiry.details(f"{called} {clause}: {rule['formula']}", _workings(inquiry, rule))
     elif rule.get("says"):
         yield f"{say(Text(*rule['says']))} {clause}"
     elif not rule["built_in"]:

@@ -88,7 +88,8 @@ class Stored:
         """The procedure, or only its outline if a bundle brings it and its Python may not run."""
         name, side = self.record["procedure"], self.sides[-1]
         try:
-            return find_procedure(name, *(each.selection for each in self.sides))
+            with reading_as(self.release):
+                return find_procedure(name, *(each.selection for each in self.sides))
         except code.NotAllowed:
             owner = next(b for b in side.selection.catalogue if name in b.procedures)
             return outline.stand_in(side.folder, side.record, owner)

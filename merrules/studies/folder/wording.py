@@ -17,7 +17,7 @@ Record = Mapping[str, Any]
 
 def of_rule(rule: Rule, ruleset: Ruleset) -> dict[str, Any]:
     own: dict[str, Any] = (
-        {"formula": rule.written} if rule.formulas else _of_function(ruleset.function(rule)[0])
+        _of_formula(rule) if rule.formulas else _of_function(ruleset.function(rule)[0])
     )
     if rule.takes_previous and (below := rule.displaced):
         own["previous"] = cited(below) | of_rule(below, ruleset)
@@ -28,6 +28,10 @@ def cited(rule: Rule) -> dict[str, Any]:
     """Identify a rule, with the bundle and the clause that chose it."""
     names = {"hook": rule.hook, "rule": rule.name, "code_from": rule.bundle}
     return names | {"bundle": rule.chosen_by, "clause": rule.clause}
+
+
+def _of_formula(rule: Rule) -> dict[str, Any]:
+    return {"formula": rule.written, "says": astuple(rule.says) if rule.says else None}
 
 
 def _of_function(function: Callable[..., Any]) -> dict[str, Any]:

@@ -71,8 +71,10 @@ class Day:
         """A period's limits. Consecutive periods with the same ones share a warm start."""
         closed = in_service(self.case, self.network, self.date, self.date, self.date, period)
         named = self.case["transfer_limits"].frame["period"].to_numpy() == period
-        # The periods that no row names all have the same transfer limits.
-        if (own := period if named.any() else None) not in self._transfers:
+        rules = context.ruleset.hooks.get(hooks.transfer_limit.name, ())
+        # Under built-in rules, the periods that no row names all have the same transfer limits.
+        is_usual = not named.any() and all(rule.built_in for rule in rules)
+        if (own := None if is_usual else period) not in self._transfers:
             self._transfers[own] = self._transfer_limits(period, context)
         transfers = self._transfers[own]
         if (key := (closed.tobytes(), *transfers.items())) not in self._limits:
@@ -83,12 +85,8 @@ class Day:
     def _transfer_limits(self, period: int, context: Context) -> dict[tuple[str, str], float]:
         if (rows := self.case["transfer_limits"].frame).is_empty():
             return {}
-        rows = rows.filter(
-            pl.col("date").fill_null(self.date) == self.date,
-            pl.col("period").fill_null(period) == period,
-        )
         rule = context.rule(hooks.transfer_limit)
-        return {(t.from_area, t.to_area): rule(t) for t in read_transfers(rows)}
+        return {(t.from_area, t.to_area): rule(t) for t in read_transfers(rows, self.date, period)}
 
 
 def read_day(case: Case, cache: SolverCache) -> Day:
