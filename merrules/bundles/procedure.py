@@ -30,7 +30,8 @@ class Procedure:
     `dated_by` give the case's days, and so its rules. `run` gets the case one `span` at a time,
     with the context of its first day. It returns `results`, and may add `positions` (party, usd
     and `quantity`) and `summary` (figure, value), which are summed over the spans. `figures`
-    labels the rows of `summary`.
+    labels the rows of `summary`. `months` takes a stored folder, and gives the months that its
+    money is for, if those are not the case's own days.
 
     The rest is optional. `example` gives the tables of a case, and `remark` says where they come
     from. `verify` runs the `audits`, and allows for the `corrections`. `explain` tells of the
@@ -65,6 +66,7 @@ class Procedure:
     span: Literal["day", "month", "case"] = "case"
     quantity: Literal["mw", "mwh"] = "mw"
     figures: Mapping[str, Text] = field(factory=dict)
+    months: Callable[..., Sequence[str]] | None = None
     example: Callable[[], Results] | None = None
     remark: Text = field(default=Text(""))
     example_year: Callable[[], Results] | None = None

@@ -40,6 +40,8 @@ CALIBRATED = tr(
     "validates nothing."
 )
 
+months_sold = deferred(f"{__name__}.shared.validity", "months")
+
 
 def hooks_of(name: str) -> tuple[Hook[..., Any], ...]:
     declared = vars(import_module(f"{__name__}.{name}.hooks"))

@@ -60,10 +60,10 @@ def test_the_conclusion_comes_first():
     case = tolls.case(trips=[("ANA", 10), ("BO", 30), ("CY", 20)])
     merrules.trial("tolls", case, bundles="own", set={"tolls.rate": 1, "tolls.fee": 25}, out="out")
     words = Page(read()).words
-    assert words[4] == (
-        "Total surplus does not change; BO gains most (+5.00 USD) and ANA loses most (-5.00 USD)."
-    )
+    first = words.index("Over 1 hour (1 January 2025), total surplus does not change.")
+    assert words[first + 1 : first + 3] == ["ANA loses most: -5 USD.", "BO gains most: +5 USD."]
     order = (
+        words[first],
         "What the answer rests on",
         "Who gains and who loses",
         "The rules that differ",
@@ -94,7 +94,7 @@ def test_users_text_stays_text(verb, options):
 def test_a_report_does_not_grow_with_the_parties():
     case = tolls.case(trips=[(f"D{k}", k / 100) for k in range(1, 1001)])
     merrules.trial("tolls", case, bundles="own", set={"tolls.rate": 4, "tolls.fee": 6}, out="out")
-    assert len(read()) < 30_000
+    assert len(read()) < 36_000
     # The market, which collects, is one more party.
     assert "The 16 largest of 1,001" in read()
 

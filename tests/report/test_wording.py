@@ -83,7 +83,7 @@ def test_one_month_is_singular():
 
 
 def test_assumed_choices_are_in_words():
-    values = {row[0].split("\n")[1]: row[1] for row in rows("Assumptions", stored("trial"))}
+    values = {row[0].detail.strip("`"): row[1] for row in rows("Assumptions", stored("trial"))}
     assert values["auction.outage_model"] == "each state"
     assert values["calendar.lead_months"] == "1 month"
 
@@ -99,7 +99,7 @@ def test_a_cap_is_cited_for_what_it_takes_and_the_border_for_what_it_frees():
     merrules.trial("auction", auction(), with_=proposal("agent_cap"), set={"cap.mw": 70}, out="out")
     assert causes() == {
         "Request R1": ("90 MW", "70 MW", "The limit agent_cap A [AGENT-CAP Art. 1]"),
-        "Request R2": ("10 MW", "30 MW", "The limit GT>SV [CRIE-46-2015 3.1]"),
+        "Request R2": ("10 MW", "30 MW", "Eased: The limit GT>SV [CRIE-46-2015 3.1]"),
     }
     assert "Further limits on awards: with the rule “agent cap”" in merrules.explain("out", "A")
 
@@ -135,7 +135,7 @@ def test_a_formula_is_named_by_what_it_sets_and_a_party_is_told_its_price():
     cap = {"with_": proposal("price_cap"), "set": {"price.cap": 80}}
     merrules.trial("predispatch", hour(), **cap, out="out")
     explained = " ".join(merrules.explain("out", "LOAD").split())
-    assert "Nodal price: by the formula MIN(previous, price.cap)" in explained
+    assert "Nodal price: by the formula `MIN(previous, price.cap)`" in explained
     assert "The mean price in El Salvador goes from 90.00 to 80.00 USD/MWh." in explained
 
 

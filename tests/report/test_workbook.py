@@ -63,7 +63,7 @@ def test_a_trial_opens_with_its_reports_words_and_a_chart(tmp_path):
     book = openpyxl.load_workbook(merrules.workbook(folder))
     report = html.unescape((folder / "report.html").read_text("utf-8"))
     cover = texts(book["Conclusion"])
-    assert f">{cover[3]}</p>" in report
+    assert f">{next(line for line in cover if line.startswith('Over'))}</p>" in report
     assert {"What the answer rests on", "Regulations applied"} <= set(cover)
     assert "Change in surplus by country (USD)" in texts(book["Chart data"])
     assert book["Conclusion"]._charts

@@ -15,7 +15,7 @@ from merrules.kernel.bundle.code import Deferred
 from merrules.kernel.context import Context
 from merrules.kernel.errors import refuse
 from merrules.kernel.text import tr
-from merrules.procedures import parts_of
+from merrules.procedures import months_sold, parts_of
 from merrules.procedures.auction import admission, hooks, inputs, responses, results, series
 from merrules.procedures.auction.ac import check as ac_check
 from merrules.procedures.auction.ac.flows import LoadFlows
@@ -157,6 +157,7 @@ PROCEDURE = Procedure(
         "projected_prices",
     ),
     dated_by=("auction",),
+    months=months_sold,
     figures={
         "requests": tr("Requests received"),
         "accepted": tr("Requests accepted"),

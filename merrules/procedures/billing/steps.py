@@ -8,7 +8,7 @@ from merrules.bundles.procedure import Procedure, Results, can_check, result_tab
 from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Notify
 from merrules.kernel.text import tr
-from merrules.procedures import parts_of
+from merrules.procedures import months_sold, parts_of
 from merrules.procedures.billing import documents, hooks, records
 from merrules.procedures.billing.accounts import Account, open_account
 from merrules.procedures.billing.inputs import read_awards, read_books
@@ -133,6 +133,7 @@ PROCEDURE = Procedure(
         "register", "unallocated", "income", "rights", "agents", "deposit_credits",
     ),
     dated_by=("auction",),
+    months=months_sold,
     figures={
         "charge_usd": tr("Charged to buyers (USD)"),
         "credit_usd": tr("Credited to sellers (USD)"),

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from merrules.kernel.bundle.model import Bundle
-from merrules.report.drawing.page import Section, Table
+from merrules.report.drawing.page import Cell, Section, Table
 from merrules.report.wording import naming
+from merrules.report.wording.headings import in_folder
 from merrules.report.wording.words import Say, citation, value_of
 from merrules.studies.folder.stored import Stored
 
@@ -53,7 +54,7 @@ def _bundles(stored: Stored, say: Say) -> Section:
         for b, sides in bundles_used(stored).items()
     ]
     headings = say("Regulation"), say("Title"), say("Status")
-    values = [f"{n} = {v}" for n, v in stored.sides[-1].record["options"]["set"].items()]
+    values = naming.of_options(stored, {"set": stored.sides[-1].record["options"]["set"]}, say)
     by_hand = say("Set for this study") + f": {'; '.join(values)}."
     title = say("Regulations applied")
     return Section(title, table=Table(headings, rows), note=by_hand if values else "")
@@ -61,7 +62,11 @@ def _bundles(stored: Stored, say: Say) -> Section:
 
 def _rules(stored: Stored, say: Say) -> Section:
     rows = [
-        (rule["rule"], say.clause(*citation(rule)), rule["result"])
+        (
+            Cell(naming.of_hook(stored, rule["hook"], say), f"`{rule['rule']}`"),
+            say.clause(*citation(rule)),
+            f"`{rule['result']}`" if rule["result"] else "",
+        )
         for used in stored.record["rulesets"]
         for rule in used["rules"]
     ]
@@ -70,17 +75,17 @@ def _rules(stored: Stored, say: Say) -> Section:
 
 
 def _assumptions(stored: Stored, say: Say) -> Section:
-    found: dict[tuple[str, str, str], list[int]] = {}
+    found: dict[tuple[tuple[str, str], str, str], list[int]] = {}
     for k, side in enumerate(stored.sides):
         for used in side.record["rulesets"]:
             for name, setting in used["parameters"].items():
                 if setting["assumed"]:
-                    about = f"{say(side.parameters[name].description)}\n{name}"
+                    about = say(side.parameters[name].description), f"`{name}`"
                     value = naming.of_value(side, name, value_of(setting["value"]), say)
                     clause = say.clause(setting["bundle"], setting["clause"])
                     found.setdefault((about, value, clause), []).append(k)
     rows = [
-        (about, value + _where(stored, sides, say), clause)
+        (Cell(*about), value + _where(stored, sides, say), clause)
         for (about, value, clause), sides in sorted(found.items())
     ]
     title = say("Assumptions")
@@ -113,9 +118,10 @@ def _notices(stored: Stored, say: Say) -> Section:
     for (code,), group in notices(stored, say).group_by("code", maintain_order=True):
         shown = group["message"].head(_OF_A_KIND).to_list()
         if more := len(group) - len(shown):
-            shown.append(say("… and {more:,} more in the table notices.", more=more))
-        rows.append((str(code), "\n".join(shown)))
+            table = in_folder(stored.schema("notices"), say.lang)
+            shown.append(say("… and {more:,} more in the table {table}.", more=more, table=table))
+        rows.append((Cell("\n".join(shown), f"`{code}`"),))
     title = say("Notices")
     if not rows:
         return Section(title, say("There are none."))
-    return Section(title, table=Table((say("Code"), say("Notice")), rows))
+    return Section(title, table=Table((say("Notice"),), rows))

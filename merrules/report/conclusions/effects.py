@@ -54,6 +54,7 @@ class Shift:
     before: str
     after: str
     causes: list[str]
+    amounts: tuple[float, float]
 
     @property
     def parties(self) -> str:
@@ -71,15 +72,19 @@ def clauses(side: Stored, hook: str, say: Say, only: str = "") -> str:
     return "; ".join(dict.fromkeys(say.clause(*citation(rule)) for rule in own))
 
 
-def shifts(before: Mapping[str, Outcome], after: Mapping[str, Outcome]) -> Iterator[Shift]:
+def shifts(
+    before: Mapping[str, Outcome], after: Mapping[str, Outcome], say: Say
+) -> Iterator[Shift]:
     for name, known in {**before, **after}.items():
         old, new = (side.get(name, Outcome((), 0.0, known.unit)) for side in (before, after))
         if size := round(abs(new.amount - old.amount), 3):
             spelled = amount(old.amount, known.unit), amount(new.amount, known.unit)
-            yield Shift(name, known, size, *spelled, _causes(old, new))
+            yield Shift(
+                name, known, size, *spelled, _causes(old, new, say), (old.amount, new.amount)
+            )
 
 
-def _causes(old: Outcome, new: Outcome) -> list[str]:
+def _causes(old: Outcome, new: Outcome, say: Say) -> list[str]:
     names = {**old.causes, **new.causes}
     freed = {
         cause: round(old.causes.get(cause, 0) - new.causes.get(cause, 0), 3) for cause in names
@@ -87,6 +92,7 @@ def _causes(old: Outcome, new: Outcome) -> list[str]:
     moved = {cause: size for cause, size in freed.items() if size}
     # A limit no longer holds back a request that is rejected, but that is not why it fell.
     its_way = [cause for cause, size in moved.items() if (size > 0) == (new.amount > old.amount)]
+    words = {c: say("Eased: {cause}", cause=c) if size > 0 else c for c, size in moved.items()}
     if len(its_way) == 1 or len(moved) == 1:
-        return its_way or list(moved)
-    return [f"{cause}: {amount(size, new.unit, signed=True)}" for cause, size in moved.items()]
+        return [words[cause] for cause in its_way or moved]
+    return [f"{words[c]}: {amount(size, new.unit, signed=True)}" for c, size in moved.items()]

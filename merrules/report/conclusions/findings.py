@@ -6,11 +6,14 @@ from typing import Any
 import polars as pl
 
 from merrules.kernel.text import tr
-from merrules.report.conclusions.summaries import headlines
+from merrules.report.conclusions import cast, gains, scope
+from merrules.report.conclusions.summaries import concerns, headlines
 from merrules.report.drawing import charts
 from merrules.report.wording import naming
-from merrules.report.wording.words import Say, amount, figure, usd, value_of
+from merrules.report.wording.words import Say, amount, figure, sentence, value_of
 from merrules.studies.folder.stored import Stored
+
+_POINTS_NAMED = 8
 
 
 def of_run(stored: Stored, say: Say) -> Iterator[str]:
@@ -18,18 +21,21 @@ def of_run(stored: Stored, say: Say) -> Iterator[str]:
     pay, receive = (positions.filter(sign * pl.col("usd") > 0) for sign in (-1, 1))
     verbs = (pay, tr("pays|pay")), (receive, tr("receives|receive"))
     clauses = [
-        f"{say.count(len(rows), verb)} {usd(abs(float(rows['usd'].sum())))}"
+        f"{say.count(len(rows), verb)} {say.usd(abs(float(rows['usd'].sum())))}"
         for rows, verb in verbs
         if len(rows)
     ]
     count = say.count(len(positions), "party|parties")
     if clauses:
-        net = say.series(clauses)
-        yield say("Of {count}, {net}, net.", count=count, net=net)
+        over = sentence(scope.over(scope.period(stored, say), say))
+        yield say(
+            "{over}, of {count}, {net}, net.", over=over, count=count, net=say.series(clauses)
+        )
     else:
         unit = stored.procedure.quantity
         whole = amount(float(positions[unit].sum()), unit)
         yield say("{whole} in all for {count}, with no payments.", whole=whole, count=count)
+    yield from concerns(stored, stored.table("summary"), say)
     figures = headlines(stored.procedure, stored.table("summary"), stored.table("surplus"), say)
     yield from (f"{name}: {value}" for name, value in figures)
 
@@ -38,7 +44,7 @@ def point_name(row: Mapping[str, Any], names: list[str]) -> str:
     return ", ".join(f"{name} = {value_of(row[name])}" for name in names)
 
 
-def gains(stored: Stored) -> pl.DataFrame:
+def by_party(stored: Stored) -> pl.DataFrame:
     """Each party's surplus at each point of a sweep, as `usd`. A folder with none gives cash."""
     if "sweep_surplus" in stored:
         return stored.table("sweep_surplus").rename({"surplus_usd": "usd"})
@@ -66,7 +72,7 @@ def moving(figures: pl.DataFrame) -> pl.DataFrame:
 
 def exposed(stored: Stored) -> pl.DataFrame:
     """The parties whose gain moves over a sweep, with its `low` and `high`, the widest first."""
-    rows, low, high = gains(stored), pl.col("low"), pl.col("high")
+    rows, low, high = by_party(stored), pl.col("low"), pl.col("high")
     ends = rows.group_by("party").agg(
         low=pl.col("usd").min(),
         high=pl.col("usd").max(),
@@ -81,7 +87,60 @@ def exposed(stored: Stored) -> pl.DataFrame:
     return ranges.filter(low < high).sort(low - high, "party")
 
 
+def in_words(stored: Stored, point: Mapping[str, Any], say: Say) -> str:
+    """A point of a sweep. With one axis its value is enough, since the title names that."""
+    varied = stored.record["options"]["vary"]
+    values = {name: naming.of_value(stored, name, value_of(point[name]), say) for name in varied}
+    if len(values) == 1:
+        return "".join(values.values())
+    return "; ".join(f"{naming.of_axis(stored, n, say)}: {value}" for n, value in values.items())
+
+
+def impacts(stored: Stored) -> dict[int, dict[str, float]]:
+    """For each point of a sweep, each area's change in surplus and the total."""
+    found: dict[int, dict[str, float]] = {}
+    if "sweep_impacts" in stored:
+        for point, area, usd in stored.table("sweep_impacts")["point", "area", "change_usd"].rows():
+            found.setdefault(point, {})[area] = usd
+    return found
+
+
+def _choice(stored: Stored, say: Say) -> Iterator[str]:
+    """The best point of a sweep, and the points at which no country loses."""
+    changes = impacts(stored)
+    if not any(usd for areas in changes.values() for usd in areas.values()):
+        return
+    points = {row["point"]: row for row in stored.table("points").to_dicts()}
+    most = max(areas[gains.TOTAL] for areas in changes.values())
+    best, *ties = (point for point, areas in changes.items() if areas[gains.TOTAL] == most)
+    over = scope.over(scope.period(stored, say), say)
+
+    def named(found: list[int]) -> str:
+        each = (in_words(stored, points[point], say) for point in found[:_POINTS_NAMED])
+        has_several_axes = len(stored.record["options"]["vary"]) > 1
+        shown = [f"“{words}”" if has_several_axes else words for words in each]
+        return say.series([*shown, *found[_POINTS_NAMED:]], _POINTS_NAMED)
+
+    row = stored.table("sweep_impacts").filter(point=best, area=gains.TOTAL).row(0, named=True)
+    total = gains.of_total(most, say, row.get("margin_usd") or 0)
+    if len(ties) + 1 == len(changes) > 1:
+        lead = tr("No point is better than another: {over}, {total} at each.")
+    elif ties:
+        lead = tr("The best points are {points}: {over}, {total} against the rules in force.")
+    else:
+        lead = tr("The best point is {points}: {over}, {total} against the rules in force.")
+    yield say(lead.filled(points=named([best, *ties]), over=over, total=total))
+    if any(map(gains.is_country, changes[best])):
+        countries = gains.of_countries(changes[best], say)
+        yield say("At {point}, {countries}.", point=named([best]), countries=countries)
+        if safe := [point for point, areas in changes.items() if not gains.ranked(areas, -1)]:
+            yield say("No country loses at {points}.", points=named(safe))
+        else:
+            yield say("At every point some country loses.")
+
+
 def of_sweep(stored: Stored, say: Say) -> Iterator[str]:
+    yield from _choice(stored, say)
     points, widest = stored.table("points"), exposed(stored)
     measure = say("surplus") if "sweep_surplus" in stored else say("cash")
     count = say.count(points["error"].null_count(), "point|points")
@@ -95,10 +154,10 @@ def of_sweep(stored: Stored, say: Say) -> Iterator[str]:
         )
         yield say(
             "{party} is the most exposed: its {measure} ranges from {low} to {high}.",
-            party=say.party(party),
+            party=cast.introduced(stored, by_party(stored).filter(party=party).head(1), say)[party],
             measure=measure,
-            low=usd(low),
-            high=usd(high),
+            low=say.usd(low),
+            high=say.usd(high),
         )
     else:
         yield say("Over {count}, no party's money changes.", count=count)

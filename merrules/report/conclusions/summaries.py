@@ -10,10 +10,13 @@ from merrules.bundles.procedure import Procedure
 from merrules.kernel.context import NOT_CLEARED
 from merrules.report.wording.plain_text import aligned
 from merrules.report.wording.words import Say, figure, money
+from merrules.studies.concerns import said
 from merrules.studies.folder import record
 from merrules.studies.folder.result import Result, procedure_of
+from merrules.studies.folder.stored import Stored
 
 _NOTICES_SHOWN = 6
+_ROUTINE = ("price_not_unique", "later_deadline", "ac_check_due", "area_assumed")
 
 
 def of_run(result: Result, say: Say) -> str:
@@ -27,7 +30,7 @@ def of_run(result: Result, say: Say) -> str:
         f"{say(procedure.title)} ({bundles})",
         *aligned(figures),
         *(procedure.highlights(result, say) if procedure.highlights else ()),
-        *notice_lines(notices),
+        *notice_lines(notices, say),
         *(whereabouts(result.folder, say) if result.folder else [unsaved]),
     ])  # fmt: skip
 
@@ -45,20 +48,27 @@ def headlines(
             yield say(procedure.figures.get(name, name)), figure(name, value)
 
 
+def concerns(stored: Stored, figures: pl.DataFrame, say: Say) -> list[str]:
+    """What is unsound in the market, from a run's `summary` or a trial's `figures`."""
+    return [say(notice.message) for notice in said(stored.procedure, figures)]
+
+
 def not_cleared(notices: pl.DataFrame, say: Say) -> Iterator[str]:
     if len(subjects := notices.filter(code=NOT_CLEARED)["subject"].unique(maintain_order=True)):
         names = say.series(subjects)
         yield say("Not cleared, and left out of every figure: {names}.", names=names)
 
 
-def notice_lines(notices: pl.DataFrame) -> Iterator[str]:
+def notice_lines(notices: pl.DataFrame, say: Say) -> Iterator[str]:
+    """The first notice of each kind. Those that most cases have are only counted."""
     firsts = notices.unique("code", keep="first", maintain_order=True)
+    shown = firsts.filter(~pl.col("code").is_in(_ROUTINE)).head(_NOTICES_SHOWN)
     counts = Counter(notices["code"])
-    for code, message in firsts.head(_NOTICES_SHOWN).iter_rows():
-        more = f" (+{counts[code] - 1})" if counts[code] > 1 else ""
-        yield f"! {code}{more}: {message}"
-    if rest := firsts["code"].slice(_NOTICES_SHOWN).to_list():
-        yield f"! {', '.join(rest)}"
+    for code, message in shown.iter_rows():
+        more = f", +{counts[code] - 1}" if counts[code] > 1 else ""
+        yield f"! {message} (`{code}`{more})"
+    if rest := [f"`{code}`" for code in firsts["code"] if code not in shown["code"]]:
+        yield say("Further notices: {codes}.", codes=", ".join(rest))
 
 
 def whereabouts(folder: Path, say: Say) -> Iterator[str]:

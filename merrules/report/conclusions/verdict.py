@@ -1,4 +1,4 @@
-"""A trial's conclusion in sentences: surplus first, then the physical change."""
+"""A trial's conclusion in sentences: countries first, then parties, then the physical change."""
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
@@ -8,10 +8,13 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from merrules.report.conclusions import cast, gains, scope
 from merrules.report.conclusions.effects import Effects, Shift, shifts
+from merrules.report.conclusions.summaries import concerns
 from merrules.report.drawing.charts import side_names
+from merrules.report.drawing.page import Cell, Table
 from merrules.report.wording import naming
-from merrules.report.wording.words import Say, amount, figure, money, usd
+from merrules.report.wording.words import Say, amount, contrasted, figure, money, sentence
 from merrules.studies.folder.stored import Stored
 
 _AREAS_TOLD = 8
@@ -90,64 +93,95 @@ class Verdict:
             figure(name, row["change"], signed=True),
         )
 
+    @cached_property
+    def period(self) -> scope.Period:
+        return scope.period(self.stored, self.say)
+
+    @cached_property
+    def gains(self) -> dict[str, float]:
+        """Each area's change in surplus."""
+        return dict(self.countries.select("area", "change_usd").rows())
+
+    @cached_property
+    def responded(self) -> dict[str, float] | None:
+        """Each area's change in surplus if agents respond, where that differs."""
+        if "responded_area_impacts" not in self.stored:
+            return None
+        return dict(self.stored.table("responded_area_impacts")["area", "change_usd"].rows())
+
+    @property
+    def total(self) -> float:
+        return round(float(self.parties["change_usd"].sum()), 2)
+
+    @property
+    def margin(self) -> float:
+        """The margin of the total, if it is estimated from a sample."""
+        return float(self.stored.record.get("sample", {}).get("margin_usd", 0))
+
     def sentences(self) -> Iterator[str]:
-        yield self._lead()
+        if self.responded is not None or (self.parties["change_usd"] != 0).any():
+            yield from self._money()
+        else:
+            yield self._no_money()
+        yield from concerns(self.stored, self.stored.table("figures"), self.say)
         yield from self._physical()
         yield from self._prices()
         yield from self._cause()
 
-    def _lead(self) -> str:
-        say, parties = self.say, self.parties
+    def _no_money(self) -> str:
+        say = self.say
         if self.moved.is_empty():
             elsewhere = self.stored.table("notices", pl.col("code") == "read_elsewhere")
             if len(elsewhere):
                 return " ".join(elsewhere[say.message_column])
             return say("In this case the change moves no party's money or quantity.")
-        if self.has_surplus and (parties["change_usd"] == 0).all():
-            if (parties["baseline_usd"] == 0).all():
-                return say(
-                    "Quantities change. This procedure puts no value on them, so it shows no gain "
-                    "or loss."
-                )
-            return say("Quantities change, but no party's surplus does.")
-        most = [
-            *(say("{party} gains most ({usd})", **each) for each in self._most(1)),
-            *(say("{party} loses most ({usd})", **each) for each in self._most(-1)),
-        ]
-        who = say.series(most) or say("no party gains or loses")
+        if (self.parties["baseline_usd"] == 0).all():
+            return say(
+                "Quantities change. This procedure puts no value on them, so it shows no gain "
+                "or loss."
+            )
+        return say("Quantities change, but no party's surplus does.")
+
+    def _money(self) -> Iterator[str]:
+        say, over = self.say, sentence(scope.over(self.period, self.say))
         if not self.has_surplus:
-            return say("In cash alone, {who}.", who=who)
-        return f"{self._total()}; {who}."
+            yield say("{over}, the change moves cash between parties.", over=over)
+        elif self.responded is None:
+            yield f"{over}, {self._outcome(self.gains, self.total, self.margin)}"
+        else:
+            responded = round(sum(self.responded.values()), 2)
+            yield say(
+                "{over}, with bids frozen, {frozen} If agents respond, {responded}",
+                over=over,
+                frozen=self._outcome(self.gains, self.total, self.margin),
+                responded=self._outcome(self.responded, responded),
+            )
+        yield from gains.of_parties(self.stored, self.parties, say)
+        if self.has_surplus:
+            yield from self._assumed()
 
-    def _total(self) -> str:
-        """The change in total surplus, and how much of it rests on assumed values."""
-        say = self.say
-        change = round(float(self.parties["change_usd"].sum()), 2)
-        assumed = round(float(self.parties["assumed_change_usd"].sum()), 2)
-        total = say("Total surplus does not change")
-        if change > 0:
-            total = say("Total surplus rises by {usd}", usd=usd(change))
-        elif change < 0:
-            total = say("Total surplus falls by {usd}", usd=usd(-change))
-        may_have_contracts = bool(self.effects[1].prices)
-        if assumed:
-            part = amount(assumed, "usd", signed=True)
-            total += say(" (assumed contract values account for {usd})", usd=part)
-        elif change and may_have_contracts:
-            total += say(" (none of it from assumed contract values)")
-        return total
+    def _outcome(self, changes: Mapping[str, float], total: float, margin: float = 0) -> str:
+        """The countries, if the case has any, and then the total."""
+        in_all = gains.of_total(total, self.say, margin)
+        if not any(map(gains.is_country, self.stored.table("area_impacts")["area"])):
+            return f"{in_all}."
+        countries = gains.of_countries(changes, self.say, amounts=self.responded is None)
+        return f"{countries}. {sentence(in_all)}."
 
-    def _most(self, sign: int) -> Iterator[dict[str, str]]:
-        """The party that gains most, or loses most, if any does."""
-        gain = sign * pl.col("change_usd")
-        for row in self.parties.filter(gain > 0).sort(-gain, "party").head(1).to_dicts():
-            yield {"party": self.name(row), "usd": amount(row["change_usd"], "usd", signed=True)}
+    def _assumed(self) -> Iterator[str]:
+        """How much of the total rests on assumed values."""
+        say, may_have_contracts = self.say, bool(self.effects[1].prices)
+        if assumed := round(float(self.parties["assumed_change_usd"].sum()), 2):
+            usd = say.usd(assumed, signed=True)
+            yield say("Assumed contract values account for {usd} of the total.", usd=usd)
+        elif self.total and may_have_contracts:
+            yield say("None of the total comes from assumed contract values.")
 
     def _physical(self) -> Iterator[str]:
         say, (before, after) = self.say, self.effects
         for name, (new, measure) in after.measures.items():
             old = before.measures.get(name, (0.0, measure))[0]
-            first, second = amount(old, measure), amount(new, measure)
+            first, second = contrasted(old, new, measure)
             if first != second:
                 yield f"{name}: {say('from {old} to {new}', old=first, new=second)}."
             elif old:
@@ -190,37 +224,64 @@ class Verdict:
                 what=naming.of_changes(self.stored, self.say)[name],
             )
 
-    def of_parties(self, shown: pl.DataFrame) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
-        """Headings and rows, for some of `parties`."""
-        say = self.say
-        changes = {"change_usd": say("Change")}
-        if self.has_surplus:
-            changes |= {"cash_change_usd": say("in cash"), "worth_change_usd": say("in worth")}
+    def of_countries(self) -> Table:
+        """Each area's surplus on both sides, to the cent, with the total."""
+        say, found = self.say, self.stored.table("area_impacts").sort(-pl.col("change_usd"), "area")
+        columns = dict(zip(("baseline_usd", "trial_usd"), side_names(say), strict=True))
+        columns["change_usd"] = say("Change")
+        if self.responded is not None:
+            responded = pl.Series([self.responded.get(area, 0.0) for area in found["area"]])
+            found = found.with_columns(responded_change_usd=responded)
+            columns["responded_change_usd"] = say("If agents respond")
+        total = found.select(pl.col(*columns).sum(), area=pl.lit(gains.TOTAL))
+        shown = found.to_dicts() if len(found) > 1 else []
+        rows = [
+            (gains.area_name(row["area"], say), *(_cell(row, name) for name in columns))
+            for row in (*shown, total.row(0, named=True) | {"margin_usd": self.margin})
+        ]
+        headings = say("Surplus (USD)"), *columns.values()
+        return Table(headings, rows, range(1, len(headings)), has_total=True)
+
+    def of_parties(self, shown: pl.DataFrame) -> Table:
+        """Some of `parties`. A column is left out if it would only repeat another, or be blank."""
+        say, about = self.say, cast.about(self.stored, shown, self.say)
+        columns = dict(zip(("baseline_usd", "trial_usd"), side_names(say), strict=True))
+        columns["change_usd"] = say("Change")
+        if self.has_surplus and (shown["worth_change_usd"] != 0).any():
+            columns |= {"cash_change_usd": say("in cash"), "worth_change_usd": say("in worth")}
+        columns = {name: words for name, words in columns.items() if (shown[name] != 0).any()}
+        has_quantity = bool((shown["quantity"] != 0).any())
         rows = [
             (
-                self.name(row),
-                money(row["baseline_usd"]),
-                money(row["trial_usd"]),
-                *(money(row[name], signed=True) for name in changes),
-                self.quantity(row) if row["quantity"] else "",
+                Cell(self.name(row), about[row["party"]]),
+                *(_cell(row, name) for name in columns),
+                *[self.quantity(row) if row["quantity"] else ""] * has_quantity,
             )
             for row in shown.to_dicts()
         ]
-        return (say("Party"), *side_names(say), *changes.values(), say("Quantity")), rows
+        headings = say("Party"), *columns.values(), *[say("Quantity")] * has_quantity
+        return Table(headings, rows, range(1, len(headings)))
 
     def outcomes(self) -> list[Shift]:
         """The requests and contracts whose outcome changed, the largest change first."""
         before, after = self.effects
-        found = shifts(before.outcomes, after.outcomes)
+        found = shifts(before.outcomes, after.outcomes, self.say)
         return sorted(found, key=lambda shift: (shift.outcome.unit, -shift.size, shift.name))
 
     def chain(self, party: str) -> list[Shift]:
         """One party's changed outcomes, with those that caused them and those that they caused."""
         before, after = ({**side.outcomes, **side.sequels} for side in self.effects)
-        found = list(shifts(before, after))
+        found = list(shifts(before, after, self.say))
         own = [shift for shift in found if party in shift.outcome.parties]
         linked = {name for shift in own for name in (shift.name, shift.outcome.follows)}
         return [shift for shift in found if shift.name in linked]
+
+
+def _cell(row: Mapping[str, Any], name: str) -> str:
+    """A sum of money. A change that is estimated has its margin."""
+    spelled = money(row[name], signed=name.endswith("change_usd"))
+    margin = row.get("margin_usd") if name == "change_usd" else None
+    return f"{spelled} ± {money(margin)}" if margin else spelled
 
 
 def weights(shares: pl.DataFrame) -> pl.DataFrame:

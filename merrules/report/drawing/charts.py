@@ -6,9 +6,11 @@ import polars as pl
 
 from merrules.report.drawing import svg
 from merrules.report.drawing.page import ROWS_SHOWN, Panel, Section
+from merrules.report.wording.headings import in_folder
 from merrules.report.wording.naming import of_quantity
 from merrules.report.wording.words import Say, usd
 from merrules.studies.folder.stored import Stored
+from merrules.tables.schema import TableSchema
 
 PANEL = 378, 150
 _PANELS_SHOWN = 8
@@ -32,14 +34,14 @@ def greatest(rows: pl.DataFrame, column: str) -> pl.DataFrame:
     return most.sort(-pl.col(column), "party")
 
 
-def among(shown: int, count: int, table: str, say: Say) -> str:
+def among(shown: int, count: int, table: TableSchema, say: Say) -> str:
     if shown == count:
         return ""
     return say(
         "The {shown} largest of {count:,}. All are in the table {table}.",
         shown=shown,
         count=count,
-        table=table,
+        table=in_folder(table, say.lang),
     )
 
 
@@ -68,7 +70,7 @@ def positions(stored: Stored, say: Say) -> Iterator[Section]:
     if bars:
         title = say("Each party's position")
         text = say("Money is positive when received.") if has_money else ""
-        note = among(len(shown), len(rows), table, say)
+        note = among(len(shown), len(rows), stored.schema(table), say)
         yield Section(title, text, [Panel("", svg.bars(title, bars, ()))], note=note)
 
 

@@ -36,7 +36,7 @@ _MIDDLES = {
     "CR": ((-84.3, 10.1), (-85.6, 8.9)),
     "PA": ((-81.2, 8.4), (-79.5, 10.3)),
 }
-_HEIGHT, _MARGIN = 470, 30
+_HEIGHT, _MARGIN = 380, 16
 _MOST_AREAS = 12
 
 
@@ -75,8 +75,8 @@ def draw(
     for area in areas:
         x, y = page(_MIDDLES[area][1] if is_isthmus else places[area])
         marks.append(svg.text(x, y - 2, say.area(area), "middle", "place"))
-        marks.append(svg.text(x, y + 13, _rough(gains.get(area, 0)) + " USD", "middle", "halo"))
-    return svg.frame(title, svg.WIDTH, _HEIGHT, marks)
+        marks.append(svg.text(x, y + 13, say.usd(gains.get(area, 0), True), "middle", "halo"))
+    return svg.frame(title, svg.WIDTH, _HEIGHT, marks, "map")
 
 
 class _Page:

@@ -3,21 +3,40 @@
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
+from typing import Literal
 
 import jinja2
 from attrs import frozen
 from markupsafe import Markup
 
+from merrules.report.wording.words import runs, without_code_marks
+
 ROWS_SHOWN = 16
 
 
 @frozen
+class Cell:
+    """A cell with a `tone`, which colours it. A `detail` stands under its text, in small print."""
+
+    text: str
+    detail: str = ""
+    tone: Literal["", "gain", "loss", "doubt"] = ""
+
+    def __str__(self) -> str:
+        return f"{self.text}\n{self.detail}".strip()
+
+
+@frozen
 class Table:
-    """A table of a report. The columns in `numbers` are aligned to the right."""
+    """A table of a report. The columns in `numbers` are aligned to the right.
+
+    With `has_total`, its last row is set apart.
+    """
 
     headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[str | Cell]]
     numbers: Sequence[int] = ()
+    has_total: bool = False
 
 
 @frozen
@@ -28,7 +47,10 @@ class Panel:
 
 @frozen
 class Section:
-    """A section of a report. `legend` pairs colours with names, and panels stand side by side."""
+    """A section of a report. `legend` pairs colours with names, and panels stand side by side.
+
+    A `chapter` starts a printed page, a `part` stands under one, and an `answer` is set tightly.
+    """
 
     title: str
     text: str = ""
@@ -36,6 +58,8 @@ class Section:
     legend: Sequence[tuple[str, str]] = ()
     table: Table | None = None
     note: str = ""
+    lines: Sequence[str] = ()
+    rank: Literal["", "chapter", "part", "answer"] = ""
 
 
 @frozen
@@ -46,7 +70,11 @@ class Aside:
 
 @frozen
 class Page:
-    """A whole report. `conclusion` is its first sentence, and `findings` are the rest."""
+    """A whole report. `conclusion` is its first sentence, and `findings` are the rest.
+
+    `facts` stand under the title, and `warnings` before the conclusion. The sections of the
+    `answer` come before the caveats. In any text, what stands in backticks is set as code.
+    """
 
     lang: str
     kind: str
@@ -57,10 +85,19 @@ class Page:
     sections: Sequence[Section]
     footer: str
     caveats: Aside | None = None
+    facts: Sequence[tuple[str, str]] = ()
+    warnings: Sequence[str] = ()
+    answer: Sequence[Section] = ()
 
 
 def render(page: Page) -> str:
     return _template().render(page=page)
+
+
+def prose(text: str) -> Markup:
+    """A text as HTML, with what stands in backticks set as code."""
+    code = Markup("<code>{}</code>")
+    return Markup("").join(code.format(part) if is_code else part for part, is_code in runs(text))
 
 
 @cache
@@ -72,4 +109,5 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
+    environment.filters |= {"prose": prose, "plain": without_code_marks}
     return environment.from_string(markup, {"style": Markup(style)})

@@ -1,12 +1,13 @@
 """Charts as SVG text. All words pass through `escape`, or `Markup.format`, which calls it."""
 
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from math import ceil, floor, log10
 
 from attrs import frozen
 from markupsafe import Markup, escape
 
-from merrules.report.wording.words import number
+from merrules.report.wording.words import number, without_code_marks
 
 # Okabe and Ito's colours, which stay apart for readers who are colour-blind.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555")
@@ -14,7 +15,7 @@ GAIN, LOSS, BASELINE = COLOURS[0], COLOURS[5], "#a9b3bd"
 WIDTH = 780
 _NARROW, _LINE = 340, 16
 _LETTER, _CAPITAL = 6.6, 8.8  # Generous mean widths, since the reader's font is not known.
-_LONGEST_LABEL = 34
+_LONGEST_LABEL = 44
 
 Points = Sequence[tuple[float, float | None]]
 
@@ -73,10 +74,10 @@ def _bars(
     label = max(_width(_short(row.label)) for row in rows)
     note = max(_width(row.note) for row in rows)
     if narrow:
-        whole, x = _NARROW, Scale.of(reach, 18, _NARROW - 18, 3)
+        whole, x = _NARROW, _with_room(reach, _NARROW, 3)
         above = _LINE * (1 if label + note < _NARROW else 2)
     else:
-        whole, x, above = WIDTH, Scale.of(reach, label + 22, WIDTH - note - 26), 0
+        whole, x, above = WIDTH, Scale.of(reach, label + 22, WIDTH - note - 32), 0
     lanes = 1 if stacked else len(rows[0].values)
     thickness = 15 if lanes == 1 else 9
     pitch = lanes * thickness + above + (15 if narrow else 9)
@@ -94,12 +95,18 @@ def _bars(
             marks.append(text(label + 4, level, row.label, "end"))
         marks.append(text(whole, level, row.note, "end", "figure"))
         for lane, (a, b) in enumerate(_spans(row, stacked)):
-            colour = colours[lane] if colours else GAIN if b > a else LOSS
+            colour = colours[lane] if colours else _colour(b - a)
             y, width = top + (0 if stacked else lane * thickness), max(abs(x(b) - x(a)), 0.8)
-            box = f'x="{min(x(a), x(b))}" y="{y}" width="{width:.1f}" height="{thickness}"'
             if a != b:
-                marks.append(Markup(f'<rect {box} fill="{escape(colour)}"/>'))
+                marks.append(_box(min(x(a), x(b)), y, width, thickness, colour))
     return frame(title, whole, bottom + 22, marks, "for-phones" if narrow else "for-desks")
+
+
+def _with_room(values: Sequence[float], width: int, steps: int) -> Scale:
+    """A scale across a whole drawing, with room for the labels of its first and last ticks."""
+    x = Scale.of(values, 0, width, steps)
+    first, last = (_width(x.label(x.ticks[k])) / 2 + 4 for k in (0, -1))
+    return Scale(x.ticks, first, width - last)
 
 
 def _spans(row: Bar, stacked: bool) -> Iterator[tuple[float, float]]:
@@ -151,6 +158,71 @@ def lines(
     return frame(title, width, height, marks)
 
 
+def columns(
+    title: str,
+    values: Mapping[str, float | None],
+    size: tuple[int, int],
+    span: Sequence[float],
+    marks: Sequence[float] = (),
+) -> Markup:
+    """A column for each label, in the colour of a gain or a loss. `span` sets a shared scale.
+
+    Each of `marks` is a dashed line, at that many columns from the left.
+    """
+    width, height = size
+    y = Scale.of([0, *span], height - 24, 8, 3)
+    left = 10 + max(_width(y.label(tick)) for tick in y.ticks)
+    slot = (width - left) / len(values)
+    every, thickness = ceil((max(map(_width, values)) + 6) / slot), min(0.7 * slot, 44)
+    drawn = []
+    for tick in y.ticks:
+        drawn.append(_line(left, y(tick), width, y(tick), "grid" if tick else "zero"))
+        drawn.append(text(left - 5, y(tick) + 4, y.label(tick), "end", "tick"))
+    for k, (label, value) in enumerate(values.items()):
+        middle = left + (k + 0.5) * slot
+        if k % every == 0 and middle + _width(label) / 2 <= width + 4:
+            drawn.append(text(middle, height - 6, label, "middle", "tick"))
+        if value:
+            top, tall = min(y(value), y(0)), max(abs(y(value) - y(0)), 0.8)
+            drawn.append(_box(middle - thickness / 2, top, thickness, tall, _colour(value)))
+    drawn += [_line(left + at * slot, 2, left + at * slot, height - 20, "turn") for at in marks]
+    return frame(title, width, height, drawn)
+
+
+def captioned_bars(title: str, rows: Sequence[Bar], colours: Sequence[str]) -> Markup:
+    """Bars under labels that may be whole sentences, for a desk and for a phone."""
+    kinds = {WIDTH: "for-desks", _NARROW: "for-phones"}
+    return Markup("").join(_captioned(title, rows, colours, *each) for each in kinds.items())
+
+
+def _captioned(
+    title: str, rows: Sequence[Bar], colours: Sequence[str], width: int, kind: str
+) -> Markup:
+    x = _with_room([0, *(value for row in rows for value in row.values)], width, width // 130 + 1)
+    marks, y = [], 0
+    for row in rows:
+        for words, look in ((row.label, "figure"), (row.note, "remark")):
+            for line in textwrap.wrap(words, int(width / _LETTER)):
+                marks.append(text(0, y := y + _LINE - 1, line, "start", look))
+        top, y = y + 6, y + 8 + 9 * len(row.values)
+        marks += [_line(x(t), top - 2, x(t), y, "grid" if t else "zero") for t in x.ticks]
+        for lane, value in enumerate(row.values):
+            start, length = min(x(0), x(value)), max(abs(x(value) - x(0)), 0.8)
+            marks += [_box(start, top + 9 * lane, length, 9, colours[lane])] if value else []
+        y += 4
+    marks += [text(x(tick), y + 11, x.label(tick), "middle", "tick") for tick in x.ticks]
+    return frame(title, width, y + 18, marks, kind)
+
+
+def _colour(change: float) -> str:
+    return GAIN if change > 0 else LOSS
+
+
+def _box(x: float, y: float, width: float, height: float, colour: str) -> Markup:
+    box = Markup('<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"/>')
+    return box.format(x, y, width, height, colour)
+
+
 def _width(words: str) -> float:
     return sum(_CAPITAL if letter.isupper() else _LETTER for letter in words)
 
@@ -160,7 +232,8 @@ def _short(label: str, most: int = _LONGEST_LABEL) -> str:
 
 
 def text(x: float, y: float, words: str, anchor: str, kind: str = "label") -> Markup:
-    shown = words if kind == "figure" else _short(words)
+    words = without_code_marks(words)
+    shown = words if kind in ("figure", "remark") else _short(words)
     whole = f"<title>{escape(words)}</title>" if shown != words else ""
     place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
     return Markup(f'<text class="{kind}" {place}>{escape(shown)}{whole}</text>')
@@ -174,4 +247,4 @@ def frame(
     title: str, width: int, height: float, marks: Sequence[Markup], kind: str = "drawing"
 ) -> Markup:
     element = Markup('<svg viewBox="0 0 {} {}" class="{}" role="img" aria-label="{}">{}</svg>')
-    return element.format(width, height, kind, title, Markup("").join(marks))
+    return element.format(width, height, kind, without_code_marks(title), Markup("").join(marks))

@@ -1,12 +1,14 @@
 """The report of a result folder: one HTML file that needs nothing else."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
-from merrules.report.conclusions import basis, caveats, findings
-from merrules.report.conclusions.summaries import not_cleared
+from attrs import frozen
+
+from merrules.report.conclusions import basis, caveats, findings, scope
 from merrules.report.conclusions.verdict import Verdict
 from merrules.report.drawing import charts
-from merrules.report.drawing.page import Aside, Page, render
+from merrules.report.drawing.page import Aside, Page, Section, render
 from merrules.report.html import sweep, trial
 from merrules.report.wording import naming
 from merrules.report.wording.words import Say
@@ -19,33 +21,63 @@ def report(folder: Path, say: Say, remark: str = "") -> str:
 
 def page(stored: Stored, say: Say, remark: str = "") -> Page:
     """All that the report says, before it is HTML. A workbook opens with the same words."""
-    subject, dates = say(stored.procedure.title), say.span(*stored.span)
-    scope = f"{subject} · {dates}"
-    rests_on = caveats.of_study(stored, say)
-    if stored.kind == "trial":
-        kind, verdict = say("Trial"), Verdict(stored, say)
-        title = "; ".join(naming.proposal(stored, say))
-        said, rests_on = verdict.sentences(), caveats.of_trial(verdict)
-        sections = [*trial.sections(verdict)]
-    elif stored.kind == "sweep":
-        kind, names = say("Sweep"), stored.record["options"]["vary"]
-        title = "; ".join(naming.of_axis(stored, name, say) for name in names)
-        said, sections = findings.of_sweep(stored, say), [*sweep.sections(stored, say)]
-    else:
-        kind, title, scope = say("Results"), subject, dates
-        said = findings.of_run(stored, say)
-        sections = [*charts.positions(stored, say), *charts.of_procedure(stored, say)]
-    if on := stored.sides[0].record["options"]["on"]:
-        scope += say(" · under the rules of {on}", on=on)
-    lines = list(dict.fromkeys(filter(None, (remark, *rests_on))))
-    aside = Aside(say("What the answer rests on"), lines) if lines else None
-    version = stored.record["versions"]["merrules"]
+    told = _KINDS[stored.kind](stored, say)
+    rests_on = list(dict.fromkeys(filter(None, (remark, *told.rests_on))))
+    conclusion, *rest = told.sentences
+    subject = say(stored.procedure.title)
     footer = say(
         "Computed by merrules {version}; not an official result of CRIE or EOR. The "
         "folder of this report holds the full tables, the inputs and the rules. The "
         "command merrules verify checks it and computes it again.",
-        version=version,
+        version=stored.record["versions"]["merrules"],
     )
-    conclusion, *rest = *not_cleared(stored.table("notices"), say), *said
-    sections += basis.sections(stored, say)
-    return Page(say.lang, kind, title or subject, scope, conclusion, rest, sections, footer, aside)
+    return Page(
+        lang=say.lang,
+        kind=f"{told.kind} · {subject}" if told.title else told.kind,
+        title=told.title or subject,
+        scope="",
+        conclusion=conclusion,
+        findings=rest,
+        sections=[*told.sections, *basis.sections(stored, say)],
+        footer=footer,
+        caveats=Aside(say("What the answer rests on"), rests_on) if rests_on else None,
+        facts=[(name, fact) for name, fact in scope.facts(stored, say) if fact],
+        warnings=[*caveats.warnings(stored, say), *told.warnings],
+        answer=list(told.answer),
+    )
+
+
+@frozen
+class _Told:
+    """The part of a report that depends on its kind of study."""
+
+    kind: str
+    title: str
+    sentences: Iterable[str]
+    rests_on: Iterable[str]
+    sections: Iterable[Section]
+    answer: Iterable[Section] = ()
+    warnings: Iterable[str] = ()
+
+
+def _of_run(stored: Stored, say: Say) -> _Told:
+    sections = *charts.positions(stored, say), *charts.of_procedure(stored, say)
+    said, rests_on = findings.of_run(stored, say), caveats.of_study(stored, say)
+    return _Told(say("Results"), "", said, rests_on, sections)
+
+
+def _of_trial(stored: Stored, say: Say) -> _Told:
+    verdict, title = Verdict(stored, say), "; ".join(naming.proposal(stored, say))
+    said, rests_on = verdict.sentences(), caveats.of_trial(verdict)
+    return _Told(
+        say("Trial"), title, said, rests_on, trial.sections(verdict), trial.answer(verdict)
+    )
+
+
+def _of_sweep(stored: Stored, say: Say) -> _Told:
+    title = "; ".join(naming.of_axis(stored, n, say) for n in stored.record["options"]["vary"])
+    said, rests_on = findings.of_sweep(stored, say), caveats.of_study(stored, say)
+    return _Told(say("Sweep"), title, said, rests_on, sweep.sections(stored, say))
+
+
+_KINDS = {"run": _of_run, "trial": _of_trial, "sweep": _of_sweep}

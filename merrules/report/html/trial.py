@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from merrules.bundles.parties import REGION
+from merrules.report.conclusions import cast
 from merrules.report.conclusions.verdict import Verdict, weights
 from merrules.report.drawing import charts, map, svg
-from merrules.report.drawing.page import ROWS_SHOWN, Panel, Section, Table
+from merrules.report.drawing.page import ROWS_SHOWN, Cell, Panel, Section, Table
+from merrules.report.html import months
 from merrules.report.wording import naming
 from merrules.report.wording.words import Say, amount, unit
 from merrules.studies.folder.stored import Stored
@@ -30,19 +32,23 @@ def sections(verdict: Verdict) -> Iterator[Section]:
     yield _differences(stored, say)
 
 
+def answer(verdict: Verdict) -> Iterator[Section]:
+    """The countries to the cent, under the conclusion that rounds them."""
+    if verdict.has_surplus and (verdict.gains or verdict.responded):
+        yield Section("", table=verdict.of_countries())
+
+
 def _countries(verdict: Verdict) -> Iterator[Section]:
-    say, gains = verdict.say, dict(verdict.countries.select("area", "change_usd").rows())
-    countries = {area: gain for area, gain in gains.items() if area != REGION}
+    say = verdict.say
+    countries = {area: gain for area, gain in verdict.gains.items() if area != REGION}
     if not countries:
         return
     yield from _map(verdict, countries)
-    title = say("Each country's change in surplus")
-    bars = [
-        svg.Bar(say.area(a), [gain], amount(gain, "usd", signed=True)) for a, gain in gains.items()
-    ]
-    note = say("The region stands for parties of no one country, such as the owners of ties.")
-    chart = Panel("", svg.bars(title, bars, ()))
-    yield Section(title, panels=[chart], note=note if gains.get(REGION) else "")
+    if "impacts_by_month" in verdict.stored:
+        rules = [side.selection for side in verdict.stored.sides]
+        yield from months.sections(
+            verdict.stored, verdict.stored.table("impacts_by_month"), rules, say
+        )
 
 
 def _map(verdict: Verdict, gains: dict[str, float]) -> Iterator[Section]:
@@ -67,13 +73,12 @@ def _map(verdict: Verdict, gains: dict[str, float]) -> Iterator[Section]:
 
 def _gains(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section:
     say = verdict.say
-    title = say("Who gains and who loses")
+    title, names = say("Who gains and who loses"), cast.introduced(verdict.stored, shown, say)
     rows = [
         svg.Bar(
-            verdict.name(row),
+            names[row["party"]],
             [row[measure]],
-            amount(row["change_usd"], "usd", signed=True)
-            + (f" · {verdict.quantity(row)}" if row["quantity"] else ""),
+            verdict.quantity(row) if measure == "quantity" else say.usd(row[measure], signed=True),
         )
         for row in shown.to_dicts()
     ]
@@ -82,8 +87,12 @@ def _gains(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section:
         text += say(
             " Surplus is cash, plus the worth of what is bought, less the cost of what is supplied."
         )
-    note = charts.among(len(shown), len(verdict.moved), verdict.table_name, say)
-    return Section(title, text, [Panel("", svg.bars(title, rows, ()))], note=note)
+    return Section(title, text, [Panel("", svg.bars(title, rows, ()))], note=_among(verdict, shown))
+
+
+def _among(verdict: Verdict, shown: pl.DataFrame) -> str:
+    table = verdict.stored.schema(verdict.table_name)
+    return charts.among(len(shown), len(verdict.moved), table, verdict.say)
 
 
 def _outcomes(verdict: Verdict) -> Iterator[Section]:
@@ -146,10 +155,8 @@ def _attribution(verdict: Verdict, shown: pl.DataFrame, measure: str) -> Section
 
 def _parties(verdict: Verdict, shown: pl.DataFrame) -> Section:
     say = verdict.say
-    headings, rows = verdict.of_parties(shown)
     text = say("Surplus, in USD.") if verdict.has_surplus else say("Cash, in USD.")
-    note = charts.among(len(shown), len(verdict.moved), verdict.table_name, say)
-    table = Table(headings, rows, range(1, len(headings)))
+    table, note = verdict.of_parties(shown), _among(verdict, shown)
     return Section(say("The parties affected"), text, table=table, note=note)
 
 
@@ -163,20 +170,17 @@ def _differences(stored: Stored, say: Say) -> Section:
             about = naming.of_parameter(stored, name, say)
             old, new = (naming.of_value(stored, name, row[s], say) for s in ("before", "after"))
         else:
-            about, old, new = (
-                naming.of_hook(stored, name, say),
-                row["before"] or "–",
-                row["after"] or "–",
-            )
+            about = naming.of_hook(stored, name, say)
+            old, new = (f"`{row[side]}`" if row[side] else "–" for side in ("before", "after"))
         dates = f"\n{say.span(*days)}" if days != stored.span else ""
-        before = f"{old}\n{say.clause(row['before_clause'])}"
-        after = f"{new}\n{say.clause(row['after_clause'])}"
-        rows.append((f"{about}\n{name}{dates}", before, after))
-    unused = found.filter(~pl.col("used"))["change"].unique(maintain_order=True)
+        before = Cell(old, say.clause(row["before_clause"]))
+        after = Cell(new, say.clause(row["after_clause"]))
+        rows.append((Cell(about, f"`{name}`{dates}"), before, after))
+    unused = dict.fromkeys(f"`{name}`" for name in found.filter(~pl.col("used"))["change"])
     note = say("These also differ, but this case does not use them")
     return Section(
         say("The rules that differ"),
         "" if rows else say("None that this case uses."),
         table=Table(("", *charts.side_names(say)), rows) if rows else None,
-        note=f"{note}: {say.series(unused, 12)}." if len(unused) else "",
+        note=f"{note}: {say.series(unused, 12)}." if unused else "",
     )

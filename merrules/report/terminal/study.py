@@ -1,16 +1,17 @@
-"""What a trial or a sweep prints when it ends."""
+"""What a trial, a sweep or an assessment prints when it ends."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import polars as pl
 
-from merrules.report.conclusions import basis, caveats, findings
-from merrules.report.conclusions.summaries import not_cleared, notice_lines, whereabouts
+from merrules.report.conclusions import basis, caveats, findings, scope
+from merrules.report.conclusions.summaries import notice_lines, whereabouts
 from merrules.report.conclusions.verdict import Verdict
+from merrules.report.drawing.page import Cell, Table
 from merrules.report.wording import naming
 from merrules.report.wording.plain_text import aligned
-from merrules.report.wording.words import Say, money
+from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
 
 _ROWS_SHOWN = 10
@@ -18,47 +19,64 @@ _ROWS_SHOWN = 10
 
 def of_study(folder: Path, say: Say) -> str:
     stored = Stored.open(folder)
+    tables: Iterable[Iterable[str]] = ()
     if stored.kind == "sweep":
         named = [naming.of_axis(stored, name, say) for name in stored.record["options"]["vary"]]
         said, rests_on = findings.of_sweep(stored, say), caveats.of_study(stored, say)
-        tables = []
     else:
         verdict, named = Verdict(stored, say), naming.proposal(stored, say)
-        said, rests_on = verdict.sentences(), caveats.of_trial(verdict)
-        tables = [line for table in _tables(verdict) for line in (*table, "")]
-    notices = basis.notices(stored, say).filter(pl.col("code") != "rules_may_be_outdated")
+        said, rests_on, tables = verdict.sentences(), caveats.of_trial(verdict), _tables(verdict)
+    told = [*caveats.SAID_ALREADY, *(concern.code for concern in stored.procedure.concerns)]
+    notices = basis.notices(stored, say).filter(~pl.col("code").is_in(told))
     return "\n".join([
-        *not_cleared(stored.table("notices"), say),
+        *caveats.warnings(stored, say),
         f"{say(stored.procedure.title)}: {'; '.join(named)}",
+        *_facts(stored, say),
+        "",
         *said,
         "",
+        *(line for table in tables for line in (*table, "")),
         f"{say('What the answer rests on')}:",
         *(f"  - {line}" for line in rests_on),
         "",
-        *tables,
-        *notice_lines(notices),
+        *notice_lines(notices, say),
         *whereabouts(folder, say),
     ])  # fmt: skip
 
 
+def _facts(stored: Stored, say: Say) -> Iterator[str]:
+    rows = [
+        (f"{name}:" if k == 0 else "", line)
+        for name, fact in scope.facts(stored, say)
+        for k, line in enumerate(fact.splitlines())
+    ]
+    return aligned(rows, left=(0, 1))
+
+
 def _tables(verdict: Verdict) -> Iterator[Iterable[str]]:
-    """Countries, parties, requests and contracts, and then the procedure's own figures."""
-    say = verdict.say
-    sides = say("Baseline"), say("Trial"), say("Change")
-    if len(verdict.countries) > 1:
-        rows = [
-            (say.area(area), money(old), money(new), money(change, signed=True))
-            for area, old, new, change in verdict.countries.rows()
-        ]
-        yield aligned([(say("Surplus (USD)"), *sides), *rows])
-    if len(moved := verdict.moved.sort(-pl.col("change_usd").abs(), "party")):
-        headings, parties = verdict.of_parties(moved.head(_ROWS_SHOWN))
-        yield [*aligned([headings, *parties]), *_more(len(moved), say)]
+    """Countries, parties, requests and contracts, and then the procedure's figures that change."""
+    say, moved = verdict.say, verdict.moved.sort(-pl.col("change_usd").abs(), "party")
+    if verdict.has_surplus and (verdict.gains or verdict.responded):
+        yield _lines(verdict.of_countries())
+        moved = moved.filter(pl.col("party") != pl.col("area"))
+    if len(moved):
+        yield [*_lines(verdict.of_parties(moved.head(_ROWS_SHOWN))), *_more(len(moved), say)]
     if outcomes := verdict.outcomes():
         lines = [f"  {shift}" for shift in outcomes[:_ROWS_SHOWN]]
         yield [*lines, *_more(len(outcomes), say)]
-    if figures := [verdict.of_figure(row) for row in verdict.figures.to_dicts()]:
-        yield aligned([("", *sides), *figures])
+    changed = verdict.figures.filter(pl.col("change") != 0)
+    if figures := [verdict.of_figure(row) for row in changed.to_dicts()]:
+        yield aligned([("", say("Baseline"), say("Trial"), say("Change")), *figures])
+
+
+def _lines(table: Table) -> Iterator[str]:
+    def plain(cell: str | Cell) -> str:
+        if isinstance(cell, str):
+            return cell
+        return f"{cell.text} ({cell.detail})" if cell.detail else cell.text
+
+    left = [k for k in range(len(table.headings)) if k not in table.numbers]
+    return aligned([table.headings, *([*map(plain, row)] for row in table.rows)], left)
 
 
 def _more(count: int, say: Say) -> list[str]:

@@ -42,6 +42,12 @@ def of_table(schema: TableSchema, lang: str) -> str:
     return sentence(spoken(schema, lang))
 
 
+def in_folder(schema: TableSchema, lang: str) -> str:
+    """A table in words, with the name of its file beside them."""
+    words = spoken(schema, lang)
+    return f"`{schema.name}`" if lang == "en" else f"“{words}” (`{schema.name}`)"
+
+
 def of_column(column: Column, lang: str) -> str:
     """A column's heading. One with no description is a sweep's parameter, and keeps its name."""
     if not column.description.en:

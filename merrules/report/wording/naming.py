@@ -1,11 +1,17 @@
 """What a study changes or varies, in words."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
 
 from merrules.bundles.procedure import schemas_of
 from merrules.bundles.registry import all_hooks
 from merrules.kernel.bundle.parameters import Parameter, Value, split_key
 from merrules.kernel.hooks.model import title_from
+from merrules.kernel.rulesets.resolve import OVERRIDE
+from merrules.kernel.text import Text
 from merrules.report.wording import labels
 from merrules.report.wording.headings import in_words, spoken
 from merrules.report.wording.words import Say, amount, sentence, value_of
@@ -40,9 +46,10 @@ def _parameter(stored: Stored, name: str) -> Parameter | None:
 
 def of_parameter(stored: Stored, name: str, say: Say) -> str:
     if not (parameter := _parameter(stored, name)):
-        return name
-    words, key = say(parameter.description).partition(". ")[0] or parameter.name, split_key(name)[1]
-    return f"{words} ({key})" if key else words
+        return f"`{name}`"
+    words = say(parameter.description).partition(". ")[0] or f"`{parameter.name}`"
+    key = split_key(name)[1]
+    return f"{words} ({say.area(key)})" if key else words
 
 
 def of_value(stored: Stored, name: str, spelled: str | None, say: Say) -> str:
@@ -84,7 +91,7 @@ def of_axis(stored: Stored, name: str, say: Say) -> str:
     return sentence(cells)
 
 
-def _of_data(stored: Stored, change: str, say: Say) -> str:
+def of_data(stored: Stored, change: str, say: Say) -> str:
     schemas = schemas_of(stored.procedure)
     if change.startswith(DATA):
         table = schemas[change.removeprefix(DATA)]
@@ -113,42 +120,78 @@ def _cells(stored: Stored, edit: Edit, say: Say) -> str:
     return f"{words} ({', '.join(rows)})" if rows else words
 
 
-def proposal(stored: Stored, say: Say) -> list[str]:
-    """What a trial puts to the test, in the user's own words where there are any."""
-    before, after = (side.record["options"] for side in stored.sides)
-    bundles, day = stored.selection.catalogue.bundles, after["on"]
-    named = [say("The rules of {day}", day=day)] if day != before["on"] else []
-    named += [say(bundles[name].title) for name in after["with"] if name not in before["with"]]
-    for name, value in after["set"].items():
+def of_options(stored: Stored, options: Mapping[str, Any], say: Say) -> list[str]:
+    """The bundles, values and edits in some options, in the user's own words if there are any."""
+    bundles = stored.selection.catalogue.bundles
+    named = [say(bundles[name].title) for name in options.get("with", ())]
+    for name, value in options.get("set", {}).items():
         named.append(f"{of_parameter(stored, name, say)}: {of_value(stored, name, value, say)}")
+    data = (*(DATA + table for table in options.get("replaced", ())), *options.get("edit", ()))
+    return named + [of_data(stored, change, say) for change in data]
+
+
+def proposal(stored: Stored, say: Say) -> list[str]:
+    """What a trial puts to the test."""
+    before, after = (side.record["options"] for side in stored.sides)
+    named = [say("The rules of {day}", day=after["on"])] if after["on"] != before["on"] else []
+    added = [name for name in after["with"] if name not in before["with"]]
     data = stored.table("differences").filter(kind="data")["change"]
-    return named + [_of_data(stored, change, say) for change in data]
+    return named + of_options(stored, {"with": added, "set": after["set"], "edit": data}, say)
 
 
-def of_changes(stored: Stored, say: Say) -> dict[str, str]:
-    """Each change to the rules or the data, in a few words."""
+def of_changes(stored: Stored, say: Say, differences: pl.DataFrame | None = None) -> dict[str, str]:
+    """Each change to the rules or the data, in a few words. By default they are a trial's."""
     names = {TOGETHER: say("The changes together")}
-    for row in stored.table("differences").to_dicts():
+    for row in (stored.table("differences") if differences is None else differences).to_dicts():
         name, old, new = row["change"], row["before"], row["after"]
         if row["kind"] == "data":
-            words = _of_data(stored, name, say)
+            words = of_data(stored, name, say)
         elif row["kind"] == "parameter":
-            old, new = (of_value(stored, name, value, say) for value in (old, new))
-            span = say("from {old} to {new}", old=old, new=new)
-            words = f"{of_parameter(stored, name, say)}: {span}"
+            words = f"{of_parameter(stored, name, say)}: {_of_values(stored, name, old, new, say)}"
         else:
-            words = f"{of_hook(stored, name, say)}: {_of_rules(stored, old or '', new or '', say)}"
-        if (clause := row["before_clause"] or row["after_clause"]) and ";" not in clause:
+            words = f"{of_hook(stored, name, say)}: {_of_amendment(stored, row, say)}"
+        if clause := _clause(row):
             words += f" [{say.clause(clause)}]"
         # A change that differs from day to day has several rows.
-        names[name] = name if name in names else words
+        if name in names:
+            words = names[name].removesuffix(later := say(", and otherwise on other days")) + later
+        names[name] = words
     return names
+
+
+def _clause(change: Mapping[str, Any]) -> str:
+    """The amendment's own clause. A value that cites none takes the clause that it alters."""
+    old, new = change["before_clause"] or "", change["after_clause"] or ""
+    has_own = new != OVERRIDE and (" " in new or change["kind"] == "hook")
+    clause = new if new and (has_own or not old) else old
+    return "" if ";" in clause else clause
+
+
+def _of_values(stored: Stored, name: str, old: str | None, new: str | None, say: Say) -> str:
+    if not new:
+        return say("no longer applies")
+    before, after = (of_value(stored, name, value, say) for value in (old, new))
+    return say("from {old} to {new}", old=before, new=after) if old else after
+
+
+def _of_amendment(stored: Stored, change: Mapping[str, Any], say: Say) -> str:
+    """What an amending rule says of itself, or else how the hook's rules change."""
+    for rule in (rule for used in stored.sides[-1].record["rulesets"] for rule in used["rules"]):
+        if rule.get("formula") and rule.get("says") and _is_brought_by(rule, change):
+            return say(Text(*rule["says"])).removesuffix(".")
+    return _of_rules(stored, change["before"] or "", change["after"] or "", say)
+
+
+def _is_brought_by(rule: Mapping[str, Any], change: Mapping[str, Any]) -> bool:
+    spellings = f"={rule['formula']}", f"{rule['rule']}: {rule['formula']}"
+    cited = (change["after_clause"] or "").partition(" ")[0]
+    return change["after"] in spellings and rule["bundle"] == cited
 
 
 def of_hook(stored: Stored, change: str, say: Say) -> str:
     """The title of the hook that a change bears on. A change is named `HOOK` or `HOOK/RULE`."""
-    name = change.partition("/")[0]
     titles = {hook.name: hook.title for hook in (*all_hooks(), *stored.procedure.hooks)}
+    name = change if change in titles else change.partition("/")[0]
     return say(titles.get(name) or title_from(name))
 
 
@@ -156,10 +199,11 @@ def _of_rules(stored: Stored, old: str, new: str, say: Say) -> str:
     """Describe a change to a hook's rules. `old` and `new` are spelled as in `differences`."""
 
     def quoted(rule: str) -> str:
-        return f"“{say(stored.term(rule)).replace('_', ' ')}”"
+        words = say(stored.term(rule))
+        return f"`{rule}`" if words == rule else f"“{words}”"
 
     if new.startswith("="):
-        return say("by the formula {formula}", formula=new.removeprefix("="))
+        return say("by the formula {formula}", formula=f"`{new.removeprefix('=')}`")
     before, after = _rule_names(old), _rule_names(new)
     if before != after and sorted(before) == sorted(after):
         return say("the same rules in another order")

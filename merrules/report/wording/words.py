@@ -4,7 +4,7 @@ Both languages write 1,234.56, as the regulations and EOR's own documents do.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from attrs import frozen
@@ -32,6 +32,8 @@ _COUNTRIES = {
 _NUMBERED = r"[A-Z]*[\d.]*\d"
 _RANGE = re.compile(rf"(?<!\S)(?P<first>{_NUMBERED}) to (?P<last>{_NUMBERED})(?![^,; ])")
 _LIMIT = re.compile(r"(.*>\S+|group .+?|.* the island of .+?)(?: with (.+) out)?(?: after (.+))?")
+MILLION = 1e6
+_CODE = re.compile(r"`([^`\n]+)`")
 _UNITS = {"mw": "MW", "mwh": "MWh", "usd": "USD"}
 
 
@@ -87,6 +89,14 @@ class Say:
             unit = one if spelled == "1" else several
         return spelled if unit == "share" else f"{spelled} {unit}".strip()
 
+    def usd(self, value: float, signed: bool = False) -> str:
+        """Money for a sentence, rounded to what matters. Tables have the cents."""
+        if abs(rounded(value)) < MILLION:
+            return f"{rough(value, signed)} USD"
+        millions = number(rounded(value) / MILLION, 2, signed)
+        forms = self("{millions} million USD|{millions} million USD", millions=millions)
+        return forms.split("|")[abs(rounded(value)) != MILLION]
+
     def series(self, items: Iterable[object], most: int = 6) -> str:
         """Join items as "a, b and c", and count those beyond `most`."""
         words = list(map(str, items))
@@ -122,6 +132,16 @@ def value_of(value: Value) -> str:
     return number(value, 12).replace(",", "") if isinstance(value, float) else spell(value)
 
 
+def rounded(value: float) -> float:
+    """Money to three significant figures, or to the cent if it is under 100."""
+    return float(f"{value:.3g}") if abs(value) >= 100 else round(float(value), 2)
+
+
+def rough(value: float, signed: bool = False) -> str:
+    near = rounded(value)
+    return _digits(near, 0 if near.is_integer() else 2, signed)
+
+
 def money(value: float, signed: bool = False) -> str:
     return _digits(value, 2, signed)
 
@@ -134,6 +154,12 @@ def _digits(value: float, decimals: int, signed: bool) -> str:
 def amount(value: float, unit: str, signed: bool = False) -> str:
     """Format an amount with its unit, which is usd, mw or mwh."""
     return f"{figure(f'_{unit}', value, signed)} {_UNITS[unit]}"
+
+
+def contrasted(old: float, new: float, unit: str) -> tuple[str, str]:
+    """Two amounts, with as few decimals as show their difference to two figures."""
+    decimals = next((k for k in range(3) if abs(new - old) * 10**k >= 10), 3)
+    return f"{number(old, decimals)} {_UNITS[unit]}", f"{number(new, decimals)} {_UNITS[unit]}"
 
 
 def figure(name: str, value: float, signed: bool = False) -> str:
@@ -155,6 +181,15 @@ def mwh(value: float) -> str:
 
 def unit(name: str) -> str:
     return _UNITS[name]
+
+
+def runs(text: str) -> Iterator[tuple[str, bool]]:
+    """The stretches of a text, each with whether it stands in backticks, to be set as code."""
+    return ((part, k % 2 == 1) for k, part in enumerate(_CODE.split(text)) if part)
+
+
+def without_code_marks(text: str) -> str:
+    return _CODE.sub(r"\1", text)
 
 
 def sentence(text: str) -> str:

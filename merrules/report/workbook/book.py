@@ -1,16 +1,20 @@
 """A result folder as a workbook to hand on: the conclusion, charts, and a sheet for each table."""
 
+from collections.abc import Iterator
 from pathlib import Path
+
+import polars as pl
 
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import tr
 from merrules.report.conclusions import basis
+from merrules.report.conclusions.verdict import Verdict
 from merrules.report.html import document
-from merrules.report.wording.words import Say
+from merrules.report.wording.words import Say, unit
 from merrules.report.workbook import charts, sheets
 from merrules.report.workbook.cover import Cover
 from merrules.studies.folder.stored import Stored
-from merrules.tables.write.excel import new_book
+from merrules.tables.write.excel import Book, new_book
 from merrules.tables.write.folder import creating
 
 _NOT_A_WORKBOOK = tr("is not the name of a workbook. End it in .xlsx.")
@@ -23,7 +27,7 @@ def write_workbook(folder: Path, path: Path | None, say: Say) -> Path:
     told = document.page(stored, say)
     with creating(path) as draft, new_book(draft) as book:
         cover = Cover(book, say("Conclusion"))
-        contents = list(sheets.add_tables(book, stored, say))
+        contents = [*_add_outcomes(book, stored, say), *sheets.add_tables(book, stored, say)]
         cover.opening(told)
         for chart, height in charts.add_charts(book, stored, say):
             cover.chart(chart, height)
@@ -32,6 +36,23 @@ def write_workbook(folder: Path, path: Path | None, say: Say) -> Path:
         cover.contents(say("The sheets of this workbook"), contents)
         cover.note(told.footer)
     return path
+
+
+def _add_outcomes(book: Book, stored: Stored, say: Say) -> Iterator[sheets.Entry]:
+    """A trial's sheet of every request and contract that fares otherwise."""
+    if stored.kind == "trial" and (shifts := Verdict(stored, say).outcomes()):
+        old, new = (pl.Series([float(s.amounts[k]) for s in shifts]).round(3) for k in (0, 1))
+        columns = {
+            say("Request or contract"): pl.Series([shift.name for shift in shifts]),
+            say("Party"): pl.Series([shift.parties for shift in shifts]),
+            say("Baseline"): old,
+            say("Trial"): new,
+            say("Change"): (new - old).round(3),
+            say("Unit"): pl.Series([unit(shift.outcome.unit) for shift in shifts]),
+            say("Cause and clause"): pl.Series(["; ".join(shift.causes) for shift in shifts]),
+        }
+        title, about = say("Requests and contracts"), say("The requests and contracts that change")
+        yield sheets.add_sheet(book, title, about, columns)
 
 
 def _target(folder: Path, path: Path | None, say: Say) -> Path:

@@ -35,10 +35,10 @@ def add_charts(book: Book, stored: Stored, say: Say) -> Iterator[tuple[Any, int]
     sheet.set_column(0, 0, 60)
     sheet.set_column(1, 1, 20)
     for bars in drawn:
-        write_text(sheet, row, 0, bars.title, book.header_style)
+        write_text(book, sheet, row, 0, bars.title, book.header_style)
         sheet.write_blank(row, 1, None, book.header_style)
         for at, (label, value) in enumerate(bars.rows, row + 1):
-            write_text(sheet, at, 0, label, book.style())
+            write_text(book, sheet, at, 0, label, book.style())
             sheet.write_number(at, 1, value, book.style(num_format="#,##0.00"))
         height = max(_FRAME_PIXELS + _BAR_PIXELS * len(bars.rows), _LEAST_PIXELS)
         yield _chart(book, sheet.name, row + 1, bars), height
@@ -110,7 +110,7 @@ def _of_run(stored: Stored, say: Say) -> Iterator[_Bars]:
 
 
 def _of_sweep(stored: Stored, say: Say) -> Iterator[_Bars]:
-    figures, varied = findings.sweep_figures(stored, say), list(stored.record["options"]["vary"])
+    figures = findings.sweep_figures(stored, say)
     moving = findings.moving(figures)
     groups = (moving if len(moving) else figures).partition_by("figure")
     for rows in groups[:_MOST_OF_A_SWEEP]:
@@ -118,4 +118,6 @@ def _of_sweep(stored: Stored, say: Say) -> Iterator[_Bars]:
         if len(rows) > ROWS_SHOWN:
             shown = rows[[k * (len(rows) - 1) // (ROWS_SHOWN - 1) for k in range(ROWS_SHOWN)]]
             title += say(": {shown} of {count:,} points", shown=len(shown), count=len(rows))
-        yield _Bars(title, [(findings.point_name(r, varied), r["value"]) for r in shown.to_dicts()])
+        yield _Bars(
+            title, [(findings.in_words(stored, r, say), r["value"]) for r in shown.to_dicts()]
+        )

@@ -1,6 +1,7 @@
 """Result tables as sheets to be read, in one language."""
 
 import re
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any
@@ -8,8 +9,9 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from merrules.report.conclusions import gains
 from merrules.report.wording import headings, naming
-from merrules.report.wording.words import Say
+from merrules.report.wording.words import Say, runs, without_code_marks
 from merrules.studies.folder.stored import Stored
 from merrules.tables.schema import Column
 from merrules.tables.write.excel import Book, explain
@@ -18,7 +20,7 @@ from merrules.tables.write.writer import DECIMALS
 
 NAVY = "#1F3864"
 HEADING = {"bold": True, "font_color": "white", "bg_color": NAVY}
-MOST_ROWS = 100_000
+MOST_ROWS, TALLEST_ROW = 100_000, 409
 _FIRST = (
     "area_impacts",
     "impacts",
@@ -31,7 +33,12 @@ _FIRST = (
 )
 _WORKINGS = ("trace", "formula_values")
 _OF_A_FIGURE = ("value", "baseline", "trial", "change")
-_WIDEST, _LONGEST_NAME, _LONGEST_CELL = 70, 31, 32_767
+_NUMBER = {"align": "right", "indent": 2}
+CODE_FONT = "Consolas"
+# Columns that hold the names of things in the rules, for which there are no words.
+_CODES = ("code", "subject", "before", "after", "rule", "hook", "step", "levy")
+_WIDEST, _WIDEST_HEADING, _POINTS_A_LINE = 52, 16, 15
+_LONGEST_NAME, _LONGEST_CELL, _LONGEST_HEADER = 31, 32_767, 120
 
 
 @frozen
@@ -56,38 +63,71 @@ def add_tables(book: Book, stored: Stored, say: Say) -> Iterator[Entry]:
             about = say(
                 "Left out, as it has over {rows:,} rows. It is the table {name} of the folder.",
                 rows=MOST_ROWS,
-                name=name,
+                name=f"`{name}`",
             )
             yield Entry(title, about, written=False)
         elif len(frame):
-            if name.rpartition("/")[2] == "notices":
-                frame = frame.select("code", "subject", say.message_column)
-            sheet, shown = new_sheet(book, title), _spelled(frame, schema.columns, stored, say)
-            styles = [
-                _head(book, sheet, at, values, schema.columns.get(values.name), say)
-                for at, values in enumerate(shown)
-            ]
+            if "message_es" in frame:
+                frame = frame.drop({"message", "message_es"} - {say.message_column})
+            sheet = new_sheet(book, title, say(schema.description))
+            shown, styles = _spelled(frame, schema.columns, stored, say), []
+            for at, values in enumerate(shown):
+                column = schema.columns[values.name]
+                heading = _heading(column, stored, say)
+                note = explain(column, say.lang) if column.description.en else ""
+                styles.append(_head(book, sheet, at, values, heading, column.unit, note))
             figures = frame["figure"].to_list() if "figure" in frame else []
             _fill(book, sheet, shown, styles, figures)
             yield Entry(sheet.name, say(schema.description))
 
 
-def new_sheet(book: Book, title: str) -> Any:
+def add_sheet(book: Book, title: str, about: str, columns: Mapping[str, pl.Series]) -> Entry:
+    """A sheet for rows that are no table of the folder, with each column under its heading."""
+    sheet, frame = new_sheet(book, title, about), pl.DataFrame(dict(columns))
+    styles = [_head(book, sheet, at, values, values.name) for at, values in enumerate(frame)]
+    _fill(book, sheet, frame, styles, ())
+    return Entry(sheet.name, about)
+
+
+def lay_out(sheet: Any, heading: str) -> None:
+    """Make a sheet print one page wide, with a heading and page numbers."""
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(left=0.5, right=0.5)
+    plain = without_code_marks(heading)[:_LONGEST_HEADER].replace("&", "&&")
+    sheet.set_header(f"&L&B{plain}")
+    sheet.set_footer("&L&F · &A&R&P / &N")
+
+
+def new_sheet(book: Book, title: str, about: str = "") -> Any:
     """Add a sheet under the nearest name that Excel accepts."""
+    heading = f"{title}. {about}" if about else title
     title = re.sub(r"[\[\]:*?/\\']", " ", title)
     taken = {"history", *(sheet.name.lower() for sheet in book.raw.worksheets())}
     ends = (f" {k}" * (k > 1) for k in count(1))
     names = (title[: _LONGEST_NAME - len(end)] + end for end in ends)
     sheet = book.raw.add_worksheet(next(name for name in names if name.lower() not in taken))
-    sheet.fit_to_pages(1, 0)
+    lay_out(sheet, heading)
     return sheet
 
 
-def write_text(sheet: Any, row: int, at: int, text: str, style: Any) -> None:
-    """Write text so that it is never taken for a formula, a link or XlsxWriter's markup."""
+def lines_of(text: str, letters: int) -> int:
+    """How many lines a text takes in a cell of that width."""
+    return sum(len(textwrap.wrap(part, letters)) or 1 for part in text.split("\n"))
+
+
+def write_text(book: Book, sheet: Any, row: int, at: int, text: str, style: Any) -> None:
+    """Write text so that it is never taken for a formula, a link or XlsxWriter's markup.
+
+    What stands in backticks is set as code.
+    """
     if len(text) > _LONGEST_CELL:
         text = f"{text[: _LONGEST_CELL - 1]}…"
-    if text.startswith("<r>"):
+    if "`" in text and any(is_code for _, is_code in runs(text)):
+        code = book.style(font_name=CODE_FONT, font_size=9, font_color="#595959")
+        pieces = [x for part, is_code in runs(text) for x in (code if is_code else style, part)]
+        # A rich string needs two pieces at least.
+        sheet.write_rich_string(row, at, *pieces, *[style, " "] * (len(pieces) == 2), style)
+    elif text.startswith("<r>"):
         sheet.write_rich_string(row, at, text[0], style, text[1:], style)
     else:
         sheet.write_string(row, at, text, style)
@@ -113,7 +153,11 @@ def _spelled(
     changes = naming.of_changes(stored, say) if stored.kind == "trial" else {}
     spellers: dict[str, Callable[[str], str]] = {
         "party": say.party,
-        "area": say.area,
+        "area": lambda area: gains.area_name(area, say),
+        **dict.fromkeys(("from_area", "to_area"), say.area),
+        **dict.fromkeys(("owner", "agent"), say.party),
+        "limit": say.limit,
+        **dict.fromkeys(_CODES, "`{}`".format),
         "figure": lambda name: naming.of_figure(stored, name, say),
         "change": lambda name: changes.get(name, name),
         "cause": terms,
@@ -122,7 +166,8 @@ def _spelled(
     }
 
     def spelled(values: pl.Series) -> pl.Series:
-        words = choices(columns[values.name], say.lang) if values.name in columns else {}
+        named = choices(columns[values.name], say.lang) if values.name in columns else {}
+        words = {value: headings.in_words(name, say.lang) for value, name in named.items()}
         if values.dtype == pl.String and values.name in spellers:
             found = (value for value in values.drop_nulls().unique() if value not in words)
             words |= {value: spellers[values.name](value) for value in found}
@@ -157,37 +202,52 @@ def _figure_format(name: str, value: float) -> str:
 
 def _width(values: pl.Series) -> int:
     if values.dtype.is_float():
-        return len(f"-{max(values.abs().drop_nulls().top_k(1), default=0):,.6f}")
+        return min(len(f"-{max(values.abs().drop_nulls().top_k(1), default=0):,.4f}"), _WIDEST)
     return max(values.cast(pl.String).str.len_chars().drop_nulls().top_k(1), default=0)
 
 
+def _heading(column: Column, stored: Stored, say: Say) -> str:
+    if column.name == say.message_column:
+        return say("Notice")
+    if column.name in stored.record["options"].get("vary", ()):
+        return naming.of_axis(stored, column.name, say)
+    return headings.of_column(column, say.lang)
+
+
 def _head(
-    book: Book, sheet: Any, at: int, values: pl.Series, column: Column | None, say: Say
+    book: Book, sheet: Any, at: int, values: pl.Series, heading: str, unit: str = "", note: str = ""
 ) -> Any:
-    """Write a column's heading, and give the style of its cells."""
-    heading = headings.of_column(column, say.lang) if column else values.name
-    heading = say("Notice") if values.name == say.message_column else heading
+    """Write a column's heading, on several lines if it is long, and give the style of its cells."""
     # The indent and the wider heading leave room for the filter's button.
-    width = max(_width(values), len(heading) + 3) + 3
-    side = {"align": "left"} if values.dtype == pl.String else {"align": "right", "indent": 2}
-    sheet.set_column(at, at, min(width, _WIDEST))
-    write_text(sheet, 0, at, heading, book.style(**HEADING, **side))
-    if column and column.description.en:
-        sheet.write_comment(0, at, explain(column, say.lang), {"width": 300, "height": 80})
-    code = _number_format(values, column.unit if column else "")
-    return book.style(num_format=code, text_wrap=width > _WIDEST, valign="top", **side)
+    least = max(min(len(heading), _WIDEST_HEADING), len(heading) // 2)
+    width = min(max(_width(values), least + 2), _WIDEST)
+    side = {"align": "left"} if values.dtype == pl.String else _NUMBER
+    sheet.set_column(at, at, width + 3)
+    sheet.set_row(0, 3 * _POINTS_A_LINE)
+    style = book.style(**HEADING, **side, text_wrap=True, valign="vcenter")
+    write_text(book, sheet, 0, at, heading, style)
+    if note:
+        sheet.write_comment(0, at, note, {"width": 300, "height": 80})
+    wraps = _width(values) > _WIDEST
+    return book.style(
+        num_format=_number_format(values, unit), text_wrap=wraps, valign="top", **side
+    )
 
 
 def _fill(
     book: Book, sheet: Any, frame: pl.DataFrame, styles: Sequence[Any], figures: Sequence[str]
 ) -> None:
+    long = [at for at, values in enumerate(frame) if _width(values) > _WIDEST]
     for row, cells in enumerate(frame.iter_rows(), 1):
+        if long:  # LibreOffice does not fit a row to its wrapped text when it opens a file.
+            lines = max(lines_of(cells[at] or "", _WIDEST) for at in long)
+            sheet.set_row(row, min(lines * _POINTS_A_LINE + 3, TALLEST_ROW))
         for at, (name, cell, style) in enumerate(zip(frame.columns, cells, styles, strict=True)):
             if isinstance(cell, str):
-                write_text(sheet, row, at, cell, style)
+                write_text(book, sheet, row, at, cell, style)
             elif figures and name in _OF_A_FIGURE and cell is not None:
                 code = _figure_format(figures[row - 1], cell)
-                sheet.write(row, at, cell, book.style(num_format=code, align="right", indent=2))
+                sheet.write(row, at, cell, book.style(num_format=code, **_NUMBER, valign="top"))
             elif cell is not None:
                 sheet.write(row, at, cell, style)
     sheet.freeze_panes(1, 0)

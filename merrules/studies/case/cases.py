@@ -24,14 +24,17 @@ from merrules.tables.write.writer import append_csv
 CasePath = str | Path | Mapping[str, pl.DataFrame] | Listing | Checked
 CasePaths = CasePath | Sequence[CasePath]
 
+_FRAMES = "frames-"
+
 
 @frozen
 class Inputs:
-    """What a result folder keeps of a case: its files, its parts, and what the readers said."""
+    """What a result folder keeps of a case: its files, parts and names, and what was noticed."""
 
     sources: Mapping[str, Source]
     parts: Iterable[Case]
     notices: Sequence[Notice]
+    names: Sequence[str] = ()
 
 
 @frozen
@@ -42,7 +45,16 @@ class OpenCase:
 
     @property
     def inputs(self) -> Inputs:
-        return Inputs(self.sources, self.parts, self.parts.notices)
+        return Inputs(self.sources, self.parts, self.parts.notices, self.names)
+
+    @property
+    def names(self) -> list[str]:
+        """What the user calls the case: each of its folders, and each file outside those."""
+        found = []
+        for source in sorted(self.sources.values(), key=lambda s: (s.place, s.file.name)):
+            path = self.paths[source.place]
+            found.append(path.resolve().name if path.is_dir() else source.file.name)
+        return [name for name in dict.fromkeys(found) if not name.startswith(_FRAMES)]
 
 
 def as_list(case: CasePaths) -> list[CasePath]:
@@ -54,7 +66,7 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
     """Read and check all of a case. Its parts can be taken until the block ends."""
     schemas = schemas_of(procedure)
     with scratch_folder() as scratch:
-        given = [_as_path(item, scratch / f"frames-{k}") for k, item in enumerate(as_list(case))]
+        given = [_as_path(item, scratch / f"{_FRAMES}{k}") for k, item in enumerate(as_list(case))]
         paths = [_place_of(item) for item in given]
         reading = Reading(procedure.span, procedure.dated_by, scratch)
         required = [schema.name for schema in procedure.inputs]

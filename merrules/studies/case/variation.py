@@ -89,7 +89,7 @@ class Varied:
     @property
     def inputs(self) -> Inputs:
         """The case with every change made."""
-        return Inputs(self.sources, self.changed(), self.other.parts.notices)
+        return Inputs(self.sources, self.changed(), self.other.parts.notices, self.other.names)
 
     @property
     def data(self) -> Inputs:

@@ -150,7 +150,7 @@ def keep(folder: Path, selection: Selection, inputs: Inputs) -> Record:
     """Store the case and every bundle that could be chosen. Gives the keys for the record."""
     copy_into(folder, recipe.files(selection.catalogue))
     copies, index = keep_tables(folder, "inputs", inputs)
-    return {"inputs": copies, "checked": index}
+    return {"case": list(inputs.names), "inputs": copies, "checked": index}
 
 
 def keep_tables(folder: Path, under: str, inputs: Inputs) -> tuple[dict[str, str], Record]:
