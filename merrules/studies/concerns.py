@@ -1,6 +1,6 @@
 """Says how large each of a procedure's concerns is, and whether a change makes it worse."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
@@ -8,21 +8,27 @@ from merrules.bundles.behaviour import Concern
 from merrules.bundles.procedure import Procedure
 from merrules.kernel.text import Notice, Text, tr
 
+Spell = Callable[[float, str], Text]
 
-def said(procedure: Procedure, figures: pl.DataFrame) -> list[Notice]:
+
+def _to_the_cent(value: float, unit: str) -> Text:
+    return Text(f"{value:,.2f} {unit}")
+
+
+def said(procedure: Procedure, figures: pl.DataFrame, spell: Spell = _to_the_cent) -> list[Notice]:
     """A sentence for each concern that arises, from a run's `summary` or a trial's `figures`."""
     rows = {row["figure"]: row for row in figures.to_dicts()}
     return [
         Notice(concern.code, "", words)
         for concern in procedure.concerns
         if concern.figure in rows
-        for words in _sentence(concern, rows[concern.figure])
+        for words in _sentence(concern, rows[concern.figure], spell)
     ]
 
 
-def _sentence(concern: Concern, row: dict[str, float]) -> Iterator[Text]:
+def _sentence(concern: Concern, row: dict[str, float], spell: Spell) -> Iterator[Text]:
     def amount(value: float) -> Text:
-        return Text("{value:,.2f} {unit}").filled(value=value, unit=concern.unit)
+        return spell(value, concern.unit)
 
     if "value" in row:
         if size := round(row["value"], 2):

@@ -70,6 +70,8 @@ PROCEDURE_FIELDS = {
     "span": "How much of the case `run` gets at a time: `day`, `month` or, by default, `case`",
     "quantity": "The physical column of `positions`: `mw`, the default, or `mwh`",
     "figures": "A label for each row of `summary`",
+    "months": "A function of a stored folder. It gives the months that the money is for, if those "
+    "are not the days of the case.",
     "example": "Gives the tables that `merrules example` writes",
     "remark": "Says where the example's figures come from",
     "example_year": "Gives the tables that `merrules example --year` writes",

@@ -103,6 +103,9 @@ def notices(stored: Stored, say: Say) -> pl.DataFrame:
     """The code and message of each notice, of a study and of both sides of a trial."""
     message = say.message_column
     own = stored.table("notices").select("code", message=message)
+    if stored.kind == "assessment":
+        of_sides = stored.table("side_notices").select("code", message=message)
+        return pl.concat([own, of_sides]).unique(maintain_order=True)
     if stored.kind != "trial":
         return own
     found: dict[tuple[str, str], list[int]] = {}

@@ -1,12 +1,14 @@
 """What a study covers: its period, its data, its rules and every change that it makes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from pathlib import PurePosixPath
+from typing import Any
 
 import polars as pl
 from attrs import frozen
 
+from merrules.kernel.text import Text
 from merrules.report.wording import dates, naming
 from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
@@ -77,11 +79,20 @@ def facts(stored: Stored, say: Say) -> Iterator[tuple[str, str]]:
     if options["on"]:
         day = dates.of_day(date.fromisoformat(options["on"]), say)
         yield say("Rules"), say("Those in force on {day}", day=day)
-    if stored.kind == "trial":
+    if stored.kind == "assessment":
+        yield say("Scenarios"), _scenarios(options["plan"]["scenarios"], say)
+    elif stored.kind == "trial":
         if named := changes(naming.of_changes(stored, say), stored.table("differences"), say):
             yield say("Changes"), "\n".join(named)
     elif named := naming.of_options(stored, options, say):
         yield say("At every point") if stored.kind == "sweep" else say("Changes"), "\n".join(named)
+
+
+def _scenarios(scenarios: Mapping[str, Any], say: Say) -> str:
+    whole = sum(each["weight"] for each in scenarios.values())
+    titles = {name: say(Text(**each["title"])) or name for name, each in scenarios.items()}
+    weighed = (f"{titles[name]} ({each['weight'] / whole:.0%})" for name, each in scenarios.items())
+    return say.series(weighed) if len(scenarios) > 1 else ""
 
 
 def changes(names: dict[str, str], differences: pl.DataFrame, say: Say) -> list[str]:

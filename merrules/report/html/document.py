@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Literal
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from merrules.report.conclusions import basis, caveats, findings, scope
+from merrules.report.conclusions.assessment import answer, matrix
+from merrules.report.conclusions.assessment.reading import Assessment
 from merrules.report.conclusions.verdict import Verdict
 from merrules.report.drawing import charts
 from merrules.report.drawing.page import Aside, Page, Section, render
-from merrules.report.html import sweep, trial
+from merrules.report.html import assessment, sweep, trial
 from merrules.report.wording import naming
 from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
@@ -25,6 +28,7 @@ def page(stored: Stored, say: Say, remark: str = "") -> Page:
     rests_on = list(dict.fromkeys(filter(None, (remark, *told.rests_on))))
     conclusion, *rest = told.sentences
     subject = say(stored.procedure.title)
+    rank: Literal["", "part"] = "part" if stored.kind == "assessment" else ""
     footer = say(
         "Computed by merrules {version}; not an official result of CRIE or EOR. The "
         "folder of this report holds the full tables, the inputs and the rules. The "
@@ -38,7 +42,7 @@ def page(stored: Stored, say: Say, remark: str = "") -> Page:
         scope="",
         conclusion=conclusion,
         findings=rest,
-        sections=[*told.sections, *basis.sections(stored, say)],
+        sections=[*told.sections, *(evolve(s, rank=rank) for s in basis.sections(stored, say))],
         footer=footer,
         caveats=Aside(say("What the answer rests on"), rests_on) if rests_on else None,
         facts=[(name, fact) for name, fact in scope.facts(stored, say) if fact],
@@ -80,4 +84,17 @@ def _of_sweep(stored: Stored, say: Say) -> _Told:
     return _Told(say("Sweep"), title, said, rests_on, sweep.sections(stored, say))
 
 
-_KINDS = {"run": _of_run, "trial": _of_trial, "sweep": _of_sweep}
+def _of_assessment(stored: Stored, say: Say) -> _Told:
+    study = Assessment(stored, say)
+    return _Told(
+        say("Regulatory impact assessment"),
+        study.question,
+        answer.sentences(study),
+        answer.rests_on(study),
+        assessment.sections(study),
+        matrix.sections(study, assessment.ABREAST),
+        answer.warnings(study),
+    )
+
+
+_KINDS = {"run": _of_run, "trial": _of_trial, "sweep": _of_sweep, "assessment": _of_assessment}

@@ -4,8 +4,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import polars as pl
+from attrs import evolve
 
 from merrules.report.conclusions import basis, caveats, findings, scope
+from merrules.report.conclusions.assessment import answer, matrix
+from merrules.report.conclusions.assessment.reading import Assessment
 from merrules.report.conclusions.summaries import notice_lines, whereabouts
 from merrules.report.conclusions.verdict import Verdict
 from merrules.report.drawing.page import Cell, Table
@@ -15,22 +18,20 @@ from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
 
 _ROWS_SHOWN = 10
+_OPTIONS_ABREAST = 3
+
+# A title, the conclusion, the lines of each table, and the caveats.
+_Told = tuple[str, Iterable[str], Iterable[Iterable[str]], Iterable[str]]
 
 
 def of_study(folder: Path, say: Say) -> str:
     stored = Stored.open(folder)
-    tables: Iterable[Iterable[str]] = ()
-    if stored.kind == "sweep":
-        named = [naming.of_axis(stored, name, say) for name in stored.record["options"]["vary"]]
-        said, rests_on = findings.of_sweep(stored, say), caveats.of_study(stored, say)
-    else:
-        verdict, named = Verdict(stored, say), naming.proposal(stored, say)
-        said, rests_on, tables = verdict.sentences(), caveats.of_trial(verdict), _tables(verdict)
     told = [*caveats.SAID_ALREADY, *(concern.code for concern in stored.procedure.concerns)]
     notices = basis.notices(stored, say).filter(~pl.col("code").is_in(told))
+    title, said, tables, rests_on = _KINDS[stored.kind](stored, say)
     return "\n".join([
         *caveats.warnings(stored, say),
-        f"{say(stored.procedure.title)}: {'; '.join(named)}",
+        f"{say(stored.procedure.title)}: {title}",
         *_facts(stored, say),
         "",
         *said,
@@ -42,6 +43,38 @@ def of_study(folder: Path, say: Say) -> str:
         *notice_lines(notices, say),
         *whereabouts(folder, say),
     ])  # fmt: skip
+
+
+def _of_trial(stored: Stored, say: Say) -> _Told:
+    verdict, title = Verdict(stored, say), "; ".join(naming.proposal(stored, say))
+    return title, verdict.sentences(), _tables(verdict), caveats.of_trial(verdict)
+
+
+def _of_sweep(stored: Stored, say: Say) -> _Told:
+    title = "; ".join(naming.of_axis(stored, n, say) for n in stored.record["options"]["vary"])
+    return title, findings.of_sweep(stored, say), (), caveats.of_study(stored, say)
+
+
+def _of_assessment(stored: Stored, say: Say) -> _Told:
+    study = Assessment(stored, say)
+    said = *answer.warnings(study), *answer.sentences(study)
+    return study.question, said, options_by_country(study), answer.rests_on(study)
+
+
+_KINDS = {"trial": _of_trial, "sweep": _of_sweep, "assessment": _of_assessment}
+
+
+def options_by_country(study: Assessment) -> Iterator[list[str]]:
+    """An assessment's table. Its columns go by number, since titles would make it too wide."""
+    for section in matrix.sections(study, _OPTIONS_ABREAST):
+        if table := section.table:
+            numbers = [heading.partition(" ")[0] for heading in table.headings]
+            yield [
+                *filter(None, [section.title]),
+                *(f"  {heading}" for heading in table.headings[1:]),
+                *_lines(evolve(table, headings=numbers, numbers=())),
+                *filter(None, [section.note]),
+            ]
 
 
 def _facts(stored: Stored, say: Say) -> Iterator[str]:

@@ -6,7 +6,8 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from merrules.report.conclusions import findings
+from merrules.report.conclusions import findings, gains
+from merrules.report.conclusions.assessment.reading import Assessment
 from merrules.report.drawing import svg
 from merrules.report.drawing.charts import own_positions
 from merrules.report.drawing.page import ROWS_SHOWN
@@ -28,7 +29,9 @@ class _Bars:
 
 def add_charts(book: Book, stored: Stored, say: Say) -> Iterator[tuple[Any, int]]:
     """Each chart with its height. Their numbers go on a last sheet."""
-    find = {"trial": _of_trial, "sweep": _of_sweep}.get(stored.kind, _of_run)
+    find = {"trial": _of_trial, "sweep": _of_sweep, "assessment": _of_assessment}.get(
+        stored.kind, _of_run
+    )
     if not (drawn := [bars for bars in find(stored, say) if bars.rows]):
         return
     sheet, row = new_sheet(book, say("Chart data")), 0
@@ -97,6 +100,18 @@ def _of_trial(stored: Stored, say: Say) -> Iterator[_Bars]:
         measure = _measure(stored, changes["change_usd"])
         title = say("Change in each party's position ({unit})", unit=unit(measure))
         yield _greatest(title, changes, "party", f"change_{measure}", say)
+
+
+def _of_assessment(stored: Stored, say: Say) -> Iterator[_Bars]:
+    study = Assessment(stored, say)
+    totals = [
+        (study.options[option], study.changes(option)[gains.TOTAL]) for option in study.ranking
+    ]
+    yield _Bars(say("Expected change in total surplus (USD)"), totals)
+    for option in study.verdicts:
+        rows = study.changes(option).items()
+        areas = [(gains.area_name(a, say), usd) for a, usd in rows if usd and a != gains.TOTAL]
+        yield _Bars(f"{study.options[option]} (USD)", areas)
 
 
 def _of_run(stored: Stored, say: Say) -> Iterator[_Bars]:

@@ -10,8 +10,9 @@ import polars as pl
 from attrs import frozen
 
 from merrules.report.conclusions import gains
+from merrules.report.conclusions.assessment.reading import Assessment
 from merrules.report.wording import headings, naming
-from merrules.report.wording.words import Say, runs, without_code_marks
+from merrules.report.wording.words import Say, runs, sentence, without_code_marks
 from merrules.studies.folder.stored import Stored
 from merrules.tables.schema import Column
 from merrules.tables.write.excel import Book, explain
@@ -22,6 +23,11 @@ NAVY = "#1F3864"
 HEADING = {"bold": True, "font_color": "white", "bg_color": NAVY}
 MOST_ROWS, TALLEST_ROW = 100_000, 409
 _FIRST = (
+    "verdicts",
+    "area_outcomes",
+    "outcomes",
+    "doubts",
+    "sweep_impacts",
     "area_impacts",
     "impacts",
     "figures",
@@ -165,6 +171,13 @@ def _spelled(
         **dict.fromkeys(("clause", "before_clause", "after_clause"), say.clause),
     }
 
+    if stored.kind == "assessment":
+        spellers |= _of_assessment(Assessment(stored, say))
+    if "parameter" in frame and "tried" in frame:
+        pairs = frame.select("parameter", "tried").rows()
+        tried = [value and naming.of_value(stored, name, value, say) for name, value in pairs]
+        frame = frame.with_columns(tried=pl.Series(tried, dtype=pl.String))
+
     def spelled(values: pl.Series) -> pl.Series:
         named = choices(columns[values.name], say.lang) if values.name in columns else {}
         words = {value: headings.in_words(name, say.lang) for value, name in named.items()}
@@ -176,6 +189,22 @@ def _spelled(
         return values.replace_strict(words, default=values.cast(pl.String), return_dtype=pl.String)
 
     return pl.DataFrame([spelled(values) for values in frame if values.count()])
+
+
+def _of_assessment(study: Assessment) -> dict[str, Callable[[str], str]]:
+    stored, say = study.stored, study.say
+    changes: dict[str, str] = {}
+    for rows in stored.table("option_differences").partition_by("option"):
+        # The same change may have other values in another option, so only its name can be told.
+        named = naming.of_changes(stored, say, rows)
+        changes |= {name: words.partition(": ")[0] for name, words in named.items()}
+    return {
+        "option": lambda name: study.options.get(name, name),
+        "scenario": lambda name: study.scenarios.get(name, name),
+        "parameter": lambda name: f"{study.assumption(name)} (`{name}`)",
+        "depends_on": lambda names: sentence("; ".join(map(study.cause, names.split(";")))),
+        "change": lambda name: changes.get(name, name),
+    }
 
 
 def _digits(decimals: int) -> str:

@@ -1,0 +1,114 @@
+"""The table of options against countries, with each expected change, range and verdict."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from attrs import frozen
+
+from merrules.kernel.text import Text, tr
+from merrules.report.conclusions import gains
+from merrules.report.conclusions.assessment.reading import Assessment, Row
+from merrules.report.drawing.page import Cell, Section, Table
+from merrules.report.wording.words import MILLION, Say, number, rough, rounded, sentence
+
+VERDICTS: dict[str, tuple[Text, Literal["", "gain", "loss", "doubt"]]] = {
+    "gains": (tr("Gains"), "gain"),
+    "loses": (tr("Loses"), "loss"),
+    "depends": (tr("Depends"), "doubt"),
+    "unsure": (tr("Unsure"), "doubt"),
+    "unchanged": (tr("No change"), ""),
+}
+_RAISED = str.maketrans("0123456789,", "⁰¹²³⁴⁵⁶⁷⁸⁹˒")
+_CAUSES_NAMED = 6
+
+
+@frozen
+class Unit:
+    """The unit that all of an assessment's tables share, so that their cells can be compared."""
+
+    size: float
+
+    @classmethod
+    def of(cls, study: Assessment) -> "Unit":
+        rows = (row for areas in study.verdicts.values() for row in areas.values())
+        largest = max((abs(row["expected_usd"]) for row in rows), default=0)
+        return cls(MILLION if largest >= 2 * MILLION else 1)
+
+    def name(self, say: Say) -> str:
+        return "USD" if self.size == 1 else say("millions of USD")
+
+    def __call__(self, usd: float, signed: bool = True) -> str:
+        if self.size == 1:
+            return rough(usd, signed)
+        scaled = rounded(usd) / self.size
+        # A small amount keeps two figures, since one that reads as 0 would belie its verdict.
+        return (
+            number(scaled, 2, signed)
+            if abs(scaled) >= 0.1
+            else number(float(f"{scaled:.2g}"), 8, signed)
+        )
+
+
+def sections(study: Assessment, abreast: int) -> Iterator[Section]:
+    """A table for each `abreast` options."""
+    say, unit, options = study.say, Unit.of(study), list(study.verdicts)
+    areas = sorted({area for rows in study.verdicts.values() for area in rows}, key=gains.in_order)
+    causes = _causes(study)
+    title = say("Change in surplus {over}, in {unit}", over=study.over, unit=unit.name(say))
+    for start in range(0, len(options), abreast):
+        shown = options[start : start + abreast]
+        rows = [
+            (
+                gains.area_name(area, say),
+                *(_cell(study.verdicts[option].get(area), unit, causes, say) for option in shown),
+            )
+            for area in areas
+        ]
+        headings = "", *(numbered(study, option) for option in shown)
+        yield Section(
+            "" if start else title,
+            table=Table(headings, rows, range(1, len(headings)), has_total=True),
+            note=_key(study, causes) if shown[-1] == options[-1] else "",
+            rank="answer",
+        )
+
+
+def numbered(study: Assessment, option: str) -> str:
+    return f"{list(study.options).index(option) + 1}. {study.options[option]}"
+
+
+def _depends_on(row: Row) -> list[str]:
+    return row["depends_on"].split(";") if row["depends_on"] else []
+
+
+def _causes(study: Assessment) -> dict[str, int]:
+    """A footnote's number for all that a verdict depends on. Beyond a few, they share one."""
+    named = [n for rows in study.verdicts.values() for r in rows.values() for n in _depends_on(r)]
+    ranked = sorted(set(named), key=lambda n: (n not in study.scenarios, -named.count(n), n))
+    return {name: min(k, _CAUSES_NAMED) for k, name in enumerate(ranked, 1)}
+
+
+def _cell(row: Row | None, unit: Unit, causes: dict[str, int], say: Say) -> Cell:
+    if row is None or row["verdict"] == "unchanged":
+        return Cell(say(VERDICTS["unchanged"][0]))
+    word, tone = VERDICTS[row["verdict"]]
+    marks = ",".join(map(str, sorted({causes[name] for name in _depends_on(row)})))
+    text = f"{say(word)}{marks.translate(_RAISED)} {unit(row['expected_usd'])}"
+    if margin := row.get("margin_usd"):
+        text += f" ± {unit(margin, signed=False)}"
+    least, most = unit(row["least_usd"]), unit(row["most_usd"])
+    return Cell(text, say.span(least, most) if least != most else "", tone)
+
+
+def _key(study: Assessment, causes: dict[str, int]) -> str:
+    say, notes = study.say, {number: study.cause(name) for name, number in causes.items()}
+    if len(causes) > _CAUSES_NAMED:
+        notes[_CAUSES_NAMED] = say("other assumptions")
+    key = say(
+        "Each cell has the expected change against the rules in force, and under it the range of "
+        "all cases tested."
+    )
+    if notes:
+        listed = (f"{str(k).translate(_RAISED)} {sentence(words)}." for k, words in notes.items())
+        key += f" {say('What could reverse a sign:')} {' '.join(listed)}"
+    return key
