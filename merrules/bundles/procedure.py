@@ -9,7 +9,7 @@ from attrs import field, frozen
 from merrules.bundles.behaviour import Computed, Concern, Response
 from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Hook, Notify
-from merrules.kernel.text import Notice, Text, tr
+from merrules.kernel.text import Text, tr
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case, Table, dtypes
 
@@ -46,7 +46,7 @@ class Procedure:
 
     `concerns` are the figures that show an unsound market. `responses` are the ways in which
     agents answer a change. `unanswered` is given the baseline and the trial after any response,
-    and gives notices of what agents might do beyond those.
+    and gives sentences on what agents might do beyond those.
 
     `closing` ends a month, after all its days. It is given, for each span, the tables that `run`
     returned under names that begin with `OPEN`, and a table `days`. It yields each span's further
@@ -84,7 +84,7 @@ class Procedure:
     caveats: Mapping[str, Text] = field(factory=dict)
     concerns: tuple[Concern, ...] = ()
     responses: Iterable[Response] = ()
-    unanswered: Callable[[Computed, Computed], Iterable[Notice]] | None = None
+    unanswered: Callable[[Computed, Computed], Iterable[Text]] | None = None
     closing: Callable[[Sequence[Results], Context], Iterable[Results]] | None = None
     closing_reads: tuple[str, ...] = ()
     earlier_steps: tuple["Procedure", ...] = ()

@@ -1,6 +1,6 @@
 """Runs a trial's side again, with the agents responding as its procedure declares."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import polars as pl
@@ -13,7 +13,7 @@ from merrules.kernel.text import Notice, text_of, tr
 from merrules.studies import surplus
 from merrules.studies.compute import Part, compute
 
-RESPONDED, FAILED = "responded", "response_failed"
+RESPONDED, UNANSWERED, FAILED = "responded", "might_bid_again", "response_failed"
 
 
 def responded(
@@ -48,14 +48,21 @@ def responded(
     ).totals_only()
 
 
+def told(notices: Iterable[Notice], has_effect: bool) -> list[Notice]:
+    """A responded side's notices, without those of closing its months, or of an idle response."""
+    codes = (RESPONDED, UNANSWERED, FAILED) if has_effect else (UNANSWERED, FAILED)
+    return [notice for notice in notices if notice.code in codes]
+
+
 def _figure(side: Computed, name: str) -> float:
     return float(side.results["summary"].filter(figure=name)["value"].sum())
 
 
 def _with_costs(cues: Mapping[Response, Any], side: Computed) -> pl.DataFrame:
     costs = (response.worth(cue, side) for response, cue in cues.items() if response.worth)
-    return surplus.added([side.results["surplus"], *costs])
+    return surplus.dated(surplus.added([side.results["surplus"], *costs]), side.case.days)
 
 
 def _unanswered(procedure: Procedure, baseline: Computed, trial: Computed) -> list[Notice]:
-    return [*procedure.unanswered(baseline, trial)] if procedure.unanswered else []
+    remarks = procedure.unanswered(baseline, trial) if procedure.unanswered else ()
+    return [Notice(UNANSWERED, "", remark) for remark in remarks]

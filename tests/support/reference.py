@@ -92,7 +92,7 @@ PROCEDURE_FIELDS = {
     "concerns": "Each `Concern`: a figure of `summary` that shows the market to be unsound",
     "responses": "Each `Response`: a way in which agents answer a change in a trial",
     "unanswered": "Takes the baseline and the trial after any response, each a `Computed`, and "
-    "gives notices of what else agents might do",
+    "gives sentences on what else agents might do",
     "closing": "Ends a month after its days. It takes each span's tables that `run` named "
     "`open/...`, with a table `days`, and a `Context`. It yields each span's further results.",
     "closing_reads": "The input tables that formulas on the closing's results look up",

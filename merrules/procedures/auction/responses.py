@@ -12,7 +12,7 @@ from merrules.bundles.behaviour import Computed, Response
 from merrules.grid.constants import TOLERANCE_MW
 from merrules.kernel.context import Call, Context
 from merrules.kernel.hooks.model import Rule
-from merrules.kernel.text import Notice, tr
+from merrules.kernel.text import Text, tr
 from merrules.procedures.auction import hooks
 from merrules.procedures.auction.model import Allocation, Auction, Market, Request
 from merrules.procedures.auction.results import Verdict
@@ -117,13 +117,12 @@ def with_lowered_bids(
     return [(evolve(market, requests=requests), allocation) for market, allocation in cleared]
 
 
-def unanswered(baseline: Computed, trial: Computed) -> Iterator[Notice]:
+def unanswered(baseline: Computed, trial: Computed) -> Iterator[Text]:
     """Say so if the change rejects requests that no response brings back."""
     accepted = baseline.results["admission"].filter("accepted")
     rejected = trial.results["admission"].filter(~pl.col("accepted"))
     if count := len(rejected.join(accepted, "request", "semi")):
-        message = tr(
+        yield tr(
             "The change rejects {count} of the {accepted} requests that the baseline accepts. "
             "Their bidders might bid again on other terms, which is not modelled."
         ).filled(count=count, accepted=len(accepted))
-        yield Notice("might_bid_again", "requests", message)

@@ -8,7 +8,7 @@ from attrs import evolve
 
 from merrules.bundles.behaviour import Computed, Response
 from merrules.kernel.context import Context
-from merrules.kernel.text import Notice
+from merrules.kernel.text import Text
 from merrules.procedures.auction import responses as bidders
 from merrules.procedures.auction.series import ID, of_one
 from merrules.procedures.market.steps import STEPS
@@ -54,7 +54,7 @@ def _terms(side: Computed) -> Iterator[tuple[str | None, list[str]]]:
         yield name, [add_months(first, k) for k in range(count)]
 
 
-def unanswered(baseline: Computed, trial: Computed) -> Iterable[Notice]:
+def unanswered(baseline: Computed, trial: Computed) -> Iterable[Text]:
     sides = _steps("auction", baseline, trial)
     return bidders.unanswered(*sides) if sides else ()
 

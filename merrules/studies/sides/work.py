@@ -2,10 +2,12 @@
 
 from attrs import Factory, define, evolve
 
+from merrules.bundles.behaviour import Computed
 from merrules.kernel.errors import InputError, MissingExtra
 from merrules.kernel.text import Notice, text_of, tr
 from merrules.studies.compute import Part, Rules
 from merrules.studies.execution.tasks import Job, Parts
+from merrules.studies.responding import responded
 from merrules.studies.reuse import Outcome, Runs
 from merrules.studies.sides.side import Batch, Side
 from merrules.tables.table import Case
@@ -80,10 +82,20 @@ class Work:
         return evolve(part, notices=[*self.left_out, *part.notices])
 
     def _responded(self, side: Side, parts: Parts) -> Part:
-        """The side after agents have answered. Where nobody does, it is the frozen side's part."""
+        """The side after agents have answered. If nobody does, it has the frozen side's totals."""
         assert side.responds
-        _, frozen = side.responds
-        return parts[frozen].totals_only()
+        runs, frozen = self.runs, parts[side.responds[1]].totals_only()
+        if any(notice.code == FAILED for notice in frozen.notices):
+            return frozen
+        part = Part()
+        if runs.procedure.responses or runs.procedure.unanswered:
+            baseline, trial = map(self._computed, side.responds)
+            part = responded(runs.procedure, baseline, trial, runs.left_out, runs.shared)
+        return Part(part.tables or frozen.tables, part.notices)
+
+    def _computed(self, name: str) -> Computed:
+        case = self.sides[name].variation.case(self.runs.case)
+        return Computed(self.rules[name], case, self.outcome(name).part.tables)
 
 
 def _left_out(notice: Notice) -> Notice:

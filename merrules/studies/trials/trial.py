@@ -14,6 +14,7 @@ from merrules.bundles.procedure import Results
 from merrules.kernel.errors import InputError
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Notice, tr
+from merrules.studies import concerns, responding
 from merrules.studies.case.cases import CasePath, CasePaths
 from merrules.studies.case.variation import Varied, open_varied
 from merrules.studies.compute import Part, Rules, Totals, notices_table
@@ -129,6 +130,7 @@ def trial(
             }
             compared = _compare(totals, shares)
             compared |= _responses(study, compared["impacts"], notices)
+            notices += concerns.said(procedure, compared["figures"])
             live = set(shares["attribution"]["change"])
             differing = comparison.differences(
                 selections, days, earlier[1], totals, live, varied.variation
@@ -230,9 +232,10 @@ def _responses(
     if _RESPONDED in study.failures:
         message = tr("The agents' response could not be computed. {why}")
         notices.append(
-            Notice("response_failed", "", message.filled(why=study.failures[_RESPONDED]))
+            Notice(responding.FAILED, "", message.filled(why=study.failures[_RESPONDED]))
         )
         return {}
     impacts = comparison.impacts(study.totals[SIDES[0]], study.totals[_RESPONDED])
     is_same = impacts["impacts"].equals(frozen)
+    notices += responding.told(study.totals[_RESPONDED].notices, has_effect=not is_same)
     return {} if is_same else {f"responded_{name}": rows for name, rows in impacts.items()}
