@@ -24,9 +24,20 @@ def upload(page, *files):
         page.set_input_files("[name=files]", files)
 
 
+def settled(page):
+    """Wait until the form has been saved, checked and redrawn."""
+    page.wait_for_selector("form[data-check]:not([aria-busy], [inert])")
+
+
+def choose_date(page, day, control="#on"):
+    page.fill(control, day)
+    settled(page)
+
+
 def run(page):
-    page.click("#run")
-    page.wait_for_selector(".report, .faults, #marked:visible")
+    with page.expect_navigation():
+        page.click("#run")
+    page.wait_for_selector(".report, .faults, #run")
     page.wait_for_load_state()
     assert page.locator(".report").count(), page.inner_text("main")
 

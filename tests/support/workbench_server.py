@@ -54,10 +54,10 @@ def post(link, path, form, **headers):
     return ask(link, path, urlencode(form), Content_Type=kind, **headers)
 
 
-def upload(link, name, content):
+def upload(link, name, content, path="cases"):
     content = content.encode() if isinstance(content, str) else content
     boundary, body = encode_multipart({"files": FileStorage(io.BytesIO(content), name)})
-    return ask(link, "cases", body, Content_Type=f'multipart/form-data; boundary="{boundary}"')
+    return ask(link, path, body, Content_Type=f'multipart/form-data; boundary="{boundary}"')
 
 
 def wait_for(link, study, *states):
@@ -65,6 +65,7 @@ def wait_for(link, study, *states):
     while (state := json.loads(ask(link, f"{study}/status")[1])["state"]) not in states:
         assert state in ("waiting", "running")
         assert time.monotonic() < deadline
+    return state
 
 
 def small_auction(file, request="R2", mw=80):

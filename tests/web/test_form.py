@@ -7,64 +7,58 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from playwright.sync_api import expect
-from workbench_pages import SHARE, example, run
+from workbench_pages import SHARE, choose_date, run, settled
 
 from merrules.cli import main
 
 
 @pytest.mark.usefixtures("small")
-def test_a_date_shows_the_regulations_that_apply(page):
+def test_the_page_follows_the_date_as_it_is_typed_and_that_date_is_run(page):
     applying = page.locator(".timeline .applies strong")
     assert "CRIE-08-2025" not in applying.all_inner_texts()
-    expect(page.locator(".timeline")).to_contain_text("CRIE-08-2025")
-    page.fill("#date [name=on]", "2025-06-02")
-    with page.expect_navigation():
-        page.get_by_role("button", name="Apply").click()
-    assert {"CRIE-46-2015", "CRIE-08-2025"} <= set(applying.all_inner_texts())
-
-
-@pytest.mark.usefixtures("small")
-def test_the_date_on_the_screen_is_the_one_that_is_run(page):
     page.fill(SHARE, "0.7")
-    page.fill("#date [name=on]", "2010-01-01")
-    expect(page.locator("[data-place=all]")).to_contain_text("Choose such a date.")
-    page.fill("#date [name=on]", "2025-06-02")
+    choose_date(page, "2010-01-01")
+    expect(page.locator("[data-place=on]")).to_contain_text("Choose such a date.")
+    assert not applying.count()
+    choose_date(page, "2025-06-02")
+    assert {"CRIE-46-2015", "CRIE-08-2025"} <= set(applying.all_inner_texts())
+    expect(page.locator("#under")).to_contain_text("2025-06-02")
+    expect(page.locator("#on")).to_be_focused()
     run(page)
     assert "--on 2025-06-02" in page.inner_text("#command")
-
-
-def test_another_date_procedure_or_language_keeps_the_proposal_and_adds_nothing(page):
-    example(page, "market")
-    page.locator(SHARE).evaluate("field => field.closest('details').open = true")
-    page.fill(SHARE, "0.7")
-    # The first has no rules. The second has other reductions, in another order.
-    for day in ("2010-01-01", "2020-06-02"):
-        page.fill("#date [name=on]", day)
-        with page.expect_navigation():
-            page.get_by_role("button", name="Apply").click()
-    page.select_option("#date [name=procedure]", "auction")
-    with page.expect_navigation():
-        page.get_by_role("link", name="Español").click()
-    expect(page.locator("h1")).to_have_text("Subasta de Derechos Firmes")
-    expect(page.locator("#date [name=on]")).to_have_value("2020-06-02")
-    expect(page.locator("#changes li")).to_have_text([re.compile("100% → 70%")])
+    assert "100% → 70%" in page.inner_text(".report")
 
 
 @pytest.mark.usefixtures("small")
-@pytest.mark.parametrize(
-    ("where", "operation", "amount", "fault"),
-    [
-        ("agent=NOBODY", "*=", "2", "it matches no row"),
-        ("", "*=", "-1", "row 2, column mw: -60"),
-        ("", "+=", "10%", "a percentage cannot be added"),
-    ],
-)
-def test_a_change_to_the_data_is_tried_as_it_is_typed(page, where, operation, amount, fault):
+def test_only_where_offers_the_values_of_the_table(page):
     page.select_option("[name=column]", "requests.mw")
-    page.fill("[name=where]", where)
-    page.select_option("[name=operation]", operation)
-    page.fill("[name=amount]", amount)
-    expect(page.locator("[data-place='amount:0']")).to_have_text(re.compile(f"^{fault}"))
+    expect(page.locator("datalist option", has_text="agent=")).to_have_text(
+        ["agent=G1", "agent=G2"]
+    )
+    assert page.locator("[name=where]").evaluate("field => field.list.options.length") > 2
+
+
+@pytest.mark.usefixtures("small")
+def test_rows_are_added_and_taken_out_with_what_the_others_hold(page):
+    page.select_option("[name=column]", "requests.mw")
+    page.fill("[name=amount]", "2")
+    page.get_by_role("button", name="Another change to the data").click()
+    page.select_option("[id='column:1']", "requests.bid_usd")
+    page.fill("[id='amount:1']", "3")
+    expect(page.locator("#changes li")).to_have_count(2)
+    page.locator(".repeat", has=page.locator("[id='amount:0']")).locator("[data-remove]").click()
+    expect(page.locator("#changes li")).to_have_text(["requests · bid_usd × 3"])
+    expect(page.locator("[name=amount]")).to_have_value("3")
+
+
+@pytest.mark.usefixtures("small")
+def test_a_double_click_starts_one_study(page, folder):
+    earlier = set(folder.glob("orders/*"))
+    page.fill(SHARE, "0.7")
+    settled(page)
+    page.locator("#run").click(click_count=2, delay=60, no_wait_after=True)
+    page.wait_for_selector(".report")
+    assert len(set(folder.glob("orders/*")) - earlier) == 1
 
 
 @pytest.mark.usefixtures("small")

@@ -46,7 +46,12 @@ def values_of(name: str, given: str | Iterable[object]) -> list[str]:
 def _range(name: str, text: str) -> list[str]:
     unit = "%" if "%" in text else ""
     try:
-        first, last, step = (Decimal(part.strip().removesuffix("%")) for part in text.split(":"))
+        parts = [part.strip() for part in text.split(":")]
+        first, last, step = numbers = [Decimal(part.removesuffix("%")) for part in parts]
+        # In 50:100:10% the sign is for all three. In 0.5:1:10% it can be for the step alone.
+        if unit and abs(step) > abs(last - first) > 0:
+            marked = zip(numbers, parts, strict=True)
+            first, last, step = (n if part.endswith("%") else 100 * n for n, part in marked)
         steps = (last - first) / step
         valid = 0 <= steps < MOST_POINTS and step.is_finite()
     except (ValueError, ArithmeticError):

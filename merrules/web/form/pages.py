@@ -1,72 +1,177 @@
-"""The routes of the form on a case's page: checking a proposal, and running it."""
+"""The routes of the form on a case's page: saving a proposal, checking it and running it."""
 
-from datetime import datetime
+import hashlib
+import secrets
+from pathlib import Path
 from typing import Any
 
-from attrs import astuple
-from flask import Blueprint, g, redirect, request, url_for
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from werkzeug.datastructures import MultiDict
+from werkzeug import Response
 
+from merrules.bundles.procedure import schemas_of
+from merrules.kernel.text import Text, tr
+from merrules.web.form import edits, entries, ordering
 from merrules.web.form.bench import Bench
-from merrules.web.form.proposal import first, rows, without_untouched_lists
+from merrules.web.form.drafting import draft
+from merrules.web.form.entries import as_kept, first
+from merrules.web.form.marks import Marks
+from merrules.web.form.proposal import Proposal
+from merrules.web.form.rulebook import days_of
+from merrules.web.form.saved import SETTINGS, Shelf, checked_id, new_id, shelf_of
 from merrules.web.form.timeline import timeline
-from merrules.web.workspace import Form, Order
+from merrules.web.workspace import Form
 
-pages = Blueprint("form", __name__)
-
-_QUICK_SECONDS = 1.5
+pages = Blueprint("form", __name__, url_prefix="/cases/<int:number>")
 
 
 def context(number: int) -> dict[str, Any]:
     """What `form/form.html.jinja` needs, on the page of this case."""
-    study = request.args.get("study", type=int)
-    form = g.workspace.order(study).form if study else _form(request.args)
-    bench = Bench.open(number, form)
+    shelf = shelf_of(number)
+    if study := request.args.get("study", type=int):
+        abort(_reopen(shelf, study))
+    name = shelf.open(request.args.get("proposal", ""))
+    bench, saved = Bench.open(number, shelf.get(SETTINGS).form), shelf.get(name)
+    if not bench.survey.is_ready:
+        return {"bench": bench, "proposal": None, "saved": saved}
+    proposal = bench.proposal(saved.form, is_final="refused" in request.args)
+    return _shown(bench, shelf, name, proposal) | {"once": secrets.token_hex(8)}
+
+
+def _shown(bench: Bench, shelf: Shelf, name: str, proposal: Proposal) -> dict[str, Any]:
+    others = (Shelf(g.workspace, n) for n in g.workspace.numbers("cases") if n != bench.number)
     return {
         "bench": bench,
-        "timeline": timeline(bench.rulebook.catalogue, bench.rulebook.day),
-        "form": form,
-        "first": first,
-        "rows": rows,
-        "proposal": bench.proposal(form),
+        "proposal": proposal,
+        "proposal_id": name,
+        "saved": shelf.get(name),
+        "proposals": shelf.proposals(),
+        "elsewhere": ((other.case, other.proposals()) for other in others),
+        "form": proposal.form,
+        "marks": proposal.marks,
+        "drawn": _signature(bench, proposal),
+        "in_force": (rulebook := bench.in_force(Marks(g.workspace.root, g.say))),
+        "timeline": timeline(rulebook),
+        "button": _button(proposal),
+        "entries": entries,
+        "edits": edits,
+        "days_of": days_of,
     }
 
 
-def _form(fields: MultiDict[str, str]) -> Form:
-    return without_untouched_lists(fields.to_dict(flat=False))
+def _button(proposal: Proposal) -> Text:
+    if any(change.vary for change in proposal.changes):
+        return tr("Run the sweep")
+    return tr("Run the trial") if proposal.changes else tr("Run with no change")
 
 
-@pages.post("/cases/<int:number>/check")
+def _signature(bench: Bench, proposal: Proposal) -> str:
+    """A hash of all that decides which controls the form has. When it changes, they are redrawn."""
+    ticked = [each.reference for each in proposal.ticked if each.reference]
+    facts = bench.procedure.name, bench.contents.stamps, bench.on, first(proposal.form, "versus")
+    return hashlib.sha256(repr((facts, ticked)).encode()).hexdigest()[:16]
+
+
+def _keep(shelf: Shelf) -> tuple[str, Form, Form]:
+    """Save what the page sent. Gives the proposal's id, its form, and the case's settings."""
+    name = checked_id(request.form.get("proposal") or new_id())
+    form, settings = entries.apart(as_kept(request.form.to_dict(flat=False)))
+    turn = request.form.get("turn", 0, type=int)
+    shelf.keep(SETTINGS, settings, turn)
+    shelf.keep(name, form, turn)
+    return name, form, settings
+
+
+@pages.post("/save")
+def save(number: int) -> ResponseReturnValue:
+    _keep(shelf_of(number))
+    return "", 204
+
+
+@pages.post("/check")
 def check(number: int) -> dict[str, Any]:
-    form = _form(request.form)
-    proposal = Bench.open(number, form).proposal(form)
-    changes = [g.say(change) for change in proposal.changes]
-    return {"faults": proposal.faults, "changes": changes, "verb": proposal.verb}
+    """The marks, and the parts of the page that are to be replaced, by their ids."""
+    name, form, settings = _keep(shelf := shelf_of(number))
+    if not (bench := Bench.open(number, settings)).survey.is_ready:
+        return {"reload": True}
+    proposal = bench.proposal(form)
+    shelf.describe(name, proposal.words)
+    shown = _shown(bench, shelf, name, proposal)
+    parts = ["summary", "shelf"]
+    parts += ["rules", "controls"] if request.form.get("drawn") != shown["drawn"] else []
+    return {
+        "faults": proposal.marks.faults,
+        "remarks": proposal.marks.remarks,
+        "run": g.say(_button(proposal)),
+        "parts": {part: render_template(f"form/{part}.html.jinja", **shown) for part in parts},
+    }
 
 
-@pages.post("/cases/<int:number>")
+@pages.post("")
 def start(number: int) -> ResponseReturnValue:
-    form = _form(request.form)
-    bench = Bench.open(number, form)
-    if (proposal := bench.proposal(form)).faults or not bench.is_ready:
-        return redirect(url_for("cases.case", number=number, **form), 303)
-    study, procedure = g.workspace.claim("orders"), bench.rulebook.procedure
-    file = g.workspace.proposal(study)
-    if text := proposal.bundle():
-        file.write_text(text, "utf-8")
-    order = Order(
-        proposal.verb,
-        procedure.name,
-        bench.case.tables,
-        proposal.options(bench.on, g.workspace.name(file)),
-        g.say.lang,
-        list(astuple(proposal.name if proposal.name.en else procedure.title)),
-        number,
-        form,
-        f"{datetime.now():%Y-%m-%d %H:%M}",
-    )
-    g.workspace.keep_order(study, order)
-    g.runner.submit(study)
-    g.runner.status(study, _QUICK_SECONDS)  # A quick study needs no page of progress.
-    return redirect(url_for("studies.study", number=study), 303)
+    name, form, settings = _keep(shelf := shelf_of(number))
+    if not (bench := Bench.open(number, settings)).survey.is_ready:
+        return _back(number, proposal=name)
+    proposal = bench.proposal(form, is_final=True)
+    shelf.describe(name, proposal.words)
+    if proposal.marks.faults or _lost_a_part(bench, proposal):
+        return _back(number, proposal=name, refused="")
+    study = draft(proposal.changes, proposal.rulebook, proposal.title, "proposal")
+
+    def write(folder: Path) -> dict[str, Any]:
+        files = [g.workspace.name(file) for file in study.write(folder)]
+        return bench.options(study, files) | ({"report": True} if study.verb == "run" else {})
+
+    title = Text(proposal.title) if proposal.title else proposal.words
+    return ordering.start(bench, study.verb, title, form | settings, write)
+
+
+def _lost_a_part(bench: Bench, proposal: Proposal) -> bool:
+    """Whether Run came before the page could follow a new date, and show what is left out."""
+    is_stale = request.form.get("drawn") not in (None, _signature(bench, proposal))
+    return is_stale and bool(proposal.strays or proposal.marks.remarks)
+
+
+@pages.post("/proposals")
+def new(number: int) -> ResponseReturnValue:
+    """Open another proposal: a blank one, or a copy of `source`, which is `CASE/ID`."""
+    _keep(shelf := shelf_of(number))
+    name = new_id()
+    if source := request.form.get("source"):
+        case, _, other = source.partition("/")
+        original = shelf_of(int(case) if case.isdecimal() else 0).get(checked_id(other))
+        form = original.form
+        if int(case) == number and (title := first(form, "title")):
+            form = form | {"title": [g.say("{title} (copy)", title=title)]}
+        shelf.keep(name, form)
+        shelf.describe(name, original.words)
+    return _back(number, proposal=name)
+
+
+@pages.post("/proposals/<name>/delete")
+def delete(number: int, name: str) -> ResponseReturnValue:
+    (shelf := shelf_of(number)).remove(checked_id(name))
+    return _back(number, proposal=max(shelf.proposals(), default=new_id()))
+
+
+@pages.get("/conditions")
+def conditions(number: int) -> list[str]:
+    """The list that "Only where" offers for a table."""
+    contents = Bench.open(number, {}).contents
+    if not (schema := schemas_of(contents.procedure).get(request.args.get("table", ""))):
+        abort(404)
+    return contents.conditions(schema, g.say.lang)
+
+
+def _reopen(shelf: Shelf, study: int) -> Response:
+    """Go to the proposal as a study had it. If it was changed since, that is a new proposal."""
+    form, settings = entries.apart(as_kept(g.workspace.order(study).form))
+    shelf.keep(SETTINGS, settings)
+    same = [name for name, saved in shelf.proposals().items() if saved.form == form]
+    shelf.keep(name := max(same, default=new_id()), form)
+    return _back(shelf.case, proposal=name)
+
+
+def _back(number: int, proposal: str, refused: str | None = None) -> Response:
+    address = url_for("cases.case", number=number, proposal=proposal, refused=refused)
+    return redirect(f"{address}#change", 303)

@@ -1,329 +1,218 @@
-"""Turns the form into a study: a bundle for the changed rules, and the options of a verb."""
+"""Reads a proposal's form as a list of changes. A part that does not apply is marked, and kept."""
 
-import copy
-import hashlib
-import re
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-import yaml
-from attrs import Factory, define, evolve
+from attrs import Factory, define, frozen
 
-from merrules.bundles.choose import as_date, choose
-from merrules.bundles.procedure import schemas_of
-from merrules.kernel.bundle.model import FORMAT, Bundle
-from merrules.kernel.bundle.parameters import Value
+from merrules.bundles import declared
+from merrules.kernel.bundle.parameters import Parameter, Value, split_key
 from merrules.kernel.errors import InputError
-from merrules.kernel.hooks.model import Hook
-from merrules.kernel.rulesets.ruleset import Ruleset
-from merrules.kernel.text import LANGUAGES, Text, joined, text_of, tr
+from merrules.kernel.formulas.syntax import FormulaError, names_in, parse
+from merrules.kernel.hooks.model import PREVIOUS
+from merrules.kernel.rulesets.selection import Selection
+from merrules.kernel.text import Text, joined, tr
 from merrules.report.wording.labels import in_words
-from merrules.report.wording.words import Say
-from merrules.studies.case.edits import Edit
 from merrules.studies.folder.axes import values_of
-from merrules.studies.run import check_days
-from merrules.tables.write.translate import name_in
-from merrules.web.form.rulebook import Amendment, Field, Rulebook
-from merrules.web.survey import shortened
+from merrules.web.form import edits
+from merrules.web.form.drafting import Change
+from merrules.web.form.entries import first, in_brief, is_range, named, reordered, rows, with_points
+from merrules.web.form.marks import Marks
+from merrules.web.form.rulebook import Amendment, Era, Field, Rulebook, Target, about, cookbook
 from merrules.web.workspace import Form
 
-_ACTIONS = {"drop", "add", "replace", "order"}
-_SECTIONS = ("parameters", "hooks", "tables", "results")
-_OPERATIONS = {"*=": "×", "+=": "+", "=": "="}
-_OPTION = re.compile(r"^--(?:edit|vary) .*?: ")
-# 1,500 may be a thousand and a half, so it is left to be refused.
-_DECIMAL_COMMA = re.compile(r"\s*-?(?![1-9]\d{0,2},\d{3}(?!\d))\d+,\d+\s*%?\s*")
+_SECTIONS = ("parameters", "groups", "tables", "results", "levies")
+_LEFT_OUT = tr("It does not apply to this procedure on these dates, so it is left out.")
 
-TryEdits = Callable[[list[str]], None]
+
+@frozen
+class Stray:
+    """An entry that has no control on these dates. The page holds it, to send it back."""
+
+    name: str
+    text: str
+    words: Text
 
 
 @define
 class Proposal:
-    """The changes on the form. `faults` are keyed by the id of their place on the page.
+    """What a form asks for. Only `changes` are run."""
 
-    `try_edits` refuses changes to the data that the case cannot take.
-    """
-
+    form: Form
     rulebook: Rulebook
-    root: Path
-    say: Say
-    try_edits: TryEdits
-    sections: dict[str, dict[str, Any]] = Factory(lambda: {name: {} for name in _SECTIONS})
-    amends: list[str] = Factory(list)
-    references: list[str] = Factory(list)
-    vary: dict[str, str] = Factory(dict)
-    edits: list[str] = Factory(list)
-    versus: str = ""
-    title: str = ""
-    changes: list[Text] = Factory(list)
-    beside_the_bundle: list[Text] = Factory(list)
-    faults: dict[str, str] = Factory(dict)
+    marks: Marks
+    changes: list[Change] = Factory(list)
+    strays: list[Stray] = Factory(list)
 
     @classmethod
-    def read(
-        cls, form: Form, rulebook: Rulebook, root: Path, say: Say, try_edits: TryEdits
-    ) -> "Proposal":
-        self = cls(rulebook, root, say, try_edits, title=" ".join(first(form, "title").split()))
-        chosen = [a for a in rulebook.amendments if a.bundle.id in form.get("amendment", ())]
-        for amendment in chosen:
-            with self._at("amendments"):
-                self._adopt(amendment)
-        for field in (*rulebook.fields, *(field for each in chosen for field in each.fields)):
-            if text := first(form, f"value:{field.name}"):
-                with self._at(f"value:{field.name}"):
-                    self._set(field, text)
-        for hook, rules in rulebook.lists.items():
-            unticked = set(form.get(f"order:{hook}", ())) - set(form.get(f"keep:{hook}", ()))
-            for rule in (rule for rule in rules if rule.name in unticked):
-                self._change_hook(hook, {"drop": rule.name})
-                self.changes.append(tr("Without the rule “{rule}”", rule=rulebook.term(rule)))
-        for k, (hook, text) in enumerate(rows(form, "hook", "formula")):
-            if text:
-                with self._at(f"formula:{k}"):
-                    self._add_formula(rulebook.formula_hooks.get(hook), text, k)
-        for k, row in enumerate(rows(form, "column", "where", "operation", "amount")):
-            if row[-1]:
-                with self._at(f"amount:{k}"):
-                    self._edit(*row)
-        if versus := first(form, "versus"):
-            with self._at("versus"):
-                self._compare_with(versus)
-        if not self.faults:
-            with self._at("all"):
-                self._reorder(form)
+    def read(cls, form: Form, rulebook: Rulebook, marks: Marks, versus: str) -> "Proposal":
+        """Read all but the order of rules. `versus` is the other date, if it is a sound one."""
+        self = cls(form, rulebook, marks)
+        if versus:
+            words = tr("Under the rules of {day}", day=versus)
+            self.changes.append(Change("versus", words, versus=versus))
+        self.changes += [*self._amendments(), *self._values(), *self._drops(), *self._formulas()]
+        self.changes += edits.changes(form, rulebook.contents, marks)
         return self
 
     @property
-    def verb(self) -> str:
-        return "sweep" if self.vary else "trial" if self.changes else "run"
+    def title(self) -> str:
+        return " ".join(first(self.form, "title").split())
 
     @property
-    def name(self) -> Text:
-        return Text(self.title) if self.title else joined(self.changes, "; ")
+    def words(self) -> Text:
+        return joined((change.words for change in self.changes), "; ")
 
-    def bundle(self) -> str:
-        """The YAML, or nothing if no rule is changed here."""
-        if not (body := {name: entries for name, entries in self.sections.items() if entries}):
-            return ""
-        own = joined((c for c in self.changes if c not in self.beside_the_bundle), "; ")
-        title = self.title or {lang: own.say(lang) for lang in LANGUAGES}
-        digest = hashlib.sha256(repr((title, body)).encode()).hexdigest()[:6].upper()
-        head = {"format": FORMAT, "id": f"PROP-{digest}", "title": title, "status": "proposal"}
-        whole = {**head, "amends": list(dict.fromkeys(self.amends)), **body}
-        return yaml.safe_dump(whole, allow_unicode=True, sort_keys=False, width=100)
+    @property
+    def ticked(self) -> list[Amendment]:
+        chosen = self.form.get("amendment", ())
+        return [each for each in self.rulebook.amendments if each.bundle.id in chosen]
 
-    def options(self, on: str, file: str) -> dict[str, Any]:
-        """The options of the verb. `file` is where the proposal's bundle is kept."""
-        asked = [*self.references, *([file] if self.bundle() else [])]
-        given: dict[str, Any] = {
-            "on": on,
-            "versus": self.versus,
-            "with_": asked,
-            "edit": self.edits,
-            "vary": self.vary,
-            "report": self.verb == "run",
-        }
-        return {name: value for name, value in given.items() if value}
+    def orders(self, selection: Selection) -> Iterator[Change]:
+        """The changes of order, given the rules with all else changed. An added rule stays put."""
+        for hook, (text, *_) in named(self.form, "moved").items():
+            wanted, entries, terms = text.split(), dict[Era, Any](), Text("")
+            for era in self.rulebook.asking(hook):
+                names = [rule.name for rule in selection(era.days[0]).hooks.get(hook, ())]
+                if (order := reordered(names, wanted)) != names:
+                    entries[era] = {"order": order}
+                    terms = joined(self.rulebook.term(hook, name) for name in order)
+            if entries:
+                words = tr("Rules in this order: {order}", order=terms)
+                yield Change(f"rules:{hook}", words, hooks={hook: entries})
+            if hook not in self.rulebook.lists:
+                words = tr("Rules in this order: {order}", order=", ".join(wanted))
+                self.strays.append(Stray(f"moved:{hook}", text, words))
 
-    @contextmanager
-    def _at(self, place: str) -> Iterator[None]:
-        try:
-            yield
-        except (InputError, ValueError) as error:
-            self.mark(place, error)
+    def _amendments(self) -> Iterator[Change]:
+        for name in set(self.form.get("amendment", ())) - {a.bundle.id for a in self.ticked}:
+            self.strays.append(Stray("amendment", name, Text(name)))
+        # Those that go to `--with` come first, as the others are laid over them.
+        for each in sorted(self.ticked, key=lambda amendment: not amendment.reference):
+            bundle, place = each.bundle, f"amendment:{each.bundle.id}"
+            if not each.eras:
+                self.marks.remark(place, _LEFT_OUT)
+                continue
+            self._warn_of_missing_columns(each, place)
+            if each.reference:
+                yield Change(place, bundle.title, reference=each.reference)
+                continue
+            data = bundle.document.data
+            hooks = {h: dict.fromkeys(each.eras, e) for h, e in data.get("hooks", {}).items()}
+            sections = {name: data[name] for name in _SECTIONS if name in data}
+            setters = [name for p in bundle.values for name in self._setters(p)]
+            yield Change(place, bundle.title, sections, hooks, [*bundle.amends, *setters])
 
-    def mark(self, place: str, error: InputError | ValueError) -> None:
-        found = [f.text for f in error.faults] if isinstance(error, InputError) else [error]
-        told = (shortened(self.say(text_of(each)), self.root) for each in found)
-        self.faults[place] = "\n".join(_OPTION.sub("", each) for each in told)
+    def _warn_of_missing_columns(self, amendment: Amendment, place: str) -> None:
+        for name, schema in declared.input_tables([amendment.bundle]).items():
+            given = self.rulebook.contents.values(schema)
+            for column in amendment.bundle.tables[name]["columns"].keys() - given.keys():
+                message = tr("The case has no column `{column}` in the table {table}.")
+                self.marks.remark(place, message.filled(column=column, table=schema.called))
+                if (default := schema.columns[column].default) is not None:
+                    message = tr("Until you add it, every row counts as {default}.")
+                    self.marks.remark(place, message.filled(default=default))
 
-    def _note_beside(self, change: Text) -> None:
-        """Note a change that an option makes, which the bundle's title must not claim."""
-        self.changes.append(change)
-        self.beside_the_bundle.append(change)
+    def _values(self) -> Iterator[Change]:
+        recipes = [each for each in self.rulebook.amendments if each.eras or each in self.ticked]
+        shown = {field.name for each in recipes for field in each.fields}
+        live = [field for each in self.ticked if each.eras for field in each.fields]
+        fields = {field.name: field for field in (*self.rulebook.fields, *live)}
+        for name in named(self.form, "value"):
+            if not (text := first(self.form, place := f"value:{name}")):
+                continue
+            if name in fields:
+                with self.marks.at(place):
+                    yield from self._set(fields[name], text, place)
+            elif name not in shown:
+                words = Text("{about}: {text}").filled(about=self._about(name), text=text)
+                self.strays.append(Stray(place, text, words))
 
-    def _adopt(self, amendment: Amendment) -> None:
-        bundle = amendment.bundle
-        if amendment.reference:
-            self._note_beside(bundle.title)
-            self.references.append(amendment.reference)
-            return
-        self.changes.append(bundle.title)
-        data = copy.deepcopy(bundle.document.data)
-        self.amends += bundle.amends
-        for hook, entry in data.get("hooks", {}).items():
-            self._change_hook(hook, entry)
-        for section in ("parameters", "tables", "results"):
-            for name, entry in data.get(section, {}).items():
-                if name in self.sections[section]:
-                    raise self._twice(name)
-                self.sections[section][name] = entry
+    def _about(self, name: str) -> Text:
+        base, key = split_key(name)
+        bundles = (*self.rulebook.catalogue, *self.rulebook.uploaded.values(), *cookbook())
+        found = (bundle.definitions[base] for bundle in bundles if base in bundle.definitions)
+        return next((about(parameter, key) for parameter in found), Text(name))
 
-    def _twice(self, name: str) -> InputError:
-        return InputError(self.say("Two of your changes set {name}. Keep one.", name=name))
-
-    def _set(self, field: Field, text: str) -> None:
+    def _set(self, field: Field, text: str, place: str) -> Iterator[Change]:
         parameter = field.parameter
-        text = _with_points(text) if field.is_number else text
-        if field.is_number and _is_range(text):
-            for each in values_of(field.name, text):
-                parameter.single(each)
-            self.vary[field.name] = text
-            self._note_beside(Text("{about}: {values}").filled(about=field.about, values=text))
+        text = with_points(text) if field.is_number else text
+        if field.is_number and is_range(text):
+            values = [
+                in_words(parameter, _value(parameter, v)) for v in values_of(field.name, text)
+            ]
+            words = Text("{about}: {values}").filled(about=field.about, values=in_brief(values))
+            yield Change(place, words, vary={field.name: text})
             return
-        if (value := parameter.single(text)) == field.value:
+        value, held = _value(parameter, text), list(field.values.values())
+        recipes = (each.bundle for each in self.ticked if each.eras and not each.reference)
+        is_contested = any(parameter.name in b.values.keys() - b.definitions for b in recipes)
+        if held == [value] and not is_contested:
+            self.marks.remark(place, tr("That is the value that it has, so it changes nothing."))
             return
-        is_new = parameter.name not in self.rulebook.ruleset.parameters
-        if not is_new and parameter.name in self.sections["parameters"] and field.key is None:
-            raise self._twice(parameter.name)
-        entry = self.sections["parameters"].setdefault(parameter.name, {})
-        if field.key is None:
-            entry["value"] = _plain(value)
-        else:
-            entry["value"] = entry.get("value", {}) | {field.key: _plain(value)}
-        if not is_new:
-            self.amends.append(field.setting.bundle)
-        old, new = in_words(parameter, field.value), in_words(parameter, value)
-        self.changes.append(
-            Text("{about}: {old} → {new}").filled(about=field.about, old=old, new=new)
-        )
+        old = joined((in_words(parameter, each) for each in held), " / ")
+        words = Text("{about}: {old} → {new}" if held else "{about}: {new}")
+        words = words.filled(about=field.about, old=old, new=in_words(parameter, value))
+        plain = list(value) if isinstance(value, tuple) else value
+        entry = {"value": plain if field.key is None else {field.key: plain}}
+        sections = {"parameters": {parameter.name: entry}}
+        yield Change(place, words, sections, amends=self._setters(parameter.name))
 
-    def _change_hook(self, hook: str, entry: Any) -> None:
-        ruleset, hooks = self.rulebook.ruleset, self.sections["hooks"]
-        setters = [bundle.id for bundle in ruleset.bundles if hook in bundle.hooks]
-        self.amends += setters or [bundle.id for bundle in self._serving()]
-        if hook not in hooks:
-            hooks[hook] = entry
-        elif all(isinstance(e, dict) and e.keys() <= _ACTIONS for e in (hooks[hook], entry)):
-            for action, steps in entry.items():
-                held = hooks[hook].get(action, {} if action == "replace" else [])
-                if action == "replace":
-                    if held.keys() & steps.keys():
-                        raise self._twice(hook)
-                    hooks[hook][action] = held | steps
+    def _setters(self, parameter: str) -> list[str]:
+        bundles = (bundle for era in self.rulebook.eras for bundle in era.ruleset.bundles)
+        return [bundle.id for bundle in bundles if parameter in bundle.values]
+
+    def _drops(self) -> Iterator[Change]:
+        for hook, names in named(self.form, "drop").items():
+            for name in dict.fromkeys(names):
+                words = tr("Without the rule “{rule}”", rule=self.rulebook.term(hook, name))
+                if eras := self.rulebook.lists.get(hook, {}).get(name):
+                    hooks = {hook: {era: {"drop": name} for era in eras}}
+                    yield Change(f"rules:{hook}", words, hooks=hooks)
                 else:
-                    held = _listed(held)
-                    hooks[hook][action] = held + [s for s in _listed(steps) if s not in held]
-        else:
-            raise self._twice(hook)
+                    self.strays.append(Stray(f"drop:{hook}", name, words))
 
-    def _serving(self) -> list[Bundle]:
-        own = {hook.name for hook in self.rulebook.procedure.hooks}
-        return [bundle for bundle in self.rulebook.ruleset.bundles if own & bundle.hooks.keys()]
+    def _formulas(self) -> Iterator[Change]:
+        for k, (chosen, text) in enumerate(rows(self.form, ("hook", "formula"))):
+            if not (text := text.removeprefix("=").strip()):
+                continue
+            with self.marks.at(place := f"formula:{k}"):
+                if not chosen:
+                    raise InputError(tr("Choose what it applies to."))
+                if not (target := self.rulebook.targets().get(chosen)):
+                    self.marks.remark(place, _LEFT_OUT)
+                    continue
+                entry = _formula_entry(target, text, f"formula_{k + 1}")
+                words = Text("{what}: {formula}").filled(what=target.words, formula=text)
+                hooks = {target.hook.name: dict.fromkeys(target.eras, entry)}
+                yield Change(place, words, hooks=hooks)
 
-    def _add_formula(self, hook: Hook[..., Any] | None, text: str, place: int) -> None:
-        if hook is None:
-            raise InputError(self.say("Choose what it applies to."))
-        text = text.removeprefix("=").strip()
-        entry: dict[str, Any] = {"formula": text}
-        if hook.many:
-            entry = {"add": {"rule": f"formula_{place + 1}", **entry}}
-        trying = evolve(self, sections=copy.deepcopy(self.sections), amends=list(self.amends))
-        trying._change_hook(hook.name, entry)
-        trying._resolved()
-        self.sections, self.amends = trying.sections, trying.amends
-        self.changes.append(Text("{what}: {formula}").filled(what=hook.title, formula=text))
 
-    def _edit(self, column: str, where: str, operation: str, amount: str) -> None:
-        if not column or operation not in _OPERATIONS:
-            raise InputError(self.say("Choose what it applies to."))
-        target = f"{column}[{where}]" if where else column
-        amount, schemas = _with_points(amount), schemas_of(self.rulebook.procedure)
-        for each in values_of(target, amount) if _is_range(amount) else [amount]:
-            edit = Edit.parse(target + operation + each, schemas)
-        if _is_range(amount):
-            self.vary[target + operation.removesuffix("=")] = amount
-        else:
-            edits = [*self.edits, target + operation + amount]
-            self.try_edits(edits)
-            self.edits = edits
-        schema = schemas[edit.table]
-        named = (
-            f"{name_in(schema, lang)} · {name_in(schema.columns[edit.column], lang)}"
-            for lang in LANGUAGES
+def _formula_entry(target: Target, text: str, name: str) -> Mapping[str, Any]:
+    if target.rule:
+        return {"replace": {target.rule: {"rule": target.rule, "formula": text}}}
+    if not target.is_further:
+        return {"formula": text}
+    if _reads_previous(text):
+        message = tr(
+            "A further rule has no `previous`. Under “What it sets”, choose the rule that it "
+            "replaces, or use the columns that are listed below."
         )
-        self._note_beside(
-            Text("{column}{rows} {sign} {amount}").filled(
-                column=Text(*named),
-                rows=f" ({where})" if where else "",
-                sign=_OPERATIONS[operation],
-                amount=amount,
-            )
-        )
-
-    def _compare_with(self, day: str) -> None:
-        if self.vary:
-            raise InputError(self.say("A range cannot be compared with another date. Keep one."))
-        list(check_days(self.rulebook.procedure, [self.rulebook.day], choose(day)))
-        self.versus = str(as_date(day))
-        self._note_beside(tr("Under the rules of {day}", day=self.versus))
-
-    def _reorder(self, form: Form) -> None:
-        """Apply the form's order of rules. A rule that was added keeps its own place."""
-        resolved = self._resolved()
-        for hook in self.rulebook.lists:
-            rules = resolved.hooks.get(hook, ())
-            names = [rule.name for rule in rules]
-            as_sent = dict.fromkeys(form.get(f"order:{hook}", ()))
-            wanted = [name for name in as_sent if name in names]
-            turns = iter(wanted)
-            if (order := [next(turns) if name in wanted else name for name in names]) != names:
-                self._change_hook(hook, {"order": order})
-                terms = joined(self.rulebook.term(rules[names.index(name)]) for name in order)
-                self.changes.append(tr("Rules in this order: {order}", order=terms))
-
-    def _resolved(self) -> Ruleset:
-        """Resolve the proposal as it stands, with the same checks that the verbs make."""
-        catalogue = self.rulebook.catalogue
-        asked = [
-            name if name in catalogue.bundles else self.root / name for name in self.references
-        ]
-        with tempfile.TemporaryDirectory() as scratch:
-            if text := evolve(self, title="-").bundle():
-                asked.append(file := Path(scratch, "proposal.yaml"))
-                file.write_text(text, "utf-8")
-            return choose(self.versus or None, asked)(self.rulebook.day)
+        raise InputError(message)
+    return {"add": {"rule": name, "formula": text}}
 
 
-def without_untouched_lists(form: Form) -> Form:
-    """Drop each list of rules that is as it was shown, since another date's list may differ."""
-    shown = {name.removeprefix("shown:"): form[name] for name in form if name.startswith("shown:")}
-    untouched = {
-        f"{field}:{hook}"
-        for hook, names in shown.items()
-        if names == form.get(f"order:{hook}") == form.get(f"keep:{hook}")
-        for field in ("order", "keep")
-    }
-    return {name: values for name, values in form.items() if name not in untouched}
+def _reads_previous(text: str) -> bool:
+    try:
+        return any(each.name == PREVIOUS for each in names_in(parse(text)))
+    except FormulaError:  # The check of the bundle tells of it, and points to the place.
+        return False
 
 
-def first(form: Form, name: str) -> str:
-    return next(iter(form.get(name, ())), "").strip()
-
-
-def rows(form: Form, *names: str) -> list[tuple[str, ...]]:
-    """The values of fields that repeat together."""
-    columns = ([text.strip() for text in form.get(name, ())] for name in names)
-    return list(zip(*columns, strict=False))
-
-
-def _with_points(text: str) -> str:
-    """A value, list or range whose decimals may be written with a comma."""
-    parts = re.split("([:;])", text)
-    return "".join(p.replace(",", ".") if _DECIMAL_COMMA.fullmatch(p) else p for p in parts)
-
-
-def _is_range(text: str) -> bool:
-    """Whether text is a range or a list. A comma makes no list, since 0,8 may be a decimal."""
-    return ":" in text or ";" in text
-
-
-def _plain(value: Value) -> object:
-    return list(value) if isinstance(value, tuple) else value
-
-
-def _listed(steps: Any) -> list[Any]:
-    return steps if isinstance(steps, list) else [steps]
+def _value(parameter: Parameter, text: str) -> Value:
+    """A typed value. A share with no upper bound would take 70 for 7,000%, so that is refused."""
+    value = parameter.single(text)
+    if parameter.unit == "share" and isinstance(value, float) and value > 1 and "%" not in text:
+        message = tr("{text} would be {meant}. Write the share with its percent sign.")
+        raise InputError(message.filled(text=text, meant=in_words(parameter, value)))
+    return value

@@ -1,37 +1,105 @@
 "use strict";
 
-for (const form of all("[data-check]")) {
+// A form that is saved as it is typed, and checked and redrawn by the server after each pause.
+for (const form of document.querySelectorAll("[data-check]")) {
+  const within = (selector, part = form) => [...part.querySelectorAll(selector)];
+  const { save: saveAt, check: checkAt, conditions: conditionsAt, address } = form.dataset;
+  const unsaved = `unsaved ${address}`;
+  const conditions = new Map();
+  let turn = Math.min(Number(form.dataset.turn), Date.now());
   let timer;
-  let latest = 0;
+  let isChecking = false;
+  let isLeaving = false;
 
-  const showNames = () => {
-    for (const select of all("[name=hook]", form)) {
-      const names = select.closest(".repeat").querySelector(".names");
-      names.textContent = select.selectedOptions[0].dataset.names;
+  const typed = () => {
+    const entries = [...new FormData(form)].filter(([name, text]) => text || !name.startsWith("value:"));
+    return new URLSearchParams([...entries, ["turn", turn]]);
+  };
+
+  const post = async (url, body, keepalive = false) => {
+    const answer = await fetch(url, { method: "POST", body, keepalive }).catch(() => null);
+    const status = form.querySelector("#saving");
+    status.className = answer?.ok ? "soft" : "fault";
+    status.textContent = status.dataset[answer?.ok ? "saved" : "failed"];
+    if (answer?.ok && sessionStorage.getItem(unsaved) === String(body)) sessionStorage.removeItem(unsaved);
+    return answer?.ok ? answer : null;
+  };
+
+  const offerLists = () => {
+    for (const select of within("[name=hook]")) {
+      const line = select.closest(".repeat").querySelector(".names");
+      line.querySelector("code").textContent = select.selectedOptions[0].dataset.names ?? "";
+      line.hidden = !select.selectedOptions[0].dataset.names;
+    }
+    for (const select of within("[data-column]")) {
+      const list = select.closest(".repeat").querySelector("datalist");
+      const table = select.value.split(".")[0];
+      if (!table || list.dataset.table === table) continue;
+      list.dataset.table = table;
+      if (!conditions.has(table)) {
+        const asked = fetch(`${conditionsAt}?${new URLSearchParams({ table })}`);
+        conditions.set(table, asked.then((answer) => answer.json()).catch(() => []));
+      }
+      conditions.get(table).then((found) => {
+        if (list.dataset.table === table) list.replaceChildren(...found.map((text) => new Option(text)));
+      });
     }
   };
 
+  const openMarked = () => {
+    for (const mark of within(".mark p:not(:empty)")) {
+      for (let box = mark; (box = box.parentElement.closest("details")); ) box.open = true;
+    }
+  };
+
+  const redraw = (part, html) => {
+    if (part.drawn === html && part.id !== "controls") return;
+    const open = within("details[open]", part).map((box) => box.id);
+    const { id, selectionStart, selectionEnd } = part.contains(document.activeElement) ? document.activeElement : {};
+    part.innerHTML = part.drawn = html;
+    for (const box of within("details", part)) box.open ||= open.includes(box.id);
+    const focused = id && document.getElementById(id);
+    if (focused) focused.focus({ preventScroll: true });
+    if (focused && selectionStart != null) focused.setSelectionRange(selectionStart, selectionEnd);
+  };
+
+  // One check at a time. An answer to what has since been changed is dropped, and asked again.
   const check = async () => {
-    const turn = ++latest;
-    const body = new URLSearchParams(new FormData(form));
-    const answer = await fetch(form.dataset.check, { method: "POST", body });
-    if (!answer.ok) return;
-    const { faults, changes, verb } = await answer.json();
-    if (turn !== latest) return;
-    for (const place of all("[data-place]", form)) {
-      place.textContent = faults[place.dataset.place] ?? "";
+    if (isChecking || isLeaving) return;
+    isChecking = true;
+    const asked = turn;
+    const answer = await (await post(checkAt, typed()))?.json().catch(() => null);
+    isChecking = false;
+    if (asked !== turn) return check();
+    if (isLeaving) return;
+    if (answer?.reload) return location.reload();
+    if (answer) {
+      for (const [id, html] of Object.entries(answer.parts)) redraw(document.getElementById(id), html);
+      for (const place of within("[data-place]")) place.textContent = answer.faults[place.dataset.place] ?? "";
+      for (const place of within("[data-remark]")) place.textContent = answer.remarks[place.dataset.remark] ?? "";
+      if (answer.run) form.querySelector("#run").textContent = answer.run;
+      openMarked();
+      offerLists();
     }
-    const items = changes.map((textContent) =>
-      Object.assign(document.createElement("li"), { textContent }));
-    form.querySelector("#changes").replaceChildren(...items);
-    form.querySelector("#marked").hidden = !Object.keys(faults).length;
-    form.querySelector("#run").textContent = form.querySelector("#run").dataset[verb];
+    form.removeAttribute("aria-busy");
   };
 
-  const changed = () => {
-    showNames();
+  const changed = (pause = 250) => {
+    turn = Math.max(turn + 1, Date.now());
+    isLeaving = false;
+    form.setAttribute("aria-busy", "true");
+    offerLists();
+    const body = typed();
+    sessionStorage.setItem(unsaved, body);
+    post(saveAt, body, true);
     clearTimeout(timer);
-    timer = setTimeout(check, 250);
+    timer = setTimeout(check, pause);
+  };
+
+  // The server draws the rows, so adding or removing one only changes what is sent.
+  const drawAgain = () => {
+    form.elements.drawn.value = "";
+    changed(0);
   };
 
   const move = (button) => {
@@ -39,50 +107,47 @@ for (const form of all("[data-check]")) {
     // Moving the neighbour leaves the focus where it is.
     if (button.dataset.move === "up") item.after(item.previousElementSibling ?? "");
     else item.before(item.nextElementSibling ?? "");
+    const box = item.closest("details");
+    box.querySelector("[name^=moved]").value = within("[name^=order]", box).map((rule) => rule.value).join(" ");
     changed();
   };
 
-  const another = (button) => {
-    const row = button.previousElementSibling.cloneNode(true);
-    const fault = row.querySelector(".fault");
-    fault.dataset.place = fault.dataset.place.replace(/\d+$/, (k) => Number(k) + 1);
-    fault.id = `fault:${fault.dataset.place}`;
-    fault.textContent = "";
-    for (const input of all("input", row)) input.value = "";
-    button.before(row);
-    row.querySelector("select").focus();
-    showNames();
-  };
-
-  // The date that is on the screen is the one that is run, and redrawing the page keeps the form.
-  const rules = document.querySelector("#rules");
-  const redraw = (event, more = {}) => {
-    event.preventDefault();
-    const typed = [...new FormData(form)].filter(([name, text]) => text || !name.startsWith("value:"));
-    const query = new URLSearchParams([...typed, ...Object.entries(more)]);
-    location.assign(`${location.pathname}?${query}${event.type === "submit" ? "#date" : ""}`);
-  };
-  const follow = () => {
-    for (const [name, text] of new FormData(rules)) form.elements[name].value = text;
-  };
-  rules.addEventListener("input", () => {
-    follow();
-    changed();
-  });
-  rules.addEventListener("submit", redraw);
-  // Going back, a browser puts back what was typed, with no event for it.
-  addEventListener("pageshow", follow);
-  const language = document.querySelector("nav [lang]");
-  language.addEventListener("click", (event) => redraw(event, { lang: language.lang }));
-
-  form.addEventListener("input", changed);
-  form.addEventListener("submit", () => clearTimeout(timer));
-  form.addEventListener("click", ({ target }) => {
+  form.addEventListener("input", () => changed());
+  form.addEventListener("click", (event) => {
+    const { target } = event;
+    const { another, value = "", question } = target.dataset;
     if (target.matches("[data-move]")) move(target);
-    if (target.matches("[data-another]")) another(target);
+    if (question && !confirm(question)) event.preventDefault();
+    if (another) {
+      target.before(Object.assign(document.createElement("input"), { type: "hidden", name: another, value }));
+      drawAgain();
+    }
+    if (target.matches("[data-remove]")) {
+      target.closest(".repeat").remove();
+      drawAgain();
+    }
   });
-  for (const fault of all(".fault:not(:empty)", form)) {
-    for (let box = fault; (box = box.parentElement.closest("details")); ) box.open = true;
+  form.addEventListener("keydown", (event) => {
+    // In a date or a list of choices, Enter ends the entry. It must not start the study.
+    if (event.key === "Enter" && event.target.matches("[type=date], [list]")) event.preventDefault();
+  });
+  form.addEventListener("submit", () => {
+    isLeaving = true;
+    sessionStorage.removeItem(unsaved);
+    form.setAttribute("aria-busy", "true");
+  });
+
+  // A page that the browser kept in memory may be older than what the server has.
+  addEventListener("pageshow", (event) => event.persisted && location.reload());
+  history.replaceState(null, "", address + location.hash);
+  openMarked();
+  offerLists();
+
+  // A reload can overtake the last keystroke's request. Then it is sent again, and the page with it.
+  const pending = new URLSearchParams(sessionStorage.getItem(unsaved) ?? "");
+  sessionStorage.removeItem(unsaved);
+  if (Number(pending.get("turn")) > turn) {
+    form.inert = true;
+    post(saveAt, pending).then(() => location.reload());
   }
-  showNames();
 }
