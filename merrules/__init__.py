@@ -12,8 +12,9 @@ if TYPE_CHECKING:
 
 __version__ = "1.2.0"
 __all__ = [  # noqa: F405
-    "InputError", "Result", "demo", "diff", "example", "explain", "import_files", "list_bundles",
-    "new", "run", "show", "sweep", "test", "trial", "validate", "verify", "workbook",
+    "InputError", "Result", "assess", "demo", "diff", "example", "explain", "import_files",
+    "list_bundles", "new", "run", "show", "sweep", "test", "trial", "validate", "verify",
+    "workbook",
 ]  # fmt: skip
 
 # In a checkout, plugins/, regulations/ and schemas/ lie beside the package, not in it.

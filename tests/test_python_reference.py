@@ -26,6 +26,8 @@ def test_the_example_in_each_verbs_docstring_runs(verb, tmp_path, monkeypatch):
     assert f"merrules.{verb}(" in example
     merrules.example("auction", "case")
     Path("network.m").write_text(matpower((1, 2, 0.1, 100, 0, 1)), "utf-8")
+    plan = "format: 1\ntitle: Less?\noptions: {less: {set: {capacity.transfer_share: 0.8}}}\n"
+    Path("plan.yaml").write_text(f"{plan}doubts: []\n", "utf-8")
     if '("results"' in example:
         merrules.run("auction", "case", out="results")
     exec(example, {"merrules": merrules})

@@ -11,12 +11,12 @@ from merrules.kernel.text import tr
 @click.option("--run-python", is_flag=True, help="Also import the bundles' Python, which runs it.")
 @options.as_json
 def command(paths: tuple[Path, ...], run_python: bool, as_json: bool) -> None:
-    """Check bundles against the schemas and each other.
+    """Check bundles against the schemas and each other, or an assessment's plan.
 
     With no PATH, check all. A bundle's Python is read, but not run unless you ask.
     """
 
-    from merrules.bundles.inspection import validate
+    from merrules.studies.assessments.validation import validate
 
     faults = validate(paths, options.folders(), run_python)
     if as_json:

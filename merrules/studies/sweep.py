@@ -36,17 +36,13 @@ from merrules.studies.run import (
     writing,
 )
 from merrules.studies.sides.side import Batch, Side, Value
-from merrules.studies.sides.study import Study
+from merrules.studies.sides.study import NothingRanError, Study
 from merrules.studies.trials import comparison
 
 _TASKS = 32
 _BASELINE = "baseline"
 
 Vary = Mapping[str, str | Iterable[object]]
-
-
-class _NothingRanError(Exception):
-    """Raised when no point could be run, so that the sweep leaves nothing to resume."""
 
 
 def sweep(
@@ -88,14 +84,14 @@ def sweep(
         study.notices = [*whole.notices, *_failures(points, study)]
         with (
             study.computed(execution, out) as gathering,
-            suppress(_NothingRanError),
+            suppress(NothingRanError),
             writing(out, reporter) as draft,
         ):
             kept = record.keep(draft, selection, opened.inputs)
             kept |= further_data.keep(draft, [varied])
             gathering.finish()
             if study.failures.keys() >= points.keys():
-                raise _NothingRanError
+                raise NothingRanError
             known = {split_key(parameter.name)[0]: parameter for parameter in parameters}
             frames = _tables(points, parameters, study, whole, columns)
             tables = write_tables(draft, format, frames, partial(schema, axes=axes, known=known))

@@ -6,10 +6,11 @@ from merrules.verbs.bundles import diff, list_bundles, new, show, test, validate
 from merrules.verbs.examples import example
 from merrules.verbs.folders import explain, verify
 from merrules.verbs.importing import import_files
-from merrules.verbs.studies import demo, run, sweep, trial
+from merrules.verbs.studies import assess, demo, run, sweep, trial
 from merrules.verbs.workbooks import workbook
 
 __all__ = [
-    "InputError", "Result", "demo", "diff", "example", "explain", "import_files", "list_bundles",
-    "new", "run", "show", "sweep", "test", "trial", "validate", "verify", "workbook",
+    "InputError", "Result", "assess", "demo", "diff", "example", "explain", "import_files",
+    "list_bundles", "new", "run", "show", "sweep", "test", "trial", "validate", "verify",
+    "workbook",
 ]  # fmt: skip

@@ -9,6 +9,7 @@ from merrules.bundles import inspection as _bundles
 from merrules.bundles.choose import Paths, choose
 from merrules.bundles.new_proposal import start_proposal
 from merrules.studies import worked_examples as _examples
+from merrules.studies.assessments import validation as _validation
 
 
 def list_bundles(*, on: date | str | None = None, bundles: Paths = ()) -> pl.DataFrame:
@@ -40,11 +41,13 @@ def diff(
 
 
 def validate(*paths: str | Path, bundles: Paths = ()) -> pl.DataFrame:
-    """Every fault of these bundles, or of all, with file and line. No rows: they are valid.
+    """Every fault of these bundles or plans, or of all bundles, with file and line.
+
+    If there are no rows, they are valid.
 
     Example: `merrules.validate(merrules.new("draft.yaml", amends="CRIE-46-2015"))`
     """
-    faults = _bundles.validate([Path(path) for path in paths], bundles)
+    faults = _validation.validate([Path(path) for path in paths], bundles)
     rows = [(fault.file, fault.line, fault.message) for fault in faults]
     columns = {"file": pl.String, "line": pl.Int64, "message": pl.String}
     return pl.DataFrame(rows, schema=columns, orient="row")

@@ -1,6 +1,7 @@
 """The verbs that compute a case."""
 
 import functools
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -12,7 +13,7 @@ from merrules.bundles.amended import find_procedure
 from merrules.bundles.choose import Paths, choose
 from merrules.kernel.errors import InputError
 from merrules.kernel.rulesets.selection import Selection
-from merrules.kernel.text import tr
+from merrules.kernel.text import Text, tr
 from merrules.report.terminal.progress import Progress
 from merrules.report.wording.words import Say
 from merrules.studies import run as _run
@@ -152,6 +153,40 @@ def sweep(
         data=as_list(data),
         edits=_texts(edit),
     )
+    return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
+
+
+def assess(
+    procedure: str,
+    case: CasePaths,
+    *,
+    plan: str | Path | Mapping[str, Any],
+    on: date | str | None = None,
+    bundles: Paths = (),
+    out: str | Path | None = None,
+    format: str = "csv",
+    lang: str = "en",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    respond: bool = True,
+    progress: OnProgress | None = None,
+) -> Result:
+    """Compare a plan's options in each of its scenarios, and test the doubts about each answer.
+
+    `plan` is a YAML file, or a mapping of the same form. It gives verdicts, area_outcomes, outcomes
+    and doubts, and the tables that they rest on. With `out` it also writes the report.
+
+    Example: `merrules.assess("auction", "case", plan="plan.yaml")["verdicts"]`
+    """
+    from merrules.studies.assessments.assess import assess
+    from merrules.studies.assessments.reading import read_plan
+
+    def announce(words: Text) -> None:
+        if progress is None:
+            print(words.say(lang), file=sys.stderr)
+
+    read = read_plan(plan, procedure, on, bundles)
+    study = functools.partial(assess, procedure, case, read, respond=respond, announce=announce)
     return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
 
 

@@ -76,7 +76,7 @@ def _of_the_help():
 
 def _of_the_data():
     """The remedies in the schemas of YAML files."""
-    for name in ("schemas/bundle.json", "schemas/example.json"):
+    for name in ("schemas/bundle.json", "schemas/example.json", "schemas/plan.json"):
         yield from ((text, name) for text in _descriptions(json.loads((ROOT / name).read_bytes())))
 
 

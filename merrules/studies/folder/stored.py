@@ -83,13 +83,19 @@ class Stored:
         described = self.record["options"].get("baseline")
         return recipe.narrowed(self.selection.catalogue, described) if described else None
 
+    def option(self, name: str) -> Selection:
+        """The rules of one of an assessment's options, without any scenario's parameters."""
+        described = self.record["options"]["plan"]["options"][name]
+        return recipe.narrowed(self.selection.catalogue, described)
+
     @cached_property
     def procedure(self) -> Procedure:
         """The procedure, or only its outline if a bundle brings it and its Python may not run."""
         name, side = self.record["procedure"], self.sides[-1]
         try:
+            options = map(self.option, self.record["options"].get("plan", {}).get("options", ()))
             with reading_as(self.release):
-                return find_procedure(name, *(each.selection for each in self.sides))
+                return find_procedure(name, *(each.selection for each in self.sides), *options)
         except code.NotAllowed:
             owner = next(b for b in side.selection.catalogue if name in b.procedures)
             return outline.stand_in(side.folder, side.record, owner)
@@ -249,7 +255,7 @@ def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
 def _read_record(file: Path) -> record.Record:
     if not file.is_file():
         message = tr(
-            "has no {file}. Give a folder that run, trial or sweep wrote with --out.",
+            "has no {file}. Give a folder that run, trial, sweep or assess wrote with --out.",
             file=record.FILE,
         )
         raise InputError(Fault(message, str(file.parent)))

@@ -146,6 +146,10 @@ class Gathering:
         return Piece(side.name, self.study.totals[side.name].add(part))
 
 
+class NothingRanError(Exception):
+    """Gives up the folder of a study whose sides have all failed, and leaves nothing to resume."""
+
+
 class _Ready(Exception):
     """Carries a study out of a rehearsal."""
 

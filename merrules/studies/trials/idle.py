@@ -24,6 +24,11 @@ def without_effect(
         if name not in moving and TOGETHER not in moving:
             message = tr("{name} moves no party's money or quantity.", name=name)
             yield Notice("no_effect", name, message)
+    yield from unused(procedure, ruleset, differing)
+
+
+def unused(procedure: Procedure, ruleset: Ruleset, differing: pl.DataFrame) -> Iterator[Notice]:
+    """Notices for the changes to the rules that the case never asked for."""
     elsewhere = _read_elsewhere(procedure, ruleset, differing.filter(used=False))
     for readers, names in elsewhere.items():
         message = tr(

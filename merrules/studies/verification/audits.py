@@ -10,6 +10,7 @@ from functools import partial
 import polars as pl
 from attrs import frozen
 
+from merrules.bundles.parties import TOTAL
 from merrules.bundles.procedure import Results
 from merrules.kernel.text import Text, tr
 from merrules.studies.folder.stored import Stored
@@ -58,6 +59,8 @@ def audit(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
         yield "balance", claim, total.filter(pl.col("cash_usd").abs() > HALF_A_CENT)
     if stored.kind == "trial":
         yield from _trial(stored)
+    if stored.kind == "assessment":
+        yield from _assessment(stored)
     if stored.kind != "run" or not (audits := list(stored.procedure.audits)):
         return
     found: Mapping[Audit, list[pl.DataFrame]] = {each: [] for each in audits}
@@ -82,3 +85,13 @@ def _trial(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
     if "impacts_by_month" in stored:
         claim = tr("Each party's months add up to its change in surplus")
         yield "balance", claim, unequal("impacts", "impacts_by_month")
+
+
+def _assessment(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
+    cell, parties = ["option", "scenario"], (stored.table("outcomes"), "change_usd")
+    months = stored.table("outcomes_by_month"), "change_usd"
+    unequal = compare_sums([*cell, "party"], HALF_A_CENT, outcomes=parties, by_month=months)
+    yield "balance", tr("Each party's months add up to its change in surplus"), unequal
+    totals = stored.table("area_outcomes", pl.col("area") == TOTAL), "change_usd"
+    unequal = compare_sums(cell, HALF_A_CENT, parties=parties, total=totals)
+    yield "balance", tr("The parties' changes add up to each option's total"), unequal

@@ -179,7 +179,7 @@ def _columns(old: Stored, new: Stored, name: str) -> Iterator[Text]:
 
 def _rows(old: Stored, new: Stored, name: str, excuse: _Excuse) -> Iterator[Text]:
     release = releases.earlier(old)
-    if name.rpartition("/")[2] == "notices":
+    if name.rpartition("/")[2] in ("notices", "side_notices"):
         yield from () if release else _notices(old, old.table(name), new.table(name))
     elif release and name == "trace":
         yield from _earlier_trace(old, new)

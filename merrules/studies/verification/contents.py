@@ -8,6 +8,7 @@ from merrules.bundles.discovery import built_in
 from merrules.grid.files.readers import READERS
 from merrules.kernel.context import NOT_CLEARED
 from merrules.kernel.text import Text, tr
+from merrules.studies.assessments import plan
 from merrules.studies.folder import recipe, record
 from merrules.studies.folder.stored import Stored
 from merrules.studies.verification import releases
@@ -79,6 +80,8 @@ def unaccounted(stored: Stored) -> Iterator[Flaw]:
         needed |= set(stored.checked.files)
     elif _stores_checked(stored):
         yield checked.FOLDER, _MISSING
+    if stored.kind == "assessment":
+        needed.add(plan.FILE)
     if stored.kind != "run":
         needed.add(record.REPORT)
     yield from ((name, _MISSING) for name in sorted(needed - files.keys()))

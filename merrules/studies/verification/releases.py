@@ -27,12 +27,16 @@ class Release:
     def always(self, stored: Stored) -> Columns:
         """The tables that it wrote in every such folder, with the columns that each always had."""
         own = self._procedure(stored).get("always", {}) if stored.kind == "run" else {}
-        return {name: [] for name in self.studies[stored.kind]} | dict(own)
+        return {name: [] for name in self.studies.get(stored.kind, ())} | dict(own)
 
     def wrote(self, stored: Stored, table: str, column: str = "") -> bool:
         """Whether this release wrote a table or a column. A bundle's own always count."""
         own = self._procedure(stored) if stored.kind == "run" else {}
-        known = {**self.studies[stored.kind], **own.get("always", {}), **own.get("sometimes", {})}
+        known = {
+            **self.studies.get(stored.kind, {}),
+            **own.get("always", {}),
+            **own.get("sometimes", {}),
+        }
         if table in known:
             return column in ("", *known[table], *stored.record["options"].get("vary", ()))
         return stored.kind == "run" and not own and table not in table_names()

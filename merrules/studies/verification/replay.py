@@ -1,12 +1,15 @@
 """Runs a stored study again, from its own copies of the inputs and the bundles."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 from attrs import evolve
 
 from merrules.kernel.rulesets.selection import Selection
+from merrules.studies.assessments import recording
+from merrules.studies.assessments.assess import assess
 from merrules.studies.case.cases import CasePath
 from merrules.studies.execution.executor import Execution
 from merrules.studies.folder import further_data
@@ -53,6 +56,9 @@ def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: 
         baseline, data = stored.baseline and _rules(stored.baseline), _further(stored, options)
         selection, vary = _rules(stored.selection), options["vary"]
         sweep(name, case, selection, vary, *how, baseline=baseline, data=data, edits=edits)
+    elif stored.kind == "assessment":
+        plan = recording.restored(stored, _rules, partial(_further, stored))
+        assess(name, case, plan, *how, respond=respond)
     else:
         run(name, case, _rules(stored.selection), *how, partial_results=True)
 
@@ -77,7 +83,7 @@ def _further(stored: Stored, options: Record) -> Sequence[CasePath]:
     """The `--data` of a sweep, or of an assessment's option or scenario."""
     if not (kept := stored.further_data.get(further_data.tag_of(options))):
         return []
-    return [kept] if from_checked(stored) else [stored.folder / copy for copy in options["data"]]
+    return [kept] if from_checked(stored) else kept.listings()
 
 
 def _rules(selection: Selection) -> Selection:
