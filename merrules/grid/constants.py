@@ -4,8 +4,10 @@ They are numerical choices, and none comes from a regulation. docs/solver.md has
 """
 
 # What counts as large
-# In variables. Below this, solving again costs less than a cache, a test or a Newton step.
+# In variables. Below this, solving again costs less than a test of the last answer.
 LARGE = 200
+# In cells. A dense product of this size takes less time than scipy takes to begin a sparse one.
+DENSE_CELLS = 10_000
 # In answers. That is a day of 24 periods with a dozen runs each, in a few tens of MB.
 ANSWERS_CACHED = 300
 

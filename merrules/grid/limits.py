@@ -8,7 +8,7 @@ from attrs import frozen
 from scipy import sparse
 
 from merrules.grid import constants
-from merrules.grid.arrays import Flags, Floats, Indices
+from merrules.grid.arrays import Flags, Floats, Indices, for_products
 from merrules.grid.loading import Loading
 from merrules.grid.network import Topology, denoised, placed, transfers
 from merrules.kernel.hooks.copies import Copies
@@ -53,6 +53,7 @@ class State:
         sums = np.array([corridor.weights for corridor in corridors]).reshape(len(corridors), count)
         blocks = [placed(count, self.forward).T, -placed(count, self.backward).T]
         self.weights: Any = sparse.vstack([*blocks, sparse.csr_array(sums)], format="csr")
+        self.from_flows = for_products(self.weights)
         parent = base.island[topology.references]
         self.parts = np.flatnonzero(np.bincount(parent)[parent] > 1)
         cut_off = 1.0 * (topology.island == self.parts[:, None])
@@ -71,12 +72,12 @@ class State:
 
     @property
     def loop_mw(self) -> Floats:
-        on_flows = self.weights @ self.topology.loop_flows
+        on_flows = self.from_flows @ self.topology.loop_flows
         return np.concatenate([on_flows, np.zeros(len(self.exchanges))])
 
     def usage(self, injections: Floats) -> Floats:
         flows = self.topology.flows(injections) - self._spill @ (self._inside @ injections)
-        return np.concatenate([self.weights @ flows, self.exchanges @ injections])
+        return np.concatenate([self.from_flows @ flows, self.exchanges @ injections])
 
     def in_reach(
         self, nodes: Indices, put: Floats, taken: Floats, room: Floats
@@ -85,11 +86,11 @@ class State:
         flows, exchanges = self.topology.unit_flows(nodes), self.exchanges[:, nodes]
         if len(self._inside):
             flows = flows - self._spill @ self._inside[:, nodes]
-        reach = abs(self.weights) @ (np.abs(flows) @ (put + taken))
-        reach += self.weights @ (flows @ (put - taken))
+        reach = abs(self.from_flows) @ (np.abs(flows) @ (put + taken))
+        reach += self.from_flows @ (flows @ (put - taken))
         near = np.flatnonzero(reach / 2 >= room[: len(reach)] - constants.TOLERANCE_MW)
         limits = np.concatenate([near, np.arange(len(reach), len(room))])
-        by_node = self.weights[near] @ flows
+        by_node = self.from_flows[near] @ flows
         return limits, np.vstack([by_node, exchanges]) if len(exchanges) else by_node
 
     def sensitivities(self, limits: Indices) -> Floats:

@@ -1,5 +1,6 @@
 """The DC model of a network: islands, flows and sensitivities."""
 
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from merrules.grid import constants
-from merrules.grid.arrays import Flags, Floats, Indices
+from merrules.grid.arrays import Flags, Floats, Indices, for_products
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import tr
 
@@ -54,8 +55,8 @@ class Network:
 
     @cached_property
     def outflows(self) -> Any:
-        """Sparse, nodes by branches: from the flows to what leaves each node."""
-        return self.incidence.T
+        """Nodes by branches: from the flows to what leaves each node."""
+        return for_products(self.incidence.T)
 
     @cached_property
     def halves(self) -> Any:
@@ -63,9 +64,14 @@ class Network:
         return (abs(self.incidence).T / 2).tocsr()
 
     @cached_property
+    def to_nodes(self) -> Any:
+        """`halves`, for products alone."""
+        return for_products(self.halves)
+
+    @cached_property
     def to_branches(self) -> Any:
-        """Sparse, branches by nodes: the mean of a nodal value over each branch's ends."""
-        return self.halves.T
+        """Branches by nodes: the mean of a nodal value over each branch's ends."""
+        return self.to_nodes.T
 
     @cached_property
     def elimination_order(self) -> Indices:
@@ -126,15 +132,15 @@ class Topology:
         ]
         susceptance = np.where(closed, 1 / network.reactance, 0.0)
         # Angles are those of the free nodes alone.
-        self.angle_flows = (
+        self.sparse_angle_flows = (
             sparse.diags_array(susceptance) @ network.incidence[:, self.free]
         ).tocsr()
-        self.angle_injections = (network.incidence.T @ self.angle_flows).tocsr()
-        self.factors = self._factor(susceptance)
-        self.flows_to_angles, self.injections_to_angles = (
-            self.angle_flows.T,
-            self.angle_injections.T,
-        )
+        injections = (network.incidence.T @ self.sparse_angle_flows).tocsr()
+        self.angle_flows = for_products(self.sparse_angle_flows)
+        self.angle_injections = for_products(injections)
+        self.factors = self._factor(injections[self.free], susceptance)
+        self.flows_to_angles = self.angle_flows.T
+        self.injections_to_angles = self.angle_injections.T
 
     def flows(self, injections: Floats) -> Floats:
         """Branch flows for nodal injections: one vector, or a column for each case."""
@@ -145,7 +151,7 @@ class Topology:
     def loop_flows(self) -> Floats:
         """What phase shifts drive round loops, whatever is injected. `flows` leaves it out."""
         driven = -self.network.shift * self.closed / self.network.reactance
-        return denoised(driven - self.flows(self.network.incidence.T @ driven))
+        return denoised(driven - self.flows(self.network.outflows @ driven))
 
     def unit_flows(self, nodes: Indices) -> Floats:
         """The flow on each branch (rows) for 1 MW injected at each of these nodes (columns).
@@ -158,8 +164,8 @@ class Topology:
         flows = np.empty((len(self.closed), len(nodes)))
         # A few columns at a time stay in the processor's cache.
         for first in range(0, len(nodes), _COLUMNS):
-            unit = placed(len(self.island), nodes[first : first + _COLUMNS]).tocsr()
-            angles = self.factors.solve(unit[self.free].toarray(order="F"))
+            unit = nodes[first : first + _COLUMNS, None] == self.free
+            angles = self.factors.solve(unit.astype(float).T)
             flows[:, first : first + _COLUMNS] = self.angle_flows @ angles
         kept.clear()
         kept[key] = self.closed, self.references, flows
@@ -183,40 +189,42 @@ class Topology:
         """The angles of the free nodes that give these flows, or no flow."""
         if flows is None:
             return np.zeros(len(self.free))
-        return self.factors.solve((self.network.incidence.T @ flows)[self.free])
+        return self.factors.solve((self.network.outflows @ flows)[self.free])
 
     def sensitivities(self, weights: Any) -> Floats:
         """For each sparse row of branch weights, what 1 MW at each node adds to their sum."""
         rows = np.zeros((weights.shape[0], len(self.island)))
-        gradients = (weights @ self.angle_flows).toarray().T
+        gradients = (weights @ self.sparse_angle_flows).toarray().T
         rows[:, self.free] = self.factors.solve(gradients, transposed=True).T
         return rows
 
     def jacobian(self, slopes: Floats) -> Any:
         """How the free nodes' injections follow their angles, if losses grow by `slopes` per MW."""
         lossless, by_slope = self._jacobian_parts
-        jacobian = lossless.copy()
-        jacobian.data += by_slope @ slopes
+        # Every Jacobian shares one pattern, which scipy would check again in a new matrix.
+        jacobian = copy(lossless)
+        jacobian.data = lossless.data + by_slope @ slopes
         return jacobian
 
     @cached_property
     def _jacobian_parts(self) -> tuple[Any, Any]:
         """The lossless Jacobian, and what each branch's slope adds to each of its entries."""
         halves, count = self.network.halves[self.free].tocsr(), len(self.free)
-        pattern = (halves @ abs(self.angle_flows)).tocsc()
+        pattern = (halves @ abs(self.sparse_angle_flows)).tocsc()
+        pattern.sum_duplicates()
         rows, columns = pattern.indices, np.repeat(np.arange(count), np.diff(pattern.indptr))
-        by_slope = halves[rows].multiply(self.angle_flows.T.tocsr()[columns]).tocsr()
+        moved = self.sparse_angle_flows.T.tocsr()[columns]
         entries = self.network.incidence.T.tocsr()[self.free][rows]
-        pattern.data = entries.multiply(self.angle_flows.T.tocsr()[columns]).sum(axis=1)
-        return pattern, by_slope
+        pattern.data = entries.multiply(moved).sum(axis=1)
+        return pattern, for_products(halves[rows].multiply(moved).tocsr())
 
     def connects(self, sources: Indices, sinks: Indices) -> Flags:
         joined: Flags = self.island[sources] == self.island[sinks]
         return joined
 
-    def _factor(self, susceptance: Floats) -> "Factors":
+    def _factor(self, matrix: Any, susceptance: Floats) -> "Factors":
         try:
-            factors = Factors(self.angle_injections[self.free])
+            factors = Factors(matrix)
             if (susceptance >= 0).all() or self._is_sound(factors):
                 return factors
         except RuntimeError:

@@ -8,9 +8,10 @@ import numpy as np
 from attrs import define, evolve, field, frozen
 from scipy import sparse
 
-from merrules.grid.arrays import Floats, Indices
+from merrules.grid.arrays import Floats, Indices, for_products
 from merrules.grid.limits import Limits
 from merrules.grid.loading import Loading
+from merrules.kernel.text import tr
 
 
 @frozen(eq=False)
@@ -101,9 +102,22 @@ class Programme:
         return self.losses.straight_at(np.array([*self.held]), np.array([*self.held.values()]))
 
     @cached_property
+    def to_nodes(self) -> Any:
+        """`injections`, for products alone."""
+        return for_products(self.injections)
+
+    @cached_property
     def to_variables(self) -> Any:
         """`injections`, transposed. Transposing a sparse matrix costs more than a product."""
-        return self.injections.T
+        return self.to_nodes.T
+
+    @cached_property
+    def _to_rows(self) -> Any:
+        return for_products(self.rows)
+
+    def rows_of_flows(self, flows: Floats) -> Floats | float:
+        """What these flows add to each row. Most programmes have no such term."""
+        return self.flow_rows @ flows if len(self.flow_rows.data) else 0.0
 
     def is_like(self, other: "Programme") -> bool:
         """Whether the answer to one programme can be a warm start for the other."""
@@ -111,7 +125,7 @@ class Programme:
 
     def row_values(self, x: Floats, flows: Floats) -> Floats:
         """The left side of each row, or only an upper bound where a row is far from binding."""
-        values: Floats = self.rows @ x + self.flow_rows @ flows
+        values: Floats = self._to_rows @ x + self.rows_of_flows(flows)
         for part in self.gross:
             gross = part.loading.gross(part.factors * x[part.variables])
             values[part.first : part.first + len(gross)] += gross
@@ -119,7 +133,8 @@ class Programme:
 
     def coefficients(self, rows: Indices) -> Floats:
         """The coefficients of these rows, as a dense matrix of rows by variables."""
-        matrix: Floats = self.rows[rows].toarray()
+        chosen = self._to_rows[rows]
+        matrix: Floats = chosen.toarray() if sparse.issparse(chosen) else chosen
         for part in self.gross:
             among = np.flatnonzero(
                 (rows >= part.first) & (rows < part.first + len(part.loading.limits))
@@ -167,7 +182,7 @@ class Builder:
         `injections` is sparse, nodes by variables: what 1 MW of each injects.
         """
         first = sum(len(group[0]) for group in self._variables)
-        costs = np.broadcast_to(cost, mw.shape)
+        costs = cost + np.zeros(len(mw))
         self._variables.append((costs, mw, mw if size is None else size, injections.tocsc()))
         return first + np.arange(len(mw))
 
@@ -175,11 +190,11 @@ class Builder:
         """Add rows Σ matrix·x[variables] + flows·F ≤ room, and give their positions."""
         first = sum(map(len, self._room))
         for variables, matrix in terms:
-            cells = sparse.coo_array(matrix)
-            self._entries.append((first + cells.row, variables[cells.col], cells.data))
+            row, column, values = _cells(matrix)
+            self._entries.append((first + row, variables[column], values))
         if flows is not None:
-            cells = sparse.coo_array(flows)
-            self._flow_entries.append((first + cells.row, cells.col, cells.data))
+            row, column, values = _cells(flows)
+            self._flow_entries.append((first + row, column, values))
         self._room.append(room)
         return first + np.arange(len(room))
 
@@ -206,7 +221,7 @@ class Builder:
             cost,
             upper,
             np.where(size > 0, size, np.inf),
-            sparse.hstack([group[3] for group in self._variables], format="csc"),
+            _side_by_side([group[3] for group in self._variables]),
             self.fixed,
             self.limits,
             self.capacity,
@@ -219,8 +234,33 @@ class Builder:
         )
 
 
+# These three do what scipy's own conversions do. On a small network those cost more than the solve.
+def _cells(matrix: Any) -> tuple[Indices, Indices, Floats]:
+    """The row, column and value of each entry of a matrix, dense or sparse."""
+    if not sparse.issparse(matrix):
+        row, column = np.nonzero(matrix)
+        return row, column, np.asarray(matrix)[row, column]
+    packed = matrix if matrix.format == "csc" else matrix.tocsr()
+    lines = np.repeat(np.arange(len(packed.indptr) - 1), np.diff(packed.indptr))
+    row, column = (packed.indices, lines) if packed.format == "csc" else (lines, packed.indices)
+    return row, column, packed.data
+
+
+def _side_by_side(blocks: list[Any]) -> Any:
+    counts = np.concatenate([[0], *(block.indptr[1:] - block.indptr[:-1] for block in blocks)])
+    values = np.concatenate([block.data for block in blocks])
+    rows = np.concatenate([block.indices for block in blocks])
+    if len(heights := {block.shape[0] for block in blocks}) > 1:
+        raise ValueError(tr("the injections of its variables do not all have a row for each node"))
+    return sparse.csc_array((values, rows, counts.cumsum()), (heights.pop(), len(counts) - 1))
+
+
 def _matrix(entries: list[tuple[Indices, Indices, Floats]], shape: tuple[int, int]) -> Any:
     if not entries:
         return sparse.csr_array(shape)
     rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-    return sparse.csr_array((values, (rows, columns)), shape=shape)
+    if rows.max(initial=-1) >= shape[0] or columns.max(initial=-1) >= shape[1]:
+        raise ValueError(tr("a matrix of its rows is larger than their room"))
+    order = np.argsort(rows, kind="stable")
+    starts = np.searchsorted(rows[order], np.arange(shape[0] + 1))
+    return sparse.csr_array((values[order].astype(float), columns[order], starts), shape)

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 from attrs import evolve
-from scipy.linalg import qr
+from scipy.linalg.lapack import dgeqp3
 
 from merrules.grid import constants
 from merrules.grid.arrays import Flags, Floats, Indices
@@ -90,7 +90,7 @@ class _Search:
         self, objective: Objective, rows: Floats, room: Floats, equal: Flags, start: Point
     ) -> None:
         self.objective, self.count = objective, len(objective.cost)
-        self.matrix = np.hstack([rows, -np.eye(len(room))])
+        self.matrix = np.concatenate([rows, -np.eye(len(room))], axis=1)
         self.magnitudes = np.abs(self.matrix)
         self.lower = np.concatenate([objective.lower, np.where(equal, room, -np.inf)])
         self.upper = np.concatenate([objective.upper, room])
@@ -113,13 +113,15 @@ class _Search:
         """Choose a starting basis that keeps as many held rows at their bounds as it can."""
         basis = self.count + np.arange(len(rows))
         inside = ((self.z > self.lower) & (self.z < self.upper))[: self.count]
-        loose = np.union1d(np.flatnonzero(inside), hints).astype(np.intp)
+        free = inside.copy()
+        free[hints] = True
+        loose = free.nonzero()[0]
         if len(held) and len(loose):
             preference = np.where(inside[loose], 1.0, constants.HINT_WEIGHT)
-            factor, order = qr(rows[np.ix_(held, loose)] * preference, mode="r", pivoting=True)
-            columns = loose[order[: int((np.abs(np.diag(factor)) > constants.BASIS_RANK).sum())]]
+            sizes, order = _pivoted(rows[held[:, None], loose] * preference)
+            columns = loose[order[: np.count_nonzero(sizes > constants.BASIS_RANK)]]
             if 0 < len(columns) < len(held):
-                held = held[qr(rows[np.ix_(held, columns)].T, mode="r", pivoting=True)[1]]
+                held = held[_pivoted(rows[held[:, None], columns].T)[1]]
             basis[held[: len(columns)]] = columns
         return basis
 
@@ -164,15 +166,16 @@ class _Search:
 
     def refresh(self) -> None:
         """Invert the basis afresh, and recompute the basic values and the gradient."""
-        structural = self.basis < self.count
-        slack_rows = self.basis[~structural] - self.count
-        held_rows = np.flatnonzero(~self.in_basis[self.count :])
+        is_structural = self.basis < self.count
+        (structural,), (slack,) = is_structural.nonzero(), (~is_structural).nonzero()
+        slack_rows = self.basis[slack] - self.count
+        (held_rows,) = (~self.in_basis[self.count :]).nonzero()
         columns = self.matrix[:, self.basis[structural]]
         kernel = np.linalg.inv(columns[held_rows])
         self.inverse = np.zeros((len(self.basis), len(self.basis)))
-        self.inverse[np.ix_(structural, held_rows)] = kernel
-        self.inverse[np.ix_(~structural, held_rows)] = columns[slack_rows] @ kernel
-        self.inverse[np.flatnonzero(~structural), slack_rows] = -1
+        self.inverse[structural[:, None], held_rows] = kernel
+        self.inverse[slack[:, None], held_rows] = columns[slack_rows] @ kernel
+        self.inverse[slack, slack_rows] = -1
         self.z[self.basis] -= self.inverse @ (self.matrix @ self.z)
         self.update_gradient()
 
@@ -351,6 +354,12 @@ class _Search:
             if not wrong.any():
                 return lead if lead @ reduced < 0 else -reduced
             keep = keep[~wrong[keep]]
+
+
+def _pivoted(matrix: Floats) -> tuple[Floats, Indices]:
+    """A pivoted QR: how much each column adds to those before it, and the columns in that order."""
+    factor, order, *_ = dgeqp3(matrix)
+    return np.abs(factor.diagonal()), order - 1
 
 
 def _cheapest(price: Floats, sizes: Floats, wanted: float) -> Indices:

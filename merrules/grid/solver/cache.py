@@ -1,6 +1,5 @@
-"""The solver's cache: where the last programme ended, and the answers to large programmes."""
+"""The solver's cache: where the last programme ended, and the answers so far."""
 
-import hashlib
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +14,8 @@ from merrules.grid.qp.objective import Point
 from merrules.grid.solver.sqp import Iterate
 from merrules.grid.solver.tangent import Tangent
 
+_Key = tuple[int, ...]
+
 
 @define(eq=False)
 class WarmStart:
@@ -23,6 +24,7 @@ class WarmStart:
     limits: Limits | None = None
     binding: frozenset[int] = frozenset()
     vertex: tuple[Indices, Point] | None = None
+    of_the_limits: _Key = ()
 
 
 @frozen(eq=False)
@@ -39,12 +41,12 @@ class _Answer:
 class SolverCache:
     """Pass one to `solve` for a series of similar programmes. It only saves time."""
 
-    _answers: dict[bytes, Any] | None = None
+    _answers: dict[Any, Any] | None = None
     _start: WarmStart = Factory(WarmStart)
 
     def _start_on(self, limits: Limits) -> WarmStart:
         if self._start.limits is not limits:
-            self._start = WarmStart(limits)
+            self._start = WarmStart(limits, of_the_limits=_of_limits(limits))
         return self._start
 
 
@@ -59,14 +61,10 @@ def cached_answer(
     The start must be equal too, since it shows in the last digits and may pick a local optimum.
     """
     answers, start = cache._answers, cache._start_on(programme.limits)
-    if (
-        answers is None
-        or len(programme.cost) <= constants.LARGE
-        or programme.gross
-        or programme.held
-    ):
+    if answers is None or programme.gross or programme.held:
         return solve(start)
-    if answer := answers.get(key := _fingerprint(programme) + _of_start(programme, near, start)):
+    key = start.of_the_limits, _fingerprint(programme), _of_start(programme, near, start)
+    if answer := answers.get(key):
         start.binding, start.vertex = answer.binding, answer.vertex or start.vertex
         return Iterate(Tangent(programme, answer.tangent_angles), *answer.parts)
     before, found = start.vertex, solve(start)
@@ -78,7 +76,7 @@ def cached_answer(
     return found
 
 
-def _of_start(programme: Programme, near: Iterate | None, start: WarmStart) -> bytes:
+def _of_start(programme: Programme, near: Iterate | None, start: WarmStart) -> _Key:
     if near and near.tangent.programme.is_like(programme):
         return _digest(near.point.x, near.angles, near.constraints, near.tangent.programme.upper)
     constraints, point = start.vertex or ((), None)
@@ -95,25 +93,31 @@ def cached_test(cache: SolverCache, found: Iterate, test: Callable[[Iterate], bo
     return bool(cache._answers[key])
 
 
-def _fingerprint(programme: Programme) -> bytes:
-    limits, losses, ranking = programme.limits, programme.losses, programme.ranking
-    network = limits.topology.network
-    matrices = [programme.injections, programme.rows, programme.flow_rows]
-    matrices += [state.weights for state in limits.states]
+def _fingerprint(programme: Programme) -> _Key:
+    losses, ranking = programme.losses, programme.ranking
     return _digest(
         *(programme.cost, programme.upper, programme.size, programme.fixed),
-        *(programme.capacity, programme.room, limits.loop_mw, limits.topology.references),
-        *(network.start, network.end, network.reactance, network.shift),
-        *(state.topology.closed for state in limits.states),
-        *(part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)),
+        *(programme.capacity, programme.room),
+        *_parts(programme.injections, programme.rows, programme.flow_rows),
         *((losses.factor, losses.offset, losses.slope) if losses else ()),
         *((ranking.variables, ranking.ranks, ranking.wants) if ranking else ()),
     )
 
 
-def _digest(*arrays: Any) -> bytes:
-    digest = hashlib.sha256()
-    for array in map(np.ascontiguousarray, arrays):
-        digest.update(array.nbytes.to_bytes(8))
-        digest.update(array.tobytes())
-    return digest.digest()
+def _of_limits(limits: Limits) -> _Key:
+    network = limits.topology.network
+    return _digest(
+        *(limits.loop_mw, limits.topology.references),
+        *(network.start, network.end, network.reactance, network.shift),
+        *(state.topology.closed for state in limits.states),
+        *_parts(*(state.weights for state in limits.states)),
+    )
+
+
+def _parts(*matrices: Any) -> list[Any]:
+    return [part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)]
+
+
+def _digest(*arrays: Any) -> _Key:
+    """Python's own 64-bit hash of each array. It is keyed, and far quicker than SHA-256."""
+    return tuple(hash(np.asarray(array).tobytes()) for array in arrays)

@@ -44,7 +44,7 @@ def is_global(found: Iterate) -> bool:
         topology.free
     ]
     limits, by_limit = _stiffness_of_limits(found)
-    flows = topology.angle_flows
+    flows = topology.sparse_angle_flows
     moves = sparse.vstack(
         [flows, limits @ flows, found.tangent.grid.jacobian.tocsr()], format="csr"
     )

@@ -71,17 +71,16 @@ class Linearised:
     def _pull_back(self, gradients: Floats) -> Floats:
         """From gradients in the angles to gradients in the nodal injections, a column each."""
         nodal, free = np.zeros((gradients.shape[1], len(self.delivery))), self.limits.topology.free
-        for row, solved in zip(
-            nodal, self._factors.solve(gradients, transposed=True).T, strict=True
-        ):
-            row[free] = solved
+        solved = self._factors.solve(gradients, transposed=True)
+        for k in range(len(nodal)):
+            nodal[k][free] = solved[:, k]
         return nodal.T
 
 
 def usage_at(limits: Limits, angles: Floats) -> Floats:
     """As `limits.usage`, but the angles give the first state's flows without a solve."""
     topology, (main, *others) = limits.topology, limits.states
-    on_main: Floats = main.weights @ (topology.angle_flows @ angles)
+    on_main: Floats = main.from_flows @ (topology.angle_flows @ angles)
     if not others:
         return on_main
     injections = topology.angle_injections @ angles

@@ -34,14 +34,14 @@ def refined(
     for _ in range(constants.NEWTON_STEPS):
         # The tangent misses a loss of factor·away², and its slope of 2·factor·away.
         away = topology.angle_flows @ (exact - tangent.angles)
-        missed = network.halves @ (factor * away**2)
+        missed = network.to_nodes @ (factor * away**2)
         steeper = 2 * factor * away * (network.to_branches @ (-duals @ weights - unseen))
         unseen = grid.by_node(steeper[:, None])[:, 0]
         gradient = (objective.cost + programme.to_variables @ unseen)[free] + duals @ newton.walls
         step, dual_step = newton.step(gradient, room + weights @ missed - rows @ x)
         x[free] += step
         duals = duals + dual_step
-        push = tangent.mismatch + programme.injections @ x - missed
+        push = tangent.mismatch + programme.to_nodes @ x - missed
         before, exact = exact, tangent.angles + grid.angle_changes(push)
         moved = np.abs(topology.angle_flows @ (exact - before)).max()
         if moved < constants.NEWTON_STILL_MW or moved > 2 * last:

@@ -29,7 +29,7 @@ class PriceSet:
         programme = tangent.programme
         binds = found.excess > -constants.AT_BOUND_MW
         binds[: tangent.first_limit] = False
-        binds[tangent.equalities()] = binds[found.constraints[found.point.duals != 0]] = True
+        binds[tangent.equalities] = binds[found.constraints[found.point.duals != 0]] = True
         binding = np.flatnonzero(binds)
         duals = np.zeros(len(binds))
         duals[found.constraints] = found.point.duals

@@ -142,7 +142,7 @@ def _linear_optimum(tangent: Tangent, objective: Objective, warm: WarmStart) -> 
     if found is None:
         watched = tangent.first_limit + np.array(sorted(warm.binding), dtype=np.intp)
         watched = watched[np.isfinite(tangent.room[watched])]
-        start = vertex(tangent, np.concatenate([tangent.equalities(), watched]))
+        start = vertex(tangent, np.concatenate([tangent.equalities, watched]))
         found = solve_tangent(tangent, objective, *start)
     warm.vertex = in_play(found)
     return found
@@ -164,9 +164,9 @@ def _limits_among(found: Iterate, constraints: Indices) -> list[int]:
 def _net_injections(programme: Programme, found: Iterate) -> Floats:
     """The net injection at each node, with the exact losses and not their tangents."""
     topology = programme.limits.topology
-    injected: Floats = programme.fixed + programme.injections @ found.point.x
+    injected: Floats = programme.fixed + programme.to_nodes @ found.point.x
     if programme.losses:
-        injected -= topology.network.halves @ (programme.losses.of(found.flows) * topology.closed)
+        injected -= topology.network.to_nodes @ (programme.losses.of(found.flows) * topology.closed)
     return injected
 
 

@@ -88,7 +88,7 @@ def solve_tangent(
 
     `far` is as in `minimise`.
     """
-    new = np.setdiff1d(tangent.equalities(), constraints)
+    new = tangent.equalities[~(tangent.equalities[:, None] == constraints).any(axis=1)]
     while True:
         constraints = np.concatenate([constraints, new])
         held = np.concatenate([point.held, np.zeros(len(new), dtype=bool)])
@@ -179,19 +179,15 @@ def _rounds(
         ):
             return
         solvable, angles = angles, current.angles
-        if (
-            len(x) > constants.LARGE
-            and not face
-            and moved < min(constants.NEWTON_RANGE_MW, before / 10)
-        ):
+        if not face and moved < min(constants.NEWTON_RANGE_MW, before / 10):
             point, angles = refined(tangent, objective, current.constraints, current.point, angles)
             current = evolve(current, point=point)
     raise UnsolvedError(tr("its losses do not converge. Check r_pu, and any very negative price"))
 
 
 def _is_at_its_tangent(start: Iterate) -> bool:
-    """Whether a large programme can reuse the factorisation that its start was found with."""
-    if len(start.point.x) <= constants.LARGE or not start.tangent.lossy:
+    """Whether a programme can reuse the factorisation that its start was found with."""
+    if not start.tangent.lossy:
         return False
     return bool(np.abs(start.flows - start.tangent.grid.flows).max() < constants.REUSE_TANGENT_MW)
 

@@ -1,6 +1,8 @@
 """A programme with its losses replaced by their tangents at given angles."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -36,13 +38,13 @@ class Tangent:
         self.room = np.concatenate([
             np.zeros(topology.islands),
             programme.capacity - programme.limits.loop_mw,
-            programme.room - programme.flow_rows @ topology.loop_flows,
+            programme.room - programme.rows_of_flows(topology.loop_flows),
             [*programme.held.values()] - topology.loop_flows[self._held],
         ])  # fmt: skip
         self._to_x = programme.to_variables
         self.mismatch = programme.fixed - self.grid.net
         if losses and self.lossy:
-            self.mismatch -= topology.network.halves @ (
+            self.mismatch -= topology.network.to_nodes @ (
                 losses.of(self.grid.flows) * topology.closed
             )
         self._stacked: tuple[bytes, Floats, Floats] | None = None
@@ -56,6 +58,7 @@ class Tangent:
     def is_equality(self, constraints: Indices) -> Flags:
         return (constraints < self.first_limit) | (constraints >= self.first_hold)
 
+    @cached_property
     def equalities(self) -> Indices:
         """The equalities: the balance of each island that has any offer, and held branches."""
         islands = self.topology.islands
@@ -88,7 +91,7 @@ class Tangent:
     def outcome(self, x: Floats) -> tuple[Floats, Floats]:
         """The angles that x gives, and by how much it then exceeds each constraint."""
         programme, topology = self.programme, self.topology
-        push = self.mismatch + programme.injections @ x
+        push = self.mismatch + programme.to_nodes @ x
         angles = self.angles + self.grid.angle_changes(push)
         flows = topology.angle_flows @ angles
         values = np.concatenate([
@@ -101,7 +104,7 @@ class Tangent:
 
     def flow_changes(self, steps: Floats) -> Floats:
         """Branches by steps: how each column of changes in x moves the flows."""
-        push = self.programme.injections @ steps
+        push = self.programme.to_nodes @ steps
         changes: Floats = self.topology.angle_flows @ self.grid.angle_changes(push)
         return changes
 
@@ -111,7 +114,7 @@ class Tangent:
 
     def pull(self, bend: Floats, x: Floats) -> Floats:
         """The gradient at x of ½ Σ bend·(F − the flows of the tangent's point)²."""
-        push = self.mismatch + self.programme.injections @ x
+        push = self.mismatch + self.programme.to_nodes @ x
         away = self.topology.angle_flows @ self.grid.angle_changes(push)
         return self.in_x((bend * away)[:, None])[:, 0]
 
@@ -138,13 +141,14 @@ class Tangent:
     def _look_up(self, constraints: Indices) -> list[tuple[Floats, Floats, float]]:
         wanted = constraints.tolist()
         if new := [constraint for constraint in wanted if constraint not in self._known]:
-            self._learn(np.array(new))
+            self._learn(np.array(sorted(new)))
         return [self._known[constraint] for constraint in wanted]
 
     def _learn(self, new: Indices) -> None:
+        """Compute the rows of some constraints, given in ascending order."""
         programme, topology, grid = self.programme, self.topology, self.grid
-        kind = np.searchsorted((self.first_limit, self.first_row, self.first_hold), new, "right")
-        balances, limits, rows, holds = (new[kind == k] for k in range(4))
+        ends = new.searchsorted((self.first_limit, self.first_row, self.first_hold)).tolist()
+        balances, limits, rows, holds = (new[a:b] for a, b in pairwise([0, *ends, None]))
         self._keep(balances, [(self.delivery * (topology.island == k), 0.0) for k in balances])
         self._keep(limits, grid.of_limits(limits - self.first_limit))
         if len(rows):

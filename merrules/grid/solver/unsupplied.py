@@ -9,7 +9,6 @@ from attrs import evolve
 
 from merrules.grid import constants
 from merrules.grid.arrays import Flags
-from merrules.grid.network import placed
 from merrules.grid.programme import Programme
 from merrules.grid.qp.objective import Objective
 from merrules.grid.solver.sqp import Iterate, solve_tangent
@@ -20,9 +19,10 @@ def without_supply(programme: Programme) -> Programme:
     losses, topology = programme.losses, programme.limits.topology
     if losses is None:
         return programme
-    by_island, island = placed(topology.islands, topology.island), topology.island
-    supply = (by_island @ programme.injections).maximum(0) @ programme.upper
-    supply += by_island @ programme.fixed
+    island = topology.island
+    inside = 1.0 * (island[:, None] == np.arange(topology.islands))
+    supply = programme.upper @ np.maximum(programme.to_variables @ inside, 0)
+    supply += programme.fixed @ inside
     offsets = losses.offset * topology.closed
     supply -= np.bincount(island[topology.network.start], offsets, topology.islands)
     return _at_rest(programme, (supply < constants.NO_SUPPLY_MW)[island[topology.network.start]])
@@ -32,7 +32,7 @@ def released(found: Iterate, objective: Objective) -> Iterate:
     """Release the held branches in each island where finite prices support the same answer."""
     topology = found.tangent.topology
     island = topology.island[topology.network.start]
-    for each in np.unique(island[[*found.tangent.programme.held]]):
+    for each in sorted({island[branch] for branch in found.tangent.programme.held}):
         programme = found.tangent.programme
         elsewhere = {k: mw for k, mw in programme.held.items() if island[k] != each}
         free = found.on(evolve(programme, held=elsewhere))
