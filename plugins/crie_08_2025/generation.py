@@ -96,7 +96,7 @@ def _meters(schedule: Schedule, notify: Notify) -> tuple[Indices, Floats, Floats
         at = np.array([places.get(name, -1) for name in rows["meter"].to_list()], dtype=np.intp)
         return [np.bincount(at + 1, mw, len(named) + 1)[1:][meter].astype(float) for mw in amounts]
 
-    national = np.nan_to_num(hour.national[_NATIONAL_MW].to_numpy())
+    national = np.nan_to_num([hour.national[name].to_numpy() for name in _NATIONAL_MW]).T
     listed, maximum, used = by_meter(
         hour.national, np.ones(len(national)), national[:, 0], national[:, 1:].sum(axis=1)
     )

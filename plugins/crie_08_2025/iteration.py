@@ -81,8 +81,14 @@ def _modulated(
 
     factor, most_mw = params["cut.modulation_factor"], params["cut.most_epsilon_mw"]
     taken = epsilon * at_an_extreme_price(original) * (original.required_mw > 0) * factor
+    tries: list[tuple[Floats, Schedule]] = []
     while 0 < taken.max() <= most_mw + _NOISE_MW:
         larger = original.cut_required(before_epsilon_mw - taken, CAUSE, "IV.3.2, IV.3.3")
+        tries.append((taken, larger))
+        taken = taken * factor
+    if optimiser.stays_extreme(original, [larger for _, larger in tries]):
+        return original
+    for taken, larger in tries:
         tried = _until_uncut(larger, optimiser, params)
         if not at_an_extreme_price(tried).any():
             names = ", ".join(contracts.rows["contract"].filter(taken > 0))
@@ -91,5 +97,4 @@ def _modulated(
             ).filled(when=when, max=taken.max(), names=names)
             notify("modulated", when, message)
             return tried
-        taken = taken * factor
     return original

@@ -46,23 +46,24 @@ def greatest_welfare(
     bidding = _by_contract(schedule, (offers.sign == 0) * schedule.offered_mw) > 0
 
     # A CF is a withdrawal. A CNFFF is a transfer: fixed, unless it bids for transmission.
-    source = placed(nodes, contracts.source, 1.0 * flexible)
-    moves = source - placed(nodes, contracts.sink)
+    unsent = placed(nodes, contracts.source, -1.0 * flexible)
+    undone = placed(nodes, contracts.sink) + unsent
     fixed_mw = schedule.required_mw * (firm | flexible & ~bidding)
     factor = network.loss_factor * (params["predispatch.loss_model"] == "quadratic")
     losses = Losses(factor).beyond(national.flows) if factor.any() else None
-    fixed = national.injections + moves @ fixed_mw
+    fixed = national.injections - undone @ fixed_mw
     builder = Builder(hour.limits, national.limit_mw, fixed, losses)
 
     injections = placed(nodes, offers.node, offers.sign)
     if bidding.any():
-        injections += moves @ _blocks(schedule, 0)
+        injections -= undone @ _blocks(schedule, 0)
     block = builder.variables(np.where(offers.sign > 0, 1, -1) * offers.price, offered, injections)
-    cuttable = fixed_mw * ~np.isin(np.arange(len(firm)), schedule.spared)
-    cut = builder.variables(np.where(firm, weights.firm, weights.flexible), cuttable, -moves)
+    cuttable = fixed_mw.copy()
+    cuttable[list(schedule.spared)] = 0
+    cut = builder.variables(np.where(firm, weights.firm, weights.flexible), cuttable, undone)
     # What the meter cannot back is bought at the seller's node. Its size keeps it out of ties.
     unbacked = np.maximum(schedule.declared_mw - schedule.backed_mw, 0) * flexible
-    bought = builder.variables(0.0, unbacked, -source, unbacked / TOLERANCE_MW)
+    bought = builder.variables(0.0, unbacked, unsent, unbacked / TOLERANCE_MW)
     _limit_flexibility(builder, schedule, fixed_mw, unbacked > 0, (block, cut, bought))
     _limit_firm_offers(builder, schedule, block, cut)
     _rank_contracts(builder, schedule, block, cut)
@@ -112,8 +113,11 @@ def _limit_firm_offers(builder: Builder, schedule: Schedule, block: Indices, cut
     held = list(schedule.offers_follow_cut)
     room[held] = schedule.required_mw[held]
     if len(which := np.flatnonzero(np.isfinite(room))):
-        own = cut[which], sparse.eye_array(len(which))
-        builder.rows((block, _blocks(schedule, 1)[which]), own, room=room[which])
+        offers, is_limited = schedule.hour.offers, np.append(np.isfinite(room), False)
+        sold = np.flatnonzero((offers.sign > 0) & is_limited[offers.contract])
+        row = np.append(which.searchsorted(offers.contract[sold]), np.arange(len(which)))
+        variables = np.append(block[sold], cut[which])
+        builder.rows((variables, placed(len(which), row)), room=room[which])
 
 
 def _limit_flexibility(

@@ -16,6 +16,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 from forgery import failed, reseal, rewrite
+from merrules.plugins.rmer_base import dispatch
 from written import by, codes, tables
 
 import merrules
@@ -65,6 +66,27 @@ def test_if_no_epsilon_makes_room_the_second_cut_stands():
     assert result["schedule"]["declared_mw"].to_list() == [100]
     assert by(result["prices"], "node", "price")["C"] == 360
     assert "modulated" not in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "left", "price", "solves"),
+    [
+        pytest.param(50, 99.999, 760, 3, id="no ε is enough, and the largest shows it"),
+        pytest.param(5, 99, 10, 6, id="the largest is enough, so the others are tried too"),
+    ],
+)
+def test_tries_are_spared_only_if_the_largest_shows_that_they_fail(
+    monkeypatch, wanted, left, price, solves
+):
+    """F bids 160, so C's price is 160 + 0.2·150/0.05 = 760, and the spread is over 2·2·160."""
+    case = ring((120, 120, wanted))
+    case["offers"] = case["offers"].with_columns(pl.col("price").cast(float).replace(80, 160))
+    solved, solve = [], dispatch.solve
+    monkeypatch.setattr(dispatch, "solve", lambda *given: solved.append(1) or solve(*given))
+    result = merrules.run("predispatch", case, set={"predispatch.extreme_price_ratio": 2})
+    assert result["schedule"]["declared_mw"].to_list() == pytest.approx([left], abs=1e-6)
+    assert by(result["prices"], "node", "price")["C"] == price
+    assert (len(solved), result["periods"]["runs"].item()) == (solves, 5)
 
 
 def test_verify_names_the_correction_in_a_folder_that_had_the_fault():

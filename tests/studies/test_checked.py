@@ -14,7 +14,6 @@ import merrules
 from merrules.studies.execution.executor import DEFAULT
 from merrules.studies.folder.stored import Stored
 from merrules.studies.verification import releases, replay
-from merrules.tables.read import cache as kept
 from merrules.tables.read import checked, reading
 from merrules.tables.schema import TableSchema
 
@@ -56,7 +55,7 @@ def as_a_later_release(monkeypatch):
     today = {**known, merrules.__version__: own}
     monkeypatch.setattr(releases, "known", lambda: today)
     monkeypatch.setattr(merrules, "__version__", "99.0.0")
-    monkeypatch.setattr(kept, "convert", refuse)
+    monkeypatch.setattr(reading, "convert", refuse)
     monkeypatch.setattr(reading, "row_faults", refuse)
 
 

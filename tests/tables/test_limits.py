@@ -53,6 +53,6 @@ def test_the_manual_states_every_limit():
         int(number.replace(",", "")) * {"": 1, " MB": 10**6, " GB": 10**9}[unit]
         for number, unit in re.findall(r"(\d[\d,]*)( [MG]B|)", page.partition("## Limits")[2])
     }
-    values = [value for name, value in vars(limits).items() if name.isupper()]
+    values = [value for name, value in vars(limits).items() if name.isupper() and name[0] != "_"]
     values += [case.MAX_BYTES, loading.MAX_BYTES, yamlfile.MAX_DEPTH, yamlfile.MAX_VALUES]
     assert set(values) <= stated

@@ -86,7 +86,8 @@ def array(
     def check(answer: Any, given: Given) -> Any:
         import numpy as np
 
-        values, wanted = np.asarray(answer), np.atleast_1d(_sized(shape, given)).tolist()
+        values, size = np.asarray(answer), _sized(shape, given)
+        wanted = list(size) if isinstance(size, tuple | list) else [size]
         if values.dtype.kind not in "biuf":
             raise ValueError(tr("{brief} is not an array of numbers", brief=_brief(answer)))
         if list(values.shape) != wanted:

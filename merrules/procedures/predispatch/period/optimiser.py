@@ -1,5 +1,6 @@
 """Lets a reduction run the optimisation under the rules in force."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -16,6 +17,8 @@ from merrules.procedures.predispatch.period.schedule import Schedule
 from merrules.tables.money import Cents, apportion
 
 _LIMITS_NAMED = 3
+# Two prices that are not extreme differ by less than twice the extreme price.
+_BEYOND_EXTREME = 2
 
 
 @define
@@ -99,17 +102,48 @@ class Optimiser:
 
     def extreme_nodes(self, schedule: Schedule) -> Flags:
         """The nodes whose price passes `predispatch.extreme_price_ratio` times any offered."""
-        ratio = self._context.params.get("predispatch.extreme_price_ratio", np.inf)
-        largest = np.abs(schedule.hour.offers.price[schedule.offered_mw > 0]).max(initial=1)
-        extreme: Flags = np.abs(self.prices(schedule).marginal.round(6)) > ratio * largest
+        price = np.abs(self.prices(schedule).marginal.round(6))
+        extreme: Flags = price > self._extreme_price(schedule)
         return extreme
+
+    def stays_extreme(self, schedule: Schedule, tries: Sequence[Schedule]) -> bool:
+        """Whether the last of these tries shows that each leaves an extreme price at a contract.
+
+        Each try takes more from the same contracts, in the same proportions. The cost is convex
+        along that line, so what the next MW saves only falls: if that is still beyond any ordinary
+        price at the last try, it was so at the others. Those that are spared count as runs.
+        """
+        if len(tries) < 2 or self._first is None:
+            return False
+        last, offers = tries[-1], schedule.hour.offers
+        taken = tries[0].required_mw - last.required_mw
+        has_offers = np.bincount(offers.contract + 1, minlength=len(taken) + 1)[1:] > 0
+        is_plain = (last.required_mw > 0) & ~(has_offers & schedule.hour.contracts.flexible)
+        if not taken.any() or not is_plain[taken > 0].all():
+            return False
+        bound = _BEYOND_EXTREME * self._extreme_price(schedule)
+        if not _saving(schedule, self.prices(schedule), taken) > bound:
+            return False
+        side = self._aside(last, self.weights(schedule), self.dispatch(schedule))
+        if side.dispatch(last).cut_mw.any() or not _saving(last, side.prices(last), taken) > bound:
+            return False
+        self.runs += len(tries)
+        return True
 
     def with_other_weights(self, schedule: Schedule, weights: Weights) -> "Optimiser":
         """A side run, to ask about `schedule`. It leaves this optimiser as it was."""
+        return self._aside(schedule, weights, self.dispatch(schedule))
+
+    def _aside(self, schedule: Schedule, weights: Weights, near: Dispatch) -> "Optimiser":
         side = Optimiser(self._context)
-        found = self._context.rule(hooks.dispatch)(schedule, weights, self.dispatch(schedule))
+        found = self._context.rule(hooks.dispatch)(schedule, weights, near)
         side._period.append(_Run(schedule, weights, found))
         return side
+
+    def _extreme_price(self, schedule: Schedule) -> float:
+        ratio = self._context.params.get("predispatch.extreme_price_ratio", np.inf)
+        largest = np.abs(schedule.hour.offers.price[schedule.offered_mw > 0]).max(initial=1)
+        return float(ratio * largest)
 
     def _run(self, schedule: Schedule) -> _Run:
         if self._period and self._period[0].schedule.hour is not schedule.hour:
@@ -150,6 +184,15 @@ class Optimiser:
                 when=when,
             )
             self._context.notify("priority_inverted", when, message)
+
+
+def _saving(schedule: Schedule, prices: NodalPrices, taken: Floats) -> float:
+    """The least that a MW saves when these contracts are cut together, in USD/MWh."""
+    contracts, among = schedule.hour.contracts, taken > 0
+    sink, source = (prices.marginal[end[among]] for end in (contracts.sink, contracts.source))
+    # A CF that is cut also loses its offer at the source, where that offer was worth clearing.
+    lost = np.where(contracts.firm[among], np.maximum(source, 0), source)
+    return float(np.average(sink - lost, weights=taken[among]))
 
 
 def _distance(dispatch: Dispatch, schedule: Schedule) -> float:
