@@ -11,13 +11,12 @@ from merrules.bundles.parties import TOTAL
 from merrules.bundles.procedure import result_table
 from merrules.kernel.context import NOT_CLEARED
 from merrules.kernel.text import Notice, Text, tr
-from merrules.studies import concerns, surplus
+from merrules.studies import concerns, responding, surplus
 from merrules.studies.assessments.doubts import Doubt
 from merrules.studies.assessments.layout import BASELINE, Layout, side_name
 from merrules.studies.assessments.plan import OPTIONS
 from merrules.studies.assessments.verdicts import Reading, verdicts
 from merrules.studies.compute import Totals, notices_table
-from merrules.studies.responding import RESPONDED
 from merrules.studies.trials import comparison
 from merrules.studies.trials.idle import unused
 
@@ -99,10 +98,12 @@ class _Tables:
         before, after = self.totals(scenario), self.totals(scenario, option)
         key = {"option": option, "scenario": scenario}
         parties, own = comparison.impacts(before, after)["impacts"], after.tables()
-        responded, said = self.responded(option, scenario)
+        name = side_name(scenario, option, "responded")
+        responded, said = comparison.responded(self.layout.study, name, before, after)
         answered = comparison.impacts(before, responded)["impacts"]
-        if answered.equals(parties):
-            said = [notice for notice in said if notice.code != RESPONDED]
+        self.notices += (
+            _of_option(option, each) for each in said if each.code == responding.FAILED
+        )
         areas = [comparison.by_area(before, each) for each in (after, responded)]
         figures = comparison.figures(before.tables(), own)
         self.add("outcomes", _with_responded(parties, answered, ["party", "area"]), **key)
@@ -114,18 +115,6 @@ class _Tables:
         self.add("side_notices", notices_table(said), **key)
         yield Reading("scenario", scenario, _changes(areas[0]))
         yield Reading("response", scenario, _changes(areas[1]))
-
-    def responded(self, option: str, scenario: str) -> tuple[Totals, list[Notice]]:
-        """The totals after the responses, or else the frozen ones, with the responses' notices."""
-        study, name = self.layout.study, side_name(scenario, option, "responded")
-        if name in study.failures:
-            message = tr("The agents' response could not be computed. {why}")
-            notice = Notice("response_failed", option, message.filled(why=study.failures[name]))
-            self.notices.append(notice)
-            return self.totals(scenario, option), [notice]
-        if name not in study.sides:
-            return self.totals(scenario, option), []
-        return study.totals[name], list(study.totals[name].notices)
 
     def doubt(self, option: str, doubt: Doubt, ran: list[str]) -> Iterator[Reading]:
         """The option's whole change under each value of a doubt that one of its sides read."""
@@ -184,9 +173,12 @@ class _Tables:
         said = list(unused(study.procedure, rules[1](days[0]), differing)) if ran else []
         if ran and not (moves or said):
             said = [Notice("no_effect", "", tr("It changes no area's surplus in this case."))]
-        for notice in said:
-            words = tr("Option `{option}`: {said}", option=option, said=notice.message)
-            self.notices.append(Notice(notice.code, option, words))
+        self.notices += (_of_option(option, notice) for notice in said)
+
+
+def _of_option(option: str, notice: Notice) -> Notice:
+    words = tr("Option `{option}`: {said}", option=option, said=notice.message)
+    return Notice(notice.code, option, words)
 
 
 def _changes(areas: pl.DataFrame) -> dict[str, float]:

@@ -9,9 +9,11 @@ import polars as pl
 from merrules.bundles.inspection import cite, describe
 from merrules.bundles.parties import TOTAL
 from merrules.bundles.procedure import result_table
-from merrules.studies import surplus
+from merrules.kernel.text import Notice, tr
+from merrules.studies import responding, surplus
 from merrules.studies.case.variation import Variation
 from merrules.studies.compute import Rules, Totals
+from merrules.studies.sides.study import Study
 from merrules.studies.trials import attribution
 from merrules.studies.trials.changes import changes
 
@@ -40,6 +42,20 @@ def by_month(before: Totals, after: Totals, parties: pl.DataFrame) -> pl.DataFra
     return rows.select(
         pl.col("change").replace("", None).alias("month"), "party", "area", "change_usd"
     )
+
+
+def responded(
+    study: Study, name: str, before: Totals, frozen: Totals
+) -> tuple[Totals, list[Notice]]:
+    """The totals of the responded side `name`, or `frozen` if they are equal, and its notices."""
+    if name in study.failures:
+        message = tr("The agents' response could not be computed. {why}", why=study.failures[name])
+        return frozen, [Notice(responding.FAILED, "", message)]
+    if name not in study.sides:
+        return frozen, []
+    after = study.totals[name]
+    differs = not impacts(before, after)["impacts"].equals(impacts(before, frozen)["impacts"])
+    return after if differs else frozen, responding.told(after.notices, has_effect=differs)
 
 
 def figures(before: Mapping[str, pl.DataFrame], after: Mapping[str, pl.DataFrame]) -> pl.DataFrame:

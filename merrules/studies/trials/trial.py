@@ -13,8 +13,8 @@ from merrules.bundles.choose import Paths, choose, listed
 from merrules.bundles.procedure import Results
 from merrules.kernel.errors import InputError
 from merrules.kernel.rulesets.selection import Selection
-from merrules.kernel.text import Notice, tr
-from merrules.studies import concerns, responding
+from merrules.kernel.text import tr
+from merrules.studies import concerns
 from merrules.studies.case.cases import CasePath, CasePaths
 from merrules.studies.case.variation import Varied, open_varied
 from merrules.studies.compute import Part, Rules, Totals, notices_table
@@ -129,7 +129,11 @@ def trial(
                 for table, frame in folder.close(out.resolve() / side).items()
             }
             compared = _compare(totals, shares)
-            compared |= _responses(study, compared["impacts"], notices)
+            responded, said = comparison.responded(study, _RESPONDED, totals[0], totals[1])
+            notices += said
+            if responded is not totals[1]:
+                impacts = comparison.impacts(totals[0], responded)
+                compared |= {f"responded_{table}": rows for table, rows in impacts.items()}
             notices += concerns.said(procedure, compared["figures"])
             live = set(shares["attribution"]["change"])
             differing = comparison.differences(
@@ -221,21 +225,3 @@ def _compare(totals: list[Totals], shares: Mapping[str, pl.DataFrame]) -> dict[s
         "attribution": attribution.rounded(shares["attribution"], parties, quantity),
         "figures": comparison.figures(before, after),
     }
-
-
-def _responses(
-    study: Study, frozen: pl.DataFrame, notices: list[Notice]
-) -> Mapping[str, pl.DataFrame]:
-    """The impacts when agents respond, if they differ. What else it has to say joins `notices`."""
-    if _RESPONDED not in study.sides:
-        return {}
-    if _RESPONDED in study.failures:
-        message = tr("The agents' response could not be computed. {why}")
-        notices.append(
-            Notice(responding.FAILED, "", message.filled(why=study.failures[_RESPONDED]))
-        )
-        return {}
-    impacts = comparison.impacts(study.totals[SIDES[0]], study.totals[_RESPONDED])
-    is_same = impacts["impacts"].equals(frozen)
-    notices += responding.told(study.totals[_RESPONDED].notices, has_effect=not is_same)
-    return {} if is_same else {f"responded_{name}": rows for name, rows in impacts.items()}
