@@ -67,7 +67,7 @@ def simultaneous_feasibility(market: Market, params: Params, notify: Notify) -> 
     added_rows = builder.rows((award, market.constraint_weights), room=most)
 
     if losses is None:
-        solution = solve(builder.build())
+        solution = solve(builder.build(), cache=market.solver_cache)
         loss_mw = np.zeros(len(award))
     else:
         solution, loss = _solve_with_losses(builder, market, award, existing)
@@ -176,7 +176,7 @@ def _solve_with_losses(
     release = builder.variables(0.0, np.maximum(supplied, 0), -pattern)
 
     programme = builder.build()
-    solution = solve(programme)
+    solution = solve(programme, cache=market.solver_cache)
     for k in np.flatnonzero(supplied > 0):
         offers = loss[island[asked.loss_node] == k]
         # Supplying and releasing at once would move power under the name of losses.

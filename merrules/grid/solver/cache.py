@@ -1,6 +1,7 @@
 """The solver's cache: where the last programme ended, and the answers so far."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,12 +20,15 @@ _Key = tuple[int, ...]
 
 @define(eq=False)
 class WarmStart:
-    """The limits that bound the last programme on some `limits`, and its lossless vertex."""
+    """The limits that bound the last programme, and its lossless vertex on these `limits`."""
 
     limits: Limits | None = None
     binding: frozenset[int] = frozenset()
     vertex: tuple[Indices, Point] | None = None
-    of_the_limits: _Key = ()
+
+    @cached_property
+    def of_the_limits(self) -> _Key:
+        return _of_limits(self.limits) if self.limits else ()
 
 
 @frozen(eq=False)
@@ -46,7 +50,8 @@ class SolverCache:
 
     def _start_on(self, limits: Limits) -> WarmStart:
         if self._start.limits is not limits:
-            self._start = WarmStart(limits, of_the_limits=_of_limits(limits))
+            # A network that has changed a little is mostly bound by the same limits.
+            self._start = WarmStart(limits, self._start.binding)
         return self._start
 
 

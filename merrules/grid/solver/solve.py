@@ -140,7 +140,7 @@ def _linear_optimum(tangent: Tangent, objective: Objective, warm: WarmStart) -> 
             with suppress(UnsolvedError):
                 found = solve_tangent(tangent, objective, constraints, point, far=True)
     if found is None:
-        watched = tangent.first_limit + np.array(sorted(warm.binding), dtype=np.intp)
+        watched = np.flatnonzero(np.isin(_limit_of_each(tangent), [*warm.binding]))
         watched = watched[np.isfinite(tangent.room[watched])]
         start = vertex(tangent, np.concatenate([tangent.equalities, watched]))
         found = solve_tangent(tangent, objective, *start)
@@ -152,13 +152,20 @@ def _finished(found: Iterate, objective: Objective, warm: WarmStart) -> Iterate:
     ties = past_saddles(released(found, objective), objective)
     found = with_idle_branches_held(break_ties(ties, found.tangent.programme.ranking))
     _check(found)
-    warm.binding = frozenset(_limits_among(found, found.constraints[found.point.held]))
+    held = _limit_of_each(found.tangent)[found.constraints[found.point.held]]
+    warm.binding = frozenset(held[held != 0].tolist())
     return found
 
 
-def _limits_among(found: Iterate, constraints: Indices) -> list[int]:
-    first, end = found.tangent.first_limit, found.tangent.first_row
-    return [int(c) - first for c in constraints if first <= c < end]
+def _limit_of_each(tangent: Tangent) -> Indices:
+    """By constraint, the number of its limit from 1, negated for a gross row, or else 0."""
+    numbers = np.zeros(len(tangent.room), dtype=np.intp)
+    count = tangent.first_row - tangent.first_limit
+    numbers[tangent.first_limit : tangent.first_row] = 1 + np.arange(count)
+    for part in tangent.programme.gross:
+        first = tangent.first_row + part.first
+        numbers[first : first + len(part.loading.limits)] = -1 - part.loading.limits
+    return numbers
 
 
 def _net_injections(programme: Programme, found: Iterate) -> Floats:

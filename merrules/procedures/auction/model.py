@@ -10,6 +10,7 @@ from attrs import Factory, frozen
 from merrules.grid.arrays import Flags, Floats, Indices
 from merrules.grid.limits import Limits
 from merrules.grid.network import Network
+from merrules.grid.solver.cache import SolverCache
 from merrules.procedures.shared.network import in_service, outage_hours
 from merrules.procedures.shared.rights import FIRM, Right
 from merrules.tables.table import Case
@@ -145,6 +146,7 @@ class Market:
     the first state splits, while `held_in_any_state` has the MW of every right.
     `contingencies` marks the branches lost in each contingency of the case. Among equally good
     results, the request with the lowest `priority` is served first. A blank one is infinity.
+    Give `solver_cache` to `solve`, so that each month can start from the one before.
     """
 
     auction: Auction
@@ -158,6 +160,7 @@ class Market:
     held_in_any_state: Paths = Factory(lambda market: market.held, takes_self=True)
     constraints: tuple[Constraint, ...] = ()
     priority: Floats = Factory(lambda market: np.zeros(len(market.requests)), takes_self=True)
+    solver_cache: SolverCache = Factory(SolverCache)
 
     @property
     def constraint_weights(self) -> Floats:

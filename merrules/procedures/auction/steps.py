@@ -11,6 +11,7 @@ from attrs import astuple, evolve
 
 from merrules.bundles.procedure import Procedure, Results, result_table
 from merrules.grid.limits import Layout, limits_of
+from merrules.grid.solver.cache import SolverCache
 from merrules.kernel.bundle.code import Deferred
 from merrules.kernel.context import Context
 from merrules.kernel.errors import refuse
@@ -82,6 +83,7 @@ def clear(
     for ranking in context.rules(hooks.priority):
         ranks = ranking(auction, accepted)
     priority = np.array([ranks.get(request.request, inf) for request in accepted], dtype=float)
+    cache = SolverCache()
     for month in auction.months:
         given = context.rule(hooks.topology)(auction, month, deadlines)
         states = given if isinstance(given, list) else [NetworkState("", given)]
@@ -89,7 +91,7 @@ def clear(
             Layout(auction.network.topology(state.closed), sums, state.name) for state in states
         ])  # fmt: skip
         market = inputs.market_of(auction, month, limits, accepted, context)
-        market = evolve(market, priority=priority)
+        market = evolve(market, priority=priority, solver_cache=cache)
         rows = [row for rule in context.rules(hooks.constraints) for row in rule(market)]
         market = evolve(market, constraints=tuple(row for row in rows if row.at_most < inf))
         if found := _attempt(month, partial(_allocate, market, context), context):
