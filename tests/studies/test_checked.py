@@ -125,7 +125,7 @@ def test_in_a_later_release_the_inputs_are_still_held_to_their_hashes(monkeypatc
     ("change", "subject"),
     [
         (lambda record: None, ("hashes", TRIPS)),
-        (lambda record: record["checked"]["tables"].clear(), ("replay", "checked/trips")),
+        (lambda record: record["checked"]["tables"].clear(), ("replay", ".")),
         (lambda record: record.pop("checked"), ("hashes", "checked")),
     ],
 )
