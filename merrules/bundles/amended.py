@@ -8,7 +8,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.bundles import declared, registry
-from merrules.bundles.procedure import Procedure, Results, result_table, schemas_of
+from merrules.bundles.procedure import Procedure, Results, leaf, result_table, schemas_of
 from merrules.kernel.bundle.model import RESULTS, Bundle
 from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Hook, Rows, hook
@@ -27,10 +27,23 @@ TIMES = ("month", "date", "period")
 
 
 def find_procedure(name: str, *selections: Selection) -> Procedure:
-    """Find a procedure, with the tables and columns that any of the selections' bundles add."""
+    """Find a procedure, with the tables, columns and levies that the selections' bundles add."""
     procedure = registry.find(name, selections[-1].catalogue)
-    reach = [b for each in selections for b in declared.in_reach(each.catalogue, each.asked)]
-    bundles = list({bundle.id: bundle for bundle in reach}.values())
+    reach = {
+        bundle.id: (bundle, each.catalogue)
+        for each in selections
+        for bundle in declared.in_reach(each.catalogue, each.asked)
+    }
+    bundles = dict(reach.values())
+    amended = _amended(procedure, list(bundles))
+    if not any(bundle.levies for bundle in bundles):
+        return amended
+    from merrules.bundles.levies.placement import with_levies  # It loads the formulas' parser.
+
+    return with_levies(procedure, amended, bundles)
+
+
+def _amended(procedure: Procedure, bundles: Sequence[Bundle]) -> Procedure:
     own = schemas_of(procedure)
     tables = declared.input_tables(bundles, own)
     on_hooks, on_results = (
@@ -41,9 +54,7 @@ def find_procedure(name: str, *selections: Selection) -> Procedure:
     if not (tables or formulas):
         return procedure
     further = {name for name, schema in tables.items() if schema.added_by}
-    further |= _read_by(on_hooks) | _read_by(on_results) - {
-        _leaf(s.name) for s in procedure.results
-    }
+    further |= _read_by(on_hooks) | _read_by(on_results) - {leaf(s.name) for s in procedure.results}
     optional = [*(s.name for s in procedure.optional), *sorted(further - own.keys())]
     results = [_with_results(schema, bundles) for schema in procedure.results]
     return evolve(
@@ -68,7 +79,7 @@ def _on_hooks(procedure: Procedure, bundles: Sequence[Bundle]) -> Iterator["Form
 
 
 def _on_results(procedure: Procedure, bundles: Sequence[Bundle]) -> Iterator["Formula"]:
-    for table in (_leaf(schema.name) for schema in procedure.results):
+    for table in (leaf(schema.name) for schema in procedure.results):
         yield from (formula for _, _, formula in _new_columns(bundles, table))
 
 
@@ -86,7 +97,7 @@ def _read_by(formulas: Iterable["Formula"]) -> set[str]:
 
 
 def _with_results(schema: TableSchema, bundles: Sequence[Bundle]) -> TableSchema:
-    for name, entry, formula in _new_columns(bundles, _leaf(schema.name)):
+    for name, entry, formula in _new_columns(bundles, leaf(schema.name)):
         column = declared.result_column(name, entry, formula.kind)
         schema = declared.widened(schema, {name: column})
     return schema
@@ -95,8 +106,8 @@ def _with_results(schema: TableSchema, bundles: Sequence[Bundle]) -> TableSchema
 def _result_hooks(procedure: Procedure, results: Sequence[TableSchema]) -> Iterator[Hook[..., Any]]:
     for old, new in zip(procedure.results, results, strict=True):
         for name in (f"{new.name}.{column}" for column in new.columns if column not in old.columns):
-            rows = Rows(_leaf(new.name), {}, "number", _column)
-            yield hook(RESULTS + _leaf(name), many=True, gives=name, formula=rows)(_result_column)
+            rows = Rows(leaf(new.name), {}, "number", _column)
+            yield hook(RESULTS + leaf(name), many=True, gives=name, formula=rows)(_result_column)
 
 
 def _result_column(rows: pl.DataFrame, subject: str) -> Any:
@@ -128,9 +139,9 @@ def with_new_columns(procedure: Procedure, results: Results, context: Context) -
 def _with_tables(context: Context, results: Results, schemas: Mapping[str, TableSchema]) -> Context:
     """A context whose formulas may read these results too, unless the case gives such a table."""
     given = {
-        _leaf(name): partial(_as_table, frame, schemas[name])
+        leaf(name): partial(_as_table, frame, schemas[name])
         for name, frame in results.items()
-        if name in schemas and (schemas[name].hourly or _leaf(name) not in context.tables)
+        if name in schemas and (schemas[name].hourly or leaf(name) not in context.tables)
     }
     return context if has_earlier_meaning() else context.seeing(given)
 
@@ -164,8 +175,3 @@ def workings(context: Context) -> pl.DataFrame:
     if place.hash_rows().n_unique() == len(place):  # Much quicker than finding none to drop.
         return every
     return every.unique(place.columns, keep="last", maintain_order=True)
-
-
-def _leaf(name: str) -> str:
-    """A table's name without the step that gives it."""
-    return name.rpartition("/")[2]

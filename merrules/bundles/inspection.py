@@ -11,6 +11,7 @@ from merrules.bundles import validation
 from merrules.bundles.choose import Paths, as_date, include, own_folders
 from merrules.bundles.declared import input_tables
 from merrules.bundles.discovery import built_in, bundle_files, installed_folders, with_bundle
+from merrules.bundles.levies import checks as levies
 from merrules.bundles.loading import load
 from merrules.kernel.bundle import code, schema
 from merrules.kernel.bundle.catalogue import Catalogue
@@ -152,6 +153,7 @@ def validate(paths: Sequence[Path], folders: Paths = (), run_python: bool = Fals
             with gathering(faults):
                 for source in code.sources(bundle):
                     code.execute(source)
+                faults += levies.faults(catalogue, bundle, run_python=True)
     faults += validation.check(catalogue, bundles)
     told = {(fault.file, fault.line) for fault in faults}
     together = checks.check_together(catalogue, [b for b in bundles if b.is_proposal])

@@ -5,6 +5,7 @@ from merrules.kernel.text import tr
 OWNERS = tr("(transmission owners)").en
 MARKET = tr("(market)").en
 UNALLOCATED = tr("(unallocated)").en
+NO_OWNER = tr("(no owner)").en
 REGION = tr("(region)").en
 # The row that adds up all areas.
 TOTAL = tr("(total)").en

@@ -1,7 +1,7 @@
 """What a procedure is: its tables, its hooks and the function that runs it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 from attrs import field, frozen
@@ -13,6 +13,9 @@ from merrules.kernel.text import Text, tr
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case, Table, dtypes
 
+if TYPE_CHECKING:
+    from merrules.bundles.levies.placement import Placed
+
 Results = Mapping[str, pl.DataFrame]
 # A table under a name that begins so is no result yet: it waits for the end of its month.
 OPEN = "open/"
@@ -20,6 +23,21 @@ OPEN = "open/"
 
 def _schemas(tables: Iterable[str | TableSchema]) -> tuple[TableSchema, ...]:
     return tuple(table_schema(table) if isinstance(table, str) else table for table in tables)
+
+
+@frozen(eq=False)
+class Levying:
+    """What levies must know of a procedure beyond its tables.
+
+    `row_dates` is given a result table's name and rows, and the case. If the rows fall under the
+    rules of another day than their own, it gives that day, or a blank for an earlier run's row.
+    `covered` gives the share of its month's hours that a span has. `monthly_money` has, by table
+    and column, the part that is the whole month's, of which surplus counts only that share.
+    """
+
+    row_dates: Callable[[str, pl.DataFrame, Case], pl.Series | None] = lambda *_: None
+    covered: Callable[[Case, Results], float] = lambda *_: 0.0
+    monthly_money: Mapping[str, Mapping[str, pl.Expr]] = field(factory=dict)
 
 
 @frozen(eq=False, kw_only=True)
@@ -52,7 +70,8 @@ class Procedure:
     returned under names that begin with `OPEN`, and a table `days`. It yields each span's further
     results, which may include terms of `surplus`. `closing_reads` names the input tables that
     formulas on those results look up. `earlier_steps` are procedures that this one runs on dates
-    of their own, which count among the case's days when the rules are chosen.
+    of their own, which count among the case's days when the rules are chosen. `levies` are
+    filled in from the bundles, and are charged when a month closes.
     """
 
     name: str
@@ -88,11 +107,18 @@ class Procedure:
     closing: Callable[[Sequence[Results], Context], Iterable[Results]] | None = None
     closing_reads: tuple[str, ...] = ()
     earlier_steps: tuple["Procedure", ...] = ()
+    levying: Levying = field(factory=Levying)
+    levies: tuple["Placed", ...] = ()
 
 
 def schemas_of(procedure: Procedure) -> dict[str, TableSchema]:
     """Every table that a case may give it, required or not."""
     return {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
+
+
+def leaf(name: str) -> str:
+    """A table's name without the step that gives it."""
+    return name.rpartition("/")[2]
 
 
 def result_table(name: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:

@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 from attrs import define, evolve
 
+from merrules.bundles.amended import WORKINGS
 from merrules.bundles.procedure import OPEN, Procedure, Results, schemas_of
 from merrules.kernel.context import Context, Journal
 from merrules.studies.compute import Part, Rules, finished
@@ -22,6 +23,9 @@ from merrules.studies.replaying import replays_before
 from merrules.tables.read.reading import ROWS_IN_MEMORY, taken_back
 from merrules.tables.table import Table
 from merrules.tables.write.folder import scratch_folder
+
+if TYPE_CHECKING:
+    from merrules.studies.levies.month import Month
 
 # A table no larger than this is not worth a file.
 _FEW_ROWS = 100
@@ -74,14 +78,35 @@ def months_of(procedure: Procedure, days: Iterable[date]) -> Iterator[Months]:
 
 
 def close(
-    procedure: Procedure, days: Sequence[Results], rules_on: Rules, journal: Journal
+    procedure: Procedure,
+    days: Sequence[Results],
+    rules_on: Rules,
+    journal: Journal,
+    totals_only: bool = False,
 ) -> Iterator[Part]:
-    """Each day's further results, and then the notices and the rules of the closing itself."""
+    """Each day's further results, then the levies, and then the notices and rules of the closing.
+
+    With `totals_only`, the workings of the levies are left out.
+    """
     assert procedure.closing
     context, schemas = Context(rules_on, days[0]["days"]["date"][0], journal), schemas_of(procedure)
+    levies = _levies(procedure, days, context, totals_only) if procedure.levies else None
     for day, results in zip(days, procedure.closing(days, context), strict=True):
         inputs = {n: Table(schemas[n], day[f"input/{n}"]) for n in procedure.closing_reads}
         of_day = evolve(context, day=day["days"]["date"][0], tables=inputs)
-        yield Part(finished(procedure, results, of_day))
+        tables = finished(procedure, results, of_day)
         journal.workings.clear()
+        if levies and (workings := levies.take(day, tables)):
+            tables[WORKINGS] = pl.concat([tables[WORKINGS], workings[WORKINGS]])
+        yield Part(tables)
+    if levies:
+        yield Part(dict(levies.close()))
     yield Part({}, list(journal.notices), [record.describe(*use) for use in journal.uses.items()])
+
+
+def _levies(
+    procedure: Procedure, days: Sequence[Results], context: Context, totals_only: bool
+) -> "Month":
+    from merrules.studies.levies.month import Month  # Only a run with levies waits for them.
+
+    return Month(procedure, days, context, with_workings=not totals_only)

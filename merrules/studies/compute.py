@@ -105,6 +105,10 @@ def compute(
     if procedure.closing:
         tables[f"{OPEN}days"] = pl.DataFrame({"date": case.days})
         tables |= {f"{OPEN}input/{name}": watched[name].frame for name in procedure.closing_reads}
+    if procedure.levies:
+        from merrules.studies.levies import keeping  # Only a run with levies waits for them.
+
+        tables |= keeping.open_tables(procedure, evolve(case, tables=watched), tables)
     journal = context.journal
     for name, table in case.tables.items():
         is_known = table.schema.added_by in ("", *(b.id for b in context.ruleset.bundles))

@@ -113,6 +113,11 @@ def begin(
     notices = [*case.parts.notices, *check_days(procedure, days, selection)]
     for day, step in earlier.items():
         notices += check_days(step, [day], selection)
+    if procedure.levies:
+        from merrules.bundles.levies.placement import not_applied
+
+        rulesets = list(map(selection, selection.one_for_each_era([*days, *earlier])))
+        notices += not_applied(procedure, rulesets, case.sources.keys())
     totals = Totals(procedure, (str(days[0]), str(days[-1])))
     totals.note([*notices, *_outdated(procedure, days[-1], selection)])
     return totals

@@ -4,7 +4,7 @@ A procedure gives its terms as rows of `TERMS`. A row with `area` and `mw` only 
 A row with no `month` belongs to the month of its part of the case.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -51,7 +51,7 @@ def of_part(procedure: Procedure, case: Case, results: Results) -> pl.DataFrame:
             case["agents"].frame.select(party="agent", area="area", placed_by=pl.lit(_STATED))
         )
     terms = added(frames)
-    placed = added([terms, _placed_by_code(terms["party"].unique().sort(), case)])
+    placed = added([terms, _placed_by_code(terms["party"].unique().sort(), areas_of(case))])
     return dated(placed, case.days)
 
 
@@ -62,10 +62,21 @@ def dated(terms: pl.DataFrame, days: Sequence[date]) -> pl.DataFrame:
     return terms.with_columns(month=month) if first == last else terms
 
 
-def _placed_by_code(parties: pl.Series, case: Case) -> pl.DataFrame:
-    """The agents whose code names a country that is an area of the case."""
-    frames = (table.frame for table in case.tables.values())
-    areas = {area for frame in frames if "area" in frame.columns for area in frame["area"].unique()}
+def areas_of(case: Case) -> set[str]:
+    columns = (t.frame["area"] for t in case.tables.values() if "area" in t.frame.columns)
+    return {str(area) for column in columns for area in column.unique().drop_nulls()}
+
+
+def of_new_parties(parties: pl.Series, areas: Collection[str]) -> pl.DataFrame:
+    """Place the parties that no table does. One that is an area's code belongs to that area."""
+    parties = parties.unique().sort()
+    own = parties.filter(parties.is_in(list(areas))).to_frame()
+    own = own.with_columns(area="party", placed_by=pl.lit(_CODE))
+    return pl.concat([own, _placed_by_code(parties, areas)])
+
+
+def _placed_by_code(parties: pl.Series, areas: Collection[str]) -> pl.DataFrame:
+    """The agents whose code names a country that is one of the case's `areas`."""
     known = {digit: area for digit, area in COUNTRIES.items() if area in areas}
     area = (
         pl.col("party")

@@ -97,6 +97,8 @@ PROCEDURE_FIELDS = {
     "`open/...`, with a table `days`, and a `Context`. It yields each span's further results.",
     "closing_reads": "The input tables that formulas on the closing's results look up",
     "earlier_steps": "Procedures that it runs on dates of their own, as `market` runs `auction`",
+    "levying": "A `Levying`: what [levies](levies.md) must know of it beyond its tables",
+    "levies": "The levies that bear on it. They are filled in from the bundles.",
 }
 
 

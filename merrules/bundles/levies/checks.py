@@ -2,17 +2,28 @@
 
 from collections.abc import Iterator
 
+from merrules.bundles import declared, registry
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.levy import DROP, SHARE, USD, Levy
 from merrules.kernel.bundle.model import Bundle
-from merrules.kernel.errors import Fault, suggest
+from merrules.kernel.errors import Fault, gathering, suggest
 from merrules.kernel.text import tr
 
 
-def faults(catalogue: Catalogue, bundle: Bundle) -> Iterator[Fault]:
-    yield from _of_drops(catalogue, bundle)
+def faults(catalogue: Catalogue, bundle: Bundle, run_python: bool = False) -> list[Fault]:
+    """The tables of a bundle's own procedure are known only with `run_python`, or in a run."""
+    found = list(_of_drops(catalogue, bundle))
+    brought = [name for each in (bundle, *catalogue.ancestors(bundle)) for name in each.procedures]
     for name, levy in bundle.levies.items():
-        yield from _of_sides(bundle, name, levy)
+        from merrules.bundles.levies import homes, sources  # They load the numerical libraries.
+
+        found += (of_sides := list(_of_sides(bundle, name, levy)))
+        if not of_sides and (run_python or not brought):
+            with gathering(found):
+                procedures = (registry.find(each, catalogue) for each in brought if run_python)
+                own = {n: s for each in procedures for n, s in homes.own_tables(each).items()}
+                sources.sources_of(bundle, name, declared.in_reach(catalogue, [bundle]), own)
+    return found
 
 
 def _of_drops(catalogue: Catalogue, bundle: Bundle) -> Iterator[Fault]:

@@ -58,19 +58,16 @@ class Evaluator:
         work = self._computation(rows, subject, key, gives, noted)
         cells = self._answer(work, blanks or gives == "order", asked)
         if noted:
-            workings = self._workings(work, key, cells)
-            self.context.journal.workings.append(
-                workings if asked is None else workings.filter(asked)
-            )
+            self.context.journal.workings.append(self._workings(work, key, cells, asked))
         answers = to_series(cells.values, "number" if gives == "order" else work.formula.kind)
         return answers if asked is None else answers.filter(asked)
 
     def worked(
-        self, rows: pl.DataFrame, subject: str | pl.Expr, key: str, gives: str | None = None
+        self, rows: pl.DataFrame, subject: str | pl.Expr, key: str, asked: pl.Series
     ) -> pl.LazyFrame:
-        """Each row's working, in order, as `formula_values` has it."""
-        work = self._computation(rows, subject, key, gives or self.rows.answer, True)
-        return self._workings(work, key, self._answer(work, True, None))
+        """The working of each row that is `asked`, in order, as `formula_values` has it."""
+        work = self._computation(rows, subject, key, self.rows.answer, True)
+        return self._workings(work, key, self._answer(work, True, asked), asked)
 
     def once(self, key: object, work: Callable[[], T]) -> T:
         """For a hook that is asked a row at a time: the work is done when `key` is first met."""
@@ -163,7 +160,9 @@ class Evaluator:
             raise self.error(message)
         return cells
 
-    def _workings(self, work: Computation, key: str, answers: Cells) -> pl.LazyFrame:
+    def _workings(
+        self, work: Computation, key: str, answers: Cells, asked: pl.Series | None
+    ) -> pl.LazyFrame:
         """Each row's formula, with its values in place of its names and its totals."""
         text, pieces, at = work.formula.text, [], 0
         values = {"answer": to_series(answers.values, work.formula.kind)}
@@ -174,6 +173,7 @@ class Evaluator:
             at = term.node.end
         place = [work.rows[name] for name in (*TIMES, "_subject") if name in work.rows.columns]
         rows = pl.DataFrame([*place, *(each.alias(name) for name, each in values.items())])
+        rows = rows if asked is None else rows.filter(asked)
         return rows.lazy().select(
             *(name for name in TIMES if name in rows.columns),
             hook=pl.lit(self.rule.hook),

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 from attrs import astuple, evolve
 
-from merrules.bundles.procedure import Procedure, Results, result_table
+from merrules.bundles.procedure import Levying, Procedure, Results, result_table
 from merrules.grid.limits import Layout, limits_of
 from merrules.grid.solver.cache import SolverCache
 from merrules.kernel.bundle.code import Deferred
@@ -21,6 +21,7 @@ from merrules.procedures.auction import admission, hooks, inputs, responses, res
 from merrules.procedures.auction.ac import check as ac_check
 from merrules.procedures.auction.ac.flows import LoadFlows
 from merrules.procedures.auction.model import Allocation, Auction, Market, NetworkState, Request
+from merrules.procedures.shared import auction_dates
 from merrules.procedures.shared.handover import as_table
 from merrules.procedures.shared.network import NETWORK, NETWORK_OPTIONS, corridors, tell_of_doubts
 from merrules.tables.schema import table_schema
@@ -144,6 +145,7 @@ PROCEDURE = Procedure(
     **parts_of("auction"),
     title=tr("Auction of firm rights"),
     run=run,
+    levying=Levying(row_dates=auction_dates.of_rows),
     responses=responses.RESPONSES,
     unanswered=responses.unanswered,
     highlights=admission.rejections,

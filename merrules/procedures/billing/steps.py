@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from merrules.bundles.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.bundles.procedure import Levying, Procedure, Results, can_check, result_table, summary
 from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Notify
 from merrules.kernel.text import tr
@@ -14,6 +14,7 @@ from merrules.procedures.billing.accounts import Account, open_account
 from merrules.procedures.billing.inputs import read_awards, read_books
 from merrules.procedures.billing.model import Books
 from merrules.procedures.billing.payouts import Payout, pay_out
+from merrules.procedures.shared import auction_dates
 from merrules.procedures.shared.calendar import month_of
 from merrules.procedures.shared.settling import report_unallocated, sums
 from merrules.tables.table import Case
@@ -123,6 +124,7 @@ PROCEDURE = Procedure(
     **parts_of("billing"),
     title=tr("Billing of firm rights"),
     run=run,
+    levying=Levying(row_dates=auction_dates.of_rows),
     inputs=("auction", "awards", "calendar", "payments"),
     optional=(
         "billing", "yields", "admission", "requests", "rights", "income", "agents", "holidays",

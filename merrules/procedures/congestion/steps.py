@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 from attrs import evolve, frozen
 
-from merrules.bundles.procedure import Procedure, Results, can_check, result_table, summary
+from merrules.bundles.parties import NO_OWNER
+from merrules.bundles.procedure import Levying, Procedure, Results, can_check, result_table, summary
 from merrules.grid.arrays import Floats
 from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Notify, cite
@@ -19,8 +20,6 @@ from merrules.procedures.shared.settling import report_unallocated, sums
 from merrules.tables.money import Cents, cents
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import Case, Table
-
-NO_OWNER = tr("(no owner)").en
 
 
 @frozen(eq=False)
@@ -178,10 +177,26 @@ def _contracts() -> TableSchema:
     return evolve(schema, columns={n: evolve(c, refers=()) for n, c in schema.columns.items()})
 
 
+def hours_covered(case: Case, results: Results) -> float:
+    """The share of its month's hours that a case has."""
+    return results["charges"].n_unique(["date", "period"]) / hours_in(month_of(case.days[0]))
+
+
+_IVDT = pl.col("ivdt_usd")
+# The IVDT is the whole month's, however few of its hours the case has.
+_MONTHLY_MONEY = {
+    "income": {"ivdt_usd": _IVDT},
+    "charges": {"ivdt_usd": _IVDT},
+    "transmission_income": {"ivdt_usd": _IVDT, "total_usd": _IVDT},
+    "owner_income": {"ivdt_usd": _IVDT, "total_usd": _IVDT},
+    "unallocated": {"usd": pl.col("usd") * (pl.col("subject") == "ivdt")},
+}
+
 PROCEDURE = Procedure(
     **parts_of("congestion"),
     title=tr("Congestion rents and transmission income"),
     run=run,
+    levying=Levying(covered=hours_covered, monthly_money=_MONTHLY_MONEY),
     inputs=(*NETWORK, "prices", "flows"),
     optional=("outages", "rights", "income", "agents", "schedule", _contracts()),
     results=(

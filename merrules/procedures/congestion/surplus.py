@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from merrules.bundles.parties import MARKET, UNALLOCATED
+from merrules.bundles.parties import MARKET, NO_OWNER, UNALLOCATED
 from merrules.bundles.procedure import Results
-from merrules.procedures.congestion.steps import NO_OWNER
-from merrules.procedures.shared.calendar import hours_in, month_of
+from merrules.procedures.congestion.steps import hours_covered
+from merrules.procedures.shared.calendar import month_of
 from merrules.procedures.shared.places import owners, placed
 from merrules.studies.surplus import cash
 from merrules.tables.table import Case
@@ -15,7 +15,7 @@ from merrules.tables.table import Case
 
 def terms(case: Case, results: Results) -> Iterator[pl.DataFrame]:
     month = month_of(case.days[0])
-    covered = results["charges"].n_unique(["date", "period"]) / hours_in(month)
+    covered = hours_covered(case, results)
     yield from of_holders(case, results["rents"])
     yield from of_owners(results, covered)
     collected = case["income"].frame.filter(month=month)["ivdt_usd"].round(2).sum()

@@ -42,6 +42,12 @@ def open_tables(case: Case, auction: Results, earned: congestion.Earned) -> Resu
     return {OPEN + name: frame for name, frame in tables.items()}
 
 
+def hours_covered(case: Case, results: Results) -> float:
+    """The share of its month's hours that a day has settled."""
+    hours = results.get(f"{OPEN}hours")
+    return 0.0 if hours is None else float(hours.item()) / hours_in(month_of(case.days[0]))
+
+
 def close(days: Sequence[Results], context: Context) -> Iterator[Results]:
     """Each day's tables of congestion. The month's own amounts come with its last day."""
     settled = [day for day in days if "charges" in day]

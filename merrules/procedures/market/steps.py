@@ -6,7 +6,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.bundles.declared import widened
-from merrules.bundles.procedure import Procedure, Results, summary
+from merrules.bundles.procedure import Levying, Procedure, Results, summary
 from merrules.kernel.bundle.code import Deferred, deferred
 from merrules.kernel.context import Context
 from merrules.kernel.meaning import has_earlier_meaning
@@ -73,6 +73,11 @@ def _tell_if_beside_the_point(case: Case, auction: Results, context: Context) ->
         context.notify("other_months", month, message)
 
 
+def _row_dates(table: str, rows: pl.DataFrame, case: Case) -> pl.Series | None:
+    is_the_auctions = any(schema.name == table for schema in AUCTION.results)
+    return AUCTION.levying.row_dates(table, rows, case) if is_the_auctions else None
+
+
 def _named(step: Procedure, results: Results) -> dict[str, pl.DataFrame]:
     """A step's tables, each under `STEP/TABLE`."""
     given = (schema for schema in step.results if schema.name in results)
@@ -102,6 +107,7 @@ PROCEDURE = Procedure(
     **parts_of("market"),
     title=tr("The whole market"),
     run=run,
+    levying=Levying(row_dates=_row_dates, covered=month_end.hours_covered),
     closing=month_end.close,
     earlier_steps=(AUCTION,),
     corrections=Deferred(f"{__package__}.corrections", "CORRECTIONS"),

@@ -57,7 +57,8 @@ class Ledgers:
                 return
         journal, parts, said = Journal(), [], Part()
         dates = [each["days"]["date"][0] for each in days]
-        for count, closed in enumerate(close(self.months.procedure, days, rules_on, journal)):
+        closing = close(self.months.procedure, days, rules_on, journal, side.keeps != "tables")
+        for count, closed in enumerate(closing):
             # After a part for each day come those of the whole month.
             day = dates[min(count, len(dates) - 1)]
             closed = _in_its_month(closed, day)

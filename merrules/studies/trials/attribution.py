@@ -117,9 +117,8 @@ def of_closing(
         if None in month:
             raise InputError(tr("The month has a day on which they work only together."))
         journal = Journal()
-        parts = [
-            p.totals_only() for p in close(procedure, [*filter(None, month)], rules_on, journal)
-        ]
+        closing = close(procedure, [*filter(None, month)], rules_on, journal, totals_only=True)
+        parts = [part.totals_only() for part in closing]
         terms = surplus.added(part.tables["surplus"] for part in parts if "surplus" in part.tables)
         totals = {"positions": positions(procedure, parts), "surplus": terms}
         return Outcome(Part(totals), journal.uses)
