@@ -1,6 +1,6 @@
 """A full-size day beside a bare HiGHS script and PyPSA, and with 75 contracts.
 
-Needs the `bench` extra.
+PyPSA takes minutes and needs the `bench` extra, so it runs only with --pypsa.
 """
 
 import subprocess
@@ -41,11 +41,13 @@ with tempfile.TemporaryDirectory() as scratch:
         options = "--set", f"predispatch.loss_model={model}", "--out", ours
         runs = [bare_day(plain), *(("run", "predispatch", c, *options) for c in (cut, plain))]
         before = in_turns(runs, 3)
-        other = measure(sys.executable, script, plain, theirs, tangents, repeats=1)
+        if with_pypsa := "--pypsa" in sys.argv:
+            other = measure(sys.executable, script, plain, theirs, tangents, repeats=1)
         bare, contracts, day = medians(before + in_turns(runs, 3))
         show(f"merrules, losses {model}", day)
         show("  the bare script, no losses", bare, f"{bare.seconds / day.seconds:.2f}x merrules")
         show("  with 75 contracts", contracts, f"{contracts.seconds / day.seconds:.1f}x the day")
-        show(f"PyPSA, {tangents} tangents", other, f"{other.seconds / day.seconds:.0f}x merrules")
-        if not tangents:
+        if with_pypsa:
+            show(f"PyPSA, {tangents} tangents", other, f"{other.seconds / day.seconds:.0f}x ours")
+        if with_pypsa and not tangents:
             compare(plain, ours, theirs)
