@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from attrs import field, frozen
 
 from merrules.kernel.text import Text, joined, text_of, tr
+from merrules.locale.errors import remember
 
 SHOWN = 40
 _NAMES_LISTED = 12
@@ -57,7 +58,9 @@ class InputError(Exception):
         return joined(lines, "\n")
 
     def __str__(self) -> str:
-        return self.text.en
+        text = self.text
+        remember(text.en, text.say("es"))
+        return text.en
 
 
 class UnknownNameError(InputError, KeyError):

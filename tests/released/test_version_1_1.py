@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import merrules
+from merrules.locale.errors import translated
 
 STORED = Path(__file__).with_name("version_1_1")
 
@@ -26,3 +27,10 @@ def test_its_bundle_still_caps_awards_and_prices():
     # BUY is held to 70 of the line's 100 MW, and the price of 90 at S to 80.
     assert result["auction/awards"].select("request", "mw").rows() == [("R1", 70), ("R2", 30)]
     assert result["predispatch/prices"]["price"].to_list() == [40, 80]
+
+
+def test_an_error_is_still_translated_as_its_manual_showed():
+    with pytest.raises(merrules.InputError) as refused:
+        merrules.run("subsata", "nowhere")
+    assert "No existe el procedimiento 'subsata'" in translated(str(refused.value), "es")
+    assert translated(str(refused.value), "en") == str(refused.value)
