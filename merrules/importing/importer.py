@@ -31,12 +31,17 @@ _NOTES = tr("Bear in mind:")
 
 @frozen
 class Imported:
-    """The files written, with their rows; what the case still lacks; and what was assumed."""
+    """The files written, with their rows; what the case still lacks; and what was assumed.
+
+    `gaps` are those of `to_supply` that tell of files that were not among those given.
+    """
 
     folder: Path
     rows: Mapping[str, int]
     to_supply: tuple[Text, ...]
     notes: tuple[Text, ...]
+    gaps: tuple[Text, ...] = ()
+    unknown_meters: frozenset[str] = frozenset()
 
     def describe(self, lang: str = "en") -> str:
         lines = [tr("Written in {folder}:", folder=self.folder.name).say(lang)]
@@ -198,7 +203,14 @@ class _Import:
             to_supply, notes = [*needs, *to_supply], [*notes, *remarks.notes(self.counts)]
         if self.unknown_meters:
             to_supply = [remarks.meters(self.unknown_meters), *to_supply]
-        return Imported(folder, dict(self.rows), tuple(dict.fromkeys(to_supply)), tuple(notes))
+        return Imported(
+            folder,
+            dict(self.rows),
+            tuple(dict.fromkeys(to_supply)),
+            tuple(notes),
+            tuple(dict.fromkeys(self.to_supply)),
+            frozenset(self.unknown_meters),
+        )
 
 
 def _refuse_versions(found: Sequence[Book]) -> None:

@@ -1,6 +1,7 @@
 """The application, and what all its pages share: language, headers and errors."""
 
 from functools import partial
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,8 @@ from merrules.kernel.text import LANGUAGES, Text, text_of, tr
 from merrules.report.wording.labels import choices
 from merrules.report.wording.words import Say, value_of
 from merrules.tables.write.translate import name_in
-from merrules.web import case_pages, study_pages, uploads
+from merrules.web import case_pages, study_pages
+from merrules.web.cases import uploads
 from merrules.web.form import pages as form_pages
 from merrules.web.runner import Runner
 from merrules.web.survey import place_of, placed, shortened
@@ -28,6 +30,8 @@ _STATES = {
     "cancelled": tr("Cancelled"),
     "interrupted": tr("Interrupted"),
 }
+# Python would ask Windows' registry, where other programs often set these to text/plain.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _COOKIE = "merrules-lang"
 _HEADERS = {
     "Content-Security-Policy": (
@@ -69,7 +73,9 @@ def _begin(workspace: Workspace, runner: Runner) -> None:
 
 def _finish(response: Response) -> Response:
     response.headers.update(_HEADERS)
-    if request.endpoint == "static":  # Its address has the key, so it is new at each start.
+    if request.endpoint == "static" and response.status_code < HTTPStatus.BAD_REQUEST:
+        response.mimetype = _TYPES[Path(request.path).suffix.lower()]
+        # Its address has the key, so it is new at each start.
         response.headers["Cache-Control"] = "private, max-age=86400"
     if request.args.get("lang") in LANGUAGES:
         response.set_cookie(_COOKIE, g.say.lang, httponly=True, samesite="Lax")

@@ -13,5 +13,11 @@ def attachment(content: bytes, name: str) -> Response:
 
 
 def written(write: Callable[[Path], Path], name: str) -> Response:
+    return made(lambda folder: write(folder / name))
+
+
+def made(write_in: Callable[[Path], Path]) -> Response:
+    """The file that `write_in` makes in the folder that it is given."""
     with tempfile.TemporaryDirectory() as scratch:
-        return attachment(write(Path(scratch, name)).read_bytes(), name)
+        file = write_in(Path(scratch))
+        return attachment(file.read_bytes(), file.name)

@@ -6,16 +6,41 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
 
+from attrs import frozen
 from markupsafe import Markup
 
 from merrules.report.html.document import report
 from merrules.report.wording.words import Say
 from merrules.studies.folder import record
 from merrules.studies.folder.stored import Stored
+from merrules.web.workspace import Workspace
 
 # The report escapes all that users wrote, so each `<` in it opens one of its own tags.
 _CELL = re.compile(r"(?P<before><td\b[^>]*>)(?P<whole>(?P<words>[^<]+))")
+_LEAD = re.compile(r'<p class="lead">(.*?)</p>', re.DOTALL)
 _DRAWN = re.compile(r"(?P<before>)(?P<whole><text\b[^>]*>(?P<words>[^<]+).*?</text>)", re.DOTALL)
+
+
+@frozen
+class Gist:
+    """What tells a study from the others in a list: its files, its days and its conclusion."""
+
+    files: list[str]
+    span: tuple[str, str]
+    conclusion: str
+
+
+@lru_cache(maxsize=1024)
+def gist(workspace: Workspace, number: int) -> Gist:
+    """The conclusion is the stored report's own, in the language in which it was written."""
+    stored = Stored.open(folder := workspace.results(number))
+    copies = stored.sides[0].record.get("inputs", {}).values()
+    lead = _LEAD.search((folder / record.REPORT).read_text("utf-8"))
+    return Gist(
+        list(dict.fromkeys(copy.rpartition("/")[2] for copy in copies)),
+        stored.span,
+        Markup(lead[1]).striptags() if lead else "",
+    )
 
 
 @lru_cache(maxsize=16)

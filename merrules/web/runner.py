@@ -23,6 +23,8 @@ from merrules.web.workspace import Order, Workspace
 
 Event = dict[str, Any]
 
+LIVE = ("waiting", "running")
+
 
 class Runner:
     def __init__(self, workspace: Workspace, scratch: Path) -> None:

@@ -15,8 +15,8 @@ from attrs import frozen
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import LANGUAGES, tr
 from merrules.web.app import create_app
+from merrules.web.cases.uploads import MOST_BYTES
 from merrules.web.runner import Runner
-from merrules.web.uploads import MOST_BYTES
 from merrules.web.workspace import Workspace
 
 ADDRESS = "127.0.0.1"
@@ -61,6 +61,7 @@ def listening(folder: Path, port: int) -> Iterator[tuple[str, Callable[[], None]
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with listener, _scratch_in(folder) as scratch:
         workspace = Workspace(folder.resolve())
+        workspace.note_numbers()
         with closing(Runner(workspace, scratch)) as runner:
             guard = Guard(create_app(workspace, runner), host.removesuffix(":80"), key)
             server = waitress.create_server(

@@ -1,28 +1,60 @@
 """The pages of a study: its progress, its report, its explanations and its downloads."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
+from attrs import evolve, frozen
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 import merrules
-from merrules.kernel.errors import Fault
-from merrules.kernel.text import Text
+from merrules.kernel.errors import Fault, InputError
+from merrules.kernel.text import Text, tr
 from merrules.web import downloads, reading
-from merrules.web.runner import Event
-from merrules.web.workspace import Order
+from merrules.web.runner import LIVE, Event
+from merrules.web.workspace import Case, Order
 
 pages = Blueprint("studies", __name__, url_prefix="/studies/<int:number>")
 
 _PATIENCE_SECONDS = 0.7
 
 
-def studies() -> Iterator[tuple[int, Order, str]]:
-    for number in g.workspace.numbers("orders"):
-        with suppress(FileNotFoundError):
-            yield number, g.workspace.order(number), g.runner.status(number)["state"]
+_LONGEST_NAME = 200
+
+
+@frozen
+class Listed:
+    """A study as a row of a list. `case` is its case's name, unless that has been deleted."""
+
+    number: int
+    order: Order
+    state: str
+    case: str
+    gist: reading.Gist | None
+
+    @property
+    def is_live(self) -> bool:
+        return self.state in LIVE
+
+
+def studies(of_case: int | None = None) -> list[Listed]:
+    cases = dict(g.workspace.cases())
+    orders = ((n, order) for n, order in g.workspace.orders() if of_case in (None, order.case))
+    return [_listed(number, order, cases.get(order.case)) for number, order in orders]
+
+
+def _listed(number: int, order: Order, case: Case | None) -> Listed:
+    state, gist = g.runner.status(number)["state"], None
+    with suppress(InputError, OSError):  # A damaged study must not hide the others.
+        gist = reading.gist(g.workspace, number) if state == "done" else None
+    return Listed(number, order, state, case.name if case else "", gist)
+
+
+def new_name() -> str:
+    """The name that was typed for a case or a study."""
+    if not (name := " ".join(request.form["name"].split())[:_LONGEST_NAME]):
+        raise InputError(tr("A name cannot be blank. Type one."))
+    return name
 
 
 @pages.get("")
@@ -31,13 +63,14 @@ def study(number: int) -> str:
     shared = {
         "number": number,
         "order": order,
+        "case": dict(g.workspace.cases()).get(order.case),
         "status": status,
         "command": order.command(f"studies/{number}-again"),
         "root": g.workspace.root,
     }
     if status["state"] != "done":
         faults = [Fault(Text(f[0], *f[3:]), *f[1:3]) for f in status.get("faults", ())]
-        return render_template("progress.html.jinja", faults=faults, **shared)
+        return render_template("studies/progress.html.jinja", faults=faults, **shared)
     folder = g.workspace.results(number)
     subjects = reading.subjects(folder, g.say)
     style, body = reading.embedded(
@@ -46,7 +79,7 @@ def study(number: int) -> str:
         lambda name: url_for(".explain", number=number, subject=name),
     )
     return render_template(
-        "study.html.jinja",
+        "studies/study.html.jinja",
         style=style,
         body=body,
         subjects=subjects,
@@ -67,6 +100,31 @@ def cancel(number: int) -> ResponseReturnValue:
     return redirect(url_for(".study", number=number), 303)
 
 
+@pages.route("/name", methods=["GET", "POST"])
+def rename(number: int) -> ResponseReturnValue:
+    order, back = g.workspace.order(number), url_for(".study", number=number)
+    if request.method != "POST":
+        return render_template("rename.html.jinja", name=g.say(order.heading), back=back)
+    g.workspace.keep_order(number, evolve(order, name=new_name()))
+    return redirect(back, 303)
+
+
+@pages.route("/delete", methods=["GET", "POST"])
+def delete(number: int) -> ResponseReturnValue:
+    order = g.workspace.order(number)
+    if g.runner.status(number)["state"] in LIVE:
+        raise InputError(tr("This study is still running. Wait for it, or cancel it."))
+    if request.method == "POST":
+        g.workspace.remove_study(number)
+        return redirect(url_for("cases.home", _anchor="studies"), 303)
+    return render_template(
+        "delete.html.jinja",
+        question=tr("Delete the study “{name}”?", name=order.heading),
+        what=tr("Its results and its report go for good. Its case and its proposals stay."),
+        back=url_for(".study", number=number),
+    )
+
+
 @pages.get("/explain")
 def explain(number: int) -> str:
     order, folder = g.workspace.order(number), g.workspace.results(number)
@@ -74,7 +132,7 @@ def explain(number: int) -> str:
     subject = reading.subjects(folder, g.say).get(typed, typed)
     told = merrules.explain(folder, subject, lang=g.say.lang)
     return render_template(
-        "explanation.html.jinja",
+        "studies/explanation.html.jinja",
         number=number,
         order=order,
         subject=g.say.area(subject),

@@ -2,31 +2,38 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from merrules.bundles import registry
+from merrules.bundles.procedure import Procedure, schemas_of
 from merrules.grid.files.readers import READERS
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import OR, Notice, joined, tr
 from merrules.report.wording.words import Say
 from merrules.studies.case.cases import open_case
-from merrules.tables.read.sources import find_tables
+from merrules.tables.read.reading import Reading
+from merrules.tables.read.sources import Source, find_tables
 from merrules.tables.schema import TableSchema, table_names, table_schema
+from merrules.tables.write.folder import scratch_folder
 from merrules.tables.write.translate import name_in
 
 _CELL = re.compile(r"(?:row|fila) (\d+), (?:column|columna) (.+?): (.*)", re.DOTALL)
 _AS_WRITTEN = re.compile(r"\w+ \('(.*)'\)", re.DOTALL)
 _TABLE_IN_SPANISH = re.compile(r"(no está en |ninguna fila de )(\w+)(?=\.)")
-_FOLDER = r"(?:cases|orders)[/\\]\d+[/\\](?:files[/\\])?"
+_FOLDER = r"(?:cases|orders)[/\\]\d+[/\\](?:files[/\\](?:\d+[/\\])?|imported[/\\]\w+[/\\])?"
 
 
 @frozen
 class Survey:
-    """What a case holds and lacks. `found` says where each table is."""
+    """What a case holds and lacks. `found` says where each table is.
+
+    `rows` counts those of each table that could be read.
+    """
 
     found: Mapping[TableSchema, str]
     missing: tuple[TableSchema, ...]
@@ -34,6 +41,7 @@ class Survey:
     faults: tuple[Fault, ...]
     notices: tuple[Notice, ...]
     days: tuple[date, ...]
+    rows: Mapping[str, int] = Factory(dict)
 
     @property
     def is_ready(self) -> bool:
@@ -46,19 +54,25 @@ def survey(name: str, paths: tuple[Path, ...], stamps: object) -> Survey:
     procedure, notices = registry.built_in(name), list[Notice]()
     schemas = {schema.name: schema for schema in (*procedure.inputs, *procedure.optional)}
     try:
-        sources = find_tables(paths, schemas, READERS, notices)
+        required = [schema.name for schema in procedure.inputs]
+        sources = find_tables(paths, schemas, READERS, notices, required)
     except InputError as error:
         return Survey({}, (), (), error.faults, (), ())
     found = {schemas[table]: source.label for table, source in sources.items()}
     missing = tuple(schema for schema in procedure.inputs if schema not in found)
     unused = tuple(s for s in procedure.optional if s not in found and s not in procedure.results)
     seen = Survey(found, missing, unused, (), tuple(notices), ())
+    # A missing table must not hide the faults of the others.
+    given = [schema for schema in procedure.inputs if schema in found]
+    lenient = evolve(procedure, inputs=given, optional=(*missing, *procedure.optional))
     try:
-        # A missing table must not hide the faults of the others.
-        with open_case(evolve(procedure, inputs=(), optional=schemas.values()), paths) as opened:
-            seen = evolve(seen, notices=tuple(opened.parts.notices), days=tuple(opened.parts.days))
+        with open_case(lenient, paths) as opened:
+            read = opened.parts
+            seen = evolve(
+                seen, notices=tuple(read.notices), days=tuple(read.days), rows=read.counts
+            )
     except InputError as error:
-        return evolve(seen, faults=error.faults)
+        return evolve(seen, faults=error.faults, rows=_sound_rows(procedure, sources))
     if not (missing or seen.days):
         tables = joined(procedure.dated_by, OR)
         fault = Fault(
@@ -66,6 +80,14 @@ def survey(name: str, paths: tuple[Path, ...], stamps: object) -> Survey:
         )
         return evolve(seen, faults=(fault,))
     return seen
+
+
+def _sound_rows(procedure: Procedure, sources: Mapping[str, Source]) -> dict[str, int]:
+    """The rows of those tables of a faulty case whose own cells can be read."""
+    with scratch_folder() as scratch, suppress(InputError):
+        reading = Reading(procedure.span, procedure.dated_by, scratch)
+        reading.load(sources, schemas_of(procedure))
+    return reading.counts
 
 
 @frozen

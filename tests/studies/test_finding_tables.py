@@ -4,7 +4,7 @@ import json
 
 import openpyxl
 import pytest
-from workbench_server import small_auction
+from workbench_server import filled_template, small_auction
 
 import merrules
 from merrules.kernel.errors import InputError
@@ -139,35 +139,15 @@ def test_a_faulty_list_says_how_to_mend_it(whole, tmp_path, tables, message):
         merrules.run("auction", listed(tmp_path, **tables))
 
 
-def filled_template(file, lang="en", **sheets):
-    def fill(book):
-        for name, rows in sheets.items():
-            places = {cell.value: cell.column for cell in book[name][1]}
-            for number, row in enumerate(rows, 2):
-                for heading, value in row.items():
-                    book[name].cell(number, places[heading], value)
-
-    return edited(merrules.example("auction", file, lang=lang, blank=True), fill)
-
-
-def required_cells(whole, *names):
-    sheets = {name: list(openpyxl.load_workbook(whole)[name].values) for name in names}
-    return {
-        name: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
-        for name, rows in sheets.items()
-    }
-
-
 def test_a_template_with_only_its_required_cells_gives_awards(whole, tmp_path):
-    cells = required_cells(whole, "nodes", "branches", "auction", "requests")
-    case = filled_template(tmp_path / "t.xlsx", **cells)
+    case = filled_template(tmp_path / "t.xlsx", whole, "nodes branches auction requests")
     result = merrules.run("auction", case, out=tmp_path / "out")
     assert awarded(result) == {"R1": 60, "R2": 80}
     assert verifies(result)
 
 
 def test_a_sheet_left_empty_replaces_nothing(whole, tmp_path):
-    case = filled_template(tmp_path / "t.xlsx", **required_cells(whole, "auction"))
+    case = filled_template(tmp_path / "t.xlsx", whole, "auction")
     assert awarded(merrules.run("auction", [whole, case])) == {"R1": 60, "R2": 40}
 
 

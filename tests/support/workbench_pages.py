@@ -43,7 +43,7 @@ def run(page):
 
 
 def download(page, name, folder):
-    with page.expect_download() as started:
+    with getattr(page, "page", page).expect_download() as started:
         page.get_by_role("link", name=name).click()
     started.value.save_as(file := folder / started.value.suggested_filename)
     return file

@@ -16,6 +16,8 @@ from playwright.sync_api import sync_playwright
 from werkzeug.datastructures import FileStorage
 from werkzeug.test import encode_multipart
 
+import merrules
+
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
 
 
@@ -86,5 +88,18 @@ def small_auction(file, request="R2", mw=80):
         sheet = book.create_sheet(name)
         for row in (header.split(), *rows):
             sheet.append(row)
+    book.save(file)
+    return file
+
+
+def filled_template(file, source, sheets):
+    """The auction's blank template, with only the cells that these sheets of `source` have."""
+    book = openpyxl.load_workbook(merrules.example("auction", file, blank=True))
+    for name in sheets.split():
+        header, *rows = openpyxl.load_workbook(source)[name].values
+        places = {cell.value: cell.column for cell in book[name][1]}
+        for number, row in enumerate(rows, 2):
+            for heading, value in zip(header, row, strict=True):
+                book[name].cell(number, places[heading], value)
     book.save(file)
     return file

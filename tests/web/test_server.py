@@ -7,7 +7,7 @@ import psutil
 import pytest
 from workbench_server import ask, post, serving, small_auction, upload, wait_for
 
-from merrules.web.uploads import MOST_BYTES
+from merrules.web.cases.uploads import MOST_BYTES
 
 SHARE = "value:capacity.transfer_share"
 PROPOSAL = "format: 1\nid: MINE\ntitle: Mine\nstatus: proposal\namends: CRIE-46-2015\n"

@@ -25,12 +25,14 @@ class Reading:
     """A checked case, in parts of one `span`: a day, a month, or the whole case.
 
     The hourly rows of a long case wait in `scratch`, so memory does not grow with its length.
+    `counts` has the number of rows of each table that could be read.
     """
 
     span: str
     dated_by: Sequence[str]
     scratch: Path
     notices: list[Notice] = Factory(list)
+    counts: dict[str, int] = Factory(dict)
     _tables: dict[str, Table] = Factory(dict)
     _pieces: dict[date, dict[str, list[pl.DataFrame | Path]]] = Factory(dict)
     _days: dict[date, set[date]] = Factory(dict)
@@ -76,8 +78,9 @@ class Reading:
         self.notices += [notice for ids in self._ids.values() for notice in similar_ids(ids)]
 
     def _load(self, source: Source, schema: TableSchema) -> None:
-        whole = []
+        whole, count = [], 0
         for table in _tables_of(source, schema, self.notices):
+            count += len(table.frame)
             for name, column in schema.columns.items():
                 if column.identifies and table.has(name) and not source.checked:
                     found = table.frame[name].unique().drop_nulls()
@@ -93,6 +96,7 @@ class Reading:
             else:
                 whole.append(table.frame)
         self._tables[schema.name] = evolve(table, frame=pl.concat(whole))
+        self.counts[schema.name] = count
 
     def _place_areas(self, table: Table, name: str, found: pl.Series) -> None:
         if not set(found) <= self._areas.keys():

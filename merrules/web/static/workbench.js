@@ -2,15 +2,22 @@
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
-for (const form of all(".drop")) {
-  const input = form.elements.files;
+for (const form of all("[data-most]")) {
+  const input = form.querySelector("[type=file]");
+  const remark = form.querySelector(".fault");
   const send = () => {
+    if (!input.files.length) return;
     const size = [...input.files].reduce((sum, file) => sum + file.size + 1000, 0);
-    const tooLarge = size > Number(form.dataset.most);
-    form.querySelector(".fault").textContent = tooLarge ? form.dataset.tooLarge : "";
-    if (!tooLarge && input.files.length) form.submit();
+    const fits = size <= Number(form.dataset.most);
+    remark.textContent = fits ? form.dataset.sending : form.dataset.tooLarge;
+    remark.classList.toggle("busy", fits);
+    if (fits) form.submit();
+    else input.value = "";
   };
   input.addEventListener("change", send);
+  // If the control kept its file, choosing that file again, once mended, would be no change.
+  input.addEventListener("click", () => (input.value = ""));
+  if (!form.matches(".drop")) continue;
   // A file that misses the box would otherwise be opened in place of the page.
   document.addEventListener("dragover", (event) => event.preventDefault());
   document.addEventListener("drop", (event) => {
@@ -19,6 +26,13 @@ for (const form of all(".drop")) {
     input.files = event.dataTransfer.files;
     send();
   });
+}
+
+// A page that comes back from the browser's memory may show a case that has since changed.
+addEventListener("pageshow", (event) => event.persisted && location.reload());
+
+for (const select of all("#procedure select")) {
+  select.addEventListener("change", () => select.form.submit());
 }
 
 for (const link of all("[data-back]")) {
