@@ -41,6 +41,8 @@ class _Commands(click.Group):
     context_class = _Context
 
     def main(self, *args: Any, **given: Any) -> Any:
+        # On Windows click would take `*` and `[1]`, as an edit has them, for patterns of files.
+        given.setdefault("windows_expand_args", False)
         with plain_text.guarded():
             # In a context of its own, so that the language does not outlast the command.
             return copy_context().run(super().main, *args, **given)

@@ -15,7 +15,7 @@ from attrs import Factory, asdict, fields_dict, frozen
 
 from merrules.kernel.text import Text
 from merrules.studies.folder import record
-from merrules.tables.write.windows import command_line, rename
+from merrules.tables.write.windows import command_line, rename, replace
 
 Form = dict[str, list[str]]
 Stamp = tuple[str, int, int]
@@ -245,4 +245,4 @@ class Workspace:
                 return
         draft = self.path(f"{name}.{secrets.token_hex(4)}.draft")
         draft.write_bytes(text.encode())
-        rename(draft, target)
+        replace(draft, target)

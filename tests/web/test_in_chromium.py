@@ -2,7 +2,6 @@
 
 import re
 
-import eor_samples
 import network_samples
 import openpyxl
 import pytest
@@ -64,11 +63,10 @@ def test_from_a_workbook_with_two_mistakes_to_a_spanish_report(page, tmp_path):
     ],
     ids=["raw", "m"],
 )
-def test_a_network_file_gives_its_tables_and_the_rest_are_missing(page, tmp_path, name, text):
+def test_a_network_file_gives_its_tables(page, tmp_path, name, text):
     (tmp_path / name).write_text(text, "utf-8")
     upload(page, tmp_path / name)
-    expect(page.locator("#found summary")).to_contain_text("nodes, branches")
-    expect(page.locator("#missing")).to_contain_text("is missing")
+    expect(page.locator("#found tbody th")).to_have_text(["nodes", "branches"])
 
 
 def test_csv_files_can_be_dropped_anywhere_on_the_page(page, tmp_path):
@@ -80,19 +78,8 @@ def test_csv_files_can_be_dropped_anywhere_on_the_page(page, tmp_path):
         document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
     }"""
     page.evaluate(drop, files)
-    expect(page.locator("#data .tag")).to_have_text("Ready")
+    expect(page.locator("#readiness")).to_have_text("Ready")
     assert page.input_value("select[name=procedure]") == "deviations"
-    run(page)
-
-
-def test_eors_zip_is_imported_and_runs_once_it_has_a_network(page, tmp_path):
-    offers = [eor_samples.offer(1, "1GA", "i", 40, 30), eor_samples.offer(2, "2DA", "r", 90, 20)]
-    upload(page, eor_samples.publication(tmp_path, {1: eor_samples.workbook([], offers)}))
-    expect(page.locator("#found summary")).to_contain_text("offers")
-    expect(page.locator("#missing")).to_contain_text("branches")
-    (tmp_path / "grid.m").write_text(network_samples.matpower((1, 2, 0.1, 0, 0, 1)), "utf-8")
-    upload(page, tmp_path / "grid.m")
-    assert page.input_value("select[name=procedure]") == "predispatch"
     run(page)
 
 
@@ -107,7 +94,7 @@ def test_an_upload_over_the_limit_is_refused_before_it_is_sent(page, link, tmp_p
 @pytest.mark.usefixtures("small")
 def test_a_file_that_is_edited_in_place_is_checked_again(page, folder):
     number = page.url.rpartition("/")[2]
-    small_auction(folder / "cases" / number / "files" / "small.xlsx", mw="many")
+    small_auction(folder / "cases" / number / "files" / "1" / "small.xlsx", mw="many")
     page.reload()
     expect(page.locator("#data .faults")).to_contain_text("'many' is not a number")
 

@@ -1,8 +1,10 @@
 """Plain text for the terminal."""
 
+import codecs
 import io
 import re
 import sys
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from contextvars import ContextVar
@@ -10,6 +12,14 @@ from typing import TextIO
 
 # What a terminal obeys: C0, DEL and C1, and the marks that reorder or break a line.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_SPELLED_OUT = "merrules.spelled_out"
+_STAND_INS = {
+    "→": "->", "←": "<-", "↔": "<->", "−": "-", "–": "-", "—": "-", "≤": "<=", "≥": ">=", "≠": "<>",
+    "≈": "~", "×": "x", "÷": "/", "±": "+/-", "·": "*", "•": "*", "√": "sqrt", "“": '"', "”": '"',
+    "«": '"', "»": '"', "‘": "'", "’": "'", "Σ": "Sum", "Δ": "Delta", "α": "alpha", "β": "beta",
+    "δ": "delta", "ε": "epsilon", "θ": "theta", "λ": "lambda", "ρ": "rho", "σ": "sigma", "φ": "phi",
+    "ψ": "psi",
+}  # fmt: skip
 
 # The language of whoever is at the terminal, where it may differ from that of the files.
 reader: ContextVar[str] = ContextVar("reader", default="")
@@ -46,12 +56,26 @@ class Guarded(io.TextIOBase):
         return self.stream.fileno()
 
 
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    """Stand-ins for what an encoding lacks. Output that Windows redirects has only a code page."""
+    assert isinstance(error, UnicodeEncodeError)
+    plain = (
+        _STAND_INS.get(sign)
+        or unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+        for sign in error.object[error.start : error.end]
+    )
+    return "".join(each or "?" for each in plain), error.end
+
+
+codecs.register_error(_SPELLED_OUT, _spelled_out)
+
+
 @contextmanager
 def guarded() -> Iterator[None]:
     """Within the block, strip control characters from whatever anyone prints."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A Windows pipe cannot show every letter.
+            stream.reconfigure(errors=_SPELLED_OUT)
     out, err = (stream and Guarded(stream) for stream in (sys.stdout, sys.stderr))
     with redirect_stdout(out), redirect_stderr(err):
         yield

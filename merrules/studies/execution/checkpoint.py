@@ -16,6 +16,7 @@ from merrules.studies.compute import Part
 from merrules.studies.execution.tasks import Parts
 from merrules.tables.write.claim import claiming
 from merrules.tables.write.folder import scratch_folder
+from merrules.tables.write.windows import replace
 
 _INDEX = "index.json"
 
@@ -46,7 +47,7 @@ class Checkpoint:
     def save(self, key: str, packed: bytes) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
         (unfinished := self.folder / f"{key}.tmp").write_bytes(packed)
-        unfinished.replace(self.folder / f"{key}.part")
+        replace(unfinished, self.folder / f"{key}.part")
 
     def has(self, key: str) -> bool:
         try:

@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import threading
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -19,6 +19,7 @@ import merrules
 from merrules.bundles.amended import find_procedure
 from merrules.bundles.discovery import built_in
 from merrules.kernel.bundle import code
+from merrules.kernel.bundle.model import Bundle
 from merrules.kernel.errors import InputError, MissingExtra
 from merrules.kernel.text import tr
 from merrules.studies.execution.checkpoint import pack
@@ -64,7 +65,7 @@ class Order:
         outside = [[b for b in s.catalogue if not b.built_in] for s in job.selections]
         paths = recipe.files(bundle for bundles in outside for bundle in bundles)
         selections = [
-            (list(recipe.files(bundles)), recipe.options(selection))
+            (_names_of(bundles, paths), recipe.options(selection))
             for bundles, selection in zip(outside, job.selections, strict=True)
         ]
         files = {name: path.read_bytes() for name, path in paths.items()}
@@ -84,6 +85,11 @@ class Order:
         """Pickle a task. Compression pays over a network, though not over a pipe."""
         plain = pickle.dumps((self, task))
         return zlib.compress(plain, 1) if compress else plain
+
+
+def _names_of(bundles: Iterable[Bundle], paths: Mapping[str, Path]) -> list[str]:
+    own = set(recipe.files(bundles).values())
+    return [name for name, path in paths.items() if path in own]
 
 
 def perform(client: str, message: bytes, compressed: bool) -> bytes:

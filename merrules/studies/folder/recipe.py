@@ -1,5 +1,7 @@
 """A selection of rules as plain data: to keep in a result folder, or to send to a worker."""
 
+import hashlib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
@@ -12,6 +14,7 @@ from merrules.kernel.bundle.model import Bundle
 from merrules.kernel.errors import InputError, refuse
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import tr
+from merrules.tables.write.windows import is_device
 
 
 def options(selection: Selection) -> dict[str, Any]:
@@ -37,13 +40,24 @@ def narrowed(everything: Catalogue, described: Mapping[str, Any]) -> Selection:
 
 def files(bundles: Iterable[Bundle]) -> dict[str, Path]:
     """Each file of these bundles, by its name in a result folder."""
-    found = {}
-    for bundle in bundles:
-        found[f"rules/{bundle.id}/bundle.yaml"] = bundle.path
+    found, by_id = {}, {bundle.id: bundle for bundle in bundles}
+    alike = Counter(name.casefold() for name in by_id)
+    for bundle in by_id.values():
+        folder = f"rules/{_folder_of(bundle, alike[bundle.id.casefold()] > 1)}"
+        found[f"{folder}/bundle.yaml"] = bundle.path
         if bundle.python:
             inside = bundle.python.relative_to(bundle.path.parent).as_posix()
-            found[f"rules/{bundle.id}/{inside}"] = bundle.python
+            found[f"{folder}/{inside}"] = bundle.python
     return found
+
+
+def _folder_of(bundle: Bundle, has_twin: bool) -> str:
+    """A bundle's id, changed only if Windows would refuse it or take it for its twin's."""
+    # Earlier releases changed no id, and their copies are still checked where they are.
+    is_kept = bundle.built_in or bundle.path.parent.parts[-2:] == ("rules", bundle.id)
+    if is_kept or not (has_twin or is_device(bundle.id) or bundle.id.endswith(".")):
+        return bundle.id
+    return f"~{bundle.id}~{hashlib.sha256(bundle.id.encode()).hexdigest()[:6]}"
 
 
 def is_bundle(name: str) -> bool:

@@ -177,6 +177,9 @@ def copy_into(folder: Path, originals: Mapping[str, Path]) -> None:
 def seal(folder: Path, kind: str, details: Record) -> None:
     """Write the folder's record, with the hash of every file in it."""
     files = {name: sha256(folder / name) for name in files_in(folder)}
+    copies = {digest: name for name, digest in files.items() if recipe.is_bundle(name)}
+    for bundle in (b for used in details.get("rulesets", ()) for b in used["bundles"]):
+        bundle["file"] = copies.get(bundle["sha256"], bundle["file"])
     record = {"format": FORMAT, "kind": kind, **details, "files": files, "versions": _versions()}
     _write(folder, record)
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Text, tr
 from merrules.tables.write.claim import claiming, unwritten
+from merrules.tables.write.windows import rename
 
 ELSEWHERE = tr("Name a new or empty folder.")
 
@@ -59,7 +60,7 @@ def creating(target: Path) -> Iterator[Path]:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        draft.rename(target)
+        rename(draft, target)
     except OSError as error:
         message = tr(
             "could not be written ({strerror}). Check the space and the permissions.",
@@ -82,9 +83,9 @@ def _swap(draft: Path, target: Path) -> None:
     earlier = draft.with_suffix(".earlier")
     try:
         if target.exists():
-            target.rename(earlier)
-        draft.rename(target)
+            rename(target, earlier)
+        rename(draft, target)
     finally:
         if earlier.exists() and not target.exists():
-            earlier.rename(target)
+            rename(earlier, target)
     shutil.rmtree(earlier, ignore_errors=True)

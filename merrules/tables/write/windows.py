@@ -4,7 +4,8 @@ import re
 import shlex
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?")
@@ -18,15 +19,24 @@ def is_device(name: str) -> bool:
 
 
 def rename(source: Path, target: Path) -> None:
-    """Put a file or a folder in `target`'s place, and try again for a moment if that is refused."""
+    """Give a file or a folder a new name."""
+    _patiently(partial(source.rename, target))
+
+
+def replace(source: Path, target: Path) -> None:
+    """Put a file in the place of another, if there is one."""
+    _patiently(partial(source.replace, target))
+
+
+def _patiently(move: Callable[[], object]) -> None:
     for pause in _PAUSES_SECONDS:
         try:
-            source.replace(target)
+            move()
         except PermissionError:
             time.sleep(pause)
         else:
             return
-    source.replace(target)
+    move()
 
 
 def command_line(words: Iterable[str]) -> str:
