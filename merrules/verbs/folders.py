@@ -13,6 +13,7 @@ from merrules.studies.folder.consent import Consent
 from merrules.verbs.studies import execution_for
 
 if TYPE_CHECKING:
+    from merrules.report.explanations.document import Explanation
     from merrules.studies.verification.verify import Finding
 
 
@@ -32,11 +33,26 @@ def explain(
 
     Example: `print(merrules.explain("results", "DF-02"))`
     """
-    from merrules.report.explanations.explain import explain
+    from merrules.report.explanations.document import as_text
 
     day = as_date(date) if date else None
+    found = explanation(Path(folder), str(subject), lang, day, period, bundles, run_python)
+    return as_text(found, lang)
+
+
+def explanation(
+    folder: Path,
+    subject: str,
+    lang: str,
+    day: date | None = None,
+    period: int | None = None,
+    bundles: Paths = (),
+    run_python: bool = False,
+) -> "Explanation":
+    from merrules.report.explanations.explain import explain
+
     with _consent(bundles, run_python).enforced():
-        return explain(Path(folder), str(subject), Say(lang), day, period)
+        return explain(folder, subject, Say(lang), day, period)
 
 
 def verify(

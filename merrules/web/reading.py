@@ -9,6 +9,7 @@ from pathlib import Path
 from attrs import frozen
 from markupsafe import Markup
 
+from merrules.report.explanations.subjects import parties_and_areas
 from merrules.report.html.document import report
 from merrules.report.wording.words import Say
 from merrules.studies.folder import record
@@ -56,17 +57,12 @@ def subjects(folder: Path, say: Say) -> dict[str, str]:
 
 
 def _ids(stored: Stored) -> Iterator[str]:
-    if stored.kind == "sweep":
-        yield from stored.table("sweep")["party"].drop_nulls()
+    yield from parties_and_areas(stored)
+    if stored.kind not in ("run", "trial"):
         return
-    for side in stored.sides:
-        yield from side.table("positions")["party"]
     last = stored.sides[-1]  # Reading a side's inputs is slow, and the workbench edits no id.
     for subject in last.procedure.subjects:
         yield from subject.ids(last)
-    for table, column in (("impacts", "party"), ("area_impacts", "area")):
-        if table in stored:
-            yield from stored.table(table)[column].drop_nulls()
 
 
 def embedded(
@@ -95,21 +91,3 @@ def _id_in(label: str, ids: Mapping[str, str]) -> str | None:
     before_remark = ids.get(start) if start[-1:].isupper() else None  # Not a mere number.
     after_kind = ids.get(rest) if start.isalpha() and start.istitle() else None
     return ids.get(label) or before_remark or after_kind
-
-
-def paragraphs(explanation: str) -> list[tuple[str, str]]:
-    """The terminal's wrapped lines joined again, each with its kind: side, title, step or item."""
-    found: list[tuple[str, str]] = []
-    for line in filter(str.strip, explanation.splitlines()):
-        text = line.strip()
-        if line.startswith("==="):
-            found.append(("side", text.strip("= ").capitalize()))
-        elif not line.startswith(" "):
-            found.append(("title", text))
-        elif re.match(r" {0,2}\d+\. ", line):
-            found.append(("step", text))
-        elif re.match(r"(?: {3}| {5})- | {2}\S", line):
-            found.append(("item", text.removeprefix("- ")))
-        else:
-            found[-1] = found[-1][0], f"{found[-1][1]} {text}"
-    return found

@@ -10,6 +10,8 @@ from flask.typing import ResponseReturnValue
 import merrules
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Text, tr
+from merrules.report.drawing.page import prose
+from merrules.verbs.folders import explanation
 from merrules.web import downloads, reading
 from merrules.web.runner import LIVE, Event
 from merrules.web.workspace import Case, Order
@@ -129,14 +131,9 @@ def delete(number: int) -> ResponseReturnValue:
 def explain(number: int) -> str:
     order, folder = g.workspace.order(number), g.workspace.results(number)
     typed = request.args.get("subject", "").strip()
-    subject = reading.subjects(folder, g.say).get(typed, typed)
-    told = merrules.explain(folder, subject, lang=g.say.lang)
+    told = explanation(folder, typed, g.say.lang)
     return render_template(
-        "studies/explanation.html.jinja",
-        number=number,
-        order=order,
-        subject=g.say.area(subject),
-        paragraphs=reading.paragraphs(told),
+        "studies/explanation.html.jinja", number=number, order=order, told=told, prose=prose
     )
 
 

@@ -135,7 +135,7 @@ def test_a_formula_is_named_by_what_it_sets_and_a_party_is_told_its_price():
     cap = {"with_": proposal("price_cap"), "set": {"price.cap": 80}}
     merrules.trial("predispatch", hour(), **cap, out="out")
     explained = " ".join(merrules.explain("out", "LOAD").split())
-    assert "Nodal price: by the formula `MIN(previous, price.cap)`" in explained
+    assert "Nodal price: A cap on nodal prices [PRICE-CAP Art. 1]" in explained
     assert "The mean price in El Salvador goes from 90.00 to 80.00 USD/MWh." in explained
 
 

@@ -10,7 +10,7 @@ from stored_examples import stored
 
 import merrules
 from merrules import procedures
-from merrules.studies.folder import stored as reading
+from merrules.studies.folder import blocks
 from merrules.studies.folder.stored import Stored
 from merrules.studies.verification import comparison
 from merrules.studies.verification.audits import audit
@@ -65,7 +65,7 @@ def test_an_edited_result_input_or_bundle_is_caught(out, name, old, new, said, f
 
 
 def test_a_difference_deep_in_a_long_table_is_found(out, monkeypatch):
-    monkeypatch.setattr(reading, "_BLOCK_BYTES", 30)
+    monkeypatch.setattr(blocks, "_BLOCK_BYTES", 30)
     monkeypatch.setattr(comparison, "_TOGETHER", 2)
     edit(out, "bills.csv", "BO,35.5", "BO,35.500009")
     assert failures(out)["replay", "bills"].startswith("#7: usd is 35.500009 here")

@@ -17,7 +17,6 @@ _OF_THE_NETWORK = r">|^group "
 
 
 def of_side(side: Stored, say: Say) -> Effects:
-    won = means("awards", "mw", "request")(side)
     buyers = side.input("requests", pl.col("sells").is_null())["request"]
     awards = side.table("awards")
     bought = awards.filter(pl.col("request").is_in(buyers.implode()))["mw"].sum()
@@ -25,18 +24,20 @@ def of_side(side: Stored, say: Say) -> Effects:
     could_post_more = say("A bidder rejected for its guarantee could simply post more.")
     return Effects(
         measures={say("Awarded, monthly mean"): (mean_mw, "mw")},
-        outcomes=_requests(side, won, say),
+        outcomes=requests(side, say),
         flows=_across_borders(side),
         places=centres(side.input("nodes")),
         caveats={could_post_more: _short_of_guarantee(side)},
     )
 
 
-def _requests(side: Stored, won: dict[str, float], say: Say) -> dict[str, Outcome]:
+def requests(side: Stored, say: Say, where: pl.Expr | bool = True) -> dict[str, Outcome]:
+    """What became of each request, or of those whose row of `admission` meets `where`."""
+    won = means("awards", "mw", "request")(side)
     asked = dict(side.input("requests")["request", "mw"].rows())
     held_back, outcomes = _dearest_limits(side, say), {}
     by_no_limit = f"{say('The allocation')} [{clauses(side, 'auction.allocation', say)}]"
-    for row in side.table("admission").to_dicts():
+    for row in side.table("admission", where).to_dicts():
         name, mw = row["request"], won.get(row["request"], 0)
         if row["reason"]:
             reasons = say.series(say(side.term(reason)) for reason in row["reason"].split(";"))

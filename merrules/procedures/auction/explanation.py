@@ -4,10 +4,21 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.bundles.parties import OWNERS
 from merrules.kernel.text import tr
+from merrules.procedures.auction import effects
 from merrules.procedures.auction.series import of_one
 from merrules.procedures.shared import limit_stories as limits
-from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_inputs, total
+from merrules.procedures.shared.limit_charts import FULL
+from merrules.report.conclusions.effects import Outcome
+from merrules.report.explanations.inquiry import (
+    Inquiry,
+    Row,
+    Subject,
+    among_inputs,
+    among_parties,
+    total,
+)
 from merrules.report.wording.words import Say, citation, money, mw, number, usd
 
 _LIMITS_TOLD = 6
@@ -224,7 +235,6 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
     )
     own = inquiry.rows("request_limits", pl.col("request").is_in(awards["request"].implode()))
     yield from _limits(inquiry, pl.col("limit").is_in(own["limit"].implode()))
-    yield from inquiry.position()
 
 
 def _area(inquiry: Inquiry) -> Iterator[str]:
@@ -275,9 +285,46 @@ def _limits(inquiry: Inquiry, where: pl.Expr) -> Iterator[str]:
     yield limits.those_that_bound(inquiry, rows, clause, tr("month|months"), "USD/MW")
 
 
+def _owners(inquiry: Inquiry) -> Iterator[str]:
+    say, awards = inquiry.say, inquiry.stored.table("awards")
+    by_month = awards.group_by("month").agg(pl.col("payment_usd").sum()).sort("month")
+    step = say(
+        "They get what the buyers pay, less what the sellers receive {clause}:",
+        clause=inquiry.cite("auction.pricing"),
+    )
+    yield inquiry.details(step, (f"{month}: {usd(paid)}" for month, paid in by_month.rows()))
+
+
+def _of_request(inquiry: Inquiry) -> dict[str, Outcome | str]:
+    say, paid = inquiry.say, total(inquiry.mine("awards", "request"), "payment_usd")
+    found = effects.requests(inquiry.stored, say, pl.col("request") == inquiry.subject)
+    agent = next(iter(found.values())).parties
+    payment = say("Payment for {request}, over its term", request=inquiry.subject)
+    return {**found, payment: Outcome(agent, paid, "usd")}
+
+
+def _of_agent(inquiry: Inquiry) -> dict[str, Outcome]:
+    return effects.requests(inquiry.stored, inquiry.say, pl.col("agent") == inquiry.subject)
+
+
+def _of_area(inquiry: Inquiry) -> dict[str, str]:
+    ends = pl.any_horizontal(pl.col("from_area", "to_area") == inquiry.subject)
+    offered = inquiry.stored.table("capacities", ends).group_by("from_area", "to_area")
+    return {
+        inquiry.say("The capacity on offer for {border}", border=f"{a}>{b}"): mw(size)
+        for a, b, size in sorted(offered.agg(pl.col("capacity_mw").mean()).rows())
+    }
+
+
+def _of_branch(inquiry: Inquiry) -> dict[str, str]:
+    full = inquiry.rows("limits", limits.of_branch(inquiry.subject) & FULL)
+    return {inquiry.say("The number of months in which it is full"): str(full["month"].n_unique())}
+
+
 SUBJECTS = [
-    Subject(tr("Request"), among_inputs("requests", "request"), _request),
-    Subject(tr("Agent"), among_inputs("requests", "agent"), _agent),
-    Subject(tr("Area"), among_inputs("nodes", "area"), _area),
-    Subject(tr("Branch"), among_inputs("branches", "branch"), _branch),
+    Subject(tr("Request"), among_inputs("requests", "request"), _request, _of_request),
+    Subject(tr("Agent"), among_inputs("requests", "agent"), _agent, _of_agent),
+    Subject(tr("Area"), among_inputs("nodes", "area"), _area, _of_area),
+    Subject(tr("Branch"), among_inputs("branches", "branch"), _branch, _of_branch),
+    Subject(tr("Income of"), among_parties(OWNERS), _owners),
 ]

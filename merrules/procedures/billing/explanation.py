@@ -1,12 +1,16 @@
 """Billing, explained for a request or an agent."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import polars as pl
 
+from merrules.bundles.parties import OWNERS
 from merrules.kernel.text import tr
+from merrules.report.conclusions.effects import Outcome
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_results, total
 from merrules.report.wording.words import Say, usd
+from merrules.studies.folder.stored import Stored
 
 _STATUSES = {
     "open": tr("not yet due"),
@@ -102,10 +106,67 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
     )
     yield inquiry.details(say("Its awards {clause}:", clause=clause), lines)
     yield from _defaults(inquiry, "agent")
-    yield from inquiry.position()
+
+
+def _owners(inquiry: Inquiry) -> Iterator[str]:
+    say, months = inquiry.say, inquiry.mine("payouts", "party").sort("month")
+    due, on_time, late, lacking, interest, yields = (
+        usd(total(months, f"{name}_usd"))
+        for name in ("claim", "on_time", "late", "unpaid", "interest", "yield")
+    )
+    yield say(
+        "Over {count} they are due {due}: what the buyers owe, less what the sellers are credited "
+        "{clause}.",
+        count=say.count(len(months), "month|months"),
+        due=due,
+        clause=inquiry.cite("billing.owners_claim"),
+    )
+    yield say(
+        "Of that, {on_time} came in time and {late} late, and they still lack {lacking} {clause}.",
+        on_time=on_time,
+        late=late,
+        lacking=lacking,
+        clause=inquiry.cite("billing.settlement"),
+    )
+    yield say(
+        "They also get {interest} of late interest, and {yields} that prepaid funds yielded "
+        "{clause}.",
+        interest=interest,
+        yields=yields,
+        clause=inquiry.cite("billing.income"),
+    )
+    lines = (f"{month}: {usd(got)}" for month, got in months["month", "total_usd"].rows())
+    yield inquiry.details(say("Their income, by month:"), lines)
+
+
+def _of_accounts(inquiry: Inquiry, column: str) -> dict[str, Outcome]:
+    say, found = inquiry.say, {}
+    for row in _accounts(inquiry, column).to_dicts():
+        names = {
+            "received_usd": say("Paid for {request}", request=row["request"]),
+            "owed_usd": say("Overdue on {request}", request=row["request"]),
+            "refund_usd": say("To be refunded on {request}", request=row["request"]),
+        }
+        found |= {name: Outcome((row["agent"],), row[n], "usd") for n, name in names.items()}
+    return found
+
+
+def _owners_if_paid(stored: Stored) -> pl.Series:
+    return stored.table("payouts", pl.col("party") == OWNERS)["party"].unique()
 
 
 SUBJECTS = [
-    Subject(tr("Request"), among_results("conciliation", "request"), _request),
-    Subject(tr("Agent"), among_results("conciliation", "agent"), _agent),
+    Subject(
+        tr("Request"),
+        among_results("conciliation", "request"),
+        _request,
+        partial(_of_accounts, column="request"),
+    ),
+    Subject(
+        tr("Agent"),
+        among_results("conciliation", "agent"),
+        _agent,
+        partial(_of_accounts, column="agent"),
+    ),
+    Subject(tr("Income of"), _owners_if_paid, _owners),
 ]

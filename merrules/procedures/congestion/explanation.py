@@ -1,12 +1,18 @@
 """Congestion income, explained for a right, its holder, a branch or its owner."""
 
+from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
 import polars as pl
 
 from merrules.kernel.text import tr
+from merrules.procedures.congestion.steps import NO_OWNER
+from merrules.procedures.shared.calendar import hours_in, month_of
+from merrules.report.conclusions.effects import Outcome
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_results, total, when
 from merrules.report.wording.words import money, mw, usd
+from merrules.studies.folder.stored import Stored
 
 _PERIODS = tr("period|periods")
 
@@ -53,17 +59,18 @@ def _holder(inquiry: Inquiry) -> Iterator[str]:
         for right, rent, count in rents.sort("right").rows()
     )
     yield inquiry.details(say("The rents of its rights {clause}:", clause=clause), lines)
-    yield from inquiry.position()
 
 
 def _branch(inquiry: Inquiry) -> Iterator[str]:
     say, charges = inquiry.say, inquiry.mine("charges", "branch")
     yield from _hour(inquiry, inquiry.pick(charges, pl.col("cvt_usd").abs()))
     count = say.count(len(charges), _PERIODS)
-    cvt, net, income = (usd(total(charges, n)) for n in ("cvt_usd", "net_cvt_usd", "ivdt_usd"))
+    month = pl.col("date").dt.strftime("%Y-%m")
+    counted = _of_the_hours(inquiry, charges.with_columns(month=month))
+    cvt, net, income = (usd(total(counted, n)) for n in ("cvt_usd", "net_cvt_usd", "ivdt_usd"))
     clause = inquiry.cite("congestion.income")
     yield say(
-        "Over {count} its CVT is {cvt} and its net CVT {net}. Its part of the IVDT is "
+        "Over {count} its CVT is {cvt} and its net CVT {net}. Its part of those hours' IVDT is "
         "{income} {clause}.",
         count=count,
         cvt=cvt,
@@ -114,7 +121,9 @@ def _hour(inquiry: Inquiry, row: Row) -> Iterator[str]:
 
 def _owner(inquiry: Inquiry) -> Iterator[str]:
     say, amounts = inquiry.say, pl.col("cvt_usd", "net_cvt_usd", "ivdt_usd").sum()
-    branches = inquiry.mine("transmission_income", "owner").group_by("branch").agg(amounts)
+    owner = pl.col("owner").fill_null(NO_OWNER) == inquiry.subject
+    counted = _of_the_hours(inquiry, inquiry.stored.table("transmission_income", owner))
+    branches = counted.group_by("branch").agg(amounts)
     lines = (
         f"{branch}: CVT {usd(cvt)}, {say('net CVT')} {usd(net)}, IVDT {usd(income)}"
         for branch, cvt, net, income in branches.sort(-pl.col("cvt_usd").abs(), "branch").rows()
@@ -124,18 +133,63 @@ def _owner(inquiry: Inquiry) -> Iterator[str]:
     )
     step = say(
         "Each of its branches earns its CVT {first}, less its share of the rights' rent "
-        "{second}, and a part of the IVDT {third}:",
+        "{second}, and a part of the IVDT of the case's hours {third}:",
         first=first,
         second=second,
         third=third,
     )
     yield inquiry.details(step, lines)
-    yield from inquiry.position()
+
+
+def _of_the_hours(inquiry: Inquiry, rows: pl.DataFrame) -> pl.DataFrame:
+    """Rows with the IVDT that the case's hours cover, which is what surplus counts.
+
+    Run by itself, the procedure shares whole months' IVDT. As a step it is given only that part.
+    """
+    stored = inquiry.stored
+    if stored.record["procedure"] != stored.procedure.name or rows.is_empty():
+        return rows
+    branch = rows["branch"][0]
+    days = stored.table("charges", pl.col("branch") == branch, [branch])["date"]
+    hours = Counter(map(month_of, days))
+    covered = {month: count / hours_in(month) for month, count in hours.items()}
+    return rows.with_columns(pl.col("ivdt_usd") * pl.col("month").replace_strict(covered))
+
+
+def _rents(inquiry: Inquiry, column: str) -> dict[str, Outcome]:
+    rents = inquiry.mine("rents", column).group_by("right", "agent").agg(pl.sum("rent_usd"))
+    return {
+        inquiry.say("Rent of {right}", right=right): Outcome((agent,), rent, "usd")
+        for right, agent, rent in sorted(rents.rows())
+    }
+
+
+def _of_branch(inquiry: Inquiry) -> dict[str, str]:
+    say, charges = inquiry.say, inquiry.mine("charges", "branch")
+    return {
+        say("Its CVT"): usd(total(charges, "cvt_usd")),
+        say("Its net CVT"): usd(total(charges, "net_cvt_usd")),
+    }
+
+
+def _of_owner(inquiry: Inquiry) -> dict[str, str]:
+    owner = pl.col("owner").fill_null(NO_OWNER) == inquiry.subject
+    say, rows = inquiry.say, _of_the_hours(inquiry, inquiry.rows("transmission_income", owner))
+    return {
+        say("Its net CVT"): usd(total(rows, "net_cvt_usd")),
+        say("Its IVDT"): usd(total(rows, "ivdt_usd")),
+    }
+
+
+def _owners(stored: Stored) -> pl.Series:
+    return stored.table("owner_income")["owner"].fill_null(NO_OWNER).unique()
 
 
 SUBJECTS = [
-    Subject(tr("Right"), among_results("rents", "right"), _right),
-    Subject(tr("Holder"), among_results("rents", "agent"), _holder),
-    Subject(tr("Branch"), among_results("transmission_income", "branch"), _branch),
-    Subject(tr("Owner"), among_results("owner_income", "owner"), _owner),
+    Subject(tr("Right"), among_results("rents", "right"), _right, partial(_rents, column="right")),
+    Subject(
+        tr("Holder"), among_results("rents", "agent"), _holder, partial(_rents, column="agent")
+    ),
+    Subject(tr("Branch"), among_results("transmission_income", "branch"), _branch, _of_branch),
+    Subject(tr("Owner"), _owners, _owner, _of_owner),
 ]

@@ -44,7 +44,6 @@ def _area(inquiry: Inquiry) -> Iterator[str]:
         part=part,
     )
     yield from _hour(inquiry, row)
-    yield from inquiry.position()
 
 
 def _hour(inquiry: Inquiry, row: Row) -> Iterator[str]:
@@ -99,4 +98,12 @@ def _valuation(inquiry: Inquiry, row: Row) -> str:
     )
 
 
-SUBJECTS = [Subject(tr("Area"), among_results("settlement", "area"), _area)]
+def _of_area(inquiry: Inquiry) -> dict[str, str]:
+    say, rows = inquiry.say, inquiry.mine("settlement", "area")
+    return {
+        say("The value of its deviations"): usd(total(rows, "amount_usd")),
+        say("Its part of the net results"): usd(total(rows, "allocation_usd")),
+    }
+
+
+SUBJECTS = [Subject(tr("Area"), among_results("settlement", "area"), _area, _of_area)]

@@ -1,12 +1,19 @@
 """The equivalence, explained for an agent or a plant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
 from merrules.kernel.text import tr
-from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_results
-from merrules.report.wording.words import mw, number
+from merrules.report.explanations.inquiry import (
+    Inquiry,
+    Row,
+    Subject,
+    among_inputs,
+    among_results,
+    total,
+)
+from merrules.report.wording.words import Say, mw, number
 
 _BASES = {
     "oef_mwh_year": tr("its firm energy obligation (OEF)"),
@@ -95,21 +102,74 @@ def _certified(inquiry: Inquiry, row: Row) -> Iterator[str]:
         clause=inquiry.cite("equivalence.link"),
     )
     bound = say("its plants") if row["limited_by"] == "plants" else say("its access right")
-    if row["firm_power_mw"] is None:
-        energy = number(row["firm_energy_mwh_day"])
-        amount = say("{energy} MWh a day of firm energy", energy=energy)
-    else:
-        amount = mw(row["firm_power_mw"]) + say(" of firm power")
     clause = inquiry.cite("equivalence.amount")
     yield say(
         "Limited by {bound}, it is certified for {amount} {clause}.",
         bound=bound,
-        amount=amount,
+        amount=_amount(row, say),
         clause=clause,
     )
 
 
+def _amount(row: Row, say: Say) -> str:
+    if row["firm_power_mw"] is None:
+        return say("{energy} MWh a day of firm energy", energy=number(row["firm_energy_mwh_day"]))
+    return mw(row["firm_power_mw"]) + say(" of firm power")
+
+
+def _country(inquiry: Inquiry) -> Iterator[str]:
+    say, here = inquiry.say, _plants_here(inquiry)
+    plants = inquiry.rows("plant_backing", pl.col("plant").is_in(here["plant"].implode()))
+    step = say(
+        "It has {count}, which back {size} of exports:",
+        count=say.count(len(here), "plant|plants"),
+        size=mw(total(plants, "backed_mw")),
+    )
+    yield inquiry.details(step, (_backing(inquiry, plant) for plant in plants.to_dicts()))
+    own = inquiry.rows("equivalences", pl.col("agent").is_in(here["agent"].implode()))
+    lines = (f"{row['agent']}, {row['direction']}: {_amount(row, say)}" for row in own.to_dicts())
+    clause = inquiry.cite("equivalence.amount")
+    yield inquiry.details(say("Its agents are certified for this {clause}:", clause=clause), lines)
+    shortages = inquiry.mine("rationing", "country").unique("event", maintain_order=True)
+    for row in shortages.to_dicts():
+        yield say(
+            "In the shortage {event}, its demand and its backed exports are cut by {cut}% "
+            "{clause}.",
+            event=row["event"],
+            cut=number(row["cut_pct"]),
+            clause=inquiry.cite("equivalence.rationing"),
+        )
+
+
+def _plants_here(inquiry: Inquiry) -> pl.DataFrame:
+    return inquiry.stored.input("plants", pl.col("country") == inquiry.subject)
+
+
+def _certificates(inquiry: Inquiry, agents: Sequence[str]) -> dict[str, str]:
+    say, rows = inquiry.say, inquiry.rows("equivalences", pl.col("agent").is_in(agents))
+    return {
+        say(
+            "The certificate of {agent} for {way}", agent=row["agent"], way=row["direction"]
+        ): _amount(row, say)
+        for row in rows.to_dicts()
+    }
+
+
+def _of_agent(inquiry: Inquiry) -> dict[str, str]:
+    return _certificates(inquiry, [inquiry.subject])
+
+
+def _of_country(inquiry: Inquiry) -> dict[str, str]:
+    return _certificates(inquiry, _plants_here(inquiry)["agent"].to_list())
+
+
+def _of_plant(inquiry: Inquiry) -> dict[str, str]:
+    backed = total(inquiry.mine("plant_backing", "plant"), "backed_mw")
+    return {inquiry.say("The power that it backs"): mw(backed)}
+
+
 SUBJECTS = [
-    Subject(tr("Agent"), among_results("equivalences", "agent"), _agent),
-    Subject(tr("Plant"), among_results("plant_backing", "plant"), _plant),
+    Subject(tr("Agent"), among_results("equivalences", "agent"), _agent, _of_agent),
+    Subject(tr("Plant"), among_results("plant_backing", "plant"), _plant, _of_plant),
+    Subject(tr("Country"), among_inputs("plants", "country"), _country, _of_country),
 ]

@@ -1,6 +1,6 @@
 """One step of a stored market, seen as that procedure's own folder."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import polars as pl
@@ -31,15 +31,17 @@ class Step(Stored):
     def schema(self, name: str) -> TableSchema:
         return self.whole.schema(self._own(name))
 
-    def blocks(self, name: str) -> Iterator[pl.DataFrame]:
+    def blocks(self, name: str, naming: Sequence[str] = ()) -> Iterator[pl.DataFrame]:
         """Read a table of this step. `positions` is empty, since it belongs to the whole market."""
-        blocks = self.whole.blocks(self._own(name))
+        blocks = self.whole.blocks(self._own(name), naming)
         return (block.clear() for block in blocks) if name == "positions" else blocks
 
-    def input(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
+    def input(
+        self, name: str, where: pl.Expr | bool = True, columns: Sequence[str] = ()
+    ) -> pl.DataFrame:
         if name == "rights" and self.name != "auction" and "auction/rights" in self.whole:
-            return self.whole.table("auction/rights", where)
-        return self.whole.input(name, where)
+            return self.whole.table("auction/rights", where).select(columns or pl.all())
+        return self.whole.input(name, where, columns)
 
     def _own(self, name: str) -> str:
         is_own = any(schema.name == name for schema in self.procedure.results)

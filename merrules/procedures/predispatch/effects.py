@@ -1,6 +1,7 @@
 """What one side of a trial schedules, cuts and sends across each border."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
@@ -11,28 +12,44 @@ from merrules.report.wording.words import Say, sentence
 from merrules.studies.folder.stored import Stored
 
 _ROUNDING_MWH = 0.01
+_OF_A_CONTRACT = ("date", "period", "contract", "seller", "buyer", "right", "declared_mw")
 
 
 def of_side(side: Stored, say: Say) -> Effects:
     nodes = side.input("nodes")
     areas = dict(nodes.select("node", "area").rows())
-    cuts = totals(side, "cuts", pl.col("declared_cut_mw"), "contract", "cause", "clause")
-    prices = totals(side, "prices", pl.col("price"), pl.col("node").replace_strict(areas))
+    cuts = totals(side, "cuts", pl.col("declared_cut_mw"), "cause")
     return Effects(
         measures={say("Cut from contracts"): (float(cuts["sum"].sum()), "mwh")},
-        prices={area: mean for area, _, mean in prices.rows()},
-        outcomes=_contracts(side, cuts, say),
+        prices=mean_prices(side, areas),
+        outcomes=contracts(side, say),
         flows=_across_borders(side, areas),
         places=centres(nodes),
     )
 
 
-def _contracts(side: Stored, cuts: pl.DataFrame, say: Say) -> dict[str, Outcome]:
+def mean_prices(
+    side: Stored, areas: Mapping[str, str], hours: pl.Expr | bool = True
+) -> dict[str, float]:
+    """The mean price of each area, over the nodes that `areas` places."""
+    area, known = pl.col("node").replace_strict(areas), pl.col("node").is_in(list(areas))
+    prices = totals(side, "prices", pl.col("price"), area, where=known & hours)
+    return {area: mean for area, _, mean in prices.rows()}
+
+
+def contracts(
+    side: Stored, say: Say, names: Sequence[str] = (), hours: pl.Expr | bool = True
+) -> dict[str, Outcome]:
+    """What became of each contract, or of those with these `names` in some `hours`."""
+    where = pl.col("contract").is_in(names) & hours if names else hours
+    cut = pl.col("declared_cut_mw")
+    cuts = totals(side, "cuts", cut, "contract", "cause", "clause", where=where, naming=names)
     causes: dict[str, dict[str, float]] = defaultdict(dict)
     for name, cause, clause, mwh, _ in cuts.rows():
         causes[name][f"{sentence(say(side.term(cause)))} [{say.clause(clause)}]"] = mwh
-    scheduled = sums("schedule", "declared_mw", "contract")(side)
-    declared = side.input("contracts")
+    left = totals(side, "schedule", pl.col("declared_mw"), "contract", where=where, naming=names)
+    scheduled = dict(left.drop("mean").rows())
+    declared = side.input("contracts", where, _OF_A_CONTRACT)
     # What is neither scheduled nor cut is what a transmission offer did not clear.
     cleared_hours = declared.join(side.table("periods"), ["date", "period"], "semi")
     asked = cleared_hours.group_by("contract").agg(pl.col("declared_mw").sum())
@@ -41,7 +58,7 @@ def _contracts(side: Stored, cuts: pl.DataFrame, say: Say) -> dict[str, Outcome]
     for name, mwh in asked.rows():
         if (left_out := mwh - scheduled.get(name, 0) - sum(causes[name].values())) > _ROUNDING_MWH:
             causes[name][outbid] = left_out
-    contracts = declared.unique("contract", keep="first").sort("contract")
+    firsts = declared.unique("contract", keep="first").sort("contract")
     return {
         f"{say('Contract')} {name}": Outcome(
             (seller, buyer),
@@ -50,7 +67,7 @@ def _contracts(side: Stored, cuts: pl.DataFrame, say: Say) -> dict[str, Outcome]
             causes[name],
             f"{say('Request')} {right}",
         )
-        for name, seller, buyer, right in contracts["contract", "seller", "buyer", "right"].rows()
+        for name, seller, buyer, right in firsts["contract", "seller", "buyer", "right"].rows()
     }
 
 

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.bundles.parties import OWNERS
 from merrules.kernel.text import tr
 from merrules.procedures.predispatch.stories import contract as contract_story
+from merrules.procedures.predispatch.stories import outcomes
 from merrules.procedures.predispatch.stories import price as price_story
 from merrules.procedures.predispatch.stories.cuts import (
     PERIODS,
     binding_limits,
+    binding_limits_at,
     cuts_by_cause,
     removal,
 )
@@ -19,6 +22,7 @@ from merrules.report.explanations.inquiry import (
     Inquiry,
     Subject,
     among_inputs,
+    among_parties,
     among_results,
     at,
     total,
@@ -59,7 +63,7 @@ def _offer(inquiry: Inquiry) -> Iterator[str]:
         clause=clause,
     )
     inquiry.related.add(row["node"])
-    price = inquiry.rows("prices", at(row) & (pl.col("node") == row["node"]))["price"][0]
+    price = inquiry.in_hour("prices", row, pl.col("node") == row["node"])["price"][0]
     clause = inquiry.cite("predispatch.pricing", row["date"])
     shown = f"{'–' if price is None else money(price)} USD/MWh {clause}"
     lines = (
@@ -76,12 +80,11 @@ def _offer(inquiry: Inquiry) -> Iterator[str]:
     yield inquiry.details(step, lines)
     removals = inquiry.stored.table("removals").filter(agent=row["agent"], date=row["date"])
     yield from (removal(gone, say) for gone in removals.to_dicts())
-    yield binding_limits(inquiry, at(row))
+    yield binding_limits_at(inquiry, row)
 
 
 def _agent(inquiry: Inquiry) -> Iterator[str]:
-    say, agent = inquiry.say, inquiry.subject
-    owed = inquiry.mine("obligations", "agent")
+    say, owed = inquiry.say, inquiry.mine("obligations", "agent")
     given, taken = (mwh(total(owed, f"{side}_mw")) for side in ("injection", "withdrawal"))
     count, clause = say.count(len(owed), PERIODS), inquiry.cite("predispatch.dispatch")
     yield say(
@@ -91,8 +94,7 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
         taken=taken,
         clause=clause,
     )
-    party = pl.any_horizontal(pl.col("seller", "buyer", "transmission_payer") == agent)
-    contracts = inquiry.stored.input("contracts", party & inquiry.hours).select(*PERIOD, "contract")
+    contracts = outcomes.contracts_of(inquiry, *PERIOD, "contract")
     if len(contracts):
         ids = contracts["contract"].unique().sort()
         yield say("Its contracts: ") + f"{say.series(ids, 12)}."
@@ -113,7 +115,6 @@ def _agent(inquiry: Inquiry) -> Iterator[str]:
     if len(refunds := inquiry.mine("refunds", "agent")):
         back = f"{usd(total(refunds, 'refund_usd'))} {inquiry.cite('predispatch.refunds')}"
         yield say("For cuts to its firm contracts it is refunded {back}.", back=back)
-    yield from inquiry.position()
 
 
 def _area(inquiry: Inquiry) -> Iterator[str]:
@@ -122,7 +123,7 @@ def _area(inquiry: Inquiry) -> Iterator[str]:
     start, end = (pl.col(name).is_in(nodes) for name in ("from_node", "to_node"))
     ties = stored.input("branches", start != end).select("branch", sign=start * 2 - 1)
     is_tie = pl.col("branch").is_in(ties["branch"].implode())
-    flows = inquiry.rows("flows", is_tie).join(ties, "branch")
+    flows = inquiry.rows("flows", is_tie, list(ties["branch"])).join(ties, "branch")
     net = flows.group_by(PERIOD).agg(out=(pl.col("flow_mw") * pl.col("sign")).sum())
     out, into = (mwh(total(net, (sign * pl.col("out")).clip(0))) for sign in (1, -1))
     clause = inquiry.cite("predispatch.dispatch")
@@ -145,7 +146,9 @@ def _area(inquiry: Inquiry) -> Iterator[str]:
     inquiry.cite("predispatch.transfer_limit")
     yield binding_limits(inquiry, limits.of_area(inquiry.subject))
     here = pl.any_horizontal(pl.col("injection_node", "withdrawal_node").is_in(nodes))
-    contracts = stored.input("contracts", here & inquiry.hours)["contract"].unique().sort()
+    contracts = (
+        stored.input("contracts", here & inquiry.hours, ["contract"])["contract"].unique().sort()
+    )
     if len(contracts):
         yield say("Contracts that start or end here: ") + f"{say.series(contracts, 12)}."
         cuts = inquiry.rows("cuts", pl.col("contract").is_in(contracts.implode()))
@@ -182,11 +185,39 @@ def _branch(inquiry: Inquiry) -> Iterator[str]:
         yield cuts_by_cause(inquiry, cuts)
 
 
+def _owners(inquiry: Inquiry) -> Iterator[str]:
+    say, periods = inquiry.say, inquiry.rows("periods", pl.lit(True))
+    row = inquiry.pick(periods, "cvt_usd")
+    yield say(
+        "They get the CVT, which is what the agents pay less what they receive: {whole} over "
+        "{count} {clause}. It is greatest in {when}, at {most}.",
+        whole=usd(total(periods, "cvt_usd")),
+        count=say.count(len(periods), PERIODS),
+        clause=inquiry.cite("predispatch.obligations"),
+        when=when(row, say),
+        most=usd(row["cvt_usd"]),
+    )
+    yield binding_limits(inquiry, pl.lit(True))
+
+
 SUBJECTS = [
-    Subject(tr("Contract"), among_results("schedule", "contract"), contract_story.tell),
-    Subject(tr("Offer"), among_results("cleared", "offer"), _offer),
-    Subject(tr("Agent"), among_results("positions", "party"), _agent),
-    Subject(tr("Area"), among_inputs("nodes", "area"), _area),
-    Subject(tr("Branch"), among_inputs("branches", "branch"), _branch),
-    Subject(tr("Node"), among_inputs("nodes", "node"), price_story.tell),
+    Subject(
+        tr("Contract"),
+        among_results("schedule", "contract"),
+        contract_story.tell,
+        outcomes.of_contract,
+        outcomes.rights_of_contract,
+    ),
+    Subject(tr("Offer"), among_results("cleared", "offer"), _offer, outcomes.of_offer),
+    Subject(
+        tr("Agent"),
+        among_results("obligations", "agent"),
+        _agent,
+        outcomes.of_agent,
+        outcomes.rights_of_agent,
+    ),
+    Subject(tr("Area"), among_inputs("nodes", "area"), _area, outcomes.of_area),
+    Subject(tr("Branch"), among_inputs("branches", "branch"), _branch, outcomes.of_branch),
+    Subject(tr("Node"), among_inputs("nodes", "node"), price_story.tell, outcomes.of_node),
+    Subject(tr("Income of"), among_parties(OWNERS), _owners),
 ]

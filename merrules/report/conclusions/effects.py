@@ -27,14 +27,12 @@ class Effects:
     """One side's physical results, keyed by words. `measures` and `flows` have a value and unit.
 
     `flows` are net, from the first area to the second. `places` are longitude and latitude.
-    `sequels` are further outcomes, told only in a party's explanation.
     `caveats` count what calls for each, and are said if the trial has more of it.
     """
 
     measures: Mapping[str, tuple[float, str]] = Factory(dict)
     prices: Mapping[str, float] = Factory(dict)
     outcomes: Mapping[str, Outcome] = Factory(dict)
-    sequels: Mapping[str, Outcome] = Factory(dict)
     flows: Mapping[tuple[str, str], tuple[float, str]] = Factory(dict)
     places: Mapping[str, tuple[float, float]] = Factory(dict)
     caveats: Mapping[str, int] = Factory(dict)

@@ -268,14 +268,6 @@ class Verdict:
         found = shifts(before.outcomes, after.outcomes, self.say)
         return sorted(found, key=lambda shift: (shift.outcome.unit, -shift.size, shift.name))
 
-    def chain(self, party: str) -> list[Shift]:
-        """One party's changed outcomes, with those that caused them and those that they caused."""
-        before, after = ({**side.outcomes, **side.sequels} for side in self.effects)
-        found = list(shifts(before, after, self.say))
-        own = [shift for shift in found if party in shift.outcome.parties]
-        linked = {name for shift in own for name in (shift.name, shift.outcome.follows)}
-        return [shift for shift in found if shift.name in linked]
-
 
 def _cell(row: Mapping[str, Any], name: str) -> str:
     """A sum of money. A change that is estimated has its margin."""

@@ -1,6 +1,6 @@
 """Kinds of chart, from which each procedure makes its own."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import polars as pl
 
@@ -74,11 +74,18 @@ def positions(stored: Stored, say: Say) -> Iterator[Section]:
         yield Section(title, text, [Panel("", svg.bars(title, bars, ()))], note=note)
 
 
-def totals(stored: Stored, table: str, value: pl.Expr, *by: str | pl.Expr) -> pl.DataFrame:
+def totals(
+    stored: Stored,
+    table: str,
+    value: pl.Expr,
+    *by: str | pl.Expr,
+    where: pl.Expr | bool = True,
+    naming: Sequence[str] = (),
+) -> pl.DataFrame:
     """The `sum` and the `mean` of a value in each group, taken a block of the table at a time."""
     blocks = [
-        block.group_by(*by).agg(sum=value.sum(), count=value.count())
-        for block in stored.blocks(table)
+        block.filter(where).group_by(*by).agg(sum=value.sum(), count=value.count())
+        for block in stored.blocks(table, naming)
     ]
     keys = blocks[0].columns[:-2]
     whole = pl.concat(blocks).group_by(keys).sum() if len(blocks) > 1 else blocks[0]

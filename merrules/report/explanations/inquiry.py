@@ -1,17 +1,20 @@
 """One question put to a stored run, and what its answer has cited so far."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from typing import Any
 
 import polars as pl
 from attrs import Factory, define, frozen
 
 from merrules.kernel.errors import InputError
-from merrules.kernel.text import Text, tr
-from merrules.report.wording.labels import choices
-from merrules.report.wording.naming import of_point, of_quantity
-from merrules.report.wording.words import Say, amount, citation
+from merrules.kernel.text import LANGUAGES, Text, tr
+from merrules.report.conclusions.effects import Outcome
+from merrules.report.drawing.charts import own_positions
+from merrules.report.wording.naming import of_quantity, of_value
+from merrules.report.wording.words import Say, amount, citation, value_of
 from merrules.studies.folder.record import Record
 from merrules.studies.folder.stored import Stored
 from merrules.studies.folder.wording import completed
@@ -23,25 +26,53 @@ _NOTICES_SHOWN = 8
 _FOR_EVERYONE = ("check_skipped", "stand_in", "outside_dates", "partial_month")
 
 
-@frozen
+@frozen(eq=False)
 class Subject:
-    """A kind of thing that can be explained. `tell` gives the steps from inputs to result."""
+    """A kind of thing that can be explained. `tell` gives the steps from inputs to result.
+
+    `outcomes` gives its results, each by a name that can open a sentence, and a trial leads with
+    those that differ. `links` gives the other ids that are told with it.
+    """
 
     kind: Text
     ids: Callable[[Stored], Iterable[str]]
     tell: Callable[["Inquiry"], Iterator[str]]
+    outcomes: Callable[["Inquiry"], Mapping[str, Outcome | str]] | None = None
+    links: Callable[["Inquiry"], Iterable[str]] | None = None
 
 
 def among_inputs(table: str, *columns: str) -> Callable[[Stored], set[str]]:
     def ids(stored: Stored) -> set[str]:
-        rows = stored.input(table)
-        return {name for column in columns for name in rows[column].drop_nulls().unique()}
+        rows = stored.input(table, columns=columns)
+        return {name for column in rows for name in column.drop_nulls().unique()}
 
     return ids
 
 
-def among_results(table: str, column: str) -> Callable[[Stored], set[str]]:
-    return lambda stored: {n for b in stored.blocks(table) for n in b[column].drop_nulls().unique()}
+def among_parties(name: str) -> Callable[[Stored], pl.Series]:
+    """One party in brackets, if the run has it."""
+    return lambda stored: stored.table("surplus", pl.col("party") == name)["party"]
+
+
+@frozen
+class _InResults:
+    """The ids in a column of results. One can be looked for without parsing the whole table."""
+
+    table: str
+    column: str
+    stored: Stored
+
+    def __contains__(self, name: str) -> bool:
+        blocks = self.stored.blocks(self.table, [name])
+        return any((block[self.column] == name).any() for block in blocks)
+
+    def __iter__(self) -> Iterator[str]:
+        blocks = self.stored.blocks(self.table)
+        return iter({name for block in blocks for name in block[self.column].drop_nulls().unique()})
+
+
+def among_results(table: str, column: str) -> Callable[[Stored], Iterable[str]]:
+    return partial(_InResults, table, column)
 
 
 @define
@@ -65,12 +96,26 @@ class Inquiry:
 
     def mine(self, table: str, column: str) -> pl.DataFrame:
         """The subject's rows of a result table."""
-        return self.rows(table, pl.col(column) == self.subject)
+        return self.rows(table, pl.col(column) == self.subject, [self.subject])
 
-    def rows(self, table: str, where: pl.Expr) -> pl.DataFrame:
+    def rows(self, table: str, where: pl.Expr, naming: Sequence[str] = ()) -> pl.DataFrame:
+        """Some rows of a result table. Each has one of the texts in `naming`, if any is given."""
         if self.stored.schema(table).hourly:
             where &= self.hours
-        return self.stored.table(table, where)
+            naming = [str(self.day)] if self.day else naming
+        return self.stored.table(table, where, naming)
+
+    def in_hour(self, table: str, hour: Row, where: pl.Expr | bool = True) -> pl.DataFrame:
+        """Some rows of an hourly result table, in the same hour as another row."""
+        return self.stored.table(table, at(hour) & where, [str(hour["date"])])
+
+    @contextmanager
+    def turned(self, subject: str | None = None, stored: Stored | None = None) -> Iterator[None]:
+        """Within the block, ask of another subject or of a part of the run."""
+        was = self.subject, self.stored
+        self.subject, self.stored = subject or self.subject, stored or self.stored
+        yield
+        self.subject, self.stored = was
 
     @property
     def hours(self) -> pl.Expr:
@@ -80,9 +125,10 @@ class Inquiry:
     def pick(self, rows: pl.DataFrame, *weights: pl.Expr | str) -> Row:
         """The hour to tell in full: the first of those that weigh most."""
         if rows.is_empty():
+            span = Text(*(Say(lang).span(*self.stored.span) for lang in LANGUAGES))
             message = tr(
                 "{subject} has no results for that --date and --period. The run covers {span}."
-            ).filled(subject=self.subject, span=Say("en").span(*self.stored.span))
+            ).filled(subject=self.subject, span=span)
             raise InputError(message)
         row = rows.sort(*weights, descending=True, maintain_order=True).row(0, named=True)
         self._about.add(f"{row['date']} {row['period']}")
@@ -109,18 +155,24 @@ class Inquiry:
         return any(rule["hook"] in hooks and not completed(rule)["built_in"] for rule in rules)
 
     def term(self, name: str) -> str:
-        return self.say(self.stored.term(name))
+        """A cause or a reason in words. One that has none is set as code."""
+        words = self.say(self.stored.term(name))
+        return f"`{name}`" if self.stored.term(name) == Text(name) else words
 
     def details(self, step: str, lines: Iterable[str]) -> str:
         """A step with a list under it, cut short if it is long."""
+        return "\n".join([step, *self.few(lines)])
+
+    def few(self, lines: Iterable[str]) -> list[str]:
         shown = list(lines)
         if (more := len(shown) - _DETAILS_SHOWN) > 1:
             shown[_DETAILS_SHOWN:] = [self.say("and {more:,} more", more=more)]
-        return "\n".join([step, *shown])
+        return shown
 
     def position(self) -> Iterator[str]:
-        quantity = self.stored.procedure.quantity
-        for row in self.stored.table("positions", pl.col("party") == self.subject).to_dicts():
+        """The subject's money and quantity, as the report has them."""
+        quantity, (positions, _) = self.stored.procedure.quantity, own_positions(self.stored)
+        for row in positions.filter(party=self.subject).to_dicts():
             yield self.say(
                 "Its position over the whole run: it {money}, with {size}.",
                 money=self.settles(row["usd"]),
@@ -137,11 +189,18 @@ class Inquiry:
             source = say.clause(p["bundle"], p["clause"])
             assumed = say(" ASSUMED") if p["assumed"] else ""
             about = say(self.stored.parameters[name].description)
-            value = say.value(p["value"], p["unit"])
-            if say.lang != "en" and choices(self.stored.parameters[name]):
-                words = of_point(self.stored, name, p["value"], say)
-                value += f" ({words})" if words != value else ""
-            yield f"{name} = {value}{assumed} [{source}]. {about}."
+            spelled = say.value(p["value"], p["unit"])
+            value = f"`{name} = {spelled}`"
+            if say.lang != "en":
+                words = of_value(self.stored, name, value_of(p["value"]), say)
+                value = f"{words} ({value})" if words != spelled else value
+            yield say(
+                "{value}{assumed} [{source}]. {about}.",
+                value=value,
+                assumed=assumed,
+                source=source,
+                about=about,
+            )
 
     def notices(self) -> list[str]:
         """The notices that name the subject or its hour, and those that concern everyone."""

@@ -26,12 +26,12 @@ def _method(inquiry: Inquiry, rule: Record) -> Iterator[str]:
     if not rule["built_in"]:
         inquiry.cite(rule["hook"], only=[name])
     if "formula" in rule:
-        called = say(Text(*rule["says"])).removesuffix(".") if rule.get("says") else name
-        yield inquiry.details(f"{called} {clause}: {rule['formula']}", _workings(inquiry, rule))
+        called = say(Text(*rule["says"])).removesuffix(".") if rule.get("says") else f"`{name}`"
+        yield inquiry.details(f"{called} {clause}: `{rule['formula']}`", _workings(inquiry, rule))
     elif rule.get("says"):
         yield f"{say(Text(*rule['says']))} {clause}"
     elif not rule["built_in"]:
-        yield f"{name} ({rule['hook']}) {clause}. {rule.get('doc', '')}".strip()
+        yield f"`{name}` (`{rule['hook']}`) {clause}. {rule.get('doc', '')}".strip()
 
 
 def _workings(inquiry: Inquiry, rule: Record) -> Iterator[str]:
@@ -43,4 +43,4 @@ def _workings(inquiry: Inquiry, rule: Record) -> Iterator[str]:
             own &= pl.col(name).is_null() | (pl.col(name) == hour[name])
     for row in inquiry.stored.table(WORKINGS, own).to_dicts():
         place = " ".join(filter(None, (row["subject"], row["month"])))
-        yield f"{place}: {row['working']} → {row['answer']}".removeprefix(": ")
+        yield f"{place}: `{row['working']}` → {row['answer']}".removeprefix(": ")

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from merrules.report.explanations.inquiry import Inquiry
-from merrules.report.wording.words import number
+from merrules.report.wording.headings import in_words, of_column, spoken
+from merrules.report.wording.words import Say, number
 from merrules.studies.folder.stored import Stored
 from merrules.tables.schema import TableSchema
+from merrules.tables.write.translate import choices
 
 
 def ids(stored: Stored) -> set[str]:
@@ -23,18 +25,22 @@ def tell(inquiry: Inquiry) -> Iterator[str]:
     steps = []
     for schema in (*procedure.inputs, *procedure.optional):
         if schema.name not in results and (
-            rows := _spelled(stored.input(schema.name, _names(inquiry, schema)), inquiry)
+            rows := _spelled(stored.input(schema.name, _names(inquiry, schema)), schema, say)
         ):
-            steps.append(inquiry.details(say("Its inputs in {name}:", name=schema.name), rows))
+            steps.append(
+                inquiry.details(say("Its inputs in {name}:", name=spoken(schema, say.lang)), rows)
+            )
     given = len(steps)
     for schema in procedure.results:
-        if rows := _spelled(stored.table(schema.name, _names(inquiry, schema)), inquiry):
-            title = say("Its results in {name}:", name=schema.name)
+        if rows := _spelled(
+            inquiry.rows(schema.name, _names(inquiry, schema), [inquiry.subject]), schema, say
+        ):
+            title = say("Its results in {name}:", name=spoken(schema, say.lang))
             steps.append(inquiry.details(title, rows))
-    if steps := [*steps, *inquiry.position()]:
+    if steps:
         applied = dict.fromkeys(
-            f"{rule['rule']} {inquiry.cite(rule['hook'], only=[rule['rule']])}"
-            + (f": {rule['result']}" if rule["result"] else "")
+            f"{inquiry.term(rule['rule'])} {inquiry.cite(rule['hook'], only=[rule['rule']])}"
+            + (f": `{rule['result']}`" if rule["result"] else "")
             for used in stored.record["rulesets"]
             for rule in used["rules"]
         )
@@ -47,13 +53,22 @@ def _names(inquiry: Inquiry, schema: TableSchema) -> pl.Expr:
     return named & inquiry.hours if schema.hourly else named
 
 
-def _spelled(rows: pl.DataFrame, inquiry: Inquiry) -> list[str]:
-    def cell(value: object) -> str:
-        if isinstance(value, bool):
-            return inquiry.say("yes") if value else "no"
-        return number(value, 6) if isinstance(value, float) else str(value)
+def _spelled(rows: pl.DataFrame, schema: TableSchema, say: Say) -> list[str]:
+    """Each row as its headings and values, in the reader's words."""
+
+    def cell(name: str, value: object) -> str:
+        if (column := schema.columns.get(name)) is None:
+            return f"`{name}` {value}"
+        heading = (
+            of_column(column, say.lang) if say.lang != "en" and column.spanish else f"`{name}`"
+        )
+        if name == "clause":
+            value = say.clause(str(value))
+        elif choice := choices(column, say.lang).get(value):
+            value = in_words(choice, say.lang)
+        return f"{heading} {number(value, 6) if isinstance(value, float) else value}"
 
     return [
-        ", ".join(f"{name} {cell(value)}" for name, value in row.items() if value is not None)
+        ", ".join(cell(name, value) for name, value in row.items() if value is not None)
         for row in rows.iter_rows(named=True)
     ]

@@ -21,7 +21,7 @@ INCOMPLETE = tr(
     "The folder's Python was not run, and may have more to tell. If you trust it, add --run-python."
 )
 _ROLES = ("inputs", "optional", "results")
-_COMMON = ("positions", "summary", "notices", "trace", "formula_values")
+_COMMON = ("positions", "summary", "surplus", "notices", "trace", "formula_values")
 _TYPES = {"date": {"type": "string", "format": "date"}, "period": {"type": "integer"}}
 
 

@@ -1,7 +1,5 @@
 """A result folder, read back: its record, its rules, its inputs and its tables."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,6 +21,7 @@ from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Text, tr
 from merrules.studies.case.cases import CasePaths, OpenCase, open_case
 from merrules.studies.folder import axes, further_data, outline, recipe, record, wording
+from merrules.studies.folder.blocks import csv_blocks
 from merrules.tables.earlier_readers import reading_as
 from merrules.tables.read.checked import Checked
 from merrules.tables.read.listing import Listing
@@ -30,9 +29,7 @@ from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.table import ROW, Case, dtypes
 from merrules.tables.write.writer import read_back
 
-_BLOCK_BYTES = 2_000_000
 _KEPT_BYTES = 2_000_000
-_GUARDED = r"^'(['=+@\-\t\r])"
 # From a root or a drive, or through `..`, as any system would read it.
 _OUTSIDE = re.compile(r"^[/\\]|^.:|(?:^|[/\\])\.\.(?:[/\\]|$)")
 _A_DAY = TableSchema.from_json(
@@ -146,18 +143,23 @@ class Stored:
         own = self.procedure.results if self.kind == "run" else ()
         return next((found for found in own if found.name == name), None) or table_schema(name)
 
-    def table(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
+    def table(
+        self, name: str, where: pl.Expr | bool = True, naming: Sequence[str] = ()
+    ) -> pl.DataFrame:
         """A result table, or some of its rows."""
-        return pl.concat(block.filter(where) for block in self.blocks(name))
+        return pl.concat(block.filter(where) for block in self.blocks(name, naming))
 
-    def blocks(self, name: str) -> Iterator[pl.DataFrame]:
-        """A result table in pieces, so that a year's never has to fit in memory."""
+    def blocks(self, name: str, naming: Sequence[str] = ()) -> Iterator[pl.DataFrame]:
+        """A result table in pieces, so that a year's never has to fit in memory.
+
+        If `naming` has any texts, rows that have none of them may be left out, to save parsing.
+        """
         schema, file = self.schema(name), self.folder / f"{name}.csv"
         try:
             if name not in self:
                 yield pl.DataFrame(schema=dtypes(schema))
             elif self.record["options"]["format"] == "csv":
-                yield from _csv_blocks(file, schema)
+                yield from csv_blocks(file, schema, naming)
             elif self.record["options"]["format"] == "xlsx":
                 if name not in self._sheets:  # A sheet is slow to read, and verify asks often.
                     self._sheets[name] = read_back(self.folder, schema)
@@ -171,14 +173,19 @@ class Stored:
             ).filled(name=name, reason=reason)
             raise InputError(Fault(message, str(self.folder))) from None
 
-    def input(self, name: str, where: pl.Expr | bool = True) -> pl.DataFrame:
-        """One input table with its defaults filled in, or some of its rows."""
-        schema = schemas_of(self.procedure)[name]
-        side = self.sides[-1]
-        if side.checked:
-            tables = side.checked.read(schema) if name in side.checked.tables else ()
-            frames = [table.frame.filter(where).drop(ROW) for table in tables]
-            return pl.concat([pl.DataFrame(schema=dtypes(schema)), *frames])
+    def input(
+        self, name: str, where: pl.Expr | bool = True, columns: Sequence[str] = ()
+    ) -> pl.DataFrame:
+        """One input table with its defaults filled in, or some of its rows and columns."""
+        schema, checked = schemas_of(self.procedure)[name], self.sides[-1].checked
+        columns = columns or list(schema.columns)
+        if not checked:
+            return self._from_its_file(schema, where).select(columns)
+        frames = checked.some(schema, where, columns) if name in checked.tables else ()
+        return pl.concat([pl.DataFrame(schema=dtypes(schema)).select(columns), *frames])
+
+    def _from_its_file(self, schema: TableSchema, where: pl.Expr | bool) -> pl.DataFrame:
+        side, name = self.sides[-1], schema.name
         file = side.folder / side.record["inputs"].get(name, name)
         if schema.hourly and file.is_file() and file.stat().st_size > _KEPT_BYTES:
             return self._read_input(schema, where)
@@ -230,26 +237,6 @@ class _ByDate:
         rows = pl.concat(pieces)
         self._held = rows.filter(pl.col("date") > day)
         return rows.filter(pl.col("date") <= day)
-
-
-def _csv_blocks(path: Path, schema: TableSchema) -> Iterator[pl.DataFrame]:
-    """Read a CSV file exactly as merrules wrote it, guessing nothing. Unknown columns stay text."""
-    types = dtypes(schema)
-    with path.open("rb") as file:
-        header = file.readline()
-        names = next(csv.reader([header.decode("utf-8-sig", "replace")]), [])
-        flags = [name for name in names if types.get(name) == pl.Boolean]
-        columns = {n: pl.String if n in flags else types.get(n, pl.String) for n in names}
-        while True:
-            block = file.read(_BLOCK_BYTES) + file.readline()
-            while block.count(b'"') % 2 and (line := file.readline()):
-                block += line
-            frame = pl.read_csv(io.BytesIO(header + block), schema=columns)
-            if b"'" in block:
-                frame = frame.with_columns(pl.col(pl.String).str.replace(_GUARDED, "$1"))
-            yield frame.with_columns(pl.col(flags) == "yes") if flags else frame
-            if not file.peek(1):
-                return
 
 
 def _read_record(file: Path) -> record.Record:

@@ -4,7 +4,7 @@ A result folder stores them, so that a later release can replay it without readi
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -60,27 +60,47 @@ class Checked:
 
     def frames(self, name: str) -> Iterator[pl.DataFrame]:
         """A table in pieces, just as it was stored."""
-        for file in (self.folder / each for each in self.tables[name]["files"]):
-            try:
-                # Read as bytes: Windows cannot delete a file that is still mapped into memory.
-                yield pl.read_parquet(file.read_bytes())
-            except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-                message = tr("is missing, or is not as merrules wrote it. Restore it.")
-                raise InputError(Fault(message, str(file))) from None
+        return self._pieces(name, lambda rows: rows)
 
     def read(self, schema: TableSchema) -> Iterator[Table]:
         """A table in pieces. A column that the schema has gained since counts as not given."""
         entry = self.tables[schema.name]
         given = frozenset(entry["columns"]).intersection(schema.columns)
-        for frame in self.frames(schema.name):
-            columns = (
-                (pl.col(name) if name in frame else pl.lit(column.default))
-                .cast(DTYPES[column.type])
-                .alias(name)
-                for name, column in schema.columns.items()
-            )
-            source = str(self.folder / entry["input"])
-            yield Table(schema, frame.select(*columns, ROW), source, given)
+        source = str(self.folder / entry["input"])
+        for frame in self._pieces(schema.name, lambda rows: _completed(rows, schema)):
+            yield Table(schema, frame, source, given)
+
+    def some(
+        self, schema: TableSchema, where: pl.Expr | bool, columns: Sequence[str]
+    ) -> Iterator[pl.DataFrame]:
+        """Some rows and columns of a table, in pieces. The rest is not even decoded."""
+        return self._pieces(
+            schema.name, lambda rows: _completed(rows, schema).filter(where).select(columns)
+        )
+
+    def _pieces(
+        self, name: str, query: Callable[[pl.LazyFrame], pl.LazyFrame]
+    ) -> Iterator[pl.DataFrame]:
+        for file in (self.folder / each for each in self.tables[name]["files"]):
+            try:
+                # Read as bytes: Windows cannot delete a file that is still mapped into memory.
+                yield query(pl.scan_parquet(file.read_bytes())).collect()
+            except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+                message = tr("is missing, or is not as merrules wrote it. Restore it.")
+                raise InputError(Fault(message, str(file))) from None
+
+
+def _completed(rows: pl.LazyFrame, schema: TableSchema) -> pl.LazyFrame:
+    """With the schema's columns in its order. One that is unchanged can still be filtered early."""
+    stored = rows.collect_schema()
+    changed = (
+        (pl.col(name) if name in stored else pl.lit(column.default))
+        .cast(DTYPES[column.type])
+        .alias(name)
+        for name, column in schema.columns.items()
+        if stored.get(name) != DTYPES[column.type]
+    )
+    return rows.with_columns(changed).select(*schema.columns, ROW)
 
 
 def store(

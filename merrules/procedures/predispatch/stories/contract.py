@@ -6,7 +6,7 @@ import polars as pl
 
 from merrules.procedures.predispatch.stories.cuts import (
     PERIODS,
-    binding_limits,
+    binding_limits_at,
     cuts_by_cause,
     removal,
 )
@@ -38,7 +38,7 @@ def tell(inquiry: Inquiry) -> Iterator[str]:
     scheduled = schedule.filter(at(contract)).row(0, named=True)
     yield _hour(inquiry, contract, scheduled, cuts.filter(at(contract)))
     yield from _transmission(inquiry, contract, scheduled["declared_mw"])
-    yield binding_limits(inquiry, at(contract))
+    yield binding_limits_at(inquiry, contract)
     if len(refunds := inquiry.mine("refunds", "contract")):
         yield say(
             "For the cuts, {back} of what was paid for the right {right} is refunded {clause}.",
@@ -78,7 +78,7 @@ def _transmission(inquiry: Inquiry, contract: Row, scheduled_mw: float) -> Itera
     """Explain the hour's transmission cost, unless an amended rule computes it differently."""
     day, ends = contract["date"], (contract["injection_node"], contract["withdrawal_node"])
     inquiry.related.update(ends)
-    rows = inquiry.rows("prices", at(contract) & pl.col("node").is_in(ends))
+    rows = inquiry.in_hour("prices", contract, pl.col("node").is_in(ends))
     at_source, at_sink = map(dict(rows.select("node", "price").rows()).get, ends)
     if at_source is None or at_sink is None or inquiry.is_amended("predispatch.obligations"):
         return

@@ -39,5 +39,13 @@ def removal(row: Row, say: Say) -> str:
 
 
 def binding_limits(inquiry: Inquiry, where: pl.Expr) -> str:
-    rows, clause = inquiry.rows("binding_limits", where), inquiry.cite("predispatch.dispatch")
+    return _that_bound(inquiry, inquiry.rows("binding_limits", where))
+
+
+def binding_limits_at(inquiry: Inquiry, hour: Row) -> str:
+    return _that_bound(inquiry, inquiry.in_hour("binding_limits", hour))
+
+
+def _that_bound(inquiry: Inquiry, rows: pl.DataFrame) -> str:
+    clause = inquiry.cite("predispatch.dispatch")
     return those_that_bound(inquiry, rows, clause, PERIODS, "USD/MWh")

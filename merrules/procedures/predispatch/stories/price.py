@@ -58,7 +58,7 @@ def _parts(inquiry: Inquiry, row: Row) -> Iterator[str]:
             node=start["node"],
         )
     rest, there = row["price"] - start["nodal"], nodes.index(start["node"])
-    bound = inquiry.rows("binding_limits", at(row) & (pl.col("price") > 0)).sort("limit")
+    bound = inquiry.in_hour("binding_limits", row, pl.col("price") > 0).sort("limit")
     positions = {limits.label(k): k for k in range(len(limits.mw))}
     for name, worth in bound.select("limit", "price").rows():
         (loads,) = limits.sensitivities(np.array([positions[name]]))
@@ -86,9 +86,9 @@ def _start(inquiry: Inquiry, row: Row, island: list[str]) -> Row:
 
     With none, it is the island's cheapest node.
     """
-    prices = inquiry.rows("prices", at(row) & pl.col("node").is_in(island))
+    prices = inquiry.in_hour("prices", row, pl.col("node").is_in(island))
     prices = prices.select("node", nodal="price").sort("nodal", "node")
-    cleared = inquiry.rows("cleared", at(row)).select("offer", "block", cleared="mw")
+    cleared = inquiry.in_hour("cleared", row).select("offer", "block", cleared="mw")
     offers = inquiry.stored.input("offers", at(row) & (pl.col("side") != "transmission"))
     blocks = offers.join(cleared, ["offer", "block"]).join(prices, "node")
     marginal = blocks.filter((pl.col("price") - pl.col("nodal")).abs() < HALF_A_CENT)
