@@ -27,9 +27,11 @@ def command(procedure: str, case: tuple[str, ...], out: Path, **given: Any) -> N
     Each option is a trial. Each assumed parameter is then changed by itself, to see whether the
     answer depends on it. An option that fails in one scenario is reported, and the rest go on.
     """
+    from merrules.report.terminal import study
+    from merrules.report.wording.words import Say
     from merrules.verbs import assess
 
     given |= {"bundles": options.folders(), "lang": options.lang()}
     result = assess(procedure, case, out=out, **given)
-    click.echo(result["verdicts"].write_csv())
+    click.echo(study.of_study(out.resolve(), Say(options.lang())))
     options.exit_if_partial(result)

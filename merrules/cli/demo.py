@@ -8,7 +8,7 @@ from merrules.cli import options
 @click.command("demo")
 @click.option("--out", metavar="DIR", type=Path, default="merrules-demo", show_default=True)
 def command(out: Path) -> None:
-    """Run every procedure and a trial on the built-in example."""
+    """Run every procedure, a trial and an assessment on the built-in example."""
     from merrules.demonstration.demo import summary
     from merrules.report.wording.words import Say
     from merrules.verbs import demo

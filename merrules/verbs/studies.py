@@ -200,7 +200,7 @@ def check(verb: Callable[..., Result], procedure: str, case: CasePaths, **option
 
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
-    """Run every procedure and a trial on the built-in example. Returns the folder.
+    """Run every procedure, a trial and an assessment on the built-in example. Returns the folder.
 
     Example: `merrules.demo("demo", lang="es")`
     """

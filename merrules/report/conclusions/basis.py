@@ -1,10 +1,12 @@
 """The end of every report: the rules, the assumptions and the notices that it rests on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import polars as pl
 
 from merrules.kernel.bundle.model import Bundle
+from merrules.kernel.text import Text
 from merrules.report.drawing.page import Cell, Section, Table
 from merrules.report.wording import naming
 from merrules.report.wording.headings import in_folder
@@ -63,7 +65,7 @@ def _bundles(stored: Stored, say: Say) -> Section:
 def _rules(stored: Stored, say: Say) -> Section:
     rows = [
         (
-            Cell(naming.of_hook(stored, rule["hook"], say), f"`{rule['rule']}`"),
+            _rule(stored, rule, say),
             say.clause(*citation(rule)),
             f"`{rule['result']}`" if rule["result"] else "",
         )
@@ -72,6 +74,14 @@ def _rules(stored: Stored, say: Say) -> Section:
     ]
     headings = say("Rule"), say("Clause"), say("Decides")
     return Section(say("Rules"), table=Table(headings, list(dict.fromkeys(rows))))
+
+
+def _rule(stored: Stored, rule: Mapping[str, Any], say: Say) -> Cell:
+    """A rule by what it decides. A formula has its own words, and stands under them."""
+    title = naming.of_hook(stored, rule["hook"], say)
+    if rule.get("formula") and rule.get("says"):
+        return Cell(f"{title}: {say(Text(*rule['says']))}", f"`{rule['formula']}`")
+    return Cell(title, f"`{rule['rule']}`")
 
 
 def _assumptions(stored: Stored, say: Say) -> Section:

@@ -17,7 +17,9 @@ from merrules.studies.folder.stored import Stored
 # Notices that are said at the head of a report or beside its conclusion, and so not again.
 ESTIMATE, OUTDATED = "estimate", "rules_may_be_outdated"
 RESPONSES = ("responded", "might_bid_again", "response_failed")
-SAID_ALREADY = (ESTIMATE, OUTDATED, *RESPONSES)
+OF_LEVIES = ("levy_skipped", "levy_elsewhere", "levy_unallocated")
+SAID_ALREADY = (ESTIMATE, OUTDATED, *RESPONSES, *OF_LEVIES)
+_OF_A_KIND = 3
 
 
 def warnings(stored: Stored, say: Say) -> Iterator[str]:
@@ -46,8 +48,15 @@ def of_study(stored: Stored, say: Say) -> Iterator[str]:
         count = say.count(len(assumed), "parameter|parameters")
         yield say("Assumed, where the regulations are silent: {count}.", count=count)
     yield from stored.sides[-1].table("notices", pl.col("code") == OUTDATED)[say.message_column]
+    yield from of_levies(stored, say)
     if stored.kind != "run":
         yield from of_responses(stored.table("notices"), "responded_impacts" in stored, say)
+
+
+def of_levies(stored: Stored, say: Say) -> Iterator[str]:
+    """The levies that were not applied, or not in full."""
+    found = basis.notices(stored, say).filter(pl.col("code").is_in(OF_LEVIES))
+    yield from found.group_by("code", maintain_order=True).head(_OF_A_KIND)["message"]
 
 
 def of_responses(notices: pl.DataFrame, have_effect: bool, say: Say) -> Iterator[str]:

@@ -5,8 +5,9 @@ from typing import Any
 
 import polars as pl
 
+from merrules.bundles.parties import TOTAL
 from merrules.kernel.text import tr
-from merrules.report.conclusions import cast, gains, scope
+from merrules.report.conclusions import cast, gains, levies, scope
 from merrules.report.conclusions.summaries import concerns, headlines
 from merrules.report.drawing import charts
 from merrules.report.wording import naming
@@ -36,6 +37,7 @@ def of_run(stored: Stored, say: Say) -> Iterator[str]:
         whole = amount(float(positions[unit].sum()), unit)
         yield say("{whole} in all for {count}, with no payments.", whole=whole, count=count)
     yield from concerns(stored, stored.table("summary"), say)
+    yield from levies.sentences(stored, say)
     figures = headlines(stored.procedure, stored.table("summary"), stored.table("surplus"), say)
     yield from (f"{name}: {value}" for name, value in figures)
 
@@ -111,8 +113,8 @@ def _choice(stored: Stored, say: Say) -> Iterator[str]:
     if not any(usd for areas in changes.values() for usd in areas.values()):
         return
     points = {row["point"]: row for row in stored.table("points").to_dicts()}
-    most = max(areas[gains.TOTAL] for areas in changes.values())
-    best, *ties = (point for point, areas in changes.items() if areas[gains.TOTAL] == most)
+    most = max(areas[TOTAL] for areas in changes.values())
+    best, *ties = (point for point, areas in changes.items() if areas[TOTAL] == most)
     over = scope.over(scope.period(stored, say), say)
 
     def named(found: list[int]) -> str:
@@ -121,7 +123,7 @@ def _choice(stored: Stored, say: Say) -> Iterator[str]:
         shown = [f"“{words}”" if has_several_axes else words for words in each]
         return say.series([*shown, *found[_POINTS_NAMED:]], _POINTS_NAMED)
 
-    row = stored.table("sweep_impacts").filter(point=best, area=gains.TOTAL).row(0, named=True)
+    row = stored.table("sweep_impacts").filter(point=best, area=TOTAL).row(0, named=True)
     total = gains.of_total(most, say, row.get("margin_usd") or 0)
     if len(ties) + 1 == len(changes) > 1:
         lead = tr("No point is better than another: {over}, {total} at each.")

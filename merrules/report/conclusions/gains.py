@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from merrules.bundles.parties import COUNTRIES, REGION
+from merrules.bundles.parties import COUNTRIES, REGION, TOTAL
 from merrules.kernel.text import Text, tr
 from merrules.report.conclusions import cast
 from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
 
-TOTAL = tr("(total)").en
+# Rounding each party to the cent can leave the region this much.
+ROUNDING_USD = 0.05
 _COUNTRIES_NAMED = 7
 
 
@@ -78,7 +79,7 @@ def of_parties(stored: Stored, parties: pl.DataFrame, say: Say) -> Iterator[str]
             yield say(message.filled(party=party, usd=say.usd(most["change_usd"][0], True)))
     if len(own) < len(parties):
         rest = parties.filter(pl.col("change_usd") != 0, area=REGION).sort("party")
-        if change := round(float(rest["change_usd"].sum()), 2):
+        if abs(change := round(float(rest["change_usd"].sum()), 2)) > ROUNDING_USD:
             names = say.series((say.party(party).strip("()") for party in rest["party"]), 3)
             usd = say.usd(change, signed=True)
             yield say(

@@ -8,7 +8,8 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from merrules.report.conclusions import cast, gains, scope
+from merrules.bundles.parties import TOTAL
+from merrules.report.conclusions import cast, gains, levies, scope
 from merrules.report.conclusions.effects import Effects, Shift, shifts
 from merrules.report.conclusions.summaries import concerns
 from merrules.report.drawing.charts import side_names
@@ -124,6 +125,7 @@ class Verdict:
         else:
             yield self._no_money()
         yield from concerns(self.stored, self.stored.table("figures"), self.say)
+        yield from levies.sentences(self.stored, self.say)
         yield from self._physical()
         yield from self._prices()
         yield from self._cause()
@@ -233,7 +235,7 @@ class Verdict:
             responded = pl.Series([self.responded.get(area, 0.0) for area in found["area"]])
             found = found.with_columns(responded_change_usd=responded)
             columns["responded_change_usd"] = say("If agents respond")
-        total = found.select(pl.col(*columns).sum(), area=pl.lit(gains.TOTAL))
+        total = found.select(pl.col(*columns).sum(), area=pl.lit(TOTAL))
         shown = found.to_dicts() if len(found) > 1 else []
         rows = [
             (gains.area_name(row["area"], say), *(_cell(row, name) for name in columns))

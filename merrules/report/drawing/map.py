@@ -66,7 +66,7 @@ def draw(
     for area, outline in outlines.items():
         corners = " ".join("{:.0f},{:.0f}".format(*page(point)) for point in outline)
         marks.append(Markup('<polygon class="land" points="{}" {}/>').format(corners, fill(area)))
-    for area in areas:
+    for area in areas if flows or not is_isthmus else ():
         circle = Markup('<circle cx="{:.0f}" cy="{:.0f}" r="{}" {}/>')
         look = (3, "") if is_isthmus else (26, fill(area))
         marks.append(circle.format(*page(places[area]), *look))

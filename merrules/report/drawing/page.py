@@ -16,14 +16,26 @@ ROWS_SHOWN = 16
 
 @frozen
 class Cell:
-    """A cell with a `tone`, which colours it. A `detail` stands under its text, in small print."""
+    """A cell that a `tone` colours. A `tag` stands before its text, and a `detail` under it."""
 
     text: str
     detail: str = ""
     tone: Literal["", "gain", "loss", "doubt"] = ""
+    tag: str = ""
 
     def __str__(self) -> str:
-        return f"{self.text}\n{self.detail}".strip()
+        return f"{self.tag} {self.text}\n{self.detail}".strip()
+
+
+@frozen
+class Point:
+    """A finding under a label, which the eye can find on a page."""
+
+    label: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.text}"
 
 
 @frozen
@@ -81,7 +93,7 @@ class Page:
     title: str
     scope: str
     conclusion: str
-    findings: Sequence[str]
+    findings: Sequence[str | Point]
     sections: Sequence[Section]
     footer: str
     caveats: Aside | None = None

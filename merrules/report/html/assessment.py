@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 import polars as pl
 from attrs import evolve
 
+from merrules.bundles.parties import TOTAL
 from merrules.bundles.procedure import schemas_of
 from merrules.report.conclusions import cast, gains
 from merrules.report.conclusions.assessment import answer, doubts, matrix
@@ -174,6 +175,10 @@ def _doubts(study: Assessment) -> Iterator[Section]:
             chart = Panel("", svg.captioned_bars(title, bars, colours))
             note = say("and {more:,} more", more=rest) if rest > 0 else ""
             yield Section(title, panels=[chart], legend=legend, note=note, rank="part")
+    idle = sorted(set(study.doubts["parameter"]) - {doubt.parameter for doubt in found})
+    if idle:
+        lines = [study.assumption(parameter) for parameter in idle]
+        yield Section(say("Tested, and found not to matter"), lines=lines, rank="part")
     yield from _untested(study)
 
 
@@ -185,23 +190,24 @@ def _bar(study: Assessment, doubt: doubts.Doubt) -> svg.Bar:
         span = say("from {old} to {new}", old=old, new=new) if old != new else new
         return f"{gains.area_name(area, say)}: {span}."
 
-    note = f"{moved(gains.TOTAL, doubt.total)} {moved(doubt.area, doubt.of_area)}"
+    note = f"{moved(TOTAL, doubt.total)} {moved(doubt.area, doubt.of_area)}"
     return svg.Bar(study.reading(doubt.parameter, doubt.tried), doubt.shifts, note)
 
 
 def _untested(study: Assessment) -> Iterator[Section]:
     say, failed = study.say, study.stored.table("untested_doubts")
     reasons = dict(failed["parameter", say.message_column].rows())
-    rows = [
-        (Cell(study.assumption(name), f"`{name}`"), reasons[name])
-        for name in study.untested
-        if name in reasons
-    ]
+    rows = [(Cell(study.assumption(name), f"`{name}`"), why) for name, why in reasons.items()]
+    text = ""
+    if left_out := [name for name in study.untested if name not in reasons]:
+        count = say.count(len(left_out), "assumption|assumptions")
+        text = say(
+            "The plan leaves out, or sets, {count} of those in the table of assumptions.",
+            count=count,
+        )
     if study.untested:
-        left_out = [f"`{name}`" for name in study.untested if name not in reasons]
-        note = say("The plan leaves these out, or sets them: {names}.", names=", ".join(left_out))
         table = Table((say("Assumption"), say("Why")), rows) if rows else None
-        yield Section(say("Not tested"), table=table, note=note if left_out else "", rank="part")
+        yield Section(say("Not tested"), text, table=table, rank="part")
 
 
 def _sources(study: Assessment) -> Iterator[Section]:

@@ -11,8 +11,8 @@ from merrules.report.conclusions.assessment import answer, matrix
 from merrules.report.conclusions.assessment.reading import Assessment
 from merrules.report.conclusions.verdict import Verdict
 from merrules.report.drawing import charts
-from merrules.report.drawing.page import Aside, Page, Section, render
-from merrules.report.html import assessment, sweep, trial
+from merrules.report.drawing.page import Aside, Page, Point, Section, render
+from merrules.report.html import assessment, levies, sweep, trial
 from merrules.report.wording import naming
 from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
@@ -40,7 +40,7 @@ def page(stored: Stored, say: Say, remark: str = "") -> Page:
         kind=f"{told.kind} · {subject}" if told.title else told.kind,
         title=told.title or subject,
         scope="",
-        conclusion=conclusion,
+        conclusion=str(conclusion),
         findings=rest,
         sections=[*told.sections, *(evolve(s, rank=rank) for s in basis.sections(stored, say))],
         footer=footer,
@@ -57,7 +57,7 @@ class _Told:
 
     kind: str
     title: str
-    sentences: Iterable[str]
+    sentences: Iterable[str | Point]
     rests_on: Iterable[str]
     sections: Iterable[Section]
     answer: Iterable[Section] = ()
@@ -65,7 +65,11 @@ class _Told:
 
 
 def _of_run(stored: Stored, say: Say) -> _Told:
-    sections = *charts.positions(stored, say), *charts.of_procedure(stored, say)
+    sections = (
+        *charts.positions(stored, say),
+        *levies.sections(stored, say),
+        *charts.of_procedure(stored, say),
+    )
     said, rests_on = findings.of_run(stored, say), caveats.of_study(stored, say)
     return _Told(say("Results"), "", said, rests_on, sections)
 

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from merrules.bundles.parties import TOTAL
 from merrules.kernel.bundle.parameters import split_key
 from merrules.report.conclusions import cast, findings, gains
 from merrules.report.drawing import charts, svg
@@ -119,7 +120,7 @@ def _points(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
         yield from (naming.of_point(stored, name, row[name], say) for name in varied)
         if changes:
             areas = changes.get(row["point"])
-            yield money(areas[gains.TOTAL], signed=True) if areas else say("failed")
+            yield money(areas[TOTAL], signed=True) if areas else say("failed")
             yield ", ".join(gains.ranked(areas or {}, -1)) or "–"
         for name in names:
             value = values.get((row["point"], name), 0.0)

@@ -9,7 +9,7 @@ from merrules.report.conclusions import cast
 from merrules.report.conclusions.verdict import Verdict, weights
 from merrules.report.drawing import charts, map, svg
 from merrules.report.drawing.page import ROWS_SHOWN, Cell, Panel, Section, Table
-from merrules.report.html import months
+from merrules.report.html import levies, months
 from merrules.report.wording import naming
 from merrules.report.wording.words import Say, amount, unit
 from merrules.studies.folder.stored import Stored
@@ -28,6 +28,7 @@ def sections(verdict: Verdict) -> Iterator[Section]:
         yield _parties(verdict, shown)
     if len(verdict.figures):
         yield _figures(verdict)
+    yield from levies.sections(stored, say)
     yield from charts.of_procedure(stored, say)
     yield _differences(stored, say)
 
@@ -172,6 +173,7 @@ def _differences(stored: Stored, say: Say) -> Section:
         else:
             about = naming.of_hook(stored, name, say)
             old, new = (f"`{row[side]}`" if row[side] else "–" for side in ("before", "after"))
+            new = f"{naming.what_it_says(stored, row, say)}\n{new}".strip()
         dates = f"\n{say.span(*days)}" if days != stored.span else ""
         before = Cell(old, say.clause(row["before_clause"]))
         after = Cell(new, say.clause(row["after_clause"]))

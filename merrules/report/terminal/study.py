@@ -57,7 +57,7 @@ def _of_sweep(stored: Stored, say: Say) -> _Told:
 
 def _of_assessment(stored: Stored, say: Say) -> _Told:
     study = Assessment(stored, say)
-    said = *answer.warnings(study), *answer.sentences(study)
+    said = *answer.warnings(study), *map(str, answer.sentences(study))
     return study.question, said, options_by_country(study), answer.rests_on(study)
 
 
@@ -106,7 +106,8 @@ def _lines(table: Table) -> Iterator[str]:
     def plain(cell: str | Cell) -> str:
         if isinstance(cell, str):
             return cell
-        return f"{cell.text} ({cell.detail})" if cell.detail else cell.text
+        text = f"{cell.tag} {cell.text}".strip()
+        return f"{text} ({cell.detail})" if cell.detail else text
 
     left = [k for k in range(len(table.headings)) if k not in table.numbers]
     return aligned([table.headings, *([*map(plain, row)] for row in table.rows)], left)

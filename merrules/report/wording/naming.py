@@ -116,7 +116,8 @@ def _cells(stored: Stored, edit: Edit, say: Say) -> str:
     for name, cell in edit.where:
         key = table.columns[name]
         choice = choices(key, lang).get(cell)
-        rows.append(f"{spoken(key, lang)} {in_words(choice, lang) if choice else cell}")
+        named = say.area(cell) if name.endswith("area") and cell else cell
+        rows.append(f"{spoken(key, lang)} {in_words(choice, lang) if choice else named}")
     return f"{words} ({', '.join(rows)})" if rows else words
 
 
@@ -149,7 +150,8 @@ def of_changes(stored: Stored, say: Say, differences: pl.DataFrame | None = None
         elif row["kind"] == "parameter":
             words = f"{of_parameter(stored, name, say)}: {_of_values(stored, name, old, new, say)}"
         else:
-            words = f"{of_hook(stored, name, say)}: {_of_amendment(stored, row, say)}"
+            how = what_it_says(stored, row, say) or _of_rules(stored, old or "", new or "", say)
+            words = f"{of_hook(stored, name, say)}: {how}"
         if clause := _clause(row):
             words += f" [{say.clause(clause)}]"
         # A change that differs from day to day has several rows.
@@ -174,18 +176,19 @@ def _of_values(stored: Stored, name: str, old: str | None, new: str | None, say:
     return say("from {old} to {new}", old=before, new=after) if old else after
 
 
-def _of_amendment(stored: Stored, change: Mapping[str, Any], say: Say) -> str:
-    """What an amending rule says of itself, or else how the hook's rules change."""
+def what_it_says(stored: Stored, change: Mapping[str, Any], say: Say) -> str:
+    """The words of the formula that a row of `differences` brings, if it brings one."""
     for rule in (rule for used in stored.sides[-1].record["rulesets"] for rule in used["rules"]):
         if rule.get("formula") and rule.get("says") and _is_brought_by(rule, change):
             return say(Text(*rule["says"])).removesuffix(".")
-    return _of_rules(stored, change["before"] or "", change["after"] or "", say)
+    return ""
 
 
 def _is_brought_by(rule: Mapping[str, Any], change: Mapping[str, Any]) -> bool:
     spellings = f"={rule['formula']}", f"{rule['rule']}: {rule['formula']}"
     cited = (change["after_clause"] or "").partition(" ")[0]
-    return change["after"] in spellings and rule["bundle"] == cited
+    is_its_hook = change["change"].partition("/")[0] == rule["hook"]
+    return is_its_hook and change["after"] in spellings and rule["bundle"] == cited
 
 
 def of_hook(stored: Stored, change: str, say: Say) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from merrules.bundles.parties import TOTAL
 from merrules.report.conclusions import findings, gains
 from merrules.report.conclusions.assessment.reading import Assessment
 from merrules.report.drawing import svg
@@ -104,13 +105,11 @@ def _of_trial(stored: Stored, say: Say) -> Iterator[_Bars]:
 
 def _of_assessment(stored: Stored, say: Say) -> Iterator[_Bars]:
     study = Assessment(stored, say)
-    totals = [
-        (study.options[option], study.changes(option)[gains.TOTAL]) for option in study.ranking
-    ]
+    totals = [(study.options[option], study.changes(option)[TOTAL]) for option in study.ranking]
     yield _Bars(say("Expected change in total surplus (USD)"), totals)
     for option in study.verdicts:
         rows = study.changes(option).items()
-        areas = [(gains.area_name(a, say), usd) for a, usd in rows if usd and a != gains.TOTAL]
+        areas = [(gains.area_name(a, say), usd) for a, usd in rows if usd and a != TOTAL]
         yield _Bars(f"{study.options[option]} (USD)", areas)
 
 

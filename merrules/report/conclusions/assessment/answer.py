@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.bundles.parties import TOTAL
 from merrules.kernel.text import Text, tr
 from merrules.report.conclusions import cast, caveats, gains
 from merrules.report.conclusions.assessment import overturning
 from merrules.report.conclusions.assessment.reading import Assessment
-from merrules.report.conclusions.gains import TOTAL
+from merrules.report.drawing.page import Point
 from merrules.report.wording.words import Say, number, rounded, sentence
 from merrules.studies.concerns import said
 
 
-def sentences(study: Assessment) -> Iterator[str]:
+def sentences(study: Assessment) -> Iterator[str | Point]:
     if not study.ranking:
         yield study.say("No option could be run in every scenario, so none can be recommended.")
         return
@@ -22,11 +23,12 @@ def sentences(study: Assessment) -> Iterator[str]:
     if any(
         row["verdict"] != "unchanged" for rows in study.verdicts.values() for row in rows.values()
     ):
-        yield from _losers(study, best)
+        yield _losers(study, best)
         yield from _harmless(study)
-        yield from overturning.sentences(study)
-    for concern in concerns(study, best):
-        yield study.say("Under {option}: {concern}", option=study.named([best]), concern=concern)
+        yield overturning.told(study)
+    if unsound := concerns(study, best):
+        label = study.say("Soundness under option {number}", number=study.number(best))
+        yield Point(label, " ".join(unsound))
 
 
 def _lead(study: Assessment, best: str) -> str:
@@ -67,7 +69,7 @@ def of_total(study: Assessment, option: str) -> str:
     return words
 
 
-def _losers(study: Assessment, option: str) -> Iterator[str]:
+def _losers(study: Assessment, option: str) -> Point:
     say, expected = study.say, study.changes(option)
     worst, losers = study.changes(option, "least_usd"), gains.ranked(expected, -1)
     at_risk = [area for area in gains.ranked(worst, -1) if area not in losers]
@@ -84,7 +86,7 @@ def _losers(study: Assessment, option: str) -> Iterator[str]:
         usd = say.usd(most["change_usd"][0], signed=True)
         told.append(say("Of the parties, {party} loses most: {usd}.", party=party, usd=usd))
     who = " ".join(told) or say("nobody.")
-    yield say("Who loses under {option}: {who}", option=study.named([option]), who=who)
+    return Point(say("Who loses under option {number}", number=study.number(option)), who)
 
 
 def _harmless(study: Assessment) -> Iterator[str]:
@@ -120,8 +122,10 @@ def of_option(study: Assessment, option: str) -> Iterator[str]:
     yield from gains.of_parties(study.stored, study.parties(option), say)
     yield from concerns(study, option)
     notices = study.stored.table("side_notices", pl.col("option") == option)
-    told = notices.filter(pl.col("code").is_in([*caveats.RESPONSES, "no_effect", "read_elsewhere"]))
-    yield from told.unique("code", keep="first", maintain_order=True)[say.message_column]
+    responses = notices.filter(pl.col("code").is_in(caveats.RESPONSES))
+    firsts = responses.unique(["code", "subject"], keep="first", maintain_order=True)
+    elsewhere = study.stored.table("notices").filter(code="read_elsewhere", subject=option)
+    yield from (*firsts[say.message_column], *elsewhere[say.message_column])
 
 
 def concerns(study: Assessment, option: str) -> list[str]:
@@ -150,10 +154,12 @@ def rests_on(study: Assessment) -> Iterator[str]:
     stored, say = study.stored, study.say
     yield from caveats.of_sources(stored, say)
     notices = stored.table("side_notices")
-    yield from notices.filter(code=caveats.OUTDATED)[say.message_column].unique(maintain_order=True)
-    untested = study.untested
-    if untested:
-        count = say.count(len(untested), "assumption|assumptions")
+    yield from stored.table("notices").filter(code=caveats.OUTDATED)[say.message_column]
+    yield from caveats.of_levies(stored, say)
+    if any(option["edit"] or option["data"] for option in study.plan["options"].values()):
+        yield say("What it would cost to change the data, as by building a line, is not counted.")
+    if study.untested:
+        count = say.count(len(study.untested), "assumption|assumptions")
         yield say("Not tested, or not in full: {count}, listed at the end.", count=count)
     if any(map(study.responds, study.verdicts)):
         yield say(

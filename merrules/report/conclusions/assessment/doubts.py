@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
+from merrules.bundles.parties import TOTAL
 from merrules.report.conclusions.assessment import overturning
 from merrules.report.conclusions.assessment.reading import Assessment
-from merrules.report.conclusions.gains import TOTAL
+from merrules.report.conclusions.gains import ROUNDING_USD
 
 # A doubt matters if it moves an area, or the total, by this share of the option's largest change.
 MATERIAL = 0.05
@@ -44,7 +45,7 @@ def _that_matter(study: Assessment) -> Iterator[Doubt]:
         pairs = {area: (before.get(area, 0.0), after.get(area, 0.0)) for area in before | after}
         moves = {area: round(abs(new - old), 2) for area, (old, new) in sorted(pairs.items())}
         area = max(moves, key=lambda area: (area != TOTAL, moves[area]))
-        reverses = any(old * new < 0 for old, new in pairs.values())
+        reverses = any(old * new < 0 and moves[a] > ROUNDING_USD for a, (old, new) in pairs.items())
         is_large = max(moves.values()) >= MATERIAL * max(map(abs, before.values()), default=0)
         if any(moves.values()) and (reverses or is_large or (parameter, tried) in overturns):
             yield Doubt(option, parameter, tried, pairs[TOTAL], area, pairs[area])

@@ -74,7 +74,7 @@ def sections(study: Assessment, abreast: int) -> Iterator[Section]:
 
 
 def numbered(study: Assessment, option: str) -> str:
-    return f"{list(study.options).index(option) + 1}. {study.options[option]}"
+    return f"{study.number(option)}. {study.options[option]}"
 
 
 def _depends_on(row: Row) -> list[str]:
@@ -93,11 +93,16 @@ def _cell(row: Row | None, unit: Unit, causes: dict[str, int], say: Say) -> Cell
         return Cell(say(VERDICTS["unchanged"][0]))
     word, tone = VERDICTS[row["verdict"]]
     marks = ",".join(map(str, sorted({causes[name] for name in _depends_on(row)})))
-    text = f"{say(word)}{marks.translate(_RAISED)} {unit(row['expected_usd'])}"
+    text = unit(row["expected_usd"])
     if margin := row.get("margin_usd"):
         text += f" ± {unit(margin, signed=False)}"
     least, most = unit(row["least_usd"]), unit(row["most_usd"])
-    return Cell(text, say.span(least, most) if least != most else "", tone)
+    return Cell(
+        text,
+        say.span(least, most) if least != most else "",
+        tone,
+        say(word) + marks.translate(_RAISED),
+    )
 
 
 def _key(study: Assessment, causes: dict[str, int]) -> str:
@@ -105,8 +110,8 @@ def _key(study: Assessment, causes: dict[str, int]) -> str:
     if len(causes) > _CAUSES_NAMED:
         notes[_CAUSES_NAMED] = say("other assumptions")
     key = say(
-        "Each cell has the expected change against the rules in force, and under it the range of "
-        "all cases tested."
+        "Each cell has the expected change against the rules in force, and the range of all "
+        "cases tested."
     )
     if notes:
         listed = (f"{str(k).translate(_RAISED)} {sentence(words)}." for k, words in notes.items())

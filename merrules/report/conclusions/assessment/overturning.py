@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
+from merrules.bundles.parties import TOTAL
 from merrules.report.conclusions.assessment.reading import Assessment
-from merrules.report.conclusions.gains import TOTAL
+from merrules.report.drawing.page import Point
 from merrules.report.wording import naming
 
 # Keeping the rules in force is always a choice, and changes nothing.
@@ -71,6 +72,8 @@ def _in_scenario(study: Assessment, scenario: str, rival: str, totals: Mapping[s
     say, weight, choice = study.say, study.weights[scenario], chosen(study)
     leads = {name: each.get(choice, 0) - each.get(rival, 0) for name, each in totals.items()}
     others = sum(study.weights[name] * lead for name, lead in leads.items() if name != scenario)
+    if others <= 0 or weight == 1:
+        return say("in {scenario}", scenario=study.cause(scenario))
     elsewhere = others / (1 - weight)
     return say(
         "in {scenario} (and overall, if its weight rose from {weight:.0%} past {needed:.0%})",
@@ -80,25 +83,26 @@ def _in_scenario(study: Assessment, scenario: str, rival: str, totals: Mapping[s
     )
 
 
-def sentences(study: Assessment) -> Iterator[str]:
+def told(study: Assessment) -> Point:
     say, rivals = study.say, dict[str, list[str]]()
     for winner, condition in _conditions(study):
         rivals.setdefault(winner, []).append(condition)
-    told = []
+    better = []
     for rival, conditions in rivals.items():
         when = say.series(conditions, _CONDITIONS_NAMED)
         if rival == IN_FORCE:
-            told.append(say("the rules in force do better {when}", when=when))
+            better.append(say("the rules in force do better {when}", when=when))
         else:
-            told.append(say("{option} does better {when}", option=study.named([rival]), when=when))
-    if told:
-        yield say("What could overturn the choice: {what}.", what="; ".join(told))
+            better.append(
+                say("{option} does better {when}", option=study.named([rival]), when=when)
+            )
+    if better:
+        what = f"{'; '.join(better)}."
     elif tested := list(_tested(study)):
-        yield say(
-            "Nothing that was tested overturns the choice: {tested}.", tested=say.series(tested)
-        )
+        what = say("nothing that was tested, which was {tested}.", tested=say.series(tested))
     else:
-        yield say("The choice was not tested against any other scenario or assumption.")
+        what = say("not known, since no other scenario or assumption was tested.")
+    return Point(say("What could overturn the choice"), what)
 
 
 def _tested(study: Assessment) -> Iterator[str]:

@@ -7,14 +7,14 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from merrules.bundles.parties import REGION, TOTAL
 from merrules.kernel.text import Text
 from merrules.report.conclusions import scope
-from merrules.report.conclusions.gains import TOTAL, in_order
+from merrules.report.conclusions.gains import ROUNDING_USD, in_order
 from merrules.report.wording import naming
 from merrules.report.wording.words import Say
+from merrules.studies.assessments.verdicts import RESPONSE
 from merrules.studies.folder.stored import Stored
-
-RESPONSE = "response"
 
 Row = Mapping[str, Any]
 
@@ -45,9 +45,14 @@ class Assessment:
         entries = self.plan[kind].items()
         return {name: self.say(Text(**entry["title"])) or name for name, entry in entries}
 
+    def number(self, option: str) -> int:
+        return list(self.options).index(option) + 1
+
     def named(self, options: Iterable[str]) -> str:
-        """Options, for a sentence."""
-        return self.say.series(f"“{self.options[option]}”" for option in options)
+        """Options for a sentence, each with its number in the report."""
+        if len(self.options) == 1:
+            return f"“{''.join(self.options.values())}”"
+        return self.say.series(f"“{self.options[o]}” ({self.number(o)})" for o in options)
 
     @cached_property
     def weights(self) -> dict[str, float]:
@@ -70,7 +75,9 @@ class Assessment:
         for row in sorted(
             self.stored.table("verdicts").to_dicts(), key=lambda r: in_order(r["area"])
         ):
-            found.setdefault(row["option"], {})[row["area"]] = row
+            size = max(abs(row["least_usd"]), abs(row["most_usd"]))
+            if row["area"] != REGION or size > ROUNDING_USD:
+                found.setdefault(row["option"], {})[row["area"]] = row
         return {option: found[option] for option in self.options if option in found}
 
     def changes(self, option: str, column: str = "expected_usd") -> dict[str, float]:
@@ -100,8 +107,9 @@ class Assessment:
     def expected(self, table: str, option: str, *keys: str) -> pl.DataFrame:
         """An option's amounts in a table, as means over the scenarios in which it ran."""
         ran = set(self.outcomes.filter(option=option)["scenario"])
-        whole = sum(weight for name, weight in self.weights.items() if name in ran) or 1
-        weight = pl.col("scenario").replace_strict(self.weights, return_dtype=pl.Float64) / whole
+        shares = {name: weight for name, weight in self.weights.items() if name in ran}
+        shares = shares if any(shares.values()) else dict.fromkeys(shares, 1.0)
+        weight = pl.col("scenario").replace_strict(shares) / sum(shares.values())
         rows = self.stored.table(table, pl.col("option") == option)
         means = (pl.col(pl.Float64) * weight).sum().round(6)
         return rows.group_by(keys, maintain_order=True).agg(means)
