@@ -12,7 +12,7 @@ from merrules.bundles.procedure import Procedure, Results, leaf, result_table, s
 from merrules.kernel.bundle.model import RESULTS, Bundle
 from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Hook, Rows, hook
-from merrules.kernel.meaning import has_earlier_meaning
+from merrules.kernel.meaning import HALF_CENTS, OWN_DAYS, has_earlier_meaning
 from merrules.kernel.rulesets.selection import Selection
 from merrules.tables.money import cents
 from merrules.tables.schema import TableSchema
@@ -129,7 +129,11 @@ def with_new_columns(procedure: Procedure, results: Results, context: Context) -
             schema, seeing = schemas[table], _with_tables(context, tables, schemas)
             rows, column = tidy(tables[table], schema), schema.columns[name]
             values = _values(each, rows, schema, seeing).cast(DTYPES[column.type])
-            if column.unit == "USD" and column.type == "number" and not has_earlier_meaning():
+            if (
+                column.unit == "USD"
+                and column.type == "number"
+                and not has_earlier_meaning(HALF_CENTS)
+            ):
                 in_cents = pl.Series(cents(values.fill_null(0).to_numpy()) / 100)
                 values = in_cents.zip_with(values.is_not_null(), values)
             tables[table] = rows.with_columns(values.alias(name))
@@ -155,7 +159,9 @@ def _values(
 ) -> pl.Series:
     """A new column's values. A dated row falls under the rules of its own day."""
     subject = next((name for name in schema.key if name not in TIMES), rows.columns[0])
-    is_dated = (schema.hourly or "date" in schema.key) and len(rows) and not has_earlier_meaning()
+    is_dated = (
+        (schema.hourly or "date" in schema.key) and len(rows) and not has_earlier_meaning(OWN_DAYS)
+    )
     groups = context.by_rules(rows["date"].unique()) if is_dated else [([], context)]
     parts = []
     for days, rules in groups:

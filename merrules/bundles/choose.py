@@ -12,7 +12,7 @@ from merrules.kernel.bundle.model import Bundle
 from merrules.kernel.dates import parse_date
 from merrules.kernel.errors import InputError, refuse
 from merrules.kernel.rulesets.selection import Selection
-from merrules.kernel.text import text_of, tr
+from merrules.kernel.text import text_of
 
 Paths = str | Path | Iterable[str | Path]
 
@@ -64,19 +64,7 @@ def as_date(day: date | str) -> date:
     try:
         return parse_date(day)
     except ValueError as error:
-        from merrules.tables.formats.days import (  # Loads the table library.
-            is_month_first,
-            parse_day,
-        )
-
-        if found := parse_day(day.strip()):
-            return found
-        order = (
-            tr(" The day comes before the month, as 31/01/2025.")
-            if is_month_first(day.strip())
-            else ""
-        )
-        raise InputError(text_of(error) + order) from None
+        raise InputError(text_of(error)) from None
 
 
 def spell(value: object) -> str:

@@ -8,7 +8,9 @@ from attrs import evolve
 
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.model import Bundle
-from merrules.kernel.dates import parse_date
+from merrules.kernel.bundle.parameters import Parameter
+from merrules.kernel.days import parse_month
+from merrules.kernel.text import Text
 from merrules.tables.schema import Column, TableSchema, table_names, table_schema
 
 
@@ -82,11 +84,18 @@ def _property(column: Mapping[str, Any]) -> dict[str, Any]:
     if "choices" in column:
         found["enum"] = [str(choice) for choice in column["choices"]]
     if "default" in column:
-        found["default"] = str(column["default"]) if is_text else column["default"]
-        if kind == "date":
-            with suppress(ValueError):  # `validate` tells of a default that is no date.
-                found["default"] = parse_date(found["default"])
+        found["default"] = _default(column["default"], kind)
     return found | _described(column)
+
+
+def _default(given: Any, kind: str) -> Any:
+    """A default, spelled as a cell may be. One that cannot be read stays for `validate` to tell."""
+    if kind in ("text", "month"):
+        return (kind == "month" and parse_month(str(given))) or str(given)
+    if isinstance(given, str) or kind == "date":
+        with suppress(ValueError):
+            return Parameter("", kind, "", Text("")).single(str(given))
+    return given
 
 
 def _described(entry: Mapping[str, Any]) -> dict[str, Any]:

@@ -30,8 +30,7 @@ def load(path: Path, built_in: bool = False) -> Bundle:
         message = tr("is a folder with no bundle.yaml. Name the bundle's own file, with its .yaml.")
         raise InputError(Fault(message, str(path.parent)))
     document = read_yaml(path)
-    version = document.data.get("format") if isinstance(document.data, dict) else None
-    if isinstance(version, int) and version > FORMAT:
+    if (version := document.text("format")).isdecimal() and float(version) > FORMAT:
         message = tr(
             "format {version} is newer than this merrules reads. Upgrade merrules.", version=version
         )

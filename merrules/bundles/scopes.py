@@ -10,6 +10,7 @@ from attrs import Factory, evolve, frozen
 from merrules.bundles import declared, registry
 from merrules.kernel.bundle.model import Bundle, Step
 from merrules.kernel.bundle.yamlfile import Key
+from merrules.kernel.days import parse_day, parse_month
 from merrules.kernel.errors import InputError
 from merrules.kernel.formulas.model import (
     DATE,
@@ -26,7 +27,6 @@ from merrules.kernel.formulas.syntax import FormulaError
 from merrules.kernel.hooks.model import PREVIOUS, Rows
 from merrules.kernel.text import Text, tr
 from merrules.tables import names
-from merrules.tables.formats.days import parse_day, parse_month
 from merrules.tables.schema import Column, TableSchema, table_names, table_schema
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ from merrules.bundles import declared, registry
 from merrules.bundles.levies import checks as levies
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.model import RESULTS, Bundle, Step
+from merrules.kernel.days import parse_month
 from merrules.kernel.errors import Fault, UnknownNameError, suggest
 from merrules.kernel.hooks.model import Rows
 from merrules.kernel.rulesets import validate
@@ -94,6 +95,8 @@ def _fits(column: Column) -> bool:
         return True
     if not isinstance(value, _KINDS.get(column.type, str)):  # type: ignore[arg-type]
         return False
+    if column.type == "month":
+        return parse_month(value) is not None
     if column.type not in NUMERIC:
         return not column.choices or value in column.choices
     least, most = column.minimum, column.maximum

@@ -1,10 +1,12 @@
 """Spans of days, with both ends inclusive."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 
 from attrs import frozen
 
+from merrules.kernel.days import is_month_first, parse_day
 from merrules.kernel.text import Text, joined, tr
 
 DAY = timedelta(days=1)
@@ -51,10 +53,12 @@ def merge(spans: Iterable[Span]) -> list[Span]:
 
 
 def parse_date(text: str) -> date:
-    """An ISO date. Raises ValueError with the remedy."""
-    try:
+    """A date in any form that a table's cell may have. Raises ValueError with the remedy."""
+    with suppress(ValueError):
         return date.fromisoformat(text)
-    except ValueError:
-        raise ValueError(
-            tr("'{text}' is not a date. Write year-month-day, as 2025-01-31.", text=text)
-        ) from None
+    if found := parse_day(text.strip()):
+        return found
+    message = tr("'{text}' is not a date. Write year-month-day, as 2025-01-31.", text=text)
+    if is_month_first(text.strip()):
+        message += tr(" The day comes before the month, as 31/01/2025.")
+    raise ValueError(message)

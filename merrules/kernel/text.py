@@ -1,5 +1,6 @@
 """Words for people, in English and Spanish."""
 
+import unicodedata
 from collections.abc import Iterable
 
 from attrs import frozen
@@ -7,6 +8,7 @@ from attrs import frozen
 from merrules.locale import spanish
 
 LANGUAGES = ("en", "es")
+_LONGEST_NAME = 200
 
 
 @frozen
@@ -56,6 +58,12 @@ def text_of(said: object) -> Text:
 def joined(texts: Iterable[object], separator: Text | str = ", ") -> Text:
     listed, between = list(map(text_of, texts)), text_of(separator)
     return Text(*(between.say(lang).join(text.say(lang) for text in listed) for lang in LANGUAGES))
+
+
+def fold(text: str) -> str:
+    """Put a name in lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text[:_LONGEST_NAME].casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def without_stop(text: Text) -> Text:

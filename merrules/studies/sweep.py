@@ -162,7 +162,7 @@ def _is_column(name: str, procedure: Procedure, selection: Selection) -> bool:
 
 
 def _edits(procedure: Procedure, columns: list[str], point: Point) -> tuple[Edit, ...]:
-    return tuple(Edit.parse(f"{axis}={point[axis]}", schemas_of(procedure)) for axis in columns)
+    return tuple(Edit.asked(f"{axis}={point[axis]}", schemas_of(procedure)) for axis in columns)
 
 
 def _batches(sides: list[Side], parts: int) -> list[Batch]:

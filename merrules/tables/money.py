@@ -7,11 +7,22 @@ Cents = NDArray[np.int64]
 
 # Digits of a cent past this are the noise of binary arithmetic, and must not decide a rounding.
 _NOISE_DECIMALS = 5
+_DIGITS = 15
+
+
+def _without_noise(amounts: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Cents to their significant digits, which for a very large sum reach fewer decimals."""
+    size = np.abs(amounts)
+    if not (size >= 10.0 ** (_DIGITS - _NOISE_DECIMALS)).any():
+        return np.round(amounts, _NOISE_DECIMALS)
+    decimals = _DIGITS - 1 - np.floor(np.log10(np.maximum(size, 1)))
+    scale = 10.0 ** np.clip(decimals, 1, _NOISE_DECIMALS)
+    return np.asarray(np.round(amounts * scale) / scale)
 
 
 def cents(usd: ArrayLike) -> Cents:
     """Dollars as whole cents, halves away from zero."""
-    exact = np.round(np.asarray(usd, dtype=float) * 100, _NOISE_DECIMALS)
+    exact = _without_noise(np.asarray(usd, dtype=float) * 100)
     whole: Cents = (np.sign(exact) * np.floor(np.abs(exact) + 0.5)).astype(np.int64)
     return whole
 

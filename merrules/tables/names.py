@@ -1,28 +1,21 @@
 """Names of tables and columns, in either language and however they are typed."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
 from merrules.kernel.errors import Fault, nearest, refuse
 from merrules.kernel.text import Notice, Text, joined, tr
+from merrules.kernel.text import fold as fold
 from merrules.tables.earlier_readers import mended
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.table import brief
 
 NEARLY = 0.8
-_LONGEST = 200
 _PARTICLES = {"de", "del", "el", "la", "las", "los", "of"}
 _AN_HOUR = re.compile(r"(?:h|he|p|hora|hour|periodo?)?[ _]?[0-2]?[0-9](?::00){0,2}(?:\.0| ?h)?")
 _HOURS_ACROSS = 3
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]+)[)\]]\s*", re.DOTALL)
-
-
-def fold(text: str) -> str:
-    """Put a name in lower case, without accents."""
-    letters = unicodedata.normalize("NFKD", text[:_LONGEST].casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def words(name: str) -> list[str]:

@@ -44,6 +44,20 @@ def test_verify_names_the_correction_that_explains_a_difference(name, words):
     assert words in " ".join(checks.filter(check="replay")["message"])
 
 
+@pytest.mark.parametrize(
+    ("name", "corrections"),
+    [
+        ("formula_slips", ["comma inside", "either language", "regard to case", "half a cent"]),
+        ("formula_dates", ["as a date", "own day"]),
+    ],
+)
+def test_a_formula_replays_as_it_was_read_and_each_correction_is_named(name, corrections):
+    checks = merrules.verify(RESULTS.parents[1] / "corrected" / name)
+    assert checks["passed"].all()
+    named = checks.filter(check="replay")["message"]
+    assert all(words in message for words, message in zip(corrections, named, strict=True))
+
+
 def test_inputs_that_are_now_refused_are_explained_as_they_were_read():
     assert "HN." in merrules.explain(RESULTS.parents[1] / "corrected" / "misread", "HN.")
 

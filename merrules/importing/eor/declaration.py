@@ -12,10 +12,10 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from merrules.importing.eor.deals import code_of
 from merrules.importing.eor.publication import MW, PRICE, Book, column, layout
+from merrules.kernel.days import parse_day
 from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.text import Text, tr
 from merrules.tables.formats.cells import Cells, numbered
-from merrules.tables.formats.days import parse_day
 from merrules.tables.formats.workbook import Workbook
 from merrules.tables.names import fold
 from merrules.tables.read.convert import convert

@@ -10,11 +10,11 @@ import polars as pl
 from attrs import frozen
 
 from merrules.bundles.parties import COUNTRIES
+from merrules.kernel.days import parse_day
 from merrules.kernel.errors import Fault, InputError, gathering, refuse
 from merrules.kernel.text import tr
 from merrules.tables.formats import limits
 from merrules.tables.formats.archive import open_zip
-from merrules.tables.formats.days import parse_day
 from merrules.tables.formats.workbook import Workbook, under_header
 from merrules.tables.names import key
 from merrules.tables.read.convert import convert

@@ -11,24 +11,42 @@ from attrs import frozen
 from merrules.kernel.bundle.yamlfile import number
 from merrules.kernel.dates import Span, parse_date
 from merrules.kernel.errors import UnknownNameError, suggest
+from merrules.kernel.meaning import KEYS, has_earlier_meaning
 from merrules.kernel.text import AND, Text, joined, tr
 
 OTHERS = "*"
 
 
+def key_of(spelled: object) -> object:
+    """What all spellings of a key share."""
+    if has_earlier_meaning(KEYS):
+        return spelled
+    value = number(str(spelled))
+    return str(spelled).lower() if value is None else value
+
+
 class Keyed(Mapping[str, Any]):
-    """The value of a keyed parameter. The key `*` answers for any that is not listed."""
+    """The value of a keyed parameter. The key `*` answers for any that is not listed.
+
+    Keys match without regard to case, and numbers by value.
+    """
 
     def __init__(self, name: str, entries: Mapping[str, Any]) -> None:
         self._name, self._entries = name, dict(entries)
 
     def __getitem__(self, key: str) -> Any:
-        if (found := self._entries.get(key, self._entries.get(OTHERS))) is None:
+        if (found := self._entries.get(self.listed_as(key), self._entries.get(OTHERS))) is None:
             message = tr("{name} has no value for '{key}'. {hint}").filled(
                 name=self._name, key=key, hint=suggest(key, self)
             )
             raise UnknownNameError(message)
         return found
+
+    def listed_as(self, key: str) -> str:
+        """A key as it is spelled here, or as it is given if it is not listed."""
+        if key in self._entries:
+            return key
+        return next((own for own in self._entries if key_of(own) == key_of(key)), key)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._entries)
@@ -85,7 +103,9 @@ class Parameter:
         if not self.by:
             raise ValueError(tr("it takes one value, with no keys. A keyed parameter needs `by`."))
         entries = {key: self.single(each) for key, each in spelling.items()}
-        return Keyed(self.name, {**earlier, **entries} if isinstance(earlier, Keyed) else entries)
+        if isinstance(earlier, Keyed):
+            entries = {**earlier, **{earlier.listed_as(key): each for key, each in entries.items()}}
+        return Keyed(self.name, entries)
 
     def single(self, spelling: str | tuple[str, ...]) -> Value:
         if not isinstance(spelling, str) and self.type != "list":

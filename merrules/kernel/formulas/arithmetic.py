@@ -7,7 +7,7 @@ decide a test or a rounding. Nor must those past the ninth decimal, which a solv
 import numpy as np
 from numpy.typing import NDArray
 
-from merrules.kernel.meaning import has_earlier_meaning
+from merrules.kernel.meaning import DIGITS, has_earlier_meaning
 
 Numbers = NDArray[np.float64]
 Groups = NDArray[np.intp]
@@ -16,6 +16,7 @@ _DIGITS = 15
 _DECIMALS = 9
 # How far an operand may be from the decimal number that it stands for, in units of its last bit.
 _LAST_BITS = 3
+_POWERS = 10.0 ** np.arange(1, 300)
 _YEARS = (1900, 9999)
 _SIGNS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 # For each of Excel's ways to number a week: what it calls its first day, and which that is.
@@ -25,8 +26,7 @@ _THURSDAY = 3  # Day 0, counting from Monday.
 
 def _decimals(size: Numbers) -> Numbers:
     """How many decimals of a number of this size are significant."""
-    decimals: Numbers = _DIGITS - 1 - np.floor(np.log10(np.maximum(size, 1)))
-    return decimals
+    return _DIGITS - 1.0 - np.searchsorted(_POWERS, size, side="right")
 
 
 def _to_decimals(values: Numbers, decimals: Numbers) -> Numbers:
@@ -43,14 +43,14 @@ def _cleaned(values: Numbers, size: Numbers) -> Numbers:
 
 def calculated(sign: str, left: Numbers, right: Numbers) -> Numbers:
     values: Numbers = _SIGNS[sign](left, right)
-    if sign in "+-" and not has_earlier_meaning():
+    if sign in "+-" and not has_earlier_meaning(DIGITS):
         return _cleaned(values, np.maximum(np.abs(left), np.abs(right)))
     return values
 
 
 def order(left: Numbers, right: Numbers) -> Numbers:
     """-1, 0 or 1, as the left is less than the right, equal to it or greater."""
-    if has_earlier_meaning():
+    if has_earlier_meaning(DIGITS):
         left, right, least = np.round(left, _DECIMALS), np.round(right, _DECIMALS), np.zeros(1)
     else:
         decimals = np.minimum(_decimals(np.maximum(np.abs(left), np.abs(right))), _DECIMALS)
@@ -64,7 +64,7 @@ def rounded(values: Numbers, places: Numbers) -> Numbers:
     # A negative power of ten is not exact, so tens and hundreds are divided out instead.
     up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
     size = np.abs(values) * up / down
-    decimals = np.clip(_decimals(size), _DECIMALS if has_earlier_meaning() else 1, _DECIMALS)
+    decimals = np.clip(_decimals(size), _DECIMALS if has_earlier_meaning(DIGITS) else 1, _DECIMALS)
     whole = np.sign(values) * np.floor(_to_decimals(size, decimals) + 0.5) * down / up
     return np.where(size < 10.0**_DIGITS, whole, values)
 

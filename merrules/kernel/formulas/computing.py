@@ -29,7 +29,7 @@ from merrules.kernel.formulas.doubts import Doubts
 from merrules.kernel.formulas.model import DATE, MONTH, PERIOD, Formula, Link, Sheet, Term
 from merrules.kernel.formulas.syntax import TOTALS, Name
 from merrules.kernel.hooks.model import Params
-from merrules.kernel.meaning import has_earlier_meaning
+from merrules.kernel.meaning import KEYS, has_earlier_meaning
 from merrules.kernel.text import Text, tr
 
 _COMPARISONS = {
@@ -183,7 +183,7 @@ class Computation:
     ) -> tuple[pl.Series, pl.Series]:
         """Two columns of keys as one kind. Text beside a number or a date is read as one."""
         sides = [(cells.values, term.kind if term else "text") for cells, term in (theirs, ours)]
-        if has_earlier_meaning():
+        if has_earlier_meaning(KEYS):
             return self._as_spelled(theirs), self._as_spelled(ours)
         fields = [term.field for _, term in (theirs, ours) if term and term.field]
         choices = next((field for field in fields if field.choices), None)
@@ -225,7 +225,7 @@ class Computation:
         """
         pairs = [self._keys(*sides) for sides in zip(theirs, ours, strict=True)]
         found = np.full(len(self.rows), count)
-        has_text = any(key.dtype == pl.String for key, _ in pairs) and not has_earlier_meaning()
+        has_text = any(key.dtype == pl.String for key, _ in pairs) and not has_earlier_meaning(KEYS)
         for spelled in (lambda key: key, _folded)[: 1 + has_text]:
             listed, wanted = matching.matched(
                 [*(spelled(key) for key, _ in pairs), *their_times],

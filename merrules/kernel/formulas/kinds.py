@@ -5,10 +5,10 @@ from datetime import date
 
 from attrs import evolve
 
-from merrules.kernel.errors import suggest
+from merrules.kernel.errors import nearest, suggest
 from merrules.kernel.formulas.model import DATE, MONTH, Field, Spelling, Term
 from merrules.kernel.formulas.syntax import Chain, FormulaError, Operation
-from merrules.kernel.meaning import has_earlier_meaning
+from merrules.kernel.meaning import CHOICES, DATES, has_earlier_meaning
 from merrules.kernel.text import Text, tr
 
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
@@ -44,8 +44,10 @@ def read_as(text: str, kind: str, field: Field | None, spelling: Spelling) -> fl
 
 def unreadable(text: str, kind: str, field: Field | None) -> Text:
     if field and field.choices:
+        choices = list(field.choices.values())
+        match = nearest(text, choices) or nearest(text, field.choices)
         return tr("'{text}' is not a choice of {column}. {hint}").filled(
-            text=text, column=field.name, hint=suggest(text, field.choices.values())
+            text=text, column=field.name, hint=suggest(text, [match] if match else choices)
         )
     if kind == MONTH:
         return tr("'{text}' is not a month. Write it as 2025-07.", text=text)
@@ -107,14 +109,14 @@ def operation(node: Operation, operands: Sequence[Term], spelling: Spelling) -> 
 
 def _comparison(node: Operation, left: Term, right: Term, spelling: Spelling) -> Term:
     sides = [left, right]
-    if has_earlier_meaning():
-        sides = [_as_text(side) for side in sides]
-    elif node.name in ("=", "<>") and (_is_empty(left) or _is_empty(right)):
+    if has_earlier_meaning(DATES):
+        left, right = sides = [_as_text(side) for side in sides]
+    if node.name in ("=", "<>") and (_is_empty(left) or _is_empty(right)):
         blank = Term("ISBLANK", "boolean", node, (right if _is_empty(left) else left,))
         return blank if node.name == "=" else Term("NOT", "boolean", node, (blank,))
-    elif {left.kind, right.kind} == set(DATED):
+    if {left.kind, right.kind} == set(DATED):
         sides = [_converted(side, MONTH, None, spelling) for side in sides]
-    elif left.kind == right.kind == "text":
+    elif left.kind == right.kind == "text" and not has_earlier_meaning(CHOICES):
         sides = [_as_choice(left, right, spelling), _as_choice(right, left, spelling)]
     elif left.kind == DATE and node.name in (">=", "<") and _is_month(right, spelling):
         sides = [left, evolve(_converted(right, MONTH, None, spelling), kind=DATE)]
@@ -123,7 +125,7 @@ def _comparison(node: Operation, left: Term, right: Term, spelling: Spelling) ->
 
 def _alike(terms: Sequence[Term], spelling: Spelling) -> list[Term]:
     """The terms as one kind. Text beside a date is read as a date, and "" is a blank."""
-    if has_earlier_meaning():
+    if has_earlier_meaning(DATES):
         terms = [_as_text(term) for term in terms]
     kinds = [term.kind for term in terms if not _is_empty(term)] or ["text"]
     kind = next((each for each in kinds if each in DATED), kinds[0])

@@ -35,7 +35,7 @@ from merrules.kernel.formulas.syntax import (
     parse,
 )
 from merrules.kernel.hooks.model import PREVIOUS
-from merrules.kernel.meaning import has_earlier_meaning
+from merrules.kernel.meaning import COMMAS, has_earlier_meaning
 from merrules.kernel.text import Text, tr
 
 
@@ -60,7 +60,7 @@ class Scope:
     def compile(self, text: str, gives: str | None = None) -> Formula:
         """Check a formula. `gives` is the kind that it must give, or `order`, or None for any."""
         tree, binder = parse(text), _Binder(self)
-        if not has_earlier_meaning():
+        if not has_earlier_meaning(COMMAS):
             refuse_split_numbers(tree, text)
         term = binder.term(tree, self.row)
         if gives:

@@ -9,7 +9,7 @@ from attrs import Factory, define, evolve
 
 from merrules.kernel.bundle.catalogue import Catalogue
 from merrules.kernel.bundle.model import Bundle, Step
-from merrules.kernel.bundle.parameters import Setting, setting_of, split_key
+from merrules.kernel.bundle.parameters import Setting, key_of, setting_of, split_key
 from merrules.kernel.errors import Fault, InputError, gathering, refuse, suggest
 from merrules.kernel.hooks.model import Rule
 from merrules.kernel.rulesets.links import find_parameter, find_rule, python_rule
@@ -205,6 +205,7 @@ def _clash(one: Bundle, other: Bundle, section: str, name: str) -> bool:
         return any(step.action != "add" for each in (one, other) for step in each.hooks[name])
     spellings = [[dated.text for dated in each.values[name]] for each in (one, other)]
     return any(
-        not (isinstance(a, Mapping) and isinstance(b, Mapping)) or bool(a.keys() & b.keys())
+        not (isinstance(a, Mapping) and isinstance(b, Mapping))
+        or bool({*map(key_of, a)} & {*map(key_of, b)})
         for a, b in product(*spellings)
     )

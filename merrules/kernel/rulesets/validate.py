@@ -46,8 +46,10 @@ def check_together(catalogue: Catalogue, proposals: Iterable[Bundle]) -> list[Fa
     faults: list[Fault] = []
     for asked in [[], *([proposal] for proposal in proposals)]:
         for day in catalogue.turning_points():
-            present = {bundle.id for bundle in applying(catalogue, day, asked)}
-            if all(present.issuperset(bundle.amends) for bundle in asked):
+            applied = applying(catalogue, day, asked)
+            present = {bundle.id for bundle in applied}
+            # A proposal that it builds on has nothing to amend either, before its own base applies.
+            if all(present.issuperset(each.amends) for each in applied if each.is_proposal):
                 with gathering(faults):
                     resolve(catalogue, day, asked)
     return list(dict.fromkeys(faults))

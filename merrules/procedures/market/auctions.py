@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 from merrules.bundles.procedure import Results
 from merrules.kernel.bundle import code
 from merrules.kernel.context import Context, Journal
+from merrules.kernel.meaning import meaning_now
 from merrules.procedures.auction import responses
 from merrules.procedures.auction.steps import PROCEDURE as AUCTION
 from merrules.procedures.shared.handover import case_for
@@ -58,4 +59,4 @@ def _key(case: Case, context: Context) -> object:
     own = {schema.name for schema in (*AUCTION.inputs, *AUCTION.optional)}
     tables = {n: t for n, t in case.tables.items() if n in own or not t.schema.hourly}
     python = [source.path.read_bytes() for b in bundles.values() for source in code.sources(b)]
-    return fingerprint(tables), context.left_out, python, responses.cues_in(context)
+    return fingerprint(tables), context.left_out, python, meaning_now(), responses.cues_in(context)

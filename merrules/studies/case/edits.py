@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 import polars as pl
 from attrs import evolve, frozen
 
+from merrules.kernel import days, meaning
 from merrules.kernel.bundle.parameters import Parameter
 from merrules.kernel.errors import InputError, refuse, suggest
 from merrules.kernel.text import Text, joined, tr
-from merrules.tables.formats import days, numbers
+from merrules.tables.formats import numbers
 from merrules.tables.names import key, spellings
 from merrules.tables.read.checks import reference_faults, row_faults
 from merrules.tables.read.convert import out_of_bounds
@@ -66,6 +67,19 @@ class Edit:
         except ValueError as error:
             raise InputError(tr("--edit {text}: {error}", text=text, error=error)) from None
         return cls(text.strip(), schema.name, column.name, where, operator, value)
+
+    @classmethod
+    def asked(cls, text: str, schemas: Mapping[str, TableSchema]) -> "Edit":
+        """An edit that is yet to be made. Times +10% is refused: it may or may not be a tenth."""
+        edit, given = cls.parse(text, schemas), text.rpartition("=")[2].strip()
+        is_doubtful = edit.operator == "*" and re.fullmatch(r"[-+].*%", given)
+        if is_doubtful and not meaning.has_earlier_meaning(meaning.PERCENTAGES):
+            message = tr(
+                "{given} could be a change or a factor. For a change of {given}, multiply by "
+                "{factor:g}."
+            ).filled(given=given, factor=1 + edit.value)
+            raise InputError(tr("--edit {text}: {error}", text=text, error=message))
+        return edit
 
     @property
     def rows(self) -> pl.Expr:

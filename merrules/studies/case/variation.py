@@ -139,7 +139,7 @@ def open_varied(
 
 
 def parse_edits(procedure: Procedure, edits: Sequence[str]) -> tuple[Edit, ...]:
-    parsed = tuple(Edit.parse(text, schemas_of(procedure)) for text in edits)
+    parsed = tuple(Edit.asked(text, schemas_of(procedure)) for text in edits)
     if len({edit.text for edit in parsed}) < len(parsed):
         raise InputError(tr("An edit is given twice. Give it once, with the whole change."))
     return parsed

@@ -13,6 +13,7 @@ from merrules.kernel.bundle.parameters import Parameter, split_key
 from merrules.kernel.errors import InputError
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Text, tr
+from merrules.studies.folder.listed import split_number
 from merrules.tables.schema import TableSchema, table_schema
 from merrules.tables.write.writer import DECIMALS
 
@@ -28,6 +29,13 @@ def values_of(name: str, given: str | Iterable[object]) -> list[str]:
     """
     if isinstance(given, str):
         items = [item.strip() for item in given.split(";" if ";" in given else ",")]
+        if ";" not in given and (written := split_number(given)):
+            message = tr(
+                "--vary {name}: '{written}' looks like one number, but its comma separates two "
+                "values. Write 1000 or 0.5 with no comma. If two are meant, put a space after each "
+                "comma."
+            ).filled(name=name, written=written)
+            raise InputError(message)
         if twice := [item for k, item in enumerate(items) if item.isdigit() and item in items[:k]]:
             message = tr(
                 "--vary {name}: {twice} is given twice. Write decimals with a point: 0.8,0.9."

@@ -9,12 +9,13 @@ from attrs import evolve, frozen
 
 from merrules.kernel.bundle import code
 from merrules.kernel.errors import InputError, MissingExtra
+from merrules.kernel.meaning import meaning
 from merrules.kernel.text import Text, text_of, tr
 from merrules.studies.execution.executor import Execution
 from merrules.studies.folder import outline, record
 from merrules.studies.folder.consent import Consent
 from merrules.studies.folder.stored import Stored
-from merrules.studies.verification import contents, corrections, releases
+from merrules.studies.verification import contents, corrections, meanings, releases
 from merrules.studies.verification.audits import audit
 from merrules.studies.verification.comparison import differences, spell_row, unexplained
 from merrules.studies.verification.replay import from_checked, run_again
@@ -102,7 +103,9 @@ class _Study:
         # Nothing would stop a worker, so Python that may not run keeps the replay in this process.
         bundles = (bundle for side in self.stored.sides for bundle in side.selection.catalogue)
         alone = evolve(self.execution, workers=1, scheduler=None)
-        execution = self.execution if self.consent.covers(bundles) else alone
+        # Nor would a worker know what formulas meant in an earlier release.
+        is_shared = self.consent.covers(bundles) and not meanings.may_differ(self.stored)
+        execution = self.execution if is_shared else alone
         try:
             yield from _replay(self.stored, execution)
         except code.NotAllowed as refusal:
@@ -155,9 +158,10 @@ def _audited(check: str, claim: Text, broken: pl.DataFrame) -> Finding:
 
 def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
     """Replay and compare. A difference passes only if a later correction explains it."""
-    with scratch_folder() as scratch:
+    with scratch_folder() as scratch, meaning(earlier=meanings.may_differ(stored)):
         again = run_again(stored, {}, scratch / "replay", execution)
         faults, applied = differences(stored, again), []
+        meant = [*meanings.corrected_since(stored, again, scratch, execution)]
         known = corrections.since(stored) if faults and releases.earlier(stored) else []
         for correction in known:
             if faults and correction.undo and (tables := correction.undo(stored)):
@@ -167,7 +171,7 @@ def _replay(stored: Stored, execution: Execution) -> Iterator[Finding]:
             faults, further = unexplained(stored, again, known)
             applied += further
     if releases.earlier(stored):
-        applied += corrections.repeated(stored)
+        applied += [*corrections.repeated(stored), *meant]
     if faults:
         yield from (Finding("replay", what, False, why) for what, why in faults)
     elif applied:

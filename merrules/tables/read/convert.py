@@ -8,10 +8,11 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from merrules.kernel import days
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Notice, Text, joined, tr
 from merrules.tables.earlier_readers import mended
-from merrules.tables.formats import days, limits, numbers
+from merrules.tables.formats import limits, numbers
 from merrules.tables.formats.cells import (
     MERGED,
     NO_NAME,

@@ -12,7 +12,7 @@ from merrules.tables.read.pieces import Piece, stem_of
 from merrules.tables.schema import TableSchema, table_names, table_schema
 
 GUIDE = tr("guide")
-_NOTES = {key(name) for name in (GUIDE.en, GUIDE.es, "readme", "léame", "léeme")}
+NOTES = (GUIDE.en, GUIDE.es, "readme", "léame", "léeme")
 # So many of a table's columns show what it is, however many others stand beside them.
 _ENOUGH_COLUMNS = 5
 
@@ -31,7 +31,7 @@ def is_built_in(name: str) -> bool:
 
 def is_note(name: str) -> bool:
     """Whether `name` is that of a guide or a README, which holds no table."""
-    return key(name) in _NOTES
+    return key(name) in map(key, NOTES)
 
 
 @mended

@@ -9,7 +9,8 @@ from xlsxwriter.utility import xl_col_to_name
 
 from merrules.kernel.text import Text, tr
 from merrules.tables.formats.sheetscan import TEMPLATE_MARK
-from merrules.tables.read.recognition import GUIDE
+from merrules.tables.names import key
+from merrules.tables.read.recognition import GUIDE, NOTES
 from merrules.tables.schema import NUMERIC, Column, TableSchema
 from merrules.tables.write.excel import SHEET_ROWS, Book, explain, new_book
 from merrules.tables.write.translate import choices, name_in, translated
@@ -38,6 +39,7 @@ _KINDS = {
 _YES, _NO = tr("yes"), tr("no")
 # Excel's own limits on the texts of a validation.
 _TITLE, _MESSAGE = 32, 255
+_VALUES = "F"  # The guide's column of values.
 
 
 def write_template(
@@ -52,7 +54,7 @@ def write_template(
     schemas = {schema.name: schema for schema in (*required, *optional)}
     how = _HOW if any(map(len, tables.values())) else _HOW_WHEN_BLANK
     with new_book(path) as book:
-        _write_guide(book, tables, required, optional, [*remarks, how, _WHEN_EMPTY], lang)
+        lists = _write_guide(book, tables, required, optional, [*remarks, how, _WHEN_EMPTY], lang)
         for schema in (each for each in schemas.values() if each.name in tables):
             frame, columns = tables[schema.name], schema.columns
             headings = {name: name_in(columns[name], lang) for name in frame.columns}
@@ -61,10 +63,14 @@ def write_template(
             sheet = book.add_table(name_in(schema, lang), schema, parts, headings, paler)
             book.raw.define_name(f"'{sheet.name}'!{TEMPLATE_MARK}", "=1")
             for at, name in enumerate(frame.columns):
-                rule = _rule(columns[name], schemas, tables, lang) | {
-                    "input_title": headings[name][:_TITLE],
-                    "input_message": explain(columns[name], lang)[:_MESSAGE],
-                }
+                rule = (
+                    _rule(columns[name], schemas, tables, lang)
+                    | lists.get(columns[name], {})
+                    | {
+                        "input_title": headings[name][:_TITLE],
+                        "input_message": explain(columns[name], lang)[:_MESSAGE],
+                    }
+                )
                 sheet.data_validation(1, at, SHEET_ROWS - 1, at, rule)
 
 
@@ -103,13 +109,19 @@ def _write_guide(
     optional: Sequence[TableSchema],
     remarks: Sequence[Text],
     lang: str,
-) -> None:
+) -> dict[Column, dict[str, str]]:
+    """Write the guide. It lists the choices that a drop-down cannot hold: give their cells."""
+
     def answer(is_so: bool) -> str:
         return (_YES if is_so else _NO).say(lang)
 
     rows: list[tuple[Sequence[str], Any]] = [([remark.say(lang)], None) for remark in remarks]
     rows += [([], None), (_HEADINGS.say(lang).split("|"), book.header_style)]
-    frozen_rows = len(rows)
+    frozen_rows, lists = len(rows), {}
+    taken = {key(name_in(schema, lang)) for schema in (*required, *optional)}
+    name = next(
+        (each for each in (GUIDE.say(lang), *NOTES[2:], *NOTES) if key(each) not in taken), "_"
+    )
     for schema in (*required, *optional):
         table, given = name_in(schema, lang), tables.get(schema.name, pl.DataFrame())
         marks = answer(schema in required), answer(schema.name in tables)
@@ -122,10 +134,21 @@ def _write_guide(
             marks = answer(column.required), answer(column.name in given.columns)
             facts = column.unit, values, str(default), column.description.say(lang)
             rows.append(([table, name_in(column, lang), *marks, *facts], None))
-    sheet = book.raw.add_worksheet(GUIDE.say(lang))
+            if not _fits_a_drop_down(words := list(listed.values())):
+                first, last = len(rows) + 1, len(rows) + len(words)
+                lists[column] = {"source": f"='{name}'!${_VALUES}${first}:${_VALUES}${last}"}
+                rows += [(["", "", "", "", "", word], None) for word in words]
+    sheet = book.raw.add_worksheet(name)
     for at, width in enumerate(_WIDTHS):
         sheet.set_column(at, at, width)
     for row, (cells, style) in enumerate(rows):
         for at, cell in enumerate(cells):
             sheet.write_string(row, at, cell, style)
     sheet.freeze_panes(frozen_rows, 0)
+    return lists
+
+
+def _fits_a_drop_down(words: Sequence[str]) -> bool:
+    """Excel holds such a list as one short text, with commas between its values."""
+    is_plain = not any("," in word or '"' in word or word.startswith("=") for word in words)
+    return is_plain and len(",".join(words)) <= _MESSAGE

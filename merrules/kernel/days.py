@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import date, timedelta
 from itertools import pairwise
 
-from merrules.tables.names import fold
+from merrules.kernel.text import fold
 
 _MONTHS = {
     name[:length]: number
