@@ -129,11 +129,11 @@ def _barred(steps: Sequence[str], rows: Rows, row: Sheet, sheet: Sheet) -> Text 
         return tr(
             "`{table}` is a result of {maker}, which is not known yet when this hook is asked. A "
             "levy can read it."
-        ).filled(table=sheet.name, maker=sheet.maker)
+        ).filled(table=sheet.called, maker=tr(sheet.maker))
     is_hourly = sheet.name in table_names() and table_schema(sheet.name).hourly
     if steps and is_hourly and DATE not in row.times:
         message = tr("`{table}` goes by date and period, and this hook's rows have neither.")
-        return message.filled(table=sheet.name)
+        return message.filled(table=sheet.called)
     return None
 
 
@@ -211,7 +211,7 @@ class _Tables:
                 fields, spellings = {**base.fields, **fields}, {**inherited, **spellings}
             is_keyed = schema.key or schema.one_row or schema.key_if_given
             key = schema.key if is_keyed else None
-            sheet = Sheet(name, {}, {}, key, _times(schema), base)
+            sheet = Sheet(name, {}, {}, key, _times(schema), base, spanish=schema.called.es)
             self._sheets[name] = _with_fields(sheet, fields, spellings)
         return self._sheets[name]
 
@@ -225,7 +225,7 @@ class _Tables:
         is_area = first.identifies == "area" or first.name.rpartition("_")[2] == "area"
         home = _AREAS if is_area else () if first.or_refers else first.refers
         default = first.default if table else None
-        return Field(first.name, first.type, table, choices, default, home)
+        return Field(first.name, first.type, table, choices, default, home, first.called.es)
 
     def row(self, rows: Rows, is_a_hooks: bool) -> Sheet:
         """The rows of a formula. A hook's may differ from its table's, which stays a lookup."""

@@ -30,7 +30,7 @@ from merrules.kernel.formulas.model import DATE, MONTH, PERIOD, Formula, Link, S
 from merrules.kernel.formulas.syntax import TOTALS, Name
 from merrules.kernel.hooks.model import Params
 from merrules.kernel.meaning import KEYS, has_earlier_meaning
-from merrules.kernel.text import Text, tr
+from merrules.kernel.text import Text, joined, tr
 
 _COMPARISONS = {
     "=": operator.eq, "<>": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt,
@@ -137,7 +137,7 @@ class Computation:
                 self.doubts.of_column(term.field, self.sheet)
             column = matching.column_of(self.rows, name)
             is_own = "_subject" in self.rows.columns
-            cause = name if is_own else f"{self.sheet.name}.{name}"
+            cause = joined([self.sheet.called, term.field.called][is_own:], ".")
             told = tr("{cause} is blank", cause=cause), tr("Fill it in, or test it with ISBLANK.")
             cells = Cells(from_series(column, term.kind))
             self._columns[name] = self._gap(cells, BLANK, lambda row: told)
@@ -235,7 +235,7 @@ class Computation:
             is_new = (found == count) & (wanted < count)
             if (np.bincount(listed, minlength=count)[wanted[is_new]] > 1).any():
                 name = self.formula.text[term.node.at : term.node.end]
-                table = term.link.sheet.name if term.link else term.value
+                table = term.link.sheet.called if term.link else term.value
                 message = tr("names '{name}', but {table} has several rows here.")
                 raise Unworkable(message.filled(name=name, table=table))
             found[is_new] = wanted[is_new]
@@ -265,9 +265,10 @@ class Computation:
         def told(row: int) -> tuple[Text, Text]:
             spelled = [as_text(key.values, each.kind)[row] for key, each in ours]
             why = tr("{table} has no row for '{key}'").filled(
-                table=link.sheet.name, key=" ".join(map(str, spelled or (t[row] for t in times[1])))
+                table=link.sheet.called,
+                key=" ".join(map(str, spelled or (t[row] for t in times[1]))),
             )
-            cause = f"{link.sheet.name}.{field.name}"
+            cause = joined([link.sheet.called, field.called], ".")
             why += tr(", so {cause} is blank", cause=cause)
             return why, tr("Add that row, or test it with ISBLANK.")
 

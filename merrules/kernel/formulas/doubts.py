@@ -14,7 +14,7 @@ from merrules.kernel.errors import nearest
 from merrules.kernel.formulas import kinds
 from merrules.kernel.formulas.model import Field, Sheet, Spelling, Term
 from merrules.kernel.hooks.model import Notify
-from merrules.kernel.text import DISPELLED, Text, tr
+from merrules.kernel.text import DISPELLED, Text, joined, tr
 
 
 @frozen(eq=False)
@@ -33,11 +33,12 @@ class Doubts:
             self.notify(code, subject, message)
 
     def _of_default(self, field: Field, *, dispelled: bool = False) -> None:
-        name = f"{field.table}.{field.name}"
+        name, table = f"{field.table}.{field.name}", self.tables.get(field.table)
+        called = joined([table.schema.called, field.called], ".") if table else name
         message = tr(
             "The case gives no `{name}` for any row that the formula {rule} looks at, so it used "
             "the default, {default}."
-        ).filled(name=name, rule=self.rule, default=spell(field.default).removesuffix(".0"))
+        ).filled(name=called, rule=self.rule, default=spell(field.default).removesuffix(".0"))
         self._tell("default_used", f"{self.rule}: {name}", message, dispelled=dispelled)
 
     def _lacks(self, field: Field) -> bool:
@@ -55,7 +56,7 @@ class Doubts:
 
     def of_table(self, sheet: Sheet, is_empty: bool) -> None:
         message = tr("The case has no rows of `{table}`, so the formula {rule} totals them as 0.")
-        message = message.filled(table=sheet.name, rule=self.rule)
+        message = message.filled(table=sheet.called, rule=self.rule)
         self._tell("table_empty", f"{self.rule}: {sheet.name}", message, dispelled=not is_empty)
 
     def _ids(self, field: Field | None) -> Collection[str]:
@@ -87,7 +88,7 @@ class Doubts:
                     message = tr(
                         "The formula {rule} compares `{column}` with '{name}', which none of its "
                         "rows has.{hint}"
-                    ).filled(rule=self.rule, column=field.name, name=name, hint=hint)
+                    ).filled(rule=self.rule, column=field.called, name=name, hint=hint)
                     self._tell("unmatched_key", subject, message, dispelled=matches)
 
     def of_keys(self, owner: str, names: Sequence[str], used: Iterable[int], key: Term) -> None:

@@ -16,10 +16,15 @@ from merrules.kernel.formulas.scope import Scope
 from merrules.kernel.formulas.syntax import FormulaError
 from merrules.kernel.hooks.model import Params, Rows, Rule
 from merrules.kernel.meaning import has_earlier_meaning
-from merrules.kernel.text import Text, text_of, tr
+from merrules.kernel.text import Text, joined, text_of, tr
 
 T = TypeVar("T")
 
+_WHEN = {
+    "month": tr(", month {value}"),
+    "date": tr(", date {value}"),
+    "period": tr(", period {value}"),
+}
 _KINDS = {pl.String: "text", pl.Boolean: "boolean", pl.Date: "date"}
 
 
@@ -127,16 +132,16 @@ class Evaluator:
         if table is not None and (is_given or has_earlier_meaning() or not (sheet.maker or owner)):
             frame: pl.DataFrame = table.frame
             return frame
-        message = tr("reads `{table}`, which the case lacks.", table=sheet.name)
+        message = tr("reads `{table}`, which the case lacks.", table=sheet.called)
         if sheet.maker:
             message += tr(
                 " It is a result of {maker}: run that with --out and give its folder as one more "
                 "path, or run a procedure that has it as a step.",
-                maker=sheet.maker,
+                maker=tr(sheet.maker),
             )
         elif owner:
             message += tr(
-                " Give it too, since `{result}` takes columns from it.", result=owner.name
+                " Give it too, since `{result}` takes columns from it.", result=owner.called
             )
         raise Unworkable(message)
 
@@ -153,7 +158,9 @@ class Evaluator:
         if len(failed := np.flatnonzero(is_fault & (True if asked is None else asked.to_numpy()))):
             row, rows = int(failed[0]), work.rows
             why, remedy = work.gaps[cells.gaps[row]].told(row)
-            when = "".join(f", {n} {rows[n][row]}" for n in TIMES if n in rows.columns)
+            when = joined(
+                (_WHEN[n].filled(value=rows[n][row]) for n in TIMES if n in rows.columns), ""
+            )
             message = tr("fails for {_subject}{when}: {why} in {text}. {remedy}").filled(
                 _subject=work.label(row), when=when, why=why, text=work.formula.text, remedy=remedy
             )

@@ -47,7 +47,7 @@ def unreadable(text: str, kind: str, field: Field | None) -> Text:
         choices = list(field.choices.values())
         match = nearest(text, choices) or nearest(text, field.choices)
         return tr("'{text}' is not a choice of {column}. {hint}").filled(
-            text=text, column=field.name, hint=suggest(text, [match] if match else choices)
+            text=text, column=field.called, hint=suggest(text, [match] if match else choices)
         )
     if kind == MONTH:
         return tr("'{text}' is not a month. Write it as 2025-07.", text=text)

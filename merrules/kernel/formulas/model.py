@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from attrs import Factory, frozen
 
 from merrules.kernel.formulas.syntax import TOTALS, Node
+from merrules.kernel.text import Text
 
 MONTH, DATE, PERIOD = TIMES = ("month", "date", "period")
 # A row of a table with these columns stands in each month from the one to the other.
@@ -36,6 +37,11 @@ class Field:
     choices: Mapping[str, str] = Factory(dict)
     default: Any = None
     home: tuple[str, ...] = ()
+    spanish: str = ""
+
+    @property
+    def called(self) -> Text:
+        return Text(self.name, self.spanish)
 
     @property
     def kind(self) -> str:
@@ -59,6 +65,11 @@ class Sheet:
     times: tuple[str, ...] = ()
     base: "Sheet | None" = None
     maker: str = ""
+    spanish: str = ""
+
+    @property
+    def called(self) -> Text:
+        return Text(self.name, self.spanish)
 
     @property
     def spans_months(self) -> bool:

@@ -215,7 +215,7 @@ class _Binder:
         self, node: Node, sheet: Sheet, field: Field, keys: Sequence[Term], row: Sheet
     ) -> Term:
         if sheet.key is None:
-            message = tr("{table} has no key to find a row by. Use TOTAL.", table=sheet.name)
+            message = tr("{table} has no key to find a row by. Use TOTAL.", table=sheet.called)
             raise FormulaError(message, node.at)
         times = [name for name in sheet.times if name in sheet.key and name in row.fields]
         names = [name for name in sheet.key if name not in times]
@@ -226,7 +226,7 @@ class _Binder:
             names.remove(FIRST_MONTH)
         if keys and len(keys) != len(names):
             message = tr("the rows of {table} go by {names}. Give a key for each.").filled(
-                table=sheet.name, names=", ".join(names or sheet.key) or "-"
+                table=sheet.called, names=", ".join(names or sheet.key) or "-"
             )
             raise FormulaError(message, node.at)
         if not keys and (missing := self._lacking(sheet, row)):
@@ -234,7 +234,7 @@ class _Binder:
                 node=f"{sheet.name}.{field.name}", keys="; ".join(names).upper()
             )
             message = tr("the rows of {table} go by '{missing}', which this row lacks.{remedy}")
-            message = message.filled(table=sheet.name, missing=missing[0], remedy=remedy)
+            message = message.filled(table=sheet.called, missing=missing[0], remedy=remedy)
             raise FormulaError(message, node.at)
         own = filter(None, (self._matching(name, row) for name in names))
         keys = keys or [self._column(node, each, row) for each in own]
@@ -332,7 +332,7 @@ class _Binder:
         if not theirs:
             message = tr("this total runs over {table}, which has no column '{name}'. {hint}")
             hint = suggest(word, sheet.fields)
-            raise FormulaError(message.filled(table=sheet.name, name=word, hint=hint), node.at)
+            raise FormulaError(message.filled(table=sheet.called, name=word, hint=hint), node.at)
         if not (ours := ours or self._matching(theirs.name, row)):
             message = tr("a total goes by columns that this row has too, and it lacks '{name}'.")
             raise FormulaError(message.filled(name=word), node.at)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from merrules.kernel import meaning
 from merrules.kernel.errors import InputError
-from merrules.studies.folder.listed import split_number
 from merrules.kernel.text import Text
 from merrules.studies.execution.executor import Execution
+from merrules.studies.folder.listed import split_number
 from merrules.studies.folder.stored import Stored
 from merrules.studies.verification.comparison import differences
 from merrules.studies.verification.corrections import Correction
