@@ -44,23 +44,26 @@ def worked(text, rows=None):
 
 
 def test_any_text_is_a_formula_or_is_refused_with_its_place():
-    draw, valid = random.Random(1), 0
+    draw, valid, places = random.Random(1), 0, []
     scope = scopes.scope([], "offers")
     for _ in range(3000):
         text = "".join(draw.choices(PIECES, k=draw.randint(0, 7)))
         try:
             valid += scope.compile(text).kind == "number"
         except FormulaError as error:
-            assert 0 <= error.at <= len(text)
+            places.append(0 <= error.at <= len(text))
+    assert all(places)
     assert valid > 10
 
 
 def _any_formula(draw, depth):
     if not depth:
-        return draw.choice(["mw", "agent", "date", "period", "month", "0", "2", "1e308", '"a"', '""', '"30/06/2025"', "TRUE"])  # fmt: skip
+        names = "mw", "agent", "date", "period", "month"
+        return draw.choice([*names, "0", "2", "1e308", '"a"', '""', '"30/06/2025"', "TRUE"])
     shape = draw.choice([
         *(f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "/", "^", "=", "<>", "<", ">=")),
-        "IF({} > 0; {}; {})", "IF(ISBLANK(mw); {}; {})", "MAX({}; {})", "ROUND({}; {})", "-{}", "{}%",
+        "IF({} > 0; {}; {})", "IF(ISBLANK(mw); {}; {})", "MAX({}; {})", "ROUND({}; {})", "-{}",
+        "{}%",
         "TOTAL({})", "TOTAL({}; agent)", "LARGEST({}; agent; month)", "SMALLEST({}; mw)",
         "STREAK({} > 0; agent)", "DATE(2025; {}; {})", "YEAR({})", "WEEKDAY({}; {})",
         "OR({} = {}; NOT(mw > 0))",
@@ -77,7 +80,8 @@ def test_any_formula_gives_an_answer_for_each_row_or_a_refusal():
                 answers = worked(text, rows)
             except InputError:
                 continue
-            assert len(answers) == len(rows) and None not in answers, text
+            assert len(answers) == len(rows), text
+            assert None not in answers, text
             answered += len(rows) > 0
     assert answered > 80
 
