@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 
 import merrules
+from merrules.bundles.loading import load
 from merrules.demonstration.demo import PROPOSALS
 
 
@@ -50,6 +51,38 @@ TIES = frames(
     interchanges="""date,period,area,node,scheduled_mw,metered_mw,ex_post_price
         2025-06-02,0,GT,G,100,104,50 2025-06-02,0,SV,S,-40,-44,60"""
 )
+# 100 MW of the 150 that C withdraws cross the line, so the CVT is 100 * (130 - 40).
+SOLD = frames(
+    branches="branch,from_node,to_node,x_pu,owner L,G,S,0.1,T",
+    income="month,auction_date,ivdt_usd 2025-06,2025-05-07,7200",
+    national="""date,period,node,generation_mw,demand_mw
+        2025-06-02,0,G,300,300 2025-06-02,0,S,100,100""",
+)
+# A right of 50 MW, of which a firm contract uses 20.
+HELD = frames(
+    rights="""right,agent,injection_node,withdrawal_node,mw,first_month,last_month
+        D,C,G,S,50,2025-06,2025-06""",
+    contracts="""date,period,contract,kind,seller,buyer,injection_node,withdrawal_node,declared_mw,right
+        2025-06-02,0,F,CF,A,C,G,S,20,D""",
+)
+# In period 0 a right of 15 MW earns 150 of a CVT of 100. In period 1 it pays, and is left alone.
+OVERSOLD = frames(
+    rights="""right,agent,injection_node,withdrawal_node,mw,first_month,last_month
+        D,A,G,S,15,2016-04,2016-04"""
+)
+# The line takes 100 MW of 140.
+SIGNED = frames(
+    contracts="""date,period,contract,kind,seller,buyer,injection_node,withdrawal_node,declared_mw,signed
+        2025-06-02,0,N1,CNFFF,A,C,G,S,70,2025-01-01 2025-06-02,0,N2,CNFFF,A,C,G,S,70,2020-01-01"""
+)
+TIED = frames(
+    requests="""request,agent,injection_node,withdrawal_node,mw,bid_usd,received
+        R1,A1,G,S,200,2000,2016-03-02 R2,A2,G,S,200,2000,2016-03-01"""
+)
+SHORT = frames(
+    interchanges="date,period,area,node,scheduled_mw,metered_mw,ex_post_price "
+    + " ".join(f"2025-06-02,{period},GT,G,100,96,50" for period in range(4))
+)
 GUARANTEE = "admission.required_guarantee_usd"
 RECIPES = {
     "guarantee_floor": ("auction", AUCTION, GUARANTEE, [50000] * 4),
@@ -65,6 +98,16 @@ RECIPES = {
     "domestic_share": ("auction", AUCTION | AT_HOME, "awards.mw", [50, 20]),
     "levy": ("auction", AUCTION, "awards.levy_usd", [15, 10, 0, 0]),
     "night_limits": ("predispatch", DAY | NIGHT, "cuts.declared_cut_mw", [40]),
+    "regulation_fee": ("predispatch", DAY, "levies.usd", [-75, 75]),
+    # One hour of June's 720 brings 10 USD, which GT and SV share 300:100.
+    "income_to_demand": ("market", DAY | SOLD, "levies.usd", [7.5, 2.5, -10]),
+    "prorated_rents": ("congestion", RENTS | OVERSOLD, "levies.usd", [50, -50]),
+    "use_it_or_lose_it": ("market", DAY | HELD, "congestion/rents.rent_usd", [20 * 90]),
+    # B asks 130 for its 50 MW, and is paid 120.
+    "make_whole": ("predispatch", DAY, "levies.usd", [500, -500]),
+    "newest_first": ("predispatch", DAY | SIGNED, "schedule.declared_mw", [29.999, 70]),
+    "first_received": ("auction", AUCTION | TIED, "awards.mw", [50, 200]),
+    "repeated_deviations": ("deviations", SHORT, "settlement.amount_usd", [-200, -200, -300, -300]),
 }
 
 
@@ -79,6 +122,16 @@ def test_an_amendment_gives_the_figures_worked_by_hand_and_verifies(name, tmp_pa
     assert merrules.verify(tmp_path / "out")["passed"].all()
     page = Path(__file__).parents[1].joinpath("docs", "cookbook.md").read_text("utf-8")
     assert file.read_text("utf-8").split("\n", 5)[5] in page
+
+
+@pytest.mark.parametrize("file", sorted(PROPOSALS.rglob("*.yaml")), ids=lambda file: file.stem)
+def test_every_parameter_has_both_its_bounds_and_every_sentence_both_languages(file):
+    bundle = load(file)
+    for parameter in bundle.definitions.values():
+        assert [kind for kind, _ in parameter.bounds] == ["minimum", "maximum"]
+    steps = (step for each in bundle.hooks.values() for step in each if step.formulas)
+    said = (step.levy.description if step.levy else step.says for step in steps)
+    assert all(words and words.es for words in said) or bundle.results
 
 
 def test_explain_shows_the_formula_with_its_values_and_not_the_displaced_method(tmp_path):

@@ -13,4 +13,9 @@ parameters:
     value: 120
 hooks:
   auction.constraints:
-    add: {rule: agent_cap, for_each: [agent], at_most: cap.mw, clause: Art. 1}
+    add:
+      rule: agent_cap
+      for_each: [agent]
+      at_most: cap.mw
+      says: {en: No agent wins more than the cap, es: Ningún agente obtiene más que el tope}
+      clause: Art. 1

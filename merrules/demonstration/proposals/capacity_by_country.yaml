@@ -13,4 +13,7 @@ parameters:
     description: {en: Share offered, es: Parte ofrecida}
     value: {GT: 0.8, "*": 1}
 hooks:
-  auction.capacity: {formula: "previous * capacity.by_exporter[from_area]", clause: Art. 1}
+  auction.capacity:
+    formula: "previous * capacity.by_exporter[from_area]"
+    says: {en: Each exporter offers its own share, es: Cada exportador ofrece su propia parte}
+    clause: Art. 1

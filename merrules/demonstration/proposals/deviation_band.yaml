@@ -14,4 +14,5 @@ parameters:
 hooks:
   deviations.amount:
     formula: "IF(ABS(deviation_mwh) <= deviations.band * ABS(scheduled_mwh), 0, previous)"
+    says: {en: A deviation within the band is not settled, es: Dentro de la banda no se concilia}
     clause: Art. 1

@@ -18,4 +18,5 @@ hooks:
       for_each: [injection_area]
       weight: "IF(injection_area = withdrawal_area, 1, 0)"
       at_most: domestic.mw
+      says: {en: Rights within a country have a cap, es: Los derechos dentro de un país tienen un tope}
       clause: Art. 1

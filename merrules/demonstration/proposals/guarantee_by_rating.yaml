@@ -17,4 +17,7 @@ parameters:
     description: {en: Share of the bid, es: Parte de la oferta}
     value: {A: 0.05, B: 0.1, "*": 0.25}
 hooks:
-  auction.guarantee: {formula: "bid_usd * guarantee.by_rating[agents.rating]", clause: Art. 1}
+  auction.guarantee:
+    formula: "bid_usd * guarantee.by_rating[agents.rating]"
+    says: {en: The guarantee depends on the credit rating, es: La garantía depende de la calificación}
+    clause: Art. 1

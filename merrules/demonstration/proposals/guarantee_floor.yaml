@@ -12,4 +12,7 @@ parameters:
     description: {en: The least guarantee, es: La garantía mínima}
     value: 50000
 hooks:
-  auction.guarantee: {formula: "MAX(previous, guarantee.floor_usd)", clause: Art. 1}
+  auction.guarantee:
+    formula: "MAX(previous, guarantee.floor_usd)"
+    says: {en: No guarantee is less than the floor, es: Ninguna garantía es menor que el mínimo}
+    clause: Art. 1

@@ -9,4 +9,5 @@ hooks:
       rule: night
       formula: 'SI(Y(kind = "CNFFF"; period < 6); declared_mw / 2; declared_mw)'
       before: transmission
+      says: {en: Non-firm contracts are halved at night, es: De noche lo no firme baja a la mitad}
       clause: Art. 1

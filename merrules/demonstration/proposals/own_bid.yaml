@@ -4,4 +4,7 @@ title: {en: "Pay as bid", es: "Pago según la oferta"}
 status: proposal
 amends: CRIE-46-2015
 hooks:
-  auction.pricing: {formula: awarded_bid_usd, clause: Art. 1}
+  auction.pricing:
+    formula: awarded_bid_usd
+    says: {en: Each winner pays what it bid, es: Cada adjudicatario paga lo que ofertó}
+    clause: Art. 1

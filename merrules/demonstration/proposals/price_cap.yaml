@@ -12,4 +12,7 @@ parameters:
     description: {en: The highest price, es: El precio máximo}
     value: 120
 hooks:
-  predispatch.pricing: {formula: "MIN(previous, price.cap)", clause: Art. 1}
+  predispatch.pricing:
+    formula: "MIN(previous, price.cap)"
+    says: {en: No price exceeds the cap, es: Ningún precio supera el tope}
+    clause: Art. 1

@@ -12,4 +12,7 @@ parameters:
     description: {en: The least price, es: El precio mínimo}
     value: 1
 hooks:
-  auction.minimum_bid: {formula: "MAX(previous, reserve.price * mw * hours)", clause: Art. 1}
+  auction.minimum_bid:
+    formula: "MAX(previous, reserve.price * mw * hours)"
+    says: {en: No bid is below the reserve price, es: Ninguna oferta baja del precio de reserva}
+    clause: Art. 1

@@ -23,6 +23,7 @@ def of_run(result: Result, say: Say) -> str:
     procedure = procedure_of(result)
     bundles = ", ".join(result["trace"]["bundle"].unique(maintain_order=True))
     figures = list(headlines(procedure, result["summary"], result["surplus"], say))
+    figures += _of_levies(result, say)
     notices = result["notices"].select("code", message=say.message_column)
     unsaved = say("Add --out DIR to save the results.")
     return "\n".join([
@@ -33,6 +34,16 @@ def of_run(result: Result, say: Say) -> str:
         *notice_lines(notices, say),
         *(whereabouts(result.folder, say) if result.folder else [unsaved]),
     ])  # fmt: skip
+
+
+def _of_levies(result: Result, say: Say) -> Iterator[tuple[str, str]]:
+    """What each levy that applies moves, which is what its payees receive net."""
+    titles = {each.name: each.title for each in procedure_of(result).levies}
+    if "levies" in result:
+        net = result["levies"].group_by("levy", "party").agg(pl.sum("usd"))
+        moved = net.group_by("levy").agg(pl.col("usd").clip(0).sum()).sort("levy")
+        for name, usd in moved.rows():
+            yield say("Levy: {title} (USD)", title=say(titles[name]).removesuffix(".")), money(usd)
 
 
 def headlines(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from merrules.bundles.amended import WORKINGS
+from merrules.kernel.bundle.levy import LEVIES
 from merrules.kernel.text import Text
 from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.wording.words import citation
@@ -15,6 +16,7 @@ def methods(inquiry: Inquiry) -> Iterator[str]:
     """Describe the rules that the explanation cited, and every amendment."""
     rules = [completed(r) for used in inquiry.stored.record["rulesets"] for r in used["rules"]]
     told = (r for r in rules if (r["hook"], r["rule"]) in inquiry.told or not r["built_in"])
+    told = (rule for rule in told if not rule["hook"].startswith(LEVIES))  # See levies.py.
     yield from dict.fromkeys(line for rule in told for line in _method(inquiry, rule))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from merrules.report.explanations import parties, rows
+from merrules.report.explanations import levies, parties, rows
 from merrules.report.explanations.document import Explanation, Fold, Passage, listed
 from merrules.report.explanations.inquiry import Inquiry, Subject
 from merrules.report.explanations.methods import methods
@@ -13,7 +13,7 @@ from merrules.studies.folder.stored import Stored
 
 def explain(inquiry: Inquiry) -> Explanation | None:
     say, own = inquiry.say, parties.figures(inquiry)
-    if not (lead := [*own, *_stories(inquiry, has_figures=bool(own))]):
+    if not (lead := [*own, *_stories(inquiry, has_figures=bool(own)), *levies.stories(inquiry)]):
         return None
     rules = [
         *listed(say("How the rules work it out"), methods(inquiry)),

@@ -4,12 +4,17 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from merrules.bundles.amended import WORKINGS
+from merrules.report.explanations import levies
 from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.wording.headings import in_words, of_column, spoken
 from merrules.report.wording.words import Say, number
 from merrules.studies.folder.stored import Stored
 from merrules.tables.schema import TableSchema
 from merrules.tables.write.translate import choices
+
+# The levies and the formulas have passages of their own.
+_TOLD_APART = (levies.TABLE, levies.SHARES, WORKINGS)
 
 
 def ids(stored: Stored) -> set[str]:
@@ -31,7 +36,7 @@ def tell(inquiry: Inquiry) -> Iterator[str]:
                 inquiry.details(say("Its inputs in {name}:", name=spoken(schema, say.lang)), rows)
             )
     given = len(steps)
-    for schema in procedure.results:
+    for schema in (each for each in procedure.results if each.name not in _TOLD_APART):
         if rows := _spelled(
             inquiry.rows(schema.name, _names(inquiry, schema), [inquiry.subject]), schema, say
         ):

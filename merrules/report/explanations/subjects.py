@@ -7,7 +7,7 @@ import polars as pl
 from attrs import evolve
 
 from merrules.bundles.procedure import schemas_of
-from merrules.report.explanations import rows
+from merrules.report.explanations import levies, rows
 from merrules.report.explanations.document import Passage
 from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.wording.headings import spoken
@@ -33,7 +33,7 @@ def known(stored: Stored) -> set[str]:
     for side in stored.sides:
         if side.kind == "run":
             named = {name for subject in side.procedure.subjects for name in subject.ids(side)}
-            found |= named or rows.ids(side)
+            found |= (named or rows.ids(side)) | levies.ids(side)
         else:
             for schema, column in _id_columns(side):
                 found.update(

@@ -8,6 +8,7 @@ import polars as pl
 
 from merrules.bundles.procedure import schemas_of
 from merrules.bundles.registry import all_hooks
+from merrules.kernel.bundle.levy import LEVIES
 from merrules.kernel.bundle.parameters import Parameter, Value, split_key
 from merrules.kernel.hooks.model import title_from
 from merrules.kernel.rulesets.resolve import OVERRIDE
@@ -149,6 +150,8 @@ def of_changes(stored: Stored, say: Say, differences: pl.DataFrame | None = None
             words = of_data(stored, name, say)
         elif row["kind"] == "parameter":
             words = f"{of_parameter(stored, name, say)}: {_of_values(stored, name, old, new, say)}"
+        elif name.startswith(LEVIES):
+            words = _of_levy(of_hook(stored, name, say).removesuffix("."), old, new, say)
         else:
             how = what_it_says(stored, row, say) or _of_rules(stored, old or "", new or "", say)
             words = f"{of_hook(stored, name, say)}: {how}"
@@ -174,6 +177,14 @@ def _of_values(stored: Stored, name: str, old: str | None, new: str | None, say:
         return say("no longer applies")
     before, after = (of_value(stored, name, value, say) for value in (old, new))
     return say("from {old} to {new}", old=before, new=after) if old else after
+
+
+def _of_levy(title: str, old: str | None, new: str | None, say: Say) -> str:
+    if not old:
+        return say("The new levy “{title}”", title=title)
+    if not new:
+        return say("The end of the levy “{title}”", title=title)
+    return say("The new terms of the levy “{title}”", title=title)
 
 
 def what_it_says(stored: Stored, change: Mapping[str, Any], say: Say) -> str:

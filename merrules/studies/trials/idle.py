@@ -30,12 +30,13 @@ def without_effect(
 def unused(procedure: Procedure, ruleset: Ruleset, differing: pl.DataFrame) -> Iterator[Notice]:
     """Notices for the changes to the rules that the case never asked for."""
     elsewhere = _read_elsewhere(procedure, ruleset, differing.filter(used=False))
+    titles = {placed.hook.name: placed.title for placed in procedure.levies}
     for readers, names in elsewhere.items():
         message = tr(
             "{procedure} does not use {names}. To see the effect, run the trial with one of: "
             "{procedures}.",
             procedure=_quoted([procedure.title]),
-            names=_quoted(_in_words(name, ruleset) for name in names),
+            names=_quoted(titles.get(name) or _in_words(name, ruleset) for name in names),
             procedures=joined(map(_titled, readers)),
         )
         yield Notice("read_elsewhere", names[0], message)
@@ -51,6 +52,8 @@ def _in_words(change: str, ruleset: Ruleset) -> Text:
 
 
 def _titled(name: str) -> Text:
+    if name not in registry.NAMES:
+        return Text(name)
     return Text("{title} ({name})").filled(title=registry.built_in(name).title, name=name)
 
 
@@ -64,8 +67,10 @@ def _read_elsewhere(
     """The changes that only other procedures read, under the names of those procedures."""
     elsewhere: dict[tuple[str, ...], list[str]] = {}
     for name, kind in unused.select("change", "kind").unique(maintain_order=True).rows():
-        hooks = {name.partition("/")[0]} if kind == "hook" else _hooks_naming(name, ruleset)
+        hooks = {name, name.partition("/")[0]} if kind == "hook" else _hooks_naming(name, ruleset)
         readers = [each for each in registry.NAMES if hooks and _asks_any(each, hooks)]
+        levies = (placed for placed in procedure.levies if placed.hook.name in hooks)
+        readers += [each for placed in levies for each in placed.remedies if each not in readers]
         if readers and procedure.name not in readers:
             elsewhere.setdefault(tuple(readers), []).append(name)
     return elsewhere

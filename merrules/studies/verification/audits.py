@@ -57,6 +57,12 @@ def audit(stored: Stored) -> Iterator[tuple[str, Text, pl.DataFrame]]:
         total = stored.table("surplus").select(pl.col("cash_usd").sum())
         claim = tr("Cash sums to zero over the parties")
         yield "balance", claim, total.filter(pl.col("cash_usd").abs() > HALF_A_CENT)
+    if stored.kind == "run" and "levies" in stored:
+        sums = (
+            stored.table("levies").group_by("levy", "month", maintain_order=True).agg(pl.sum("usd"))
+        )
+        claim = tr("Each levy sums to zero in each month")
+        yield "balance", claim, sums.filter(pl.col("usd").abs() > HALF_A_CENT)
     if stored.kind == "trial":
         yield from _trial(stored)
     if stored.kind == "assessment":
