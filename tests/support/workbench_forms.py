@@ -27,6 +27,10 @@ def workbook(**sheets):
     return file.getvalue()
 
 
+def plain(markup):
+    return html.unescape(re.sub("<[^>]*>", "", markup))
+
+
 class Desk:
     """One case on the shared server."""
 
@@ -40,6 +44,9 @@ class Desk:
     @classmethod
     def of_example(cls, link, folder, procedure):
         return cls(link, folder, post(link, "examples", {"procedure": procedure})[1])
+
+    def without_the_key(self):
+        return Desk(self.link, self.folder, "/" + self.address.split("/", 2)[2])
 
     def page(self, path=""):
         status, text = ask(self.link, self.address + path)
@@ -56,7 +63,8 @@ class Desk:
         assert status == 200, text
         answer = json.loads(text)
         listed = re.findall("<li>(.*?)</li>", answer["parts"]["summary"])
-        return answer | {"changes": list(map(html.unescape, listed))}
+        marks = {k: {p: plain(t) for p, t in answer[k].items()} for k in ("faults", "remarks")}
+        return answer | marks | {"changes": list(map(plain, listed))}
 
     def run(self, form, path=""):
         """Run the form to its end, and give the study's folder."""

@@ -135,7 +135,7 @@ def test_two_ranges_on_one_column_are_both_run_or_one_is_refused(auction):
 def test_a_column_that_an_amendment_needs_is_warned_of(auction, link, folder):
     form = {"amendment": "GUARANTEE-BY-RATING"}
     (remark,) = auction.check(form)["remarks"].values()
-    assert "no column `rating` in the table agents" in remark
+    assert "no column rating in the table agents" in remark
     assert "counts as C" in remark
     rated = Desk.of(link, folder, workbook(agents="agent,rating G1,A G2,B"))
     assert rated.check(form)["remarks"] == {}
@@ -185,7 +185,7 @@ def test_advice_names_no_option_and_no_key_of_yaml(link, folder):
     faults = desk.check({"amendment": ["ONE", "TWO"], "versus": "2010-01-01"})["faults"]
     assert faults["amendment:TWO"].endswith("Untick it, or the change that it clashes with.")
     assert "No rules for" in faults["versus"]
-    assert not re.search("--|`amends`", "".join(faults.values()))
+    assert not re.search("--|amends[.]", "".join(faults.values()))
 
 
 @pytest.mark.parametrize("day", ["0002-01-01", "9999-12-31", "soon"])

@@ -151,8 +151,7 @@ def test_every_route_needs_the_key_the_host_and_the_origin(desk, path):
     form = {"proposal": ID, VALUE: "0.7"}
     assert desk.send(path, form, Origin="http://example.invalid")[0] == 403
     assert desk.send(path, form, Host="example.invalid")[0] == 403
-    keyless = Desk(desk.link, desk.folder, "/" + desk.address.split("/", 2)[2])
-    assert keyless.send(path, form)[0] == 403
+    assert desk.without_the_key().send(path, form)[0] == 403
     assert not list(desk.folder.glob(f"cases/{desk.address.rpartition('/')[2]}/proposals/*"))
 
 

@@ -1,13 +1,13 @@
 """A case as the form has it open. It has proposals checked by the code that will run them."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from datetime import date
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from attrs import frozen
+from attrs import field, frozen
 from flask import g
 
 from merrules import verbs
@@ -16,16 +16,16 @@ from merrules.bundles.choose import as_date, choose
 from merrules.bundles.loading import load
 from merrules.bundles.procedure import Procedure
 from merrules.kernel.bundle.model import Bundle
-from merrules.kernel.errors import InputError, refuse
+from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.rulesets.selection import Selection
 from merrules.studies.run import check_days
 from merrules.verbs.studies import check
-from merrules.web.form.contents import Contents
-from merrules.web.form.drafting import Change, Draft, draft
+from merrules.web.form.changes.drafting import Change, Draft, draft
+from merrules.web.form.changes.proposal import Proposal
 from merrules.web.form.entries import first
 from merrules.web.form.marks import Marks
-from merrules.web.form.proposal import Proposal
-from merrules.web.form.rulebook import Rulebook, eras_of
+from merrules.web.form.offer.contents import Contents
+from merrules.web.form.offer.rulebook import Rulebook, eras_of
 from merrules.web.survey import Survey, survey
 from merrules.web.workspace import Case, Form
 
@@ -39,45 +39,48 @@ Checked = TypeVar("Checked")
 class Bench:
     """A case that can be run. `on` is the date of its rules, or blank for each day's own."""
 
-    number: int
-    case: Case
-    survey: Survey
     contents: Contents
-    uploaded: Mapping[str, Bundle]
-    is_small: bool
     on: str
+    number: int = field(eq=False)
+    case: Case = field(eq=False)
+    survey: Survey = field(eq=False)
+    uploaded: Mapping[str, Bundle] = field(eq=False)
+    is_small: bool = field(eq=False)
 
     @classmethod
-    def open(cls, number: int, settings: Form) -> "Bench":
+    def open(cls, number: int, settings: Form) -> "Bench | None":
+        """The case, or None while its data are not ready."""
         case, stamps = g.workspace.case(number), g.workspace.stamps(number)
+        if not (case.procedure and case.tables):
+            return None
         procedure, paths = registry.built_in(case.procedure), tuple(map(_path, case.tables))
-        seen = survey(procedure.name, paths, stamps)
+        if not (seen := survey(procedure.name, paths, stamps)).is_ready:
+            return None
         contents = Contents(procedure, paths, stamps, tuple(seen.found))
         uploaded = {name: load(_path(name)) for name in case.bundles}
         is_small = sum(size for _, size, _ in stamps) <= _SMALL_BYTES
-        return cls(number, case, seen, contents, uploaded, is_small, first(settings, "on"))
+        return cls(contents, first(settings, "on"), number, case, seen, uploaded, is_small)
 
     @property
     def procedure(self) -> Procedure:
         return self.contents.procedure
 
     @property
-    def steps(self) -> dict[Procedure, Sequence[date]]:
-        """The procedure and its earlier steps, each with its days."""
-        return {self.procedure: self.survey.days, **self.contents.earlier_days()}
+    def settings(self) -> dict[str, Any]:
+        """The options that every study of this case gets."""
+        return {"on": self.on} if self.on else {}
 
-    def rulebook(self, on: str = "", references: Sequence[str] = ()) -> Rulebook:
-        selection = choose(on or None, self._located(references))
-        eras = eras_of(self.procedure, self.survey.days, self.contents.earlier_days(), selection)
-        return Rulebook(self.contents, selection.catalogue, eras, self.uploaded)
+    def locate(self, reference: str) -> str | Path:
+        """A bundle's id, or the whole path of one that was uploaded."""
+        return _path(reference) if reference in self.uploaded else reference
 
     def in_force(self, marks: Marks) -> Rulebook:
         """The rules that a proposal is compared with. A date that has none is marked."""
         with marks.at("on"):
             self._require(choose(self.on or None))
         with suppress(InputError):
-            return self.rulebook(self.on)
-        return self.rulebook()
+            return self._rulebook(self.on)
+        return self._rulebook("")
 
     def proposal(self, form: Form, is_final: bool = False) -> Proposal:
         """Read a form and check it. Only the changes that can be run together are left in it.
@@ -89,78 +92,96 @@ class Bench:
         if typed := first(form, "versus"):
             with marks.at("versus"):
                 self._require(choose(typed))
-                versus, rulebook = str(as_date(typed)), self.rulebook(typed)
+                versus, rulebook = str(as_date(typed)), self._rulebook(typed)
         chosen = (a for a in rulebook.amendments if a.bundle.id in form.get("amendment", ()))
         if references := [each.reference for each in chosen if each.reference and each.eras]:
             with suppress(InputError):  # If they clash, the check below says which.
-                rulebook = self.rulebook(versus or self.on, references)
+                rulebook = self._rulebook(versus or self.on, references)
         proposal = Proposal.read(form, rulebook, marks, versus)
         if "on" in marks.faults:
             return proposal
-        selection = _sift(proposal, self._selection)
+        changes, selection = _sift(proposal.changes, rulebook, marks, self._selection)
         if orders := list(proposal.orders(selection)):
-            proposal.changes += orders
-            _sift(proposal, self._selection)
-        reads_data = any(c.edit or c.vary or "tables" in c.sections for c in proposal.changes)
-        if is_final or (self.is_small and (reads_data or references)):
+            changes, _ = _sift([*changes, *orders], rulebook, marks, self._selection)
+        reads_data = any(c.edit or c.vary or c.reference or "tables" in c.sections for c in changes)
+        if is_final or (self.is_small and reads_data):
             with marks.at("all"):
-                _sift(proposal, self._by_the_verb)
+                changes, _ = _sift(changes, rulebook, marks, self._by_the_verb)
+        proposal.changes = changes
         return proposal
 
-    def options(self, study: Draft, files: Sequence[str]) -> dict[str, Any]:
-        """The options of the verb, where `files` name the draft's bundles."""
-        given = {"on": self.on, "with_": [*study.references, *files], **study.options}
-        return {name: value for name, value in given.items() if value}
+    def sound_edits(self, changes: Sequence[Change], marks: Marks) -> Sequence[Change]:
+        """Those changes to the data that the case can take, if it is quick to tell."""
+        if not (self.is_small and changes) or "on" in marks.faults:
+            return changes
+        return _sift(changes, self._rulebook(self.on), marks, self._by_the_verb)[0]
 
-    @contextmanager
-    def on_trial(self, study: Draft) -> Iterator[dict[str, Any]]:
-        """The options of the verb, with whole paths, and the bundles in a passing folder."""
-        with tempfile.TemporaryDirectory() as scratch:
-            options = self.options(study, [])
-            asked = [*self._located(study.references), *study.write(Path(scratch))]
-            yield options | {"with_": asked}
+    def options(self, study: Draft, asked: Sequence[str | Path]) -> dict[str, Any]:
+        """The options of the verb, where `asked` are the study's references and its bundles."""
+        return {**self.settings, **({"with_": list(asked)} if asked else {}), **study.options}
 
     def check(self, verb: str, options: Mapping[str, Any]) -> None:
         """Raise what the verb would refuse, or would leave out as failed, before it computes."""
         study = check(getattr(verbs, verb), self.procedure.name, self.contents.paths, **options)
         refuse(list(study.failures.values())[:1])
 
+    def asked(self, study: Draft, folder: Path) -> list[str | Path]:
+        """All that a study asks for, with its own bundles written to a folder."""
+        return [*map(self.locate, study.references), *study.write(folder)]
+
+    def _rulebook(self, on: str, references: Sequence[str] = ()) -> Rulebook:
+        selection = choose(on or None, map(self.locate, references))
+        eras = eras_of(self.procedure, self.survey.days, self.contents.earlier_days(), selection)
+        return Rulebook(self.contents, selection.catalogue, eras, self.uploaded)
+
     def _selection(self, study: Draft) -> Selection:
-        """The proposal's rules, checked on every day as the verbs do, with no table read."""
-        with self.on_trial(study) as options:
-            selection = choose(options.get("versus") or self.on or None, options["with_"])
-            return self._require(selection, list(options.get("vary", ())))
+        """A study's rules, checked on every day as the verbs do, with no table read."""
+        with tempfile.TemporaryDirectory() as scratch:
+            on = study.options.get("versus") or self.on or None
+            selection = choose(on, self.asked(study, Path(scratch)))
+            return self._require(selection, list(study.options.get("vary", ())))
 
     def _by_the_verb(self, study: Draft) -> None:
-        with self.on_trial(study) as options:
-            self.check(study.verb, options)
+        refuse(_faults(self, study))
 
     def _require(self, selection: Selection, varied: Sequence[str] = ()) -> Selection:
-        steps = self.steps
+        steps = {self.procedure: list(self.survey.days), **self.contents.earlier_days()}
         selection = selection.for_case({day for own in steps.values() for day in own}, varied)
         for step, days in steps.items():
-            list(check_days(step, list(days), selection))
+            list(check_days(step, days, selection))
         return selection
 
-    def _located(self, references: Sequence[str]) -> list[str | Path]:
-        return [_path(name) if name in self.uploaded else name for name in references]
+
+@lru_cache(maxsize=256)
+def _faults(bench: Bench, study: Draft) -> tuple[Fault, ...]:
+    """What the verb says of a study. It reads the whole case, so the answer is cached."""
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            bench.check(study.verb, bench.options(study, bench.asked(study, Path(scratch))))
+    except InputError as error:
+        return error.faults
+    return ()
 
 
-def _sift(proposal: Proposal, test: Callable[[Draft], Checked]) -> Checked:
-    """Check the changes together. If that fails, add them one by one, and mark each that fails."""
+def _sift(
+    changes: Sequence[Change], rulebook: Rulebook, marks: Marks, test: Callable[[Draft], Checked]
+) -> tuple[list[Change], Checked]:
+    """The changes that pass a test together, and its answer.
 
-    def attempt(changes: Sequence[Change]) -> Checked:
-        return test(draft(changes, proposal.rulebook, "-", "proposal"))
+    If all of them fail it, they are added one by one, and each that spoils it is marked.
+    """
+
+    def attempt(some: Sequence[Change]) -> Checked:
+        return test(draft(some, rulebook, "-", "proposal"))
 
     with suppress(InputError):
-        return attempt(proposal.changes)
-    changes, proposal.changes = proposal.changes, []
-    answer = attempt([])
+        return list(changes), attempt(changes)
+    sound, answer = list[Change](), attempt([])
     for change in changes:
-        with proposal.marks.at(change.place):
-            answer = attempt([*proposal.changes, change])
-            proposal.changes.append(change)
-    return answer
+        with marks.at(change.place):
+            answer = attempt([*sound, change])
+            sound.append(change)
+    return sound, answer
 
 
 def _path(name: str) -> Path:

@@ -4,7 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
+from merrules.kernel.bundle.parameters import Parameter, Value
+from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text, joined, tr
+from merrules.report.wording.labels import in_words
 from merrules.web.workspace import Form
 
 # These fields say which page sent the form, and are no part of what was typed.
@@ -20,6 +23,10 @@ _DECIMAL_COMMA = re.compile(r"\s*[-+]?(?![1-9]\d{0,2},\d{3}(?!\d))\d+,\d+\s*%?\s
 
 def first(form: Form, name: str) -> str:
     return next(iter(form.get(name, ())), "").strip()
+
+
+def one_line(form: Form, name: str) -> str:
+    return " ".join(first(form, name).split())
 
 
 def rows(form: Form, names: Iterable[str]) -> list[tuple[str, ...]]:
@@ -71,6 +78,15 @@ def with_points(text: str) -> str:
     """A value, list or range whose decimals may be written with a comma."""
     parts = re.split("([:;])", text)
     return "".join(p.replace(",", ".") if _DECIMAL_COMMA.fullmatch(p) else p for p in parts)
+
+
+def value_of(parameter: Parameter, text: str) -> Value:
+    """A typed value. A share with no upper bound would take 70 for 7,000%, so that is refused."""
+    value = parameter.single(text)
+    if parameter.unit == "share" and isinstance(value, float) and value > 1 and "%" not in text:
+        message = tr("{text} would be {meant}. Write the share with its percent sign.")
+        raise InputError(message.filled(text=text, meant=in_words(parameter, value)))
+    return value
 
 
 def is_range(text: str) -> bool:

@@ -9,10 +9,13 @@ from attrs import Factory, define
 
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Text, text_of, tr
+from merrules.report.drawing.page import prose
 from merrules.report.wording.words import Say
 from merrules.web.survey import shortened
 
-_OPTION = re.compile(r"^--(?:edit|vary|set) .*?: ")
+LEFT_OUT = tr("It does not apply to this procedure on these dates, so it is left out.")
+
+_OPTION = re.compile(r"^(?:--(?:edit|vary|set) .*?: )+")
 # A sentence that tells of an option, or of a key of YAML, cannot be followed in the browser.
 _FOR_THE_TERMINAL = re.compile(r"(?<=\. )(?:(?!\. ).)*(?:(?<!\S)--[a-z]|`(?:amends|replace)`).*")
 _REMEDIES = {
@@ -46,6 +49,11 @@ class Marks:
 
     def remark(self, place: str, words: Text) -> None:
         self.remarks[place] = f"{self.remarks.get(place, '')} {self.say(words)}".strip()
+
+    def as_html(self) -> dict[str, dict[str, str]]:
+        """Both kinds as the page shows them, with what stands in backticks set as code."""
+        kinds = {"faults": self.faults, "remarks": self.remarks}
+        return {k: {p: prose(text) for p, text in marks.items()} for k, marks in kinds.items()}
 
     def _for_the_page(self, text: Text, place: str) -> str:
         words = _OPTION.sub("", shortened(self.say(text), self.root))

@@ -11,18 +11,21 @@ from werkzeug import Response
 
 from merrules.bundles.procedure import schemas_of
 from merrules.kernel.text import Text, tr
-from merrules.web.form import edits, entries, ordering
+from merrules.web.form import assessment_pages, entries, ordering
 from merrules.web.form.bench import Bench
-from merrules.web.form.drafting import draft
+from merrules.web.form.changes import edits, levies
+from merrules.web.form.changes.drafting import draft
+from merrules.web.form.changes.proposal import Proposal
 from merrules.web.form.entries import as_kept, first
 from merrules.web.form.marks import Marks
-from merrules.web.form.proposal import Proposal
-from merrules.web.form.rulebook import days_of
-from merrules.web.form.saved import SETTINGS, Shelf, checked_id, new_id, shelf_of
-from merrules.web.form.timeline import timeline
+from merrules.web.form.offer import ledgers
+from merrules.web.form.offer.rulebook import days_of
+from merrules.web.form.offer.timeline import timeline
+from merrules.web.form.saved import SETTINGS, Shelf, checked_id, keep_sent, new_id, shelf_of
 from merrules.web.workspace import Form
 
 pages = Blueprint("form", __name__, url_prefix="/cases/<int:number>")
+pages.register_blueprint(assessment_pages.pages)
 
 
 def context(number: int) -> dict[str, Any]:
@@ -32,21 +35,21 @@ def context(number: int) -> dict[str, Any]:
         abort(_reopen(shelf, study))
     name = shelf.open(request.args.get("proposal", ""))
     bench, saved = Bench.open(number, shelf.get(SETTINGS).form), shelf.get(name)
-    if not bench.survey.is_ready:
-        return {"bench": bench, "proposal": None, "saved": saved}
+    if not bench:
+        return {"proposal": None, "saved": saved}
     proposal = bench.proposal(saved.form, is_final="refused" in request.args)
     return _shown(bench, shelf, name, proposal) | {"once": secrets.token_hex(8)}
 
 
 def _shown(bench: Bench, shelf: Shelf, name: str, proposal: Proposal) -> dict[str, Any]:
-    others = (Shelf(g.workspace, n) for n in g.workspace.numbers("cases") if n != bench.number)
+    others = ((n, case) for n, case in g.workspace.cases() if n != bench.number)
     return {
         "bench": bench,
         "proposal": proposal,
         "proposal_id": name,
         "saved": shelf.get(name),
         "proposals": shelf.proposals(),
-        "elsewhere": ((other.case, other.proposals()) for other in others),
+        "elsewhere": ((n, case.name, Shelf(g.workspace, n).proposals()) for n, case in others),
         "form": proposal.form,
         "marks": proposal.marks,
         "drawn": _signature(bench, proposal),
@@ -55,6 +58,8 @@ def _shown(bench: Bench, shelf: Shelf, name: str, proposal: Proposal) -> dict[st
         "button": _button(proposal),
         "entries": entries,
         "edits": edits,
+        "levies": levies,
+        "ledgers": ledgers,
         "days_of": days_of,
     }
 
@@ -75,11 +80,7 @@ def _signature(bench: Bench, proposal: Proposal) -> str:
 def _keep(shelf: Shelf) -> tuple[str, Form, Form]:
     """Save what the page sent. Gives the proposal's id, its form, and the case's settings."""
     name = checked_id(request.form.get("proposal") or new_id())
-    form, settings = entries.apart(as_kept(request.form.to_dict(flat=False)))
-    turn = request.form.get("turn", 0, type=int)
-    shelf.keep(SETTINGS, settings, turn)
-    shelf.keep(name, form, turn)
-    return name, form, settings
+    return name, *keep_sent(shelf, name)
 
 
 @pages.post("/save")
@@ -92,7 +93,7 @@ def save(number: int) -> ResponseReturnValue:
 def check(number: int) -> dict[str, Any]:
     """The marks, and the parts of the page that are to be replaced, by their ids."""
     name, form, settings = _keep(shelf := shelf_of(number))
-    if not (bench := Bench.open(number, settings)).survey.is_ready:
+    if not (bench := Bench.open(number, settings)):
         return {"reload": True}
     proposal = bench.proposal(form)
     shelf.describe(name, proposal.words)
@@ -100,8 +101,7 @@ def check(number: int) -> dict[str, Any]:
     parts = ["summary", "shelf"]
     parts += ["rules", "controls"] if request.form.get("drawn") != shown["drawn"] else []
     return {
-        "faults": proposal.marks.faults,
-        "remarks": proposal.marks.remarks,
+        **proposal.marks.as_html(),
         "run": g.say(_button(proposal)),
         "parts": {part: render_template(f"form/{part}.html.jinja", **shown) for part in parts},
     }
@@ -110,7 +110,7 @@ def check(number: int) -> dict[str, Any]:
 @pages.post("")
 def start(number: int) -> ResponseReturnValue:
     name, form, settings = _keep(shelf := shelf_of(number))
-    if not (bench := Bench.open(number, settings)).survey.is_ready:
+    if not (bench := Bench.open(number, settings)):
         return _back(number, proposal=name)
     proposal = bench.proposal(form, is_final=True)
     shelf.describe(name, proposal.words)
@@ -120,10 +120,10 @@ def start(number: int) -> ResponseReturnValue:
 
     def write(folder: Path) -> dict[str, Any]:
         files = [g.workspace.name(file) for file in study.write(folder)]
-        return bench.options(study, files) | ({"report": True} if study.verb == "run" else {})
+        options = bench.options(study, [*study.references, *files])
+        return options | ({"report": True} if study.verb == "run" else {})
 
-    title = Text(proposal.title) if proposal.title else proposal.words
-    return ordering.start(bench, study.verb, title, form | settings, write)
+    return ordering.start(bench, study.verb, proposal.name, form | settings, write)
 
 
 def _lost_a_part(bench: Bench, proposal: Proposal) -> bool:
@@ -157,19 +157,19 @@ def delete(number: int, name: str) -> ResponseReturnValue:
 @pages.get("/conditions")
 def conditions(number: int) -> list[str]:
     """The list that "Only where" offers for a table."""
-    contents = Bench.open(number, {}).contents
-    if not (schema := schemas_of(contents.procedure).get(request.args.get("table", ""))):
-        abort(404)
-    return contents.conditions(schema, g.say.lang)
+    bench = Bench.open(number, {}) or abort(404)
+    schema = schemas_of(bench.procedure).get(request.args.get("table", "")) or abort(404)
+    return bench.contents.conditions(schema, g.say.lang)
 
 
 def _reopen(shelf: Shelf, study: int) -> Response:
-    """Go to the proposal as a study had it. If it was changed since, that is a new proposal."""
-    form, settings = entries.apart(as_kept(g.workspace.order(study).form))
+    """Go to the form as a study had it. If its proposal was changed since, that is a new one."""
+    order = g.workspace.order(study)
+    form, settings = entries.apart(as_kept(order.form))
     shelf.keep(SETTINGS, settings)
-    same = [name for name, saved in shelf.proposals().items() if saved.form == form]
-    shelf.keep(name := max(same, default=new_id()), form)
-    return _back(shelf.case, proposal=name)
+    if order.verb == "assess":
+        return assessment_pages.reopen(shelf, form)
+    return _back(shelf.case, proposal=shelf.restore(form))
 
 
 def _back(number: int, proposal: str, refused: str | None = None) -> Response:

@@ -6,10 +6,10 @@ import time
 from contextlib import suppress
 
 from attrs import asdict, evolve, field, frozen
-from flask import g
+from flask import g, request
 
 from merrules.kernel.text import Text
-from merrules.web.form.entries import first
+from merrules.web.form.entries import apart, as_kept, first
 from merrules.web.workspace import Form, Workspace
 
 # Beside its proposals, a case keeps what they share, which of them is open, and its assessment.
@@ -76,6 +76,12 @@ class Shelf:
             if (held := self.get(name)).turn and held.words != words:
                 self.workspace.write(self._file(name), asdict(evolve(held, words=words)))
 
+    def restore(self, form: Form) -> str:
+        """The id of a proposal with this form. If there is none any more, it is saved anew."""
+        same = [name for name, saved in self.proposals().items() if saved.form == form]
+        self.keep(name := max(same, default=new_id()), form)
+        return name
+
     def remove(self, name: str) -> None:
         with _WRITING:
             self.workspace.path(self._file(name)).unlink(missing_ok=True)
@@ -105,3 +111,12 @@ def shelf_of(case: int) -> Shelf:
     """The shelf of a case, which must exist."""
     g.workspace.case(case)
     return Shelf(g.workspace, case)
+
+
+def keep_sent(shelf: Shelf, name: str) -> tuple[Form, Form]:
+    """Save what a page sent. Gives its form, and the case's settings."""
+    form, settings = apart(as_kept(request.form.to_dict(flat=False)))
+    turn = request.form.get("turn", 0, type=int)
+    shelf.keep(SETTINGS, settings, turn)
+    shelf.keep(name, form, turn)
+    return form, settings

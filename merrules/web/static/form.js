@@ -75,8 +75,8 @@ for (const form of document.querySelectorAll("[data-check]")) {
     if (answer?.reload) return location.reload();
     if (answer) {
       for (const [id, html] of Object.entries(answer.parts)) redraw(document.getElementById(id), html);
-      for (const place of within("[data-place]")) place.textContent = answer.faults[place.dataset.place] ?? "";
-      for (const place of within("[data-remark]")) place.textContent = answer.remarks[place.dataset.remark] ?? "";
+      for (const place of within("[data-place]")) place.innerHTML = answer.faults[place.dataset.place] ?? "";
+      for (const place of within("[data-remark]")) place.innerHTML = answer.remarks[place.dataset.remark] ?? "";
       if (answer.run) form.querySelector("#run").textContent = answer.run;
       openMarked();
       offerLists();
@@ -96,7 +96,7 @@ for (const form of document.querySelectorAll("[data-check]")) {
     timer = setTimeout(check, pause);
   };
 
-  // The server draws the rows, so adding or removing one only changes what is sent.
+  // The server draws the rows and the lists that depend on others, so this only asks it to.
   const drawAgain = () => {
     form.elements.drawn.value = "";
     changed(0);
@@ -112,10 +112,11 @@ for (const form of document.querySelectorAll("[data-check]")) {
     changed();
   };
 
-  form.addEventListener("input", () => changed());
+  form.addEventListener("input", ({ target }) => (target.matches("[data-redraws]") ? drawAgain() : changed()));
   form.addEventListener("click", (event) => {
     const { target } = event;
-    const { another, value = "", question } = target.dataset;
+    // A scenario is known by a key of its own, and the time will do for one.
+    const { another, value = Date.now(), question } = target.dataset;
     if (target.matches("[data-move]")) move(target);
     if (question && !confirm(question)) event.preventDefault();
     if (another) {

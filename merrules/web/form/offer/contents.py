@@ -8,7 +8,7 @@ from typing import Any
 
 from attrs import field, frozen
 
-from merrules.bundles.procedure import Procedure, schemas_of
+from merrules.bundles.procedure import Procedure
 from merrules.grid.files.readers import READERS
 from merrules.kernel.errors import InputError
 from merrules.tables.read.convert import convert
@@ -70,7 +70,7 @@ class _Table:
 
 @lru_cache(maxsize=128)
 def _values(contents: Contents, table: _Table) -> dict[str, list[Any]]:
-    schemas = schemas_of(contents.procedure) | {table.name: table.schema}
+    schemas = {table.name: table.schema}
     found: dict[str, set[Any]] = {}
     try:
         source = find_tables(contents.paths, schemas, READERS, []).get(table.name)

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from attrs import Factory, frozen
+from attrs import Factory, field, frozen
 
 from merrules.kernel.bundle.model import FORMAT
 from merrules.kernel.dates import Span
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import LANGUAGES, Text, joined, tr
-from merrules.web.form.rulebook import Era, Rulebook
+from merrules.web.form.offer.rulebook import Era, Rulebook
 
 _ACTIONS = {"drop", "add", "replace", "order"}
 
@@ -44,9 +44,9 @@ class Draft:
     """A study of some changes. `bundles` has the YAML of each file, and `options` the rest."""
 
     verb: str
-    bundles: Mapping[str, str]
-    references: Sequence[str]
-    options: Mapping[str, Any]
+    bundles: Mapping[str, str] = field(eq=repr)
+    references: Sequence[str] = field(eq=repr)
+    options: Mapping[str, Any] = field(eq=repr)
 
     def write(self, folder: Path) -> list[Path]:
         for name, text in self.bundles.items():
@@ -66,7 +66,7 @@ def draft(changes: Sequence[Change], rulebook: Rulebook, title: str, stem: str) 
         raise InputError(tr("A range cannot be compared with the rules of another date. Keep one."))
     texts = [
         yaml.safe_dump(bundle, allow_unicode=True, sort_keys=False, width=100)
-        for bundle in _bundles(changes, rulebook, title)
+        for bundle in _bundles(changes, rulebook, title, stem)
     ]
     options = {"versus": versus, "edit": [c.edit for c in changes if c.edit], "vary": vary}
     return Draft(
@@ -77,7 +77,9 @@ def draft(changes: Sequence[Change], rulebook: Rulebook, title: str, stem: str) 
     )
 
 
-def _bundles(changes: Sequence[Change], rulebook: Rulebook, title: str) -> Iterator[dict[str, Any]]:
+def _bundles(
+    changes: Sequence[Change], rulebook: Rulebook, title: str, stem: str
+) -> Iterator[dict[str, Any]]:
     """One bundle, and a dated one for each time in which a hook needs a change of its own.
 
     That is so where a regulation sets the hook anew within the case, as no bundle can amend both.
@@ -98,7 +100,8 @@ def _bundles(changes: Sequence[Change], rulebook: Rulebook, title: str) -> Itera
                 part["hooks"][hook] = entry
     words = joined((change.words for change in own), "; ")
     heading = title or {lang: words.say(lang) for lang in LANGUAGES}
-    digest = hashlib.sha256(repr((heading, body, amends, dated)).encode()).hexdigest()[:6].upper()
+    whole = repr((stem, heading, body, amends, dated))
+    digest = hashlib.sha256(whole.encode()).hexdigest()[:6].upper()
     head = {"format": FORMAT, "id": f"PROP-{digest}", "title": heading, "status": "proposal"}
     if body:
         yield {**head, "amends": _once(amends), **body}
@@ -120,8 +123,8 @@ def _sections(changes: Iterable[Change], rulebook: Rulebook) -> dict[str, dict[s
             held = body.setdefault(section, {})
             for name, entry in entries.items():
                 if name in held and not (entry := _together(held[name], entry)):
-                    fields = (field for field in rulebook.fields if field.parameter.name == name)
-                    raise _twice(next((field.about for field in fields), Text(name)))
+                    titles = (f.about for f in rulebook.fields if f.parameter.name == name)
+                    raise _twice(next(titles, Text(name)))
                 held[name] = entry
     return body
 
@@ -158,7 +161,7 @@ def _stretches(
     for (setters, entry), group in groupby(asking, state):
         eras = list(group)
         span = Span(eras[0].span.first, eras[-1].span.last)
-        yield span, setters or rulebook.serving(eras[:1]), entry
+        yield span, setters or rulebook.serving(), entry
 
 
 def _both(held: Any, entry: Any, title: Text) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from attrs import frozen
 
 from merrules.kernel.bundle.model import Bundle
 from merrules.kernel.dates import Span
-from merrules.web.form.rulebook import Rulebook, days_of
+from merrules.web.form.offer.rulebook import Rulebook, days_of
 
 _MOST_TICKS = 6
 

@@ -10,10 +10,10 @@ from merrules.kernel.text import LANGUAGES, Text, joined, tr
 from merrules.studies.case.edits import Edit
 from merrules.studies.folder.axes import values_of
 from merrules.tables.schema import TableSchema
-from merrules.web.form.contents import Contents
-from merrules.web.form.drafting import Change
+from merrules.web.form.changes.drafting import Change
 from merrules.web.form.entries import in_brief, is_range, rows, with_points
 from merrules.web.form.marks import Marks
+from merrules.web.form.offer.contents import Contents
 from merrules.web.workspace import Form
 
 CONTROLS = ("column", "where", "operation", "amount")

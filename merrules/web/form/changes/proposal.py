@@ -6,7 +6,7 @@ from typing import Any
 from attrs import Factory, define, frozen
 
 from merrules.bundles import declared
-from merrules.kernel.bundle.parameters import Parameter, Value, split_key
+from merrules.kernel.bundle.parameters import split_key
 from merrules.kernel.errors import InputError
 from merrules.kernel.formulas.syntax import FormulaError, names_in, parse
 from merrules.kernel.hooks.model import PREVIOUS
@@ -14,15 +14,32 @@ from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Text, joined, tr
 from merrules.report.wording.labels import in_words
 from merrules.studies.folder.axes import values_of
-from merrules.web.form import edits
-from merrules.web.form.drafting import Change
-from merrules.web.form.entries import first, in_brief, is_range, named, reordered, rows, with_points
-from merrules.web.form.marks import Marks
-from merrules.web.form.rulebook import Amendment, Era, Field, Rulebook, Target, about, cookbook
+from merrules.web.form.changes import edits, levies
+from merrules.web.form.changes.drafting import Change
+from merrules.web.form.entries import (
+    first,
+    in_brief,
+    is_range,
+    named,
+    one_line,
+    reordered,
+    rows,
+    value_of,
+    with_points,
+)
+from merrules.web.form.marks import LEFT_OUT, Marks
+from merrules.web.form.offer.rulebook import (
+    Amendment,
+    Era,
+    Field,
+    Rulebook,
+    Target,
+    about,
+    cookbook,
+)
 from merrules.web.workspace import Form
 
 _SECTIONS = ("parameters", "groups", "tables", "results", "levies")
-_LEFT_OUT = tr("It does not apply to this procedure on these dates, so it is left out.")
 
 
 @frozen
@@ -51,17 +68,22 @@ class Proposal:
         if versus:
             words = tr("Under the rules of {day}", day=versus)
             self.changes.append(Change("versus", words, versus=versus))
-        self.changes += [*self._amendments(), *self._values(), *self._drops(), *self._formulas()]
+        self.changes += [*self._amendments(), *self._values(), *self._drops()]
+        self.changes += [*levies.changes(form, rulebook, marks), *self._formulas()]
         self.changes += edits.changes(form, rulebook.contents, marks)
         return self
 
     @property
     def title(self) -> str:
-        return " ".join(first(self.form, "title").split())
+        return one_line(self.form, "title")
 
     @property
     def words(self) -> Text:
         return joined((change.words for change in self.changes), "; ")
+
+    @property
+    def name(self) -> Text:
+        return Text(self.title) if self.title else self.words
 
     @property
     def ticked(self) -> list[Amendment]:
@@ -91,7 +113,7 @@ class Proposal:
         for each in sorted(self.ticked, key=lambda amendment: not amendment.reference):
             bundle, place = each.bundle, f"amendment:{each.bundle.id}"
             if not each.eras:
-                self.marks.remark(place, _LEFT_OUT)
+                self.marks.remark(place, LEFT_OUT)
                 continue
             self._warn_of_missing_columns(each, place)
             if each.reference:
@@ -139,12 +161,12 @@ class Proposal:
         text = with_points(text) if field.is_number else text
         if field.is_number and is_range(text):
             values = [
-                in_words(parameter, _value(parameter, v)) for v in values_of(field.name, text)
+                in_words(parameter, value_of(parameter, v)) for v in values_of(field.name, text)
             ]
             words = Text("{about}: {values}").filled(about=field.about, values=in_brief(values))
             yield Change(place, words, vary={field.name: text})
             return
-        value, held = _value(parameter, text), list(field.values.values())
+        value, held = value_of(parameter, text), list(field.values.values())
         recipes = (each.bundle for each in self.ticked if each.eras and not each.reference)
         is_contested = any(parameter.name in b.values.keys() - b.definitions for b in recipes)
         if held == [value] and not is_contested:
@@ -180,7 +202,7 @@ class Proposal:
                 if not chosen:
                     raise InputError(tr("Choose what it applies to."))
                 if not (target := self.rulebook.targets().get(chosen)):
-                    self.marks.remark(place, _LEFT_OUT)
+                    self.marks.remark(place, LEFT_OUT)
                     continue
                 entry = _formula_entry(target, text, f"formula_{k + 1}")
                 words = Text("{what}: {formula}").filled(what=target.words, formula=text)
@@ -207,12 +229,3 @@ def _reads_previous(text: str) -> bool:
         return any(each.name == PREVIOUS for each in names_in(parse(text)))
     except FormulaError:  # The check of the bundle tells of it, and points to the place.
         return False
-
-
-def _value(parameter: Parameter, text: str) -> Value:
-    """A typed value. A share with no upper bound would take 70 for 7,000%, so that is refused."""
-    value = parameter.single(text)
-    if parameter.unit == "share" and isinstance(value, float) and value > 1 and "%" not in text:
-        message = tr("{text} would be {meant}. Write the share with its percent sign.")
-        raise InputError(message.filled(text=text, meant=in_words(parameter, value)))
-    return value

@@ -9,7 +9,7 @@ from typing import Any
 
 from attrs import frozen
 
-from merrules.bundles import declared
+from merrules.bundles import declared, scopes
 from merrules.bundles.loading import load
 from merrules.bundles.procedure import Procedure
 from merrules.demonstration.demo import PROPOSALS
@@ -23,8 +23,8 @@ from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import LANGUAGES, Text, tr
 from merrules.report.wording.words import Say, sentence
 from merrules.studies.folder import wording
-from merrules.tables.schema import table_schema
-from merrules.web.form.contents import Contents
+from merrules.web.form.offer.contents import Contents
+from merrules.web.form.offer.ledgers import suits
 
 
 @frozen(eq=False)
@@ -164,13 +164,13 @@ class Target:
         """Whether the formula is added to a list, and so has no rule to build on."""
         return self.hook.many and not self.rule
 
-    @property
-    def names(self) -> list[str]:
-        """The columns that the formula can read."""
-        rows = self.hook.formula
-        assert rows
-        own = table_schema(rows.table).columns if rows.table else ()
-        return list(dict.fromkeys([*[PREVIOUS] * (not self.is_further), *rows.columns, *own]))
+    def names(self, lang: str) -> list[str]:
+        """The columns that the formula can read, as a reader of `lang` spells them."""
+        assert self.hook.formula
+        row = scopes.of_rows(self.eras[0].ruleset.bundles, self.hook.name, self.hook.formula).row
+        spanish = {name: word for word, name in reversed(row.spellings.items()) if word != name}
+        own = (spanish.get(n, n) if lang == "es" else n for n in row.fields if n != PREVIOUS)
+        return [PREVIOUS] * (PREVIOUS in row.fields and not self.is_further) + list(own)
 
 
 @frozen(eq=False)
@@ -227,7 +227,7 @@ class Rulebook:
     def targets(self) -> dict[str, Target]:
         """What a formula may set: a hook by its name, and one rule of a list as `HOOK/RULE`."""
         found = {}
-        for hook in self.procedure.hooks if self.serving(self.eras) else ():
+        for hook in self.procedure.hooks if self.serving() else ():
             if not hook.formula or hook.formula.gives == "constraints":
                 continue
             further = tr("{title}: a further rule", title=hook.title)
@@ -239,10 +239,10 @@ class Rulebook:
                 found[f"{hook.name}/{name}"] = Target(hook, name, words, eras)
         return found
 
-    def serving(self, eras: Iterable[Era]) -> list[str]:
-        """The bundles that give the procedure its rules in these eras."""
-        setters = (name for era in eras for hook in era.hooks for name in era.setters(hook))
-        return sorted(set(setters))
+    def serving(self) -> list[str]:
+        """The bundles that give the procedure its rules on its first day, if it has any."""
+        era = self.eras[0]
+        return sorted({name for hook in era.hooks for name in era.setters(hook)})
 
     @cached_property
     def amendments(self) -> list[Amendment]:
@@ -306,6 +306,8 @@ class Rulebook:
         results = tuple(f"{RESULTS}{name}." for name in leaves)
 
         def uses(era: Era) -> bool:
+            if bundle.levies:
+                return any(suits(levy, self.procedure) for levy in bundle.levies.values())
             if bundle.hooks:
                 return any(name in era.hooks or name.startswith(results) for name in bundle.hooks)
             return any(name.partition(".")[0] in era.groups for name in bundle.values)
