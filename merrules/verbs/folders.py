@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from merrules.bundles.choose import Paths, as_date, own_folders
+from merrules.report.terminal.progress import shown
 from merrules.report.wording.words import Say
+from merrules.studies.execution.executor import Execution
 from merrules.studies.folder.consent import Consent
-from merrules.verbs.studies import execution_for
 
 if TYPE_CHECKING:
     from merrules.report.explanations.document import Explanation
@@ -86,8 +87,10 @@ def findings(
 ) -> list["Finding"]:
     from merrules.studies.verification.verify import verify
 
-    execution = execution_for(workers, scheduler, lang)
-    return verify(folder, execution, _consent(bundles, run_python), _reports)
+    with shown(lang):
+        return verify(
+            folder, Execution(workers, scheduler), _consent(bundles, run_python), _reports
+        )
 
 
 def _consent(bundles: Paths, run_python: bool) -> Consent:

@@ -14,7 +14,6 @@ from merrules.bundles.choose import Paths, choose
 from merrules.kernel.errors import InputError
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Text, tr
-from merrules.report.terminal.progress import Progress
 from merrules.report.wording.words import Say
 from merrules.studies import run as _run
 from merrules.studies.case.cases import CasePaths, as_list
@@ -22,10 +21,12 @@ from merrules.studies.execution.executor import Execution
 from merrules.studies.folder.result import Result, procedure_of
 from merrules.studies.sides.study import Study, rehearse
 from merrules.tables.write.folder import scratch_folder
+from merrules.verbs.watching import showing_progress, unwatched
 
 OnProgress = Callable[[int, int, int], None]
 
 
+@showing_progress
 def run(
     procedure: str,
     case: CasePaths,
@@ -56,7 +57,7 @@ def run(
     """
     selection, execution = (
         choose(on, with_, set, bundles),
-        execution_for(workers, scheduler, lang, progress),
+        Execution(workers, scheduler, progress or unwatched),
     )
     case = _from_period(procedure, case, selection, from_period)
     folder = Path(out) if out else None
@@ -66,6 +67,7 @@ def run(
     )
 
 
+@showing_progress
 def trial(
     procedure: str,
     case: CasePaths,
@@ -110,9 +112,10 @@ def trial(
         edits=_texts(edit),
         respond=respond,
     )
-    return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
+    return _study(study, out, format, Execution(workers, scheduler, progress or unwatched), lang)
 
 
+@showing_progress
 def sweep(
     procedure: str,
     case: CasePaths,
@@ -153,9 +156,10 @@ def sweep(
         data=as_list(data),
         edits=_texts(edit),
     )
-    return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
+    return _study(study, out, format, Execution(workers, scheduler, progress or unwatched), lang)
 
 
+@showing_progress
 def assess(
     procedure: str,
     case: CasePaths,
@@ -187,7 +191,7 @@ def assess(
 
     read = read_plan(plan, procedure, on, bundles)
     study = functools.partial(assess, procedure, case, read, respond=respond, announce=announce)
-    return _study(study, out, format, execution_for(workers, scheduler, lang, progress), lang)
+    return _study(study, out, format, Execution(workers, scheduler, progress or unwatched), lang)
 
 
 def check(verb: Callable[..., Result], procedure: str, case: CasePaths, **options: Any) -> Study:
@@ -196,7 +200,7 @@ def check(verb: Callable[..., Result], procedure: str, case: CasePaths, **option
     It raises the InputError that the verb would before computing. The study that it gives has the
     `sides`, and the `notices` that are already known.
     """
-    return rehearse(functools.partial(verb, procedure, case, **options))
+    return rehearse(functools.partial(verb, procedure, case, **{"progress": unwatched, **options}))
 
 
 def demo(out: str | Path = "merrules-demo", *, lang: str = "en") -> Path:
@@ -244,9 +248,3 @@ def _from_period(name: str, case: CasePaths, selection: Selection, period: int |
             tr("--from-period is for a redispatch, which {name} has not. Leave it out.", name=name)
         )
     return [*as_list(case), {"redispatch": pl.DataFrame({"first_period": [period]})}]
-
-
-def execution_for(
-    workers: int | None, scheduler: str | None, lang: str, progress: OnProgress | None = None
-) -> Execution:
-    return Execution(workers, scheduler, progress or Progress(Say(lang)))

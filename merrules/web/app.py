@@ -12,6 +12,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError
 from merrules.bundles import registry
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import LANGUAGES, Text, text_of, tr
+from merrules.report.drawing.page import prose
 from merrules.report.wording.labels import choices
 from merrules.report.wording.words import Say, value_of
 from merrules.tables.write.translate import name_in
@@ -86,6 +87,7 @@ def _shared(root: Path) -> dict[str, Any]:
     return {
         "say": g.say,
         "Text": Text,
+        "prose": prose,
         "value_of": value_of,
         "named": partial(name_in, lang=g.say.lang),
         "label": lambda name: g.say(_STATES[name]),

@@ -4,7 +4,6 @@ import os
 import shutil
 import sys
 import threading
-import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -15,10 +14,11 @@ from typing import Any
 from merrules.bundles import registry
 from merrules.bundles.choose import FOLDERS_VARIABLE, own_folders
 from merrules.kernel.errors import Fault, InputError, UnsolvedError
+from merrules.kernel.progress import watched_by
 from merrules.kernel.text import text_of
-from merrules.report.terminal.progress import Progress
-from merrules.report.wording.words import Say
+from merrules.report.terminal.progress import Pace
 from merrules.studies.execution.worker import Worker, WorkerStopped, report
+from merrules.verbs.watching import unwatched
 from merrules.web.workspace import Order, Workspace
 
 Event = dict[str, Any]
@@ -44,7 +44,10 @@ class Runner:
         self._turns.submit(self._run, number)
 
     def status(self, number: int, patience: float = 0) -> Event:
-        """The state of a study, after waiting up to `patience` seconds for it to end."""
+        """The state of a study, after waiting up to `patience` seconds for it to end.
+
+        One that is running has its `pace` too.
+        """
         with self._changed:
             self._changed.wait_for(lambda: number not in self._live, patience)
             return self._live.get(number) or self._workspace.outcome(number)
@@ -64,18 +67,19 @@ class Runner:
         self._worker.close(patience=0)
 
     def _run(self, number: int) -> None:
+        pace = Pace()
         with self._changed:
             if number not in self._live:
                 return
             if not self._worker.is_alive:
                 self._worker.close(patience=0)
                 self._worker = self._start()
-            self._current, self._live[number] = number, {"state": "running"}
+            self._current, self._live[number] = number, {"state": "running", "pace": pace}
         outcome: Event = {"state": "interrupted"}
         try:
             out = self._workspace.study(number)
             study = partial(_carry_out, self._workspace.order(number), out)
-            outcome = self._worker.call(study, partial(self._advance, number))
+            outcome = self._worker.call(study, pace)
         except WorkerStopped:
             for draft in out.parent.glob(f".{number}.*"):
                 shutil.rmtree(draft, ignore_errors=True)
@@ -85,11 +89,6 @@ class Runner:
                 self._current = None
                 if number in self._live:
                     self._end(number, outcome)
-
-    def _advance(self, number: int, progress: Event) -> None:
-        with self._changed:
-            if number in self._live:
-                self._live[number] = {"state": "running", **progress}
 
     def _end(self, number: int, outcome: Event) -> None:
         del self._live[number]
@@ -113,16 +112,18 @@ def _warm_up() -> None:
 
 def _carry_out(order: Order, out: Path) -> Event:
     """Run one study. This is the function that the worker is sent."""
-    clock, began = Progress(Say(order.lang)), time.monotonic()
-
-    def progress(done: int, count: int, resumed: int) -> None:
-        line = clock.in_words(done, count, resumed, time.monotonic() - began)
-        report({"done": done, "count": count, "line": line})
-
-    options = order.options | ({} if order.verb == "sweep" else {"partial": True})
+    options = order.options | ({"partial": True} if order.verb in ("run", "trial") else {})
     verb = getattr(import_module("merrules.verbs"), order.verb)
     try:
-        verb(order.procedure, order.tables, **options, lang=order.lang, out=out, progress=progress)
+        with watched_by(report):
+            verb(
+                order.procedure,
+                order.tables,
+                **options,
+                lang=order.lang,
+                out=out,
+                progress=unwatched,
+            )
     except InputError as error:
         faults = error.faults
     except (UnsolvedError, OSError) as error:

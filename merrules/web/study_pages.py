@@ -10,7 +10,6 @@ from flask.typing import ResponseReturnValue
 import merrules
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Text, tr
-from merrules.report.drawing.page import prose
 from merrules.verbs.folders import explanation
 from merrules.web import downloads, reading
 from merrules.web.runner import LIVE, Event
@@ -61,7 +60,7 @@ def new_name() -> str:
 
 @pages.get("")
 def study(number: int) -> str:
-    order, status = g.workspace.order(number), g.runner.status(number)
+    order, status = g.workspace.order(number), _progress(g.runner.status(number))
     shared = {
         "number": number,
         "order": order,
@@ -85,14 +84,22 @@ def study(number: int) -> str:
         style=style,
         body=body,
         subjects=subjects,
-        has_proposal=g.workspace.proposal(number).is_file(),
+        drafts=len(g.workspace.drafts(number)),
         **shared,
     )
 
 
 @pages.get("/status")
 def status(number: int) -> Event:
-    return dict(g.runner.status(number, _PATIENCE_SECONDS))
+    return _progress(g.runner.status(number, _PATIENCE_SECONDS))
+
+
+def _progress(status: Event) -> Event:
+    """A study's state, with how far it has got in the reader's language."""
+    if not (pace := status.get("pace")):
+        return dict(status)
+    counts = {"done": pace.step.done, "count": pace.step.count}
+    return {"state": status["state"], **counts, "line": pace.in_words(g.say)}
 
 
 @pages.post("/cancel")
@@ -132,15 +139,21 @@ def explain(number: int) -> str:
     order, folder = g.workspace.order(number), g.workspace.results(number)
     typed = request.args.get("subject", "").strip()
     told = explanation(folder, typed, g.say.lang)
-    return render_template(
-        "studies/explanation.html.jinja", number=number, order=order, told=told, prose=prose
-    )
+    return render_template("studies/explanation.html.jinja", number=number, order=order, told=told)
 
 
 @pages.get("/proposal.yaml")
 def proposal(number: int) -> ResponseReturnValue:
     bundle = g.workspace.proposal(number).read_bytes()
     return downloads.attachment(bundle, f"{g.say('proposal')}-{number}.yaml")
+
+
+@pages.get("/proposal.zip")
+def proposals(number: int) -> ResponseReturnValue:
+    """An assessment's plan with its options, or a proposal that needs several bundles."""
+    is_plan = g.workspace.order(number).verb == "assess"
+    name = g.say("plan") if is_plan else g.say("proposal")
+    return downloads.zipped(g.workspace.drafts(number), f"{name}-{number}.zip")
 
 
 @pages.get("/report.html")

@@ -82,7 +82,7 @@ class Order:
             if isinstance(value, dict):
                 value = [f"{key}={each}" for key, each in value.items()]
             for each in value if isinstance(value, list) else [value]:
-                words += [flag] if each is True else [flag, each]
+                words += [flag] if each is True else [flag, str(each)]
         return command_line([*words, "--lang", self.lang, "--out", out])
 
 
@@ -182,6 +182,11 @@ class Workspace:
 
     def proposal(self, number: int) -> Path:
         return self.path(f"orders/{number}/proposal.yaml")
+
+    def drafts(self, number: int) -> list[Path]:
+        """The bundles, and any plan, that the form wrote for a study."""
+        found = sorted(self.path(f"orders/{number}").glob("*.yaml"))
+        return [self.path(self.name(file)) for file in found]
 
     def study(self, number: int) -> Path:
         return self.path(f"studies/{number}")

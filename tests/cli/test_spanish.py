@@ -12,8 +12,6 @@ from merrules.cli import main
 from merrules.kernel.context import Context
 from merrules.kernel.errors import UnsolvedError
 from merrules.kernel.text import Text, tr
-from merrules.report.terminal.progress import Progress
-from merrules.report.wording.plain_text import reader
 from merrules.report.wording.words import Say
 
 NEUTRAL = dict.fromkeys(("MERRULES_LANG", "LANGUAGE", "LC_ALL", "LC_MESSAGES")) | {"LANG": "C"}
@@ -147,15 +145,6 @@ def test_a_spanish_name_and_locale_write_the_same_example(spanish, english):
 def test_a_date_is_taken_as_the_tables_take_it(day):
     assert command(["list", "--on", day]) == command("list --on 2016-04-15") != command("list")
     assert command(["diff", day, "2025-12-01"]) == command("diff 2016-04-15 2025-12-01")
-
-
-def test_progress_follows_the_terminal_and_not_the_reports_language(capsys):
-    before = reader.set("es")
-    Progress(Say("en"))(4, 4, 3)
-    reader.reset(before)
-    assert capsys.readouterr().err.endswith(
-        "4/4" + Say("es")(", {resumed} resumed", resumed=3) + "\n"
-    )
 
 
 def test_why_a_period_has_no_answer_is_said_in_spanish_too():

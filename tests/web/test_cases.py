@@ -73,17 +73,17 @@ def test_a_workbook_saved_under_a_new_name_can_stand_alone(page, folder, tmp_pat
     assert not page.locator("#run").count()
     expect(page.locator(".rivalry")).to_contain_text("These go with it: transfer_limits")
     assert fits_a_phone(page)
-    press(page, "Use no limit.xlsx alone")
+    press(page, "Use “no limit.xlsx” alone")
     assert awards(page, folder) == {"R1": 60, "R2": 80}
 
 
 @pytest.mark.usefixtures("small")
 def test_a_workbook_dropped_again_after_a_newer_csv_is_a_choice(page, folder, tmp_path):
     upload(page, requests(tmp_path / "requests.csv"))
-    press(page, "Use requests.csv")
+    press(page, "Use “requests.csv”")
     upload(page, tmp_path / "small.xlsx")
     assert not is_ready(page)
-    press(page, "Use requests.csv")
+    press(page, "Use “requests.csv”")
     assert awards(page, folder) == {"R9": 30}
 
 

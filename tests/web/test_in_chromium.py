@@ -139,6 +139,8 @@ def test_a_long_study_shows_its_progress_and_can_be_cancelled(page):
     page.fill(SHARE, "0.5:1:0.005")
     page.click("#run")
     expect(page.locator("progress")).to_have_attribute("max", re.compile(r"\d+"))
+    line = r"Computing: \d+ of \d+ variants, about \d+:\d\d left \(\d+:\d\d so far\)"
+    expect(page.locator("#progress")).to_have_text(re.compile(line))
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#state")).to_have_text("Cancelled")
     page.get_by_role("link", name="Change it and run again").click()

@@ -9,6 +9,7 @@ from merrules.bundles.procedure import Procedure, Results, summary
 from merrules.grid.solver.cache import SolverCache
 from merrules.kernel.bundle.code import Deferred
 from merrules.kernel.context import Context
+from merrules.kernel.progress import counted
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.predispatch.day import published, redispatch, results
@@ -29,7 +30,7 @@ def run(case: Case, context: Context) -> Results:
     owed_usd, removed = earlier.owed_usd, earlier.removed
     made = results.Tables(day.network.nodes, day.network.branches, day.agents)
     at_a_loss_usd = not_refunded_mwh = 0.0
-    for period in (p for p in day.periods if p >= earlier.first_period):
+    for period in counted([p for p in day.periods if p >= earlier.first_period]):
         hour = day.hour(period, owed_usd, context)
         name = tr("Period {period} of {date}", period=period, date=day.date)
         outcome = context.attempt(

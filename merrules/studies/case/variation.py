@@ -7,6 +7,7 @@ from pathlib import Path
 from attrs import evolve, frozen
 
 from merrules.bundles.procedure import Procedure, schemas_of
+from merrules.kernel import progress
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Notice, tr
 from merrules.studies.case.cases import CasePath, CasePaths, Inputs, OpenCase, as_list, open_case
@@ -129,6 +130,7 @@ def open_varied(
 ) -> Iterator[Varied]:
     """Open a case with these changes. The edited tables are made into files too."""
     parsed, paths = parse_edits(procedure, edits), as_list(case)
+    progress.begin(tr("Reading the case"))
     with ExitStack() as stack:
         base = stack.enter_context(open_case(procedure, paths))
         plain = Varied(procedure, paths, base, base, dict(base.sources))

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import merrules
+from merrules.kernel import progress
 from merrules.kernel.bundle import code
 from merrules.kernel.bundle.model import Bundle
 from merrules.kernel.bundle.parameters import spell
@@ -176,6 +177,7 @@ def copy_into(folder: Path, originals: Mapping[str, Path]) -> None:
 
 def seal(folder: Path, kind: str, details: Record) -> None:
     """Write the folder's record, with the hash of every file in it."""
+    progress.begin(progress.WRITING)
     files = {name: sha256(folder / name) for name in files_in(folder)}
     copies = {digest: name for name, digest in files.items() if recipe.is_bundle(name)}
     for bundle in (b for used in details.get("rulesets", ()) for b in used["bundles"]):

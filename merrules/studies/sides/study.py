@@ -27,6 +27,7 @@ from merrules.studies.execution.tasks import Job, Parts, Task
 from merrules.studies.folder import record
 from merrules.studies.sides.ledgers import Ledgers
 from merrules.studies.sides.side import Batch, Side
+from merrules.studies.sides.stages import counting_tasks
 from merrules.studies.sides.work import FAILED, work
 from merrules.tables.table import Case
 
@@ -78,9 +79,11 @@ class Study:
         if _rehearsing.get():
             raise _Ready(self)
         job = Job(self.work, self.procedure, self.selections)
-        count = len(self.case.parts) * len(self.batches)
+        parts, span = len(self.case.parts), self.procedure.span
+        count = parts * len(self.batches)
         with (
-            execution.of(job, self._tasks(), count, out) as results,
+            counting_tasks(execution, count, span, parts, len(self.sides)) as counting,
+            counting.of(job, self._tasks(), count, out) as results,
             months_of(self.procedure, self.case.parts.days) as months,
         ):
             days = (day for day in self.case.parts.first_days for _ in self.batches)

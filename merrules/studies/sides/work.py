@@ -3,6 +3,7 @@
 from attrs import Factory, define, evolve
 
 from merrules.bundles.behaviour import Computed
+from merrules.kernel import progress
 from merrules.kernel.errors import InputError, MissingExtra
 from merrules.kernel.text import Notice, text_of, tr
 from merrules.studies.compute import Part, Rules
@@ -10,6 +11,7 @@ from merrules.studies.execution.tasks import Job, Parts
 from merrules.studies.responding import responded
 from merrules.studies.reuse import Outcome, Runs
 from merrules.studies.sides.side import Batch, Side
+from merrules.studies.sides.stages import stage_of
 from merrules.tables.table import Case
 
 FAILED = "side_failed"
@@ -45,6 +47,7 @@ class Work:
     def _uncleared(self) -> list[Notice]:
         found = []
         for side in (side for side in self.sides.values() if side.leads):
+            progress.begin(stage_of(side, list(self.sides.values())))
             try:
                 found += self.outcome(side.name, hold=True).part.not_cleared
             except InputError as error:
@@ -60,6 +63,8 @@ class Work:
         """What each side sends back. The others are of no use once a leading side has failed."""
         parts: Parts = {}
         for name, side in self.sides.items():
+            if not side.leads:
+                progress.begin(stage_of(side, list(self.sides.values())))
             try:
                 for error in self._faults.values():
                     raise error

@@ -11,6 +11,7 @@ from attrs import evolve
 from merrules.bundles.amended import find_procedure
 from merrules.bundles.choose import Paths, choose, listed
 from merrules.bundles.procedure import Results
+from merrules.kernel import progress
 from merrules.kernel.errors import InputError
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import tr
@@ -173,6 +174,7 @@ def _work(job: Job, case: Case, batch: Batch) -> Parts:
     def outcome_under(rules_on: Rules, made: attribution.Coalition) -> Outcome:
         return work.runs.totals(rules_on, variation.only(made))
 
+    progress.begin(tr("Finding what each change causes"))
     shares, outcomes = attribution.attribute(
         job.procedure, outcome_under, (old, new), (before, after), variation.names, case.days[0]
     )

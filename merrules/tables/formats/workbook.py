@@ -51,6 +51,9 @@ class Workbook:
 
     def __init__(self, source: Path | bytes, label: str) -> None:
         self.source, self.label = source, label
+        # A sheet is looked at to see whether it is given, before it is read.
+        self._scans: dict[str, sheetscan.Scan] = {}
+        self._short: dict[str, tuple[pl.DataFrame, pl.DataFrame]] = {}
         with self._archive() as archive:
             self.index = sheetscan.read_index(archive, label)
         if not self.index.parts:
@@ -85,7 +88,7 @@ class Workbook:
         rows_before = 0
         for name in self.tables[sheet]:
             scan = self._scan(name)
-            text, numbers = self._cells(name, scan)
+            text, numbers = self.cells(name)
             cells = under_header(text, numbers, schema, self.where(name), rows_before)
             cells = _filled_across(cells, scan.merged, schema, rows_before)
             if sheet in self.index.templates and len(self.tables[sheet]) == 1:
@@ -95,7 +98,10 @@ class Workbook:
 
     def cells(self, sheet: str) -> tuple[pl.DataFrame, pl.DataFrame]:
         """Every cell as text, and those that are numbers as numbers, from row 1 down."""
-        return self._cells(sheet, self._scan(sheet))
+        found = self._short.get(sheet) or self._cells(sheet, self._scan(sheet))
+        if len(found[0]) <= limits.TITLE_ROWS:
+            self._short[sheet] = found
+        return found
 
     def _cells(self, sheet: str, scan: sheetscan.Scan) -> tuple[pl.DataFrame, pl.DataFrame]:
         errors = {mark for mark in scan.marks["mark"].unique() if not re.match(r"%|\d\d:", mark)}
@@ -129,8 +135,10 @@ class Workbook:
                 raise damaged(self.label, _KIND) from None
 
     def _scan(self, sheet: str) -> sheetscan.Scan:
-        with self._archive() as archive:
-            return sheetscan.scan(archive, self.index, sheet, self.where(sheet))
+        if sheet not in self._scans:
+            with self._archive() as archive:
+                self._scans[sheet] = sheetscan.scan(archive, self.index, sheet, self.where(sheet))
+        return self._scans[sheet]
 
     @cached_property
     def _reader(self) -> fastexcel.ExcelReader:

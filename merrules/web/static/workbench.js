@@ -49,10 +49,9 @@ for (const bar of all("[data-status]")) {
       const status = await (await fetch(bar.dataset.status)).json();
       if (!["waiting", "running"].includes(status.state)) return location.reload();
       if (status.state === "running") document.querySelector("#state").textContent = bar.dataset.running;
-      if (status.count) {
-        Object.assign(bar, { max: status.count, value: status.done });
-        document.querySelector("#progress").textContent = status.line;
-      }
+      if (status.count) Object.assign(bar, { max: status.count, value: status.done });
+      else bar.removeAttribute("value");
+      document.querySelector("#progress").textContent = status.line ?? "";
     }
   })().catch(() => location.reload());
 }
