@@ -1,5 +1,8 @@
 from pathlib import Path
 
+import invented
+import numpy as np
+import polars as pl
 import pytest
 import tolls
 
@@ -91,3 +94,29 @@ def test_refusals_leave_nothing_behind(vary, options, words):
     with pytest.raises(merrules.InputError, match=words):
         sweep(vary, out="out", **options)
     assert not list(Path().glob("*out*"))
+
+
+def test_each_point_is_compared_with_a_baseline_that_has_no_change_at_all():
+    random = np.random.default_rng(5)
+    case, shares = invented.auction(5), [round(share, 2) for share in random.uniform(0.3, 1, 2)]
+    limits = case["transfer_limits"].with_columns(pl.col("transfer_mw") / 2)
+    fixed = {"data": {"transfer_limits": limits}, "edit": "requests.bid_usd*=1.5"}
+    vary = {"capacity.transfer_share": shares}
+    result = merrules.sweep("auction", case, vary=vary, out="out", workers=1, **fixed)
+    for point, share in enumerate(shares, 1):
+        trial = merrules.trial("auction", case, set={"capacity.transfer_share": share}, **fixed)
+        areas = dict(trial["area_impacts"].select("area", "change_usd").rows())
+        found = dict(
+            result["sweep_impacts"].filter(point=point).select("area", "change_usd").rows()
+        )
+        assert found.pop("(total)") == pytest.approx(sum(areas.values()), abs=1e-6) != 0
+        assert found == areas
+    assert merrules.verify("out")["passed"].all()
+
+
+def test_the_points_stand_when_their_baseline_cannot_be_run():
+    file = Path("own/tolls/bundle.yaml")
+    file.write_text(file.read_text("utf-8").replace("value: 2,", "value: 13,"), "utf-8")
+    result = sweep({"tolls.rate": [1, 2]})
+    assert ("sweep_impacts" in result, len(result["sweep"])) == (False, 4)
+    assert "baseline_failed" in result["notices"]["code"]

@@ -184,3 +184,12 @@ def test_the_folder_holds_both_runs_and_replays(format):
     assert Path("out/report.html").exists()
     assert merrules.verify("out")["passed"].all()
     assert merrules.verify("out/baseline")["passed"].all()
+
+
+def test_the_change_is_told_by_month():
+    # ANA drives 10 km on 1 January and 1 km more each day, and a rate of 3 costs her half of that.
+    result = merrules.trial(
+        "tolls", tolls.case(33), set={"tolls.rate": 3}, bundles="own", workers=1
+    )
+    months = result["impacts_by_month"].filter(party="ANA").select("month", "change_usd").rows()
+    assert months == [("2025-01", -sum(range(10, 41)) / 2), ("2025-02", -(41 + 42) / 2)]
