@@ -12,11 +12,13 @@ from merrules.studies.compute import Part, Rules, compute
 from merrules.studies.folder import record
 from merrules.tables.table import Case
 
+Uses = dict[Ruleset, Use]
+
 
 @frozen
 class Outcome:
     part: Part
-    uses: dict[Ruleset, Use]
+    uses: Uses
 
     @property
     def read(self) -> set[tuple[str, str]]:
@@ -25,26 +27,32 @@ class Outcome:
         return parameters | {("hook", name) for use in self.uses.values() for name in use.hooks}
 
     def holds_under(self, rules_on: Rules) -> bool:
-        return all(
-            _agree(ruleset, rules_on(day), use)
-            for ruleset, use in self.uses.items()
-            for day in use.days
-        )
+        return hold_under(self.uses, rules_on)
 
     def restated(self, rules_on: Rules) -> "Outcome":
         """The same results, credited to other rules under which they hold."""
         if all(rules_on(day) is old for old, use in self.uses.items() for day in use.days):
             return self
-        uses: dict[Ruleset, Use] = {}
-        for use in self.uses.values():
-            for day in sorted(use.days):
-                new = uses.setdefault(rules_on(day), Use())
-                new.days.add(day)
-                new.hooks.update(use.hooks)
-                for rule, names in use.reads.items():
-                    new.reads.setdefault(rule, set()).update(names)
+        uses: Uses = {}
+        add_uses(uses, self.uses, rules_on)
         described = [record.describe(*use) for use in uses.items()]
         return Outcome(evolve(self.part, rulesets=described), uses)
+
+
+def hold_under(uses: Uses, rules_on: Rules) -> bool:
+    """Whether other rules agree in all that a run asked of its own."""
+    return all(_agree(old, rules_on(day), use) for old, use in uses.items() for day in use.days)
+
+
+def add_uses(whole: Uses, uses: Uses, rules_on: Rules) -> None:
+    """Add what a run asked of its rules to `whole`, as if it had asked these other rules."""
+    for use in uses.values():
+        for day in sorted(use.days):
+            new = whole.setdefault(rules_on(day), Use())
+            new.days.add(day)
+            new.hooks.update(use.hooks)
+            for rule, names in use.reads.items():
+                new.reads.setdefault(rule, set()).update(names)
 
 
 Kept = list[tuple[Variation, Outcome]]

@@ -6,6 +6,7 @@ from written import by, tables
 
 import merrules
 from merrules.procedures.market import auctions
+from merrules.procedures.predispatch import steps as predispatch
 
 LOWER = {"capacity.transfer_share": 0.8}
 
@@ -101,3 +102,20 @@ def test_the_auction_is_solved_once_for_each_ruleset(monkeypatch, tmp_path):
     assert len(held) == 2
     assert len(result["trial/auction/awards"]) == 2
     assert len(result["trial/predispatch/periods"]) == 3
+
+
+def test_a_change_that_cannot_reach_the_predispatch_does_not_run_it_again(tmp_path, monkeypatch):
+    days, read_day = [], predispatch.read_day
+
+    def counted(case, cache):
+        days.append(case.days[0])
+        return read_day(case, cache)
+
+    case, change = (merrules.example("market", tmp_path / "case"), {"congestion.rent_base": "all"})
+    alone = merrules.run("market", case, set=change, workers=1)
+    monkeypatch.setattr(predispatch, "read_day", counted)
+    result = merrules.trial("market", case, set=change, out=tmp_path / "out", workers=1)
+    assert len(days) == len(set(days)) > 0
+    assert result["differences"]["used"].all()
+    for table in ("surplus", "trace", "notices"):
+        assert result[f"trial/{table}"].equals(alone[table])

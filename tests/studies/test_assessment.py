@@ -140,9 +140,9 @@ def test_each_cell_equals_the_separate_trial(seed):
 
 def test_a_doubt_on_the_whole_market_equals_the_trial_under_that_reading():
     case = merrules.example("market", "case")
-    doubted = plan({"eighty": EIGHTY}, doubts=["congestion.rent_losses"])
+    doubted = plan({"eighty": EIGHTY}, doubts=["predispatch.loss_model"])
     doubts = merrules.assess("market", case, plan=doubted, workers=1)["doubts"]
-    sides = ({"congestion.rent_losses": "charged"} | more for more in ({}, EIGHTY["set"]))
+    sides = ({"predispatch.loss_model": "none"} | more for more in ({}, EIGHTY["set"]))
     before, after = (merrules.run("market", case, set=each)["surplus"] for each in sides)
     both = before.join(after, "party").group_by("area")
     changes = both.agg((pl.col("surplus_usd_right") - pl.col("surplus_usd")).sum().round(2))
@@ -199,7 +199,7 @@ def test_an_option_that_fails_in_one_scenario_is_reported_and_the_rest_go_on():
 
 
 def test_if_no_option_can_be_run_nothing_is_left():
-    with pytest.raises(merrules.InputError, match="No option could be run.\nA rate of 13"):
+    with pytest.raises(merrules.InputError, match=r"No option could be run\.\nA rate of 13"):
         of_tolls({"unlucky": {"set": {"tolls.rate": 13}}}, days=2, out="out")
     assert not list(Path().glob("*out*"))
 
@@ -227,7 +227,9 @@ def test_it_resumes_and_two_workers_give_the_same_files():
 @pytest.mark.parametrize("format", ["csv", "xlsx"])
 def test_it_verifies_from_its_own_copies_and_a_forged_plan_does_not(format):
     Path("plans/wide").mkdir(parents=True)
-    Path("plans/wide/transfer_limits.csv").write_text("from_area,to_area,transfer_mw\nGT,SV,300\n")
+    BORDER["transfer_limits"].with_columns(transfer_mw=300).write_csv(
+        "plans/wide/transfer_limits.csv"
+    )
     options = {"eighty": EIGHTY, "wide": {"data": "wide"}}
     given = plan(options, scenarios={"a": {}, "b": {"weight": 3, "edit": "requests.bid_usd*=2"}})
     Path("plans/plan.yaml").write_text(json.dumps(given), "utf-8")

@@ -1,32 +1,24 @@
 """The market's auctions, which are solved once however many days and sides need them."""
 
 import threading
+from functools import partial
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import evolve
 
 from merrules.bundles.procedure import Results
 from merrules.kernel.bundle import code
-from merrules.kernel.context import Context, Journal
+from merrules.kernel.context import Context
 from merrules.kernel.meaning import meaning_now
 from merrules.procedures.auction import responses
 from merrules.procedures.auction.steps import PROCEDURE as AUCTION
+from merrules.procedures.market.reusing import Ran, once
 from merrules.procedures.shared.handover import case_for
-from merrules.studies.compute import Part
-from merrules.studies.reuse import Outcome
 from merrules.tables.table import Case, fingerprint
 
-_KEPT = 16
+# An assessment asks for the auctions of all its sides on every day, so many must be kept.
+_MOST_KEPT, _MOST_BYTES = 500, 64_000_000
 _thread = threading.local()
-
-
-@frozen(eq=False)
-class _Held:
-    """Solved auctions, to be reused for the same `key` under rules that do not alter them."""
-
-    key: object
-    results: Results
-    journal: Journal
 
 
 def held(case: Case, context: Context) -> Results:
@@ -35,19 +27,13 @@ def held(case: Case, context: Context) -> Results:
     of_an_auction = pl.col("date").is_in(days).fill_null(True)
     own = {**case.tables, "transfer_limits": limits.filter(of_an_auction)}
     case = case_for(AUCTION, Case(own, days), {})
-    key = _key(case, context)
-    kept: list[_Held] = vars(_thread).setdefault("kept", [])
-    for found in kept:
-        if found.key == key and Outcome(Part(), found.journal.uses).holds_under(context.rules_on):
-            break
-    else:
-        alone = evolve(context, day=days[0], journal=Journal(), tables=case.tables)
-        found = _Held(key, AUCTION.run(case, alone), alone.journal)
-        kept[:] = [found, *kept[: _KEPT - 1]]
-    journal = context.journal
-    journal.uses |= Outcome(Part(), found.journal.uses).restated(context.rules_on).uses
-    journal.notices |= found.journal.notices
-    journal.workings += found.journal.workings
+    kept: list[Ran] = vars(_thread).setdefault("kept", [])
+    own_day = evolve(context, day=days[0], tables=case.tables)
+    found = once(partial(AUCTION.run, case), _key(case, context), kept, own_day)
+    if found not in kept:
+        kept[:] = [found, *kept[: _MOST_KEPT - 1]]
+        while len(kept) > 1 and sum(each.size for each in kept) > _MOST_BYTES:
+            kept.pop()
     return found.results
 
 

@@ -15,7 +15,7 @@ from merrules.procedures import parts_of
 from merrules.procedures.auction.steps import PROCEDURE as AUCTION
 from merrules.procedures.congestion.steps import PROCEDURE as CONGESTION
 from merrules.procedures.congestion.steps import settle_hours
-from merrules.procedures.market import auctions, month_end
+from merrules.procedures.market import auctions, month_end, reusing
 from merrules.procedures.market.backing import contracts_with_rights
 from merrules.procedures.market.surplus import terms
 from merrules.procedures.predispatch.day.redispatch import HOURLY_RESULTS
@@ -43,7 +43,7 @@ def run(case: Case, context: Context) -> Results:
         case = Case({**case.tables, "contracts": contracts}, case.days)
     if not has_earlier_meaning():
         context = seeing(context, AUCTION, auction)
-    day = PREDISPATCH.run(case_for(PREDISPATCH, case, rights), context)
+    day = reusing.of_the_day(PREDISPATCH, case_for(PREDISPATCH, case, rights), auction, context)
     tables = _named(AUCTION, auction) | _named(PREDISPATCH, day)
     summaries = [day["summary"]]
     if len(day["periods"]):
