@@ -7,6 +7,8 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
+from attrs import frozen
+
 from merrules.bundles import validation
 from merrules.bundles.choose import Paths, as_date, include, own_folders
 from merrules.bundles.declared import input_tables
@@ -26,7 +28,7 @@ from merrules.kernel.rulesets.links import find_parameter
 from merrules.kernel.rulesets.resolve import applying, combine, resolve, standing
 from merrules.kernel.rulesets.ruleset import Difference, Ruleset, differences
 from merrules.kernel.rulesets.selection import Selection
-from merrules.kernel.text import tr
+from merrules.kernel.text import Text, tr
 
 Row = dict[str, object]
 
@@ -56,45 +58,81 @@ def listing(selection: Selection, lang: str = "en") -> list[Row]:
     ]
 
 
-def contents(selection: Selection, reference: str | Path | None, lang: str = "en") -> list[Row]:
-    """A bundle's own entries, or with none named, the whole ruleset of a day."""
-    if reference is None:
-        day = selection.on or date.today()
+@frozen
+class Shown:
+    """The rules of a `day`, or those of one `bundle` with all that it amends.
+
+    For a bundle by itself, `amended` is the ruleset without it. `settings` are the values to list,
+    each with its dates if it has any.
+    """
+
+    ruleset: Ruleset
+    day: date
+    bundle: Bundle | None = None
+    amended: Ruleset | None = None
+    settings: Sequence[tuple[Setting, Text]] = ()
+
+
+def shown(selection: Selection, reference: date | str | Path | None) -> Shown:
+    """What `show` is asked for: a bundle, a date, or with neither, the selection's day."""
+    named = _dated(selection.catalogue, reference) if reference is not None else None
+    day = named if isinstance(named, date) else selection.on or date.today()
+    if selection.on not in (None, day):
+        raise InputError(
+            tr("Two dates are given, {day} and {other}. Keep one.", day=day, other=selection.on)
+        )
+    if named is None or isinstance(named, date):
         if not (ruleset := selection(day)).bundles:
             first = min(b.span.first for b in selection.catalogue if not b.is_proposal)
             message = tr("No rules apply on {day}. The earliest apply from {first}.").filled(
                 day=day, first=first
             )
             raise InputError(message)
-        return [*_settings(ruleset, lang), *_rules(ruleset, lang), *_columns(ruleset.bundles, lang)]
-    catalogue, (bundle,) = include(selection.catalogue, [reference])
-    ruleset = with_lineage(catalogue, bundle, selection.on)
-    rules = [row for row in _rules(ruleset, lang) if row["name"] in bundle.hooks]
-    values = _dated_values(catalogue, bundle, selection.on, lang)
-    return [*values, *rules, *_columns([bundle], lang)]
+        return Shown(ruleset, day, settings=[(s, Text("")) for s in ruleset.parameters.values()])
+    catalogue, (bundle,) = include(selection.catalogue, [named])
+    amended = combine(catalogue, day, standing(catalogue, catalogue.ancestors(bundle)))
+    values = list(_dated_values(catalogue, bundle, selection.on))
+    return Shown(with_lineage(catalogue, bundle, day), day, bundle, amended, values)
 
 
-def compare(selection: Selection, a: date | str | Path, b: date | str | Path) -> list[Row]:
-    """List what differs between two sides. Each is a date, or a bundle with all that it amends."""
+def contents(
+    selection: Selection, reference: date | str | Path | None, lang: str = "en"
+) -> list[Row]:
+    """A bundle's own entries, or the whole ruleset of a day."""
+    found = shown(selection, reference)
+    own, ruleset = found.bundle, found.ruleset
+    values = [_of_setting(setting, dates.say(lang), lang) for setting, dates in found.settings]
+    rules = [row for row in _rules(ruleset, lang) if not own or row["name"] in own.hooks]
+    return [*values, *rules, *_columns([own] if own else ruleset.bundles, lang)]
+
+
+def sides(selection: Selection, a: date | str | Path, b: date | str | Path) -> tuple[Shown, Shown]:
+    """The two sides of a comparison. Each is a date, or a bundle with all that it amends."""
     a, b = (_dated(selection.catalogue, side) for side in (a, b))
     named = [side for side in (a, b) if not isinstance(side, date)]
     days = [side for side in (a, b) if isinstance(side, date)]
     catalogue, _ = include(selection.catalogue, named)
 
-    def rules_of(side: date | str | Path) -> Ruleset:
+    def rules_of(side: date | str | Path) -> Shown:
         if isinstance(side, date):
-            return resolve(catalogue, side)
+            return Shown(resolve(catalogue, side), side)
         _, bundle = with_bundle(catalogue, side)
         if days:  # Against a date, a bundle is what `--with` would make of that date.
-            return Selection(catalogue, None, (bundle,))(days[0])
-        return with_lineage(catalogue, bundle, selection.on)
+            return Shown(Selection(catalogue, None, (bundle,))(days[0]), days[0], bundle)
+        day = selection.on or date.today()
+        return Shown(with_lineage(catalogue, bundle, day), day, bundle)
 
-    sides = rules_of(a), rules_of(b)
+    return rules_of(a), rules_of(b)
+
+
+def compare(selection: Selection, a: date | str | Path, b: date | str | Path) -> list[Row]:
+    """List what differs between two sides."""
+    both = [side.ruleset for side in sides(selection, a, b)]
     rows = [
         _row(COMPARISON, _kind(d), d.name, describe(d.before), describe(d.after), cite(d.after))
-        for d in differences(*sides)
+        for d in differences(*both)
     ]
-    old, new = ({r["name"]: r["value"] for r in _columns(side.bundles, "en")} for side in sides)
+    old, new = ({r["name"]: r["value"] for r in _columns(side.bundles, "en")} for side in both)
     changed = (name for name in old | new if old.get(name) != new.get(name))
     return rows + [_row(COMPARISON, "column", n, old.get(n), new.get(n), "") for n in changed]
 
@@ -180,10 +218,6 @@ def _row(columns: tuple[str, ...], *values: object) -> Row:
     return dict(zip(columns, values, strict=True))
 
 
-def _settings(ruleset: Ruleset, lang: str) -> Iterator[Row]:
-    return (_of_setting(setting, "", lang) for setting in ruleset.parameters.values())
-
-
 def _of_setting(setting: Setting, dates: str, lang: str) -> Row:
     parameter = setting.parameter
     value = parameter.name, spell(setting.value), parameter.unit, dates
@@ -193,16 +227,14 @@ def _of_setting(setting: Setting, dates: str, lang: str) -> Row:
 
 
 def _dated_values(
-    catalogue: Catalogue, bundle: Bundle, on: date | None, lang: str
-) -> Iterator[Row]:
+    catalogue: Catalogue, bundle: Bundle, on: date | None
+) -> Iterator[tuple[Setting, Text]]:
     for name, values in bundle.values.items():
         parameter = find_parameter(catalogue, bundle, name)
         for dated in values:
             if on is None or bundle.span.nearest(on) in dated.span:
-                setting = setting_of(parameter, dated, bundle.id)
-                yield _of_setting(
-                    setting, dated.span.text.say(lang) if dated.span.is_bounded else "", lang
-                )
+                dates = dated.span.text if dated.span.is_bounded else Text("")
+                yield setting_of(parameter, dated, bundle.id), dates
 
 
 def _rules(ruleset: Ruleset, lang: str) -> Iterator[Row]:

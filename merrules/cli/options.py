@@ -109,6 +109,9 @@ case = click.argument("case", nargs=-1, required=True)
 out = click.option(
     "--out", metavar="DIR", type=Path, required=True, help="Write the results to this folder."
 )
+page = click.option(
+    "--out", metavar="FILE", type=Path, help="Write them in words, as a page ending in .html."
+)
 format = click.option(
     "--format", type=click.Choice(["csv", "xlsx", "json"]), default="csv", show_default=True
 )

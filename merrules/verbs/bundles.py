@@ -8,6 +8,7 @@ import polars as pl
 from merrules.bundles import inspection as _bundles
 from merrules.bundles.choose import Paths, choose
 from merrules.bundles.new_proposal import start_proposal
+from merrules.report.wording.words import Say
 from merrules.studies import worked_examples as _examples
 from merrules.studies.assessments import validation as _validation
 
@@ -21,23 +22,48 @@ def list_bundles(*, on: date | str | None = None, bundles: Paths = ()) -> pl.Dat
 
 
 def show(
-    bundle: str | Path | None = None, *, on: date | str | None = None, bundles: Paths = ()
+    bundle: date | str | Path | None = None,
+    *,
+    on: date | str | None = None,
+    bundles: Paths = (),
+    out: str | Path | None = None,
+    lang: str = "en",
 ) -> pl.DataFrame:
     """The parameters and rules of one bundle, or of all that apply on a day (today's if none).
 
-    Example: `merrules.show("CRIE-08-2025")`
+    With `out`, they are also written as a page in words, clause by clause.
+
+    Example: `merrules.show("CRIE-08-2025", out="reglas.html", lang="es")`
     """
-    return _frame(_bundles.contents(choose(on, folders=bundles), bundle), _bundles.CONTENTS)
+    selection, say = choose(on, folders=bundles), Say(lang)
+    if out:
+        from merrules.report.rulebook import pages
+
+        pages.write(pages.of_rules(selection, bundle, say), Path(out))
+    return _frame(_bundles.contents(selection, bundle, lang), _bundles.CONTENTS)
 
 
 def diff(
-    a: date | str | Path, b: date | str | Path, *, on: date | str | None = None, bundles: Paths = ()
+    a: date | str | Path,
+    b: date | str | Path,
+    *,
+    on: date | str | None = None,
+    bundles: Paths = (),
+    out: str | Path | None = None,
+    lang: str = "en",
 ) -> pl.DataFrame:
     """What differs between the rules of two dates, or of two bundles.
 
-    Example: `merrules.diff("2016-01-01", "2025-06-02")`
+    With `out`, it is also written as a page in words, the old beside the new.
+
+    Example: `merrules.diff("2016-01-01", "2025-06-02", out="changes.html")`
     """
-    return _frame(_bundles.compare(choose(on, folders=bundles), a, b), _bundles.COMPARISON)
+    selection, say = choose(on, folders=bundles), Say(lang)
+    if out:
+        from merrules.report.rulebook import pages
+
+        pages.write(pages.of_changes(selection, a, b, say), Path(out))
+    return _frame(_bundles.compare(selection, a, b), _bundles.COMPARISON)
 
 
 def validate(*paths: str | Path, bundles: Paths = ()) -> pl.DataFrame:

@@ -14,7 +14,13 @@ from merrules.api import (
 )
 
 
-@rule("equivalence.link")
+@rule(
+    "equivalence.link",
+    states=tr(
+        "The link's losses and availability are those of its design for its first months of "
+        "operation, and the observed ones from then on."
+    ),
+)
 def design_then_observed(link: Link, params: Params, notify: Notify) -> LinkFigures:
     """α and β are the design's for the first months of operation, and observed from then on."""
     if link.date < link.commissioned:
@@ -35,7 +41,13 @@ def design_then_observed(link: Link, params: Params, notify: Notify) -> LinkFigu
     )
 
 
-@rule("equivalence.access")
+@rule(
+    "equivalence.access",
+    states=tr(
+        "If the access rights add up to more than the link can carry, all are scaled down to it "
+        "in proportion."
+    ),
+)
 def theta(link: Link, total_mw: float) -> float:
     """CMAX/ΣDFACI where the access rights pass the link's capacity, and otherwise 1."""
     return link.max_transfer_mw / total_mw if total_mw > link.max_transfer_mw else 1.0

@@ -18,7 +18,14 @@ from merrules.api import (
 )
 
 
-@rule("equivalence.admission", terms={"not_in_service": tr("not yet in service")})
+@rule(
+    "equivalence.admission",
+    states=tr(
+        "A plant backs nothing before it enters service, unless its firm energy obligation is "
+        "taken to count from before."
+    ),
+    terms={"not_in_service": tr("not yet in service")},
+)
 def not_in_service(link: Link, plant: Plant, params: Params, notify: Notify) -> bool:
     """3.1.1: a plant backs nothing before it starts to operate. 3.1.2 asks only for an OEF."""
     has_oef = plant.country == "CO" and plant.oef_mwh_year is not None
@@ -33,7 +40,14 @@ def not_in_service(link: Link, plant: Plant, params: Params, notify: Notify) -> 
     return True
 
 
-@rule("equivalence.admission", terms={"fuel_not_verified": tr("fuel not verified")})
+@rule(
+    "equivalence.admission",
+    states=tr(
+        "A Panamanian thermal plant that burns a listed fuel backs nothing until its fuel "
+        "contracts are verified."
+    ),
+    terms={"fuel_not_verified": tr("fuel not verified")},
+)
 def fuel_not_verified(plant: Plant, params: Params, notify: Notify) -> bool:
     """1.v: Panamanian coal and gas units need their fuel contracts verified."""
     if (plant.country, plant.technology) != ("PA", "thermal") or plant.fuel_verified:
@@ -53,7 +67,10 @@ def fuel_not_verified(plant: Plant, params: Params, notify: Notify) -> bool:
     return True
 
 
-@rule("equivalence.backing")
+@rule(
+    "equivalence.backing",
+    states=tr("A plant backs the part of its firm energy or firm power that it has not committed."),
+)
 def uncommitted_firmness(
     link: Link, plant: Plant, history: pl.DataFrame, params: Params, notify: Notify
 ) -> Backing:

@@ -3,7 +3,14 @@
 from merrules.api import Schedule, rule, tr
 
 
-@rule("predispatch.reductions", terms={"connectivity": tr("no electrical connection")})
+@rule(
+    "predispatch.reductions",
+    states=tr(
+        "A physical contract between nodes that no branch joins is cut to 0, and its offers with "
+        "it."
+    ),
+    terms={"connectivity": tr("no electrical connection")},
+)
 def connectivity(schedule: Schedule) -> Schedule:
     """A CF or CNFFF between two islands goes to 0, and its offers with it."""
     contracts = schedule.hour.contracts

@@ -22,6 +22,10 @@ _NATIONAL_MW = ["max_generation_mw", "generation_mw", "primary_reserve_mw", "sec
 
 @rule(
     "predispatch.reductions",
+    states=tr(
+        "The physical contracts at a meter are cut to the generation that it has available. Firm "
+        "contracts are served first."
+    ),
     terms={
         "generation": tr("lack of generation"),
         "firm_priority": tr("priority of firm contracts"),

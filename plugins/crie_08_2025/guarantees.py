@@ -5,7 +5,13 @@ import numpy as np
 from merrules.api import Notify, Optimiser, Params, Removal, Schedule, can_check, cents, rule, tr
 
 
-@rule("predispatch.reductions", terms={"guarantee": tr("insufficient guarantee")})
+@rule(
+    "predispatch.reductions",
+    states=tr(
+        "An agent whose obligations for the day pass its guarantee is removed from that period on."
+    ),
+    terms={"guarantee": tr("insufficient guarantee")},
+)
 def guarantee(schedule: Schedule, optimiser: Optimiser, params: Params, notify: Notify) -> Schedule:
     """Obligations add up through the day. An agent that is not in the table has no guarantee."""
     hour, table = schedule.hour, schedule.hour.case["guarantees"]

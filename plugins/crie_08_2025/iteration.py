@@ -8,7 +8,14 @@ CAUSE = "optimisation"
 _NOISE_MW = 1e-9
 
 
-@rule("predispatch.reductions", terms={"optimisation": tr("the optimisation")})
+@rule(
+    "predispatch.reductions",
+    states=tr(
+        "Contracts that the optimisation cannot serve are cut, and it is run again until none is."
+        " An extreme price is then modulated."
+    ),
+    terms={"optimisation": tr("the optimisation")},
+)
 def optimisation(
     schedule: Schedule, optimiser: Optimiser, params: Params, notify: Notify
 ) -> Schedule:

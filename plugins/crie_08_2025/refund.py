@@ -7,6 +7,10 @@ from merrules.api import Hour, Notify, Params, Refund, Schedule, rule, tr
 
 @rule(
     "predispatch.refunds",
+    states=tr(
+        "A firm contract that is cut for a listed cause gets back what its right cost for each "
+        "MWh cut."
+    ),
     terms={"share_of_the_payment": tr("refund of a share of the right's payment")},
 )
 def share_of_the_payment(schedule: Schedule, params: Params, notify: Notify) -> list[Refund]:

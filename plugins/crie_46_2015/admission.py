@@ -18,6 +18,10 @@ from merrules.api import (
 
 @rule(
     "auction.adjustments",
+    states=tr(
+        "Where such requests are trimmed and not rejected, one for more than is certified is "
+        "reduced to its lesser certificate, and its bid in proportion."
+    ),
     terms={"trimmed_to_its_certificates": tr("trimming a request to its certificates")},
 )
 def trimmed_to_its_certificates(request: Request, params: Params, notify: Notify) -> Request:
@@ -37,6 +41,7 @@ def trimmed_to_its_certificates(request: Request, params: Params, notify: Notify
 
 @rule(
     "auction.defaulters",
+    states=tr("An agent that has missed a payment counts as a defaulter in later auctions."),
     terms={"missed_an_earlier_payment": tr("a missed payment in an earlier auction")},
 )
 def missed_an_earlier_payment(auction: Auction, params: Params) -> dict[str, float]:
@@ -66,14 +71,25 @@ def share_of_the_bid(auction: Auction, requests: list[Request], params: Params) 
     return {r.request: to_the_cent(share(r) * r.bid_usd) for r in requests if not r.sells}
 
 
-@rule("auction.admission", terms={"late": tr("late filing")})
+@rule(
+    "auction.admission",
+    states=tr("A request that is received after requests close is rejected."),
+    terms={"late": tr("late filing")},
+)
 def late(auction: Auction, request: Request, requirements: Requirements, notify: Notify) -> bool:
     if not can_check(auction.case["requests"], "received", "3.2.4", notify):
         return False
     return request.received is None or request.received > requirements.deadlines["requests_close"]
 
 
-@rule("auction.admission", terms={"not_allowed": tr("kind of request not allowed")})
+@rule(
+    "auction.admission",
+    states=tr(
+        "A financial right or a sale is rejected unless that kind is allowed, and so is a sale of"
+        " what the agent does not hold."
+    ),
+    terms={"not_allowed": tr("kind of request not allowed")},
+)
 def not_allowed(
     auction: Auction, request: Request, requirements: Requirements, params: Params, notify: Notify
 ) -> bool:
@@ -112,14 +128,22 @@ def _holds(auction: Auction, request: Request, together: Sequence[Request], mont
     )
 
 
-@rule("auction.admission", terms={"node_not_tradable": tr("node not open to trade")})
+@rule(
+    "auction.admission",
+    states=tr("A request is rejected unless both its nodes are open to trade."),
+    terms={"node_not_tradable": tr("node not open to trade")},
+)
 def node_not_tradable(auction: Auction, request: Request, notify: Notify) -> bool:
     if not can_check(auction.case["nodes"], "tradable", "3.2.2", notify):
         return False
     return not auction.tradable.issuperset((request.injection_node, request.withdrawal_node))
 
 
-@rule("auction.admission", terms={"not_authorised": tr("agent not authorised")})
+@rule(
+    "auction.admission",
+    states=tr("A request is rejected unless its agent and its counterparty are authorised."),
+    terms={"not_authorised": tr("agent not authorised")},
+)
 def not_authorised(auction: Auction, request: Request, notify: Notify) -> bool:
     listed = auction.case["agents"]
     if not can_check(listed, "authorised" if listed.given else None, "3.2.7(c)", notify):
@@ -135,7 +159,11 @@ def not_authorised(auction: Auction, request: Request, notify: Notify) -> bool:
     return not agents <= auction.authorised
 
 
-@rule("auction.admission", terms={"not_certified": tr("more MW than certified")})
+@rule(
+    "auction.admission",
+    states=tr("A request to buy more than is certified at either end is rejected."),
+    terms={"not_certified": tr("more MW than certified")},
+)
 def not_certified(auction: Auction, request: Request, notify: Notify) -> bool:
     certificates = [
         getattr(request, column)
@@ -145,7 +173,11 @@ def not_certified(auction: Auction, request: Request, notify: Notify) -> bool:
     return not request.sells and any(mw is None or request.mw > mw for mw in certificates)
 
 
-@rule("auction.admission", terms={"guarantee": tr("insufficient guarantee")})
+@rule(
+    "auction.admission",
+    states=tr("A request that posts less than the guarantee required is rejected."),
+    terms={"guarantee": tr("insufficient guarantee")},
+)
 def guarantee(
     auction: Auction, request: Request, requirements: Requirements, notify: Notify
 ) -> bool:
@@ -155,7 +187,11 @@ def guarantee(
     return required is not None and (posted is None or to_the_cent(posted) < required)
 
 
-@rule("auction.admission", terms={"minimum_price": tr("bid below the minimum price")})
+@rule(
+    "auction.admission",
+    states=tr("A request that bids less than its minimum price is rejected."),
+    terms={"minimum_price": tr("bid below the minimum price")},
+)
 def minimum_price(
     auction: Auction, request: Request, requirements: Requirements, notify: Notify
 ) -> bool:

@@ -25,7 +25,13 @@ def _business_days(books: Books, params: Params) -> BusinessDays:
     return BusinessDays.of(books.case["holidays"], params["calendar.country"])
 
 
-@rule("billing.dates")
+@rule(
+    "billing.dates",
+    states=tr(
+        "The first month is due after the invoice, and each other month early in that month. Each"
+        " is settled some business days later."
+    ),
+)
 def monthly_deadlines(books: Books, params: Params) -> dict[str, DueDates]:
     """3.3.8, 3.3.9: the first month is due after the invoice, and each other early in that month.
 
@@ -53,7 +59,13 @@ def instalments_or_prepayment(books: Books, award: Award, dates: dict[str, DueDa
     return Plan({month: dates[month].due for month in books.months}, False, max(balance, 0))
 
 
-@rule("billing.default")
+@rule(
+    "billing.default",
+    states=tr(
+        "A missed payment or payment guarantee calls the bid guarantee, and annuls the months "
+        "that are not paid for."
+    ),
+)
 def missed_payment_or_guarantee(
     books: Books, award: Award, plan: Plan, params: Params
 ) -> list[Default]:
@@ -89,7 +101,9 @@ def _bid_guarantee(award: Award) -> int:
     return award.bid_guarantee
 
 
-@rule("billing.interest")
+@rule(
+    "billing.interest", states=tr("Each late amount bears simple interest for its calendar days.")
+)
 def simple_interest(books: Books, arrears: list[Arrear], params: Params) -> int:
     """3.6.2: on each late part, for its calendar days."""
     if books.late_interest_pct is None:
@@ -103,14 +117,25 @@ def simple_interest(books: Books, arrears: list[Arrear], params: Params) -> int:
     return int(cents(usd_days * books.late_interest_pct / 100 / params["billing.days_in_a_year"]))
 
 
-@rule("billing.application", default=True)
+@rule(
+    "billing.application",
+    states=tr("A receipt pays the oldest debt in full, and then the next."),
+    default=True,
+)
 def oldest_first(debts: list[int], received: int) -> list[int]:
     """3.6 gives no order, so a receipt pays the oldest debt in full, and then the next."""
     earlier = accumulate(debts, initial=0)
     return [min(debt, max(received - paid, 0)) for debt, paid in zip(debts, earlier, strict=False)]
 
 
-@rule("billing.owners_claim", default=True)
+@rule(
+    "billing.owners_claim",
+    states=tr(
+        "The transmission owners get the payments less the sales, and make up what the awards "
+        "lack, but not a default."
+    ),
+    default=True,
+)
 def what_sellers_leave(charged: int, credited: int, awarded: int) -> list[int]:
     """D8.2.1: the owners get the payments less the sales, and make up what the awards lack.
 
@@ -119,13 +144,19 @@ def what_sellers_leave(charged: int, credited: int, awarded: int) -> list[int]:
     return [max(charged - credited, 0), max(-awarded, 0)]
 
 
-@rule("billing.settlement")
+@rule(
+    "billing.settlement",
+    states=tr("The funds collected pay each creditor the same share of its claim."),
+)
 def by_funds_collected(claims: list[int], funds: int) -> list[int]:
     """3.7.1: each creditor gets the same share of its claim."""
     return _in_proportion(claims, funds)
 
 
-@rule("billing.interest_sharing")
+@rule(
+    "billing.interest_sharing",
+    states=tr("Late interest is shared in proportion to what each creditor did not get on time."),
+)
 def among_the_unpaid(unpaid: list[int], interest: int) -> list[int]:
     """3.6.2: in proportion to what each creditor did not get on time."""
     return _in_proportion(unpaid, interest)
@@ -137,7 +168,13 @@ def _in_proportion(weights: list[int], amount: int) -> list[int]:
     return shares
 
 
-@rule("billing.income")
+@rule(
+    "billing.income",
+    states=tr(
+        "A month's income is what was paid for it, with its interest and the yield of what was "
+        "retained for it."
+    ),
+)
 def instalments_and_yields(funds: int, interest: int, yields: int) -> int:
     """D9.4.2: what was paid for the month, with the yield of what was retained for it."""
     return funds + interest + yields
@@ -145,6 +182,7 @@ def instalments_and_yields(funds: int, interest: int, yields: int) -> int:
 
 @rule(
     "billing.deposit_interest",
+    states=tr("The interest on a cash guarantee belongs to the agent that posted it."),
     terms={"to_the_depositor": tr("interest for the agent that made the deposit")},
 )
 def to_the_depositor(earned: int) -> int:
@@ -152,7 +190,7 @@ def to_the_depositor(earned: int) -> int:
     return earned
 
 
-@rule("billing.statement")
+@rule("billing.statement", states=tr("Each month's statement is issued early in the next."))
 def early_next_month(books: Books, month: str, params: Params) -> date:
     """3.5.2: the DTER-DF."""
     days = _business_days(books, params)

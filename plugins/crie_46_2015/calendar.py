@@ -32,7 +32,13 @@ SIDE_STEPS = {
 }
 
 
-@rule("auction.calendar")
+@rule(
+    "auction.calendar",
+    states=tr(
+        "The steps of an auction fall on set business days, each counted from its month or from "
+        "the step before."
+    ),
+)
 def business_day_calendar(auction: Auction, params: Params, notify: Notify) -> list[Deadline]:
     days = BusinessDays.of(auction.case["holidays"], params["calendar.country"])
     month = month_of(auction.date)

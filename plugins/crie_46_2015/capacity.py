@@ -36,7 +36,10 @@ def operating_capacity(transfer: Transfer, params: Params) -> float:
     return float(least * params["capacity.transfer_share"])
 
 
-@rule("auction.topology")
+@rule(
+    "auction.topology",
+    states=tr("The network is what was in service at the call, less each month's outages."),
+)
 def network_at_the_call(
     auction: Auction, month: str, deadlines: dict[str, date], params: Params, notify: Notify
 ) -> Flags | list[NetworkState]:

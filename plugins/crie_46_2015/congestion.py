@@ -61,7 +61,9 @@ def ties_by_km(hours: Congestion, cvt: Floats) -> Floats:
     return pooled
 
 
-@rule("congestion.participation")
+@rule(
+    "congestion.participation", states=tr("A branch takes part if the rights put a net flow on it.")
+)
 def carries_the_rights(hours: Congestion, params: Params) -> Flags:
     """D9.2.3(c): |F^DT| > 0."""
     carries: Flags = np.abs(hours.rights_flow_mw) > params["congestion.least_flow_mw"]
@@ -78,7 +80,12 @@ def by_absolute_cvt(cvt: Floats, participates: Flags, params: Params) -> Floats:
     return _fractions(base) * participates
 
 
-@rule("congestion.balance")
+@rule(
+    "congestion.balance",
+    states=tr(
+        "Rent that no branch has borne in an hour is spread over the branches by their net CVT."
+    ),
+)
 def spread_the_gap(net_cvt: Floats, gap: Floats, params: Params) -> Floats:
     """D9.2.3(d): −δ·|net|/Σ|net|, which is the print wherever the net CVTs share a sign."""
     if params.get("congestion.balance_base") != "signed":
@@ -89,7 +96,13 @@ def spread_the_gap(net_cvt: Floats, gap: Floats, params: Params) -> Floats:
     return signed
 
 
-@rule("congestion.income")
+@rule(
+    "congestion.income",
+    states=tr(
+        "The month's IVDT is shared equally among the hours with CVT, and within each hour as its"
+        " rent is."
+    ),
+)
 def by_hour_and_cvt(ivdt_usd: float, cvt: Floats, fractions: Floats) -> IncomeShares:
     """D9.4.1. Each hour with CVT gets an equal part, and the adjustment scales the month to the
     IVDT, so the count of those hours cancels out.

@@ -10,6 +10,10 @@ _ROUNDS = 10_000
 
 @rule(
     "predispatch.reductions",
+    states=tr(
+        "If the optimisation would cut a firm contract, firm contracts are cut pro rata to the "
+        "limits that they overload."
+    ),
     terms={
         "transmission_if_cut": tr("transmission limits, if the optimisation cuts a CF"),
         "transmission": tr("transmission limits"),
@@ -23,7 +27,14 @@ def transmission_if_cut(
     return transmission(schedule, params, notify) if is_cut else schedule
 
 
-@rule("predispatch.reductions", terms={"transmission": tr("transmission limits")})
+@rule(
+    "predispatch.reductions",
+    states=tr(
+        "Firm contracts that overload a limit are cut pro rata. Each takes the deepest cut among "
+        "the limits that it touches."
+    ),
+    terms={"transmission": tr("transmission limits")},
+)
 def transmission(schedule: Schedule, params: Params, notify: Notify) -> Schedule:
     """2.4: each CF takes the least of the factors of the limits that it touches, then ε."""
     limits, contracts = schedule.hour.limits, schedule.hour.contracts

@@ -12,7 +12,13 @@ _ROUNDS = 10_000
 Holding = tuple[str, str, str]
 
 
-@rule("predispatch.reductions", terms={"firm_right": tr("lack of a firm right")})
+@rule(
+    "predispatch.reductions",
+    states=tr(
+        "A firm contract is cut to the firm right that backs it. Contracts on one right share it."
+    ),
+    terms={"firm_right": tr("lack of a firm right")},
+)
 def firm_right(schedule: Schedule, params: Params, notify: Notify) -> Schedule:
     """The CF that name a right share it. The others share what their parties have left.
 

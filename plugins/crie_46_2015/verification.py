@@ -10,13 +10,22 @@ from merrules.api import AcTrial, Finding, Floats, Notify, Params, rule, tr
 from .allocation import offers_losses
 
 
-@rule("auction.ac_due")
+@rule(
+    "auction.ac_due",
+    states=tr(
+        "The AC check is due once the share of capacity that is auctioned reaches a set level."
+    ),
+)
 def when_all_capacity_is_offered(params: Params) -> bool:
     """3.3.14."""
     return bool(params["capacity.transfer_share"] >= params["ac_check.due_share"])
 
 
-@rule("auction.ac_conditions", terms={"overload": tr("overloaded branches or limits")})
+@rule(
+    "auction.ac_conditions",
+    states=tr("The awards fail the AC check if they overload a branch or a limit."),
+    terms={"overload": tr("overloaded branches or limits")},
+)
 def overload(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
     """D6.2(a). The awards may always add an immaterial flow, even to a limit that is exceeded."""
     limits, margin = trial.market.limits, params["ac_check.tolerance_mw"]
@@ -34,7 +43,11 @@ def overload(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
     ]
 
 
-@rule("auction.ac_conditions", terms={"low_voltage": tr("low voltage at a withdrawal node")})
+@rule(
+    "auction.ac_conditions",
+    states=tr("The awards fail the AC check if they leave too low a voltage at a withdrawal node."),
+    terms={"low_voltage": tr("low voltage at a withdrawal node")},
+)
 def low_voltage(trial: AcTrial, params: Params) -> list[Finding]:
     """D6.2(b): power can be withdrawn where the load flow converges at a sound voltage."""
     market, voltage = trial.market, trial.after.voltage_pu
@@ -49,7 +62,11 @@ def low_voltage(trial: AcTrial, params: Params) -> list[Finding]:
     ]
 
 
-@rule("auction.ac_conditions", terms={"loss_shortfall": tr("losses beyond those offered")})
+@rule(
+    "auction.ac_conditions",
+    states=tr("The awards fail the AC check if they add more losses than their holders offered."),
+    terms={"loss_shortfall": tr("losses beyond those offered")},
+)
 def loss_shortfall(trial: AcTrial, params: Params, notify: Notify) -> list[Finding]:
     """D6.2(c): the losses that the awards add, against the most that their holders offered."""
     market, asked, topology = trial.market, trial.market.asked, trial.market.limits.topology
@@ -72,7 +89,12 @@ def loss_shortfall(trial: AcTrial, params: Params, notify: Notify) -> list[Findi
     ]  # fmt: skip
 
 
-@rule("auction.ac_cut")
+@rule(
+    "auction.ac_cut",
+    states=tr(
+        "Awards that fail are all cut by the least share that makes them pass, up to a ceiling."
+    ),
+)
 def least_uniform_cut(passes: Callable[[float], bool], params: Params) -> float:
     """D6.3, by bisection over whole steps."""
     most, step = params["ac_check.most_cut_share"], params["ac_check.cut_step_share"]
@@ -87,7 +109,13 @@ def least_uniform_cut(passes: Callable[[float], bool], params: Params) -> float:
     return float(min(enough * step, most))
 
 
-@rule("auction.ac_limits")
+@rule(
+    "auction.ac_limits",
+    states=tr(
+        "If no such cut is enough, the auction is cleared again with lower limits. An overloaded "
+        "limit loses its excess."
+    ),
+)
 def lower_by_the_excess(
     limit_mw: Floats, used_mw: Floats, findings: list[Finding], params: Params
 ) -> Floats:

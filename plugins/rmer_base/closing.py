@@ -3,7 +3,15 @@
 from merrules.api import Optimiser, Params, Schedule, rule, tr
 
 
-@rule("predispatch.closing", default=True, terms={"optimisation": tr("the optimisation")})
+@rule(
+    "predispatch.closing",
+    states=tr(
+        "No firm contract injects more than its cut leaves it, and what the last run still cuts "
+        "stays cut."
+    ),
+    default=True,
+    terms={"optimisation": tr("the optimisation")},
+)
 def last_cuts_stand(
     schedule: Schedule, optimiser: Optimiser, params: Params
 ) -> tuple[Schedule, Schedule]:

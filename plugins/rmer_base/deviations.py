@@ -12,7 +12,10 @@ PERIOD = ("date", "period")
 DEVIATION, ROLE = pl.col("deviation_mwh"), pl.col("role")
 
 
-@rule("deviations.node_price")
+@rule(
+    "deviations.node_price",
+    states=tr("A tie node's price is the first that is available, in a set order."),
+)
 def first_price_available(ties: pl.DataFrame, params: Params) -> pl.DataFrame:
     """7.3: the ex-post price, or else the ex-ante one, or else the national one."""
     prices = {source: pl.col(f"{source}_price") for source in params["deviations.price_order"]}
@@ -38,7 +41,13 @@ def node_by_node(ties: pl.DataFrame, notify: Notify) -> pl.DataFrame:
     return ties
 
 
-@rule("deviations.grave")
+@rule(
+    "deviations.grave",
+    states=tr(
+        "In a grave deviation, the area of origin settles only a shortfall, and an affected area "
+        "only an excess."
+    ),
+)
 def origin_pays_and_affected_receive(lots: pl.DataFrame) -> pl.Series:
     """7.2.2: the origin settles only a shortfall. 7.2.3: an affected area, only an excess."""
     return lots.select(

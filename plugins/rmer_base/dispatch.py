@@ -24,7 +24,13 @@ from .priority import in_strict_order
 TOLERANCE_MW = 1e-6
 
 
-@rule("predispatch.weights")
+@rule(
+    "predispatch.weights",
+    states=tr(
+        "Cutting a firm contract costs a multiple of the highest price offered, and cutting a "
+        "flexible one a share of that."
+    ),
+)
 def above_the_highest_offer(schedule: Schedule, params: Params) -> Weights:
     """ρ = b·max(1, the highest price offered) and σ = a·ρ."""
     highest = schedule.hour.offers.price[schedule.offered_mw > 0].max(initial=1.0)

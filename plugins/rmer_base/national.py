@@ -7,13 +7,25 @@ from merrules.api import Floats, Hour, Indices, National, Notify, Params, Transf
 TOLERANCE_MW = 1e-6
 
 
-@rule("predispatch.transfer_limit")
+@rule(
+    "predispatch.transfer_limit",
+    states=tr(
+        "The limit between two areas is the least of its transfer, import, export and wheeling "
+        "capacities."
+    ),
+)
 def least_of_its_columns(transfer: Transfer) -> float:
     columns = (transfer.transfer_mw, transfer.import_mw, transfer.export_mw, transfer.wheeling_mw)
     return min(mw for mw in columns if mw is not None)
 
 
-@rule("predispatch.national")
+@rule(
+    "predispatch.national",
+    states=tr(
+        "The national schedules are fixed. Where they alone pass a limit, their flow becomes the "
+        "limit."
+    ),
+)
 def fixed_national_schedules(hour: Hour, params: Params, notify: Notify) -> National:
     """Where the national flow alone passes a limit, that flow becomes the limit."""
     injections = _balanced(hour, params, notify)

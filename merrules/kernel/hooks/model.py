@@ -185,12 +185,14 @@ def rule(
     says: Text | None = None,
     terms: Mapping[str, Text] | None = None,
     default: bool = False,
+    states: Text | None = None,
 ) -> Callable[[F], F]:
     """Offer a function as a rule for a hook. It applies only where a bundle's YAML names it.
 
     It takes, by name, any of the hook's arguments, `params`, `notify`, and `previous` for the
     answer of the rule that it displaces. `says` is its sentence in an explanation, and `terms` puts
     its name or its causes into words. A `default` rule also serves bundles older than its hook.
+    `states` is its sentence on the page of rules alone, where an explanation needs none.
     """
 
     def offer(function: F) -> F:

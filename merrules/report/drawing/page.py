@@ -42,13 +42,14 @@ class Point:
 class Table:
     """A table of a report. The columns in `numbers` are aligned to the right.
 
-    With `has_total`, its last row is set apart.
+    With `has_total`, its last row is set apart. A `style` fixes the widths of its columns.
     """
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str | Cell]]
     numbers: Sequence[int] = ()
     has_total: bool = False
+    style: Literal["", "clauses", "compared"] = ""
 
 
 @frozen

@@ -11,7 +11,7 @@ from pathlib import Path
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Text, tr
 from merrules.tables.write.claim import claiming, unwritten
-from merrules.tables.write.windows import rename
+from merrules.tables.write.windows import rename, replace
 
 ELSEWHERE = tr("Name a new or empty folder.")
 
@@ -52,15 +52,18 @@ def _check(target: Path, objection: Callable[[Path], Text | None], shown: str) -
 
 
 @contextmanager
-def creating(target: Path) -> Iterator[Path]:
-    """Give a path to write, which becomes the new file `target` if all goes well."""
-    if os.path.lexists(target):
+def creating(target: Path, over: bool = False) -> Iterator[Path]:
+    """Give a path to write, which becomes the new file `target` if all goes well.
+
+    With `over`, it may take the place of a file that is there.
+    """
+    if os.path.lexists(target) and not over:
         raise InputError(Fault(tr("already exists. Name a new file."), str(target)))
     draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.draft")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        rename(draft, target)
+        (replace if over else rename)(draft, target)
     except OSError as error:
         message = tr(
             "could not be written ({strerror}). Check the space and the permissions.",
