@@ -130,6 +130,19 @@ def where_to_compute(command: F) -> F:
     return workers(scheduler(command))
 
 
+def sample(command: F) -> F:
+    size = click.option(
+        "--sample",
+        metavar="N",
+        type=int,
+        help="Compute only N of the case's days, and give an estimate with its margin.",
+    )
+    seed = click.option(
+        "--seed", metavar="S", type=int, default=0, help="Draw other days for the sample."
+    )
+    return size(seed(command))
+
+
 def exit_if_partial(result: Mapping[str, Any]) -> None:
     from merrules.kernel.context import NOT_CLEARED
 

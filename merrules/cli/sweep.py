@@ -36,6 +36,7 @@ def _axes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) ->
 @options.set_
 @options.data
 @options.edit
+@options.sample
 @options.out
 @options.format
 @options.where_to_compute

@@ -16,6 +16,7 @@ from merrules.cli import options
 @options.data
 @options.edit
 @options.respond
+@options.sample
 @options.out
 @options.format
 @options.where_to_compute

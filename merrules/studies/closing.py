@@ -5,7 +5,7 @@ the procedure's `closing` can be given the whole month.
 """
 
 from collections import UserDict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from pathlib import Path
@@ -37,6 +37,15 @@ class OpenTables(UserDict[str, Any]):
     def __getitem__(self, name: str) -> pl.DataFrame:
         return taken_back(self.data[name])
 
+    def standing_for(self, weight: float) -> "OpenTables":
+        """The same day with another weight."""
+        return OpenTables(self.data | {"days": self["days"].with_columns(weight=float(weight))})
+
+
+def date_of(day: Results) -> date:
+    first: date = day["days"]["date"][0]
+    return first
+
 
 @define
 class Months:
@@ -44,6 +53,7 @@ class Months:
 
     procedure: Procedure
     last_days: frozenset[date]
+    weights: Mapping[date, float]
     _stack: ExitStack
     _scratch: Path | None = None
     _month: date | None = None
@@ -57,7 +67,8 @@ class Months:
         if (month := tables["days"]["date"][0].replace(day=1)) != self._month:
             self._stack.close()
             self._scratch, self._month, self._rows = None, month, 0
-        return OpenTables({name: self._store(frame) for name, frame in tables.items()})
+        stored = OpenTables({name: self._store(frame) for name, frame in tables.items()})
+        return stored.standing_for(self.weights.get(date_of(tables), 1))
 
     def _store(self, frame: pl.DataFrame) -> pl.DataFrame | Path:
         self._rows += len(frame)
@@ -69,12 +80,15 @@ class Months:
 
 
 @contextmanager
-def months_of(procedure: Procedure, days: Iterable[date]) -> Iterator[Months]:
+def months_of(
+    procedure: Procedure, days: Iterable[date], weights: Mapping[date, float]
+) -> Iterator[Months]:
+    """`weights` are those of a sample's days."""
     # Earlier releases closed each day by itself.
     by_day = replays_before("1.2.0")
     last = {day if by_day else day.replace(day=1): day for day in sorted(days)}
     with ExitStack() as stack:
-        yield Months(procedure, frozenset(last.values()), stack)
+        yield Months(procedure, frozenset(last.values()), weights, stack)
 
 
 def close(
@@ -84,21 +98,30 @@ def close(
     journal: Journal,
     totals_only: bool = False,
 ) -> Iterator[Part]:
-    """Each day's further results, then the levies, and then the notices and rules of the closing.
+    """Each day's further results, the month's own, the levies, and the notices and the rules.
 
-    With `totals_only`, the workings of the levies are left out.
+    The totals of a day are scaled by its weight. With `totals_only`, the workings of the levies are
+    left out.
     """
     assert procedure.closing
-    context, schemas = Context(rules_on, days[0]["days"]["date"][0], journal), schemas_of(procedure)
+    context, schemas = Context(rules_on, date_of(days[0]), journal), schemas_of(procedure)
     levies = _levies(procedure, days, context, totals_only) if procedure.levies else None
-    for day, results in zip(days, procedure.closing(days, context), strict=True):
+    closing = iter(procedure.closing(days, context))
+
+    def written(day: Results, results: Results) -> dict[str, pl.DataFrame]:
         inputs = {n: Table(schemas[n], day[f"input/{n}"]) for n in procedure.closing_reads}
-        of_day = evolve(context, day=day["days"]["date"][0], tables=inputs)
-        tables = finished(procedure, results, of_day)
+        tables = finished(procedure, results, evolve(context, day=date_of(day), tables=inputs))
         journal.workings.clear()
-        if levies and (workings := levies.take(day, tables)):
+        return tables
+
+    for count, (day, results) in enumerate(zip(days, closing, strict=False), 1):
+        tables = written(day, results)
+        of_month = written(day, next(closing, {})) if count == len(days) else {}
+        if levies and (workings := levies.take(day, of_month | tables)):
             tables[WORKINGS] = pl.concat([tables[WORKINGS], workings[WORKINGS]])
-        yield Part(tables)
+        yield Part(tables).scaled(day["days"]["weight"][0])
+        if of_month:
+            yield Part(of_month)
     if levies:
         yield Part(dict(levies.close()))
     yield Part({}, list(journal.notices), [record.describe(*use) for use in journal.uses.items()])

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
+import polars.selectors as cs
 from attrs import Factory, define, evolve, frozen
 
 from merrules.bundles import amended
@@ -20,11 +21,14 @@ from merrules.kernel.text import Notice, standing, text_of, tr, without_stop
 from merrules.studies import concerns, surplus
 from merrules.studies.folder import record
 from merrules.studies.replaying import replays_before
+from merrules.studies.sampling.draw import Draw
 from merrules.tables.schema import table_schema
 from merrules.tables.table import Case, Table
 from merrules.tables.write.writer import tidy
 
 TOTALLED = {"positions": "party", "summary": "figure", "surplus": "party"}
+# In a sample, each party's surplus on each day drawn: party, usd and date.
+BY_DAY = "by_day"
 # Totals are added up so many parts at a time, since a sum costs much the same for few as for many.
 _ADDED_TOGETHER = 32
 
@@ -51,6 +55,14 @@ class Part:
     def totals_only(self) -> "Part":
         totals = {name: frame for name, frame in self.tables.items() if name in TOTALLED}
         return evolve(self, tables=totals | self.open_tables)
+
+    def scaled(self, weight: float) -> "Part":
+        """This part standing for `weight` like it. Only the tables that are added up change."""
+        if weight == 1:
+            return self
+        totals = (name for name in self.tables if name in TOTALLED)
+        scaled = {name: self.tables[name].with_columns(cs.numeric() * weight) for name in totals}
+        return evolve(self, tables=self.tables | scaled)
 
     @property
     def open_tables(self) -> dict[str, pl.DataFrame]:
@@ -161,6 +173,8 @@ class Totals:
     span: tuple[str, ...] = ()
     notices: dict[Notice, None] = Factory(dict)
     rulesets: list[dict[str, Any]] = Factory(list)
+    draw: Draw | None = None
+    by_day: list[pl.DataFrame] = Factory(list)
     _parts: list[Part] = Factory(list)
     _given: set[str] = Factory(set)
     _undated_workings: set[int] = Factory(set)
@@ -170,6 +184,9 @@ class Totals:
 
     def add(self, part: Part) -> dict[str, pl.DataFrame]:
         """Take in a part, and give back its tables that are not added up."""
+        if BY_DAY in part.tables:
+            self.by_day.append(part.tables[BY_DAY])
+            return {}
         self.note(part.notices)
         if part.rulesets:
             self.rulesets = record.merge([*self.rulesets, *part.rulesets])

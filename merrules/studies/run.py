@@ -19,6 +19,7 @@ from merrules.studies.compute import Totals
 from merrules.studies.execution.executor import DEFAULT, Execution
 from merrules.studies.folder import recipe, record
 from merrules.studies.folder.result import Result, Tables
+from merrules.studies.sampling.draw import Draw, Sample
 from merrules.studies.sides.side import Batch, Side
 from merrules.studies.sides.study import Piece, Study
 from merrules.tables.schema import TableSchema, table_schema
@@ -41,12 +42,15 @@ def run(
     reporter: Reporter | None = None,
     partial_results: bool = False,
     edits: Sequence[str] = (),
+    sample: Sample | None = None,
 ) -> Result:
+    """`sample` is for replaying one side of a sampled trial by itself."""
     check_format(format, out)
     if reporter and out is None:
         raise InputError(tr("The report is written beside the results. Add --out DIR."))
     procedure = find_procedure(name, selection)
-    with open_varied(procedure, case, edits=edits) as varied:
+    sampler = sample.sampler(procedure, [selection]) if sample else None
+    with open_varied(procedure, case, edits=edits, sampler=sampler) as varied:
         opened, earlier = varied.base, earlier_days(procedure, varied.changed())
         selection = selection.for_case({*opened.parts.days, *earlier})
         refuse_own_input(out, opened, selection)
@@ -110,7 +114,8 @@ def begin(
 ) -> Totals:
     """Empty totals for a case, with all that can be told of it before any work is done."""
     days = case.parts.days
-    notices = [*case.parts.notices, *check_days(procedure, days, selection)]
+    notices = [case.draw.notice(procedure)] if case.draw else []
+    notices += [*case.parts.notices, *check_days(procedure, days, selection)]
     for day, step in earlier.items():
         notices += check_days(step, [day], selection)
     if procedure.levies:
@@ -141,6 +146,13 @@ def check_days(procedure: Procedure, days: list[date], selection: Selection) -> 
     for name in selection.within or ():
         message = tr("{id} is applied only on those days that are inside its own dates.", id=name)
         yield Notice("within_dates", name, message)
+
+
+def drawn(draw: Draw | None) -> record.Record:
+    """The record's entry for a draw. Only an estimate has the key `sample`."""
+    if draw is None:
+        return {}
+    return {"exact_sample" if draw.is_exact else "sample": draw.recorded()}
 
 
 def _outdated(procedure: Procedure, last: date, selection: Selection) -> Iterator[Notice]:
@@ -200,6 +212,7 @@ class RunFolder:
         self._details = {
             "procedure": totals.procedure.name,
             "days": totals.span,
+            **drawn(totals.draw),
             "options": {**recipe.options(selection), "format": format, **edit},
             # Copied now, since the originals may be edited while a long study runs.
             **record.keep(folder, selection, inputs),

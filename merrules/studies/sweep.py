@@ -30,11 +30,13 @@ from merrules.studies.run import (
     Reporter,
     begin,
     check_format,
+    drawn,
     earlier_days,
     refuse_own_input,
     write_tables,
     writing,
 )
+from merrules.studies.sampling.draw import Sample
 from merrules.studies.sides.side import Batch, Side, Value
 from merrules.studies.sides.study import NothingRanError, Study
 from merrules.studies.trials import comparison
@@ -57,13 +59,15 @@ def sweep(
     baseline: Selection | None = None,
     data: Sequence[CasePath] = (),
     edits: Sequence[str] = (),
+    sample: Sample | None = None,
 ) -> Result:
     """Each point has `selection`, `data` and `edits`. The `baseline` has none of them."""
     check_format(format, out)
     axes = {axis.removesuffix("="): values_of(axis, given) for axis, given in vary.items()}
     points = points_of(axes, selection)
     procedure = find_procedure(name, selection)
-    with open_varied(procedure, case, data, edits) as varied:
+    sampler = sample.sampler(procedure, [selection, baseline or selection]) if sample else None
+    with open_varied(procedure, case, data, edits, sampler) as varied:
         opened, earlier = varied.base, earlier_days(procedure, varied.changed())
         days = [*opened.parts.days, *earlier]
         selection = selection.for_case(days, varied=axes)
@@ -73,7 +77,7 @@ def sweep(
         columns = [axis for axis in axes if _is_column(axis, procedure, selection)]
         first_edits = _edits(procedure, columns, next(iter(points.values())))
         for edit in first_edits:
-            edit.refuse_if_idle(varied.changed())
+            varied.refuse_if_idle(edit, varied.changed())
         whole.note([*varied.notices, *caveats(procedure, first_edits)])
         parameters = [
             of_column(axis) if axis in columns else _parameter(selection, days, axis)
@@ -98,9 +102,11 @@ def sweep(
             options = recipe.options(selection) | {"vary": axes, "format": format}
             options |= {"baseline": recipe.among_others(baseline)} if baseline else {}
             options |= {k: v for k, v in further_data.described(varied, kept).items() if v}
+            options |= sample.options if sample else {}
             details = {
                 "procedure": name,
                 "days": whole.span,
+                **drawn(opened.draw),
                 "options": options,
                 **kept,
                 "tables": list(tables),

@@ -19,6 +19,7 @@ from merrules.studies import run as _run
 from merrules.studies.case.cases import CasePaths, as_list
 from merrules.studies.execution.executor import Execution
 from merrules.studies.folder.result import Result, procedure_of
+from merrules.studies.sampling.draw import asked_for
 from merrules.studies.sides.study import Study, rehearse
 from merrules.tables.write.folder import scratch_folder
 from merrules.verbs.watching import showing_progress, unwatched
@@ -87,6 +88,8 @@ def trial(
     edit: str | Sequence[str] = (),
     respond: bool = True,
     progress: OnProgress | None = None,
+    sample: int | None = None,
+    seed: int = 0,
 ) -> Result:
     """Compare the rules in force with the same changed by `with_`, `set` or `versus`.
 
@@ -95,7 +98,8 @@ def trial(
     impact_attribution in surplus; changes and attribution in cash; figures, differences and
     notices. Where agents would answer the change it gives responded_impacts too, unless `respond`
     is False. With `out` it also writes the report, and gives each side's tables, as
-    `baseline/awards`.
+    `baseline/awards`. With `sample`, it computes only that many days, drawn by `seed`, and gives
+    an estimate with its margins.
 
     Example: `merrules.trial("auction", "case", set={"capacity.transfer_share": 0.8})`
     """
@@ -111,6 +115,7 @@ def trial(
         data=as_list(data),
         edits=_texts(edit),
         respond=respond,
+        sample=asked_for(sample, seed),
     )
     return _study(study, out, format, Execution(workers, scheduler, progress or unwatched), lang)
 
@@ -133,12 +138,14 @@ def sweep(
     data: CasePaths = (),
     edit: str | Sequence[str] = (),
     progress: OnProgress | None = None,
+    sample: int | None = None,
+    seed: int = 0,
 ) -> Result:
     """Run a case at each combination of values. `vary` has lists, or text such as "0.5:1:0.1".
 
     Every point has `with_`, `set`, `data` and `edit`, and the baseline has none of them. It gives
     sweep_impacts (each area's change from that baseline), sweep, sweep_surplus, sweep_figures,
-    points and notices. With `out` it also writes the report.
+    points and notices. With `out` it also writes the report. `sample` and `seed` are as in `trial`.
 
     Example: `merrules.sweep("auction", "case", vary={"capacity.transfer_share": [0.8, 1]})`
     """
@@ -155,6 +162,7 @@ def sweep(
         baseline=baseline,
         data=as_list(data),
         edits=_texts(edit),
+        sample=asked_for(sample, seed),
     )
     return _study(study, out, format, Execution(workers, scheduler, progress or unwatched), lang)
 

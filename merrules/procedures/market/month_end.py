@@ -4,16 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
-from merrules.bundles.parties import MARKET
+from merrules.bundles.parties import MARKET, UNALLOCATED
 from merrules.bundles.procedure import OPEN, Results, summary
 from merrules.kernel.context import Context
 from merrules.procedures.congestion import soundness
 from merrules.procedures.congestion import steps as congestion
-from merrules.procedures.congestion.surplus import of_owners
+from merrules.procedures.congestion.results import income_in_cents
 from merrules.procedures.shared.calendar import hours_in, month_of
 from merrules.studies import surplus
-from merrules.tables.money import apportion
+from merrules.tables.money import Cents, apportion
 from merrules.tables.table import Case
 
 # Congestion totals these by month. Here each day has its rows.
@@ -49,47 +50,77 @@ def hours_covered(case: Case, results: Results) -> float:
 
 
 def close(days: Sequence[Results], context: Context) -> Iterator[Results]:
-    """Each day's tables of congestion. The month's own amounts come with its last day."""
+    """Each day's tables of congestion, and then the month's own amounts.
+
+    In a sample, a day's hours count as many times as its weight.
+    """
     settled = [day for day in days if "charges" in day]
     if not settled:
         yield from ({} for _ in days)
         return
     month, hours = month_of(context.day), [day["hours"].item() for day in settled]
     payers, branches = settled[0]["payers"], settled[0]["branches"]
-    (paid,) = apportion(payers["usd"].to_numpy()[None] * (sum(hours) / hours_in(month)))
+    weights = np.repeat([_weight(day) for day in settled], hours)
+    (paid,) = apportion(payers["usd"].to_numpy()[None] * (weights.sum() / hours_in(month)))
     cvt, fractions = (
         np.concatenate([day["weights"][name] for day in settled]).reshape(sum(hours), len(branches))
+        * weights[:, None]
         for name in ("cvt", "fractions")
     )
     ivdt, basis = congestion.share_income(int(paid.sum()), cvt, fractions, context)
     by_day, incomes = iter(np.split(ivdt, np.cumsum(hours))), []
-    unpaid = pl.concat(day["unpaid"] for day in settled)
-    left = congestion.unallocated(month, unpaid, int(paid.sum() - ivdt.sum()), context.notify)
     for day in days:
         if "charges" not in day:
             yield {}
             continue
-        tables = congestion.owners_tables(day["charges"], next(by_day), basis, branches, context)
-        incomes.append(tables["transmission_income"].select(_OF_A_BRANCH))
-        is_last = day is settled[-1]
-        tables["unallocated"] = left if is_last else left.clear()
-        terms = [*of_owners(tables, covered=1.0)]
-        if is_last:
-            income, held = pl.concat(incomes), pl.concat(day["held"] for day in settled)
-            congestion.warn_of_no_owner(income, context.notify)
-            tables |= soundness.of_month(month, held, income, paid.sum() / 100, context.notify)
-            terms.append(payers.select("party", cash_usd=-paid / 100).filter(paid != 0))
-        yield _results(day, tables, surplus.added(terms))
+        results, income = _of_day(day, next(by_day), basis, branches, context)
+        incomes.append(_weighted(income.select(_OF_A_BRANCH), day))
+        yield results
+    unpaid = pl.concat(_weighted(day["unpaid"], day) for day in settled)
+    left = congestion.unallocated(month, unpaid, int(paid.sum() - ivdt.sum()), context.notify)
+    income, held = pl.concat(incomes), pl.concat(_weighted(day["held"], day) for day in settled)
+    congestion.warn_of_no_owner(income, context.notify)
+    tables = {**soundness.of_month(month, held, income, paid.sum() / 100, context.notify)}
+    payments = payers.select("party", cash_usd=-paid / 100).filter(paid != 0)
+    terms = [surplus.cash(UNALLOCATED, left["usd"].sum()), payments]
+    figures = tables.pop("summary")
+    yield _results({"unallocated": left, **tables}, terms, figures)
 
 
-def _results(day: Results, tables: Results, terms: pl.DataFrame) -> Results:
-    dated = {name: tables[name].with_columns(date=day["days"].item()) for name in BY_DAY}
-    own = {**tables, **dated}
-    ivdt = summary(ivdt_usd=float(tables["owner_income"]["ivdt_usd"].sum()))
-    figures = [ivdt, own.pop("summary")] if "summary" in own else [ivdt]
+def _of_day(
+    day: Results, ivdt: Cents, basis: dict[str, str], branches: pl.DataFrame, context: Context
+) -> tuple[Results, pl.DataFrame]:
+    """A day's results, and its income by branch. `ivdt` is that of all the days it stands for."""
+    weight = _weight(day)
+    own = ivdt if weight == 1 else income_in_cents(ivdt / weight / 100)
+    tables = congestion.owners_tables(day["charges"], own, basis, branches, context)
+    income = tables["transmission_income"]
+    # Surplus takes the IVDT before it is rounded for one day, or the scaled cash would not balance.
+    exact = day["charges"].select("branch", usd=ivdt.ravel() / weight / 100)
+    exact = exact.group_by("branch").agg(pl.sum("usd"))
+    earned = income.join(exact, "branch", maintain_order="left").select(
+        party=pl.col("owner").fill_null(congestion.NO_OWNER),
+        cash_usd=pl.col("net_cvt_usd") + pl.col("usd"),
+    )
+    dated = {name: tables[name].with_columns(date=day["days"]["date"][0]) for name in BY_DAY}
+    return _results(tables | dated, [earned], summary(ivdt_usd=ivdt.sum() / weight / 100)), income
+
+
+def _weight(day: Results) -> float:
+    return float(day["days"]["weight"][0])
+
+
+def _weighted(rows: pl.DataFrame, day: Results) -> pl.DataFrame:
+    """A day's amounts, for all the days that it stands for."""
+    weight = _weight(day)
+    return rows if weight == 1 else rows.with_columns(cs.numeric().exclude("period") * weight)
+
+
+def _results(tables: Results, terms: Sequence[pl.DataFrame], figures: pl.DataFrame) -> Results:
+    added = surplus.added(terms)
     return {
-        **{f"congestion/{name}": frame for name, frame in own.items()},
-        "surplus": terms,
-        "positions": terms.select("party", usd="cash_usd"),
-        "summary": pl.concat(figures),
+        **{f"congestion/{name}": frame for name, frame in tables.items()},
+        "surplus": added,
+        "positions": added.select("party", usd="cash_usd"),
+        "summary": figures,
     }

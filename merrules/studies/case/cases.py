@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 
 import polars as pl
@@ -12,6 +13,7 @@ from merrules.bundles.procedure import Procedure, schemas_of
 from merrules.grid.files.readers import READERS
 from merrules.kernel.errors import InputError, add_note, refuse
 from merrules.kernel.text import Notice, Text, joined, tr
+from merrules.studies.sampling.draw import Draw, Sampler
 from merrules.tables.read.checked import Checked
 from merrules.tables.read.listing import Listing
 from merrules.tables.read.reading import Reading
@@ -42,6 +44,7 @@ class OpenCase:
     parts: Reading
     sources: Mapping[str, Source]
     paths: Sequence[Path] = ()
+    draw: Draw | None = None
 
     @property
     def inputs(self) -> Inputs:
@@ -62,8 +65,10 @@ def as_list(case: CasePaths) -> list[CasePath]:
 
 
 @contextmanager
-def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
-    """Read and check all of a case. Its parts can be taken until the block ends."""
+def open_case(
+    procedure: Procedure, case: CasePaths, sampler: Sampler | None = None
+) -> Iterator[OpenCase]:
+    """Read and check a case, or the days that are drawn. Its parts last until the block ends."""
     schemas = schemas_of(procedure)
     with scratch_folder() as scratch:
         given = [_as_path(item, scratch / f"{_FRAMES}{k}") for k, item in enumerate(as_list(case))]
@@ -85,8 +90,14 @@ def open_case(procedure: Procedure, case: CasePaths) -> Iterator[OpenCase]:
                 for schema in procedure.inputs
                 if schema.name not in sources
             )
+            days = cache(partial(reading.find_days, sources, schemas))
+            if (draw := sampler(days) if sampler else None) and not draw.is_exact:
+                # A stored folder's checked tables have only the days drawn, so the ends are added.
+                ends = (day for stratum in draw.strata for day in (stratum.first, stratum.last))
+                reading.only = frozenset(draw.weights)
+                reading.passed_over = frozenset({*days(), *ends} - reading.only)
             reading.load(sources, schemas)
-            yield OpenCase(reading, sources, paths)
+            yield OpenCase(reading, sources, paths, draw)
         except InputError as error:
             # A table under another name is often the cause.
             for message in unread:

@@ -1,10 +1,10 @@
 """A case with its data changed by `--data` and `--edit`, as a study opens and keeps it."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from merrules.bundles.procedure import Procedure, schemas_of
 from merrules.kernel import progress
@@ -12,6 +12,9 @@ from merrules.kernel.errors import InputError
 from merrules.kernel.text import Notice, tr
 from merrules.studies.case.cases import CasePath, CasePaths, Inputs, OpenCase, as_list, open_case
 from merrules.studies.case.edits import Edit, edited
+from merrules.studies.sampling.draw import Sampler
+from merrules.tables.read.convert import CellsError
+from merrules.tables.read.reading import tables_of
 from merrules.tables.read.sources import Source
 from merrules.tables.table import Case
 from merrules.tables.write.folder import scratch_folder
@@ -82,10 +85,11 @@ class Varied:
     sources: dict[str, Source]
     variation: Variation = UNCHANGED
     over: "Varied | None" = None
+    _not_drawn: list[Notice] = Factory(list)
 
     @property
     def notices(self) -> list[Notice]:
-        return caveats(self.procedure, self.variation.edits)
+        return [*caveats(self.procedure, self.variation.edits), *self._not_drawn]
 
     @property
     def inputs(self) -> Inputs:
@@ -107,6 +111,25 @@ class Varied:
     def changed(self) -> Iterator[Case]:
         return map(self.variation.case, self.parts())
 
+    def refuse_if_idle(self, edit: Edit, parts: Iterable[Case]) -> None:
+        """Refuse an edit that reaches no cell. If it misses only the days drawn, give a notice."""
+        try:
+            edit.refuse_if_idle(parts)
+        except InputError:
+            schema, source = schemas_of(self.procedure)[edit.table], self.sources.get(edit.table)
+            if not (self.base.parts.passed_over and schema.hourly and source):
+                raise
+            if not source.checked:  # Checked tables are a replay's, which has no other days.
+                tables = tables_of(source, schema, [])
+                with suppress(CellsError):
+                    edit.refuse_if_idle(Case({edit.table: table}, ()) for table in tables)
+            message = tr(
+                "{edit} changes none of the days that were drawn, so the estimate misses all of "
+                "its effect. Run the study without a sample.",
+                edit=edit.text,
+            )
+            self._not_drawn.append(Notice("edit_not_drawn", edit.text, message))
+
     def check(self) -> None:
         """Make the edits on every part, so that none can fail once the work has begun."""
         for _ in self.changed() if self.variation.edits else ():
@@ -126,13 +149,17 @@ def carrying(case: OpenCase, varied: Sequence[Varied]) -> Iterator[Case]:
 
 @contextmanager
 def open_varied(
-    procedure: Procedure, case: CasePaths, data: Sequence[CasePath] = (), edits: Sequence[str] = ()
+    procedure: Procedure,
+    case: CasePaths,
+    data: Sequence[CasePath] = (),
+    edits: Sequence[str] = (),
+    sampler: Sampler | None = None,
 ) -> Iterator[Varied]:
     """Open a case with these changes. The edited tables are made into files too."""
     parsed, paths = parse_edits(procedure, edits), as_list(case)
     progress.begin(tr("Reading the case"))
     with ExitStack() as stack:
-        base = stack.enter_context(open_case(procedure, paths))
+        base = stack.enter_context(open_case(procedure, paths, sampler))
         plain = Varied(procedure, paths, base, base, dict(base.sources))
         varied = stack.enter_context(further(plain, data, parsed, "1"))
         if parsed:
@@ -153,7 +180,8 @@ def further(
 ) -> Iterator[Varied]:
     """A case with further changes: an option in a scenario, or the scenario itself."""
     procedure, base, paths = over.procedure, over.base, [*over.paths, *data]
-    with open_case(procedure, paths) if data else nullcontext(over.other) as other:
+    same_days = (lambda _: draw) if (draw := base.draw) else None
+    with open_case(procedure, paths, same_days) if data else nullcontext(over.other) as other:
         given = len(over.paths)
         replaced = tuple(n for n, source in other.sources.items() if source.place >= given)
         if data and not replaced:
@@ -187,7 +215,9 @@ def _refuse_idle_edits(varied: Varied) -> None:
     """Refuse an edit that changes nothing, once the changes before it have been made."""
     variation = varied.variation
     for count, edit in enumerate(variation.edits, len(variation.replaced)):
-        edit.refuse_if_idle(map(variation.only(variation.names[:count]).case, varied.parts()))
+        varied.refuse_if_idle(
+            edit, map(variation.only(variation.names[:count]).case, varied.parts())
+        )
 
 
 def _write_edited(varied: Varied, folder: Path, place: int) -> None:

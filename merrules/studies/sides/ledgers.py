@@ -10,6 +10,8 @@ from merrules.studies import surplus
 from merrules.studies.closing import Months, OpenTables, close
 from merrules.studies.compute import Part, Rules
 from merrules.studies.reuse import Outcome
+from merrules.studies.sampling.draw import Draw
+from merrules.studies.sides import day_values
 from merrules.studies.sides.side import Side
 
 Dated = tuple[date, Part]
@@ -20,6 +22,7 @@ class Ledgers:
     """Each side's days of the open month. Sides that share a day's outcome share its tables."""
 
     months: Months
+    draw: Draw | None = None
     days: dict[str, list[OpenTables]] = Factory(dict)
     _in_hand: dict[tuple[int, ...], tuple[Part, OpenTables]] = Factory(dict)
     _closed: dict[tuple[int, ...], list[tuple[list[Dated], Outcome]]] = Factory(dict)
@@ -48,7 +51,7 @@ class Ledgers:
         days.append(self.set_aside(part))
         if not self.months.ends_with(days[-1]):
             return
-        known = self._closed.setdefault(tuple(map(id, days)), [])
+        known = self._closed.setdefault((side.has_margins, *map(id, days)), [])
         for parts, outcome in known if side.keeps != "tables" else ():
             if outcome.holds_under(rules_on):
                 yield from parts
@@ -65,6 +68,11 @@ class Ledgers:
             parts.append((day, Part(closed.totals_only().tables)))
             said = Part({}, said.notices + closed.notices, said.rulesets + closed.rulesets)
             yield day, closed
+        if self.draw and self.draw.strata and side.has_margins:
+            totals = [part for _, part in parts]
+            values = day_values.of_closing(self.months.procedure, days, rules_on, totals, self.draw)
+            parts.append((dates[-1], values))
+            yield parts[-1]
         known.append((parts, Outcome(said, journal.uses)))
 
 

@@ -39,7 +39,8 @@ class Side:
     It `keeps` all its tables, or only its totals, or only its surplus. A period that a side which
     `leads` cannot clear is left out of its whole batch. If a side that `may_fail` does, the rest
     go on. One that `responds` is another side again, after agents have answered the change from a
-    baseline: it names that baseline, and then that other side.
+    baseline: it names that baseline, and then that other side. In a sample, only a side that
+    `has_margins` keeps what each day gave.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Side:
     leads: bool = False
     may_fail: bool = True
     responds: tuple[str, str] | None = None
+    has_margins: bool = True
 
     def rules_from(self, selections: tuple[Selection, ...]) -> Rules:
         selection, varied = selections[self.rules], dict[Ruleset, Ruleset]()

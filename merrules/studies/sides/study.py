@@ -4,7 +4,7 @@ A run has one side, a trial two, a sweep one for each point, and an assessment o
 scenario and doubt.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
@@ -25,6 +25,7 @@ from merrules.studies.compute import Part, Rules, Totals
 from merrules.studies.execution.executor import Execution
 from merrules.studies.execution.tasks import Job, Parts, Task
 from merrules.studies.folder import record
+from merrules.studies.sides import day_values
 from merrules.studies.sides.ledgers import Ledgers
 from merrules.studies.sides.side import Batch, Side
 from merrules.studies.sides.stages import counting_tasks
@@ -63,7 +64,12 @@ class Study:
 
     def __attrs_post_init__(self) -> None:
         for name in self.sides:
-            self.totals.setdefault(name, Totals(self.procedure))
+            self.totals.setdefault(name, Totals(self.procedure)).draw = self.case.draw
+
+    @property
+    def weights(self) -> Mapping[date, float]:
+        """In a sample, the number of days that each day drawn stands for."""
+        return self.case.draw.weights if self.case.draw else {}
 
     @cached_property
     def sides(self) -> dict[str, Side]:
@@ -84,10 +90,10 @@ class Study:
         with (
             counting_tasks(execution, count, span, parts, len(self.sides)) as counting,
             counting.of(job, self._tasks(), count, out) as results,
-            months_of(self.procedure, self.case.parts.days) as months,
+            months_of(self.procedure, self.case.parts.days_read, self.weights) as months,
         ):
             days = (day for day in self.case.parts.first_days for _ in self.batches)
-            yield Gathering(self, zip(days, results, strict=True), Ledgers(months))
+            yield Gathering(self, zip(days, results, strict=True), Ledgers(months, self.case.draw))
 
     def rulesets(self, sides: Iterable[str], varied: Collection[str] = ()) -> list[record.Record]:
         """The rules that some sides used, without the values that tell those sides apart."""
@@ -140,7 +146,10 @@ class Gathering:
             part.whole()
         waiting = part.open_tables
         finished = {name: frame for name, frame in part.tables.items() if name not in waiting}
-        yield self._add(side, day, evolve(part, tables=finished))
+        weight = self.study.weights.get(day, 1)
+        yield self._add(side, day, evolve(part, tables=finished).scaled(weight))
+        if self.study.weights and side.has_margins:
+            self._add(side, day, day_values.of_day(part, day))
         if waiting:
             for each in self.ledgers.take(side, part, self.study.rules[side.name]):
                 yield self._add(side, *each)

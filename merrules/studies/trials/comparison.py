@@ -13,21 +13,57 @@ from merrules.kernel.text import Notice, tr
 from merrules.studies import responding, surplus
 from merrules.studies.case.variation import Variation
 from merrules.studies.compute import Rules, Totals
+from merrules.studies.sampling.draw import Draw
+from merrules.studies.sampling.margins import with_margins
 from merrules.studies.sides.study import Study
 from merrules.studies.trials import attribution
 from merrules.studies.trials.changes import changes
 
+_BY_DAY = {"date": pl.Date, "party": pl.String, "usd": pl.Float64}
+
 
 def impacts(before: Totals, after: Totals) -> dict[str, pl.DataFrame]:
-    """The tables `impacts` and `area_impacts`."""
-    return surplus.impacts(surplus.table(before.terms), surplus.table(after.terms))
+    """The tables `impacts` and `area_impacts`. In a sample they have margins."""
+    tables = surplus.impacts(surplus.table(before.terms), surplus.table(after.terms))
+    if not (draw := before.draw):
+        return tables
+    days = by_day(before, after, tables["impacts"])
+    keys = {"impacts": "party", "area_impacts": "area"}
+    return {name: with_margins(tables[name], draw, days, key) for name, key in keys.items()}
 
 
 def by_area(before: Totals, after: Totals) -> pl.DataFrame:
     """Each area's change in surplus, and then the total."""
-    areas = impacts(before, after)["area_impacts"].select("area", "change_usd")
+    tables = surplus.impacts(surplus.table(before.terms), surplus.table(after.terms))
+    areas = tables["area_impacts"].select("area", "change_usd")
     total = areas.select(area=pl.lit(TOTAL), change_usd=pl.sum("change_usd"))
-    return pl.concat([areas, total]).with_columns(pl.col("change_usd").round(2))
+    rows = pl.concat([areas, total]).with_columns(pl.col("change_usd").round(2))
+    if not before.draw:
+        return rows
+    return with_area_margins(rows, before.draw, by_day(before, after, tables["impacts"]))
+
+
+def by_day(before: Totals, after: Totals, parties: pl.DataFrame) -> pl.DataFrame:
+    """In a sample, each party's change on each day drawn: date, party, area and usd."""
+    lost = (rows.with_columns(-pl.col("usd")) for rows in before.by_day)
+    rows = pl.concat([pl.DataFrame(schema=_BY_DAY), *lost, *after.by_day], how="diagonal")
+    changes = rows.group_by("date", "party").agg(pl.sum("usd")).sort("date", "party")
+    return changes.join(parties.select("party", "area"), "party", maintain_order="left")
+
+
+def with_area_margins(areas: pl.DataFrame, draw: Draw, days: pl.DataFrame) -> pl.DataFrame:
+    """Rows of areas and of their total, with the margins of the changes in `days`."""
+    both = pl.concat([days, days.with_columns(area=pl.lit(TOTAL))])
+    return with_margins(areas, draw, both, "area")
+
+
+def drawn_days(before: Totals, after: Totals, parties: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """The table `impacts_by_day`, from which a reader can work out a sample's margins again."""
+    if not (before.draw and before.draw.strata):
+        return {}
+    weight = pl.col("date").replace_strict(before.draw.weights, return_dtype=pl.Float64)
+    rows = by_day(before, after, parties).with_columns(weight=weight)
+    return {"impacts_by_day": rows.rename({"usd": "change_usd"})}
 
 
 def by_month(before: Totals, after: Totals, parties: pl.DataFrame) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 import polars as pl
+import polars.selectors as cs
 from attrs import evolve
 
 from merrules.bundles.amended import find_procedure
@@ -29,11 +30,13 @@ from merrules.studies.run import (
     RunFolder,
     begin,
     check_format,
+    drawn,
     earlier_days,
     refuse_own_input,
     write_tables,
     writing,
 )
+from merrules.studies.sampling.draw import Sample
 from merrules.studies.sides.side import Batch, Side
 from merrules.studies.sides.study import Gathering, Piece, Study
 from merrules.studies.sides.work import Work
@@ -86,10 +89,12 @@ def trial(
     data: Sequence[CasePath] = (),
     edits: Sequence[str] = (),
     respond: bool = True,
+    sample: Sample | None = None,
 ) -> Result:
     check_format(format, out)
     procedure = find_procedure(name, *selections)
-    with open_varied(procedure, case, data, edits) as varied:
+    sampler = sample.sampler(procedure, selections) if sample else None
+    with open_varied(procedure, case, data, edits, sampler) as varied:
         opened, days = varied.base, varied.base.parts.days
         earlier = [earlier_days(procedure, parts) for parts in (opened.parts, varied.changed())]
         old, new = (s.for_case({*days, *e}) for s, e in zip(selections, earlier, strict=True))
@@ -115,8 +120,10 @@ def trial(
                 for k, side in enumerate(SIDES)
             }
             options = {"format": format, **({} if respond else {"respond": False})}
+            options |= sample.options if sample else {}
             kept = _keep_data(draft, varied, options)
             shares, notices = _no_shares(procedure.quantity), varied.notices
+            notices[:0] = [opened.draw.notice(procedure)] if opened.draw else []
             for found in _with_shares(gathering):
                 if isinstance(found, Part):
                     for table, frame in found.tables.items():
@@ -143,7 +150,14 @@ def trial(
             notices += without_effect(procedure, new(days[0]), differing, compared)
             compared |= {"differences": differing, "notices": notices_table(notices)}
             tables = write_tables(draft, format, compared)
-            details = {"procedure": name, **kept, "tables": list(tables)}
+            details: record.Record = {
+                "procedure": name,
+                **kept,
+                "tables": list(tables),
+                **drawn(opened.draw),
+            }
+            if "sample" in details:
+                details["sample"]["margin_usd"] = comparison.by_area(*totals)["margin_usd"][-1]
             record.seal(draft, "trial", details)
     return Result(procedure, {**tables, **runs}, out.resolve())
 
@@ -193,7 +207,9 @@ def _with_shares(gathering: Gathering) -> Iterator[Piece | Part]:
     month: list[dict[attribution.Coalition, Results]] = []
     for day, parts in gathering.results:
         yield from gathering.take(day, parts)
-        yield parts.pop(_SHARES)
+        shares, weight = parts.pop(_SHARES), study.weights.get(day, 1)
+        scaled = {n: rows.with_columns(cs.numeric() * weight) for n, rows in shares.tables.items()}
+        yield evolve(shares, tables=scaled)
         if study.procedure.closing:
             before = ledgers.days[SIDES[0]][-1]
             others = {
@@ -222,6 +238,7 @@ def _compare(totals: list[Totals], shares: Mapping[str, pl.DataFrame]) -> dict[s
     return {
         **impacts,
         "impacts_by_month": comparison.by_month(totals[0], totals[1], impacts["impacts"]),
+        **comparison.drawn_days(totals[0], totals[1], impacts["impacts"]),
         "impact_attribution": attribution.rounded(shares["impact_attribution"], impacts["impacts"]),
         "changes": parties.sort("party"),
         "attribution": attribution.rounded(shares["attribution"], parties, quantity),

@@ -108,6 +108,8 @@ def _record(old: Stored, new: Stored) -> Iterator[Difference]:
     for tag in old.further_data.keys() & new.further_data.keys():
         flaws = _checked(old.further_data[tag], new.further_data[tag])
         yield from ((f"data/{tag}/{name}", why) for name, why in flaws)
+    if old.record.get("sample") != new.record.get("sample"):
+        yield record.FILE, tr("Its sample is not as in the replay.")
     for part in ("first_date", "last_date", "parameters", "rules"):
         then, now = ([u[part] for u in side.record.get("rulesets", ())] for side in (old, new))
         if then != now:

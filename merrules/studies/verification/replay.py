@@ -17,6 +17,7 @@ from merrules.studies.folder.record import Record
 from merrules.studies.folder.stored import Stored
 from merrules.studies.replaying import replaying, replays_before
 from merrules.studies.run import run
+from merrules.studies.sampling.draw import Draw, Sample
 from merrules.studies.sweep import sweep
 from merrules.studies.trials.trial import trial
 from merrules.studies.verification import releases
@@ -39,6 +40,7 @@ def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: 
     case: list[CasePath] = [*given, tables] if tables else [*given]
     how, edits = (out, options["format"], execution), options.get("edit", ())
     respond = options.get("respond", not replays_before("1.2.0"))
+    sample = _sample(stored)
     if stored.kind == "trial":
         before, after = stored.sides
         selections = _rules(before.selection), _rules(after.selection)
@@ -51,16 +53,36 @@ def _run(stored: Stored, tables: dict[str, pl.DataFrame], out: Path, execution: 
             data=data,
             edits=edits,
             respond=respond,
+            sample=sample,
         )
     elif stored.kind == "sweep":
         baseline, data = stored.baseline and _rules(stored.baseline), _further(stored, options)
         selection, vary = _rules(stored.selection), options["vary"]
-        sweep(name, case, selection, vary, *how, baseline=baseline, data=data, edits=edits)
+        sweep(
+            name,
+            case,
+            selection,
+            vary,
+            *how,
+            baseline=baseline,
+            data=data,
+            edits=edits,
+            sample=sample,
+        )
     elif stored.kind == "assessment":
         plan = recording.restored(stored, _rules, partial(_further, stored))
-        assess(name, case, plan, *how, respond=respond)
+        assess(name, case, plan, *how, respond=respond, sample=sample)
     else:
-        run(name, case, _rules(stored.selection), *how, partial_results=True)
+        run(name, case, _rules(stored.selection), *how, partial_results=True, sample=sample)
+
+
+def _sample(stored: Stored) -> Sample | None:
+    """The days are drawn again, unless the replay's tables may have only those once drawn."""
+    if not (recorded := stored.record.get("sample") or stored.record.get("exact_sample")):
+        return None
+    size = stored.record["options"].get("sample", recorded["size"])
+    is_kept = stored.kind == "run" or from_checked(stored)
+    return Sample(size, recorded["seed"], Draw.from_record(recorded) if is_kept else None)
 
 
 def from_checked(stored: Stored) -> bool:

@@ -1,12 +1,13 @@
 """Turns sheets of text into typed tables."""
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from datetime import date
 from functools import partial
 from typing import Any
 
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
 from merrules.kernel import days
 from merrules.kernel.errors import Fault, InputError
@@ -65,6 +66,7 @@ class _Block:
     stored: Mapping[str, pl.Series]
     plain: bool
     from_1904: bool
+    other_dates: list[str]
 
     def numerals(self) -> dict[str, pl.Series]:
         """The cells of the numeric columns that are text, and so have still to be read."""
@@ -83,17 +85,25 @@ class _Block:
 
 
 def convert(
-    read: Read, schema: TableSchema, source: str, notices: list[Notice], verbatim: bool = False
+    read: Read,
+    schema: TableSchema,
+    source: str,
+    notices: list[Notice],
+    verbatim: bool = False,
+    only: Container[date] | None = None,
 ) -> Iterator[Table]:
     """A checked table for each block of cells that `read` gives.
 
     `verbatim` is for results, whose text has been through no spreadsheet and needs no mending.
+    With `only`, the rows of other days are left as text, and so are not checked.
     """
     blocks = partial(_blocks, read, schema, source, verbatim)
     notation, rows = Notation(), 0
     dates: dict[str, set[str]] = {}
-    for block in blocks(notices):
+    for block in blocks(notices, only):
         written = block.written
+        if block.other_dates:
+            dates.setdefault("date", set()).update(block.other_dates)
         rows += len(written.frame)
         limits.check(rows, limits.HOURLY_ROWS if schema.hourly else limits.ROWS, tr("rows"), source)
         read_numbers, doubts = _numbers(block, notation, partial(blocks, []))
@@ -128,7 +138,12 @@ def _ambiguous(dates: Mapping[str, set[str]], schema: TableSchema) -> Iterator[N
 
 
 def _blocks(
-    read: Read, schema: TableSchema, source: str, literal: bool, notices: list[Notice]
+    read: Read,
+    schema: TableSchema,
+    source: str,
+    literal: bool,
+    notices: list[Notice],
+    only: Container[date] | None = None,
 ) -> Iterator[_Block]:
     headings, positions = None, dict[str, int]()
     for cells in read():
@@ -136,6 +151,12 @@ def _blocks(
             headings = cells.headings
             positions = match_headings(headings, schema, source, notices)
         notices += _unnamed(cells, schema)
+        other_dates = []
+        if only is not None and "date" in positions:
+            spelled = _days_in(cells, positions["date"])
+            other_dates = [text for text, day in spelled.items() if day and day not in only]
+            if len(other_dates) == len(spelled):
+                cells = _without_rows(cells)
         stripped = (pl.nth(at).str.strip_chars().alias(name) for name, at in positions.items())
         text = cells.frame.select(*stripped, ROW)
         text = text.with_columns(_blanked(schema.columns[name], literal) for name in positions)
@@ -147,12 +168,34 @@ def _blocks(
             whole = Table(schema, text, headings=named)
             others = [*rows_of_totals(whole, cells), *(row_of_units(whole) if is_top else ())]
             is_data &= ~pl.col(ROW).is_in(others)
+        if other_dates:
+            is_data &= ~pl.col("date").is_in(other_dates).fill_null(False)
         keep = text.select(is_data).to_series()
         stored = {}
         if cells.numbers is not None:
             stored = {name: cells.numbers[:, at].filter(keep) for name, at in positions.items()}
         written = Table(schema, text.filter(keep), source, headings=named)
-        yield _Block(written, stored, cells.plain, cells.from_1904)
+        yield _Block(written, stored, cells.plain, cells.from_1904, other_dates)
+
+
+def days_of(read: Read, schema: TableSchema, source: str) -> set[date]:
+    """The days that a table has, from its dates alone. `convert` tells of any that is no date."""
+    found: set[date | None] = set()
+    for cells in read():
+        if (at := match_headings(cells.headings, schema, source, []).get("date")) is not None:
+            found.update(_days_in(cells, at).values())
+    return set(filter(None, found))
+
+
+def _days_in(cells: Cells, at: int) -> dict[str, date | None]:
+    """Each spelling in a column of dates, with its day if it is one."""
+    spelled = cells.frame[:, at].unique().fill_null("").str.strip_chars().head(_MOST_SPELLINGS)
+    return {text: days.parse_day(text, from_1904=cells.from_1904) for text in spelled}
+
+
+def _without_rows(cells: Cells) -> Cells:
+    numbers = None if cells.numbers is None else cells.numbers.clear()
+    return evolve(cells, frame=cells.frame.clear(), numbers=numbers)
 
 
 def _blanked(column: Column, literal: bool) -> pl.Expr:

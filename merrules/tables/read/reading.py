@@ -10,7 +10,7 @@ from attrs import Factory, define, evolve
 from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.text import Notice
 from merrules.tables.read.checks import reference_faults, row_faults, similar_ids, stray_marks
-from merrules.tables.read.convert import CellsError, convert
+from merrules.tables.read.convert import CellsError, convert, days_of
 from merrules.tables.read.plausible import implausible
 from merrules.tables.read.sources import Source
 from merrules.tables.schema import TableSchema
@@ -26,6 +26,7 @@ class Reading:
 
     The hourly rows of a long case wait in `scratch`, so memory does not grow with its length.
     `counts` has the number of rows of each table that could be read.
+    With `only`, the hourly rows of other days are not read. Those days are `passed_over`.
     """
 
     span: str
@@ -33,6 +34,8 @@ class Reading:
     scratch: Path
     notices: list[Notice] = Factory(list)
     counts: dict[str, int] = Factory(dict)
+    only: frozenset[date] | None = None
+    passed_over: frozenset[date] = frozenset()
     _tables: dict[str, Table] = Factory(dict)
     _pieces: dict[date, dict[str, list[pl.DataFrame | Path]]] = Factory(dict)
     _days: dict[date, set[date]] = Factory(dict)
@@ -42,6 +45,11 @@ class Reading:
 
     @property
     def days(self) -> list[date]:
+        """All the case's days, whether or not they were read."""
+        return sorted({*self.days_read, *self.passed_over})
+
+    @property
+    def days_read(self) -> list[date]:
         return sorted(set().union(*self._days.values()))
 
     @property
@@ -55,6 +63,19 @@ class Reading:
     def __iter__(self) -> Iterator[Case]:
         for part in sorted(self._days):
             yield Case(self._tables | self._hourly(part), tuple(sorted(self._days[part])))
+
+    def find_days(
+        self, sources: Mapping[str, Source], schemas: Mapping[str, TableSchema]
+    ) -> list[date]:
+        """The days that `load` would find, without converting any other column."""
+        found: set[date] = set()
+        for name in (name for name in self.dated_by if name in sources):
+            source, schema = sources[name], schemas[name]
+            if source.checked:
+                found.update(*(frame["date"].unique() for frame in source.checked.frames(name)))
+            else:
+                found |= days_of(source.read, schema, source.label)
+        return sorted(found)
 
     def load(self, sources: Mapping[str, Source], schemas: Mapping[str, TableSchema]) -> None:
         faults: list[Fault] = []
@@ -79,7 +100,7 @@ class Reading:
 
     def _load(self, source: Source, schema: TableSchema) -> None:
         whole, count = [], 0
-        for table in _tables_of(source, schema, self.notices):
+        for table in tables_of(source, schema, self.notices, self.only if schema.hourly else None):
             count += len(table.frame)
             for name, column in schema.columns.items():
                 if column.identifies and table.has(name) and not source.checked:
@@ -130,10 +151,14 @@ class Reading:
             yield from (table for name, table in self._hourly(part).items() if name in names)
 
 
-def _tables_of(source: Source, schema: TableSchema, notices: list[Notice]) -> Iterable[Table]:
-    if source.checked:
-        return source.checked.read(schema)
-    return convert(source.read, schema, source.label, notices)
+def tables_of(
+    source: Source, schema: TableSchema, notices: list[Notice], only: Collection[date] | None = None
+) -> Iterable[Table]:
+    """A table in pieces, with the rows of all its days or `only` some."""
+    if not source.checked:
+        return convert(source.read, schema, source.label, notices, only=only)
+    tables = source.checked.read(schema)
+    return tables if only is None else (t.filter(pl.col("date").is_in(list(only))) for t in tables)
 
 
 def taken_back(piece: pl.DataFrame | Path) -> pl.DataFrame:

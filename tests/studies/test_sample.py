@@ -1,0 +1,218 @@
+"""A long case from a sample of its days."""
+
+import json
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+from scipy import stats
+from written import by, codes, proposal, tables
+
+import merrules
+from merrules.studies.sampling.draw import draw, stratified
+from merrules.studies.sampling.margins import half_widths
+
+DEARER = "offers.price[offer=LOCAL]*=1.1"
+OWNERS = "(transmission owners)"
+
+
+def case(prices, **others):
+    """LOAD takes 150 MW at LOCAL's price, 100 of them over the border, for one hour a day."""
+    offers = "date,period,offer,agent,node,side,mw,price" + "".join(
+        f";{day},0,GEN,GEN,G,injection,200,40; {day},0,LOCAL,LOCAL,S,injection,200,{price};"
+        f"{day},0,LOAD,LOAD,S,withdrawal,150,150"
+        for day, price in prices.items()
+    )
+    return tables(
+        nodes="node,area; G,GT; S,SV",
+        branches="branch,from_node,to_node,x_pu,owner; L,G,S,0.1,T",
+        transfer_limits="from_area,to_area,transfer_mw; GT,SV,100",
+        offers=offers,
+        **others,
+    )
+
+
+def from_day(first, prices):
+    return {date.fromisoformat(first) + timedelta(k): price for k, price in enumerate(prices)}
+
+
+def trial(given, procedure="predispatch", **options):
+    return merrules.trial(procedure, given, workers=1, **{"edit": DEARER} | options)
+
+
+def days_drawn(result):
+    return result["impacts_by_day"]["date"].unique().sort().to_list()
+
+
+def verifies(folder):
+    return all(finding.passed for finding in merrules.verify(folder, workers=1))
+
+
+JUNE = from_day("2025-06-02", [50, 60, 90, 120, 70, 55, 100])
+# The rules change on 15 April 2025, so these are three strata, each of like days.
+THREE_STRATA = from_day("2025-04-12", [90] * 3 + [70] * 4) | from_day("2025-05-01", [60] * 5)
+
+
+def test_the_estimate_and_its_margin_are_the_textbook_s():
+    result = trial(case(JUNE), sample=3, seed=4)
+    changes = [-15 * JUNE[day] for day in days_drawn(result)]
+    error = 7 * np.sqrt((1 - 3 / 7) * np.var(changes, ddof=1) / 3)
+    load = result["impacts"].filter(party="LOAD").row(0, named=True)
+    assert load["change_usd"] == pytest.approx(7 * np.mean(changes), abs=0.01)
+    # Student's t for two degrees of freedom is 4.3027.
+    assert load["margin_usd"] == pytest.approx(4.3027 * error, rel=1e-4)
+    assert by(result["area_impacts"], "area", "margin_usd")["SV"] == load["margin_usd"]
+    assert "3 of the case's 7 days" in result["notices"].filter(code="estimate")["message"][0]
+
+
+def test_strata_follow_the_months_and_the_rules_and_the_folder_verifies(tmp_path):
+    result = trial(case(THREE_STRATA), sample=7, seed=1, out=tmp_path / "out")
+    assert by(result["impacts"], "party", "change_usd")["LOAD"] == -150 * (27 + 28 + 30)
+    assert by(result["impact_attribution"], "party", "change_usd")[OWNERS] == 8500
+    assert result["impacts"]["margin_usd"].max() == 0
+    record = json.loads((tmp_path / "out/run.json").read_text("utf-8"))
+    sizes = [(each["size"], len(each["drawn"])) for each in record["sample"]["strata"]]
+    assert sizes == [(3, 2), (4, 2), (5, 3)]
+    assert result["baseline/prices"]["date"].n_unique() == 7
+    assert verifies(tmp_path / "out")
+    assert verifies(tmp_path / "out/trial")
+
+    record["sample"]["of"] = 13
+    (tmp_path / "out/run.json").write_text(json.dumps(record), "utf-8")
+    assert not verifies(tmp_path / "out")
+
+
+def test_a_proposal_that_starts_within_a_month_splits_it(tmp_path):
+    body = "valid_from: 2025-06-05\nhooks:\n  predispatch.pricing: {formula: 'MIN(previous; 80)'}"
+    capped = [proposal(tmp_path, body, "RMER-BASE")]
+    with pytest.raises(merrules.InputError, match="at least 4"):
+        trial(case(JUNE), edit=(), with_=capped, sample=3)
+
+
+def test_a_sample_of_every_day_is_the_exact_answer():
+    exact, whole = trial(case(JUNE)), trial(case(JUNE), sample=30)
+    assert_frame_equal(whole["impacts"], exact["impacts"].with_columns(margin_usd=0.0))
+    assert "estimate" not in codes(whole)
+
+
+def test_days_that_are_not_drawn_are_not_checked():
+    drawn = days_drawn(trial(case(JUNE), sample=2))
+    spoilt = {day: price if day in drawn else "much" for day, price in JUNE.items()}
+    assert days_drawn(trial(case(spoilt), sample=2)) == drawn
+    for wrong in (spoilt | {drawn[0]: "much"}, JUNE | {"soon": 50}):
+        with pytest.raises(merrules.InputError, match="is not a"):
+            trial(case(wrong), sample=2)
+
+
+def test_an_edit_of_a_day_not_drawn_is_noticed_and_a_slip_is_still_refused():
+    missed = min(JUNE.keys() - days_drawn(trial(case(JUNE), sample=2)))
+    result = trial(case(JUNE), edit=f"offers.price[date={missed}]*=2", sample=2)
+    assert "edit_not_drawn" in codes(result)
+    with pytest.raises(merrules.InputError, match="matches no row"):
+        trial(case(JUNE), edit="offers.price[offer=LOCL]*=2", sample=2)
+
+
+def test_further_data_is_read_on_the_same_days_and_must_have_them_all():
+    other = case({day: price * 1.1 for day, price in JUNE.items()})["offers"]
+    by_data = trial(case(JUNE), edit=(), data={"offers": other}, sample=3)["impacts"]
+    assert_frame_equal(
+        by_data["change_usd",], trial(case(JUNE), sample=3)["impacts"]["change_usd",]
+    )
+    with pytest.raises(merrules.InputError, match="same days"):
+        trial(case(JUNE), edit=(), data={"offers": other.head(-3)}, sample=3)
+
+
+def test_a_sweep_gives_what_a_trial_would_at_each_point(tmp_path):
+    vary, out = {"offers.price[offer=LOCAL]*": [1.1, 1.2]}, tmp_path / "out"
+    swept = merrules.sweep("predispatch", case(JUNE), vary=vary, sample=3, workers=1, out=out)
+    columns = "area", "change_usd", "margin_usd"
+    first = swept["sweep_impacts"].filter(pl.col("area") != "(total)", point=1)[columns]
+    assert_frame_equal(first, trial(case(JUNE), sample=3)["area_impacts"][columns])
+    assert verifies(out)
+
+
+def market(prices):
+    return case(
+        prices,
+        auction="date,first_month,term; 2025-03-05,2025-04,monthly",
+        requests="request,agent,injection_node,withdrawal_node,mw,bid_usd;"
+        "R1,BUY,G,S,90,19440; R2,SPEC,G,S,40,2880",
+    )
+
+
+def test_a_market_s_month_is_closed_for_all_the_days_that_its_strata_stand_for(tmp_path):
+    given, change = market(THREE_STRATA), {"edit": (), "set": {"capacity.transfer_share": 0.8}}
+    exact = trial(given, "market", out=tmp_path / "exact", **change)
+    found = trial(given, "market", sample=6, out=tmp_path / "found", **change)
+    # In each of April's 7 hours the auction's income goes from 100 · 0.10 to 80 · 0.30.
+    assert by(found["figures"], "figure", "change")["ivdt_usd"] == 7 * 14
+    assert found["impacts"]["margin_usd"].max() == 0
+    assert_frame_equal(found["impacts"].drop("margin_usd"), exact["impacts"])
+    monthly = "trial/congestion/funding", "trial/congestion/right_returns"
+    for name in ("impact_attribution", "impacts_by_month", "changes", "figures", *monthly):
+        assert_frame_equal(found[name], exact[name])
+    assert verifies(tmp_path / "found")
+
+
+def test_in_a_market_the_days_add_up_and_the_owner_s_margin_follows_its_own():
+    prices = from_day("2025-04-16", [50, 60, 90, 120, 70])
+    result = trial(
+        market(prices), "market", edit=(), set={"capacity.transfer_share": 0.8}, sample=3
+    )
+    # The owner keeps the CVT of the 20 MW that are no longer sold, and gets 14 more of IVDT.
+    changes = [20 * (prices[day] - 40) + 14 for day in days_drawn(result)]
+    assert result["impacts_by_day"].filter(party="T")["change_usd"].to_list() == changes
+    owner = result["impacts"].filter(party="T").row(0, named=True)
+    assert owner["change_usd"] == pytest.approx(5 * np.mean(changes), abs=0.01)
+    error = 5 * np.sqrt((1 - 3 / 5) * np.var(changes, ddof=1) / 3)
+    assert owner["margin_usd"] == pytest.approx(4.3027 * error, rel=1e-4)
+
+
+def test_an_auction_is_held_whole_and_says_so():
+    given = {name: rows for name, rows in market(JUNE).items() if name != "offers"}
+    result = trial(given, "auction", edit=(), set={"capacity.transfer_share": 0.8}, sample=2)
+    assert "sample_exact" in codes(result)
+    assert result["impacts"]["margin_usd"].max() == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [({"sample": 0}, "at least 2"), ({"sample": 2.5}, "whole number"), ({"seed": 3}, "--sample")],
+)
+def test_a_wrong_sample_is_refused(options, said):
+    with pytest.raises(merrules.InputError, match=said):
+        trial(case(JUNE), **options)
+
+
+YEAR = stratified([date(2025, 1, 1) + timedelta(k) for k in range(365)], [])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_draw_has_its_size_and_its_weights_add_up_to_the_case(seed):
+    random = np.random.default_rng(seed)
+    strata = [days[: random.integers(1, 32)] for days in YEAR]
+    size, whole = random.integers(24, 150), sum(map(len, strata))
+    found = draw(strata, size, seed)
+    assert len(found.weights) == min(size, whole)
+    assert sum(found.weights.values()) == pytest.approx(whole)
+    assert all(len(each.drawn) >= min(2, each.size) for each in found.strata)
+    assert found.weights.keys() <= draw(strata, size + 5, seed).weights.keys()
+
+
+def test_with_like_variances_the_degrees_of_freedom_are_the_days_less_the_strata():
+    found = draw([days[:20] for days in YEAR[:3]], 9, seed=0)
+    # Each stratum has s² = 1, so the variance is 3 · 20 · 17 / 3.
+    widths = half_widths(found, np.array([[1.0, 2, 3, 11, 12, 13, 5, 6, 7]]).T)
+    assert widths == pytest.approx([stats.t.ppf(0.975, 6) * np.sqrt(340)])
+
+
+def test_the_interval_holds_the_total_of_normal_days_about_95_times_in_100():
+    usd = np.random.default_rng(0).normal(100, 30, (365, 10))
+    held = []
+    for found in (draw(YEAR, 36, seed) for seed in range(200)):
+        seen = usd[[day.timetuple().tm_yday - 1 for day in found.weights]]
+        estimate = np.array([*found.weights.values()]) @ seen
+        held.append(np.abs(estimate - usd.sum(axis=0)) <= half_widths(found, seen))
+    assert 0.93 < np.mean(held) < 0.98
