@@ -18,6 +18,7 @@ from merrules.cli import options
 )
 @options.on
 @options.respond
+@options.sample
 @options.out
 @options.format
 @options.where_to_compute

@@ -36,7 +36,7 @@ from merrules.studies.run import (
     write_tables,
     writing,
 )
-from merrules.studies.sampling.draw import Sample
+from merrules.studies.sampling.draw import Sample, on_the_days_drawn
 from merrules.studies.sides.side import Batch, Side, Value
 from merrules.studies.sides.study import NothingRanError, Study
 from merrules.studies.trials import comparison
@@ -250,7 +250,7 @@ def _tables(
         "sweep": positions.join(gains, ["point", "party"], "left", maintain_order="left"),
         "sweep_surplus": surpluses,
         "sweep_figures": stacked("summary"),
-        "notices": notices_table(notices),
+        "notices": notices_table(on_the_days_drawn(notices)),
     }
 
 

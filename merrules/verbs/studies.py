@@ -182,11 +182,14 @@ def assess(
     scheduler: str | None = None,
     respond: bool = True,
     progress: OnProgress | None = None,
+    sample: int | None = None,
+    seed: int = 0,
 ) -> Result:
     """Compare a plan's options in each of its scenarios, and test the doubts about each answer.
 
     `plan` is a YAML file, or a mapping of the same form. It gives verdicts, area_outcomes, outcomes
-    and doubts, and the tables that they rest on. With `out` it also writes the report.
+    and doubts, and the tables that they rest on. With `out` it also writes the report. `sample`
+    and `seed` are as in `trial`, and `sample` takes the place of the plan's.
 
     Example: `merrules.assess("auction", "case", plan="plan.yaml")["verdicts"]`
     """
@@ -198,7 +201,10 @@ def assess(
             print(words.say(lang), file=sys.stderr)
 
     read = read_plan(plan, procedure, on, bundles)
-    study = functools.partial(assess, procedure, case, read, respond=respond, announce=announce)
+    drawn = asked_for(read.sample if sample is None else sample, seed)
+    study = functools.partial(
+        assess, procedure, case, read, respond=respond, announce=announce, sample=drawn
+    )
     return _study(study, out, format, Execution(workers, scheduler, progress or unwatched), lang)
 
 

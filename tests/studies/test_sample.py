@@ -47,7 +47,7 @@ def days_drawn(result):
 
 
 def verifies(folder):
-    return all(finding.passed for finding in merrules.verify(folder, workers=1))
+    return merrules.verify(folder, workers=1)["passed"].all()
 
 
 JUNE = from_day("2025-06-02", [50, 60, 90, 120, 70, 55, 100])
@@ -130,6 +130,28 @@ def test_a_sweep_gives_what_a_trial_would_at_each_point(tmp_path):
     columns = "area", "change_usd", "margin_usd"
     first = swept["sweep_impacts"].filter(pl.col("area") != "(total)", point=1)[columns]
     assert_frame_equal(first, trial(case(JUNE), sample=3)["area_impacts"][columns])
+    assert verifies(out)
+
+
+def test_an_assessment_weighs_its_scenarios_day_by_day_and_may_be_unsure(tmp_path):
+    plan = {
+        "format": 1,
+        "title": "Fuel",
+        "sample": 3,
+        "options": {"dearer": {"edit": DEARER}, "flat": {"edit": "offers.price[offer=LOCAL]=78"}},
+        "scenarios": {"normal": {"weight": 3}, "small": {"edit": "offers.mw[offer=LOAD]=110"}},
+        "doubts": [],
+    }
+    out = tmp_path / "out"
+    result = merrules.assess("predispatch", case(JUNE), plan=plan, seed=4, workers=1, out=out)
+    alone = trial(case(JUNE), sample=3, seed=4)["area_impacts"].filter(area="SV")
+    rows = result["verdicts"].filter(area="SV")
+    # LOAD takes (3 · 150 + 110) / 4 = 140 MW on average, where the trial has 150.
+    dearer = rows.filter(option="dearer")["expected_usd", "margin_usd"].row(0)
+    expected = np.array(alone["change_usd", "margin_usd"].row(0)) * 140 / 150
+    assert dearer == pytest.approx(expected, abs=0.02)
+    assert by(rows, "option", "verdict") == {"dearer": "loses", "flat": "unsure"}
+    assert "estimate" in codes(result)
     assert verifies(out)
 
 

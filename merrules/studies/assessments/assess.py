@@ -16,7 +16,8 @@ from merrules.studies.case.cases import CasePaths
 from merrules.studies.execution.executor import DEFAULT, Execution
 from merrules.studies.folder import further_data, record
 from merrules.studies.folder.result import Result
-from merrules.studies.run import Reporter, check_format, write_tables, writing
+from merrules.studies.run import Reporter, check_format, drawn, write_tables, writing
+from merrules.studies.sampling.draw import Sample
 from merrules.studies.sides.study import NothingRanError
 
 
@@ -30,11 +31,12 @@ def assess(
     reporter: Reporter | None = None,
     respond: bool = True,
     announce: Callable[[Text], None] = lambda words: None,
+    sample: Sample | None = None,
 ) -> Result:
     """`announce` is told how many sides there are, before any is computed."""
     check_format(format, out)
     record.refuse_own_input(out, filter(Path.is_file, [Path(plan.source.file)]))
-    with laid_out(name, case, plan, out, respond) as layout:
+    with laid_out(name, case, plan, out, respond, sample) as layout:
         study, plan = layout.study, layout.plan
         with (
             study.computed(execution, out) as gathering,
@@ -51,10 +53,12 @@ def assess(
                 raise NothingRanError
             tables = write_tables(draft, format, outcomes.tables(layout))
             options = recording.described(layout, kept) | {"format": format, "respond": respond}
+            options |= sample.options if sample else {}
             days = study.case.parts.days
             details = {
                 "procedure": name,
                 "days": (str(days[0]), str(days[-1])),
+                **drawn(study.case.draw),
                 "options": options,
                 **kept,
                 "tables": list(tables),

@@ -18,6 +18,7 @@ from merrules.studies.assessments.plan import OPTIONS, SCENARIOS, Option, Plan, 
 from merrules.studies.case.cases import CasePaths
 from merrules.studies.case.variation import Varied, further, open_varied, parse_edits
 from merrules.studies.run import begin, earlier_days, refuse_own_input
+from merrules.studies.sampling.draw import Sample
 from merrules.studies.sides.side import Batch, Side, Value
 from merrules.studies.sides.study import Study
 
@@ -56,12 +57,15 @@ class Layout:
 
 
 @contextmanager
-def laid_out(name: str, case: CasePaths, plan: Plan, out: Path, respond: bool) -> Iterator[Layout]:
+def laid_out(
+    name: str, case: CasePaths, plan: Plan, out: Path, respond: bool, sample: Sample | None
+) -> Iterator[Layout]:
     """Open the case, and check every option in every scenario on it."""
     procedure = find_procedure(name, *plan.selections)
     _refuse_too_many(len(plan.scenarios) * (1 + len(plan.options) * (1 + respond)), plan)
     with ExitStack() as stack:
-        plain = stack.enter_context(open_varied(procedure, case))
+        sampler = sample.sampler(procedure, plan.selections) if sample else None
+        plain = stack.enter_context(open_varied(procedure, case, sampler=sampler))
         faults: list[Fault] = []
         varied, earlier = _open_entries(plan, plain, out, stack, faults)
         days = {*plain.base.parts.days, *(day for dates in earlier.values() for day in dates)}
@@ -160,7 +164,8 @@ def _batch(
                 side = frozen_sides[option_name]
                 name = side_name(scenario, option_name, doubt.parameter, tried)
                 values = (*side.values, *doubted)
-                sides.append(evolve(side, name=name, values=values, keeps="surplus", leads=False))
+                lean = evolve(side, keeps="surplus", leads=False, has_margins=False)
+                sides.append(evolve(lean, name=name, values=values))
     return Batch(tuple(sides), varied[SCENARIOS, scenario].variation)
 
 

@@ -15,8 +15,9 @@ from merrules.studies import concerns, responding, surplus
 from merrules.studies.assessments.doubts import Doubt
 from merrules.studies.assessments.layout import BASELINE, Layout, side_name
 from merrules.studies.assessments.plan import OPTIONS
-from merrules.studies.assessments.verdicts import Reading, verdicts
+from merrules.studies.assessments.verdicts import Reading, Verdict, verdicts, weights_among
 from merrules.studies.compute import Totals, notices_table
+from merrules.studies.sampling.draw import on_the_days_drawn
 from merrules.studies.trials import comparison
 from merrules.studies.trials.idle import unused
 
@@ -33,9 +34,11 @@ def tables(layout: Layout) -> dict[str, pl.DataFrame]:
         found.baseline(scenario)
     for option in layout.plan.options:
         found.option(option)
-    found.add("notices", notices_table(found.notices))
+    found.add("notices", notices_table(on_the_days_drawn(found.notices)))
     empty = {name: result_table(name, []) for name in TABLES}
-    return {n: pl.concat([empty[n], *found.rows[n]], how="diagonal_relaxed") for n in TABLES}
+    whole = {n: pl.concat([empty[n], *found.rows[n]], how="diagonal_relaxed") for n in TABLES}
+    unsampled = () if layout.study.case.draw else ("margin_usd",)
+    return {name: rows.drop(unsampled, strict=False) for name, rows in whole.items()}
 
 
 def failure(layout: Layout, scenario: str, option: str, *how: str) -> Text | None:
@@ -79,11 +82,26 @@ class _Tables:
         readings += (r for doubt in self.layout.doubts for r in self.doubt(option, doubt, ran))
         readings += (reading for reading in cells if reading.cause == "response")
         weights = {name: scenario.weight for name, scenario in plan.scenarios.items()}
-        found = verdicts(readings, weights)
+        found = self.with_margins(verdicts(readings, weights), option, weights_among(ran, weights))
         self.add_rows("verdicts", ((option, *verdict.row()) for verdict in found))
         self.add_rows("range_ends", ((option, *end) for each in found for end in each.ends()))
         moves = any(usd for reading in readings for usd in reading.changes.values())
         self.differences(option, ran, moves)
+
+    def with_margins(
+        self, found: list[Verdict], option: str, weights: dict[str, float]
+    ) -> list[Verdict]:
+        """The scenarios share their days, so the margin is that of each day's weighted mean."""
+        if not (found and (draw := self.layout.study.case.draw)):
+            return found
+        days = []
+        for scenario, weight in weights.items():
+            sides = self.totals(scenario), self.totals(scenario, option)
+            rows = comparison.by_day(*sides, comparison.impacts(*sides)["impacts"])
+            days.append(rows.with_columns(pl.col("usd") * weight / sum(weights.values())))
+        areas = pl.DataFrame({"area": [verdict.area for verdict in found]})
+        margins = comparison.with_area_margins(areas, draw, pl.concat(days))["margin_usd"]
+        return [verdict.within(margin) for verdict, margin in zip(found, margins, strict=True)]
 
     def cell(self, option: str, scenario: str) -> Iterator[Reading]:
         """One option in one scenario: what a trial of it would give."""
@@ -150,6 +168,7 @@ class _Tables:
             areas = comparison.by_area(
                 *(self.totals(scenario, o, *how) for o in (BASELINE, option))
             )
+            areas = areas.select("area", "change_usd")
             self.add("doubts", areas, option=option, parameter=doubt.parameter, tried=tried)
             yield Reading("doubt", scenario, _changes(areas), *how)
 

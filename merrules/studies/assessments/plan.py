@@ -74,6 +74,7 @@ class Plan:
     scenarios: Mapping[str, Scenario]
     doubts: Sequence[str] | None
     source: Source
+    sample: int | None = None
 
     @property
     def selections(self) -> tuple[Selection, ...]:

@@ -91,6 +91,7 @@ class _Reader:
         doubts = self.texts("doubts") if self.at("doubts") is not None else None
         listed = None if doubts is None else list(dict.fromkeys(doubts.values()))
         plan = Plan(self.title(""), self.baseline, options, scenarios, listed, self.source)
+        plan = evolve(plan, sample=self.at("sample"))
         with gathering(self.faults):
             catalogue = plan.catalogue
             # What an option that could not be read would have brought is not known.

@@ -1,10 +1,10 @@
 """The verdict on an option for an area: whether it gains under everything that was tried."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, Literal
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from merrules.bundles.parties import TOTAL
 from merrules.tables.money import to_the_cent
@@ -40,10 +40,17 @@ class Verdict:
     most: Reading
     word: str
     depends_on: tuple[str, ...]
+    margin: float = 0.0
+
+    def within(self, margin: float) -> "Verdict":
+        """The verdict from a sample. It is unsure if the expected change may have either sign."""
+        is_unsure = margin > 0 and margin >= abs(self.expected)
+        return evolve(self, margin=margin, word="unsure" if is_unsure else self.word)
 
     def row(self) -> tuple[Any, ...]:
         ends = self.least.of(self.area), self.most.of(self.area)
-        return self.area, self.expected, *ends, self.word, ";".join(self.depends_on) or None
+        depends_on = ";".join(self.depends_on) or None
+        return self.area, self.expected, *ends, self.word, depends_on, self.margin
 
     def ends(self) -> Iterator[tuple[Any, ...]]:
         cause = attrgetter("cause", "scenario", "parameter", "tried")
@@ -57,11 +64,14 @@ def verdicts(readings: Sequence[Reading], weights: Mapping[str, float]) -> list[
     return [_verdict(area, readings, weights) for area in (*areas, TOTAL)] if readings else []
 
 
+def weights_among(ran: Collection[str], weights: Mapping[str, float]) -> dict[str, float]:
+    """The weights of the scenarios in which an option ran. If all are 0, they count alike."""
+    return {name: weights[name] for name in ran if weights[name]} or dict.fromkeys(ran, 1.0)
+
+
 def _verdict(area: str, readings: Sequence[Reading], weights: Mapping[str, float]) -> Verdict:
     frozen_in = {r.scenario: r.of(area) for r in readings if r.cause == "scenario"}
-    # The scenarios in which the option could be run may all have a weight of 0.
-    shares = {name: weights[name] for name in frozen_in if weights[name]}
-    shares = shares or dict.fromkeys(frozen_in, 1.0)
+    shares = weights_among(frozen_in, weights)
     weighed = sum(frozen_in[name] * share for name, share in shares.items())
     expected = to_the_cent(weighed / sum(shares.values()))
     least, most = (end(readings, key=lambda reading: reading.of(area)) for end in (min, max))

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from merrules.bundles.procedure import Procedure
 from merrules.kernel.errors import InputError
@@ -194,3 +194,16 @@ def _allotted(sizes: Sequence[int], wanted: int) -> list[int]:
         unfilled = (k for k, size in enumerate(sizes) if counts[k] < size)
         counts[max(unfilled, key=lambda k: sizes[k] / (counts[k] - least[k] + 0.5))] += 1
     return counts
+
+
+def on_the_days_drawn(notices: Sequence[Notice]) -> list[Notice]:
+    """A study's notices. An estimate cannot say that a change has no effect on the other days."""
+    if all(notice.code != ESTIMATE for notice in notices):
+        return list(notices)
+    message = tr("{said} That is on the days drawn: it may have an effect on others.")
+    return [
+        evolve(each, message=message.filled(said=each.message))
+        if each.code == "no_effect"
+        else each
+        for each in notices
+    ]

@@ -36,7 +36,7 @@ from merrules.studies.run import (
     write_tables,
     writing,
 )
-from merrules.studies.sampling.draw import Sample
+from merrules.studies.sampling.draw import Sample, on_the_days_drawn
 from merrules.studies.sides.side import Batch, Side
 from merrules.studies.sides.study import Gathering, Piece, Study
 from merrules.studies.sides.work import Work
@@ -148,7 +148,10 @@ def trial(
                 selections, days, earlier[1], totals, live, varied.variation
             )
             notices += without_effect(procedure, new(days[0]), differing, compared)
-            compared |= {"differences": differing, "notices": notices_table(notices)}
+            compared |= {
+                "differences": differing,
+                "notices": notices_table(on_the_days_drawn(notices)),
+            }
             tables = write_tables(draft, format, compared)
             details: record.Record = {
                 "procedure": name,
