@@ -138,7 +138,7 @@ def test_an_assessment_weighs_its_scenarios_day_by_day_and_may_be_unsure(tmp_pat
         "format": 1,
         "title": "Fuel",
         "sample": 3,
-        "options": {"dearer": {"edit": DEARER}, "flat": {"edit": "offers.price[offer=LOCAL]=78"}},
+        "options": {"dearer": {"edit": DEARER}, "flat": {"edit": "offers.price[offer=LOCAL]=60"}},
         "scenarios": {"normal": {"weight": 3}, "small": {"edit": "offers.mw[offer=LOAD]=110"}},
         "doubts": [],
     }

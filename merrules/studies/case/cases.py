@@ -92,10 +92,7 @@ def open_case(
             )
             days = cache(partial(reading.find_days, sources, schemas))
             if (draw := sampler(days) if sampler else None) and not draw.is_exact:
-                # A stored folder's checked tables have only the days drawn, so the ends are added.
-                ends = (day for stratum in draw.strata for day in (stratum.first, stratum.last))
-                reading.only = frozenset(draw.weights)
-                reading.passed_over = frozenset({*days(), *ends} - reading.only)
+                reading.only, reading.passed_over = frozenset(draw.weights), draw.left_of(days())
             reading.load(sources, schemas)
             yield OpenCase(reading, sources, paths, draw)
         except InputError as error:

@@ -58,6 +58,11 @@ class Draw:
     def size_of_case(self) -> int:
         return sum(stratum.size for stratum in self.strata)
 
+    def left_of(self, days: Iterable[date]) -> frozenset[date]:
+        """The days not drawn. A stored folder's tables have none, but each stratum has its ends."""
+        ends = {day for stratum in self.strata for day in (stratum.first, stratum.last)}
+        return frozenset(set(days).difference(self.weights) or ends.difference(self.weights))
+
     def notice(self, procedure: Procedure) -> Notice:
         """What every reader of the results must be told."""
         if not self.strata:
