@@ -192,6 +192,51 @@ def test_in_a_market_the_days_add_up_and_the_owner_s_margin_follows_its_own():
     assert owner["margin_usd"] == pytest.approx(4.3027 * error, rel=1e-4)
 
 
+LEVIES = """
+levies:
+  fee: {description: A fee, from: {table: obligations, party: agent, usd: 2 * withdrawal_mw}, to: F}
+  capped:
+    description: A fee of at most 700 USD a month
+    from:
+      {table: obligations, party: agent, usd: 700 * withdrawal_mw / MAX(700; TOTAL(withdrawal_mw))}
+    to: C
+  hourly:
+    description: Each hour's buyers pay 10 USD to its sellers
+    from:
+      table: obligations
+      party: agent
+      usd: 10 * withdrawal_mw / TOTAL(withdrawal_mw; date; period)
+    to: {table: obligations, party: agent, share: injection_mw}
+    per: period
+  income:
+    description: The IVDT goes to the buyers
+    from: {table: owner_income, party: owner, usd: ivdt_usd}
+    to: {table: obligations, party: agent, share: withdrawal_mw}
+  awards: {description: A tax, from: {table: awards, party: agent, usd: 72 * mw}, to: A}
+"""
+
+
+def test_levies_count_each_day_for_those_that_it_stands_for(tmp_path):
+    levied = {"edit": (), "with_": [proposal(tmp_path, LEVIES, "CRIE-46-2015")]}
+    days = {day: price for day, price in THREE_STRATA.items() if day.month == 4}
+    found = trial(market(days), "market", sample=4, out=tmp_path / "out", **levied)
+    # April has 7 hours of 150 MW, and 7/720 of the auction's 100 MW, which sold at 72 USD/MW.
+    received = found["trial/levies"].filter(pl.col("usd") > 0).group_by("levy").agg(pl.sum("usd"))
+    expected = {"fee": 2100, "capped": 700, "hourly": 70, "income": 70, "awards": 70}
+    assert by(received, "levy", "usd") == pytest.approx(expected)
+    assert found["impacts"]["margin_usd"].max() == 0
+    assert verifies(tmp_path / "out")
+
+
+def test_a_levy_has_the_margin_of_its_days(tmp_path):
+    body = "levies:\n  fee: {description: A fee, to: F, from: {table: prices, party: node, usd: price}}"
+    result = trial(case(JUNE), edit=(), with_=[proposal(tmp_path, body, "RMER-BASE")], sample=3)
+    fees = [40 + JUNE[day] for day in days_drawn(result)]
+    error = 7 * np.sqrt((1 - 3 / 7) * np.var(fees, ddof=1) / 3)
+    found = result["impacts"].filter(party="F")["change_usd", "margin_usd"].row(0)
+    assert found == pytest.approx((7 * np.mean(fees), 4.3027 * error), rel=1e-4)
+
+
 def test_an_auction_is_held_whole_and_says_so():
     given = {name: rows for name, rows in market(JUNE).items() if name != "offers"}
     result = trial(given, "auction", edit=(), set={"capacity.transfer_share": 0.8}, sample=2)

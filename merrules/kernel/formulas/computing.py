@@ -26,7 +26,7 @@ from merrules.kernel.formulas.cells import (
     from_series,
 )
 from merrules.kernel.formulas.doubts import Doubts
-from merrules.kernel.formulas.model import DATE, MONTH, PERIOD, Formula, Link, Sheet, Term
+from merrules.kernel.formulas.model import DATE, MONTH, PERIOD, WEIGHT, Formula, Link, Sheet, Term
 from merrules.kernel.formulas.syntax import TOTALS, Name
 from merrules.kernel.hooks.model import Params
 from merrules.kernel.meaning import KEYS, has_earlier_meaning
@@ -294,6 +294,8 @@ class Computation:
         cells = other.of(inner)
         values = np.nan_to_num(cells.values)
         if term.op == "TOTAL":
+            if WEIGHT in other.rows.columns and not _keeps_to_a_day(term):
+                values = values * other.rows[WEIGHT].to_numpy()
             whole = arithmetic.sums(values, listed, count)
         else:
             whole = np.full(count, np.nan if term.kind in kinds.DATED else 0.0)
@@ -423,6 +425,12 @@ _BY_OP: Mapping[str, Callable[[Computation, Term], Cells]] = {
     "convert": Computation._convert,
     "chain": Computation._chain,
 }
+
+
+def _keeps_to_a_day(total: Term) -> bool:
+    """Whether a total adds up only rows of one date."""
+    times = total.link.times if total.link else total.value
+    return DATE in times or any(by.field and by.field.name == DATE for by in total.operands[1:])
 
 
 def _number(value: Any) -> float:

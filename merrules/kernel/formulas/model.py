@@ -10,6 +10,8 @@ from merrules.kernel.formulas.syntax import TOTALS, Node
 from merrules.kernel.text import Text
 
 MONTH, DATE, PERIOD = TIMES = ("month", "date", "period")
+# In a sample of days, this column says how many times a row counts in a total over several days.
+WEIGHT = "_days"
 # A row of a table with these columns stands in each month from the one to the other.
 FIRST_MONTH, LAST_MONTH = SPAN = ("first_month", "last_month")
 

@@ -76,13 +76,14 @@ def close(days: Sequence[Results], context: Context) -> Iterator[Results]:
         results, income = _of_day(day, next(by_day), basis, branches, context)
         incomes.append(_weighted(income.select(_OF_A_BRANCH), day))
         yield results
-    unpaid = pl.concat(_weighted(day["unpaid"], day) for day in settled)
-    left = congestion.unallocated(month, unpaid, int(paid.sum() - ivdt.sum()), context.notify)
+    unpaid, unshared = pl.concat(day["unpaid"] for day in settled), int(paid.sum() - ivdt.sum())
+    left = congestion.unallocated(month, unpaid, unshared, context.notify)
+    unplaced = unshared / 100 + sum(day["unpaid"]["usd"].sum() * _weight(day) for day in settled)
     income, held = pl.concat(incomes), pl.concat(_weighted(day["held"], day) for day in settled)
     congestion.warn_of_no_owner(income, context.notify)
     tables = {**soundness.of_month(month, held, income, paid.sum() / 100, context.notify)}
     payments = payers.select("party", cash_usd=-paid / 100).filter(paid != 0)
-    terms = [surplus.cash(UNALLOCATED, left["usd"].sum()), payments]
+    terms = [surplus.cash(UNALLOCATED, unplaced), payments]
     figures = tables.pop("summary")
     yield _results({"unallocated": left, **tables}, terms, figures)
 
@@ -113,7 +114,7 @@ def _weight(day: Results) -> float:
 def _weighted(rows: pl.DataFrame, day: Results) -> pl.DataFrame:
     """A day's amounts, for all the days that it stands for."""
     weight = _weight(day)
-    return rows if weight == 1 else rows.with_columns(cs.numeric().exclude("period") * weight)
+    return rows if weight == 1 else rows.with_columns(cs.numeric() * weight)
 
 
 def _results(tables: Results, terms: Sequence[pl.DataFrame], figures: pl.DataFrame) -> Results:

@@ -1,6 +1,6 @@
 """Works out one side of a levy on the rows of its table, each under the rules of its own day."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
 
 import polars as pl
@@ -16,6 +16,7 @@ from merrules.kernel.bundle.parameters import spell
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.formulas.evaluation import Evaluator
+from merrules.kernel.formulas.model import WEIGHT
 from merrules.kernel.hooks.model import Rule
 from merrules.kernel.text import Text, tr
 from merrules.studies.levies import dating
@@ -42,19 +43,26 @@ class Worked:
 class Reckoning:
     """One side of a levy, on the tables of one day or of a whole month.
 
-    `days` are the case's days in the months being closed, and `covered` is the share of the month's
-    hours that they have. Rows with no date and no month fall under the rules of `context`.
+    `weights` has the case's days in the months being closed, each with the days that it stands for
+    in a sample. `covered` is the share of the month's hours that they have. Rows with no date and
+    no month fall under the rules of `context`.
     """
 
     procedure: Procedure
     placed: Placed
     source: Source
-    days: Sequence[date]
+    weights: Mapping[date, float]
     covered: float
     context: Context
     with_workings: bool
 
+    @property
+    def days(self) -> list[date]:
+        return list(self.weights)
+
     def of(self, tables: Mapping[str, Table]) -> Iterator[Worked]:
+        if any(weight != 1 for weight in self.weights.values()):
+            tables = {name: self._weighted(name, table) for name, table in tables.items()}
         own = tables[self.source.table]
         rows = self._of_the_case(dating.dated(own.frame, self.days))
         alike = self._first_alike(rows[DAY].unique().sort())
@@ -67,6 +75,14 @@ class Reckoning:
                 for call in context.rules(self.placed.hook):
                     if self.placed.is_rule(call.rule):
                         yield self._work(call.rule, context, month)
+
+    def _weighted(self, name: str, table: Table) -> Table:
+        """In a sample, a row of a day counts for all the days that it stands for."""
+        if name in written_by(self.procedure) and is_undivided(self.procedure, name):
+            return table
+        day = dating.time(table.frame, "date")
+        weight = day.replace_strict(self.weights, default=1.0, return_dtype=pl.Float64)
+        return evolve(table, frame=table.frame.with_columns(weight.alias(WEIGHT)))
 
     def _of_the_case(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows that this closing charges. An undivided table also has other months' rows."""
@@ -117,6 +133,7 @@ class Reckoning:
             party=party,
             amount=amount.filter(moves),
             counted=counted.filter(moves),
+            weight=WEIGHT if WEIGHT in rows.columns else 1.0,
         )
         self._refuse_unsound(rule, found)
         # A share that is just a column has no working beyond its table's rows.
@@ -203,5 +220,6 @@ class Reckoning:
     def _added(self, found: pl.DataFrame) -> pl.DataFrame:
         if not self.placed.levy.per_period:
             found = found.with_columns(date=None, period=None)
+        found = found.with_columns(pl.col("amount", "counted") * pl.col("weight"))
         found = found.select(*AMOUNTS).cast(pl.Schema(AMOUNTS))
         return found.group_by(*WHEN, "party", maintain_order=True).sum()

@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from merrules.kernel.formulas.model import WEIGHT
 from merrules.studies.levies.sharing import WHEN
 from merrules.tables.schema import TableSchema
 
@@ -47,6 +48,9 @@ def by_month(rows: pl.DataFrame, schema: TableSchema, *apart: str) -> pl.DataFra
         return rows
     keys = [name for name in (*schema.key, *apart) if name in rows.columns]
     money = {name for name, column in schema.columns.items() if column.unit == "USD"}
+    if WEIGHT in rows.columns:
+        weighted = pl.col(money.intersection(rows.columns)) * pl.col(WEIGHT)
+        rows = rows.with_columns(weighted).drop(WEIGHT)
     others = (name for name in rows.columns if name not in (*keys, "date"))
     return rows.group_by(keys, maintain_order=True).agg(
         pl.sum(name).round(2) if name in money else pl.first(name) for name in others

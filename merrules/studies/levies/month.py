@@ -35,19 +35,21 @@ class Month:
     days: Sequence[Results]
     context: Context
     with_workings: bool = True
-    _dates: list[date] = Factory(list)
+    _weights: dict[date, float] = Factory(dict)
     _covered: float = 0
     _applying: list[Placed] = Factory(list)
     _waiting: dict[str, list[Table]] = Factory(dict)
     _worked: dict[Source, list[Worked]] = Factory(dict)
 
     def __attrs_post_init__(self) -> None:
-        self._dates = [each for day in self.days for each in day["days"]["date"]]
-        self._covered = sum(day[keeping.COVERED].item() for day in self.days)
+        self._weights = dict(
+            row for day in self.days for row in day["days"]["date", "weight"].rows()
+        )
+        self._covered = sum(d[keeping.COVERED].item() * d["days"]["weight"][0] for d in self.days)
         given = keeping.given(self.days[0])
         self._applying = [placed for placed in self.procedure.levies if placed.applies(given)]
         # The results rest on each day's having a levy or not, whether or not it has any rows.
-        for _, context in self.context.by_rules(self._dates):
+        for _, context in self.context.by_rules(self._weights):
             for placed in self._applying:
                 context.rules(placed.hook)
 
@@ -100,7 +102,7 @@ class Month:
             # Shares that have no date fall under the rules of the first rows that state a sum.
             stated = [] if source.side.usd else self._worked.get(placed.sources[0], [])
             context = evolve(self.context, day=stated[0].day) if stated else self.context
-            facts = self._dates, self._covered, context, self.with_workings
+            facts = self._weights, self._covered, context, self.with_workings
             own = {name: tables[name] for name in source.reads}
             for worked in Reckoning(self.procedure, placed, source, *facts).of(own):
                 workings += [] if worked.workings is None else [worked.workings]
