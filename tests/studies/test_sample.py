@@ -229,7 +229,8 @@ def test_levies_count_each_day_for_those_that_it_stands_for(tmp_path):
 
 
 def test_a_levy_has_the_margin_of_its_days(tmp_path):
-    body = "levies:\n  fee: {description: A fee, to: F, from: {table: prices, party: node, usd: price}}"
+    payers = "{table: prices, party: node, usd: price}"
+    body = f"levies:\n  fee: {{description: A fee, from: {payers}, to: F}}"
     result = trial(case(JUNE), edit=(), with_=[proposal(tmp_path, body, "RMER-BASE")], sample=3)
     fees = [40 + JUNE[day] for day in days_drawn(result)]
     error = 7 * np.sqrt((1 - 3 / 7) * np.var(fees, ddof=1) / 3)
