@@ -173,11 +173,14 @@ class Inquiry:
         """The subject's money and quantity, as the report has them."""
         quantity, (positions, _) = self.stored.procedure.quantity, own_positions(self.stored)
         for row in positions.filter(party=self.subject).to_dicts():
-            yield self.say(
-                "Its position over the whole run: it {money}, with {size}.",
-                money=self.settles(row["usd"]),
-                size=of_quantity(self.stored, row[quantity], self.say),
+            money, size = (
+                self.settles(row["usd"]),
+                of_quantity(self.stored, row[quantity], self.say),
             )
+            step = tr("Its position over the whole run: it {money}, with {size}.")
+            if not row[quantity]:
+                step = tr("Over the whole run it {money}.")
+            yield self.say(step.filled(money=money, size=size))
 
     def settles(self, received_usd: float) -> str:
         verb = self.say("receives") if received_usd > 0 else self.say("pays")
@@ -189,11 +192,7 @@ class Inquiry:
             source = say.clause(p["bundle"], p["clause"])
             assumed = say(" ASSUMED") if p["assumed"] else ""
             about = say(self.stored.parameters[name].description)
-            spelled = say.value(p["value"], p["unit"])
-            value = f"`{name} = {spelled}`"
-            if say.lang != "en":
-                words = of_value(self.stored, name, value_of(p["value"]), say)
-                value = f"{words} ({value})" if words != spelled else value
+            value = self._setting(name, p)
             yield say(
                 "{value}{assumed} [{source}]. {about}.",
                 value=value,
@@ -201,6 +200,18 @@ class Inquiry:
                 source=source,
                 about=about,
             )
+
+    def _setting(self, name: str, setting: Record) -> str:
+        """A parameter's value as code. Code is English, so any other language has words too."""
+        say, value = self.say, setting["value"]
+        spelled = say.value(value, setting["unit"])
+        if say.lang == "en":
+            return f"`{name} = {spelled}`"
+        words, code = (
+            of_value(self.stored, name, value_of(value), say),
+            f"`{name} = {value_of(value)}`",
+        )
+        return code if isinstance(value, str) and words == spelled else f"{words} ({code})"
 
     def notices(self) -> list[str]:
         """The notices that name the subject or its hour, and those that concern everyone."""

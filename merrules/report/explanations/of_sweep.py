@@ -7,7 +7,7 @@ from merrules.report.explanations import parties, subjects
 from merrules.report.explanations.document import Explanation, Fold, Passage
 from merrules.report.explanations.inquiry import Inquiry, Row
 from merrules.report.wording import naming
-from merrules.report.wording.words import amount, usd
+from merrules.report.wording.words import amount, usd, value_of
 
 
 def explain(inquiry: Inquiry) -> Explanation | None:
@@ -60,9 +60,16 @@ def _range(inquiry: Inquiry, points: pl.DataFrame) -> list[str]:
     )
     return [
         step,
-        say("It does best with {point}.", point=findings.in_words(stored, best, say)),
-        say("It does worst with {point}.", point=findings.in_words(stored, worst, say)),
+        say("It does best with {point}.", point=_in_words(inquiry, best)),
+        say("It does worst with {point}.", point=_in_words(inquiry, worst)),
     ]
+
+
+def _in_words(inquiry: Inquiry, point: Row) -> str:
+    stored, say = inquiry.stored, inquiry.say
+    varied = stored.record["options"]["vary"]
+    values = {name: naming.of_value(stored, name, value_of(point[name]), say) for name in varied}
+    return say.series(f"“{naming.of_axis(stored, n, say)}: {own}”" for n, own in values.items())
 
 
 def _most_exposed(inquiry: Inquiry, members: pl.Series) -> list[str]:
@@ -70,7 +77,7 @@ def _most_exposed(inquiry: Inquiry, members: pl.Series) -> list[str]:
     rows = findings.exposed(stored).filter(pl.col("party").is_in(members.implode()))
     names = cast.introduced(stored, rows, say)
     lines = [
-        f"{names[party]}: {say('from {old} to {new}', old=usd(low), new=usd(high))}"
+        f"{names[party]}: {say('between {low} and {high}', low=usd(low), high=usd(high))}"
         for party, low, high in rows.select("party", "low", "high").rows()
     ]
     return [inquiry.details(say("Its parties that move most:"), lines)] if lines else []

@@ -29,7 +29,7 @@ def meaning(inquiry: Inquiry) -> list[str]:
 
 def heading(inquiry: Inquiry, name: str) -> str:
     stored, say = inquiry.stored, inquiry.say
-    return f"{name} ({say(stored.procedure.title)}, {say.span(*stored.span)})"
+    return f"{name}: {say(stored.procedure.title)}, {say.span(*stored.span)}"
 
 
 def figures(inquiry: Inquiry) -> list[Passage]:
