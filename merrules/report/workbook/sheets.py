@@ -11,6 +11,7 @@ from attrs import frozen
 
 from merrules.report.conclusions import gains
 from merrules.report.conclusions.assessment.reading import Assessment
+from merrules.report.drawing.charts import own_positions
 from merrules.report.wording import headings, naming
 from merrules.report.wording.words import Say, runs, sentence, without_code_marks
 from merrules.studies.folder.stored import Stored
@@ -61,6 +62,8 @@ def add_tables(book: Book, stored: Stored, say: Say) -> Iterator[Entry]:
     names = [n for n in stored.record["tables"] if n.rpartition("/")[2] not in _WORKINGS]
     for name in sorted(names, key=lambda n: (*_FIRST, n).index(n)):
         schema, frame = stored.schema(name), _short(stored, name)
+        if name == "positions":  # The page's own figures: the file may have a whole month's money.
+            frame, _ = own_positions(stored)
         title = headings.of_table(schema, say.lang)
         if step := name.rpartition("/")[0]:
             longer = f"{title} ({say(step)})"
