@@ -71,11 +71,14 @@ def embedded(
     """A report's style, confined to `.report`, and its body with links."""
     ids = {name: name for name in named.values()} | dict(named)
 
+    def anchor(words: str, shown: str) -> str:
+        name = _id_in(html.unescape(words).strip(), ids)
+        return str(Markup('<a href="%s">%s</a>') % (link(name), Markup(shown))) if name else shown
+
     def linked(found: re.Match[str]) -> str:
-        if not (name := _id_in(html.unescape(found["words"]).strip(), ids)):
-            return found[0]
-        anchor = Markup('<a href="%s">%s</a>') % (link(name), Markup(found["whole"]))
-        return found["before"] + str(anchor)
+        if found["before"]:  # A cell may name a seller and a buyer.
+            return found["before"] + " → ".join(anchor(w, w) for w in found["words"].split(" → "))
+        return anchor(found["words"], found["whole"])
 
     style = page.partition("<style>")[2].partition("</style>")[0]
     style = re.sub(r"(?m)^(\s*)(?::root|body) \{", r"\1& {", style)

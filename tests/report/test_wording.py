@@ -6,58 +6,22 @@ from pathlib import Path
 
 import pytest
 import tolls
+from small_cases import auction, hour, told
 from stored_examples import demo, stored
-from written import by, tables
+from written import by
 
 import merrules
 from merrules import procedures
 from merrules.report.drawing.page import render
-from merrules.report.html.document import page, report
+from merrules.report.html.document import report
 from merrules.report.wording.labels import in_words
 from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
-
-NETWORK = {
-    "nodes": "node,area; G,GT; S,SV",
-    "branches": "branch,from_node,to_node,x_pu,owner; L,G,S,0.1,T",
-    "transfer_limits": "from_area,to_area,transfer_mw; GT,SV,100",
-}
-
-
-def auction():
-    """100 MW for two bids: A's 90 at 300 USD/MW, and B's 40 at 100."""
-    return tables(
-        **NETWORK,
-        auction="date,first_month,term; 2025-05-07,2025-06,monthly",
-        requests="request,agent,injection_node,withdrawal_node,mw,bid_usd,guarantee_usd;"
-        "R1,A,G,S,90,27000,27000; R2,B,G,S,40,4000,800",
-    )
-
-
-def hour():
-    """Prices of 40 and 90, and a contract that pays up to 60 USD/MWh to cross."""
-    offers = (
-        "GEN,GEN,G,injection,200,40,",
-        "LOCAL,LOCAL,S,injection,200,90,",
-        "LOAD,LOAD,S,withdrawal,150,150,",
-        "CROSS,BUY,S,transmission,30,60,N1",
-    )
-    return tables(
-        **NETWORK,
-        offers="date,period,offer,agent,node,side,mw,price,contract;"
-        + ";".join(f"2025-01-15,0,{offer}" for offer in offers),
-        contracts="date,period,contract,kind,seller,buyer,injection_node,withdrawal_node,"
-        "declared_mw; 2025-01-15,0,N1,CNFFF,SELL,BUY,G,S,30",
-    )
 
 
 @pytest.fixture(autouse=True)
 def _in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def told(folder="out", lang="en"):
-    return page(Stored.open(Path(folder)), Say(lang))
 
 
 def rows(title, folder="out", lang="en"):

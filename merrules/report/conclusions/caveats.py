@@ -75,7 +75,8 @@ def of_responses(notices: pl.DataFrame, have_effect: bool, say: Say) -> Iterator
 def of_trial(verdict: Verdict) -> Iterator[str]:
     say, (before, after) = verdict.say, verdict.effects
     yield from of_study(verdict.stored, say)
-    yield from (words for words, n in after.caveats.items() if n > before.caveats.get(words, 0))
+    if verdict.responded is None:
+        yield from (words for words, n in after.caveats.items() if n > before.caveats.get(words, 0))
     if not verdict.has_surplus:
         yield say(
             "This folder has cash alone, in which a bidder that is shut out seems to gain. Run "

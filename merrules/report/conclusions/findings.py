@@ -127,6 +127,10 @@ def _choice(stored: Stored, say: Say) -> Iterator[str]:
     total = gains.of_total(most, say, row.get("margin_usd") or 0)
     if len(ties) + 1 == len(changes) > 1:
         lead = tr("No point is better than another: {over}, {total} at each.")
+    elif most <= 0:
+        lead = tr(
+            "No point does better than the rules in force. The best is {points}: {over}, {total}."
+        )
     elif ties:
         lead = tr("The best points are {points}: {over}, {total} against the rules in force.")
     else:
@@ -173,8 +177,7 @@ def _extremes(stored: Stored, rows: pl.DataFrame, say: Say) -> str:
     """A figure's least and greatest, in the order of the sweep, so that a fall reads as one."""
 
     def told(row: Mapping[str, Any]) -> str:
-        varied = stored.record["options"]["vary"]
-        point = ", ".join(naming.of_point(stored, name, row[name], say) for name in varied)
+        point = in_words(stored, row, say)
         return say("{value} (at {point})", value=figure(row["figure"], row["value"]), point=point)
 
     places = sorted((rows["value"].arg_min() or 0, rows["value"].arg_max() or 0))

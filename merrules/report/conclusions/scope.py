@@ -82,8 +82,8 @@ def facts(stored: Stored, say: Say) -> Iterator[tuple[str, str]]:
     if stored.kind == "assessment":
         yield say("Scenarios"), _scenarios(options["plan"]["scenarios"], say)
     elif stored.kind == "trial":
-        if named := changes(naming.of_changes(stored, say), stored.table("differences"), say):
-            yield say("Changes"), "\n".join(named)
+        if named := changes(naming.of_changes(stored, say), stored.table("differences")):
+            yield say("Changes"), _first_few(named, say)
     elif named := naming.of_options(stored, options, say):
         yield say("At every point") if stored.kind == "sweep" else say("Changes"), "\n".join(named)
 
@@ -95,11 +95,14 @@ def _scenarios(scenarios: Mapping[str, Any], say: Say) -> str:
     return say.series(weighed) if len(scenarios) > 1 else ""
 
 
-def changes(names: dict[str, str], differences: pl.DataFrame, say: Say) -> list[str]:
-    """The changes that the case uses. Of very many, the first few."""
-    used = differences.filter("used")
-    named = [names[change] for change in used["change"].unique(maintain_order=True)]
+def changes(names: dict[str, str], differences: pl.DataFrame) -> list[str]:
+    """The changes that the case uses, with the rules before their parameters."""
+    used = differences.filter("used").sort(pl.col("kind") != "hook", maintain_order=True)
+    return [names[change] for change in used["change"].unique(maintain_order=True)]
+
+
+def _first_few(named: list[str], say: Say) -> str:
     if len(named) > _CHANGES_NAMED:
         rest = len(named) - _CHANGES_NAMED + 1
-        named[_CHANGES_NAMED - 1 :] = [say("and {more:,} more", more=rest)]
-    return named
+        named = [*named[: _CHANGES_NAMED - 1], say("and {more:,} more", more=rest)]
+    return "\n".join(named)

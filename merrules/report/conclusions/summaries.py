@@ -16,7 +16,7 @@ from merrules.studies.folder.result import Result, procedure_of
 from merrules.studies.folder.stored import Stored
 
 _NOTICES_SHOWN = 6
-_ROUTINE = ("price_not_unique", "later_deadline", "ac_check_due", "area_assumed")
+_ROUTINE = ("price_not_unique", "later_deadline", "ac_check_due", "area_assumed", "doubt_untested")
 
 
 def of_run(result: Result, say: Say) -> str:

@@ -158,7 +158,10 @@ class Verdict:
                 frozen=self._outcome(self.gains, self.total, self.margin),
                 responded=self._outcome(self.responded, responded),
             )
-        yield from gains.of_parties(self.stored, self.parties, say)
+        parties = list(gains.of_parties(self.stored, self.parties, say))
+        if parties and self.responded is not None:
+            parties = [say("With bids frozen: {what}", what=" ".join(parties))]
+        yield from parties
         if self.has_surplus:
             yield from self._assumed()
 

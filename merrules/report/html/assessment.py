@@ -8,7 +8,7 @@ from attrs import evolve
 
 from merrules.bundles.parties import TOTAL
 from merrules.bundles.procedure import schemas_of
-from merrules.report.conclusions import cast, gains
+from merrules.report.conclusions import cast, gains, scope
 from merrules.report.conclusions.assessment import answer, doubts, matrix
 from merrules.report.conclusions.assessment.reading import Assessment, Row
 from merrules.report.drawing import map, svg
@@ -49,7 +49,7 @@ def _changes(study: Assessment, option: str) -> Section:
     stored, say = study.stored, study.say
     rows = stored.table("option_differences", pl.col("option") == option)
     names = naming.of_changes(stored, say, rows)
-    used = [names[name] for name in rows.filter("used")["change"].unique(maintain_order=True)]
+    used = scope.changes(names, rows)
     text = "" if used else say("None that this case uses.")
     return Section(say("What it changes"), text, lines=used)
 
@@ -154,15 +154,17 @@ def _doubts(study: Assessment) -> Iterator[Section]:
     if tested:
         text = say(
             "Where the regulations are silent, a value is assumed. Each was changed by itself, on "
-            "both sides, in {scenario}. Tested: {tested}. They matter: {matter}. They do not: "
-            "{rest}. One matters if it changes the choice, reverses a country's sign, or moves a "
-            "country or the total by {share:.0%} of the option's largest change.",
-            scenario=study.cause(next(iter(study.scenarios))),
+            "both sides. Tested: {tested}. They matter: {matter}. They do not: {rest}. One matters "
+            "if it changes the choice, reverses a country's sign, or moves a country or the total "
+            "by {share:.0%} of the option's largest change.",
             tested=tested,
             matter=matter,
             rest=tested - matter,
             share=doubts.MATERIAL,
         )
+    if tested and len(study.scenarios) > 1:
+        first = study.cause(next(iter(study.scenarios)))
+        text += " " + say("They were tested in {scenario}.", scenario=first)
     yield Section(say("The doubts that matter"), text, rank="chapter")
     colours = svg.COLOURS[6], svg.COLOURS[1]
     legend = list(

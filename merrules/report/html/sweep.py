@@ -13,7 +13,7 @@ from merrules.report.drawing import charts, svg
 from merrules.report.drawing.page import Panel, Section, Table
 from merrules.report.wording import naming
 from merrules.report.wording.headings import in_folder
-from merrules.report.wording.words import Say, figure, money
+from merrules.report.wording.words import Say, figure, money, value_of
 from merrules.studies.folder.axes import of_column
 from merrules.studies.folder.stored import Stored
 
@@ -117,7 +117,7 @@ def _points(stored: Stored, figures: pl.DataFrame, say: Say) -> Section:
     compared = (say("Change in surplus (USD)"), say("Countries that lose")) if changes else ()
 
     def cells(row: dict[str, Any]) -> Iterator[str]:
-        yield from (naming.of_point(stored, name, row[name], say) for name in varied)
+        yield from (naming.of_value(stored, name, value_of(row[name]), say) for name in varied)
         if changes:
             areas = changes.get(row["point"])
             yield money(areas[TOTAL], signed=True) if areas else say("failed")

@@ -22,6 +22,7 @@ from merrules.studies.folder.stored import Stored
 from merrules.studies.trials.attribution import TOGETHER
 from merrules.tables.write.translate import choices
 
+_TOO_SHORT_TO_TELL = 15
 _INNERMOST_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 
 
@@ -48,7 +49,9 @@ def _parameter(stored: Stored, name: str) -> Parameter | None:
 def of_parameter(stored: Stored, name: str, say: Say) -> str:
     if not (parameter := _parameter(stored, name)):
         return f"`{name}`"
-    words = say(parameter.description).partition(". ")[0] or f"`{parameter.name}`"
+    whole = say(parameter.description).removesuffix(".") or f"`{parameter.name}`"
+    first = whole.partition(". ")[0]
+    words = first if len(first) > _TOO_SHORT_TO_TELL else whole
     key = split_key(name)[1]
     return f"{words} ({say.area(key)})" if key else words
 

@@ -35,7 +35,7 @@ def _lead(study: Assessment, best: str) -> str:
     say, row = study.say, study.verdicts[best][TOTAL]
     totals = {option: study.changes(option)[TOTAL] for option in study.ranking}
     ties = [option for option, total in totals.items() if total == totals[best]]
-    if not any(totals.values()):
+    if all(study.verdicts[option][TOTAL]["verdict"] == "unchanged" for option in totals):
         lead = tr("No option changes total surplus {over}, so the choice is one of distribution.")
         if not any(usd for option in totals for usd in study.changes(option).values()):
             lead = tr("No option is expected to change any country's surplus {over}.")
@@ -49,7 +49,7 @@ def _lead(study: Assessment, best: str) -> str:
     elif totals[best] > 0:
         lead = tr("The best option is {options}: {what}")
     elif len(study.options) == 1:
-        lead = tr("The rules in force do better than {options}: {what}")
+        lead = tr("{options} does no better than the rules in force: {what}")
     else:
         lead = tr("No option does better than the rules in force. Nearest comes {options}: {what}")
         ties = ties[:1]
@@ -64,6 +64,10 @@ def of_total(study: Assessment, option: str) -> str:
     words = f"{study.over}, {total}."
     if len(study.scenarios) > 1:
         words = say("{over}, {total}, as a mean of the scenarios.", over=study.over, total=total)
+    if study.responds(option):
+        means = study.expected("area_outcomes", option, "area").filter(area=TOTAL)
+        responded = gains.of_total(round(means["responded_usd"][0], 2), say)
+        words += " " + say("If agents respond, {total}.", total=responded)
     if least != most:
         words += " " + say("The cases tested range from {least} to {most}.", least=least, most=most)
     return words
@@ -77,14 +81,18 @@ def _losers(study: Assessment, option: str) -> Point:
     if losers:
         told.append(f"{gains.listed(losers, expected, say)}.")
     elif any(map(gains.is_country, expected)):
-        told.append(say("no country, as expected.") if at_risk else say("no country."))
+        told.append(say("no country is expected to.") if at_risk else say("no country."))
     if at_risk:
-        told.append(say("At worst, also {who}.", who=gains.listed(at_risk, worst, say)))
+        told.append(
+            say(
+                "At risk, with the worst case tested: {who}.", who=gains.listed(at_risk, worst, say)
+            )
+        )
     parties = study.parties(option).filter(pl.col("change_usd") < 0)
     most = parties.filter(pl.col("party") != pl.col("area")).sort("change_usd", "party").head(1)
     for party in cast.introduced(study.stored, most, say).values():
         usd = say.usd(most["change_usd"][0], signed=True)
-        told.append(say("Of the parties, {party} loses most: {usd}.", party=party, usd=usd))
+        told.append(say("The party that loses most is {party}: {usd}.", party=party, usd=usd))
     who = " ".join(told) or say("nobody.")
     return Point(say("Who loses under option {number}", number=study.number(option)), who)
 
@@ -115,10 +123,6 @@ def of_option(study: Assessment, option: str) -> Iterator[str]:
     yield sentence(of_total(study, option))
     if any(map(gains.is_country, expected)):
         yield f"{sentence(gains.of_countries(expected, say))}."
-    if study.responds(option):
-        means = study.expected("area_outcomes", option, "area")
-        responded = dict(means.select("area", pl.col("responded_usd").round(2)).rows())
-        yield say("If agents respond, {total}.", total=gains.of_total(responded[TOTAL], say))
     yield from gains.of_parties(study.stored, study.parties(option), say)
     yield from concerns(study, option)
     notices = study.stored.table("side_notices", pl.col("option") == option)

@@ -9,7 +9,7 @@ from merrules.kernel.text import Text, tr
 from merrules.report.conclusions import gains
 from merrules.report.conclusions.assessment.reading import Assessment, Row
 from merrules.report.drawing.page import Cell, Section, Table
-from merrules.report.wording.words import MILLION, Say, number, rough, rounded, sentence
+from merrules.report.wording.words import MILLION, Say, number, rough, rounded
 
 VERDICTS: dict[str, tuple[Text, Literal["", "gain", "loss", "doubt"]]] = {
     "gains": (tr("Gains"), "gain"),
@@ -18,8 +18,7 @@ VERDICTS: dict[str, tuple[Text, Literal["", "gain", "loss", "doubt"]]] = {
     "unsure": (tr("Unsure"), "doubt"),
     "unchanged": (tr("No change"), ""),
 }
-_RAISED = str.maketrans("0123456789,", "⁰¹²³⁴⁵⁶⁷⁸⁹˒")
-_CAUSES_NAMED = 6
+_MARKS = "abcdef"
 
 
 @frozen
@@ -81,18 +80,18 @@ def _depends_on(row: Row) -> list[str]:
     return row["depends_on"].split(";") if row["depends_on"] else []
 
 
-def _causes(study: Assessment) -> dict[str, int]:
-    """A footnote's number for all that a verdict depends on. Beyond a few, they share one."""
+def _causes(study: Assessment) -> dict[str, str]:
+    """A footnote's letter for all that a verdict depends on. Beyond a few, they share one."""
     named = [n for rows in study.verdicts.values() for r in rows.values() for n in _depends_on(r)]
     ranked = sorted(set(named), key=lambda n: (n not in study.scenarios, -named.count(n), n))
-    return {name: min(k, _CAUSES_NAMED) for k, name in enumerate(ranked, 1)}
+    return {name: _MARKS[min(k, len(_MARKS) - 1)] for k, name in enumerate(ranked)}
 
 
-def _cell(row: Row | None, unit: Unit, causes: dict[str, int], say: Say) -> Cell:
+def _cell(row: Row | None, unit: Unit, causes: dict[str, str], say: Say) -> Cell:
     if row is None or row["verdict"] == "unchanged":
         return Cell(say(VERDICTS["unchanged"][0]))
     word, tone = VERDICTS[row["verdict"]]
-    marks = ",".join(map(str, sorted({causes[name] for name in _depends_on(row)})))
+    marks = ", ".join(sorted({causes[name] for name in _depends_on(row)}))
     text = unit(row["expected_usd"])
     if margin := row.get("margin_usd"):
         text += f" ± {unit(margin, signed=False)}"
@@ -101,19 +100,19 @@ def _cell(row: Row | None, unit: Unit, causes: dict[str, int], say: Say) -> Cell
         text,
         say.span(least, most) if least != most else "",
         tone,
-        say(word) + marks.translate(_RAISED),
+        f"{say(word)} ({marks})" if marks else say(word),
     )
 
 
-def _key(study: Assessment, causes: dict[str, int]) -> str:
-    say, notes = study.say, {number: study.cause(name) for name, number in causes.items()}
-    if len(causes) > _CAUSES_NAMED:
-        notes[_CAUSES_NAMED] = say("other assumptions")
+def _key(study: Assessment, causes: dict[str, str]) -> str:
+    say, notes = study.say, {mark: study.cause(name) for name, mark in causes.items()}
+    if len(causes) > len(_MARKS):
+        notes[_MARKS[-1]] = say("something else, named in the table of verdicts")
     key = say(
         "Each cell has the expected change against the rules in force, and the range of all "
         "cases tested."
     )
     if notes:
-        listed = (f"{str(k).translate(_RAISED)} {sentence(words)}." for k, words in notes.items())
-        key += f" {say('What could reverse a sign:')} {' '.join(listed)}"
+        listed = (f"({mark}) {words}" for mark, words in notes.items())
+        key += f" {say('What could reverse a sign:')} {'; '.join(listed)}."
     return key

@@ -86,10 +86,18 @@ class Assessment:
 
     @cached_property
     def ranking(self) -> list[str]:
-        """The options that ran in every scenario, from the greatest expected total down."""
+        """The options that ran in every scenario, from the greatest expected total down.
+
+        A tie goes to the safer option, and then to the one under which less is lost.
+        """
         failed = set(self.stored.table("failures")["option"])
         whole = (option for option in self.verdicts if option not in failed)
-        return sorted(whole, key=lambda option: -self.changes(option)[TOTAL])
+
+        def merit(option: str) -> tuple[float, ...]:
+            expected, least = self.changes(option), self.changes(option, "least_usd")
+            return expected[TOTAL], least[TOTAL], sum(min(usd, 0) for usd in expected.values())
+
+        return sorted(whole, key=merit, reverse=True)
 
     @cached_property
     def outcomes(self) -> pl.DataFrame:
