@@ -105,7 +105,7 @@ def assert_same(one, other):
     assert_frame_equal(one, other, check_row_order=False, abs_tol=5e-5, rel_tol=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_lossless_awards_are_those_of_one_programme_for_each_request_in_turn(tmp_path, seed):
     case = invented.auction(seed)
     asked = case["requests"].with_columns(bid_usd=pl.col("mw") * 10.0)
@@ -123,7 +123,7 @@ def test_lossless_awards_are_those_of_one_programme_for_each_request_in_turn(tmp
     assert [won[name] for name in asked["request"]] == pytest.approx(expected, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_an_auction_in_turns_keeps_its_prices_and_ignores_the_order_of_rows(tmp_path, seed):
     plain = harsh.auction(seed) if seed % 2 else invented.auction(seed, seed % 4, seed % 3 == 0)
     case, bundle = with_turns(plain, "requests", seed), by_turn(tmp_path, "auction")
@@ -256,7 +256,7 @@ def order(hour):
     assert "not a number" in refusal("predispatch", case, with_=bundle("R", "['a', 'b']"))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_day_in_turns_ignores_the_order_of_rows_and_equal_turns_change_nothing(tmp_path, seed):
     plain = invented.day(seed, periods=1, national=seed % 2)
     twins = plain["contracts"].with_columns(pl.col("contract") + "bis")

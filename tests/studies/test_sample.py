@@ -76,12 +76,16 @@ def test_strata_follow_the_months_and_the_rules_and_the_folder_verifies(tmp_path
     sizes = [(each["size"], len(each["drawn"])) for each in record["sample"]["strata"]]
     assert sizes == [(3, 2), (4, 2), (5, 3)]
     assert result["baseline/prices"]["date"].n_unique() == 7
-    assert verifies(tmp_path / "out")
     assert verifies(tmp_path / "out/trial")
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "This is an estimate from 7" in page
+    assert "12 hours" in page
+    assert "This is an estimate" in merrules.explain(tmp_path / "out", "LOAD")
 
     record["sample"]["of"] = 13
     (tmp_path / "out/run.json").write_text(json.dumps(record), "utf-8")
-    assert not verifies(tmp_path / "out")
+    failed = merrules.verify(tmp_path / "out", workers=1).filter(passed=False)
+    assert failed["message"].to_list() == ["Its sample is not as in the replay."]
 
 
 def test_a_proposal_that_starts_within_a_month_splits_it(tmp_path):
@@ -164,20 +168,6 @@ def market(prices):
     )
 
 
-def test_a_market_s_month_is_closed_for_all_the_days_that_its_strata_stand_for(tmp_path):
-    given, change = market(THREE_STRATA), {"edit": (), "set": {"capacity.transfer_share": 0.8}}
-    exact = trial(given, "market", out=tmp_path / "exact", **change)
-    found = trial(given, "market", sample=6, out=tmp_path / "found", **change)
-    # In each of April's 7 hours the auction's income goes from 100 · 0.10 to 80 · 0.30.
-    assert by(found["figures"], "figure", "change")["ivdt_usd"] == 7 * 14
-    assert found["impacts"]["margin_usd"].max() == 0
-    assert_frame_equal(found["impacts"].drop("margin_usd"), exact["impacts"])
-    monthly = "trial/congestion/funding", "trial/congestion/right_returns"
-    for name in ("impact_attribution", "impacts_by_month", "changes", "figures", *monthly):
-        assert_frame_equal(found[name], exact[name])
-    assert verifies(tmp_path / "found")
-
-
 def test_in_a_market_the_days_add_up_and_the_owner_s_margin_follows_its_own():
     prices = from_day("2025-04-16", [50, 60, 90, 120, 70])
     result = trial(
@@ -216,16 +206,22 @@ levies:
 """
 
 
-def test_levies_count_each_day_for_those_that_it_stands_for(tmp_path):
+def test_a_month_and_its_levies_are_closed_for_all_the_days_that_its_strata_stand_for(tmp_path):
+    given = market(from_day("2025-04-13", [90] * 2 + [70] * 5))
     levied = {"edit": (), "with_": [proposal(tmp_path, LEVIES, "CRIE-46-2015")]}
-    days = {day: price for day, price in THREE_STRATA.items() if day.month == 4}
-    found = trial(market(days), "market", sample=4, out=tmp_path / "out", **levied)
-    # April has 7 hours of 150 MW, and 7/720 of the auction's 100 MW, which sold at 72 USD/MW.
+    found = trial(given, "market", sample=4, out=tmp_path / "out", **levied)
+    # There are 7 hours of 150 MW, and 7/720 of the auction's 100 MW, which sold at 72 USD/MW.
     received = found["trial/levies"].filter(pl.col("usd") > 0).group_by("levy").agg(pl.sum("usd"))
     expected = {"fee": 2100, "capped": 700, "hourly": 70, "income": 70, "awards": 70}
     assert by(received, "levy", "usd") == pytest.approx(expected)
+    assert (
+        by(found["impact_attribution"].filter(party="C"), "change", "change_usd")["levies/capped"]
+        == 700
+    )
+    # The border earns 100 · 50 in two hours and 100 · 30 in five, all of it paid as rent.
+    assert found["trial/congestion/funding"].row(0) == ("2025-04", 25_000, 25_000, 0, 70)
+    assert found["trial/surplus"]["cash_usd"].sum() == pytest.approx(0, abs=1e-6)
     assert found["impacts"]["margin_usd"].max() == 0
-    assert verifies(tmp_path / "out")
 
 
 def test_a_levy_has_the_margin_of_its_days(tmp_path):

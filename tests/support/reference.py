@@ -94,7 +94,9 @@ PROCEDURE_FIELDS = {
     "unanswered": "Takes the baseline and the trial after any response, each a `Computed`, and "
     "gives sentences on what else agents might do",
     "closing": "Ends a month after its days. It takes each span's tables that `run` named "
-    "`open/...`, with a table `days`, and a `Context`. It yields each span's further results.",
+    "`open/...`, with a table `days`, and a `Context`. It yields each span's further results, "
+    "and then any of the whole month. In a sample, a span's totals are scaled by `days.weight`, "
+    "and the month's must allow for it.",
     "closing_reads": "The input tables that formulas on the closing's results look up",
     "earlier_steps": "Procedures that it runs on dates of their own, as `market` runs `auction`",
     "levying": "A `Levying`: what [levies](levies.md) must know of it beyond its tables",

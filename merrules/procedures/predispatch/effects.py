@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import polars as pl
 
@@ -40,19 +41,23 @@ def mean_prices(
 def contracts(
     side: Stored, say: Say, names: Sequence[str] = (), hours: pl.Expr | bool = True
 ) -> dict[str, Outcome]:
-    """What became of each contract, or of those with these `names` in some `hours`."""
+    """What became of each contract, or of those with these `names` in some `hours`.
+
+    Only with no `hours` are a sample's days scaled to the whole case.
+    """
     where = pl.col("contract").is_in(names) & hours if names else hours
-    cut = pl.col("declared_cut_mw")
-    cuts = totals(side, "cuts", cut, "contract", "cause", "clause", where=where, naming=names)
+    added = partial(totals, side, where=where, naming=names, scaled=hours is True)
+    cuts = added("cuts", pl.col("declared_cut_mw"), "contract", "cause", "clause")
     causes: dict[str, dict[str, float]] = defaultdict(dict)
     for name, cause, clause, mwh, _ in cuts.rows():
         causes[name][f"{sentence(say(side.term(cause)))} [{say.clause(clause)}]"] = mwh
-    left = totals(side, "schedule", pl.col("declared_mw"), "contract", where=where, naming=names)
+    left = added("schedule", pl.col("declared_mw"), "contract")
     scheduled = dict(left.drop("mean").rows())
     declared = side.input("contracts", where, _OF_A_CONTRACT)
     # What is neither scheduled nor cut is what a transmission offer did not clear.
     cleared_hours = declared.join(side.table("periods"), ["date", "period"], "semi")
-    asked = cleared_hours.group_by("contract").agg(pl.col("declared_mw").sum())
+    mwh_asked = pl.col("declared_mw") * (side.weight if hours is True else 1)
+    asked = cleared_hours.group_by("contract").agg(mwh_asked.sum())
     clause = clauses(side, "predispatch.dispatch", say)
     outbid = f"{say('Its transmission offer, against the prices')} [{clause}]"
     for name, mwh in asked.rows():

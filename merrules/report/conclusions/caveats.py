@@ -18,7 +18,8 @@ from merrules.studies.folder.stored import Stored
 ESTIMATE, OUTDATED = "estimate", "rules_may_be_outdated"
 RESPONSES = ("responded", "might_bid_again", "response_failed")
 OF_LEVIES = ("levy_skipped", "levy_elsewhere", "levy_unallocated")
-SAID_ALREADY = (ESTIMATE, OUTDATED, *RESPONSES, *OF_LEVIES)
+OF_A_SAMPLE = (ESTIMATE, "edit_not_drawn", "sample_exact")
+SAID_ALREADY = (*OF_A_SAMPLE, OUTDATED, *RESPONSES, *OF_LEVIES)
 _OF_A_KIND = 3
 
 
@@ -26,7 +27,7 @@ def warnings(stored: Stored, say: Say) -> Iterator[str]:
     """What must be read before any figure."""
     notices = stored.table("notices")
     yield from not_cleared(notices, say)
-    yield from notices.filter(code=ESTIMATE)[say.message_column]
+    yield from notices.filter(pl.col("code").is_in(OF_A_SAMPLE))[say.message_column]
 
 
 def of_sources(stored: Stored, say: Say) -> Iterator[str]:

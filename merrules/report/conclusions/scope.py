@@ -41,7 +41,8 @@ def period(stored: Stored, say: Say) -> Period:
         return Period("", span)
     days = hours["date"].n_unique()
     if len(hours) <= (days - 1) * _HOURS_IN_A_DAY or len(hours) < _HOURS_IN_A_DAY:
-        return Period(say.count(len(hours), "hour|hours"), span)
+        count = hours.with_columns(weight=stored.sides[0].weight)["weight"].sum()
+        return Period(say.count(round(count), "hour|hours"), span)
     days = stored.record.get("sample", {}).get("of", days)
     return Period(say.count(days, "day|days"), span)
 

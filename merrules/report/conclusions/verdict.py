@@ -136,6 +136,8 @@ class Verdict:
             elsewhere = self.stored.table("notices", pl.col("code") == "read_elsewhere")
             if len(elsewhere):
                 return " ".join(elsewhere[say.message_column])
+            if "sample" in self.stored.record:
+                return say("On the days drawn, the change moves no party's money or quantity.")
             return say("In this case the change moves no party's money or quantity.")
         if (self.parties["baseline_usd"] == 0).all():
             return say(
@@ -158,12 +160,27 @@ class Verdict:
                 frozen=self._outcome(self.gains, self.total, self.margin),
                 responded=self._outcome(self.responded, responded),
             )
+        yield from self._unsure()
         parties = list(gains.of_parties(self.stored, self.parties, say))
         if parties and self.responded is not None:
             parties = [say("With bids frozen: {what}", what=" ".join(parties))]
         yield from parties
         if self.has_surplus:
             yield from self._assumed()
+
+    def _unsure(self) -> Iterator[str]:
+        """The countries whose estimated change is within its margin."""
+        unsure = [
+            self.say.area(row["area"])
+            for row in self.countries.to_dicts()
+            if gains.is_country(row["area"]) and (margin := row.get("margin_usd"))
+            if margin >= abs(row["change_usd"])
+        ]
+        if unsure:
+            names = self.say.series(unsure)
+            yield self.say(
+                "The sample is too small to tell a gain from a loss for {names}.", names=names
+            )
 
     def _outcome(self, changes: Mapping[str, float], total: float, margin: float = 0) -> str:
         """The countries, if the case has any, and then the total."""

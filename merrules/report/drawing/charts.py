@@ -81,11 +81,18 @@ def totals(
     *by: str | pl.Expr,
     where: pl.Expr | bool = True,
     naming: Sequence[str] = (),
+    scaled: bool = True,
 ) -> pl.DataFrame:
-    """The `sum` and the `mean` of a value in each group, taken a block of the table at a time."""
+    """The `sum` and the `mean` of a value in each group, taken a block of the table at a time.
+
+    A sample's days are `scaled` to the whole case.
+    """
+    amounts = {"sum": value.sum(), "count": value.count()}
+    if scaled and "sample" in stored.record and "date" in stored.schema(table).columns:
+        weight = stored.weight
+        amounts = {"sum": (value * weight).sum(), "count": (value.is_not_null() * weight).sum()}
     blocks = [
-        block.filter(where).group_by(*by).agg(sum=value.sum(), count=value.count())
-        for block in stored.blocks(table, naming)
+        block.filter(where).group_by(*by).agg(**amounts) for block in stored.blocks(table, naming)
     ]
     keys = blocks[0].columns[:-2]
     whole = pl.concat(blocks).group_by(keys).sum() if len(blocks) > 1 else blocks[0]

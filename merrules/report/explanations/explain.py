@@ -8,13 +8,16 @@ from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 
+from attrs import evolve
+
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.text import LANGUAGES, tr
 from merrules.report.explanations import of_assessment, of_run, of_sweep, of_trial, subjects
-from merrules.report.explanations.document import Explanation
+from merrules.report.explanations.document import Explanation, Passage
 from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
+from merrules.studies.sampling.draw import ESTIMATE
 from merrules.tables.names import fold
 
 _BY_KIND = {
@@ -43,14 +46,24 @@ def explain(
     if country not in (None, subject) and any(of_run.kinds(side, subject) for side in stored.sides):
         country = None
     if found := told(country or subject):
-        return found
+        return _with_any_sample(found, stored, say)
     known = subjects.known(stored)
     if found := told(_meant(subject, known)):
-        return found
+        return _with_any_sample(found, stored, say)
     message = tr("Nothing in {folder} is called '{subject}'. {hint}").filled(
         folder=folder, subject=subject, hint=suggest(subject, {*known, *map(say.area, known)})
     )
     raise InputError(message)
+
+
+def _with_any_sample(told: Explanation, stored: Stored, say: Say) -> Explanation:
+    """An estimate says so first."""
+    if "sample" not in stored.record:
+        return told
+    said = stored.table("notices").filter(code=ESTIMATE)[say.message_column].to_list()
+    if stored.kind in ("run", "trial"):
+        said.append(say("The steps count only the hours of the days drawn."))
+    return evolve(told, lead=[Passage(say("From a sample:"), said), *told.lead])
 
 
 def _meant(typed: str, ids: Collection[str]) -> str | None:

@@ -121,13 +121,14 @@ def _of_party(inquiry: Inquiry, verdict: Verdict) -> Iterator[Passage]:
 
 def _goes(verdict: Verdict, name: str, row: Row) -> str:
     say = verdict.say
+    margin = f" (± {usd(row['margin_usd'])})" if row.get("margin_usd") else ""
     return say(
         "The {measure} of {party} goes from {old} to {new}: {change}.",
         measure=say("surplus") if verdict.has_surplus else say("cash"),
         party=name,
         old=usd(row["baseline_usd"]),
         new=usd(row["trial_usd"]),
-        change=amount(row["change_usd"], "usd", signed=True),
+        change=amount(row["change_usd"], "usd", signed=True) + margin,
     )
 
 

@@ -22,6 +22,7 @@ from merrules.kernel.text import Text, tr
 from merrules.studies.case.cases import CasePaths, OpenCase, open_case
 from merrules.studies.folder import axes, further_data, outline, recipe, record, wording
 from merrules.studies.folder.blocks import csv_blocks
+from merrules.studies.sampling.draw import Draw
 from merrules.tables.earlier_readers import reading_as
 from merrules.tables.read.checked import Checked
 from merrules.tables.read.listing import Listing
@@ -100,6 +101,14 @@ class Stored:
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         return {n: p for bundle in self.selection.catalogue for n, p in bundle.definitions.items()}
+
+    @cached_property
+    def weight(self) -> pl.Expr:
+        """For how many days a dated row stands. That is 1, unless the results are an estimate."""
+        if "sample" not in self.record:
+            return pl.lit(1.0)
+        weights = Draw.from_record(self.record["sample"]).weights
+        return pl.col("date").replace_strict(weights, default=1.0, return_dtype=pl.Float64)
 
     @property
     def span(self) -> tuple[str, str]:
