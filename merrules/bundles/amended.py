@@ -71,7 +71,9 @@ def _on_hooks(procedure: Procedure, bundles: Sequence[Bundle]) -> Iterator["Form
     served = {each.name: each.formula for each in procedure.hooks}
     steps = ((b, name, step) for b in bundles for name, each in b.hooks.items() for step in each)
     for bundle, name, step in steps:
-        for key, text in step.formulas if (rows := served.get(name)) else ():
+        if not (rows := served.get(name)):
+            continue
+        for key, text in step.formulas:
             from merrules.bundles import scopes  # Only a run with formulas waits for the parser.
 
             with scopes.blaming(bundle, (*step.key, key), text):

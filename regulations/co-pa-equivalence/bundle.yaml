@@ -68,7 +68,14 @@ parameters:
     basis: assumed
   equivalence.fuels_to_verify:
     type: list
-    choices: [coal, gas, diesel, bunker, oil, biomass, other]
+    choices:
+      coal: {en: coal, es: carbón}
+      gas: {en: gas, es: gas natural}
+      diesel: {en: diesel, es: diésel}
+      bunker: {en: bunker, es: búnker}
+      oil: {en: oil, es: petróleo}
+      biomass: {en: biomass, es: biomasa}
+      other: {en: other, es: otro}
     description:
       en: The fuels whose contracts a Panamanian unit must have verified
       es: Combustibles cuyos contratos debe tener verificados una unidad de Panamá

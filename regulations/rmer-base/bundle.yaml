@@ -113,7 +113,10 @@ parameters:
     plausible: [0.02, 0.5]
   deviations.price_order:
     type: list
-    choices: [ex_post, ex_ante, national]
+    choices:
+      ex_post: {en: ex post, es: ex post}
+      ex_ante: {en: ex ante, es: ex ante}
+      national: {en: national, es: nacional}
     description:
       en: The prices that may value a tie node's deviation; the first that it has is used
       es: Precios con que se puede valorar la desviación de un nodo de enlace; se usa el primero disponible

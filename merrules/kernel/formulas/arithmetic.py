@@ -12,6 +12,7 @@ from merrules.kernel.meaning import DIGITS, has_earlier_meaning
 Numbers = NDArray[np.float64]
 Groups = NDArray[np.intp]
 
+EXTREMES = {"MIN": np.minimum, "MAX": np.maximum, "SMALLEST": np.minimum, "LARGEST": np.maximum}
 _DIGITS = 15
 _DECIMALS = 9
 # How far an operand may be from the decimal number that it stands for, in units of its last bit.
@@ -26,7 +27,7 @@ _THURSDAY = 3  # Day 0, counting from Monday.
 
 def _decimals(size: Numbers) -> Numbers:
     """How many decimals of a number of this size are significant."""
-    return _DIGITS - 1.0 - np.searchsorted(_POWERS, size, side="right")
+    return (_DIGITS - 1 - np.searchsorted(_POWERS, size, side="right")).astype(np.float64)
 
 
 def _to_decimals(values: Numbers, decimals: Numbers) -> Numbers:
@@ -101,12 +102,13 @@ def date_of(year: Numbers, month: Numbers, day: Numbers) -> Numbers:
 
 
 def within_the_calendar(days: Numbers) -> Numbers:
-    first, last = (np.datetime64(f"{year}-01-01").astype(float) for year in _YEARS)
+    first, last = (float(np.datetime64(f"{year}-01-01").astype(float)) for year in _YEARS)
     return np.where((days >= first) & (days <= last + 364), days, np.nan)
 
 
 def first_of_month(days: Numbers) -> Numbers:
-    return _days(days).astype("datetime64[M]").astype("datetime64[D]").astype(float) + 0 * days
+    first = _days(days).astype("datetime64[M]").astype("datetime64[D]").astype(float)
+    return np.where(np.isnan(days), np.nan, first)
 
 
 def part_of_date(name: str, days: Numbers) -> Numbers:

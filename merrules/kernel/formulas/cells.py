@@ -14,6 +14,10 @@ from merrules.kernel.text import Text
 BLANK, NO_ROW, FAULT = "blank", "no row", "fault"
 
 
+class Unworkable(Exception):
+    """The formula cannot be worked out on this case, whatever the row."""
+
+
 @frozen(eq=False)
 class Gap:
     """Why some rows have no value. `told` gives the reason and the remedy for a row."""

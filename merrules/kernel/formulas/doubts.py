@@ -76,8 +76,8 @@ class Doubts:
             for name, match in near.items()
         }
 
-    def of_comparison(self, left: Term, right: Term, matches: bool) -> None:
-        for text, column in ((left, right), (right, left)):
+    def of_comparison(self, sides: Sequence[Term], matches: bool) -> None:
+        for text, column in (sides, reversed(sides)):
             field = column.field
             if text.op == "literal" and field and column.op != "parameter" and not field.choices:
                 subject = f"{self.rule}: {field.name} {text.value}"

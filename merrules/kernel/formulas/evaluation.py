@@ -8,8 +8,8 @@ import polars as pl
 from attrs import evolve, frozen
 
 from merrules.kernel.errors import Fault, InputError
-from merrules.kernel.formulas.cells import BLANK, NO_ROW, Cells, digits, to_series
-from merrules.kernel.formulas.computing import Computation, Unworkable
+from merrules.kernel.formulas.cells import BLANK, NO_ROW, Cells, Unworkable, digits, to_series
+from merrules.kernel.formulas.computing import Computation
 from merrules.kernel.formulas.doubts import Doubts
 from merrules.kernel.formulas.model import TIMES, Formula, Sheet
 from merrules.kernel.formulas.scope import Scope
@@ -112,7 +112,7 @@ class Evaluator:
         self, rows: pl.DataFrame, subject: str | pl.Expr, key: str, gives: str | None, noted: bool
     ) -> Computation:
         more = tuple(
-            (name, _KINDS.get(dtype.base_type(), "number"))  # type: ignore[call-overload]
+            (name, _KINDS.get(dtype.base_type(), "number"))
             for name, dtype in rows.schema.items()
             if not name.startswith("_")
         )

@@ -1,7 +1,9 @@
 """The kinds of value that each operation takes and gives, and how text is read as another kind."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from attrs import evolve
 
@@ -31,6 +33,13 @@ def day_number(day: date | str) -> float:
     """A date, or a month's first day, as the count of days that a formula holds it as."""
     whole = date.fromisoformat(f"{day}-01") if isinstance(day, str) else day
     return float((whole - _EPOCH).days)
+
+
+def number(value: Any) -> float:
+    """A value of any kind but text, as a formula holds it. A blank is NaN."""
+    if isinstance(value, date | str):
+        return day_number(value)
+    return math.nan if value is None else float(value)
 
 
 def read_as(text: str, kind: str, field: Field | None, spelling: Spelling) -> float | str | None:

@@ -13,6 +13,10 @@ FROM_MONTH, TO_MONTH = "_from_month", "_to_month"
 _TYPES = {MONTH: pl.String(), DATE: pl.Date(), PERIOD: pl.Int64()}
 
 
+def folded(keys: pl.Series) -> pl.Series:
+    return keys.str.to_lowercase() if keys.dtype == pl.String else keys
+
+
 def first_alike(keys: Sequence[pl.Series], count: int) -> Groups:
     """For each of `count` rows, the position of the first row with the same keys."""
     if not (keys and count):

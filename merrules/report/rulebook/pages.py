@@ -27,7 +27,7 @@ Side = date | str | Path
 _RULES, _CHANGES = tr("Rules"), tr("Changes to the rules")
 _STATUS = {
     "in_force": tr("In force {span}."),
-    "proposal": tr("A proposal, which applies only when it is asked for: {span}."),
+    "proposal": tr("A proposal, which applies only when it is asked for."),
     "stand_in": tr("A stand-in for rules whose text is not modelled, so all of it is assumed."),
 }
 
@@ -36,7 +36,7 @@ def of_rules(selection: Selection, reference: Side | None, say: Say) -> Page:
     """The rules of a date, clause by clause, or those that one bundle sets."""
     shown = inspection.shown(selection, reference)
     reader, own = Reader(shown.ruleset, say), shown.bundle
-    bundles = [own] if own else shown.ruleset.bundles
+    bundles = [own] if own else _latest_first(shown.ruleset.bundles)
     rules = [
         reader.of_rule(rule)
         for each in shown.ruleset.hooks.values()
@@ -50,12 +50,14 @@ def of_rules(selection: Selection, reference: Side | None, say: Say) -> Page:
     provisions = [
         each
         if each.bundle in known
-        else evolve(each, bundle=bundles[-1].id, clause=f"{each.bundle} {each.clause}")
+        else evolve(each, bundle=bundles[0].id, clause=f"{each.bundle} {each.clause}")
         for each in provisions
     ]
     sections = [_of_bundle(b, [p for p in provisions if p.bundle == b.id], say) for b in bundles]
     counts = say.count(len(rules), tr("rule|rules")), say.count(len(values), tr("value|values"))
-    findings = [say("It has {rules} and {values}.", rules=counts[0], values=counts[1])]
+    findings = [say("It has {rules} and {values}.", rules=counts[0], values=counts[1])] * bool(
+        rules and values
+    )
     if assumed := sum(each.assumed for each in values):
         findings.append(
             say(
@@ -68,6 +70,10 @@ def of_rules(selection: Selection, reference: Side | None, say: Say) -> Page:
     scope = " · ".join(bundle.id for bundle in bundles)
     page = _page(say(_RULES), title, scope, findings, sections, say)
     return evolve(page, warnings=[] if own else [*_outdated(bundles, shown.day, say)])
+
+
+def _latest_first(bundles: Iterable[Bundle]) -> list[Bundle]:
+    return sorted(bundles, key=lambda b: (b.status != "stand_in", b.span.first), reverse=True)
 
 
 def _dated(provision: Provision, span: str) -> Provision:
@@ -99,6 +105,8 @@ def _of_bundle(bundle: Bundle, provisions: Sequence[Provision], say: Say) -> Sec
     text = bundle.document.text
     about = Text(text("description") or text("description", "en"), text("description", "es"))
     facts = [say(_STATUS[bundle.status].filled(span=bundle.span.text)), say(about)]
+    if bundle.is_proposal and bundle.span.is_bounded:
+        facts.insert(1, say("Its dates are {span}.", span=bundle.span.text))
     if bundle.amends:
         facts.append(say("It amends {others}.", others=say.series(bundle.amends)))
     if bundle.supersedes:
@@ -113,7 +121,11 @@ def _of_bundle(bundle: Bundle, provisions: Sequence[Provision], say: Say) -> Sec
 
 
 def _clause(provision: Provision, say: Say) -> str:
-    return say.clause(" " + provision.clause).strip() or "–"
+    return (
+        say.clause(provision.clause)
+        if provision.clause.partition(",")[0] not in ("", "stand-in")
+        else "–"
+    )
 
 
 def _cell(provision: Provision, say: Say) -> Cell:
@@ -177,7 +189,7 @@ def _compared(
         first = (new or old)[0]
         has_one = is_one or max(len(old), len(new)) == 1
         subject = first.subject if has_one else readers[1].title(change.target)
-        yield Cell(subject, f"`{change.name}`"), _side(old, say), _side(new, say)
+        yield Cell(subject, f"`{change.target}`"), _side(old, say), _side(new, say)
 
 
 def _place(provision: Provision) -> tuple[object, ...]:
@@ -194,11 +206,12 @@ def _side(provisions: Sequence[Provision], say: Say) -> Cell:
     """One side of a change, with its clause below. A list of rules is numbered."""
     if not provisions:
         return Cell("–")
-    details = [line for p in provisions for line in (p.detail, say.clause(p.bundle, p.clause))]
-    detail = "\n".join(dict.fromkeys(filter(None, details)))
+    cited = [say.clause(each.bundle, each.clause) for each in provisions]
+    details = [each.detail for each in provisions if each.detail]
     if len(provisions) == 1:
-        return evolve(_cell(provisions[0], say), detail=detail)
-    return Cell("\n".join(f"{k}. {each.text}" for k, each in enumerate(provisions, 1)), detail)
+        return evolve(_cell(provisions[0], say), detail="\n".join([*details, *cited]))
+    lines = (f"{k + 1}. {each.text} [{cited[k]}]" for k, each in enumerate(provisions))
+    return Cell("\n".join(lines), "\n".join(details))
 
 
 def _columns(before: Ruleset, after: Ruleset, say: Say) -> Iterator[tuple[Cell, Cell, Cell]]:

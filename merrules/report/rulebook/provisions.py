@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 from attrs import frozen
 
@@ -38,8 +39,15 @@ class Provision:
     @property
     def place(self) -> tuple[object, ...]:
         """Its place in the text: 3.2 comes before 3.10, numbers before annexes, and none last."""
-        parts = re.split(r"([0-9]+)", re.split(",| to ", self.clause)[0])
+        first = re.split(",| to ", self.clause)[0]
+        plain = re.sub(r"(?<=\.)[ivx]+$", lambda found: str(_roman(found[0])), first)
+        parts = re.split(r"([0-9]+)", plain)
         return not self.clause, [int(part) if k % 2 else part for k, part in enumerate(parts)]
+
+
+def _roman(numeral: str) -> int:
+    values = [{"i": 1, "v": 5, "x": 10}[letter] for letter in numeral]
+    return sum(-one if one < other else one for one, other in pairwise([*values, 0]))
 
 
 @frozen(slots=False)
@@ -73,14 +81,14 @@ class Reader:
     def _item(self, parameter: Parameter, name: str) -> str:
         """A value of a list: by its label, or as the rule that gives such a cause calls it."""
         named = self._terms | dict(zip(parameter.choices, parameter.labels, strict=False))
-        return self.say(named[name]) if name in named else self._choice("", name)
+        return self.say(named.get(name, Text(name)))
 
     def _choice(self, column: str, name: str) -> str:
-        """A choice of a built-in column of this name, or with none, of any."""
+        """A choice of a built-in column of this name, or an area."""
         for each in _built_in_columns():
-            if column in ("", each.name) and name in each.choices:
+            if each.name == column and name in each.choices:
                 return headings.in_words(choices(each, self.say.lang)[name], self.say.lang)
-        return self.say.area(name)
+        return self.say.area(name) if column.endswith("area") else name
 
     @cached_property
     def _terms(self) -> dict[str, Text]:
@@ -161,7 +169,8 @@ class Reader:
         say = self.say
         for bundle in bundles:
             for table, schema in declared.input_tables([bundle]).items():
-                for column in (c for c in schema.columns.values() if c.name not in schema.key):
+                own = bundle.tables[table]["columns"]
+                for column in (schema.columns[name] for name in own if name not in schema.key):
                     subject = self._new_column(column.name, table)
                     facts = [", ".join(column.choices), column.unit]
                     if column.default is not None:
