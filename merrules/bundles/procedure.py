@@ -60,7 +60,8 @@ class Procedure:
     `effects` describes one side of a trial. The tables in `once` are the same for every span.
     `directions` are the words for a positive and a negative quantity, as sold and bought.
     `not_headlines` are figures that would mislead there. `caveats` are said, by `table.column`, to
-    whoever edits that column.
+    whoever edits that column. `check` refuses the rows of a span that no rules could make sound,
+    as `run` would, so that they can be told before a study is started.
 
     `concerns` are the figures that show an unsound market. `responses` are the ways in which
     agents answer a change. `unanswered` is given the baseline and the trial after any response,
@@ -102,6 +103,7 @@ class Procedure:
     directions: tuple[Text, ...] = ()
     once: tuple[str, ...] = ()
     not_headlines: tuple[str, ...] = ()
+    check: Callable[[Case], None] = lambda case: None
     caveats: Mapping[str, Text] = field(factory=dict)
     concerns: tuple[Concern, ...] = ()
     responses: Iterable[Response] = ()

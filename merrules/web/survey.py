@@ -68,6 +68,8 @@ def survey(name: str, paths: tuple[Path, ...], stamps: object) -> Survey:
     try:
         with open_case(lenient, paths) as opened:
             read = opened.parts
+            for part in () if missing else read:
+                procedure.check(part)
             seen = evolve(
                 seen, notices=tuple(read.notices), days=tuple(read.days), rows=read.counts
             )

@@ -88,6 +88,7 @@ PROCEDURE_FIELDS = {
     "directions": "The words for a positive and a negative quantity, as sold and bought",
     "once": "The result tables that are the same for every span",
     "not_headlines": "Figures that would mislead as a headline",
+    "check": "Takes a span of the case, and refuses rows that no rules could make sound",
     "caveats": "By `table.column`, what is said to whoever edits that column",
     "concerns": "Each `Concern`: a figure of `summary` that shows the market to be unsound",
     "responses": "Each `Response`: a way in which agents answer a change in a trial",

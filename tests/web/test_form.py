@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from playwright.sync_api import expect
-from workbench_pages import SHARE, choose_date, run, settled
+from workbench_pages import SHARE, choose_date, in_spanish, run, settled
 
 from merrules.cli import main
 
@@ -27,6 +27,15 @@ def test_the_page_follows_the_date_as_it_is_typed_and_that_date_is_run(page):
     run(page)
     assert "--on 2025-06-02" in page.inner_text("#command")
     assert "100% → 70%" in page.inner_text(".report")
+
+
+@in_spanish
+@pytest.mark.usefixtures("small")
+def test_the_rules_of_a_date_open_as_their_page(page):
+    choose_date(page, "2015-12-15")
+    with page.expect_popup() as opened:
+        page.get_by_role("link", name="Leer las reglas de 2015-12-15").click()
+    expect(opened.value.locator("tr", has_text="capacity.transfer_share")).to_contain_text("80%")
 
 
 @pytest.mark.usefixtures("small")

@@ -145,6 +145,8 @@ def test_a_column_that_an_amendment_needs_is_warned_of(auction, link, folder):
     ("row", "fault"),
     [
         (("requests.mw", "agent=NOBODY", "*=", "2"), "it matches no row"),
+        (("requests.mw", "agent=NOBODY", "*=", "1:2:1"), "it matches no row"),
+        (("requests.mw", "", "+=", "0:-70:-1"), "row 2, column mw: -7"),
         (("requests.mw", "", "*=", "-1"), "row 2, column mw: -60"),
         (("requests.mw", "", "+=", "10%"), "a percentage cannot be added"),
         (("requests.mw", "G3", "*=", "2"), "No row of requests has 'G3'. Choose from the list."),
@@ -193,3 +195,46 @@ def test_no_date_locks_the_page(link, folder, day):
     desk = Desk.of(link, folder, workbook())
     desk.check({"proposal": (name := "1" * 13), "on": day, "versus": day, SHARE: "0.5"})
     assert 'value="0.5"' in desk.page(f"?proposal={name}")
+
+
+def test_a_range_runs_on_data_that_have_a_fixed_change(auction):
+    """With both bids doubled, the 50 MW on offer go to R1 at its own 60 USD for each."""
+    study = auction.run({SHARE: "50%; 100%", **edit(("requests.bid_usd", "", "*=", "2"))})
+    paid = {row["point"]: row["usd"] for row in table(study, "sweep") if row["party"] == "G1"}
+    assert (float(paid["1"]), float(paid["2"])) == (-50 * 60, -60 * 20)
+
+
+def test_a_request_from_a_node_to_itself_is_a_fault_of_the_data(link, folder):
+    requests = "request,agent,injection_node,withdrawal_node,mw,bid_usd R1,G1,A,A,60,1800"
+    page = Desk.of(link, folder, workbook(requests=requests)).page()
+    assert "'A' is also the injection node" in page
+    assert 'id="run"' not in page
+
+
+def test_a_change_that_the_procedure_would_refuse_is_a_fault_of_its_row(two_days):
+    faults = two_days.check(edit(("contracts.declared_mw", "", "*=", "1; 0.5")))["faults"]
+    assert "Require no more than is declared" in faults["amount:0"]
+
+
+def test_a_built_in_column_that_a_formula_reads_is_warned_of(auction):
+    for form in (
+        {"amendment": "FIRST-RECEIVED"},
+        {"hook": "auction.priority", "formula": "received"},
+    ):
+        (remark,) = auction.check(form)["remarks"].values()
+        assert remark == "The case has no column received in the table requests."
+    assert auction.check({"hook": "auction.priority", "formula": "mw * hours"})["remarks"] == {}
+
+
+def test_a_sample_of_days_is_checked_and_run(link, folder):
+    days = [f"2025-06-0{day}" for day in range(1, 6)]
+    offers = "date,period,offer,agent,node,side,mw,price " + " ".join(
+        f"{day},0,S,G1,A,injection,100,40 {day},0,D,D1,B,withdrawal,10,90" for day in days
+    )
+    week = Desk.of(link, folder, workbook(auction="", requests="", offers=offers))
+    assert 'placeholder="All 5"' in week.page()
+    form = edit(("offers.price", "agent=G1", "*=", "2"))
+    assert "Ask for at least 2." in week.check(form | {"sample": "1"})["faults"]["sample"]
+    assert list(week.check(form | {"sample": "two"})["faults"]) == ["sample"]
+    notices = table(week.run(form | {"sample": "2"}), "notices")
+    assert any("from 2 of the case's 5 days" in row["message"] for row in notices)

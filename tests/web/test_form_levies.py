@@ -30,7 +30,7 @@ def test_a_levy_is_built_from_lists_that_follow_each_other(page, folder):
     expect(page.locator("[data-place='levy:0']")).to_contain_text("Type the name of the party")
     page.fill("[name=party]", "CRIE")
     page.fill("[name=levy]", "Fee")
-    words = "Fee: 10% × payment_usd, from awards · agent to CRIE"
+    words = "Fee: each agent in awards pays 10% × payment_usd to CRIE"
     expect(page.locator("#changes li")).to_have_text([words])
     page.reload()
     run(page)

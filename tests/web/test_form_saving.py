@@ -1,6 +1,7 @@
 """A proposal is kept as it is typed, and outlives whatever the analyst does next."""
 
 import re
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
@@ -153,6 +154,21 @@ def test_every_route_needs_the_key_the_host_and_the_origin(desk, path):
     assert desk.send(path, form, Host="example.invalid")[0] == 403
     assert desk.without_the_key().send(path, form)[0] == 403
     assert not list(desk.folder.glob(f"cases/{desk.address.rpartition('/')[2]}/proposals/*"))
+
+
+@pytest.mark.parametrize("path", ["/rules?on=2016-03-15", "/conditions?table=nodes", "/assessment"])
+def test_every_page_needs_the_key_and_the_host(desk, path):
+    assert ask(desk.link, desk.address + path)[0] == 200
+    assert ask(desk.link, desk.address + path, Host="example.invalid")[0] == 403
+    assert ask(desk.link, desk.without_the_key().address + path)[0] == 403
+
+
+def test_the_rules_are_asked_for_by_a_date_and_never_by_a_file(desk, tmp_path):
+    (bundle := tmp_path / "mine.yaml").write_text("format: 1\nid: A\ntitle: A\n", "utf-8")
+    for query in ({"on": bundle}, {"on": "2016-03-15", "versus": bundle}):
+        status, text = ask(desk.link, f"{desk.address}/rules?{urlencode(query)}")
+        assert (status, "is not a date" in text) == (400, True)
+    assert "80%" in desk.page("/rules?on=2016-03-15&versus=2015-12-15")
 
 
 @pytest.mark.parametrize("name", ["../case", "..\\case", "settings"])

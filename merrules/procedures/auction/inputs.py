@@ -12,23 +12,41 @@ from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Params
 from merrules.kernel.text import tr
 from merrules.procedures.auction.model import Auction, Market, Paths, Request
-from merrules.procedures.shared.calendar import add_months, month_of
-from merrules.procedures.shared.network import Transfer, positions, read_network, read_transfers
+from merrules.procedures.auction.series import check_ids
+from merrules.procedures.shared.calendar import add_months
+from merrules.procedures.shared.network import (
+    Transfer,
+    check_network,
+    positions,
+    read_network,
+    read_transfers,
+)
 from merrules.procedures.shared.rights import Right, read_rights, term_months
 from merrules.tables.table import Case
 
 
-def read_auction(case: Case, params: Params) -> Auction:
-    (head,) = case["auction"].rows()
+def check_tables(case: Case) -> None:
+    """Refuse what no rules could make sound, in any of the case's auctions."""
+    check_ids(case["auction"], case["requests"])
+    _check_rows(case)
+    read_rights(case["rights"])
+    check_network(case)
+
+
+def _check_rows(case: Case) -> None:
     message = tr("{first_month} is over before the auction of {date}. Mend the month or the date.")
-    case["auction"].refuse(
-        pl.col("first_month") < pl.lit(month_of(head["date"])), "first_month", message
-    )
+    is_over = pl.col("first_month") < pl.col("date").dt.strftime("%Y-%m")
+    case["auction"].refuse(is_over, "first_month", message)
     case["requests"].refuse(
         pl.col("injection_node") == pl.col("withdrawal_node"),
         "withdrawal_node",
         tr("'{withdrawal_node}' is also the injection node. A right joins two different nodes."),
     )
+
+
+def read_auction(case: Case, params: Params) -> Auction:
+    (head,) = case["auction"].rows()
+    _check_rows(case)
     rights = read_rights(case["rights"])
     kinds = {right.right: right.kind for right in rights}
     frame = case["requests"].frame.sort("request")

@@ -24,7 +24,7 @@ _OF_THE_CALL = ("tradable_nodes", "projected_prices")
 def in_order(case: Case, context: Context) -> list[Table]:
     """Each row of the table `auction` by itself: by date, and the longer term first on one date."""
     table = case["auction"]
-    _check_ids(table, case["requests"])
+    check_ids(table, case["requests"])
 
     def rank(head: Table) -> tuple[date, int, str, str]:
         day, first_month, name = head.frame.select("date", "first_month", ID).row(0)
@@ -34,7 +34,7 @@ def in_order(case: Case, context: Context) -> list[Table]:
     return sorted(heads, key=rank) if len(heads) > 1 else heads
 
 
-def _check_ids(auctions: Table, requests: Table) -> None:
+def check_ids(auctions: Table, requests: Table) -> None:
     if len(auctions.frame) > 1:
         message = tr("the case has several auctions, so each needs an id in the column auction.")
         auctions.refuse(pl.col(ID).is_null(), ID, message)

@@ -145,6 +145,7 @@ PROCEDURE = Procedure(
     **parts_of("auction"),
     title=tr("Auction of firm rights"),
     run=run,
+    check=inputs.check_tables,
     levying=Levying(row_dates=auction_dates.of_rows),
     responses=responses.RESPONSES,
     unanswered=responses.unanswered,

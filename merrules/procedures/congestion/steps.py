@@ -14,7 +14,7 @@ from merrules.procedures import parts_of
 from merrules.procedures.congestion import hooks, results, soundness
 from merrules.procedures.congestion.inputs import Read, read_hours
 from merrules.procedures.shared.calendar import hours_in, month_of
-from merrules.procedures.shared.network import NETWORK, read_network, tell_of_loops
+from merrules.procedures.shared.network import NETWORK, check_network, read_network, tell_of_loops
 from merrules.procedures.shared.rights import read_rights
 from merrules.procedures.shared.settling import report_unallocated, sums
 from merrules.tables.money import Cents, cents
@@ -70,6 +70,11 @@ def run(case: Case, context: Context) -> Results:
         "positions": pl.concat(paid, how="diagonal"),
         "summary": pl.concat([figures, sound["summary"]]),
     }
+
+
+def check(case: Case) -> None:
+    read_rights(case["rights"])
+    check_network(case)
 
 
 def settle_hours(case: Case, context: Context) -> Earned:
@@ -196,6 +201,7 @@ PROCEDURE = Procedure(
     **parts_of("congestion"),
     title=tr("Congestion rents and transmission income"),
     run=run,
+    check=check,
     levying=Levying(covered=hours_covered, monthly_money=_MONTHLY_MONEY),
     inputs=(*NETWORK, "prices", "flows"),
     optional=("outages", "rights", "income", "agents", "schedule", _contracts()),

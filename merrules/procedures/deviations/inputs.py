@@ -12,6 +12,10 @@ AREA = (*PERIOD, "area")
 MWH_DECIMALS = 9
 
 
+def check_tables(case: Case) -> None:
+    read_ties(case, lambda code, subject, en, es="": None)
+
+
 def read_ties(case: Case, notify: Notify) -> pl.DataFrame:
     refuse_mixed_numbering(case["interchanges"])
     ties, faults = case["interchanges"].frame, case["faults"]

@@ -11,7 +11,7 @@ from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.deviations import hooks
 from merrules.procedures.deviations.formulas import BY_FORMULA
-from merrules.procedures.deviations.inputs import AREA, MWH_DECIMALS, read_ties
+from merrules.procedures.deviations.inputs import AREA, MWH_DECIMALS, check_tables, read_ties
 from merrules.procedures.shared.periods import PERIOD
 from merrules.procedures.shared.settling import report_unallocated
 from merrules.tables.money import apportion_within, cents
@@ -141,6 +141,7 @@ PROCEDURE = Procedure(
     **parts_of("deviations"),
     title=tr("Real-time deviations"),
     run=run,
+    check=check_tables,
     inputs=("interchanges",),
     optional=("faults",),
     results=("settlement", "tie_deviations", "unallocated"),

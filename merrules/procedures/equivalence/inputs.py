@@ -9,7 +9,7 @@ from merrules.kernel.hooks.model import Notify
 from merrules.kernel.text import tr
 from merrules.procedures.equivalence.model import Link, Plant
 from merrules.procedures.shared.calendar import HOURS_IN_A_DAY, hours_in
-from merrules.tables.table import ROW, Table
+from merrules.tables.table import ROW, Case, Table
 
 TO_PANAMA, TO_COLOMBIA = "CO-PA", "PA-CO"
 DIRECTION_FROM = {"CO": TO_PANAMA, "PA": TO_COLOMBIA}
@@ -26,6 +26,11 @@ def read_rows(kind: type[Row], table: Table) -> list[Row]:
     rows: list[dict[str, Any]] = table.rows()
     names = [name for name in fields_dict(kind) if not name.startswith("_")]
     return [kind(table, row[ROW], **{name: row[name] for name in names}) for row in rows]
+
+
+def check_tables(case: Case) -> None:
+    read_plants(case["plants"])
+    read_commitments(case["commitments"])
 
 
 def read_plants(table: Table) -> list[Plant]:

@@ -141,6 +141,7 @@ PROCEDURE = Procedure(
     **parts_of("equivalence"),
     title=tr("Colombia–Panama equivalence"),
     run=run,
+    check=inputs.check_tables,
     inputs=("link", "access_rights", "plants"),
     optional=("availability", "commitments", "shortages"),
     results=("equivalences", "link_terms", "plant_backing", "commitment_checks", "rationing"),

@@ -30,11 +30,21 @@ from merrules.tables.write.writer import tidy
 STEPS = {step.name: step for step in (AUCTION, PREDISPATCH, CONGESTION)}
 
 
-def run(case: Case, context: Context) -> Results:
-    has_auction = len(case["auction"].frame) > 0
-    if not has_auction:
+def check(case: Case) -> None:
+    for step in (AUCTION, PREDISPATCH) if _has_auction(case) else (PREDISPATCH,):
+        step.check(case_for(step, case, {}))
+
+
+def _has_auction(case: Case) -> bool:
+    """Whether the case holds an auction. Requests with none are refused."""
+    if case["auction"].frame.is_empty():
         message = tr("there is no table auction to say when it is held. Add one.")
         case["requests"].refuse(pl.lit(True), "request", message)
+    return len(case["auction"].frame) > 0
+
+
+def run(case: Case, context: Context) -> Results:
+    has_auction = _has_auction(case)
     auction = auctions.held(case, context) if has_auction else {}
     _tell_if_beside_the_point(case, auction, context)
     rights = {"rights": auction["rights"]} if has_auction else {}
@@ -107,6 +117,7 @@ PROCEDURE = Procedure(
     **parts_of("market"),
     title=tr("The whole market"),
     run=run,
+    check=check,
     levying=Levying(row_dates=_row_dates, covered=month_end.hours_covered),
     closing=month_end.close,
     earlier_steps=(AUCTION,),

@@ -13,7 +13,7 @@ from merrules.kernel.progress import counted
 from merrules.kernel.text import tr
 from merrules.procedures import parts_of
 from merrules.procedures.predispatch.day import published, redispatch, results
-from merrules.procedures.predispatch.day.checks import check_day
+from merrules.procedures.predispatch.day.checks import check_day, check_tables
 from merrules.procedures.predispatch.day.inputs import read_day
 from merrules.procedures.predispatch.period import responses, soundness
 from merrules.procedures.predispatch.period.clearing import Removed
@@ -67,6 +67,7 @@ PROCEDURE = Procedure(
     **parts_of("predispatch"),
     title=tr("Regional predispatch"),
     run=run,
+    check=check_tables,
     corrections=Deferred(f"{__package__}.corrections", "CORRECTIONS"),
     inputs=(*NETWORK, "offers"),
     optional=(

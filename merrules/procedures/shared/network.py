@@ -79,9 +79,13 @@ def tell_of_doubts(case: Case, notify: Notify) -> None:
         notify("no_transfer_limits", "transfer_limits", message)
 
 
+def check_network(case: Case) -> None:
+    refuse(_faults(case))
+
+
 def read_network(case: Case) -> Network:
     """Build the network, with nodes and branches sorted by id so that row order cannot matter."""
-    refuse(_faults(case))
+    check_network(case)
     nodes, branches = case["nodes"].frame.sort("node"), case["branches"].frame.sort("branch")
     ids = tuple(nodes["node"])
     limit = branches["limit_mw"].fill_null(np.inf)

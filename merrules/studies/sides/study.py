@@ -26,6 +26,7 @@ from merrules.studies.execution.executor import Execution
 from merrules.studies.execution.tasks import Job, Parts, Task
 from merrules.studies.folder import record
 from merrules.studies.sides import day_values
+from merrules.studies.sides.inspection import inspect
 from merrules.studies.sides.ledgers import Ledgers
 from merrules.studies.sides.side import Batch, Side
 from merrules.studies.sides.stages import counting_tasks
@@ -83,6 +84,7 @@ class Study:
     def computed(self, execution: Execution, out: Path | None) -> Iterator["Gathering"]:
         """Compute the sides. What is finished is kept beside `out` until the block ends."""
         if _rehearsing.get():
+            inspect(self.procedure, self._tasks())
             raise _Ready(self)
         job = Job(self.work, self.procedure, self.selections)
         parts, span = len(self.case.parts), self.procedure.span

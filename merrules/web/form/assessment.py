@@ -29,9 +29,10 @@ def read(
 ) -> Plan:
     """The plan that a form asks for. A scenario's controls have names that end in `@KEY`."""
     bench.in_force(marks)
+    bench.check_sample(marks)
     options: dict[str, Proposal] = {}
     ticked = [name for name in saved if name in form.get("option", ())]
-    for k, name in enumerate(ticked if "on" not in marks.faults else (), 1):
+    for k, name in enumerate(ticked if not marks.faults else (), 1):
         with marks.at(place := f"option:{name}"):
             proposal = _option(bench.proposal(saved[name].form), place, marks)
             called = proposal.title.replace(";", ",") or g.say("Option {number}", number=k)
@@ -48,14 +49,17 @@ def read(
     if is_final and not marks.faults:
         with marks.at("all"), tempfile.TemporaryDirectory() as scratch:
             bench.check(
-                "assess", {**bench.settings, "plan": plan.write(Path(scratch), bench.locate)}
+                "assess",
+                {**bench.settings("assess"), "plan": plan.write(Path(scratch), bench.locate)},
             )
     return plan
 
 
 def _option(proposal: Proposal, place: str, marks: Marks) -> Proposal:
     if faults := list(proposal.marks.faults.values()):
-        raise InputError(tr("Open this proposal and mend it: {fault}", fault=faults[0]))
+        raise InputError(
+            tr("Open this proposal and mend it: {fault}", fault=faults[0].split("\n")[0])
+        )
     if any(change.vary for change in proposal.changes):
         raise InputError(tr("An option cannot have a range. Open it, and give it one value."))
     if not proposal.changes:

@@ -58,7 +58,7 @@ def check(number: int) -> dict[str, Any]:
     shown = _shown(bench, shelf, form)
     parts = ["summary"] + ["controls"] * (not request.form.get("drawn"))
     drawn = {part: render_template(f"form/assessment/{part}.html.jinja", **shown) for part in parts}
-    return {**shown["marks"].as_html(), "parts": drawn}
+    return {**shown["marks"].as_html(), "run": g.say("Run the assessment"), "parts": drawn}
 
 
 @pages.post("")
@@ -70,7 +70,7 @@ def start(number: int) -> ResponseReturnValue:
 
     def write(folder: Path) -> dict[str, Any]:
         return {
-            **bench.settings,
+            **bench.settings("assess"),
             "plan": g.workspace.name(shown["plan"].write(folder, bench.locate)),
         }
 

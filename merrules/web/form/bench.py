@@ -18,7 +18,9 @@ from merrules.bundles.procedure import Procedure
 from merrules.kernel.bundle.model import Bundle
 from merrules.kernel.errors import Fault, InputError, refuse
 from merrules.kernel.rulesets.selection import Selection
+from merrules.kernel.text import tr
 from merrules.studies.run import check_days
+from merrules.studies.sampling.draw import Sample
 from merrules.verbs.studies import check
 from merrules.web.form.changes.drafting import Change, Draft, draft
 from merrules.web.form.changes.proposal import Proposal
@@ -31,16 +33,21 @@ from merrules.web.workspace import Case, Form
 
 # A case up to this size is read again as a change to its data is typed. A larger one waits for Run.
 _SMALL_BYTES = 300_000
+_FEW_DAYS = 2
 
 Checked = TypeVar("Checked")
 
 
 @frozen
 class Bench:
-    """A case that can be run. `on` is the date of its rules, or blank for each day's own."""
+    """A case that can be run. `on` is the date of its rules, or blank for each day's own.
+
+    `sample` is the number of days to compute, as it was typed, or blank for all.
+    """
 
     contents: Contents
     on: str
+    sample: str
     number: int = field(eq=False)
     case: Case = field(eq=False)
     survey: Survey = field(eq=False)
@@ -59,16 +66,32 @@ class Bench:
         contents = Contents(procedure, paths, stamps, tuple(seen.found))
         uploaded = {name: load(_path(name)) for name in case.bundles}
         is_small = sum(size for _, size, _ in stamps) <= _SMALL_BYTES
-        return cls(contents, first(settings, "on"), number, case, seen, uploaded, is_small)
+        on, sample = first(settings, "on"), first(settings, "sample")
+        return cls(contents, on, sample, number, case, seen, uploaded, is_small)
 
     @property
     def procedure(self) -> Procedure:
         return self.contents.procedure
 
     @property
-    def settings(self) -> dict[str, Any]:
-        """The options that every study of this case gets."""
-        return {"on": self.on} if self.on else {}
+    def can_be_sampled(self) -> bool:
+        return self.procedure.span == "day" and len(self.survey.days) > _FEW_DAYS
+
+    def settings(self, verb: str) -> dict[str, Any]:
+        """The options that every study of this case gets. A plain run takes no sample."""
+        is_sampled = self.can_be_sampled and verb != "run" and self.sample.isdecimal()
+        options: dict[str, Any] = {"on": self.on} if self.on else {}
+        return options | ({"sample": int(self.sample)} if is_sampled else {})
+
+    def check_sample(self, marks: Marks, *changed: Selection) -> None:
+        """Mark a sample that is too small for the case's months, and its changes of rules."""
+        if not (self.can_be_sampled and self.sample) or "on" in marks.faults:
+            return
+        with marks.at("sample"):
+            if not self.sample.isdecimal():
+                raise InputError(tr("Type a number of days, or leave it blank for all of them."))
+            selections = choose(self.on or None), *changed
+            Sample(int(self.sample)).sampler(self.procedure, selections)(lambda: self.survey.days)
 
     def locate(self, reference: str) -> str | Path:
         """A bundle's id, or the whole path of one that was uploaded."""
@@ -85,7 +108,9 @@ class Bench:
     def proposal(self, form: Form, is_final: bool = False) -> Proposal:
         """Read a form and check it. Only the changes that can be run together are left in it.
 
-        The verb checks the data too if that is quick, or if the form `is_final`.
+        The rules are checked at once, and the case was checked when it was surveyed. The verb
+        itself reads the case again if the changes bear on its data, but waits until the form
+        `is_final` if the case is large. A final form on a small case always goes to the verb.
         """
         marks, versus = Marks(g.workspace.root, g.say), ""
         rulebook = self.in_force(marks)
@@ -104,21 +129,29 @@ class Bench:
         if orders := list(proposal.orders(selection)):
             changes, _ = _sift([*changes, *orders], rulebook, marks, self._selection)
         reads_data = any(c.edit or c.vary or c.reference or "tables" in c.sections for c in changes)
-        if is_final or (self.is_small and reads_data):
+        self.check_sample(marks, selection)
+        if self.sample and self.can_be_sampled and not changes:
+            marks.remark("sample", tr("With no change, every day is computed."))
+        is_due = (is_final or reads_data) if self.is_small else (is_final and reads_data)
+        if is_due and "sample" not in marks.faults:
             with marks.at("all"):
                 changes, _ = _sift(changes, rulebook, marks, self._by_the_verb)
         proposal.changes = changes
         return proposal
 
-    def sound_edits(self, changes: Sequence[Change], marks: Marks) -> Sequence[Change]:
+    def sound_edits(self, changes: Sequence[Change], marks: Marks) -> list[Change]:
         """Those changes to the data that the case can take, if it is quick to tell."""
-        if not (self.is_small and changes) or "on" in marks.faults:
-            return changes
+        if not (self.is_small and changes) or marks.faults.keys() & {"on", "sample"}:
+            return list(changes)
         return _sift(changes, self._rulebook(self.on), marks, self._by_the_verb)[0]
 
     def options(self, study: Draft, asked: Sequence[str | Path]) -> dict[str, Any]:
         """The options of the verb, where `asked` are the study's references and its bundles."""
-        return {**self.settings, **({"with_": list(asked)} if asked else {}), **study.options}
+        return {
+            **self.settings(study.verb),
+            **({"with_": list(asked)} if asked else {}),
+            **study.options,
+        }
 
     def check(self, verb: str, options: Mapping[str, Any]) -> None:
         """Raise what the verb would refuse, or would leave out as failed, before it computes."""

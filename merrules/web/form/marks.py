@@ -47,8 +47,9 @@ class Marks:
         told = (self._for_the_page(text_of(each), place) for each in found)
         self.faults[place] = "\n".join(dict.fromkeys(told))
 
-    def remark(self, place: str, words: Text) -> None:
-        self.remarks[place] = f"{self.remarks.get(place, '')} {self.say(words)}".strip()
+    def remark(self, place: str, *sentences: Text) -> None:
+        if sentences:
+            self.remarks[place] = " ".join(map(self.say, sentences))
 
     def as_html(self) -> dict[str, dict[str, str]]:
         """Both kinds as the page shows them, with what stands in backticks set as code."""

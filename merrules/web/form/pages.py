@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from flask import Blueprint, abort, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 from werkzeug import Response
 
+from merrules import verbs
+from merrules.bundles.choose import as_date
 from merrules.bundles.procedure import schemas_of
 from merrules.kernel.text import Text, tr
 from merrules.web.form import assessment_pages, entries, ordering
@@ -160,6 +163,20 @@ def conditions(number: int) -> list[str]:
     bench = Bench.open(number, {}) or abort(404)
     schema = schemas_of(bench.procedure).get(request.args.get("table", "")) or abort(404)
     return bench.contents.conditions(schema, g.say.lang)
+
+
+@pages.get("/rules")
+def rules(number: int) -> str:
+    """The rules of the date `on` as a document, or what differs in those of `versus`."""
+    g.workspace.case(number)
+    day = as_date(request.args["on"])
+    with tempfile.TemporaryDirectory() as scratch:
+        page = Path(scratch, "rules.html")
+        if versus := request.args.get("versus"):
+            verbs.diff(day, as_date(versus), out=page, lang=g.say.lang)
+        else:
+            verbs.show(day, out=page, lang=g.say.lang)
+        return page.read_text("utf-8")
 
 
 def _reopen(shelf: Shelf, study: int) -> Response:

@@ -77,7 +77,7 @@ for (const form of document.querySelectorAll("[data-check]")) {
       for (const [id, html] of Object.entries(answer.parts)) redraw(document.getElementById(id), html);
       for (const place of within("[data-place]")) place.innerHTML = answer.faults[place.dataset.place] ?? "";
       for (const place of within("[data-remark]")) place.innerHTML = answer.remarks[place.dataset.remark] ?? "";
-      if (answer.run) form.querySelector("#run").textContent = answer.run;
+      form.querySelector("#run").textContent = answer.run;
       openMarked();
       offerLists();
     }
@@ -132,7 +132,8 @@ for (const form of document.querySelectorAll("[data-check]")) {
     // In a date or a list of choices, Enter ends the entry. It must not start the study.
     if (event.key === "Enter" && event.target.matches("[type=date], [list]")) event.preventDefault();
   });
-  form.addEventListener("submit", () => {
+  form.addEventListener("submit", ({ submitter }) => {
+    if (submitter?.dataset.checking) submitter.textContent = submitter.dataset.checking;
     isLeaving = true;
     sessionStorage.removeItem(unsaved);
     form.setAttribute("aria-busy", "true");

@@ -8,16 +8,28 @@ from attrs import evolve
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, refuse
 from merrules.kernel.text import tr
+from merrules.procedures.shared.network import check_network
 from merrules.procedures.shared.periods import refuse_mixed_numbering
+from merrules.procedures.shared.rights import read_rights
 from merrules.tables.table import Case, Table
 
 _col = pl.col
 
 
-def check_day(case: Case, context: Context) -> None:
+def check_tables(case: Case) -> None:
+    """Refuse what no rules could make sound, in a day's rows, its rights or its network."""
+    _check_rows(case, _offers_of_contracts(case))
+    read_rights(case["rights"])
+    check_network(case)
+
+
+def _check_rows(case: Case, tied: Table) -> None:
     refuse_mixed_numbering(case["offers"], case["contracts"], case["national"])
-    tied = _offers_of_contracts(case)
     refuse([*_contract_faults(case), *_offer_faults(case, tied)])
+
+
+def check_day(case: Case, context: Context) -> None:
+    _check_rows(case, tied := _offers_of_contracts(case))
     sides = tied.frame.group_by("period", "contract", "side").agg(
         excess=_col("mw").sum() - _col("declared_mw").first()
     )

@@ -78,7 +78,7 @@ def _change(
         **({"per": row.per} if row.per and payee else {}),
     }
     defined = {"type": "number", "unit": unit, "description": _phrase(rate.description)}
-    words = tr("{levy}: {rate} × {base}, from {payers} to {payees}").filled(
+    words = tr("{levy}: {payers} pays {rate} × {base} to {payees}").filled(
         levy=title,
         rate=in_brief([in_words(rate, value) for value in values]),
         base=base.called,

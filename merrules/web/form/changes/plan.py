@@ -45,7 +45,7 @@ class Plan:
             asked = [*map(locate, study.references), *study.write(folder)]
             entry = {"title": _phrase(proposal.name), "with": list(map(from_here, asked))}
             options[name] = _given({**entry, **study.options})
-        plan = {
+        plan: dict[str, Any] = {
             "format": FORMAT,
             "title": _phrase(self.title),
             "options": options,

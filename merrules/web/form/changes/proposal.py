@@ -5,7 +5,6 @@ from typing import Any
 
 from attrs import Factory, define, frozen
 
-from merrules.bundles import declared
 from merrules.kernel.bundle.parameters import split_key
 from merrules.kernel.errors import InputError
 from merrules.kernel.formulas.syntax import FormulaError, names_in, parse
@@ -14,7 +13,7 @@ from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Text, joined, tr
 from merrules.report.wording.labels import in_words
 from merrules.studies.folder.axes import values_of
-from merrules.web.form.changes import edits, levies
+from merrules.web.form.changes import edits, levies, needs
 from merrules.web.form.changes.drafting import Change
 from merrules.web.form.entries import (
     first,
@@ -115,7 +114,8 @@ class Proposal:
             if not each.eras:
                 self.marks.remark(place, LEFT_OUT)
                 continue
-            self._warn_of_missing_columns(each, place)
+            beneath = each.eras[-1].ruleset.bundles
+            self.marks.remark(place, *needs.of_bundle(bundle, beneath, self.rulebook.contents))
             if each.reference:
                 yield Change(place, bundle.title, reference=each.reference)
                 continue
@@ -124,16 +124,6 @@ class Proposal:
             sections = {name: data[name] for name in _SECTIONS if name in data}
             setters = [name for p in bundle.values for name in self._setters(p)]
             yield Change(place, bundle.title, sections, hooks, [*bundle.amends, *setters])
-
-    def _warn_of_missing_columns(self, amendment: Amendment, place: str) -> None:
-        for name, schema in declared.input_tables([amendment.bundle]).items():
-            given = self.rulebook.contents.values(schema)
-            for column in amendment.bundle.tables[name]["columns"].keys() - given.keys():
-                message = tr("The case has no column `{column}` in the table {table}.")
-                self.marks.remark(place, message.filled(column=column, table=schema.called))
-                if (default := schema.columns[column].default) is not None:
-                    message = tr("Until you add it, every row counts as {default}.")
-                    self.marks.remark(place, message.filled(default=default))
 
     def _values(self) -> Iterator[Change]:
         recipes = [each for each in self.rulebook.amendments if each.eras or each in self.ticked]
@@ -208,6 +198,9 @@ class Proposal:
                 words = Text("{what}: {formula}").filled(what=target.words, formula=text)
                 hooks = {target.hook.name: dict.fromkeys(target.eras, entry)}
                 yield Change(place, words, hooks=hooks)
+                bundles = [*target.eras[-1].ruleset.bundles, *(a.bundle for a in self.ticked)]
+                lacking = needs.of_formula(target.hook.name, text, bundles, self.rulebook.contents)
+                self.marks.remark(place, *lacking)
 
 
 def _formula_entry(target: Target, text: str, name: str) -> Mapping[str, Any]:

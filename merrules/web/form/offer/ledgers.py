@@ -7,10 +7,11 @@ from attrs import frozen
 from merrules.bundles.levies import homes
 from merrules.bundles.procedure import Procedure
 from merrules.kernel.bundle.levy import Levy
-from merrules.kernel.text import Text, joined, tr
+from merrules.kernel.text import Text, tr
 from merrules.tables.schema import Column, TableSchema, table_schema
 from merrules.web.form.offer.contents import Contents
 
+_AMOUNTS = {"MW", "MWh", "USD"}
 _PARTIES = {"agent", "owner", "area", "party"}
 _COUNTRY_OF_THE_NODE = "nodes.area"
 
@@ -60,9 +61,11 @@ def _is_charged_in(procedure: Procedure, table: str) -> bool:
 def _of_table(schema: TableSchema) -> Iterator[Ledger]:
     inherited = table_schema(schema.extends).columns if schema.extends else {}
     columns = {**inherited, **schema.columns}
-    amounts = {name: column for name, column in schema.columns.items() if column.type == "number"}
+    amounts = {name: column for name, column in schema.columns.items() if column.unit in _AMOUNTS}
     parties = {n: c.called for n, c in columns.items() if _PARTIES & {n, c.identifies}}
     if "node" in columns and "area" not in columns:
-        parties[_COUNTRY_OF_THE_NODE] = tr("country of the node")
+        parties[_COUNTRY_OF_THE_NODE] = tr("country")
     for party, words in parties.items():
-        yield Ledger(schema, party, joined([schema.called, words], " · "), amounts)
+        yield Ledger(
+            schema, party, tr("each {party} in {table}", party=words, table=schema.called), amounts
+        )

@@ -168,7 +168,7 @@ class Target:
         """The columns that the formula can read, as a reader of `lang` spells them."""
         assert self.hook.formula
         row = scopes.of_rows(self.eras[0].ruleset.bundles, self.hook.name, self.hook.formula).row
-        spanish = {name: word for word, name in reversed(row.spellings.items()) if word != name}
+        spanish = {name: word for word, name in [*row.spellings.items()][::-1] if word != name}
         own = (spanish.get(n, n) if lang == "es" else n for n in row.fields if n != PREVIOUS)
         return [PREVIOUS] * (PREVIOUS in row.fields and not self.is_further) + list(own)
 
