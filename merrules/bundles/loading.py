@@ -7,6 +7,7 @@ from typing import Any
 
 from attrs import define, evolve
 
+from merrules.bundles.parties import IN_ENGLISH
 from merrules.kernel.bundle import schema, yamlfile
 from merrules.kernel.bundle.levy import DROP, FROM, LEVIES, PARTY, SHARE, TO, USD, Levy, Side
 from merrules.kernel.bundle.model import FORMAT, FORMULA_KEYS, RESULTS, Bundle, Step
@@ -184,7 +185,8 @@ class _Reader:
         table, party, usd, share = (
             self.document.text(*key, name, part) for part in ("table", PARTY, USD, SHARE)
         )
-        return Side(name, party or self.document.text(*key, name).strip(), table, usd, share)
+        named = self.document.text(*key, name).strip()
+        return Side(name, party or IN_ENGLISH.get(named, named), table, usd, share)
 
     def steps(self, name: str, entry: Any) -> tuple[Step, ...]:
         key = ("hooks", name)

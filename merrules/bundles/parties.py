@@ -9,6 +9,8 @@ NO_OWNER = tr("(no owner)").en
 REGION = tr("(region)").en
 # The row that adds up all areas.
 TOTAL = tr("(total)").en
+# A bundle may name these in either language.
+IN_ENGLISH = {tr(name).es: name for name in (OWNERS, MARKET, UNALLOCATED, NO_OWNER)}
 
 # The regional operator's code for an agent is its country's digit, then a letter for its kind.
 COUNTRIES = {"1": "GT", "2": "SV", "3": "HN", "4": "NI", "5": "CR", "6": "PA"}

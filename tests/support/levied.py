@@ -41,8 +41,8 @@ def levy(folder, *sides, name="fee", amends="RMER-BASE", id="TRIED", head=""):
 
 def nets(result, side=""):
     """What each party receives under all the levies."""
-    rows = result[f"{side}levies"].group_by("party").sum()
-    return {party: round(usd, 2) for party, usd in rows.select("party", "usd").rows()}
+    rows = result[f"{side}levies"].select("party", "usd").group_by("party").sum()
+    return {party: round(usd, 2) for party, usd in rows.rows()}
 
 
 def charged(procedure, case, *bundles, **options):

@@ -62,8 +62,23 @@ def sources_of(bundle: Bundle, name: str, reach: Sequence[Bundle], own: Schemas)
                     formulas.append(scope.compile(text, kind))
                     faults += _of_totals(bundle, (*where, part), formulas[-1], known)
             sources += [Source(side, schema.name, *formulas)] if len(formulas) == 2 else []
+    if sources and not levy.other.table:
+        faults += _of_named_party(bundle, name, sources[0], known)
     refuse(faults)
     return sources
+
+
+def _of_named_party(bundle: Bundle, name: str, stated: Source, known: Schemas) -> Iterator[Fault]:
+    """A party that is spelled as a table or a column was meant for the parties that those list."""
+    side = bundle.levies[name].other
+    table, _, column = side.party.partition(".")
+    names_a_table = table in known and column in ("", *known[table].columns)
+    if names_a_table or side.party in stated.party.row.fields:
+        message = tr(
+            "`{side}: {party}` names one party, but that is a table or a column. To share the sum "
+            "among its parties, write `{side}: {{table: ..., party: ..., share: ...}}`."
+        ).filled(side=side.name, party=side.party)
+        yield bundle.fault(("levies", name, side.name), message)
 
 
 def _built_in(reach: Sequence[Bundle]) -> dict[str, TableSchema]:

@@ -1,7 +1,7 @@
 """What validate, show, diff and new make of levies."""
 
 import pytest
-from levied import levy
+from levied import TWO_DAYS, levy
 from written import proposal
 
 import merrules
@@ -32,7 +32,8 @@ SHARED = "to: {table: obligations, party: agent, share: injection_mw}"
         ((FEE, "to: {table: obligations, party: agent}"), 10, "one of `usd` and `share`"),
         ((FEE, "to: {party: CRIE}"), 10, "'table' is a required"),
         ((FEE,), 8, "'to' is a required"),
-        ((FEE, "to: obligations"), 10, "is a table"),
+        ((FEE, "to: obligations"), 10, "is a table or a column"),
+        ((FEE, "to: nodes.area"), 10, "is a table or a column"),
         (("remove",), 8, "write `drop`"),
         (("drop",), 8, "no levy 'fee' to drop"),
     ],
@@ -44,13 +45,13 @@ def test_validate_points_at_the_line(tmp_path, sides, line, words):
 
 def test_dropping_a_misspelt_levy_gives_the_nearest_name(tmp_path):
     files = levy(tmp_path, FEE, "to: X"), proposal(tmp_path, "levies: {fees: drop}", "TRIED", "NEW")
-    assert "Did you mean 'fee'?" in merrules.validate(list(files))["message"].item()
+    assert "Did you mean 'fee'?" in merrules.validate(*files)["message"].item()
 
 
 def test_two_proposals_cannot_both_bring_one_levy(tmp_path):
     files = [levy(tmp_path, FEE, "to: X", id=name) for name in ("ONE", "TWO")]
     with pytest.raises(merrules.InputError, match=r"two\.yaml:8: TWO and ONE both set levies/fee"):
-        merrules.run("predispatch", merrules.example("predispatch", tmp_path / "case"), with_=files)
+        merrules.run("predispatch", TWO_DAYS, with_=files)
 
 
 def test_show_diff_and_new_spell_a_levy(tmp_path):
@@ -63,5 +64,5 @@ def test_show_diff_and_new_spell_a_levy(tmp_path):
     head, _, levies = started.read_text("utf-8").partition("#levies:")
     lines = (line.lstrip("#") for line in levies.splitlines() if line.startswith("##  "))
     started.write_text(head + "levies:\n" + "\n".join(lines), "utf-8")
-    assert merrules.validate([file, started]).is_empty()
+    assert merrules.validate(file, started).is_empty()
     assert "#  fee: drop" in levies

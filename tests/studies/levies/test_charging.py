@@ -108,6 +108,11 @@ def test_shares_with_no_date_serve_every_month_and_period(tmp_path):
     assert by(result["surplus"], "party", "area")["GT"] == "GT"
 
 
+def test_a_party_in_brackets_answers_to_its_spanish_name(tmp_path):
+    file = levy(tmp_path, ON_WITHDRAWALS, "to: (sin asignar)")
+    assert nets(charged("predispatch", TWO_DAYS, file))["(unallocated)"] == 410
+
+
 def test_a_new_party_belongs_to_the_region_unless_agents_places_it(tmp_path):
     file = levy(tmp_path, ON_WITHDRAWALS, "to: CRIE")
     for agents, area in (({}, "(region)"), (tables(agents="agent,authorised,area; CRIE,yes,GT"), "GT")):

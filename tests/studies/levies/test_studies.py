@@ -12,6 +12,7 @@ from written import by, proposal
 
 import merrules
 from merrules.bundles.choose import choose
+from merrules.bundles.inspection import validate
 from merrules.studies import closing
 from merrules.studies.execution.executor import Execution
 from merrules.studies.run import run
@@ -84,8 +85,9 @@ def test_workers_resuming_and_tables_on_disk_change_nothing(tax, tmp_path, monke
 
 def test_a_misspelt_column_of_a_bundles_own_table_is_found_once_its_python_runs(tax, tmp_path):
     file = levy(tmp_path, TAX.replace("driver", "drivr"), "to: X", amends="TOLLS", head=RATE)
-    faults = merrules.validate(file, bundles="own", run_python=True)
-    assert "Did you mean 'driver'?" in faults.filter(line=9)["message"].item()
+    (fault,) = validate([file], "own", run_python=True)
+    assert fault.line == 9
+    assert "Did you mean 'driver'?" in fault.message
     with pytest.raises(merrules.InputError, match="drivr"):
         charged("tolls", "case", file, bundles="own")
 

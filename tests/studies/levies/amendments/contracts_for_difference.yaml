@@ -13,7 +13,7 @@ levies:
     description: {es: La demanda paga la diferencia con el precio pactado}
     clause: Art. 1
     to:
-      table: adjudicado
+      table: casadas
       party: agente
       usd: 'SI(Y(lado = "inyección"; NO(ESBLANCO(agentes.precio_pactado))); mw * (agentes.precio_pactado - precios.precio); 0)'
     from: {table: obligaciones, party: agente, share: retiro_mw}
