@@ -110,7 +110,10 @@ class _Draft:
                 "{id} and {other_id} both set {name}, and neither amends the other. If {other_id} "
                 "is to give way, add it to `amends`."
             ).filled(id=new.id, other_id=old.id, name=name)
-            self.faults.append(new.fault((section, name), message))
+            # A levy or a result column is a hook that stands in a section of its own.
+            is_listed = name in new.document.data.get(section, ())
+            where = (section, name) if is_listed else new.hooks[name][0].line
+            self.faults.append(new.fault(where, message))
 
     def set_parameter(self, bundle: Bundle, name: str, day: date) -> None:
         parameter = find_parameter(self.catalogue, bundle, name)

@@ -31,13 +31,19 @@ ON_AWARDS = "from: {table: awards, party: agent, usd: 10% * payment_usd}", "to: 
 
 
 def test_a_negative_amount_goes_the_other_way(tmp_path):
-    rebate = levy(tmp_path, "from: {table: obligations, party: agent, usd: -withdrawal_mw}", "to: X")
+    rebate = levy(
+        tmp_path, "from: {table: obligations, party: agent, usd: -withdrawal_mw}", "to: X"
+    )
     assert nets(charged("predispatch", TWO_DAYS, rebate)) == {"B1": 210, "B2": 200, "X": -410}
 
 
 def test_a_period_with_no_share_goes_unallocated_and_says_so(tmp_path):
-    to_local = """to: {table: obligations, party: agent, share: '(agent = "LOCAL") * injection_mw'}"""
-    result = charged("predispatch", TWO_DAYS, levy(tmp_path, ON_WITHDRAWALS, to_local, "per: period"))
+    to_local = (
+        """to: {table: obligations, party: agent, share: '(agent = "LOCAL") * injection_mw'}"""
+    )
+    result = charged(
+        "predispatch", TWO_DAYS, levy(tmp_path, ON_WITHDRAWALS, to_local, "per: period")
+    )
     assert nets(result) == {"B1": -210, "B2": -200, "LOCAL": 330, "(unallocated)": 80}
     assert "80.00 USD" in by(result["notices"], "code", "message")["levy_unallocated"]
 
@@ -65,8 +71,12 @@ def test_each_month_is_shared_by_itself(tmp_path):
 
 
 def test_days_that_lack_the_levy_count_on_neither_side_nor_in_a_total(tmp_path):
-    fixed = "from: {table: obligations, party: agent, usd: 900 * withdrawal_mw / TOTAL(withdrawal_mw)}"
-    result = charged("predispatch", TWO_DAYS, levy(tmp_path, fixed, TO_SELLERS, head=FROM_THE_THIRD))
+    fixed = (
+        "from: {table: obligations, party: agent, usd: 900 * withdrawal_mw / TOTAL(withdrawal_mw)}"
+    )
+    result = charged(
+        "predispatch", TWO_DAYS, levy(tmp_path, fixed, TO_SELLERS, head=FROM_THE_THIRD)
+    )
     assert nets(result) == {"B1": -300, "B2": -600, "GEN": 500, "LOCAL": 400}
 
 
@@ -81,7 +91,9 @@ def test_days_that_lack_the_levy_count_on_neither_side_nor_in_a_total(tmp_path):
 def test_a_levy_that_is_replaced_within_the_month(tmp_path, later, expected):
     first = levy(tmp_path, ON_WITHDRAWALS, TO_SELLERS, "clause: Art. 1")
     twice = "from: {table: obligations, party: agent, usd: 2 * withdrawal_mw}"
-    second = levy(tmp_path, twice, later, "clause: Art. 2", amends="TRIED", id="NEW", head=FROM_THE_THIRD)
+    second = levy(
+        tmp_path, twice, later, "clause: Art. 2", amends="TRIED", id="NEW", head=FROM_THE_THIRD
+    )
     result = charged("predispatch", TWO_DAYS, first, second)
     assert nets(result) == {"B1": -270, "B2": -320, **expected}
     assert set(result["levies"]["clause"]) == {"TRIED Art. 1; NEW Art. 2"}
@@ -95,15 +107,20 @@ def test_a_levy_that_is_dropped_within_the_month(tmp_path):
 
 def test_each_row_takes_its_own_days_rate_and_the_whole_months_total(tmp_path):
     rate = """parameters:
-  fee.usd: {type: number, description: x, values: [{value: 410, to: 2025-06-02}, {value: 820, from: 2025-06-03}]}"""
-    usd = "from: {table: obligations, party: agent, usd: fee.usd * withdrawal_mw / TOTAL(withdrawal_mw)}"
+  fee.usd:
+    type: number
+    description: The sum to collect
+    values: [{value: 410, to: 2025-06-02}, {value: 820, from: 2025-06-03}]"""
+    usd = ON_WITHDRAWALS.replace("withdrawal_mw", "fee.usd * withdrawal_mw / TOTAL(withdrawal_mw)")
     result = charged("predispatch", TWO_DAYS, levy(tmp_path, usd, "to: X", head=rate))
     assert nets(result) == {"B1": -270, "B2": -320, "X": 590}
 
 
 def test_shares_with_no_date_serve_every_month_and_period(tmp_path):
     to_areas = """to: {table: nodes, party: area, share: 'IF(area = "GT"; 2; 1)'}"""
-    result = charged("predispatch", TWO_MONTHS, levy(tmp_path, ON_WITHDRAWALS, to_areas, "per: period"))
+    result = charged(
+        "predispatch", TWO_MONTHS, levy(tmp_path, ON_WITHDRAWALS, to_areas, "per: period")
+    )
     assert nets(result) == {"B1": -189, "B2": -159, "GT": 232, "SV": 116}
     assert by(result["surplus"], "party", "area")["GT"] == "GT"
 
@@ -115,7 +132,10 @@ def test_a_party_in_brackets_answers_to_its_spanish_name(tmp_path):
 
 def test_a_new_party_belongs_to_the_region_unless_agents_places_it(tmp_path):
     file = levy(tmp_path, ON_WITHDRAWALS, "to: CRIE")
-    for agents, area in (({}, "(region)"), (tables(agents="agent,authorised,area; CRIE,yes,GT"), "GT")):
+    for agents, area in (
+        ({}, "(region)"),
+        (tables(agents="agent,authorised,area; CRIE,yes,GT"), "GT"),
+    ):
         surplus = charged("predispatch", TWO_DAYS | agents, file)["surplus"]
         assert by(surplus, "party", "area")["CRIE"] == area
 
@@ -152,7 +172,10 @@ def test_any_other_blank_party_is_refused(tmp_path):
 def test_in_the_market_a_monthly_table_has_one_row_a_month(tmp_path):
     # The net CVT is 5,000 on each day, so no day's would pass 8,000.
     excess = "from: {table: owner_income, party: owner, usd: 'MAX(0; net_cvt_usd - 8000)'}"
-    assert nets(charged("market", TWO_DAYS, levy(tmp_path, excess, "to: X"))) == {"T": -2000, "X": 2000}
+    assert nets(charged("market", TWO_DAYS, levy(tmp_path, excess, "to: X"))) == {
+        "T": -2000,
+        "X": 2000,
+    }
 
 
 def test_the_market_charges_each_auction_for_the_hours_that_it_covers(tmp_path):
@@ -211,5 +234,7 @@ def test_a_procedure_outside_the_chain_takes_the_other_side_as_an_input(tmp_path
 
 def test_a_levy_reads_a_column_that_a_bundle_adds_to_the_results(tmp_path):
     column = "results: {obligations: {fee_usd: {formula: 2 * withdrawal_mw}}}"
-    file = levy(tmp_path, "from: {table: obligations, party: agent, usd: fee_usd}", "to: X", head=column)
+    file = levy(
+        tmp_path, "from: {table: obligations, party: agent, usd: fee_usd}", "to: X", head=column
+    )
     assert nets(charged("market", TWO_DAYS, file)) == {"B1": -420, "B2": -400, "X": 820}

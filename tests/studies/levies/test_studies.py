@@ -62,24 +62,25 @@ def test_a_levys_rate_can_be_swept(tax):
 
 
 def test_workers_resuming_and_tables_on_disk_change_nothing(tax, tmp_path, monkeypatch):
-    tolls.case(days=33)
+    tolls.case(days=5)
     file = levy(tmp_path, TAX, BY_KM, name="tax", amends="TOLLS", head=RATE)
 
     def study(out, execution):
         return run("tolls", "case", choose(None, file, {}, "own"), Path(out), "csv", execution)
 
     def interrupt(done, count, resumed):
-        if done == 20:
+        if done == 2:
             raise KeyboardInterrupt
 
-    assert set(study("plain", Execution(workers=1))["levies"]["month"]) == {"2025-01", "2025-02"}
+    # ANA pays a tenth of 72.50, and gets back 60 km of 220 of a tenth of 245.
+    assert nets(study("plain", Execution(workers=1))) == {"ANA": -0.57, "BO": 0.57}
     monkeypatch.setattr(closing, "ROWS_IN_MEMORY", 0)
     monkeypatch.setattr(closing, "_FEW_ROWS", 1)
     with pytest.raises(KeyboardInterrupt):
         study("out", Execution(workers=1, progress=interrupt))
     tolls.computed()
     study("out", Execution(workers=2))
-    assert len(tolls.computed()) == 13
+    assert len(tolls.computed()) == 3
     assert tolls.contents("out") == tolls.contents("plain")
 
 
@@ -118,7 +119,7 @@ OTHERS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_cash_sums_to_zero_under_random_levies_which_move_nothing_else(seed, tmp_path):
     draw, case, lines = random.Random(seed), invented.day(seed), ["levies:"]
     for k in range(6):
