@@ -272,9 +272,3 @@ def test_the_same_change_on_two_workbooks_can_be_told_apart(page, link, tmp_path
         for words in (name, "2016-03-15", conclusion[:100]):
             expect(page.locator("#studies li").first).to_contain_text(words)
     assert fits_a_phone(page)
-
-
-def test_the_example_year_is_on_the_first_page(page):
-    press(page, "Example year")
-    assert is_ready(page)
-    expect(page.locator("#date")).to_contain_text(re.compile(r"(\d{4})-01-01 to \1-12-31"))

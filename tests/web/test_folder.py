@@ -129,6 +129,14 @@ def test_nothing_is_deleted_under_a_running_study(link):
     assert post(link, f"{study}/delete", {})[0] == 303
 
 
+def test_the_example_year_is_on_the_first_page(link, folder):
+    (year,) = re.findall(r'<button name="year" value="(\w+)">Example year', ask(link)[1])
+    case = post(link, "examples", {"year": year})[1]
+    assert "-01-01" in ask(link, f"{case}/table?item=offers.csv|")[1]
+    assert Workspace(folder).case(number(case)).tables
+    assert post(link, f"{case}/delete", {})[0] == 303
+
+
 def test_a_folder_of_release_1_1_opens_whole(tmp_path):
     folder = shutil.copytree(RELEASED, tmp_path / "old")
     with client_of(folder) as (client, runner):

@@ -222,10 +222,10 @@ def _items_in(stamped: Stamp, known: tuple[TableSchema, ...]) -> tuple[Item, ...
         why: Why = "unknown"
         if like := tuple(filter(None, [table_named(name, schemas)])):
             why = "empty" if piece.is_left_empty() else "name"
-        elif is_built_in(name):
-            why = "other"
         elif like := tuple(tables_like(piece, known)):
             why = "columns"
+        elif is_built_in(name):
+            why = "other"
         elif meant := near_miss(name, known):
             why, like = "doubtful", tuple(filter(None, [table_named(meant, schemas)]))
         items.append(Item("", "", piece.sheet, why, like))

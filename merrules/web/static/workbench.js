@@ -31,6 +31,15 @@ for (const form of all("[data-most]")) {
 // A page that comes back from the browser's memory may show a case that has since changed.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 
+// The example year takes a while to read, and a second click would make a second case.
+for (const form of all("#examples")) {
+  const remark = form.querySelector(".busy");
+  form.addEventListener("submit", (event) => {
+    if (remark.textContent) event.preventDefault();
+    remark.textContent = form.dataset.sending;
+  });
+}
+
 for (const select of all("#procedure select")) {
   select.addEventListener("change", () => select.form.submit());
 }
