@@ -113,8 +113,7 @@ def _weight(day: Results) -> float:
 
 def _weighted(rows: pl.DataFrame, day: Results) -> pl.DataFrame:
     """A day's amounts, for all the days that it stands for."""
-    weight = _weight(day)
-    return rows if weight == 1 else rows.with_columns(cs.numeric() * weight)
+    return rows.with_columns(cs.numeric().cast(pl.Float64) * _weight(day))
 
 
 def _results(tables: Results, terms: Sequence[pl.DataFrame], figures: pl.DataFrame) -> Results:
