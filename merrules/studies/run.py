@@ -71,6 +71,7 @@ def run(
             if out is None:
                 return Result(procedure, _gather(pieces, totals), None, totals.rulesets)
             with writing(out, reporter) as draft:
+                pieces.start()
                 folder = RunFolder(draft, totals, varied.inputs, selection, format, edits)
                 for piece in pieces:
                     folder.add(piece)

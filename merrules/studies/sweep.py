@@ -91,6 +91,7 @@ def sweep(
             suppress(NothingRanError),
             writing(out, reporter) as draft,
         ):
+            gathering.start()
             kept = record.keep(draft, selection, opened.inputs)
             kept |= further_data.keep(draft, [varied])
             gathering.finish()

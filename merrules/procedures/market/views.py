@@ -1,6 +1,6 @@
 """One step of a stored market, seen as that procedure's own folder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
 import polars as pl
@@ -31,9 +31,11 @@ class Step(Stored):
     def schema(self, name: str) -> TableSchema:
         return self.whole.schema(self._own(name))
 
-    def blocks(self, name: str, naming: Sequence[str] = ()) -> Iterator[pl.DataFrame]:
+    def blocks(
+        self, name: str, naming: Sequence[str] = (), needed: Collection[str] = ()
+    ) -> Iterator[pl.DataFrame]:
         """Read a table of this step. `positions` is empty, since it belongs to the whole market."""
-        blocks = self.whole.blocks(self._own(name), naming)
+        blocks = self.whole.blocks(self._own(name), naming, needed)
         return (block.clear() for block in blocks) if name == "positions" else blocks
 
     def input(

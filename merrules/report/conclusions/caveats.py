@@ -12,6 +12,7 @@ from merrules.report.conclusions.summaries import not_cleared
 from merrules.report.conclusions.verdict import Verdict
 from merrules.report.wording.words import Say
 from merrules.studies.case.example_cases import with_years
+from merrules.studies.folder.memory import remembered
 from merrules.studies.folder.stored import Stored
 
 # Notices that are said at the head of a report or beside its conclusion, and so not again.
@@ -32,10 +33,8 @@ def warnings(stored: Stored, say: Say) -> Iterator[str]:
 
 def of_sources(stored: Stored, say: Say) -> Iterator[str]:
     """Say if the data is an example, and if some rules only stand in for the real ones."""
-    for example, remark in _examples(stored.procedure):
-        if remark.en and _is_the_example(stored.sides[0], example):
-            yield say(remark)
-            break
+    if (remark := _remark_on_its_example(stored.sides[0])).en:
+        yield say(remark)
     used = basis.bundles_used(stored)
     if stand_ins := dict.fromkeys(b.id for b in used if b.status == "stand_in"):
         names = say.series(stand_ins)
@@ -92,6 +91,13 @@ def of_contracts(impacts: pl.DataFrame, say: Say) -> Iterator[str]:
         yield say(
             "Where a contract gives no value, cost or price, it is assumed from the hour's offers."
         )
+
+
+@remembered
+def _remark_on_its_example(side: Stored) -> Text:
+    """Where the data comes from if it is an example's, and otherwise nothing."""
+    examples = _examples(side.procedure)
+    return next((r for each, r in examples if r.en and _is_the_example(side, each)), Text(""))
 
 
 def _examples(procedure: Procedure) -> Iterator[tuple[Results, Text]]:

@@ -1,6 +1,6 @@
 """A trial's conclusion in sentences: countries first, then parties, then the physical change."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from math import floor
 from typing import Any
@@ -16,6 +16,7 @@ from merrules.report.drawing.charts import side_names
 from merrules.report.drawing.page import Cell, Table
 from merrules.report.wording import naming
 from merrules.report.wording.words import Say, amount, contrasted, figure, money, sentence
+from merrules.studies.folder.memory import remembered
 from merrules.studies.folder.stored import Stored
 
 _AREAS_TOLD = 8
@@ -76,7 +77,9 @@ class Verdict:
     @cached_property
     def effects(self) -> tuple[Effects, Effects]:
         of_side = self.stored.procedure.effects
-        before, after = (of_side(s, self.say) if of_side else Effects() for s in self.stored.sides)
+        before, after = (
+            _effects(s, of_side, self.say) if of_side else Effects() for s in self.stored.sides
+        )
         return before, after
 
     @property
@@ -302,3 +305,8 @@ def weights(shares: pl.DataFrame) -> pl.DataFrame:
     """What each change moves, gains and losses alike, the greatest first."""
     moved = shares.group_by("change").agg(moved=pl.col("share").abs().sum().round(6))
     return moved.sort("moved", "change", descending=[True, False])
+
+
+@remembered
+def _effects(side: Stored, of_side: Callable[[Stored, Say], Effects], say: Say) -> Effects:
+    return of_side(side, say)

@@ -91,8 +91,11 @@ def totals(
     if scaled and "sample" in stored.record and "date" in stored.schema(table).columns:
         weight = stored.weight
         amounts = {"sum": (value * weight).sum(), "count": (value.is_not_null() * weight).sum()}
+    named = (pl.col(each) if isinstance(each, str) else each for each in (value, where, *by))
+    needed = {n for each in named if isinstance(each, pl.Expr) for n in each.meta.root_names()}
     blocks = [
-        block.filter(where).group_by(*by).agg(**amounts) for block in stored.blocks(table, naming)
+        block.filter(where).group_by(*by).agg(**amounts)
+        for block in stored.blocks(table, naming, needed)
     ]
     keys = blocks[0].columns[:-2]
     whole = pl.concat(blocks).group_by(keys).sum() if len(blocks) > 1 else blocks[0]

@@ -44,6 +44,7 @@ def assess(
             writing(out, reporter) as draft,
         ):
             announce(layout.announcement)
+            gathering.start()
             everything = evolve(plan.baseline, catalogue=plan.catalogue)
             kept = record.keep(draft, everything, study.case.inputs)
             kept |= further_data.keep(draft, layout.varied.values())

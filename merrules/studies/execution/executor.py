@@ -12,6 +12,14 @@ from merrules.studies.execution.tasks import Job, Parts, Task
 
 
 @frozen
+class Flow:
+    """The tasks' `results`, in order. `start` sets any workers going before one is asked for."""
+
+    results: Iterable[Parts]
+    start: Callable[[], None] = lambda: None
+
+
+@frozen
 class Execution:
     """Where to compute. `progress` is told the tasks done, their number, and those resumed."""
 
@@ -26,20 +34,20 @@ class Execution:
             raise InputError(tr("--workers counts local processes. Leave it out with --scheduler."))
 
     @contextmanager
-    def of(
-        self, job: Job, tasks: Iterable[Task], count: int, out: Path | None
-    ) -> Iterator[Iterable[Parts]]:
-        """Yield the tasks' results in order, and keep them beside `out` until all is done."""
+    def of(self, job: Job, tasks: Iterable[Task], count: int, out: Path | None) -> Iterator[Flow]:
+        """Carry out the tasks, and keep their results beside `out` until all is done."""
         if count == 1 and not self.scheduler:
-            yield (job.work(job, *task) for task in tasks)
+            yield Flow(job.work(job, *task) for task in tasks)
             return
         from merrules.studies.execution.checkpoint import keeping
         from merrules.studies.execution.dispatch import Dispatch
 
-        with keeping(out) as checkpoint:
-            dispatch = Dispatch(self.workers, self.scheduler, self.progress, job, checkpoint, count)
-            with closing(dispatch.results(tasks)) as results:
-                yield results
+        where = self.workers, self.scheduler, self.progress
+        with (
+            keeping(out) as checkpoint,
+            closing(Dispatch(*where, job, checkpoint, iter(tasks), count)) as dispatch,
+        ):
+            yield Flow(dispatch.results(), dispatch.hand_out)
 
 
 DEFAULT = Execution()

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -18,16 +18,18 @@ _MOST_TEXTS = 8
 
 
 def csv_blocks(
-    path: Path, schema: TableSchema, naming: Sequence[str] = ()
+    path: Path, schema: TableSchema, naming: Sequence[str] = (), needed: Collection[str] = ()
 ) -> Iterator[pl.DataFrame]:
-    """A CSV file in blocks. Unknown columns stay text. See `Stored.blocks` for `naming`."""
+    """A CSV file in blocks. Unknown columns stay text. `Stored.blocks` tells of the rest."""
     types = dtypes(schema)
     texts = [text.encode() for text in naming] if len(naming) <= _MOST_TEXTS else []
     with path.open("rb") as file:
         header = file.readline()
         names = next(csv.reader([header.decode("utf-8-sig", "replace")]), [])
-        flags = [name for name in names if types.get(name) == pl.Boolean]
+        parsed = [name for name in names if name in needed] or names
+        flags = [name for name in parsed if types.get(name) == pl.Boolean]
         columns = {n: pl.String if n in flags else types.get(n, pl.String) for n in names}
+        some = parsed if parsed != names else None
         while True:
             block = file.read(_BLOCK_BYTES) + file.readline()
             if b'"' in block:
@@ -38,7 +40,7 @@ def csv_blocks(
                 block = _lines_with(texts, block)
             is_last = not file.peek(1)
             if block or is_last:
-                frame = pl.read_csv(io.BytesIO(header + block), schema=columns)
+                frame = pl.read_csv(io.BytesIO(header + block), schema=columns, columns=some)
                 if b"'" in block:
                     frame = frame.with_columns(pl.col(pl.String).str.replace(_GUARDED, "$1"))
                 yield frame.with_columns(pl.col(flags) == "yes") if flags else frame

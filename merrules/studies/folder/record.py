@@ -6,6 +6,7 @@ import os
 import platform
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
 from functools import cache
@@ -39,6 +40,7 @@ _LIBRARIES = (
     "lark", "jsonschema", "xlsxwriter",
 )  # fmt: skip
 _EXTRAS = ("pypower",)
+_HASHING_THREADS = 4
 DISPOSABLE = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
 Record = dict[str, Any]
@@ -175,15 +177,30 @@ def copy_into(folder: Path, originals: Mapping[str, Path]) -> None:
         shutil.copyfile(original, folder / name)
 
 
-def seal(folder: Path, kind: str, details: Record) -> None:
-    """Write the folder's record, with the hash of every file in it."""
+def seal(folder: Path, kind: str, details: Record, sealed: Iterable[str] = ()) -> None:
+    """Write the folder's record, with the hash of every file in it.
+
+    The subfolders in `sealed` have just been given their own, whose hashes are taken over.
+    """
     progress.begin(progress.WRITING)
-    files = {name: sha256(folder / name) for name in files_in(folder)}
+    files = _hashes(folder, sealed)
     copies = {digest: name for name, digest in files.items() if recipe.is_bundle(name)}
     for bundle in (b for used in details.get("rulesets", ()) for b in used["bundles"]):
         bundle["file"] = copies.get(bundle["sha256"], bundle["file"])
     record = {"format": FORMAT, "kind": kind, **details, "files": files, "versions": _versions()}
     _write(folder, record)
+
+
+def _hashes(folder: Path, sealed: Iterable[str]) -> dict[str, str]:
+    known = {
+        f"{inner}/{name}": digest
+        for inner in sealed
+        for name, digest in json.loads((folder / inner / FILE).read_bytes())["files"].items()
+    }
+    names = files_in(folder)
+    with ThreadPoolExecutor(_HASHING_THREADS) as threads:
+        digests = threads.map(lambda name: known.get(name) or sha256(folder / name), names)
+        return dict(zip(names, digests, strict=True))
 
 
 def add_report(folder: Path, html: str) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from functools import cached_property
@@ -158,17 +158,20 @@ class Stored:
         """A result table, or some of its rows."""
         return pl.concat(block.filter(where) for block in self.blocks(name, naming))
 
-    def blocks(self, name: str, naming: Sequence[str] = ()) -> Iterator[pl.DataFrame]:
+    def blocks(
+        self, name: str, naming: Sequence[str] = (), needed: Collection[str] = ()
+    ) -> Iterator[pl.DataFrame]:
         """A result table in pieces, so that a year's never has to fit in memory.
 
         If `naming` has any texts, rows that have none of them may be left out, to save parsing.
+        So may the columns that are not `needed`, if any are.
         """
         schema, file = self.schema(name), self.folder / f"{name}.csv"
         try:
             if name not in self:
                 yield pl.DataFrame(schema=dtypes(schema))
             elif self.record["options"]["format"] == "csv":
-                yield from csv_blocks(file, schema, naming)
+                yield from csv_blocks(file, schema, naming, needed)
             elif self.record["options"]["format"] == "xlsx":
                 if name not in self._sheets:  # A sheet is slow to read, and verify asks often.
                     self._sheets[name] = read_back(self.folder, schema)

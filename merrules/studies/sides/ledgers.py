@@ -1,15 +1,16 @@
 """Closes the months of a study's sides, once for all the sides that a month cannot tell apart."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from attrs import Factory, define, evolve
 
+from merrules.bundles.procedure import Results
 from merrules.kernel.context import Journal
 from merrules.studies import surplus
 from merrules.studies.closing import Months, OpenTables, close
 from merrules.studies.compute import Part, Rules
-from merrules.studies.reuse import Outcome
+from merrules.studies.reuse import Outcome, Uses
 from merrules.studies.sampling.draw import Draw
 from merrules.studies.sides import day_values
 from merrules.studies.sides.side import Side
@@ -74,6 +75,16 @@ class Ledgers:
             parts.append((dates[-1], values))
             yield parts[-1]
         known.append((parts, Outcome(said, journal.uses)))
+
+    def totals_of(self, days: Sequence[Results], rules_on: Rules) -> tuple[list[Part], Uses]:
+        """The totals of closing these days, and what that asked. A side may have closed them."""
+        for (_, *ids), known in self._closed.items():
+            for parts, outcome in known if ids == list(map(id, days)) else ():
+                if outcome.holds_under(rules_on):
+                    return [part for _, part in parts], outcome.uses
+        journal = Journal()
+        closing = close(self.months.procedure, days, rules_on, journal, totals_only=True)
+        return [part.totals_only() for part in closing], journal.uses
 
 
 def _in_its_month(part: Part, day: date) -> Part:

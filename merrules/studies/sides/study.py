@@ -91,11 +91,12 @@ class Study:
         count = parts * len(self.batches)
         with (
             counting_tasks(execution, count, span, parts, len(self.sides)) as counting,
-            counting.of(job, self._tasks(), count, out) as results,
+            counting.of(job, self._tasks(), count, out) as flow,
             months_of(self.procedure, self.case.parts.days_read, self.weights) as months,
         ):
             days = (day for day in self.case.parts.first_days for _ in self.batches)
-            yield Gathering(self, zip(days, results, strict=True), Ledgers(months, self.case.draw))
+            results = zip(days, flow.results, strict=True)
+            yield Gathering(self, flow.start, results, Ledgers(months, self.case.draw))
 
     def rulesets(self, sides: Iterable[str], varied: Collection[str] = ()) -> list[record.Record]:
         """The rules that some sides used, without the values that tell those sides apart."""
@@ -112,9 +113,13 @@ class Study:
 
 @define
 class Gathering:
-    """Takes in the tasks' `results`, which come in order, each with its part's first day."""
+    """Takes in the tasks' `results`, which come in order, each with its part's first day.
+
+    `start` sets the workers going, so that they need not wait while the case is stored.
+    """
 
     study: Study
+    start: Callable[[], None]
     results: Iterable[tuple[date, Parts]]
     ledgers: Ledgers
 

@@ -12,13 +12,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from merrules.bundles.procedure import Procedure, Results
-from merrules.kernel.context import Journal
 from merrules.kernel.errors import InputError
 from merrules.kernel.text import Notice, Text, text_of, tr
 from merrules.studies import surplus
-from merrules.studies.closing import close
 from merrules.studies.compute import Part, Rules, positions
-from merrules.studies.reuse import Outcome
+from merrules.studies.reuse import Outcome, Uses
 from merrules.studies.trials.changes import blend, changes
 from merrules.tables.money import apportion, cents
 
@@ -106,7 +104,10 @@ def attribute(
 
 
 def of_closing(
-    procedure: Procedure, days: Sequence[Mapping[Coalition, Results]], rules: tuple[Rules, Rules]
+    procedure: Procedure,
+    days: Sequence[Mapping[Coalition, Results]],
+    rules: tuple[Rules, Rules],
+    close: Callable[[Sequence[Results], Rules], tuple[list[Part], Uses]],
 ) -> Part:
     """The shares in what closing a month gives. Each day has its open tables by set of changes."""
     bearing = [frozenset[str]().union(*day) for day in days]
@@ -116,12 +117,10 @@ def of_closing(
         month = [day.get(made & names) for day, names in zip(days, bearing, strict=True)]
         if None in month:
             raise InputError(tr("The month has a day on which they work only together."))
-        journal = Journal()
-        closing = close(procedure, [*filter(None, month)], rules_on, journal, totals_only=True)
-        parts = [part.totals_only() for part in closing]
+        parts, uses = close([*filter(None, month)], rules_on)
         terms = surplus.added(part.tables["surplus"] for part in parts if "surplus" in part.tables)
         totals = {"positions": positions(procedure, parts), "surplus": terms}
-        return Outcome(Part(totals), journal.uses)
+        return Outcome(Part(totals), uses)
 
     ends = closed(rules[0], frozenset()), closed(rules[1], known)
     return attribute(procedure, closed, rules, ends, known, first_day)[0]

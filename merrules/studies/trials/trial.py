@@ -115,6 +115,7 @@ def trial(
             dict(zip(SIDES, totals, strict=True)),
         )
         with study.computed(execution, out) as gathering, writing(out, reporter) as draft:
+            gathering.start()
             folders = {
                 side: RunFolder(draft / side, totals[k], inputs[k], selections[k], format)
                 for k, side in enumerate(SIDES)
@@ -161,7 +162,7 @@ def trial(
             }
             if "sample" in details:
                 details["sample"]["margin_usd"] = comparison.by_area(*totals)["margin_usd"][-1]
-            record.seal(draft, "trial", details)
+            record.seal(draft, "trial", details, sealed=SIDES)
     return Result(procedure, {**tables, **runs}, out.resolve())
 
 
@@ -222,7 +223,7 @@ def _with_shares(gathering: Gathering) -> Iterator[Piece | Part]:
             }
             month.append({frozenset(): before, **others})
             if ledgers.months.ends_with(before):
-                yield attribution.of_closing(study.procedure, month, rules)
+                yield attribution.of_closing(study.procedure, month, rules, ledgers.totals_of)
                 month = []
 
 
