@@ -90,6 +90,17 @@ def by_date(requests):
     assert awards(case, bundle) == near({"Y": 70, "X": 30, "W": 0})
 
 
+def test_an_explanation_cites_the_priority(tmp_path):
+    runs = {
+        "auction": auction("X,A1,A,B,70,700,2; Y,A1,A,B,70,700,1"),
+        "predispatch": day("X,CF,S,T,A,B,70,2; Y,CF,S,T,A,B,70,1"),
+    }
+    for procedure, case in runs.items():
+        out = tmp_path / procedure
+        merrules.run(procedure, case, with_=[by_turn(tmp_path, procedure)], out=out)
+        assert "equal ones share [TRIED Art. 1]" in " ".join(merrules.explain(out, "X").split())
+
+
 def with_turns(case, table, seed, count=4):
     turns = np.random.default_rng(seed).integers(count, size=len(case[table])).astype(float)
     return case | {table: case[table].with_columns(turn=turns)}

@@ -146,6 +146,12 @@ def _award(inquiry: Inquiry, asked: Row) -> Iterator[str]:
         clause=" ".join(map(inquiry.cite, ("auction.allocation", "auction.constraints"))).strip(),
         clauses=clauses,
     )
+    if clause := inquiry.cite("auction.priority"):
+        yield say(
+            "Among requests that are equally good, the lowest priority is served first, and "
+            "equal ones share {clause}.",
+            clause=clause,
+        )
     for story, names in sorted(months.items(), key=lambda group: len(group[1])):
         yield f"{say('In')} {_months(names, len(awards), say)} {story}"
     paid, clause = inquiry.settles(-total(awards, "payment_usd")), inquiry.cite("auction.pricing")

@@ -61,6 +61,14 @@ def _hour(inquiry: Inquiry, contract: Row, scheduled: Row, cuts: pl.DataFrame) -
         + _grounds(inquiry, contract, cut)
         for cut in cuts.to_dicts()
     ]
+    if clause := inquiry.cite("predispatch.priority", day):
+        lines.append(
+            say(
+                "Among contracts of one kind, the highest priority is cut first, and equal ones "
+                "share {clause}.",
+                clause=clause,
+            )
+        )
     outcome = say(
         "That leaves {declared} declared and {required} required. It injects {injected} and "
         "withdraws {withdrawn} {clause}.",
