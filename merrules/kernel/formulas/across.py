@@ -57,10 +57,14 @@ def lookup(work: "Computation", term: Term) -> Cells:
     link, field, (column, *keys) = term.link, term.field, term.operands
     assert link
     assert field
-    other, ours = _other(work, link, False), [(work.of(key), key) for key in keys]
-    theirs, count = [(other.of(key), key) for key in link.on], len(other.rows)
-    times = _times(other, link.times), _times(work, link.times)
-    found, used = _positions(work, theirs, ours, *times, count, term)
+    ours = [(work.of(key), key) for key in keys]
+    if (route := _route(term)) not in work.matches:
+        other = _other(work, link, False)
+        theirs = [(other.of(key), key) for key in link.on]
+        times = _times(other, link.times), _times(work, link.times)
+        work.matches[route] = other, *_positions(work, theirs, ours, *times, len(other.rows), term)
+    other, found, used = work.matches[route]
+    count = len(other.rows)
     cells = work.repeated(field.default, term.kind)
     if len(work.rows):
         work.doubts.of_lookup(field, bool(len(used)))
@@ -79,13 +83,25 @@ def lookup(work: "Computation", term: Term) -> Cells:
             return work.gaps[blanks[row]].told(row)
         why = tr("{table} has no row for '{key}'").filled(
             table=link.sheet.called,
-            key=" ".join(str(each) for each in (*(t[row] for t in times[1]), *spelled)),
+            key=" ".join(
+                str(each) for each in (*(t[row] for t in _times(work, link.times)), *spelled)
+            ),
         )
         cause = joined([link.sheet.called, field.called], ".")
         why += tr(", so {cause} is blank", cause=cause)
         return why, tr("Add that row, or test it with ISBLANK.")
 
     return work.explained(cells, NO_ROW, told)
+
+
+def _route(term: Term) -> object:
+    """What decides which rows a lookup finds. Only keys that are columns are taken to be alike."""
+    if not term.link or has_earlier_meaning(KEYS):
+        return term
+    keys = (
+        key.field.name if key.op == "column" and key.field else key for key in term.operands[1:]
+    )
+    return term.link.sheet.name, term.link.times, *keys
 
 
 def total(work: "Computation", term: Term) -> Cells:
@@ -151,7 +167,7 @@ def _other(work: "Computation", link: Link, is_total: bool) -> "Computation":
     if is_total:
         work.doubts.of_table(link.sheet, frame.is_empty())
     rows = matching.in_time_with(frame, link, work.rows)
-    return evolve(work, rows=rows, sheet=link.sheet, columns={})
+    return evolve(work, rows=rows, sheet=link.sheet, matches={}, columns={})
 
 
 def _times(work: "Computation", names: Sequence[str]) -> list[pl.Series]:

@@ -52,7 +52,8 @@ class Computation:
     """A formula on some rows: its own, or those of another table that it reads.
 
     `frame_of` gives a table's rows. `gaps` lists every reason for a missing value, from place 1.
-    `kept` has the values of the terms that it had as keys at the start.
+    `kept` has the values of the terms that it had as keys at the start. `matches` has the rows that
+    each lookup found, for another that goes by the same columns.
     """
 
     formula: Formula
@@ -63,6 +64,7 @@ class Computation:
     sheet: Sheet
     kept: dict[Term, Cells | None] = Factory(dict)
     gaps: list[Gap] = Factory(lambda: [Gap("", lambda row: (Text(""), Text("")))])
+    matches: dict[object, Any] = Factory(dict)
     _columns: dict[str, Cells] = Factory(dict)
 
     def answer(self) -> Cells:

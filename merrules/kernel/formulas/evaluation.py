@@ -1,6 +1,7 @@
 """Runs a rule's formula in a run: with its parameters and tables, its refusals and its workings."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -69,10 +70,12 @@ class Evaluator:
 
     def worked(
         self, rows: pl.DataFrame, subject: str | pl.Expr, key: str, asked: pl.Series
-    ) -> pl.LazyFrame:
-        """The working of each row that is `asked`, in order, as `formula_values` has it."""
+    ) -> tuple[pl.Series, Callable[[pl.Series], pl.LazyFrame]]:
+        """The answers of the rows `asked`, and what gives the workings of any choice of rows."""
         work = self._computation(rows, subject, key, self.rows.answer, True)
-        return self._workings(work, key, self._answer(work, True, asked), asked)
+        cells = self._answer(work, False, asked)
+        answers = to_series(cells.values, work.formula.kind).filter(asked)
+        return answers, partial(self._workings, work, key, cells)
 
     def once(self, key: object, work: Callable[[], T]) -> T:
         """For a hook that is asked a row at a time: the work is done when `key` is first met."""

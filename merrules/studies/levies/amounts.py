@@ -120,7 +120,7 @@ class Reckoning:
         name = pl.concat_str(ids, separator=" ", ignore_nulls=True) if ids else pl.lit("")
         rows, formula = rows.with_columns(name.alias(_ROW)), self._evaluator(rule, context)
         asked = rows[DAY] == context.day
-        amount = formula(rows, _ROW, side.key(side.amount), "number", noted=False, asked=asked)
+        amount, worked = formula.worked(rows, _ROW, side.key(side.amount), asked)
         counted = self._counted(rule, context, rows, asked, amount)
         moves = (amount.round(_DECIMALS) != 0) | (counted.round(_DECIMALS) != 0)
         asked = asked.scatter(asked.arg_true(), moves)
@@ -139,9 +139,7 @@ class Reckoning:
         # A share that is just a column has no working beyond its table's rows.
         is_plain = not side.usd and self.source.amount.term.op == "column"
         workings = (
-            None
-            if is_plain or not self.with_workings
-            else self._workings(formula, rows, asked, found)
+            None if is_plain or not self.with_workings else _under_parties(worked(asked), found)
         )
         return Worked(rule, context.day, self._added(found), workings)
 
@@ -153,6 +151,8 @@ class Reckoning:
         field = self.source.party.term.field
         blanks = field is not None and field.name == "owner"
         key = self.source.side.key(PARTY)
+        if not self.source.party.totals:
+            rows, asked = rows.filter(asked), asked.filter(asked)
         party = formula(rows, _ROW, key, "text", blanks=blanks, noted=False, asked=asked)
         return party.fill_null(NO_OWNER)
 
@@ -206,20 +206,17 @@ class Reckoning:
             message = tr("the levy {name} {why}", name=rule.name, why=why)
             raise InputError(Fault(message, str(rule.source.path), rule.source.line))
 
-    def _workings(
-        self, formula: Evaluator, rows: pl.DataFrame, asked: pl.Series, found: pl.DataFrame
-    ) -> pl.LazyFrame:
-        """The working of each row that has an amount, under its party and after its own name."""
-        side = self.source.side
-        worked = formula.worked(rows, _ROW, side.key(side.amount), asked)
-        name, party = pl.col("subject"), pl.lit(found["party"])
-        is_named = (name != party) & (name != "")
-        working = pl.when(is_named).then(name + ": " + pl.col("working")).otherwise("working")
-        return worked.with_columns(subject=party, working=working, month=pl.lit(found["month"]))
-
     def _added(self, found: pl.DataFrame) -> pl.DataFrame:
         if not self.placed.levy.per_period:
             found = found.with_columns(date=None, period=None)
         found = found.with_columns(pl.col("amount", "counted") * pl.col("weight"))
         found = found.select(*AMOUNTS).cast(pl.Schema(AMOUNTS))
         return found.group_by(*WHEN, "party", maintain_order=True).sum()
+
+
+def _under_parties(workings: pl.LazyFrame, found: pl.DataFrame) -> pl.LazyFrame:
+    """Each row's working, with its party as the subject and its own name before the formula."""
+    name, party = pl.col("subject"), pl.lit(found["party"])
+    is_named = (name != party) & (name != "")
+    working = pl.when(is_named).then(name + ": " + pl.col("working")).otherwise("working")
+    return workings.with_columns(subject=party, working=working, month=pl.lit(found["month"]))
