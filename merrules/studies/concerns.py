@@ -18,8 +18,12 @@ def _to_the_cent(value: float, unit: str) -> Text:
 def said(procedure: Procedure, figures: pl.DataFrame, spell: Spell = _to_the_cent) -> list[Notice]:
     """A sentence for each concern that arises, from a run's `summary` or a trial's `figures`."""
     rows = {row["figure"]: row for row in figures.to_dicts()}
+    # A levy may make up for what a concern measures, but it is charged afterwards.
+    remark = (
+        tr(" That is before any levy.") if any(each.sources for each in procedure.levies) else ""
+    )
     return [
-        Notice(concern.code, "", words)
+        Notice(concern.code, "", words + remark)
         for concern in procedure.concerns
         if concern.figure in rows
         for words in _sentence(concern, rows[concern.figure], spell)

@@ -227,3 +227,14 @@ def test_looking_for_a_name_loses_none_of_its_rows(tmp_path, monkeypatch, quoted
     assert len(found) < 1000
     wanted = found.filter(pl.col("subject").is_in(["C7", "C49"]))["code"]
     assert wanted.to_list() == [f"c{k}" for k in range(1000) if k % 50 in (7, 49)]
+
+
+def test_an_explanation_of_a_sample_says_that_it_is_an_estimate(tmp_path):
+    case, days = two_hours(), [f"2025-06-0{day}" for day in range(2, 6)]
+    for name in ("offers", "contracts"):
+        case[name] = pl.concat(case[name].with_columns(date=pl.lit(day)) for day in days)
+    merrules.trial("predispatch", case, edit=f"{WIDER}=120", sample=2, out=tmp_path / "out")
+    # 20 MW more earn 50 USD/MWh, in two hours of each of four days.
+    told = " ".join(" ".join(lead(tmp_path / "out", "(transmission owners)")).split())
+    assert "+8,000.00 USD" in told
+    assert "This is an estimate from 2 of the case's 4 days" in told

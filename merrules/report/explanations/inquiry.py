@@ -99,7 +99,7 @@ class Inquiry:
         return self.rows(table, pl.col(column) == self.subject, [self.subject])
 
     def rows(self, table: str, where: pl.Expr, naming: Sequence[str] = ()) -> pl.DataFrame:
-        """Some rows of a result table. Each has one of the texts in `naming`, if any is given."""
+        """Some rows of a result table. Each has a cell that is in `naming`, if that is given."""
         if self.stored.schema(table).hourly:
             where &= self.hours
             naming = [str(self.day)] if self.day else naming

@@ -54,7 +54,9 @@ def _story(study: Assessment, inquiry: Inquiry) -> tuple[Passage, list[Passage]]
 
 def _verdict(study: Assessment, row: Row) -> str:
     say, (word, _) = study.say, VERDICTS[row["verdict"]]
-    line = f"{study.options[row['option']]}: {say(word).lower()}, {_signed(row['expected_usd'])}."
+    margin = f" ± {amount(row['margin_usd'], 'usd')}" if row.get("margin_usd") else ""
+    expected = _signed(row["expected_usd"]) + margin
+    line = f"{study.options[row['option']]}: {say(word).lower()}, {expected}."
     if row["least_usd"] != row["most_usd"]:
         least, most = _signed(row["least_usd"]), _signed(row["most_usd"])
         line += " " + say("The cases tested range from {least} to {most}.", least=least, most=most)

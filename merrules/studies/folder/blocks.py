@@ -2,7 +2,9 @@
 
 import csv
 import io
+import re
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 
 import polars as pl
@@ -13,7 +15,7 @@ from merrules.tables.table import dtypes
 _BLOCK_BYTES = 2_000_000
 _GUARDED = r"^'(['=+@\-\t\r])"
 # Finding a line in Python costs about as much as parsing this many bytes.
-_BYTES_A_LINE_COSTS = 200
+_BYTES_A_LINE_COSTS = 120
 _MOST_TEXTS = 8
 
 
@@ -48,14 +50,12 @@ def csv_blocks(
                 return
 
 
-def _lines_with(texts: Sequence[bytes], block: bytes) -> bytes:
-    """The lines that have any of these texts, or the whole block if there are too many."""
-    spans, most = set[tuple[int, int]](), len(block) // _BYTES_A_LINE_COSTS
-    for text in texts:
-        end = 0
-        while (at := block.find(text, end)) >= 0:
-            end = block.find(b"\n", at) + 1 or len(block)
-            spans.add((block.rfind(b"\n", 0, at) + 1, end))
-            if len(spans) > most:
-                return block
+def _lines_with(cells: Sequence[bytes], block: bytes) -> bytes:
+    """The lines in which a cell ends in any of these, or the whole block if there are too many."""
+    most = len(block) // _BYTES_A_LINE_COSTS
+    finders = (re.finditer(re.escape(cell) + rb"(?![^,\r\n]).*\n?", block) for cell in cells)
+    found = list(islice(chain(*finders), most + 1))
+    if len(found) > most:
+        return block
+    spans = {(block.rfind(b"\n", 0, each.start()) + 1, each.end()) for each in found}
     return b"".join(block[start:end] for start, end in sorted(spans))

@@ -163,7 +163,7 @@ class Stored:
     ) -> Iterator[pl.DataFrame]:
         """A result table in pieces, so that a year's never has to fit in memory.
 
-        If `naming` has any texts, rows that have none of them may be left out, to save parsing.
+        If `naming` has any texts, rows with no such cell may be left out, to save parsing.
         So may the columns that are not `needed`, if any are.
         """
         schema, file = self.schema(name), self.folder / f"{name}.csv"
