@@ -137,7 +137,7 @@ def table(number: int) -> str:
 
 @pages.get("/cases/<int:number>/table/download")
 def download(number: int) -> ResponseReturnValue:
-    """The table alone. One with faults can only come back in the file that it came in."""
+    """The table alone. One that cannot be written whole comes in the file that it came in."""
     editor, item = _item(number)
     path = g.workspace.path(item.file)
     if schema := editor.contents.schemas.get(item.table):

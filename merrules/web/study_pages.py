@@ -12,6 +12,7 @@ from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import Text, tr
 from merrules.verbs.folders import explanation
 from merrules.web import downloads, reading
+from merrules.web.cases import changes
 from merrules.web.runner import LIVE, Event
 from merrules.web.workspace import Case, Order
 
@@ -125,6 +126,7 @@ def delete(number: int) -> ResponseReturnValue:
         raise InputError(tr("This study is still running. Wait for it, or cancel it."))
     if request.method == "POST":
         g.workspace.remove_study(number)
+        changes.tidy(g.workspace, order.case)
         return redirect(url_for("cases.home", _anchor="studies"), 303)
     return render_template(
         "delete.html.jinja",

@@ -75,6 +75,21 @@ def test_deleting_takes_a_link_and_never_what_it_leads_to(link, folder, tmp_path
     assert [file.name for file in tmp_path.iterdir()] == ["private.csv"]
 
 
+def test_a_replaced_file_is_kept_only_while_a_study_needs_it(link, folder):
+    study = new_study(link, case := new_case(link))
+    for mw in (70, 90):
+        upload(link, "small.xlsx", small_auction(io.BytesIO(), mw=mw).getvalue(), f"{case}/files")
+    files = folder / "cases" / str(number(case)) / "files"
+    assert sorted(each.name for each in files.iterdir()) == ["1", "3"]
+    post(link, f"{study}/delete", {})
+    assert [each.name for each in files.iterdir()] == ["3"]
+
+
+def test_a_download_never_loses_a_column(link):
+    case = upload(link, "agents.csv", text := "agent,rating\nG1,AAA\n")[1]
+    assert ask(link, f"{case}/table/download?item=agents.csv|")[1] == text
+
+
 def test_a_table_that_is_a_link_to_elsewhere_is_not_shown(link, folder, tmp_path):
     case = upload(link, "nodes.csv", "node,area\nA,GT\n")[1]
     (tmp_path / "private.csv").write_text("node,area\nSECRET,GT\n", "utf-8")

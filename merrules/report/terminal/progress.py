@@ -93,7 +93,8 @@ class _Line:
         """The clock runs on between steps, so that a slow one does not look like a hang."""
         pause = _QUIET_SECONDS
         while not ended.wait(pause):
-            line = self._text()[: shutil.get_terminal_size().columns - 1]
+            line, room = self._text(), shutil.get_terminal_size().columns - 1
+            line = line if len(line) <= room else self.pace.in_words(self.say)[:room]
             # The cursor goes back, so that whatever is printed next starts at the margin.
             self._write(line.ljust(self._width) + "\r")
             pause, self._width = _REDRAW_SECONDS, len(line)

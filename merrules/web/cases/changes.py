@@ -150,7 +150,7 @@ class Editor:
 
 
 @contextmanager
-def editing(workspace: Workspace, number: int) -> Iterator[Editor]:
+def editing(workspace: Workspace, number: int, prune: bool = False) -> Iterator[Editor]:
     """Open a case to read it or change it. If the block fails, the case stays as it was."""
     with _locks[workspace.root / str(number)]:
         stored = workspace.stored_case(number)
@@ -165,7 +165,7 @@ def editing(workspace: Workspace, number: int) -> Iterator[Editor]:
             for arrived in set(workspace.numbers(files)) - set(earlier):
                 workspace.remove(f"{files}/{arrived}")
             raise
-        if editor.case != stored:
+        if prune or editor.case != stored:
             workspace.keep_case(number, editor.case)
             imported = editor.contents.imported
             kept = [*editor.case.files, editor.listing, *([imported.folder] if imported else [])]
@@ -203,6 +203,12 @@ def new_example(workspace: Workspace, procedure: str, say: Say, year: bool = Fal
             editor.add([Arrival(file.name, stack.enter_context(file.open("rb"))) for file in files])
             editor.case = evolve(editor.case, is_example=True)
     return editor.number
+
+
+def tidy(workspace: Workspace, number: int) -> None:
+    """Delete the files that a case kept only for a study that has gone."""
+    with suppress(FileNotFoundError), editing(workspace, number, prune=True):
+        pass
 
 
 def delete(workspace: Workspace, number: int) -> None:

@@ -6,6 +6,8 @@ import polars as pl
 from attrs import frozen
 
 from merrules.grid.files.readers import READERS
+from merrules.kernel.errors import refuse
+from merrules.kernel.text import Notice
 from merrules.tables.read.convert import convert
 from merrules.tables.read.pieces import Piece, pieces_of
 from merrules.tables.schema import TableSchema
@@ -51,9 +53,14 @@ def page_of(piece: Piece, schema: TableSchema | None, number: int) -> Page:
 
 
 def write_alone(piece: Piece, schema: TableSchema, lang: str, folder: Path) -> Path:
-    """Write a table as it was read: as a workbook, or as CSV if it is long."""
-    tables = convert(lambda: piece.read(schema), schema, piece.label, [])
+    """Write a table as it was read: as a workbook, or as CSV if it is long.
+
+    It is refused if a column would be lost, such as one that only a proposal reads.
+    """
+    notices: list[Notice] = []
+    tables = convert(lambda: piece.read(schema), schema, piece.label, notices)
     frame = pl.concat(table.frame.select(list(table.headings)) for table in tables)
+    refuse(notice.message for notice in notices if notice.code == "unknown_column")
     name, frame = name_in(schema, lang), translated(frame, schema, lang)
     headings = {column: name_in(schema.columns[column], lang) for column in frame.columns}
     if len(frame) > _ROWS_IN_A_WORKBOOK:
