@@ -49,7 +49,7 @@ class Marks:
 
     def remark(self, place: str, *sentences: Text) -> None:
         if sentences:
-            self.remarks[place] = " ".join(map(self.say, sentences))
+            self.remarks[place] = " ".join(map(self.say, dict.fromkeys(sentences)))
 
     def as_html(self) -> dict[str, dict[str, str]]:
         """Both kinds as the page shows them, with what stands in backticks set as code."""

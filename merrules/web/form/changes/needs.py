@@ -9,6 +9,7 @@ from merrules.bundles.procedure import schemas_of
 from merrules.kernel.bundle.model import Bundle
 from merrules.kernel.formulas.syntax import FormulaError
 from merrules.kernel.text import LANGUAGES, Text, tr
+from merrules.tables.schema import Column, TableSchema
 from merrules.tables.write.translate import choices
 from merrules.web.form.offer.contents import Contents
 
@@ -47,16 +48,22 @@ def _missing(
     computed = homes.written_by(contents.procedure)
     schemas = {n: s for n, s in inputs.items() if n not in computed}
     schemas |= declared.input_tables(bundles, inputs)
-    for table, name in dict.fromkeys(columns):
+    for table, name in columns:
         if not (schema := schemas.get(table)) or not (column := schema.columns.get(name)):
             continue
         is_sure = column.required and table in (found.name for found in contents.found)
         if is_sure or name in contents.values(schema):
             continue
-        message = tr("The case has no column `{column}` in the table {table}.")
-        yield message.filled(column=column.called, table=schema.called)
-        if (default := column.default) is not None:
-            spelled = Text(
-                *(str(choices(column, lang).get(default, default)) for lang in LANGUAGES)
-            )
-            yield tr("Until you add it, every row counts as {default}.", default=spelled)
+        if column.default is None and not contents.values(schema):
+            yield tr("The case has no rows of the table {table}.", table=schema.called)
+        else:
+            yield _without(column, schema)
+
+
+def _without(column: Column, schema: TableSchema) -> Text:
+    message = tr("The case has no column `{column}` in the table {table}.")
+    message = message.filled(column=column.called, table=schema.called)
+    if (default := column.default) is None:
+        return message
+    spelled = Text(*(str(choices(column, lang).get(default, default)) for lang in LANGUAGES))
+    return message + " " + tr("Until you add it, every row counts as {default}.", default=spelled)
