@@ -66,7 +66,7 @@ def borders(tmp_path_factory):
     dear = {"title": "Dear", "edit": ["requests.bid_usd[request=R2]*=7"]}
     scenarios = {"usual": {"title": "Usual", "weight": 4}, "dear": dear}
     out = tmp_path_factory.mktemp("borders") / "out"
-    assess(options, scenarios, case, doubts=["auction.loss_model"], out=out)
+    assess(options, scenarios, case, doubts=["auction.outage_model"], out=out)
     return out
 
 
@@ -158,12 +158,12 @@ def test_an_option_that_fails_is_left_out_of_the_choice_and_said_first():
 
 
 def test_a_doubt_that_overturns_the_choice_is_named_and_drawn():
-    assess({"wide": {"edit": [f"{LIMIT}*=1.2"]}}, doubts=["auction.loss_model"])
+    assess({"wide": {"edit": [f"{LIMIT}*=1.2"]}}, doubts=["auction.outage_model"])
     # No assumption moves so small a case, so the stored total is changed by hand.
     rows = Path("out/doubts.csv").read_text("utf-8")
     Path("out/doubts.csv").write_text(rows.replace("(total),2000", "(total),-700"), "utf-8")
     assert re.match(
-        "the rules in force do better if the assumption “How .*” is “",
+        "the rules in force do better if the assumption “Whether .*” is “",
         points(told())["What could overturn the choice"],
     )
     chart = next(s for s in told().sections if s.legend and s.title == "1. wide").panels[0].svg

@@ -17,6 +17,7 @@ from merrules.report.terminal.study import of_study
 from merrules.report.wording.words import Say
 from merrules.studies.case.example_cases import example_tables
 from merrules.studies.folder.stored import Stored
+from merrules.web.reading import embedded
 
 EIGHTY = {"capacity.transfer_share": 0.8}
 CAP = {"with_": PROPOSALS / "price_cap.yaml", "set": {"price.cap": 80}}
@@ -170,3 +171,23 @@ def test_the_terminal_has_no_doubled_table_no_column_of_zeros_and_no_routine_not
     said = of_study(Path("out"), Say("en"))
     assert "The AC check is due" not in said
     assert re.search("Further notices: .*`ac_check_due`", said)
+
+
+def test_an_estimate_says_so_first_and_gives_its_margins():
+    # Another 20 MW earn the owners 20 times the gap in price: 50 on odd days, and 10 on even.
+    case = hour(*(f"2025-03-0{day}" for day in range(1, 7)))
+    is_cheap = (pl.col("agent") == "LOCAL") & pl.col("date").str.contains("[246]$")
+    price = pl.when(is_cheap).then(pl.lit("50")).otherwise("price").alias("price")
+    case["offers"] = case["offers"].with_columns(price)
+    page = trial("predispatch", case, edit="transfer_limits.transfer_mw*=1.2", sample=4)
+    assert page.warnings[0].startswith("This is an estimate from 4 of the case's 6 days")
+    assert re.match(r"Over 6 days .* rises by [\d,]+ USD \(± [\d,]+ USD\)", page.conclusion)
+    assert " ± " in page.answer[0].table.rows[-1][-1]
+    assert of_study(Path("out"), Say("en")).startswith(page.warnings[0])
+
+
+def test_the_workbench_links_the_seller_and_the_buyer_apart():
+    trial("predispatch", hour(), edit="offers.price[offer=CROSS]=45")
+    named = {"SELL": "SELL", "BUY": "BUY"}
+    _, body = embedded(Path("out/report.html").read_text("utf-8"), named, "/{}".format)
+    assert '<a href="/SELL">SELL</a> → <a href="/BUY">BUY</a>' in body

@@ -44,7 +44,7 @@ def read(folder="out"):
     return Path(folder, "report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", [*procedures.NAMES, "trial"])
+@pytest.mark.parametrize("name", [*procedures.NAMES, "trial", "assessment"])
 def test_each_report_stands_alone_and_has_no_english_in_spanish(name):
     html = report(stored(name), Say("es"))
     page = Page(html)
@@ -113,6 +113,15 @@ def test_a_scale_holds_its_values_between_distinct_ticks(values):
     scale = svg.Scale.of(values, 0, 100)
     assert all(0 <= scale(value) <= 100 for value in values)
     assert len({scale.label(tick) for tick in scale.ticks}) == len(scale.ticks) > 1
+
+
+def test_a_phone_has_room_for_the_minus_of_an_axis():
+    chart = svg.bars("", [svg.Bar("A", [400_000], ""), svg.Bar("B", [-400_000], "")], ())
+    ticks = re.findall(r'class="tick" x="(\S+)"[^>]*>([^<]+)', chart.split("</svg>")[1])
+    (left, first), (right, last) = ticks[0], ticks[-1]
+    # A figure of 11 pixels is at most 7 wide, and a label is centred on its tick.
+    assert (first, last) == ("-500,000", "500,000")
+    assert (float(left) > 3.5 * len(first), float(right) < 340 - 3.5 * len(last)) == (True, True)
 
 
 def test_numbers():

@@ -72,6 +72,7 @@ def test_no_workbook_has_a_bare_identifier(name, tmp_path):
             runs = cell if isinstance(cell, CellRichText) else [cell]
             plain = (r for r in runs if getattr(getattr(r, "font", None), "rFont", "") != CODE_FONT)
             found |= dict.fromkeys(identifiers(" ".join(map(str, plain))), sheet.title)
+    found.pop("dry_peak", None)  # The example's own name for an event.
     assert found == {}
 
 

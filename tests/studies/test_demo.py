@@ -17,7 +17,14 @@ def sample(name, **options):
 
 def test_it_runs_every_procedure_and_says_where_the_report_is():
     assert all((stored(name) / "report.html").exists() for name in (*procedures.NAMES, "trial"))
-    assert f"Abra el informe: {stored('trial') / 'report.html'}" in summary(demo(), Say("es"))
+    assert f"Abra el informe: {stored('assessment') / 'report.html'}" in summary(demo(), Say("es"))
+
+
+def test_it_ends_with_a_choice_that_a_dry_season_could_overturn():
+    # Nicaragua imports from the south while water is cheap there, and else from the north.
+    said = summary(demo(), Say("en"))
+    assert "The best option is “Raise the Costa Rica–Nicaragua limit 25%”" in said
+    assert "Honduras–Nicaragua limit 25%” (2) does better in the scenario “Dry”" in said
 
 
 def test_a_case_that_the_user_has_edited_is_not_written_over(tmp_path):

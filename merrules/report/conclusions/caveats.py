@@ -16,10 +16,10 @@ from merrules.studies.folder.memory import remembered
 from merrules.studies.folder.stored import Stored
 
 # Notices that are said at the head of a report or beside its conclusion, and so not again.
-ESTIMATE, OUTDATED = "estimate", "rules_may_be_outdated"
+OUTDATED = "rules_may_be_outdated"
 RESPONSES = ("responded", "might_bid_again", "response_failed")
 OF_LEVIES = ("levy_skipped", "levy_elsewhere", "levy_unallocated")
-OF_A_SAMPLE = (ESTIMATE, "edit_not_drawn", "sample_exact")
+OF_A_SAMPLE = ("estimate", "edit_not_drawn", "sample_exact")
 SAID_ALREADY = (*OF_A_SAMPLE, OUTDATED, *RESPONSES, *OF_LEVIES)
 _OF_A_KIND = 3
 

@@ -1,6 +1,7 @@
 """Who gains and who loses, in sentences that a trial and an assessment share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import polars as pl
 
@@ -10,7 +11,7 @@ from merrules.report.conclusions import cast
 from merrules.report.wording.words import Say
 from merrules.studies.folder.stored import Stored
 
-# Rounding each party to the cent can leave the region this much.
+# Rounding each party to the cent can leave this much, which no sentence calls a gain or a loss.
 ROUNDING_USD = 0.05
 _COUNTRIES_NAMED = 7
 
@@ -32,7 +33,9 @@ def in_order(area: str) -> tuple[int, str]:
 
 def ranked(changes: Mapping[str, float], sign: int) -> list[str]:
     """The countries that gain, or with a `sign` of -1 lose, the most first."""
-    found = (area for area, usd in changes.items() if is_country(area) and sign * usd > 0)
+    found = (
+        area for area, usd in changes.items() if is_country(area) and sign * usd > ROUNDING_USD
+    )
     return sorted(found, key=lambda area: (-abs(changes[area]), area))
 
 
@@ -51,7 +54,7 @@ def of_countries(changes: Mapping[str, float], say: Say, amounts: bool = True) -
         who = listed(areas, changes, say) if amounts else named
         return say(forms).split("|")[len(areas) > 1].format(who=who)
 
-    if not any(usd for area, usd in changes.items() if is_country(area)):
+    if not (ranked(changes, -1) or ranked(changes, 1)):
         return say("no country gains or loses")
     lose = clause(-1, tr("{who} loses|{who} lose"), say("no country loses"))
     gain = clause(1, tr("{who} gains|{who} gain"), say("no country gains"))
@@ -68,13 +71,25 @@ def of_total(change: float, say: Say, margin: float = 0) -> str:
     return say("total surplus does not change")
 
 
+def unsure(rows: Iterable[Mapping[str, Any]], change: str, say: Say) -> Iterator[str]:
+    """Name the countries whose estimated `change` is within its margin."""
+    found = [
+        say.area(row["area"])
+        for row in rows
+        if is_country(row["area"]) and (row.get("margin_usd") or 0) > ROUNDING_USD
+        if row["margin_usd"] >= abs(row[change])
+    ]
+    if names := say.series(found):
+        yield say("The sample is too small to tell a gain from a loss for {names}.", names=names)
+
+
 def of_parties(stored: Stored, parties: pl.DataFrame, say: Say) -> Iterator[str]:
     """Sentences for the parties that lose and gain most, and for those of no one country."""
     own = placed(parties)
     words = {-1: tr("{party} loses most: {usd}."), 1: tr("{party} gains most: {usd}.")}
     for sign, message in words.items():
         gain = sign * pl.col("change_usd")
-        most = own.filter(gain > 0).sort(-gain, "party").head(1)
+        most = own.filter(gain > ROUNDING_USD).sort(-gain, "party").head(1)
         for party in cast.introduced(stored, most, say).values():
             yield say(message.filled(party=party, usd=say.usd(most["change_usd"][0], True)))
     if len(own) < len(parties):

@@ -163,27 +163,13 @@ class Verdict:
                 frozen=self._outcome(self.gains, self.total, self.margin),
                 responded=self._outcome(self.responded, responded),
             )
-        yield from self._unsure()
+        yield from gains.unsure(self.countries.to_dicts(), "change_usd", say)
         parties = list(gains.of_parties(self.stored, self.parties, say))
         if parties and self.responded is not None:
             parties = [say("With bids frozen: {what}", what=" ".join(parties))]
         yield from parties
         if self.has_surplus:
             yield from self._assumed()
-
-    def _unsure(self) -> Iterator[str]:
-        """The countries whose estimated change is within its margin."""
-        unsure = [
-            self.say.area(row["area"])
-            for row in self.countries.to_dicts()
-            if gains.is_country(row["area"]) and (margin := row.get("margin_usd"))
-            if margin >= abs(row["change_usd"])
-        ]
-        if unsure:
-            names = self.say.series(unsure)
-            yield self.say(
-                "The sample is too small to tell a gain from a loss for {names}.", names=names
-            )
 
     def _outcome(self, changes: Mapping[str, float], total: float, margin: float = 0) -> str:
         """The countries, if the case has any, and then the total."""

@@ -8,12 +8,13 @@ from attrs import evolve
 
 from merrules.bundles.parties import TOTAL
 from merrules.bundles.procedure import schemas_of
-from merrules.report.conclusions import cast, gains, scope
+from merrules.report.conclusions import cast, gains
 from merrules.report.conclusions.assessment import answer, doubts, matrix
 from merrules.report.conclusions.assessment.reading import Assessment, Row
 from merrules.report.drawing import map, svg
 from merrules.report.drawing.page import Cell, Panel, Section, Table
 from merrules.report.html import months
+from merrules.report.rulebook import pages
 from merrules.report.wording import headings, naming
 from merrules.report.wording.words import number, rounded, sentence
 
@@ -48,10 +49,10 @@ def _of_option(study: Assessment, option: str) -> Iterator[Section]:
 def _changes(study: Assessment, option: str) -> Section:
     stored, say = study.stored, study.say
     rows = stored.table("option_differences", pl.col("option") == option)
-    names = naming.of_changes(stored, say, rows)
-    used = scope.changes(names, rows)
-    text = "" if used else say("None that this case uses.")
-    return Section(say("What it changes"), text, lines=used)
+    rules = pages.of_study(stored.baseline, stored.option(option), rows.filter("used"), say)
+    data = [naming.of_data(stored, change, say) for change in rows.filter(kind="data")["change"]]
+    text = "" if rules or data else say("None that this case uses.")
+    return Section(say("What it changes"), text, table=rules, lines=data)
 
 
 def _ranges(study: Assessment, option: str) -> Section:

@@ -8,8 +8,9 @@ from merrules.bundles.parties import REGION
 from merrules.report.conclusions import cast
 from merrules.report.conclusions.verdict import Verdict, weights
 from merrules.report.drawing import charts, map, svg
-from merrules.report.drawing.page import ROWS_SHOWN, Cell, Panel, Section, Table
+from merrules.report.drawing.page import ROWS_SHOWN, Panel, Section, Table
 from merrules.report.html import levies, months
+from merrules.report.rulebook import pages
 from merrules.report.wording import naming
 from merrules.report.wording.words import Say, amount, unit
 from merrules.studies.folder.stored import Stored
@@ -162,27 +163,14 @@ def _parties(verdict: Verdict, shown: pl.DataFrame) -> Section:
 
 
 def _differences(stored: Stored, say: Say) -> Section:
-    found, rows = stored.table("differences", pl.col("kind") != "data"), []
-    # A parameter that only comes or goes with its rule matters less than the rule.
-    lone = (pl.col("kind") == "parameter") & pl.any_horizontal(pl.col("before", "after").is_null())
-    for row in found.filter("used").sort(lone, maintain_order=True).to_dicts():
-        name, days = row["change"], (str(row["first_date"]), str(row["last_date"]))
-        if row["kind"] == "parameter":
-            about = naming.of_parameter(stored, name, say)
-            old, new = (naming.of_value(stored, name, row[s], say) for s in ("before", "after"))
-        else:
-            about = naming.of_hook(stored, name, say)
-            old, new = (f"`{row[side]}`" if row[side] else "–" for side in ("before", "after"))
-            new = f"{naming.what_it_says(stored, row, say)}\n{new}".strip()
-        dates = f"\n{say.span(*days)}" if days != stored.span else ""
-        before = Cell(old, say.clause(row["before_clause"]))
-        after = Cell(new, say.clause(row["after_clause"]))
-        rows.append((Cell(about, f"`{name}`{dates}"), before, after))
+    found = stored.table("differences", pl.col("kind") != "data")
+    before, after = (side.selection for side in stored.sides)
+    table = pages.of_study(before, after, found.filter("used"), say)
     unused = dict.fromkeys(f"`{name}`" for name in found.filter(~pl.col("used"))["change"])
     note = say("These also differ, but this case does not use them")
     return Section(
         say("The rules that differ"),
-        "" if rows else say("None that this case uses."),
-        table=Table(("", *charts.side_names(say)), rows) if rows else None,
+        "" if table else say("None that this case uses."),
+        table=table,
         note=f"{note}: {say.series(unused, 12)}." if unused else "",
     )

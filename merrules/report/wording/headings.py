@@ -13,7 +13,8 @@ _CAPITALS = "AC CVT DF DFACI DT DTER IVDT MER MW MWh OEF TPNC USD"
 _ACCENTED = (
     "año área áreas código crítico depósitos después día días diseño energía fórmulas garantía "
     "garantías incumplió índice kilómetros límite límites máxima máximas máximo mínima mínimo "
-    "país parámetros pérdida pérdidas tardío tecnología último único útil"
+    "país parámetro parámetros pérdida pérdidas tardío tecnología último único útil déficit "
+    "fórmula superávit"
 )
 
 

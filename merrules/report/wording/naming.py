@@ -30,6 +30,12 @@ def of_figure(stored: Stored, name: str, say: Say) -> str:
     return say(stored.procedure.figures.get(name, name))
 
 
+def of_term(stored: Stored, name: str, say: Say) -> str:
+    """A cause or a reason in its rule's words. One that has none is set as code."""
+    words = stored.term(name)
+    return f"`{name}`" if words == Text(name) else say(words)
+
+
 def of_quantity(stored: Stored, position: float, say: Say, change: float | None = None) -> str:
     """A party's quantity, or a change in it. What a buyer buys is positive."""
     procedure, is_change = stored.procedure, change is not None
@@ -65,7 +71,8 @@ def of_value(stored: Stored, name: str, spelled: str | None, say: Say) -> str:
     except ValueError:  # A value for each key.
         return say.value(spelled, parameter.unit)
     if isinstance(value, tuple):
-        return ", ".join(say(stored.term(item)) for item in value)
+        own = dict(zip(parameter.choices, map(say, parameter.labels), strict=False))
+        return ", ".join(own.get(item) or of_term(stored, item, say) for item in value)
     if labels.choices(parameter):
         return of_point(stored, name, value, say)
     if parameter.unit == "share":
@@ -128,7 +135,7 @@ def _cells(stored: Stored, edit: Edit, say: Say) -> str:
 def of_options(stored: Stored, options: Mapping[str, Any], say: Say) -> list[str]:
     """The bundles, values and edits in some options, in the user's own words if there are any."""
     bundles = stored.selection.catalogue.bundles
-    named = [say(bundles[name].title) for name in options.get("with", ())]
+    named = list(dict.fromkeys(say(bundles[name].title) for name in options.get("with", ())))
     for name, value in options.get("set", {}).items():
         named.append(f"{of_parameter(stored, name, say)}: {of_value(stored, name, value, say)}")
     data = (*(DATA + table for table in options.get("replaced", ())), *options.get("edit", ()))
@@ -156,7 +163,7 @@ def of_changes(stored: Stored, say: Say, differences: pl.DataFrame | None = None
         elif name.startswith(LEVIES):
             words = _of_levy(of_hook(stored, name, say).removesuffix("."), old, new, say)
         else:
-            how = what_it_says(stored, row, say) or _of_rules(stored, old or "", new or "", say)
+            how = _what_it_says(stored, row, say) or _of_rules(stored, old or "", new or "", say)
             words = f"{of_hook(stored, name, say)}: {how}"
         if clause := _clause(row):
             words += f" [{say.clause(clause)}]"
@@ -190,7 +197,7 @@ def _of_levy(title: str, old: str | None, new: str | None, say: Say) -> str:
     return say("The new terms of the levy “{title}”", title=title)
 
 
-def what_it_says(stored: Stored, change: Mapping[str, Any], say: Say) -> str:
+def _what_it_says(stored: Stored, change: Mapping[str, Any], say: Say) -> str:
     """The words of the formula that a row of `differences` brings, if it brings one."""
     for rule in (rule for used in stored.sides[-1].record["rulesets"] for rule in used["rules"]):
         if rule.get("formula") and rule.get("says") and _is_brought_by(rule, change):

@@ -43,7 +43,7 @@ _OF_A_FIGURE = ("value", "baseline", "trial", "change")
 _NUMBER = {"align": "right", "indent": 2}
 CODE_FONT = "Consolas"
 # Columns that hold the names of things in the rules, for which there are no words.
-_CODES = ("code", "subject", "before", "after", "rule", "hook", "step", "levy")
+_CODES = ("code", "subject", "before", "after", "rule", "hook", "step", "levy", "basis")
 _WIDEST, _WIDEST_HEADING, _POINTS_A_LINE = 52, 16, 15
 _LONGEST_NAME, _LONGEST_CELL, _LONGEST_HEADER = 31, 32_767, 120
 
@@ -157,7 +157,7 @@ def _spelled(
     """Put words in place of codes, and drop the columns that hold nothing."""
 
     def terms(codes: str) -> str:
-        return "; ".join(say(stored.term(code)) for code in codes.split(";"))
+        return "; ".join(naming.of_term(stored, code, say) for code in codes.split(";"))
 
     changes = naming.of_changes(stored, say) if stored.kind == "trial" else {}
     spellers: dict[str, Callable[[str], str]] = {
@@ -171,6 +171,7 @@ def _spelled(
         "change": lambda name: changes.get(name, name),
         "cause": terms,
         "reason": terms,
+        "excluded": terms,
         **dict.fromkeys(("clause", "before_clause", "after_clause"), say.clause),
     }
 

@@ -88,7 +88,8 @@ def _losers(study: Assessment, option: str) -> Point:
                 "At risk, with the worst case tested: {who}.", who=gains.listed(at_risk, worst, say)
             )
         )
-    parties = study.parties(option).filter(pl.col("change_usd") < 0)
+    told += gains.unsure(study.verdicts[option].values(), "expected_usd", say)
+    parties = study.parties(option).filter(pl.col("change_usd") < -gains.ROUNDING_USD)
     most = parties.filter(pl.col("party") != pl.col("area")).sort("change_usd", "party").head(1)
     for party in cast.introduced(study.stored, most, say).values():
         usd = say.usd(most["change_usd"][0], signed=True)

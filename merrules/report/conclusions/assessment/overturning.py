@@ -1,6 +1,7 @@
 """What could overturn an assessment's choice: each case tested in which another would be made."""
 
 from collections.abc import Iterator, Mapping
+from math import hypot
 
 import polars as pl
 
@@ -96,6 +97,8 @@ def told(study: Assessment) -> Point:
             better.append(
                 say("{option} does better {when}", option=study.named([rival]), when=when)
             )
+    if close := _too_close_to_call(study):
+        better.append(say("the sample cannot tell it from {options}", options=study.named(close)))
     if better:
         what = f"{'; '.join(better)}."
     elif tested := list(_tested(study)):
@@ -103,6 +106,19 @@ def told(study: Assessment) -> Point:
     else:
         what = say("not known, since no other scenario or assumption was tested.")
     return Point(say("What could overturn the choice"), what)
+
+
+def _too_close_to_call(study: Assessment) -> list[str]:
+    """The options whose estimated total lies within the margins of the choice's."""
+    choice, totals = chosen(study), {o: study.verdicts[o][TOTAL] for o in study.ranking}
+    own = totals.get(choice, {"expected_usd": 0.0})
+    return [
+        option
+        for option, row in totals.items()
+        if option != choice
+        and own["expected_usd"] - row["expected_usd"]
+        < hypot(own.get("margin_usd") or 0, row.get("margin_usd") or 0)
+    ]
 
 
 def _tested(study: Assessment) -> Iterator[str]:
