@@ -97,7 +97,13 @@ def test_the_table_has_each_verdict_and_range(borders):
 
 def test_each_end_of_a_range_names_what_sets_it(borders):
     ranges = [s.table for s in told(borders).sections if s.title.startswith("Change in surplus")]
-    assert [str(cell) for cell in ranges[1].rows[-1][-2:]] == ["+500\nUsual", "+3,500\nDear"]
+    assert [str(cell) for cell in ranges[1].rows[-1][2:4]] == ["+500\nUsual", "+3,500\nDear"]
+
+
+def test_the_first_page_says_what_each_option_changes_whatever_its_title(borders):
+    first, _, third = map(str, section("What each option changes", borders).lines)
+    assert first == "Option 1: The transfer in transfer limits (to area El Salvador): 150 MW"
+    assert third.endswith("auctioned: from 100% to 80% [CRIE-46-2015 3.1.2(b)]")
 
 
 def test_the_four_parts_come_in_order(borders):

@@ -38,11 +38,17 @@ def bundles_used(stored: Stored) -> dict[Bundle, list[int]]:
     for k, side in enumerate(stored.sides):
         for used in side.record["rulesets"]:
             cited = {entry["bundle"] for entry in (*used["rules"], *used["parameters"].values())}
-            cited |= {*side.record["options"]["with"], *(r["code_from"] for r in used["rules"])}
+            cited |= {*_asked(side), *(rule["code_from"] for rule in used["rules"])}
             for name in (bundle["id"] for bundle in used["bundles"] if bundle["id"] in cited):
                 bundle = side.selection.catalogue.bundles[name]
                 found.setdefault((name, bundle.version), (bundle, []))[1].append(k)
     return dict(found.values())
+
+
+def _asked(side: Stored) -> list[str]:
+    options = side.record["options"]
+    of_plan = options["plan"]["options"].values() if "plan" in options else ()
+    return [name for each in (options, *of_plan) for name in each["with"]]
 
 
 def _bundles(stored: Stored, say: Say) -> Section:

@@ -84,7 +84,7 @@ def facts(stored: Stored, say: Say) -> Iterator[tuple[str, str]]:
         yield say("Scenarios"), _scenarios(options["plan"]["scenarios"], say)
     elif stored.kind == "trial":
         if named := changes(naming.of_changes(stored, say), stored.table("differences")):
-            yield say("Changes"), _first_few(named, say)
+            yield say("Changes"), "\n".join(first_few(named, say))
     elif named := naming.of_options(stored, options, say):
         yield say("At every point") if stored.kind == "sweep" else say("Changes"), "\n".join(named)
 
@@ -102,8 +102,7 @@ def changes(names: dict[str, str], differences: pl.DataFrame) -> list[str]:
     return [names[change] for change in used["change"].unique(maintain_order=True)]
 
 
-def _first_few(named: list[str], say: Say) -> str:
-    if len(named) > _CHANGES_NAMED:
-        rest = len(named) - _CHANGES_NAMED + 1
-        named = [*named[: _CHANGES_NAMED - 1], say("and {more:,} more", more=rest)]
-    return "\n".join(named)
+def first_few(named: list[str], say: Say, most: int = _CHANGES_NAMED) -> list[str]:
+    if len(named) <= most:
+        return named
+    return [*named[: most - 1], say("and {more:,} more", more=len(named) - most + 1)]

@@ -71,7 +71,7 @@ class Section:
     legend: Sequence[tuple[str, str]] = ()
     table: Table | None = None
     note: str = ""
-    lines: Sequence[str] = ()
+    lines: Sequence[str | Point] = ()
     rank: Literal["", "chapter", "part", "answer"] = ""
 
 

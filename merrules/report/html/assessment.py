@@ -25,6 +25,7 @@ _DOUBTS_SHOWN = 6
 
 
 def sections(study: Assessment) -> Iterator[Section]:
+    yield matrix.of_options(study)
     for option in study.verdicts:
         lines = list(answer.of_option(study, option))
         yield Section(matrix.numbered(study, option), lines=lines, rank="chapter")
@@ -78,19 +79,19 @@ def _ranges(study: Assessment, option: str) -> Section:
     rows = [
         (
             gains.area_name(area, say),
-            Cell(say(matrix.VERDICTS[row["verdict"]][0]), tone=matrix.VERDICTS[row["verdict"]][1]),
-            unit(row["expected_usd"]),
-            *(unit(found.get((scenario, area), 0.0)) for scenario in scenarios),
+            Cell(unit(row["expected_usd"]), say(word).lower(), tone),
             end(area, "least"),
             end(area, "most"),
+            *(unit(found.get((scenario, area), 0.0)) for scenario in scenarios),
         )
         for area, row in study.verdicts[option].items()
+        for word, tone in [matrix.VERDICTS[row["verdict"]]]
     ]
     titles = (study.scenarios[name] for name in scenarios)
-    names = "", say("Verdict"), say("Expected"), *titles, say("Least"), say("Most")
+    names = "", say("Expected"), say("Least"), say("Most"), *titles
     return Section(
         say("Change in surplus {over}, in {unit}", over=study.over, unit=unit.name(say)),
-        table=Table(names, rows, range(2, len(names)), has_total=True),
+        table=Table(names, rows, range(1, len(names)), has_total=True),
         note="\n".join(f"{say('Assumption')} {k}. {words}." for words, k in notes.items()),
     )
 

@@ -58,7 +58,9 @@ def _of_sweep(stored: Stored, say: Say) -> _Told:
 def _of_assessment(stored: Stored, say: Say) -> _Told:
     study = Assessment(stored, say)
     said = *answer.warnings(study), *map(str, answer.sentences(study))
-    return study.question, said, options_by_country(study), answer.rests_on(study)
+    options = matrix.of_options(study)
+    tables = *options_by_country(study), [options.title, *(f"  {line}" for line in options.lines)]
+    return study.question, said, tables, answer.rests_on(study)
 
 
 _KINDS = {"trial": _of_trial, "sweep": _of_sweep, "assessment": _of_assessment}

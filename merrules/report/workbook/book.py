@@ -8,6 +8,8 @@ import polars as pl
 from merrules.kernel.errors import Fault, InputError
 from merrules.kernel.text import tr
 from merrules.report.conclusions import basis
+from merrules.report.conclusions.assessment import matrix
+from merrules.report.conclusions.assessment.reading import Assessment
 from merrules.report.conclusions.verdict import Verdict
 from merrules.report.html import document
 from merrules.report.wording.words import Say, unit
@@ -29,6 +31,8 @@ def write_workbook(folder: Path, path: Path | None, say: Say) -> Path:
         cover = Cover(book, say("Conclusion"))
         contents = [*_add_outcomes(book, stored, say), *sheets.add_tables(book, stored, say)]
         cover.opening(told)
+        if stored.kind == "assessment":
+            cover.section(matrix.of_options(Assessment(stored, say)))
         for chart, height in charts.add_charts(book, stored, say):
             cover.chart(chart, height)
         for section in basis.sections(stored, say):

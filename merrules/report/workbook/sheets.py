@@ -197,11 +197,10 @@ def _spelled(
 
 def _of_assessment(study: Assessment) -> dict[str, Callable[[str], str]]:
     stored, say = study.stored, study.say
-    changes: dict[str, str] = {}
-    for rows in stored.table("option_differences").partition_by("option"):
-        # The same change may have other values in another option, so only its name can be told.
-        named = naming.of_changes(stored, say, rows)
-        changes |= {name: words.partition(": ")[0] for name, words in named.items()}
+    # A rule or a parameter has other values in each option, so only its name can be told.
+    namers = {"data": naming.of_data, "parameter": naming.of_parameter, "hook": naming.of_hook}
+    kinds = stored.table("option_differences")["change", "kind"].rows()
+    changes = {name: namers[kind](stored, name, say) for name, kind in kinds}
     return {
         "option": lambda name: study.options.get(name, name),
         "scenario": lambda name: study.scenarios.get(name, name),

@@ -6,9 +6,10 @@ from typing import Literal
 from attrs import frozen
 
 from merrules.kernel.text import Text, tr
-from merrules.report.conclusions import gains
+from merrules.report.conclusions import gains, scope
 from merrules.report.conclusions.assessment.reading import Assessment, Row
-from merrules.report.drawing.page import Cell, Section, Table
+from merrules.report.drawing.page import Cell, Point, Section, Table
+from merrules.report.wording import naming
 from merrules.report.wording.words import MILLION, Say, number, rough, rounded
 
 VERDICTS: dict[str, tuple[Text, Literal["", "gain", "loss", "doubt"]]] = {
@@ -19,6 +20,7 @@ VERDICTS: dict[str, tuple[Text, Literal["", "gain", "loss", "doubt"]]] = {
     "unchanged": (tr("No change"), ""),
 }
 _MARKS = "abcdef"
+_CHANGES_NAMED = 3
 
 
 @frozen
@@ -70,6 +72,19 @@ def sections(study: Assessment, abreast: int) -> Iterator[Section]:
             note=_key(study, causes) if shown[-1] == options[-1] else "",
             rank="answer",
         )
+
+
+def of_options(study: Assessment) -> Section:
+    """What each option changes, in a few words, since its title is whatever the user typed."""
+    stored, say, rows = study.stored, study.say, []
+    for option in study.options:
+        own = stored.table("option_differences").filter(option=option)
+        named = scope.changes(naming.of_changes(stored, say, own), own)
+        words = "; ".join(scope.first_few(named, say, _CHANGES_NAMED)) or say(
+            "None that this case uses."
+        )
+        rows.append(Point(say("Option {number}", number=study.number(option)), words))
+    return Section(say("What each option changes"), lines=rows, rank="answer")
 
 
 def numbered(study: Assessment, option: str) -> str:
