@@ -54,7 +54,8 @@ def _amended(procedure: Procedure, bundles: Sequence[Bundle]) -> Procedure:
     if not (tables or formulas):
         return procedure
     further = {name for name, schema in tables.items() if schema.added_by}
-    further |= _read_by(on_hooks) | _read_by(on_results) - {leaf(s.name) for s in procedure.results}
+    written = {leaf(schema.name) for schema in procedure.results}
+    further |= _read_by(on_hooks) | (_read_by(on_results) - written)
     optional = [*(s.name for s in procedure.optional), *sorted(further - own.keys())]
     results = [_with_results(schema, bundles) for schema in procedure.results]
     return evolve(
@@ -63,7 +64,7 @@ def _amended(procedure: Procedure, bundles: Sequence[Bundle]) -> Procedure:
         optional=[(own | tables).get(table, table) for table in optional],
         results=[*results, WORKINGS] if formulas else results,
         hooks=(*procedure.hooks, *_result_hooks(procedure, results)),
-        closing_reads=tuple(sorted(_read_by(on_results) & {*own, *further})),
+        closing_reads=tuple(sorted(_read_by(on_results))),
     )
 
 

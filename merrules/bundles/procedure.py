@@ -71,7 +71,7 @@ class Procedure:
     returned under names that begin with `OPEN`, and a table `days`. It yields each span's further
     results, which may include terms of `surplus`, and then any that are the whole month's. In a
     sample, `days.weight` says how many days a day stands for: its own totals are scaled for it,
-    and the month's must allow for that. `closing_reads` names the input tables that
+    and the month's must allow for that. `closing_reads` names the other tables that
     formulas on those results look up. `earlier_steps` are procedures that this one runs on dates
     of their own, which count among the case's days when the rules are chosen. `levies` are
     filled in from the bundles, and are charged when a month closes.

@@ -15,7 +15,7 @@ import polars as pl
 from attrs import define, evolve
 
 from merrules.bundles.amended import WORKINGS
-from merrules.bundles.procedure import OPEN, Procedure, Results, schemas_of
+from merrules.bundles.procedure import OPEN, Procedure, Results, leaf, schemas_of
 from merrules.kernel.context import Context, Journal
 from merrules.studies.compute import Part, Rules, finished
 from merrules.studies.folder import record
@@ -105,11 +105,13 @@ def close(
     """
     assert procedure.closing
     context, schemas = Context(rules_on, date_of(days[0]), journal), schemas_of(procedure)
+    schemas = {leaf(schema.name): schema for schema in procedure.results} | schemas
     levies = _levies(procedure, days, context, totals_only) if procedure.levies else None
     closing = iter(procedure.closing(days, context))
 
     def written(day: Results, results: Results) -> dict[str, pl.DataFrame]:
-        inputs = {n: Table(schemas[n], day[f"input/{n}"]) for n in procedure.closing_reads}
+        kept = (name for name in procedure.closing_reads if f"input/{name}" in day)
+        inputs = {name: Table(schemas[name], day[f"input/{name}"]) for name in kept}
         tables = finished(procedure, results, evolve(context, day=date_of(day), tables=inputs))
         journal.workings.clear()
         return tables

@@ -12,7 +12,7 @@ import polars.selectors as cs
 from attrs import Factory, define, evolve, frozen
 
 from merrules.bundles import amended
-from merrules.bundles.procedure import OPEN, Procedure, Results, result_table
+from merrules.bundles.procedure import OPEN, Procedure, Results, leaf, result_table
 from merrules.kernel.bundle import code
 from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
@@ -116,7 +116,10 @@ def compute(
         watched.asked.add("agents")
     if procedure.closing:
         tables[f"{OPEN}days"] = pl.DataFrame({"date": case.days})
-        tables |= {f"{OPEN}input/{name}": watched[name].frame for name in procedure.closing_reads}
+        written = {leaf(name): frame for name, frame in tables.items() if not name.startswith(OPEN)}
+        for name in procedure.closing_reads:
+            if (frame := watched[name].frame if name in watched else written.get(name)) is not None:
+                tables[f"{OPEN}input/{name}"] = frame
     if procedure.levies:
         from merrules.studies.levies import keeping  # Only a run with levies waits for them.
 

@@ -175,6 +175,12 @@ def test_a_result_column_has_its_inputs_columns_and_the_other_results(tmp_path):
     assert result["cleared"]["gain_usd"].to_list() == [0, 0, 9000] * 3
 
 
+def test_a_column_that_waits_for_the_end_of_the_month_reads_its_days_results(tmp_path):
+    body = "results: {charges: {per_mw: {formula: cvt_usd / flows.flow_mw}}}"
+    result = merrules.run("market", DAYS, with_=proposal(tmp_path, body, "CRIE-46-2015"))
+    assert result["congestion/charges"]["per_mw"].to_list() == [50, 50, 50]
+
+
 def test_a_default_on_every_row_gets_a_notice(on):
     bundle = on("auction.guarantee", "agents.share * mw", RATINGS)
     for agents, is_told in [

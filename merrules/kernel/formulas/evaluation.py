@@ -174,26 +174,28 @@ class Evaluator:
         self, work: Computation, key: str, answers: Cells, asked: pl.Series | None
     ) -> pl.LazyFrame:
         """Each row's formula, with its values in place of its names and its totals."""
-        text, pieces, at = work.formula.text, [], 0
-        values = {"answer": to_series(answers.values, work.formula.kind)}
-        for term, cells in sorted(work.kept.items(), key=lambda kept: kept[0].node.at):
+        formula = work.formula
+        columns = [work.rows[name] for name in (*TIMES, "_subject") if name in work.rows.columns]
+        for term, cells in work.kept.items():
             assert cells
-            values[name := f"_at_{term.node.at}"] = to_series(cells.values, term.kind)
-            pieces += [pl.lit(text[at : term.node.at]), _shown(name, term.kind)]
+            columns.append(to_series(cells.values, term.kind).alias(f"_at_{term.node.at}"))
+        rows = pl.DataFrame([*columns, to_series(answers.values, formula.kind).alias("answer")])
+        times = [name for name in TIMES if name in rows.columns]
+        return rows.lazy().select(*times, *self.once(formula, lambda: self._spelled(formula, key)))
+
+    def _spelled(self, formula: Formula, key: str) -> list[pl.Expr]:
+        pieces, at = [], 0
+        for term in sorted(formula.shown(), key=lambda term: term.node.at):
+            shown = _shown(f"_at_{term.node.at}", term.kind)
+            pieces += [pl.lit(formula.text[at : term.node.at]), shown]
             at = term.node.end
-        place = [work.rows[name] for name in (*TIMES, "_subject") if name in work.rows.columns]
-        rows = pl.DataFrame([*place, *(each.alias(name) for name, each in values.items())])
-        rows = rows if asked is None else rows.filter(asked)
-        return rows.lazy().select(
-            *(name for name in TIMES if name in rows.columns),
-            hook=pl.lit(self.rule.hook),
-            bundle=pl.lit(self.rule.bundle),
-            rule=pl.lit(self.rule.name),
-            part=pl.lit(key),
-            subject=pl.col("_subject").cast(pl.String),
-            working=pl.concat_str(*pieces, pl.lit(text[at:])),
-            answer=_shown("answer", work.formula.kind),
-        )
+        names = {"hook": self.rule.hook, "bundle": self.rule.bundle, "rule": self.rule.name}
+        return [
+            *(pl.lit(value).alias(name) for name, value in {**names, "part": key}.items()),
+            pl.col("_subject").cast(pl.String).alias("subject"),
+            pl.concat_str(*pieces, pl.lit(formula.text[at:])).alias("working"),
+            _shown("answer", formula.kind).alias("answer"),
+        ]
 
 
 def _shown(column: str, kind: str) -> pl.Expr:

@@ -19,6 +19,7 @@ def folded(keys: pl.Series) -> pl.Series:
 
 def first_alike(keys: Sequence[pl.Series], count: int) -> Groups:
     """For each of `count` rows, the position of the first row with the same keys."""
+    keys = [key for key in keys if key.has_nulls() or key.min() != key.max()]
     if not (keys and count):
         return np.zeros(count, np.intp)
     frame = pl.DataFrame({str(place): key for place, key in enumerate(keys)})

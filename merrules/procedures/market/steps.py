@@ -51,6 +51,7 @@ def run(case: Case, context: Context) -> Results:
     if has_auction:
         contracts = contracts_with_rights(case, auction, context.notify)
         case = Case({**case.tables, "contracts": contracts}, case.days)
+        context = context.seeing({"contracts": lambda: contracts})
     if not has_earlier_meaning():
         context = seeing(context, AUCTION, auction)
     day = reusing.of_the_day(PREDISPATCH, case_for(PREDISPATCH, case, rights), auction, context)
