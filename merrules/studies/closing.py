@@ -1,18 +1,16 @@
 """Closes each month after its last day, wherever the days were computed.
 
-A day's open tables come back with its results. They wait here, on disk if they are large, until
+A day's open tables come back with its results. They wait, on disk if they are large, until
 the procedure's `closing` can be given the whole month.
 """
 
 from collections import UserDict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
 from datetime import date
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
-from attrs import define, evolve
+from attrs import evolve, frozen
 
 from merrules.bundles.amended import WORKINGS
 from merrules.bundles.procedure import OPEN, Procedure, Results, leaf, schemas_of
@@ -20,22 +18,18 @@ from merrules.kernel.context import Context, Journal
 from merrules.studies.compute import Part, Rules, finished
 from merrules.studies.folder import record
 from merrules.studies.replaying import replays_before
-from merrules.tables.read.reading import ROWS_IN_MEMORY, taken_back
+from merrules.studies.stowing import unpacked
 from merrules.tables.table import Table
-from merrules.tables.write.folder import scratch_folder
 
 if TYPE_CHECKING:
     from merrules.studies.levies.month import Month
-
-# A table no larger than this is not worth a file.
-_FEW_ROWS = 100
 
 
 class OpenTables(UserDict[str, Any]):
     """One day's open tables. One that waits on disk is read each time it is asked for."""
 
     def __getitem__(self, name: str) -> pl.DataFrame:
-        return taken_back(self.data[name])
+        return unpacked(self.data[name])
 
     def standing_for(self, weight: float) -> "OpenTables":
         """The same day with another weight."""
@@ -47,48 +41,27 @@ def date_of(day: Results) -> date:
     return first
 
 
-@define
+@frozen
 class Months:
-    """Knows on which days a study's months end, and stores the open month's tables."""
+    """Knows on which days a study's months end, and how many days each day stands for."""
 
     procedure: Procedure
     last_days: frozenset[date]
     weights: Mapping[date, float]
-    _stack: ExitStack
-    _scratch: Path | None = None
-    _month: date | None = None
-    _rows: int = 0
 
     def ends_with(self, day: Results) -> bool:
         return day["days"]["date"][-1] in self.last_days
 
     def set_aside(self, part: Part) -> OpenTables:
-        tables = {name.removeprefix(OPEN): frame for name, frame in part.open_tables.items()}
-        if (month := tables["days"]["date"][0].replace(day=1)) != self._month:
-            self._stack.close()
-            self._scratch, self._month, self._rows = None, month, 0
-        stored = OpenTables({name: self._store(frame) for name, frame in tables.items()})
-        return stored.standing_for(self.weights.get(date_of(tables), 1))
-
-    def _store(self, frame: pl.DataFrame) -> pl.DataFrame | Path:
-        self._rows += len(frame)
-        if self._rows <= ROWS_IN_MEMORY or len(frame) <= _FEW_ROWS:
-            return frame
-        self._scratch = self._scratch or self._stack.enter_context(scratch_folder())
-        frame.write_ipc(file := self._scratch / f"{self._rows}.arrow", compression="lz4")
-        return file
+        day = OpenTables({name.removeprefix(OPEN): each for name, each in part.open_tables.items()})
+        return day.standing_for(self.weights.get(date_of(day), 1))
 
 
-@contextmanager
-def months_of(
-    procedure: Procedure, days: Iterable[date], weights: Mapping[date, float]
-) -> Iterator[Months]:
-    """`weights` are those of a sample's days."""
+def months_of(procedure: Procedure, days: Iterable[date], weights: Mapping[date, float]) -> Months:
     # Earlier releases closed each day by itself.
     by_day = replays_before("1.2.0")
     last = {day if by_day else day.replace(day=1): day for day in sorted(days)}
-    with ExitStack() as stack:
-        yield Months(procedure, frozenset(last.values()), weights, stack)
+    return Months(procedure, frozenset(last.values()), weights)
 
 
 def close(

@@ -18,10 +18,11 @@ from merrules.kernel.context import NOT_CLEARED, Context, Journal
 from merrules.kernel.errors import InputError, UnsolvedError, refuse
 from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.kernel.text import Notice, standing, text_of, tr, without_stop
-from merrules.studies import concerns, surplus
+from merrules.studies import concerns, stowing, surplus
 from merrules.studies.folder import record
 from merrules.studies.replaying import replays_before
 from merrules.studies.sampling.draw import Draw
+from merrules.studies.stowing import Shelf, Stowed, Waiting
 from merrules.tables.schema import table_schema
 from merrules.tables.table import Case, Table
 from merrules.tables.write.writer import tidy
@@ -37,11 +38,15 @@ Rules = Callable[[date], Ruleset]
 
 @frozen
 class Part:
-    """What one part of a case gave. It is plain data, so it can pass between processes."""
+    """What one part of a case gave. It is plain data, so it can pass between processes.
+
+    Its larger open tables may be `stowed`, and are then not among its `tables`.
+    """
 
     tables: dict[str, pl.DataFrame] = Factory(dict)
     notices: list[Notice] = Factory(list)
     rulesets: list[dict[str, Any]] = Factory(list)
+    stowed: dict[str, Stowed] = Factory(dict)
 
     @property
     def not_cleared(self) -> list[Notice]:
@@ -53,8 +58,22 @@ class Part:
         return self
 
     def totals_only(self) -> "Part":
-        totals = {name: frame for name, frame in self.tables.items() if name in TOTALLED}
-        return evolve(self, tables=totals | self.open_tables)
+        return self.only(*TOTALLED)
+
+    def only(self, *names: str) -> "Part":
+        """This part with only these tables, and its open ones."""
+        kept = {n: rows for n, rows in self.tables.items() if n in names or n.startswith(OPEN)}
+        return evolve(self, tables=kept)
+
+    def on(self, shelf: Shelf) -> "Part":
+        """This part with its larger open tables stowed."""
+        stowed = {
+            name: shelf.stow(frame)
+            for name, frame in self.tables.items()
+            if name.startswith(OPEN) and frame.estimated_size() > stowing.FEW_BYTES
+        }
+        tables = {name: frame for name, frame in self.tables.items() if name not in stowed}
+        return evolve(self, tables=tables, stowed=self.stowed | stowed)
 
     def scaled(self, weight: float) -> "Part":
         """This part standing for `weight` like it. Only the tables that are added up change."""
@@ -65,9 +84,9 @@ class Part:
         return evolve(self, tables=self.tables | scaled)
 
     @property
-    def open_tables(self) -> dict[str, pl.DataFrame]:
+    def open_tables(self) -> dict[str, Waiting]:
         """The tables that wait for the end of the month."""
-        return {name: frame for name, frame in self.tables.items() if name.startswith(OPEN)}
+        return {**self.only().tables, **self.stowed}
 
 
 class _Watched(UserDict[str, Table]):

@@ -10,6 +10,7 @@ from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.studies.case.variation import UNCHANGED, Variation
 from merrules.studies.compute import Part, Rules, compute
 from merrules.studies.folder import record
+from merrules.studies.stowing import Shelf
 from merrules.tables.table import Case
 
 Uses = dict[Ruleset, Use]
@@ -78,6 +79,7 @@ class Runs:
     case: Case
     left_out: frozenset[str] = frozenset()
     shared: dict[Any, Any] = Factory(dict)
+    shelf: Shelf = Factory(Shelf)
     _totals: Kept = Factory(list)
     _held: Kept = Factory(list)
     _latest: Kept = Factory(list)
@@ -90,9 +92,9 @@ class Runs:
             self._latest = []
             case = variation.case(self.case)
             part, journal = compute(self.procedure, case, rules_on, self.left_out, self.shared)
-            outcome = Outcome(part, journal.uses)
+            outcome = Outcome(part.on(self.shelf), journal.uses)
             self._latest = [(variation, outcome)]
-            self._totals.append((variation, Outcome(part.totals_only(), journal.uses)))
+            self._totals.append((variation, Outcome(outcome.part.totals_only(), journal.uses)))
         if hold:
             self._held.append((variation, outcome))
         return outcome

@@ -8,7 +8,7 @@ import pytest
 from written import by, tables
 
 import merrules
-from merrules.studies import closing
+from merrules.studies import stowing
 
 NETWORK = {
     "nodes": "node,area; G,GT; S,SV",
@@ -128,8 +128,7 @@ def test_a_right_that_an_outage_cuts_off_earns_nothing(tmp_path):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_month_is_shared_as_congestion_would_share_it(seed, monkeypatch):
-    monkeypatch.setattr(closing, "ROWS_IN_MEMORY", 0)
-    monkeypatch.setattr(closing, "_FEW_ROWS", 0)
+    monkeypatch.setattr(stowing, "FEW_BYTES", 0)
     rng = random.Random(seed)
     loads = {f"2025-06-{day:02}": rng.choice([50, 150, 150]) for day in range(1, 6)}
     loads |= {"2025-06-30": 150, "2025-07-01": 150}

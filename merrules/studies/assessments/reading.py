@@ -29,6 +29,7 @@ from merrules.tables.schema import TableSchema
 
 FORMAT = 1
 BASE = "base"
+_A_SLIP = 0.9
 _CHANGES = ("with", "set", "versus", "data", "edit")
 
 Given = str | Path | Mapping[str, Any]
@@ -94,9 +95,7 @@ class _Reader:
         plan = evolve(plan, sample=self.at("sample"))
         with gathering(self.faults):
             catalogue = plan.catalogue
-            # What an option that could not be read would have brought is not known.
-            if len(options) == len(found):
-                self.check_doubts(doubts or {}, catalogue)
+            self.check_doubts(doubts or {}, catalogue, is_whole=len(options) == len(found))
             self.check_edits(plan, is_whole=len(options) == len(found))
         if not self.source.lines:
             refuse(evolve(f, line=None) if f.file == self.source.file else f for f in self.faults)
@@ -138,7 +137,9 @@ class _Reader:
         """One text or a list of them, each by its own key."""
         if (given := self.at(*key)) is None:
             return {}
-        keys = [(*key, k) for k in range(len(given))] if isinstance(given, list) else [key]
+        keys: list[Key] = (
+            [(*key, k) for k in range(len(given))] if isinstance(given, list) else [key]
+        )
         return {each: self.document.text(*each) for each in keys}
 
     def option(
@@ -204,10 +205,13 @@ class _Reader:
                 _check_value(catalogue, name, text)
         return dict(spelled.values())
 
-    def check_doubts(self, doubts: Mapping[Key, str], catalogue: Catalogue) -> None:
+    def check_doubts(self, doubts: Mapping[Key, str], catalogue: Catalogue, is_whole: bool) -> None:
+        known = [name for bundle in catalogue for name in bundle.definitions]
         for key, name in doubts.items():
-            with self.source.blamed(self.faults, *key):
-                _definitions(catalogue, name)
+            # An option that could not be read may bring it, unless it is plainly a slip.
+            if is_whole or nearest(name, known, _A_SLIP):
+                with self.source.blamed(self.faults, *key):
+                    _definitions(catalogue, name)
 
     def check_edits(self, plan: Plan, is_whole: bool) -> None:
         entries = [(OPTIONS, name) for name in plan.options]

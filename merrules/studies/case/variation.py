@@ -16,7 +16,7 @@ from merrules.studies.sampling.draw import Sampler
 from merrules.tables.read.convert import CellsError
 from merrules.tables.read.reading import tables_of
 from merrules.tables.read.sources import Source
-from merrules.tables.table import Case
+from merrules.tables.table import Case, Table
 from merrules.tables.write.folder import scratch_folder
 from merrules.tables.write.writer import append_csv
 
@@ -141,7 +141,7 @@ def carrying(case: OpenCase, varied: Sequence[Varied]) -> Iterator[Case]:
     bringing = [each for each in varied if each.variation.replaced]
     others = [iter(each.other.parts) for each in bringing]
     for part in case.parts:
-        further = {}
+        further: dict[str, Table] = {}
         for each, other in zip(bringing, map(next, others), strict=True):
             further |= {carried: other[name] for name, carried in each.variation.carried.items()}
         yield evolve(part, tables={**part.tables, **further})
@@ -195,6 +195,8 @@ def further(
             raise InputError(
                 tr("Both sides must have the same days. To try other rules' dates, use --versus.")
             )
+        if data:
+            other.parts.keep_only(replaced)
         variation = Variation(replaced, edits, tag if replaced else "")
         under = over if over.variation.names else None
         varied = Varied(procedure, paths, base, other, dict(other.sources), variation, under)

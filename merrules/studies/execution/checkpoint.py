@@ -1,11 +1,12 @@
 """Finished tasks on disk, so that an interrupted study loses none."""
 
-import io
 import json
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from typing import IO
 
 import polars as pl
 from attrs import frozen
@@ -14,6 +15,7 @@ from merrules.kernel.errors import add_note
 from merrules.kernel.text import Notice, Text, tr
 from merrules.studies.compute import Part
 from merrules.studies.execution.tasks import Parts
+from merrules.studies.stowing import Stowed, Waiting, packed
 from merrules.tables.write.claim import claiming
 from merrules.tables.write.folder import scratch_folder
 from merrules.tables.write.windows import replace
@@ -21,21 +23,23 @@ from merrules.tables.write.windows import replace
 _INDEX = "index.json"
 
 
-def pack(parts: Parts) -> bytes:
+def pack(parts: Parts, file: IO[bytes]) -> None:
     """A zip of Arrow tables: exact, checked by its own CRCs, and safe to read, unlike a pickle."""
-    index, files, buffer = {}, dict[int, str](), io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
+    index, members = {}, dict[int, str]()
+    with zipfile.ZipFile(file, "w") as archive:
+
+        def member(table: Waiting) -> str:
+            # Sides that share an outcome share its tables, here and once they are loaded.
+            if id(table) not in members:
+                archive.writestr(members.setdefault(id(table), str(len(members))), packed(table))
+            return members[id(table)]
+
         for key, part in parts.items():
-            for frame in part.tables.values():
-                # Sides that share an outcome share its tables, here and once they are loaded.
-                if id(frame) not in files:
-                    files[id(frame)] = file = str(len(files))
-                    archive.writestr(file, frame.write_ipc(None, compression="lz4").getvalue())
-            tables = {name: files[id(frame)] for name, frame in part.tables.items()}
+            tables = {name: member(frame) for name, frame in part.tables.items()}
+            stowed = {name: member(table) for name, table in part.stowed.items()}
             notices = [(n.code, n.subject, n.message.en, n.message.es) for n in part.notices]
-            index[key] = tables, notices, part.rulesets
+            index[key] = tables, notices, part.rulesets, stowed
         archive.writestr(_INDEX, json.dumps(index))
-    return buffer.getvalue()
 
 
 @frozen
@@ -44,9 +48,11 @@ class Checkpoint:
 
     folder: Path
 
-    def save(self, key: str, packed: bytes) -> None:
+    @contextmanager
+    def saving(self, key: str) -> Iterator[IO[bytes]]:
         self.folder.mkdir(parents=True, exist_ok=True)
-        (unfinished := self.folder / f"{key}.tmp").write_bytes(packed)
+        with (unfinished := self.folder / f"{key}.tmp").open("wb") as file:
+            yield file
         replace(unfinished, self.folder / f"{key}.part")
 
     def has(self, key: str) -> bool:
@@ -57,18 +63,29 @@ class Checkpoint:
             return False
 
     def load(self, key: str) -> Parts:
-        with zipfile.ZipFile(self.folder / f"{key}.part") as archive:
+        """A task's results. The tables that were stowed stay here until they are asked for."""
+        with zipfile.ZipFile(file := self.folder / f"{key}.part") as archive:
+
+            @cache
+            def frame(member: str) -> pl.DataFrame:
+                return pl.read_ipc(archive.read(member))
+
+            @cache
+            def left(member: str) -> Stowed:
+                entry = archive.getinfo(member)
+                start = entry.header_offset + len(entry.FileHeader())
+                return Stowed.within(file, start, entry.file_size)
+
             index = json.loads(archive.read(_INDEX))
-            files = (file for file in archive.namelist() if file != _INDEX)
-            frames = {file: pl.read_ipc(archive.read(file)) for file in files}
-        return {
-            part: Part(
-                {name: frames[file] for name, file in tables.items()},
-                [Notice(code, subject, Text(en, es)) for code, subject, en, es in notices],
-                rulesets,
-            )
-            for part, (tables, notices, rulesets) in index.items()
-        }
+            return {
+                part: Part(
+                    {name: frame(member) for name, member in tables.items()},
+                    [Notice(code, subject, Text(en, es)) for code, subject, en, es in notices],
+                    rulesets,
+                    {name: left(member) for name, member in stowed.items()},
+                )
+                for part, (tables, notices, rulesets, stowed) in index.items()
+            }
 
 
 @contextmanager

@@ -90,7 +90,10 @@ class Dispatch:
         self._stack.close()
 
     def _do_here(self, key: str, task: Task) -> None:
-        self.checkpoint.save(key, pack(self.job.work(self.job, *task)))
+        parts = self.job.work(self.job, *task)
+        with self.checkpoint.saving(key) as file:
+            pack(parts, file)
+        del parts
         self._here = None
         if _is_large(task):
             gc.collect()
@@ -110,7 +113,9 @@ class Dispatch:
     def _save(self, key: str, future: Future[bytes]) -> None:
         """Called by another thread as soon as a task ends, whatever this one is busy with."""
         try:
-            self.checkpoint.save(key, future.result())
+            content = future.result()
+            with self.checkpoint.saving(key) as file:
+                file.write(content)
         except BaseException as error:
             self._ended.put((key, error))
         else:

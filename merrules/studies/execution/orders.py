@@ -2,6 +2,7 @@
 
 import atexit
 import hashlib
+import io
 import pickle
 import shutil
 import tempfile
@@ -111,7 +112,8 @@ def perform(client: str, message: bytes, compressed: bool) -> bytes:
                 _thread.job, _thread.digest = _job(order, folder), order.digest
             for selection, day in product(_thread.job.selections, task[0].days):
                 selection(day)
-        return pack(order.work(_thread.job, *task))
+        pack(order.work(_thread.job, *task), packed := io.BytesIO())
+        return packed.getvalue()
     except InputError as error:
         origins = {str(folder / name): origin for name, origin in order.origins.items()}
         faults = (evolve(fault, file=origins.get(fault.file, fault.file)) for fault in error.faults)

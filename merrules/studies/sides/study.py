@@ -92,8 +92,8 @@ class Study:
         with (
             counting_tasks(execution, count, span, parts, len(self.sides)) as counting,
             counting.of(job, self._tasks(), count, out) as flow,
-            months_of(self.procedure, self.case.parts.days_read, self.weights) as months,
         ):
+            months = months_of(self.procedure, self.case.parts.days_read, self.weights)
             days = (day for day in self.case.parts.first_days for _ in self.batches)
             results = zip(days, flow.results, strict=True)
             yield Gathering(self, flow.start, results, Ledgers(months, self.case.draw))
@@ -154,7 +154,7 @@ class Gathering:
         waiting = part.open_tables
         finished = {name: frame for name, frame in part.tables.items() if name not in waiting}
         weight = self.study.weights.get(day, 1)
-        yield self._add(side, day, evolve(part, tables=finished).scaled(weight))
+        yield self._add(side, day, evolve(part, tables=finished, stowed={}).scaled(weight))
         if self.study.weights and side.has_margins:
             self._add(side, day, day_values.of_day(part, day))
         if waiting:

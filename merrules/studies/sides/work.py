@@ -82,7 +82,7 @@ class Work:
         find = self.runs.whole if side.keeps == "tables" else self.runs.totals
         outcome = find(rules, side.variation)
         if side.keeps == "surplus":
-            return Part({"surplus": outcome.part.tables["surplus"], **outcome.part.open_tables})
+            return evolve(outcome.part.only("surplus"), notices=[], rulesets=[])
         part = outcome.restated(rules).part
         return evolve(part, notices=[*self.left_out, *part.notices])
 
@@ -96,7 +96,8 @@ class Work:
         if runs.procedure.responses or runs.procedure.unanswered:
             baseline, trial = map(self._computed, side.responds)
             part = responded(runs.procedure, baseline, trial, runs.left_out, runs.shared)
-        return Part(part.tables or frozen.tables, part.notices)
+        totals = part.on(runs.shelf) if part.tables else frozen
+        return evolve(totals, notices=part.notices, rulesets=[])
 
     def _computed(self, name: str) -> Computed:
         case = self.sides[name].variation.case(self.runs.case)

@@ -200,7 +200,8 @@ def _work(job: Job, case: Case, batch: Batch) -> Parts:
     if job.procedure.closing:
         # Each set of changes has its month closed too.
         made_some = {made: outcome for made, outcome in outcomes.items() if made}
-        parts |= {json.dumps(sorted(m)): Part(o.part.open_tables) for m, o in made_some.items()}
+        for made, outcome in made_some.items():
+            parts[json.dumps(sorted(made))] = evolve(outcome.part.only(), notices=[], rulesets=[])
     return parts
 
 

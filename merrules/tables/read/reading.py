@@ -42,6 +42,7 @@ class Reading:
     _ids: dict[str, set[str]] = Factory(dict)
     _areas: dict[str, Fault] = Factory(dict)
     _rows: int = 0
+    _files: int = 0
 
     @property
     def days(self) -> list[date]:
@@ -133,11 +134,22 @@ class Reading:
             assert isinstance(part, date)
             pieces = self._pieces.setdefault(part, {}).setdefault(table.schema.name, [])
             self._rows += len(frame)
-            if self._rows <= ROWS_IN_MEMORY:
-                pieces.append(frame)
-            else:
-                pieces.append(file := self.scratch / f"{self._rows}.arrow")
-                frame.write_ipc(file)
+            pieces.append(frame if self._rows <= ROWS_IN_MEMORY else self._on_disk(frame))
+
+    def keep_only(self, names: Collection[str]) -> None:
+        """Drop the rows of all other tables, and move the hourly rows of these to disk."""
+        self._tables = {name: table for name, table in self._tables.items() if name in names}
+        for part, tables in self._pieces.items():
+            self._pieces[part] = {
+                n: list(map(self._on_disk, tables[n])) for n in tables if n in names
+            }
+
+    def _on_disk(self, piece: pl.DataFrame | Path) -> Path:
+        if isinstance(piece, Path):
+            return piece
+        self._files += 1
+        piece.write_ipc(file := self.scratch / f"{self._files}.arrow")
+        return file
 
     def _hourly(self, part: date) -> dict[str, Table]:
         return {

@@ -13,7 +13,7 @@ from written import by, proposal
 import merrules
 from merrules.bundles.choose import choose
 from merrules.bundles.inspection import validate
-from merrules.studies import closing
+from merrules.studies import stowing
 from merrules.studies.execution.executor import Execution
 from merrules.studies.run import run
 
@@ -74,8 +74,7 @@ def test_workers_resuming_and_tables_on_disk_change_nothing(tax, tmp_path, monke
 
     # ANA pays a tenth of 72.50, and gets back 60 km of 220 of a tenth of 245.
     assert nets(study("plain", Execution(workers=1))) == {"ANA": -0.57, "BO": 0.57}
-    monkeypatch.setattr(closing, "ROWS_IN_MEMORY", 0)
-    monkeypatch.setattr(closing, "_FEW_ROWS", 1)
+    monkeypatch.setattr(stowing, "FEW_BYTES", 0)
     with pytest.raises(KeyboardInterrupt):
         study("out", Execution(workers=1, progress=interrupt))
     tolls.computed()
