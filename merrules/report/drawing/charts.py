@@ -91,7 +91,9 @@ def totals(
     if scaled and "sample" in stored.record and "date" in stored.schema(table).columns:
         weight = stored.weight
         amounts = {"sum": (value * weight).sum(), "count": (value.is_not_null() * weight).sum()}
-    named = (pl.col(each) if isinstance(each, str) else each for each in (value, where, *by))
+    named = (
+        pl.col(each) if isinstance(each, str) else each for each in (amounts["sum"], where, *by)
+    )
     needed = {n for each in named if isinstance(each, pl.Expr) for n in each.meta.root_names()}
     blocks = [
         block.filter(where).group_by(*by).agg(**amounts)
