@@ -9,10 +9,10 @@ from pathlib import Path
 import polars as pl
 
 from merrules.bundles.amended import find_procedure
-from merrules.bundles.procedure import Procedure
+from merrules.bundles.procedure import Procedure, schemas_of
 from merrules.kernel.errors import InputError, suggest
 from merrules.kernel.rulesets.selection import Selection
-from merrules.kernel.text import OR, Notice, joined, tr
+from merrules.kernel.text import OR, Notice, Text, joined, tr
 from merrules.studies.case.cases import CasePaths, Inputs, OpenCase
 from merrules.studies.case.variation import open_varied
 from merrules.studies.compute import Totals
@@ -132,13 +132,14 @@ def begin(
 def check_days(procedure: Procedure, days: list[date], selection: Selection) -> Iterator[Notice]:
     """Refuse a case with a day that has no rules, before any work is done."""
     if not days:
-        tables = joined(procedure.dated_by, OR)
+        tables = joined((schemas_of(procedure)[name].called for name in procedure.dated_by), OR)
         raise InputError(
             tr("There is nothing to run: no row in {tables} gives a date. Add one.", tables=tables)
         )
     needed = [hook.name for hook in procedure.hooks if not (hook.many or hook.optional)]
+    called = Text(procedure.name, f"«{procedure.title.say('es')}»")
     for day in selection.one_for_each_era(days):
-        selection.require(day, procedure.name, needed)
+        selection.require(day, called, needed)
         selection(day)
         for bundle in selection.asked_on(day):
             if (selection.on or day) not in bundle.span:

@@ -76,7 +76,7 @@ def survey(name: str, paths: tuple[Path, ...], stamps: object) -> Survey:
     except InputError as error:
         return evolve(seen, faults=error.faults, rows=_sound_rows(procedure, sources))
     if not (missing or seen.days):
-        tables = joined(procedure.dated_by, OR)
+        tables = joined((schemas_of(procedure)[name].called for name in procedure.dated_by), OR)
         fault = Fault(
             tr("There is nothing to run: no row in {tables} gives a date. Add one.", tables=tables)
         )

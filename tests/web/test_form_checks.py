@@ -1,5 +1,6 @@
 """Whatever the form accepts runs, on every day of the case, and as the page shows it."""
 
+import json
 import re
 
 import pytest
@@ -238,3 +239,26 @@ def test_a_sample_of_days_is_checked_and_run(link, folder):
     assert list(week.check(form | {"sample": "two"})["faults"]) == ["sample"]
     notices = table(week.run(form | {"sample": "2"}), "notices")
     assert any("from 2 of the case's 5 days" in row["message"] for row in notices)
+
+
+def test_an_uploaded_copy_of_a_recipe_takes_its_place(link, folder):
+    desk = with_uploads(link, folder, ("OWN-BID", "hooks: {auction.pricing: {formula: 1}}"))
+    answer = desk.check({"amendment": "OWN-BID"})
+    assert (answer["changes"], answer["faults"]) == (["OWN-BID"], {})
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        {"on": "2010-01-01"},
+        {SHARE: "1:0.5:0.1"},
+        {SHARE: "0:1:0.005", "value:capacity.import_share": "0:1:0.005"},
+        edit(("requests.mw", "agente=NADIE", "*=", "1;2")),
+        edit(("requests.mw", "", "*=", "1;-2")),
+        edit(*[("requests.mw", "", "*=", "2")] * 2),
+    ],
+)
+def test_a_fault_in_spanish_names_no_option_and_no_english_table(auction, form):
+    answer = json.loads(auction.send("/check", form, Accept_Language="es")[1])
+    (fault,) = answer["faults"].values()
+    assert not re.search(r"--[a-z]|auction|requests", fault), fault

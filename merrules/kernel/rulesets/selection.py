@@ -13,7 +13,7 @@ from merrules.kernel.dates import DAY, Span, merge
 from merrules.kernel.errors import InputError, refuse
 from merrules.kernel.rulesets.resolve import applying, combine, override, resolve
 from merrules.kernel.rulesets.ruleset import Ruleset
-from merrules.kernel.text import AND, joined, tr
+from merrules.kernel.text import AND, Text, joined, tr
 
 
 @frozen(eq=False)
@@ -106,7 +106,7 @@ class Selection:
         firsts = {bisect_right(self._turns, self.on or d): d for d in sorted(days, reverse=True)}
         return sorted(firsts.values())
 
-    def require(self, day: date, purpose: str, hooks: Iterable[str]) -> None:
+    def require(self, day: date, purpose: Text | str, hooks: Iterable[str]) -> None:
         """Refuse a date on which the hooks have no rules, and say which dates do."""
         needed = set(hooks) - {found.hook for found in self.catalogue.defaults}
 

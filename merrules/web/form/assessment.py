@@ -88,7 +88,7 @@ def _scenarios(bench: Bench, form: Form, marks: Marks) -> Iterator[Scenario]:
             weight = _weight(first(form, f"weight@{key}"))
             if changes:
                 yield Scenario(name, weight, changes)
-            else:
+            elif not any(place.startswith(f"amount@{key}:") for place in marks.faults):
                 words = tr("This scenario changes nothing yet, so it is left out.")
                 marks.remark(f"scenario@{key}", words)
 

@@ -61,6 +61,9 @@ def draft(changes: Sequence[Change], rulebook: Rulebook, title: str, stem: str) 
         if name in vary:
             raise InputError(tr("Another row gives a range for these same cells. Keep one."))
         vary[name] = values
+    edits = [change.edit for change in changes if change.edit]
+    if len(set(edits)) < len(edits):
+        raise InputError(tr("Another row makes this same change. Keep one."))
     versus = next((change.versus for change in changes if change.versus), "")
     if versus and vary:
         raise InputError(tr("A range cannot be compared with the rules of another date. Keep one."))
@@ -68,7 +71,7 @@ def draft(changes: Sequence[Change], rulebook: Rulebook, title: str, stem: str) 
         yaml.safe_dump(bundle, allow_unicode=True, sort_keys=False, width=100)
         for bundle in _bundles(changes, rulebook, title, stem)
     ]
-    options = {"versus": versus, "edit": [c.edit for c in changes if c.edit], "vary": vary}
+    options = {"versus": versus, "edit": edits, "vary": vary}
     return Draft(
         "sweep" if vary else "trial" if changes else "run",
         {f"{stem}{f'-{k}' if k > 1 else ''}.yaml": text for k, text in enumerate(texts, 1)},

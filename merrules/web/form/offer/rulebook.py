@@ -250,7 +250,8 @@ class Rulebook:
         own = [Amendment(b, self._standing(b), name) for name, b in self.uploaded.items()]
         named = (b for b in self.catalogue if b.is_proposal and b.id not in self._uploaded_ids)
         own += [Amendment(b, self._suiting(b), b.id) for b in named]
-        return own + [Amendment(b, self._suiting(b), "", self._own_fields(b)) for b in cookbook()]
+        recipes = (b for b in cookbook() if all(b.id != each.bundle.id for each in own))
+        return own + [Amendment(b, self._suiting(b), "", self._own_fields(b)) for b in recipes]
 
     def term(self, hook: str, name: str) -> Text:
         """A rule's name in words. One that the form adds has none, and its code is left unread."""
