@@ -6,6 +6,9 @@ With --trial each day runs under two sets of rules, and the report is made.
 """
 
 import argparse
+import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -14,6 +17,21 @@ from measure import in_turns, medians, show
 
 SHORT, LONG = 3, 30
 MOST_MEMORY, MOST_TIME, LEAST_SPEED = 1.5, 1.0, 1.8
+
+_OWN_TIME = """
+import os, sys
+from merrules.cli import main
+main(sys.argv[1:], standalone_mode=False)
+print(sum(os.times()[:2]), sum(os.times()[2:4]))
+"""
+
+
+def share_of_the_main_process(*command):
+    """Its part of all the processor time. Unlike a ratio of durations, it bears a busy machine."""
+    program = [sys.executable, "-c", _OWN_TIME, *map(str, command)]
+    done = subprocess.run(program, capture_output=True, text=True, check=True)
+    own, workers = map(float, done.stdout.split()[-2:])
+    return own / (own + workers)
 
 
 def main():
@@ -36,6 +54,9 @@ def main():
             show(f"{verb[0]}, {days} days, --workers {workers}", cost)
         # A record has the hash of every file.
         records = {Path(scratch, f"out-{LONG}-{n}", "run.json").read_bytes() for n in (1, 2)}
+        shutil.rmtree(Path(scratch, f"out-{LONG}-2"))
+        own = share_of_the_main_process(*study(LONG, 2))
+    print(f"The main process's share of the processor time, with two workers: {own:.0%}")
     print(f"The same files from one worker and from two: {'yes' if len(records) == 1 else 'NO'}")
     for n in (1, 2):
         memory = costs[LONG, n].megabytes / costs[SHORT, n].megabytes

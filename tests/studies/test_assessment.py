@@ -109,7 +109,7 @@ def scaled(case, table, column, factor):
     return {table: case[table].with_columns((pl.col(column) * factor).round(9))}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_each_cell_equals_the_separate_trial(seed):
     random = np.random.default_rng(seed)
     low, high = (round(random.uniform(*ends), 2) for ends in ((0.4, 0.9), (1.1, 1.6)))

@@ -109,10 +109,14 @@ def test_what_does_not_suit_the_case_is_refused_before_anything_is_computed():
         + "  nobody: {edit: 'trips.km[driver=ANNA]*=2'}\n"
         + "scenarios:\n"
         + "  first: {}\n"
-        + "  blank: {edit: 'trips.km='}\n"
+        + "  blank:\n"
+        + "    edit:\n"
+        + "    - trips.km*=2\n"
+        + "    - trips.km=\n"
     )
     assert "plan.yaml:5: options > nobody > edit" in said
     assert "Did you mean 'ANA'?" in said
+    assert "plan.yaml:11: scenarios > blank > edit: trips.km=: " in said
     assert "is blank" in said
 
 

@@ -100,8 +100,8 @@ def _open_entries(
     refuse_own_input(out, plain.base, everything)
 
     def enter(key: tuple[str, str], entry: Option | Scenario, over: Varied) -> Varied | None:
-        changes = "edit" if entry.edits else "data"
-        with plan.source.blamed(faults, *key, changes), ExitStack() as passing:
+        changes = "data" if entry.data else "edit"
+        with plan.source.blamed(faults, *key, changes, edits=entry.edits), ExitStack() as passing:
             edits, tag = parse_edits(plain.procedure, entry.edits), str(entries.index(key) + 1)
             holder = passing if key in varied else stack
             opened = holder.enter_context(further(over, entry.data, edits, tag))

@@ -56,12 +56,23 @@ class Source:
         return Fault(joined([place, words], ": "), self.file, self.lines.get(next(known, ())))
 
     @contextmanager
-    def blamed(self, faults: list[Fault], *key: str | int) -> Iterator[None]:
-        """Note any faults and go on. One that names no file of its own gets this key's line."""
+    def blamed(
+        self, faults: list[Fault], *key: str | int, edits: Sequence[str] = ()
+    ) -> Iterator[None]:
+        """Note any faults and go on. Each gets the line of this key, or of the edit that it quotes.
+
+        A fault in another file keeps its own place.
+        """
         try:
             yield
         except InputError as error:
-            faults += (f if f.file else self.fault(key, f.text) for f in error.faults)
+            for fault in error.faults:
+                quoted = [edit for edit in edits if f"--edit {edit.strip()}:" in str(fault)]
+                if quoted:
+                    place = (*key[:2], "edit", edits.index(quoted[0]))
+                    faults.append(self.fault(place, fault.whole))
+                else:
+                    faults.append(fault if fault.file else self.fault(key, fault.text))
 
 
 @frozen
