@@ -106,10 +106,12 @@ class Evaluator:
         """A refusal that goes on from "the formula NAME", with the bundle's file and line."""
         rule = self.rule
         where = "" if rule.name == rule.hook else tr(" on {hook}", hook=rule.hook)
-        message = tr(
-            "the formula {rule}{where} {message}", rule=rule.name, where=where, message=message
-        )
-        return InputError(Fault(message, str(rule.source.path), rule.source.line))
+        whole = (
+            tr("a formula of the levy {rule} {message}")
+            if rule.levy
+            else tr("the formula {rule}{where} {message}")
+        ).filled(rule=rule.name, where=where, message=message)
+        return InputError(Fault(whole, str(rule.source.path), rule.source.line))
 
     def _computation(
         self, rows: pl.DataFrame, subject: str | pl.Expr, key: str, gives: str | None, noted: bool

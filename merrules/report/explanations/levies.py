@@ -79,7 +79,8 @@ def _of_party(inquiry: Inquiry, name: str, months: pl.DataFrame) -> Iterator[str
         rows = own.filter(side=side.name)
         if side.table:
             yield from _shared(inquiry, side, rows.drop_nulls("share"))
-        if len(rows) and inquiry.subject == (UNALLOCATED if side.table else side.party):
+        whole = UNALLOCATED if side.table else side.party
+        if len(rows) and inquiry.subject.lower() == whole.lower():
             yield _whole(inquiry, side, rows, shares.filter(pl.col("side") != side.name))
     lines = [f"{month}: {inquiry.settles(net)}" for month, net in months["month", "usd"].rows()]
     step = say("In all it {money}.", money=inquiry.settles(total(months, "usd")))

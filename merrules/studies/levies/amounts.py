@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import starmap
+from typing import Any
 
 import polars as pl
 from attrs import evolve, frozen
@@ -11,7 +13,7 @@ from merrules.bundles.levies.placement import Placed
 from merrules.bundles.levies.sources import Source
 from merrules.bundles.parties import NO_OWNER
 from merrules.bundles.procedure import Procedure
-from merrules.kernel.bundle.levy import PARTY
+from merrules.kernel.bundle.levy import PARTY, SHARE, USD
 from merrules.kernel.bundle.parameters import spell
 from merrules.kernel.context import Context
 from merrules.kernel.errors import Fault, InputError
@@ -25,8 +27,31 @@ from merrules.studies.levies.sharing import AMOUNTS, WHEN
 from merrules.tables.table import Table
 
 _ROW = "_name"
-# Digits past this are the noise of binary arithmetic, and must not make a share negative.
-_DECIMALS = 9
+# Less than this is the noise of binary arithmetic, which is no money and no negative share.
+_NOISE = 1e-9
+# Past this a float cannot add up a month's rows to the cent.
+_MOST_USD = 1e12
+_UNSOUND = {
+    USD: (
+        (
+            pl.col("month").is_null(),
+            tr("has no month for {row}. Give that row of `{table}` its date or its month."),
+        ),
+        (
+            pl.col("amount").abs() > _MOST_USD,
+            tr("gives {row} {amount:g} USD, which is too much to count in cents. Check {formula}."),
+        ),
+    ),
+    SHARE: (
+        (
+            pl.col("amount") < 0,
+            tr(
+                "gives {row} a share of {amount:g}, and a share cannot be negative. To leave such "
+                "rows out, write MAX({formula}; 0)."
+            ),
+        ),
+    ),
+}
 
 
 @frozen
@@ -122,7 +147,8 @@ class Reckoning:
         asked = rows[DAY] == context.day
         amount, worked = formula.worked(rows, _ROW, side.key(side.amount), asked)
         counted = self._counted(rule, context, rows, asked, amount)
-        moves = (amount.round(_DECIMALS) != 0) | (counted.round(_DECIMALS) != 0)
+        moves = (amount.abs() > _NOISE) | (counted.abs() > _NOISE)
+        moves = moves if side.usd else moves | (amount > 0)
         asked = asked.scatter(asked.arg_true(), moves)
         party = self._parties(formula, rows, asked)
         found = rows.filter(asked).select(
@@ -138,9 +164,8 @@ class Reckoning:
         self._refuse_unsound(rule, found)
         # A share that is just a column has no working beyond its table's rows.
         is_plain = not side.usd and self.source.amount.term.op == "column"
-        workings = (
-            None if is_plain or not self.with_workings else _under_parties(worked(asked), found)
-        )
+        is_shown = self.with_workings and not is_plain
+        workings = _under_parties(worked(asked), found) if is_shown else None
         return Worked(rule, context.day, self._added(found), workings)
 
     def _evaluator(self, rule: Rule, context: Context) -> Evaluator:
@@ -171,9 +196,8 @@ class Reckoning:
             return bool(context.tables[name].frame.select((rest == 0).all()).item())
 
         columns = ((n, context.tables[n].schema.columns.get(c)) for n in reads for c in reads[n])
-        if all(
-            is_monthly(n, column.name) for n, column in columns if column and column.unit == "USD"
-        ):
+        money = ((n, column.name) for n, column in columns if column and column.unit == "USD")
+        if all(starmap(is_monthly, money)):
             return amount * self.covered
 
         def covered(name: str, frame: pl.DataFrame) -> pl.DataFrame:
@@ -186,25 +210,12 @@ class Reckoning:
         return formula(rows, _ROW, key, "number", noted=False, asked=asked)
 
     def _refuse_unsound(self, rule: Rule, found: pl.DataFrame) -> None:
-        if self.source.side.usd:
-            wrong = found.filter(pl.col("month").is_null())
-            why = tr("has no month for {row}. Give that row of `{table}` its date or its month.")
-        else:
-            wrong = found.filter(pl.col("amount") < 0)
-            why = tr(
-                "gives {row} a share of {amount:g}, and a share cannot be negative. To leave such "
-                "rows out, write MAX({formula}; 0)."
-            )
-        for row in wrong.head(1).to_dicts():
-            words = dict.fromkeys(
-                row[n] for n in ("party", _ROW, "date" if row["date"] else "month")
-            )
-            when = "" if row["period"] is None else tr(", period {period}", period=row["period"])
-            name = Text(" ".join(map(str, filter(None, words)))) + when
-            facts = {"table": self.source.table, "formula": self.source.amount.text}
-            why = why.filled(row=name, amount=row["amount"], **facts)
-            message = tr("the levy {name} {why}", name=rule.name, why=why)
-            raise InputError(Fault(message, str(rule.source.path), rule.source.line))
+        for is_wrong, why in _UNSOUND[self.source.side.amount]:
+            for row in found.filter(is_wrong).head(1).to_dicts():
+                facts = {"table": self.source.table, "formula": self.source.amount.text}
+                why = why.filled(row=_named(row), amount=row["amount"], **facts)
+                message = tr("the levy {name} {why}", name=rule.name, why=why)
+                raise InputError(Fault(message, str(rule.source.path), rule.source.line))
 
     def _added(self, found: pl.DataFrame) -> pl.DataFrame:
         if not self.placed.levy.per_period:
@@ -220,3 +231,9 @@ def _under_parties(workings: pl.LazyFrame, found: pl.DataFrame) -> pl.LazyFrame:
     is_named = (name != party) & (name != "")
     working = pl.when(is_named).then(name + ": " + pl.col("working")).otherwise("working")
     return workings.with_columns(subject=party, working=working, month=pl.lit(found["month"]))
+
+
+def _named(row: Mapping[str, Any]) -> Text:
+    words = dict.fromkeys((row["party"], row[_ROW], row["date"] or row["month"]))
+    when = "" if row["period"] is None else tr(", period {period}", period=row["period"])
+    return Text(" ".join(map(str, filter(None, words)))) + when

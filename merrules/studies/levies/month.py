@@ -15,7 +15,8 @@ from merrules.bundles.levies.homes import is_undivided, tables_of, written_by
 from merrules.bundles.levies.placement import SHARES, TABLE, Placed
 from merrules.bundles.levies.sources import Source
 from merrules.bundles.parties import UNALLOCATED
-from merrules.bundles.procedure import Procedure, Results, result_table
+from merrules.bundles.procedure import Procedure, Results, leaf, result_table
+from merrules.kernel.bundle.levy import Levy
 from merrules.kernel.context import Context
 from merrules.kernel.hooks.model import Rule, cite
 from merrules.kernel.text import tr
@@ -37,6 +38,7 @@ class Month:
     with_workings: bool = True
     _weights: dict[date, float] = Factory(dict)
     _covered: float = 0
+    _areas: set[str] = Factory(set)
     _applying: list[Placed] = Factory(list)
     _waiting: dict[str, list[Table]] = Factory(dict)
     _worked: dict[Source, list[Worked]] = Factory(dict)
@@ -46,6 +48,7 @@ class Month:
             row for day in self.days for row in day["days"]["date", "weight"].rows()
         )
         self._covered = sum(d[keeping.COVERED].item() * d["days"]["weight"][0] for d in self.days)
+        self._areas = {area for day in self.days for area in day[keeping.AREAS]["area"]}
         given = keeping.given(self.days[0])
         self._applying = [placed for placed in self.procedure.levies if placed.applies(given)]
         # The results rest on each day's having a levy or not, whether or not it has any rows.
@@ -68,9 +71,8 @@ class Month:
     def close(self) -> Results:
         """The tables of the levies, their last workings, and their positions and surplus."""
         tables = {name: _whole(pieces) for name, pieces in self._waiting.items()}
-        workings = self._work(
-            (side for side in self._sides() if not self._is_daily(side[1])), tables
-        )
+        monthly = (side for side in self._sides() if not self._is_daily(side[1]))
+        workings = self._work(monthly, tables)
         names = dict.fromkeys(placed.name for placed in self._applying)
         settled = [each for name in names for each in self._settled(name)]
         empty = result_table(TABLE, []).with_columns(counted=0.0), result_table(SHARES, [])
@@ -78,13 +80,12 @@ class Month:
             pl.concat(each, how="diagonal") for each in zip(empty, *settled, strict=True)
         )
         terms = nets.select("party", "month", cash_usd="counted")
-        areas = {area for day in self.days for area in day[keeping.AREAS]["area"]}
         return {
             **workings,
             TABLE: _tidy(TABLE, nets.sort("month", "levy", "party")),
             SHARES: _tidy(SHARES, shares),
             "positions": nets.select("party", "usd"),
-            "surplus": surplus.added([terms, surplus.of_new_parties(terms["party"], areas)]),
+            "surplus": surplus.added([terms, surplus.of_new_parties(terms["party"], self._areas)]),
         }
 
     def _sides(self) -> Iterator[tuple[Placed, Source]]:
@@ -128,7 +129,7 @@ class Month:
         )
         money = pl.concat(map(self._shared, alike), how="diagonal").with_columns(levy=pl.lit(name))
         net = sharing.in_cents(money).join(self._clauses(versions), "month", "left")
-        self._tell_of_unallocated(versions[-1], money)
+        self._tell_of_unallocated(versions, money)
         yield net.with_columns(levy=pl.lit(name)), money.drop("counted")
 
     def _amounts(self, versions: Sequence[Placed], side: int) -> pl.DataFrame:
@@ -142,11 +143,17 @@ class Month:
         each = [self._amounts([placed], 1) for placed in versions]
         undated = [rows.filter(pl.col("month").is_null()) for rows in each]
         shares = [*(rows.drop_nulls("month") for rows in each), max(undated, key=len)]
-        money = sharing.shared(versions[0].levy, stated, pl.concat(shares))
-        is_prorated = any(map(self._is_prorated, versions))
-        return money.with_columns(
-            covered=pl.lit(self._covered if is_prorated else None, pl.Float64)
-        )
+        money = sharing.shared(self._as_spelled(versions[0].levy), stated, pl.concat(shares))
+        covered = self._covered if any(map(self._is_prorated, versions)) else None
+        return money.with_columns(covered=pl.lit(covered, pl.Float64))
+
+    def _as_spelled(self, levy: Levy) -> Levy:
+        """A named party that is an area, in whatever capitals, is spelled as the case spells it."""
+        named = levy.other.party
+        alike = [area for area in sorted(self._areas) if area.lower() == named.lower()]
+        if levy.other.table or named in alike or not alike:
+            return levy
+        return evolve(levy, other=evolve(levy.other, party=alike[0]))
 
     def _stated(self, placed: Placed) -> pl.DataFrame:
         share = self._covered if self._is_prorated(placed) else 1
@@ -166,18 +173,23 @@ class Month:
                 rules.setdefault(month, []).append(worked.rule)
         return pl.DataFrame({"month": list(rules), "clause": [cite(*r) for r in rules.values()]})
 
-    def _tell_of_unallocated(self, placed: Placed, money: pl.DataFrame) -> None:
-        left = money.filter(
-            pl.col("share").is_null(), party=UNALLOCATED, side=placed.levy.other.name
-        )
-        totals = left.group_by("month", maintain_order=True).agg(pl.sum("usd").abs().round(2))
-        for month, usd in (
-            totals.filter(pl.col("usd") != 0).rows() if placed.levy.other.table else ()
-        ):
+    def _tell_of_unallocated(self, versions: Sequence[Placed], money: pl.DataFrame) -> None:
+        if not (placed := next((each for each in versions if each.levy.other.table), None)):
+            return
+        left = money.filter(party=UNALLOCATED, side=placed.levy.other.name)
+        totals = left.filter(pl.col("share").is_null()).group_by("month").agg(pl.sum("usd"))
+        totals = totals.with_columns(pl.col("usd").abs().round(2)).sort("month")
+        table = tables_of(self.procedure)[placed.sources[-1].table]
+        for month, usd in totals.filter(pl.col("usd") != 0).rows():
             message = tr(
                 "In {month}, {usd:,.2f} USD of the levy “{levy}” is unallocated, because no row of "
                 "`{table}` has a share in it."
-            ).filled(month=month, usd=usd, levy=placed.title, table=placed.levy.other.table)
+            ).filled(
+                month=month,
+                usd=usd,
+                levy=placed.title,
+                table=evolve(table, name=leaf(table.name)).called,
+            )
             self.context.notify("levy_unallocated", f"{placed.name} {month}", message)
 
 

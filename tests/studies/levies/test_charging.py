@@ -130,6 +130,31 @@ def test_a_party_in_brackets_answers_to_its_spanish_name(tmp_path):
     assert nets(charged("predispatch", TWO_DAYS, file))["(unallocated)"] == 410
 
 
+def test_an_area_answers_to_its_code_in_any_capitals(tmp_path):
+    result = charged("predispatch", TWO_DAYS, levy(tmp_path, ON_WITHDRAWALS, "to: gt"))
+    assert result["surplus"].filter(party="GT").select("area", "cash_usd").row(0) == ("GT", 410)
+
+
+def test_shares_may_be_of_any_size_but_money_must_fit_in_cents(tmp_path):
+    tiny = levy(tmp_path, ON_WITHDRAWALS, TO_SELLERS.replace("inj", "1e-12 * inj"))
+    assert nets(charged("predispatch", TWO_DAYS, tiny))["GEN"] == 280
+    huge = levy(tmp_path, ON_WITHDRAWALS.replace("withdrawal_mw", "1e300"), "to: X")
+    assert "too much to count" in refusal("predispatch", TWO_DAYS, with_=huge)
+
+
+@pytest.mark.parametrize("procedure", ["congestion", "market"])
+def test_a_levy_on_a_table_that_only_the_whole_month_gives(tmp_path, procedure):
+    # In either case the right's 80 MW earn 50 USD/MWh in one hour.
+    case = AN_HOUR
+    if procedure == "market":
+        case = hours(("2025-07-01", 0, 120, 30)) | tables(
+            rights="right,agent,injection_node,withdrawal_node,mw,first_month,last_month;"
+            "R,H,G,S,80,2025-07,2025-07"
+        )
+    half = levy(tmp_path, "from: {table: right_returns, party: agent, usd: rent_usd / 2}", "to: X")
+    assert nets(charged(procedure, case, half)) == {"H": -2000, "X": 2000}
+
+
 def test_a_new_party_belongs_to_the_region_unless_agents_places_it(tmp_path):
     file = levy(tmp_path, ON_WITHDRAWALS, "to: CRIE")
     for agents, area in (
