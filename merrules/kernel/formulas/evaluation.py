@@ -182,6 +182,7 @@ class Evaluator:
             assert cells
             columns.append(to_series(cells.values, term.kind).alias(f"_at_{term.node.at}"))
         rows = pl.DataFrame([*columns, to_series(answers.values, formula.kind).alias("answer")])
+        rows = rows if asked is None else rows.filter(asked)
         times = [name for name in TIMES if name in rows.columns]
         return rows.lazy().select(*times, *self.once(formula, lambda: self._spelled(formula, key)))
 
