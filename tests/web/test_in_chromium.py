@@ -127,11 +127,26 @@ def test_a_country_a_party_and_a_request_lead_to_their_explanations(page):
         assert name in explained(page, page.locator(".report td a", has_text=name))
 
 
-def test_the_whole_market_explains_a_contract(page):
+@in_spanish
+def test_the_whole_market_explains_a_contract_its_buyer_and_a_typed_country(page):
     example(page, "market")
     page.fill(SHARE, "0.5")
     run(page)
-    assert "Contract" in explained(page, page.locator(".report td a", has_text="Contract "))
+    row = page.locator(".report tr", has_text="Contrato CF-04")
+    buyer = explained(page, row.get_by_role("link", name="4D_LAGOS"))
+    assert "El excedente de 4D_LAGOS pasa de" in buyer
+
+    row.get_by_role("link", name="Contrato CF-04").click()
+    expect(page.locator(".explanation .step").first).to_contain_text("Contrato CF-04")
+    assert page.locator(".explanation").bounding_box()["height"] < 700
+    page.click("summary:text('Ensayo')")
+    expect(page.locator("details[open] code", has_text="capacity.transfer_share")).to_be_visible()
+    assert fits_a_phone(page)
+
+    page.go_back()
+    page.fill("[name=subject]", "panama")
+    page.press("[name=subject]", "Enter")
+    expect(page.locator(".explanation h1")).to_have_text("Panamá")
 
 
 @pytest.mark.usefixtures("small")

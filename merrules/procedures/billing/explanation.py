@@ -140,7 +140,7 @@ def _owners(inquiry: Inquiry) -> Iterator[str]:
 
 
 def _of_accounts(inquiry: Inquiry, column: str) -> dict[str, Outcome]:
-    say, found = inquiry.say, {}
+    say, found = inquiry.say, dict[str, Outcome]()
     for row in _accounts(inquiry, column).to_dicts():
         names = {
             "received_usd": say("Paid for {request}", request=row["request"]),

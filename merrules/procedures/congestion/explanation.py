@@ -6,8 +6,8 @@ from functools import partial
 
 import polars as pl
 
+from merrules.bundles.parties import NO_OWNER
 from merrules.kernel.text import tr
-from merrules.procedures.congestion.steps import NO_OWNER
 from merrules.procedures.shared.calendar import hours_in, month_of
 from merrules.report.conclusions.effects import Outcome
 from merrules.report.explanations.inquiry import Inquiry, Row, Subject, among_results, total, when

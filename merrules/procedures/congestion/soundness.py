@@ -59,7 +59,7 @@ def of_month(
     rent = round(float(held["rent_usd"].sum()), 2)
     shortfall = round(rent - cvt, 2)
     # Each hourly rent is rounded to the cent, and so is that hour's CVT.
-    if shortfall <= _CENT * held["roundings"].sum():
+    if shortfall <= _CENT * int(held["roundings"].sum()):
         shortfall = 0
     else:
         message = tr(

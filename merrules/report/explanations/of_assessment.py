@@ -8,11 +8,12 @@ import polars as pl
 from merrules.report.conclusions import cast
 from merrules.report.conclusions.assessment import answer
 from merrules.report.conclusions.assessment.matrix import VERDICTS
-from merrules.report.conclusions.assessment.reading import RESPONSE, Assessment
+from merrules.report.conclusions.assessment.reading import Assessment, Row
 from merrules.report.explanations import parties, subjects
 from merrules.report.explanations.document import Explanation, Fold, Passage
-from merrules.report.explanations.inquiry import Inquiry, Row
+from merrules.report.explanations.inquiry import Inquiry
 from merrules.report.wording.words import amount, sentence
+from merrules.studies.assessments.verdicts import RESPONSE
 
 _signed = partial(amount, unit="usd", signed=True)
 
