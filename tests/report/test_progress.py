@@ -68,6 +68,16 @@ def test_several_days_are_counted_as_days_however_many_tasks_they_are():
     assert lines == ["Reading the case", *days, "Writing the results"]
 
 
+def test_many_variants_of_one_day_are_counted_as_variants():
+    options = {name: {"edit": [f"offers.price*={name}"]} for name in "23"}
+    plan = {"format": 1, "title": "Which?", "options": options, "doubts": []}
+    lines = told(merrules.assess, two_nodes(), plan=plan)
+    # The baseline, and each option with and without responses.
+    assert [line for line in lines if "variants" in line] == [
+        f"Computing: {k} of 5 variants" for k in range(5)
+    ]
+
+
 def test_a_short_count_is_silent_and_a_long_one_says_what_is_left(clock, capsys):
     with terminal.shown("en"):
         clock[0] = 5

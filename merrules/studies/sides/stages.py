@@ -12,6 +12,7 @@ from merrules.studies.sides.side import Side
 
 _PARTS = {"day": tr("{done} of {count} days"), "month": tr("{done} of {count} months")}
 _VARIANTS = tr("{done} of {count} variants")
+_FEW_SIDES = 3
 
 
 def stage_of(side: Side, sides: Sequence[Side]) -> Text:
@@ -23,6 +24,19 @@ def stage_of(side: Side, sides: Sequence[Side]) -> Text:
     if side.leads:
         return tr("Computing the baseline") if side == sides[0] else tr("Computing the change")
     return tr("Computing variant {k} of {count}", k=sides.index(side) + 1, count=len(sides))
+
+
+@contextmanager
+def turn_of(k: int, sides: Sequence[Side]) -> Iterator[None]:
+    """Tell of a task's side number `k`. A few sides are each a stage, and many are counted."""
+    if len(sides) > _FEW_SIDES:
+        with progress.watched_by(progress.nobody) as watcher:
+            watcher(progress.Step(progress.COMPUTING, _VARIANTS, len(sides), k))
+            yield
+        return
+    if not sides[k].leads:  # Those were computed first.
+        progress.begin(stage_of(sides[k], sides))
+    yield
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from merrules.studies.execution.tasks import Job, Parts
 from merrules.studies.responding import responded
 from merrules.studies.reuse import Outcome, Runs
 from merrules.studies.sides.side import Batch, Side
-from merrules.studies.sides.stages import stage_of
+from merrules.studies.sides.stages import stage_of, turn_of
 from merrules.tables.table import Case
 
 FAILED = "side_failed"
@@ -62,13 +62,14 @@ class Work:
     def parts(self) -> Parts:
         """What each side sends back. The others are of no use once a leading side has failed."""
         parts: Parts = {}
-        for name, side in self.sides.items():
-            if not side.leads:
-                progress.begin(stage_of(side, list(self.sides.values())))
+        sides = list(self.sides.values())
+        for k, (name, side) in enumerate(self.sides.items()):
             try:
                 for error in self._faults.values():
                     raise error
-                parts[name] = self._responded(side, parts) if side.responds else self._part(side)
+                with turn_of(k, sides):
+                    part = self._responded(side, parts) if side.responds else self._part(side)
+                parts[name] = part
             except MissingExtra:
                 raise  # The fault is in the installation, and not in the side.
             except InputError as error:
