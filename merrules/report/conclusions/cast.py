@@ -57,7 +57,7 @@ def _deeds(stored: Stored, parties: set[str]) -> Iterator[tuple[str, Text]]:
     schemas = schemas_of(stored.procedure)
     for table, column, where, role in _BY_DEED:
         if table in schemas and column in schemas[table].columns:
-            rows = stored.input(table, pl.col(column).is_in(parties) & where)
+            rows = stored.input(table, pl.col(column).is_in(parties) & where, [column])
             yield from ((party, role) for party in rows[column].unique())
 
 

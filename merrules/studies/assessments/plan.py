@@ -67,7 +67,7 @@ class Source:
             yield
         except InputError as error:
             for fault in error.faults:
-                quoted = [edit for edit in edits if f"--edit {edit.strip()}:" in str(fault)]
+                quoted = [e for e in edits if str(fault).startswith(f"--edit {e.strip()}:")]
                 if quoted:
                     place = (*key[:2], "edit", edits.index(quoted[0]))
                     faults.append(self.fault(place, fault.whole))
