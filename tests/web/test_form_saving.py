@@ -57,7 +57,7 @@ def test_it_survives_back_a_reload_new_files_another_date_and_a_run(page, tmp_pa
 
     choose_date(page, "2014-01-01")  # No auction had rules yet.
     expect(page.locator("#strays")).to_contain_text("0,7")
-    expect(page.locator("#strays")).to_contain_text("Without the rule “late")
+    expect(page.locator("#strays")).to_contain_text("Without the rule “late filing”")
     expect(page.locator("[data-remark='formula:0']")).to_contain_text("left out")
     page.reload()
     choose_date(page, "2020-06-02")

@@ -4,12 +4,14 @@ from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache, cached_property, lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from attrs import frozen
 
 from merrules.bundles import declared, scopes
+from merrules.bundles.discovery import built_in
 from merrules.bundles.loading import load
 from merrules.bundles.procedure import Procedure
 from merrules.demonstration.demo import PROPOSALS
@@ -18,6 +20,7 @@ from merrules.kernel.bundle.model import RESULTS, Bundle
 from merrules.kernel.bundle.parameters import OTHERS, Keyed, Parameter, Setting, Value
 from merrules.kernel.dates import DAY, Span
 from merrules.kernel.hooks.model import PREVIOUS, Hook, Rule, cite
+from merrules.kernel.rulesets.resolve import resolve
 from merrules.kernel.rulesets.ruleset import Ruleset
 from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import LANGUAGES, Text, tr
@@ -254,11 +257,13 @@ class Rulebook:
         return own + [Amendment(b, self._suiting(b), "", self._own_fields(b)) for b in recipes]
 
     def term(self, hook: str, name: str) -> Text:
-        """A rule's name in words. One that the form adds has none, and its code is left unread."""
-        for era in reversed(self.eras):
-            if (rule := era.rules(hook).get(name)) and rule.built_in and not rule.formulas:
-                terms = wording.of_rule(rule, era.ruleset)["terms"]
-                return Text(*terms.get(name, [name.replace("_", " ")]))
+        """A rule's name in words, from any date that has it. A user's own code is left unread."""
+        elsewhen = (resolve(built_in(), day) for day in built_in().turning_points())
+        for ruleset in chain((era.ruleset for era in reversed(self.eras)), elsewhen):
+            for rule in ruleset.hooks.get(hook, ()):
+                if rule.name == name and rule.built_in and not rule.formulas:
+                    terms = wording.of_rule(rule, ruleset)["terms"]
+                    return Text(*terms.get(name, [name.replace("_", " ")]))
         return Text(name.replace("_", " "))
 
     def describe(self, hook: str, name: str, say: Say) -> tuple[str, str]:
