@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from small_cases import auction, hour, section, told
-from written import tables
+from written import proposal, tables
 
 import merrules
 from merrules.demonstration.demo import PROPOSALS
@@ -151,16 +151,16 @@ def test_a_cap_that_is_free_only_with_frozen_bids_is_not_called_a_matter_of_dist
 
 
 def test_an_option_that_fails_is_left_out_of_the_choice_and_said_first():
-    options = {"eighty": EIGHTY, "wide": {"edit": [f"{LIMIT}*=2"]}}
-    assess(options, {"one": {}, "two": {}})
-    # A failure is stored as a row of its own.
-    row = "option,scenario,message,message_es\nwide,two,No.,No.\n"
-    Path("out/failures.csv").write_text(row, "utf-8")
-    page = told()
-    assert page.warnings == [
-        "“wide” (2) could not be run in the scenario “two”, so it is left out of the choice. No."
-    ]
+    body = "hooks:\n  auction.minimum_bid: {formula: 1 / (mw - 50)}\n"
+    wide = {"edit": [f"{LIMIT}*=2"], "with": [str(proposal(Path(), body, "CRIE-46-2015"))]}
+    scenarios = {"one": {}, "two": {"edit": ["requests.mw[request=R2]=50"]}}
+    page = assess({"eighty": EIGHTY, "wide": wide}, scenarios)
+    assert page.warnings[0].startswith(
+        "“wide” (2) could not be run in the scenario “two”, so it is left out of the choice."
+    )
     assert "Nearest comes “Offer 80%”" in page.conclusion
+    alone = assess({"wide": wide}, {"two": scenarios["two"]}, out="alone")
+    assert alone.conclusion.startswith("No option could be run in every scenario")
 
 
 def test_a_doubt_that_overturns_the_choice_is_named_and_drawn():

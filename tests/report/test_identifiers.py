@@ -20,7 +20,7 @@ from merrules.tables.schema import table_names, table_schema
 
 STUDIES = [*procedures.NAMES, "trial", "assessment"]
 # These are Spanish words too, or units.
-SPANISH = {"area", "base", "error", "factor", "final", "km", "total"}
+SPANISH = {"area", "base", "error", "factor", "final", "km", "theta", "total"}
 # What is typed as it stands: an option, a command, a file, and a field to be filled in.
 TYPED = (
     r"`[^`]*`|\{+[^}]*\}+\w*\}*|--[\w-]+|\bmerrules \w+|[\w-]*\.(?:csv|html|xlsx|json|yaml|raw)\b"

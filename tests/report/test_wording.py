@@ -65,7 +65,9 @@ def test_a_cap_is_cited_for_what_it_takes_and_the_border_for_what_it_frees():
         "Request R1": ("90 MW", "70 MW", "The limit agent_cap A [AGENT-CAP Art. 1]"),
         "Request R2": ("10 MW", "30 MW", "Eased: The limit GT>SV [CRIE-46-2015 3.1]"),
     }
-    assert "Further limits on awards: with the rule “agent cap”" in merrules.explain("out", "A")
+    assert "Further limits on awards: No agent wins more than the cap" in merrules.explain(
+        "out", "A"
+    )
 
 
 def test_a_rejected_request_has_only_its_rejection_for_a_cause():
@@ -99,7 +101,7 @@ def test_a_formula_is_named_by_what_it_sets_and_a_party_is_told_its_price():
     cap = {"with_": proposal("price_cap"), "set": {"price.cap": 80}}
     merrules.trial("predispatch", hour(), **cap, out="out")
     explained = " ".join(merrules.explain("out", "LOAD").split())
-    assert "Nodal price: A cap on nodal prices [PRICE-CAP Art. 1]" in explained
+    assert "Nodal price: No price exceeds the cap [PRICE-CAP Art. 1]" in explained
     assert "The mean price in El Salvador goes from 90.00 to 80.00 USD/MWh." in explained
 
 

@@ -38,7 +38,7 @@ def _funding(stored: Stored, say: Say) -> Iterator[Section]:
         return
     sides = [side.table("funding") for side in stored.sides]
     left = [dict(side["month", "net_cvt_usd"].rows()) for side in sides]
-    rows = [
+    rows: list[tuple[str | Cell, ...]] = [
         (
             sentence(of_month(month, say)),
             money(cvt),

@@ -262,7 +262,7 @@ class Verdict:
             columns |= {"cash_change_usd": say("in cash"), "worth_change_usd": say("in worth")}
         columns = {name: words for name, words in columns.items() if (shown[name] != 0).any()}
         has_quantity = bool((shown["quantity"] != 0).any())
-        rows = [
+        rows: list[tuple[str | Cell, ...]] = [
             (
                 Cell(self.name(row), about[row["party"]]),
                 *(_cell(row, name) for name in columns),

@@ -40,7 +40,7 @@ def _of_option(study: Assessment, option: str) -> Iterator[Section]:
     if any(row["verdict"] != "unchanged" for row in study.verdicts[option].values()):
         yield _ranges(study, option)
     yield from _map(study, option)
-    rules = stored.baseline, stored.option(option)
+    rules = study.rules(option)
     by_month = study.expected("outcomes_by_month", option, "month", "area")
     yield from months.sections(stored, by_month, rules, say)
     yield from _parties(study, option)
@@ -50,7 +50,7 @@ def _of_option(study: Assessment, option: str) -> Iterator[Section]:
 def _changes(study: Assessment, option: str) -> Section:
     stored, say = study.stored, study.say
     rows = stored.table("option_differences", pl.col("option") == option)
-    rules = pages.of_study(stored.baseline, stored.option(option), rows.filter("used"), say)
+    rules = pages.of_study(*study.rules(option), rows.filter("used"), say)
     data = [naming.of_data(stored, change, say) for change in rows.filter(kind="data")["change"]]
     text = "" if rules or data else say("None that this case uses.")
     return Section(say("What it changes"), text, table=rules, lines=data)
@@ -76,7 +76,7 @@ def _ranges(study: Assessment, option: str) -> Section:
             words += f" {notes.setdefault(doubt, len(notes) + 1)}"
         return Cell(unit(row[f"{name}_usd"]), words)
 
-    rows = [
+    rows: list[tuple[str | Cell, ...]] = [
         (
             gains.area_name(area, say),
             Cell(unit(row["expected_usd"]), say(word).lower(), tone),

@@ -54,4 +54,4 @@ def of_column(column: Column, lang: str) -> str:
     if not column.description.en:
         return column.name
     words = sentence(spoken(column, lang))
-    return f"{words} ({column.unit})" if column.unit not in ("", words) else words
+    return f"{words} ({column.unit})" if column.unit not in ("", "share", words) else words

@@ -58,7 +58,7 @@ def sections(study: Assessment, abreast: int) -> Iterator[Section]:
     title = say("Change in surplus {over}, in {unit}", over=study.over, unit=unit.name(say))
     for start in range(0, len(options), abreast):
         shown = options[start : start + abreast]
-        rows = [
+        rows: list[tuple[str | Cell, ...]] = [
             (
                 gains.area_name(area, say),
                 *(_cell(study.verdicts[option].get(area), unit, causes, say) for option in shown),

@@ -8,6 +8,7 @@ import polars as pl
 from attrs import frozen
 
 from merrules.bundles.parties import REGION, TOTAL
+from merrules.kernel.rulesets.selection import Selection
 from merrules.kernel.text import Text
 from merrules.report.conclusions import scope
 from merrules.report.conclusions.gains import ROUNDING_USD, in_order
@@ -44,6 +45,10 @@ class Assessment:
     def _titles(self, kind: str) -> dict[str, str]:
         entries = self.plan[kind].items()
         return {name: self.say(Text(**entry["title"])) or name for name, entry in entries}
+
+    def rules(self, option: str) -> tuple[Selection, Selection]:
+        """The rules in force, and the option's."""
+        return self.stored.baseline or self.stored.selection, self.stored.option(option)
 
     def number(self, option: str) -> int:
         return list(self.options).index(option) + 1
