@@ -147,6 +147,7 @@ def test_a_cap_that_is_free_only_with_frozen_bids_is_not_called_a_matter_of_dist
         "“cap” does no better than the rules in force: over 1 hour (15 January 2025), total "
         "surplus does not change. If agents respond, total surplus falls by 3,300 USD."
     )
+    assert cells(page)["Total"] == ["Loses 0\n-3,300 to 0\nIf agents respond: -3,300"]
     assert "leave their agents 800 USD short" in points(page)["Soundness under option 1"]
 
 
@@ -159,7 +160,7 @@ def test_an_option_that_fails_is_left_out_of_the_choice_and_said_first():
         "“wide” (2) could not be run in the scenario “two”, so it is left out of the choice."
     )
     assert "Nearest comes “Offer 80%”" in page.conclusion
-    alone = assess({"wide": wide}, {"two": scenarios["two"]}, out="alone")
+    alone = assess({"wide": wide}, scenarios, out="alone")
     assert alone.conclusion.startswith("No option could be run in every scenario")
 
 

@@ -104,7 +104,7 @@ def _set_by(study: Assessment, end: Row) -> tuple[str, str]:
     scenario = study.scenarios[end["scenario"]] if len(study.scenarios) > 1 else ""
     if end["cause"] == "response":
         return sentence(", ".join(filter(None, (scenario, say("agents respond"))))), ""
-    return scenario or say("As given"), ""
+    return scenario or say("Central case"), ""
 
 
 def _map(study: Assessment, option: str) -> Iterator[Section]:

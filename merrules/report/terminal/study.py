@@ -109,7 +109,7 @@ def _lines(table: Table) -> Iterator[str]:
         if isinstance(cell, str):
             return cell
         text = f"{cell.tag} {cell.text}".strip()
-        return f"{text} ({cell.detail})" if cell.detail else text
+        return f"{text} ({'; '.join(cell.detail.splitlines())})" if cell.detail else text
 
     left = [k for k in range(len(table.headings)) if k not in table.numbers]
     return aligned([table.headings, *([*map(plain, row)] for row in table.rows)], left)

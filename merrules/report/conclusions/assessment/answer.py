@@ -65,8 +65,7 @@ def of_total(study: Assessment, option: str) -> str:
     if len(study.scenarios) > 1:
         words = say("{over}, {total}, as a mean of the scenarios.", over=study.over, total=total)
     if study.responds(option):
-        means = study.expected("area_outcomes", option, "area").filter(area=TOTAL)
-        responded = gains.of_total(round(means["responded_usd"][0], 2), say)
+        responded = gains.of_total(study.responded_total(option), say)
         words += " " + say("If agents respond, {total}.", total=responded)
     if least != most:
         words += " " + say("The cases tested range from {least} to {most}.", least=least, most=most)

@@ -5,6 +5,7 @@ from typing import Literal
 
 from attrs import frozen
 
+from merrules.bundles.parties import TOTAL
 from merrules.kernel.text import Text, tr
 from merrules.report.conclusions import gains, scope
 from merrules.report.conclusions.assessment.reading import Assessment, Row
@@ -61,7 +62,7 @@ def sections(study: Assessment, abreast: int) -> Iterator[Section]:
         rows: list[tuple[str | Cell, ...]] = [
             (
                 gains.area_name(area, say),
-                *(_cell(study.verdicts[option].get(area), unit, causes, say) for option in shown),
+                *(_cell(study, option, area, unit, causes) for option in shown),
             )
             for area in areas
         ]
@@ -102,7 +103,8 @@ def _causes(study: Assessment) -> dict[str, str]:
     return {name: _MARKS[min(k, len(_MARKS) - 1)] for k, name in enumerate(ranked)}
 
 
-def _cell(row: Row | None, unit: Unit, causes: dict[str, str], say: Say) -> Cell:
+def _cell(study: Assessment, option: str, area: str, unit: Unit, causes: dict[str, str]) -> Cell:
+    say, row = study.say, study.verdicts[option].get(area)
     if row is None or row["verdict"] == "unchanged":
         return Cell(say(VERDICTS["unchanged"][0]))
     word, tone = VERDICTS[row["verdict"]]
@@ -111,12 +113,10 @@ def _cell(row: Row | None, unit: Unit, causes: dict[str, str], say: Say) -> Cell
     if margin := row.get("margin_usd"):
         text += f" ± {unit(margin, signed=False)}"
     least, most = unit(row["least_usd"]), unit(row["most_usd"])
-    return Cell(
-        text,
-        say.span(least, most) if least != most else "",
-        tone,
-        f"{say(word)} ({marks})" if marks else say(word),
-    )
+    details = [say.span(least, most)] if least != most else []
+    if area == TOTAL and study.responds(option):
+        details.append(f"{say('If agents respond')}: {unit(study.responded_total(option))}")
+    return Cell(text, "\n".join(details), tone, f"{say(word)} ({marks})" if marks else say(word))
 
 
 def _key(study: Assessment, causes: dict[str, str]) -> str:

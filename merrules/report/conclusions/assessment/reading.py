@@ -117,6 +117,11 @@ class Assessment:
         differs = pl.col("responded_usd") != pl.col("change_usd")
         return len(self.outcomes.filter(differs, option=option)) > 0
 
+    def responded_total(self, option: str) -> float:
+        """An option's expected total if agents respond."""
+        means = self.expected("area_outcomes", option, "area").filter(area=TOTAL)
+        return round(float(means["responded_usd"][0]), 2)
+
     def expected(self, table: str, option: str, *keys: str) -> pl.DataFrame:
         """An option's amounts in a table, as means over the scenarios in which it ran."""
         ran = set(self.outcomes.filter(option=option)["scenario"])
