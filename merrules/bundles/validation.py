@@ -15,6 +15,7 @@ from merrules.kernel.rulesets import validate
 from merrules.kernel.text import tr
 from merrules.tables.schema import NUMERIC, Column, table_names, table_schema
 
+_SHEET_NAME = 31
 _KINDS = {"number": (int, float), "integer": int, "boolean": bool, "date": date}
 
 
@@ -56,6 +57,13 @@ def _tables(bundle: Bundle, reach: Sequence[Bundle]) -> Iterator[Fault]:
     for name, own in declared.input_tables([bundle]).items():
         entry, where = bundle.tables[name], ("tables", name)
         base = others.get(name) or (table_schema(name) if name in table_names() else None)
+        alike = (n for n in (*others, *bundle.tables) if n[:_SHEET_NAME] == name[:_SHEET_NAME])
+        if (twin := next(alike)) != name:
+            message = tr(
+                "the tables {name} and {twin} would share a sheet, whose name has {most} letters "
+                "at most. Shorten one."
+            ).filled(name=name, twin=twin, most=_SHEET_NAME)
+            yield bundle.fault(where, message)
         if base and "key" in entry and tuple(declared.key_of(entry)) != base.key:
             message = tr(
                 "the table {name} exists, with another key. To add columns to it, remove `key`. "

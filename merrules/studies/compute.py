@@ -11,7 +11,7 @@ import polars as pl
 import polars.selectors as cs
 from attrs import Factory, define, evolve, frozen
 
-from merrules.bundles import amended
+from merrules.bundles import amended, keys
 from merrules.bundles.procedure import OPEN, Procedure, Results, leaf, result_table
 from merrules.kernel.bundle import code
 from merrules.kernel.context import NOT_CLEARED, Context, Journal
@@ -143,6 +143,7 @@ def compute(
         from merrules.studies.levies import keeping  # Only a run with levies waits for them.
 
         tables |= keeping.open_tables(procedure, evolve(case, tables=watched), tables)
+    keys.tell_of_unmatched(context, case.tables)
     journal = context.journal
     for name, table in case.tables.items():
         is_known = table.schema.added_by in ("", *(b.id for b in context.ruleset.bundles))

@@ -201,6 +201,20 @@ def test_an_id_or_a_key_that_the_case_lacks_gets_a_notice(on):
     assert set(notices["subject"]) == {"by.area[Honduras]", "auction.guarantee: injection_area GTM"}
 
 
+def test_a_key_that_a_python_rule_never_meets_gets_one_too():
+    for key, is_told in (("mensual", True), ("MONTHLY", False)):
+        result = merrules.run("auction", AUCTION, set={f"auction.term_months[{key}]": 2})
+        assert ("unmatched_key" in codes(result)) == is_told
+        assert result["awards"]["month"].n_unique() == (1 if is_told else 2)
+
+
+def test_two_tables_that_would_share_a_sheet_are_refused(tmp_path):
+    table = {"key": "agent", "columns": {"agent": {"type": "text"}}}
+    body = json.dumps({f"guarantees_by_agent_and_credit_rating_{k}": table for k in (1, 2)})
+    faults = merrules.validate(proposal(tmp_path, f"tables: {body}", "CRIE-46-2015"))
+    assert "share a sheet" in faults["message"].item()
+
+
 def test_an_id_that_only_a_later_day_has_gets_none(on):
     later = DAYS["offers"].clone()
     later[-1, "agent"] = "LATE"
