@@ -80,7 +80,7 @@ def lookup(work: "Computation", term: Term) -> Cells:
     def told(row: int) -> tuple[Text, Text]:
         spelled = [as_text(key.values, each.kind)[row] for key, each in ours]
         if (blanks := first_gaps([key for key, _ in ours])) is not None and blanks[row]:
-            return work.gaps[blanks[row]].told(row)
+            return work.gaps[int(blanks[row])].told(row)
         why = tr("{table} has no row for '{key}'").filled(
             table=link.sheet.called,
             key=" ".join(
