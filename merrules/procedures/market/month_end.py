@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from merrules.bundles.parties import MARKET, UNALLOCATED
+from merrules.bundles.parties import MARKET, NO_OWNER, UNALLOCATED
 from merrules.bundles.procedure import OPEN, Results, summary
 from merrules.kernel.context import Context
 from merrules.procedures.congestion import soundness
@@ -78,7 +78,8 @@ def close(days: Sequence[Results], context: Context) -> Iterator[Results]:
         yield results
     unpaid, unshared = pl.concat(day["unpaid"] for day in settled), int(paid.sum() - ivdt.sum())
     left = congestion.unallocated(month, unpaid, unshared, context.notify)
-    unplaced = unshared / 100 + sum(day["unpaid"]["usd"].sum() * _weight(day) for day in settled)
+    rents = pl.concat(_weighted(day["unpaid"].select("usd"), day) for day in settled)
+    unplaced = unshared / 100 + float(rents["usd"].sum())
     income, held = pl.concat(incomes), pl.concat(_weighted(day["held"], day) for day in settled)
     congestion.warn_of_no_owner(income, context.notify)
     tables = {**soundness.of_month(month, held, income, paid.sum() / 100, context.notify)}
@@ -100,8 +101,7 @@ def _of_day(
     exact = day["charges"].select("branch", usd=ivdt.ravel() / weight / 100)
     exact = exact.group_by("branch").agg(pl.sum("usd"))
     earned = income.join(exact, "branch", maintain_order="left").select(
-        party=pl.col("owner").fill_null(congestion.NO_OWNER),
-        cash_usd=pl.col("net_cvt_usd") + pl.col("usd"),
+        party=pl.col("owner").fill_null(NO_OWNER), cash_usd=pl.col("net_cvt_usd") + pl.col("usd")
     )
     dated = {name: tables[name].with_columns(date=day["days"]["date"][0]) for name in BY_DAY}
     return _results(tables | dated, [earned], summary(ivdt_usd=ivdt.sum() / weight / 100)), income

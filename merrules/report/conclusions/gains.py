@@ -63,7 +63,7 @@ def of_countries(changes: Mapping[str, float], say: Say, amounts: bool = True) -
 
 def of_total(change: float, say: Say, margin: float = 0) -> str:
     """Half a sentence, with the change in total surplus."""
-    usd = say.usd(abs(change)) + (f" (± {say.usd(margin)})" if margin else "")
+    usd = say.usd(abs(change)) + _give_or_take(margin, say)
     if change > 0:
         return say("total surplus rises by {usd}", usd=usd)
     if change < 0:
@@ -83,6 +83,10 @@ def unsure(rows: Iterable[Mapping[str, Any]], change: str, say: Say) -> Iterator
         yield say("The sample is too small to tell a gain from a loss for {names}.", names=names)
 
 
+def _give_or_take(margin: float | None, say: Say) -> str:
+    return f" (± {say.usd(margin)})" if margin else ""
+
+
 def of_parties(stored: Stored, parties: pl.DataFrame, say: Say) -> Iterator[str]:
     """Sentences for the parties that lose and gain most, and for those of no one country."""
     own = placed(parties)
@@ -91,7 +95,9 @@ def of_parties(stored: Stored, parties: pl.DataFrame, say: Say) -> Iterator[str]
         gain = sign * pl.col("change_usd")
         most = own.filter(gain > ROUNDING_USD).sort(-gain, "party").head(1)
         for party in cast.introduced(stored, most, say).values():
-            yield say(message.filled(party=party, usd=say.usd(most["change_usd"][0], True)))
+            row = most.row(0, named=True)
+            usd = say.usd(row["change_usd"], True) + _give_or_take(row.get("margin_usd"), say)
+            yield say(message.filled(party=party, usd=usd))
     if len(own) < len(parties):
         rest = parties.filter(pl.col("change_usd") != 0, area=REGION).sort("party")
         if abs(change := round(float(rest["change_usd"].sum()), 2)) > ROUNDING_USD:

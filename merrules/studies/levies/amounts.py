@@ -123,7 +123,7 @@ class Reckoning:
     def _first_alike(self, days: pl.Series) -> dict[date, date]:
         """For each day that has the levy, the first with the same rule and the same parameters."""
         firsts: dict[object, date] = {}
-        alike = {}
+        alike: dict[date, date] = {}
         for group, context in self.context.by_rules(days):
             settings = map(context.ruleset.parameters.get, self.source.parameters)
             values = tuple(setting and spell(setting.value) for setting in settings)

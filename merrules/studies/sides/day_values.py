@@ -14,7 +14,7 @@ from merrules.kernel.context import Journal
 from merrules.studies import surplus
 from merrules.studies.closing import OpenTables, close, date_of
 from merrules.studies.compute import BY_DAY, Part, Rules
-from merrules.studies.sampling.draw import Draw
+from merrules.studies.sampling.draw import Draw, Stratum
 
 
 def of_day(part: Part, day: date) -> Part:
@@ -41,11 +41,14 @@ def of_closing(
         if stratum.is_whole:
             values += [_share(own[day], 1, day) for day in stratum.drawn]
             continue
-        others = [day for day in days if date_of(day) not in stratum.drawn]
-        alone = {}
-        for day in (day for day in days if date_of(day) in stratum.drawn):
-            month = sorted([*others, day.standing_for(stratum.size)], key=date_of)
-            alone[date_of(day)] = _gains(close(procedure, month, rules_on, Journal()))
+        alone = {
+            day: _gains(
+                close(
+                    procedure, _all_like(day, stratum, days), rules_on, Journal(), totals_only=True
+                )
+            )
+            for day in stratum.drawn
+        }
         # Each day has the stratum's mean, and then what sets it apart from the others.
         mean = [_share(own[day], 1 / stratum.size, day) for day in stratum.drawn]
         mean += [_share(usd, -1 / stratum.size / len(alone), day) for day, usd in alone.items()]
@@ -53,6 +56,12 @@ def of_closing(
         for day, usd in alone.items():
             values += [_share(base, 1, day), _share(usd, 1 / stratum.size, day)]
     return Part({BY_DAY: pl.concat(values).group_by("party", "date").sum().sort("date", "party")})
+
+
+def _all_like(drawn: date, stratum: Stratum, days: Sequence[OpenTables]) -> list[OpenTables]:
+    """The month's days, with one that was drawn standing for the whole of its stratum."""
+    kept = (day for day in days if date_of(day) == drawn or date_of(day) not in stratum.drawn)
+    return [day.standing_for(stratum.size) if date_of(day) == drawn else day for day in kept]
 
 
 def _gains(parts: Iterable[Part]) -> pl.DataFrame:
