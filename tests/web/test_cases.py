@@ -173,7 +173,7 @@ def test_the_wrong_file_replaces_nothing(page, tmp_path):
 
 
 @pytest.mark.usefixtures("small")
-def test_a_case_is_listed_before_it_is_run_and_is_renamed_and_deleted(page, link, folder):
+def test_a_case_is_listed_before_it_is_run_and_is_renamed_and_deleted(page, link, folder, tmp_path):
     case = folder / "cases" / re.search(r"/cases/(\d+)", page.url)[1]
     press(page, "Rename", "link")
     page.fill("[name=name]", MARKUP)
@@ -190,7 +190,7 @@ def test_a_case_is_listed_before_it_is_run_and_is_renamed_and_deleted(page, link
         assert case.exists() == stays
 
     page.goto(study)
-    assert download(page, "The report", folder.parent / "kept").stat().st_size
+    assert download(page, "The report", tmp_path).stat().st_size
     press(page, "Rename", "link")
     page.fill("[name=name]", "For the board")
     press(page, "Rename")

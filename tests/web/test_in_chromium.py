@@ -93,7 +93,7 @@ def test_an_upload_over_the_limit_is_refused_before_it_is_sent(page, link, tmp_p
 
 @pytest.mark.usefixtures("small")
 def test_a_file_that_is_edited_in_place_is_checked_again(page, folder):
-    number = page.url.rpartition("/")[2]
+    number = re.search(r"/cases/(\d+)", page.url)[1]
     small_auction(folder / "cases" / number / "files" / "1" / "small.xlsx", mw="many")
     page.reload()
     expect(page.locator("#data .faults")).to_contain_text("'many' is not a number")

@@ -48,7 +48,7 @@ def test_an_upload_past_the_limit_is_refused_from_its_length(link):
 def test_a_files_name_cannot_lead_out_of_the_folder(link, folder, name):
     assert upload(link, name, "node\n1\n")[0] == 303
     assert list(folder.parent.iterdir()) == [folder]
-    assert {file.parent.name for file in folder.rglob("*out.csv")} == {"files"}
+    assert {file.parents[1].name for file in folder.rglob("*out.csv")} == {"files"}
 
 
 @pytest.mark.parametrize(
