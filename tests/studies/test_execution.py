@@ -218,7 +218,8 @@ def dask_cluster(folder):
 def test_a_dask_cluster_that_loses_a_worker_gives_what_a_serial_run_gives(tmp_path):
     distributed = pytest.importorskip("distributed")
     tolls.case(days=12)
-    dropped = tolls.proposal("hooks:\n  tolls.extras: {drop: fee}")
+    tax = "levies:\n  tax: {from: {table: bills, party: driver, usd: usd / 10}, to: STATE}"
+    dropped = tolls.proposal(f"hooks:\n  tolls.extras: {{drop: fee}}\n{tax}")
     selections = sides("tolls", None, dropped, SLOW, None, "own")
     with dask_cluster(tmp_path / "elsewhere") as (address, workers):
         with distributed.Client(address, set_as_default=False) as client:
