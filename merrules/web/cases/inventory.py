@@ -231,6 +231,8 @@ def _items_in(stamped: Stamp, known: tuple[TableSchema, ...]) -> tuple[Item, ...
         items.append(Item("", "", piece.sheet, why, like))
     # A spare sheet beside known ones needs no question, but a file that gives nothing does.
     if all(item.why == "unknown" for item in items):
+        for piece in pieces:
+            piece.head()  # If it cannot be read at all, its fault says more than a question would.
         return tuple(evolve(item, why="doubtful") for item in items)
     return tuple(items)
 
