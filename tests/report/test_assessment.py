@@ -10,6 +10,7 @@ from written import proposal, tables
 
 import merrules
 from merrules.demonstration.demo import PROPOSALS
+from merrules.report.conclusions.assessment import matrix
 from merrules.report.terminal.study import of_study
 from merrules.report.wording.words import Say
 
@@ -183,3 +184,10 @@ def test_millions_are_one_unit_for_the_whole_table():
     assert page.answer[0].title.endswith("(June 2025), in millions of USD")
     assert cells(page)["El Salvador"] == ["Loses -18"]
     assert "falls by 4 million USD" in page.conclusion
+
+
+def test_a_cent_of_rounding_is_no_gain():
+    cent = {"verdict": "gains", "least_usd": 0.0, "most_usd": 0.01}
+    assert matrix.verdict_of(cent) == "unchanged"
+    assert matrix.verdict_of(cent | {"most_usd": 1.0}) == "gains"
+    assert [matrix.Unit(1e6)(usd) for usd in (0.02, -4800)] == ["0", "-0.0048"]

@@ -85,7 +85,7 @@ def _ranges(study: Assessment, option: str) -> Section:
             *(unit(found.get((scenario, area), 0.0)) for scenario in scenarios),
         )
         for area, row in study.verdicts[option].items()
-        for word, tone in [matrix.VERDICTS[row["verdict"]]]
+        for word, tone in [matrix.VERDICTS[matrix.verdict_of(row)]]
     ]
     titles = (study.scenarios[name] for name in scenarios)
     names = "", say("Expected"), say("Least"), say("Most"), *titles

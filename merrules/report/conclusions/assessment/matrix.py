@@ -40,6 +40,8 @@ class Unit:
         return "USD" if self.size == 1 else say("millions of USD")
 
     def __call__(self, usd: float, signed: bool = True) -> str:
+        if abs(usd) <= gains.ROUNDING_USD:
+            return "0"
         if self.size == 1:
             return rough(usd, signed)
         scaled = rounded(usd) / self.size
@@ -92,8 +94,16 @@ def numbered(study: Assessment, option: str) -> str:
     return f"{study.number(option)}. {study.options[option]}"
 
 
+def verdict_of(row: Row) -> str:
+    """A row's verdict. One that only the cents of rounding decide is shown as no change."""
+    size = max(abs(row["least_usd"]), abs(row["most_usd"]), row.get("margin_usd") or 0)
+    return str(row["verdict"]) if size > gains.ROUNDING_USD else "unchanged"
+
+
 def _depends_on(row: Row) -> list[str]:
-    return row["depends_on"].split(";") if row["depends_on"] else []
+    return (
+        row["depends_on"].split(";") if verdict_of(row) != "unchanged" and row["depends_on"] else []
+    )
 
 
 def _causes(study: Assessment) -> dict[str, str]:
@@ -105,7 +115,7 @@ def _causes(study: Assessment) -> dict[str, str]:
 
 def _cell(study: Assessment, option: str, area: str, unit: Unit, causes: dict[str, str]) -> Cell:
     say, row = study.say, study.verdicts[option].get(area)
-    if row is None or row["verdict"] == "unchanged":
+    if row is None or verdict_of(row) == "unchanged":
         return Cell(say(VERDICTS["unchanged"][0]))
     word, tone = VERDICTS[row["verdict"]]
     marks = ", ".join(sorted({causes[name] for name in _depends_on(row)}))
