@@ -70,6 +70,7 @@ class Proposal:
         self.changes += [*self._amendments(), *self._values(), *self._drops()]
         self.changes += [*levies.changes(form, rulebook, marks), *self._formulas()]
         self.changes += edits.changes(form, rulebook.contents, marks)
+        self._hold_stray_orders()
         return self
 
     @property
@@ -101,8 +102,12 @@ class Proposal:
             if entries:
                 words = tr("Rules in this order: {order}", order=terms)
                 yield Change(f"rules:{hook}", words, hooks={hook: entries})
+
+    def _hold_stray_orders(self) -> None:
+        for hook, (text, *_) in named(self.form, "moved").items():
             if hook not in self.rulebook.lists:
-                words = tr("Rules in this order: {order}", order=", ".join(wanted))
+                terms = joined(self.rulebook.term(hook, name) for name in text.split())
+                words = tr("Rules in this order: {order}", order=terms)
                 self.strays.append(Stray(f"moved:{hook}", text, words))
 
     def _amendments(self) -> Iterator[Change]:
