@@ -184,6 +184,9 @@ def test_millions_are_one_unit_for_the_whole_table():
     assert page.answer[0].title.endswith("(June 2025), in millions of USD")
     assert cells(page)["El Salvador"] == ["Loses -18"]
     assert "falls by 4 million USD" in page.conclusion
+    # Another 0.01 MW at B's 100,000 USD/MW.
+    page = assess({"eighty": EIGHTY, "bit": {"edit": [f"{LIMIT}+=0.01"]}}, dearer, out="both")
+    assert cells(page)["Total"] == ["Loses -4,000,000", "Gains +1,000"]
 
 
 def test_a_cent_of_rounding_is_no_gain():

@@ -34,7 +34,10 @@ class Unit:
     def of(cls, study: Assessment) -> "Unit":
         rows = (row for areas in study.verdicts.values() for row in areas.values())
         largest = max((abs(row["expected_usd"]) for row in rows), default=0)
-        return cls(MILLION if largest >= 2 * MILLION else 1)
+        totals = (abs(study.changes(option)[TOTAL]) for option in study.verdicts)
+        # In millions, a small option beside a large one could not be read.
+        has_small = any(gains.ROUNDING_USD < total < MILLION / 100 for total in totals)
+        return cls(MILLION if largest >= 2 * MILLION and not has_small else 1)
 
     def name(self, say: Say) -> str:
         return "USD" if self.size == 1 else say("millions of USD")
