@@ -11,6 +11,7 @@ from attrs import asdict, astuple
 from merrules.bundles.procedure import Procedure
 from merrules.kernel.bundle import code
 from merrules.kernel.bundle.model import Bundle
+from merrules.kernel.hooks.model import Hook
 from merrules.kernel.text import Text, tr
 from merrules.tables.schema import Column, TableSchema
 from merrules.tables.write.writer import WORKBOOK
@@ -33,11 +34,16 @@ def of_bundle(bundle: Bundle) -> dict[str, Any]:
 
 
 def _outline(procedure: Procedure) -> Any:
+    in_python = (procedure.months, procedure.effects, procedure.example, procedure.charts)
     outline = {
         "title": astuple(procedure.title),
+        "dated_by": procedure.dated_by,
+        "not_headlines": procedure.not_headlines,
+        "directions": [astuple(word) for word in procedure.directions],
+        "hooks": {hook.name: _words(hook.title) for hook in procedure.hooks},
         "quantity": procedure.quantity,
         "figures": {name: _words(label) for name, label in procedure.figures.items()},
-        "complete": not (procedure.subjects or procedure.charts or procedure.audits),
+        "complete": not (procedure.subjects or procedure.audits or any(in_python)),
         **{role: [asdict(schema) for schema in getattr(procedure, role)] for role in _ROLES},
     }
     return json.loads(json.dumps(outline, default=str))
@@ -64,10 +70,18 @@ def _restored(name: str, outline: Record) -> Procedure:
         name,
         title=Text(*outline["title"]),
         quantity=outline["quantity"],
+        dated_by=tuple(outline.get("dated_by", ())),
+        not_headlines=tuple(outline.get("not_headlines", ())),
+        directions=tuple(Text(*words) for words in outline.get("directions", ())),
+        hooks=tuple(_hook(*titled) for titled in outline.get("hooks", {}).items()),
         figures={figure: Text(*words) for figure, words in outline["figures"].items()},
         remark=Text("") if outline["complete"] else INCOMPLETE,
         **{role: [_schema(each) for each in outline[role]] for role in _ROLES},
     )
+
+
+def _hook(name: str, title: list[str]) -> Hook[..., Any]:
+    return Hook(name, _not_to_be_run, many=False, gives="", arguments=(), title=Text(*title))
 
 
 def _schema(table: Record) -> TableSchema:
@@ -118,7 +132,9 @@ def _headings(folder: Path, name: str, form: str) -> list[str]:
 
 
 def _procedure(name: str, **known: Any) -> Procedure:
-    def run(*_: object) -> NoReturn:
-        raise RuntimeError(f"An outline of {name} cannot be run.")
+    fields: dict[str, Any] = {"hooks": (), "dated_by": ()} | known
+    return Procedure(name=name, run=_not_to_be_run, **fields)
 
-    return Procedure(name=name, run=run, hooks=(), dated_by=(), **known)
+
+def _not_to_be_run(*_: object) -> NoReturn:
+    raise RuntimeError("The outline of a procedure cannot be run.")
