@@ -35,13 +35,15 @@ def test_the_untouched_example_names_its_rejections_and_no_slip():
 
 def test_an_area_in_lower_case():
     edit("case/nodes.csv", ",GT", ",gt")
-    assert "similar_ids: 'GT', 'gt' were taken as different" in command("run auction case")
+    said = command("run auction case")
+    assert "'GT', 'gt' were taken as different" in said
+    assert "`similar_ids`" in said
 
 
 def test_an_agent_spelt_otherwise_in_another_table():
     edit("case/requests.csv", "1C_QUETZAL", "1c_quetzal")
     said = command("run auction case")
-    assert "similar_ids: '1C_QUETZAL', '1c_quetzal'" in said
+    assert "'1C_QUETZAL', '1c_quetzal' were taken as different" in said
     assert "1c_quetzal is not in agents" in said
 
 
@@ -56,8 +58,10 @@ def test_a_case_that_has_lost_its_transfer_limits():
     assert "no_transfer_limits" in command("run auction case")
 
 
-def test_a_table_under_another_name_is_named_with_the_error_that_it_causes():
+def test_a_table_under_another_name_is_known_by_its_columns_or_else_named():
     Path("case/branches.csv").rename("case/lines of june.csv")
+    assert "lines of june.csv was read as the table branches" in command("run auction case")
+    Path("case/lines of june.csv").write_text("one,other\n1,2\n", "utf-8")
     assert "lines of june.csv is not a known table" in command("run auction case", status=2)
 
 

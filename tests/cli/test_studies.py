@@ -26,7 +26,7 @@ def command(line, *more, status=0):
 
 def test_trial_explain_and_verify_in_spanish():
     said = command("trial tolls case --set tolls.fee=7 --out out --lang es")
-    assert "quien más gana (+2.00 USD) es (mercado)" in said
+    assert "Quien más gana es (mercado): +2 USD." in said
     assert f"El informe es {Path('out/report.html').resolve()}" in said
     assert "A figure: de 5 a 7 [TOLLS Art. 9]: -1.00 USD" in command("explain out ANA --lang es")
     assert command("verify out --lang es").endswith("Verificado.\n")

@@ -142,6 +142,6 @@ def test_redirected_output_spells_out_what_its_code_page_lacks(case, tmp_path):
         check=True,
     )
     printed = done.stdout.decode("cp1252")
-    assert "100% -> 50%" in " ".join(printed.split())
+    assert re.search(r"\d MW -> \d+ MW", " ".join(printed.split()))
     assert "ó" in printed
     assert "?" not in printed

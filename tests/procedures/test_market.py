@@ -57,7 +57,7 @@ def test_its_folder_verifies(trial):
 
 def test_the_report_leads_with_surplus_and_names_the_contract(trial):
     page = (trial.folder / "report.html").read_text("utf-8")
-    order = ["Total surplus falls by 300.00 USD", "rests on", "<polygon", "Contract CF1"]
+    order = ["Total surplus falls by 300 USD", "rests on", "<polygon", "Contract CF1"]
     places = [page.index(words) for words in order]
     assert places == sorted(places)
     assert "transfer_share" not in page[: places[-1]]

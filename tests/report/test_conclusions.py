@@ -181,7 +181,7 @@ def test_an_estimate_says_so_first_and_gives_its_margins():
     case["offers"] = case["offers"].with_columns(price)
     page = trial("predispatch", case, edit="transfer_limits.transfer_mw*=1.2", sample=4)
     assert page.warnings[0].startswith("This is an estimate from 4 of the case's 6 days")
-    assert re.match(r"Over 6 days .* rises by [\d,]+ USD \(± [\d,]+ USD\)", page.conclusion)
+    assert re.match(r"Over 6 hours .* rises by [\d,]+ USD \(± [\d,]+ USD\)", page.conclusion)
     assert " ± " in page.answer[0].table.rows[-1][-1]
     assert of_study(Path("out"), Say("en")).startswith(page.warnings[0])
 

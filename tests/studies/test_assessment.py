@@ -76,7 +76,7 @@ def test_a_doubt_can_overturn_a_verdict():
 
 def verdict(*readings, **weights):
     found = [Reading(cause, name, {"SV": usd}, *more) for cause, name, usd, *more in readings]
-    return verdicts(found, {"wet": 1, "dry": 1} | weights)[0].row()[1:]
+    return verdicts(found, {"wet": 1, "dry": 1} | weights)[0].row()[1:6]
 
 
 def test_the_verdicts_and_what_they_depend_on():

@@ -123,7 +123,8 @@ def random_table(schema, rng, names=NAMES):
     frame = pl.DataFrame(rows, dtypes(schema), orient="row")
     defaults = (pl.col(n).fill_null(pl.lit(schema.columns[n].default)) for n in schema.key)
     keyed = frame.with_columns(defaults).cast(dtypes(schema))
-    return keyed.unique(schema.key, maintain_order=True) if schema.key else frame
+    key = (*schema.key, *schema.key_if_given)
+    return keyed.unique(key, maintain_order=True) if key else frame
 
 
 @pytest.mark.parametrize("seed", range(80))

@@ -5,7 +5,11 @@ import numpy as np
 from merrules.api import Allocation, Market, Params, Pricing, Text, rule
 
 
-@rule("auction.pricing", terms={"pay_as_bid": Text("pay as bid", "pago según la oferta")})
+@rule(
+    "auction.pricing",
+    says=Text("Each MW awarded pays its own bid.", "Cada MW adjudicado paga su propia oferta."),
+    terms={"pay_as_bid": Text("pay as bid", "pago según la oferta")},
+)
 def pay_as_bid(market: Market, allocation: Allocation, params: Params) -> Pricing:
     """A buyer pays, and a seller receives, its own price for the MW that it trades."""
     months = len(market.auction.months)

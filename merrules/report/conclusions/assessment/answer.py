@@ -113,8 +113,20 @@ def _harmless(study: Assessment) -> Iterator[str]:
             "No country is expected to lose under {options}, though some could.",
             options=study.named(rest),
         )
-    if not expected:
+    if expected:
+        return
+    if doubtful := [option for option in options if _has_no_sure_loser(study, option)]:
+        yield say(
+            "Under {options} the sample cannot tell whether any country loses.",
+            options=study.named(doubtful),
+        )
+    else:
         yield say("Under every option some country loses.")
+
+
+def _has_no_sure_loser(study: Assessment, option: str) -> bool:
+    losers = gains.ranked(study.changes(option), -1)
+    return all(study.verdicts[option][area]["verdict"] == "unsure" for area in losers)
 
 
 def of_option(study: Assessment, option: str) -> Iterator[str]:
