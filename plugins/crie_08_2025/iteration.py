@@ -93,9 +93,8 @@ def _modulated(
         larger = original.cut_required(before_epsilon_mw - taken, CAUSE, "IV.3.2, IV.3.3")
         tries.append((taken, larger))
         taken = taken * factor
-    if optimiser.stays_extreme(original, [larger for _, larger in tries]):
-        return original
-    for taken, larger in tries:
+    failing = optimiser.sure_to_fail(original, [larger for _, larger in tries])
+    for taken, larger in tries[failing:]:
         tried = _until_uncut(larger, optimiser, params)
         if not at_an_extreme_price(tried).any():
             names = ", ".join(contracts.rows["contract"].filter(taken > 0))

@@ -16,7 +16,9 @@ import oracles
 
 
 def awarded(folder):
-    return pl.read_csv(folder / "awards.csv").pivot("month", index="request", values="mw")
+    return pl.read_csv(folder / "awards.csv", infer_schema_length=None).pivot(
+        "month", index="request", values="mw"
+    )
 
 
 def in_scipy(folder, awards):

@@ -30,14 +30,14 @@ levies:
 with tempfile.TemporaryDirectory() as scratch:
     bundle, out = Path(scratch, "levied.yaml"), Path(scratch, "out")
     bundle.write_text(AMENDMENT, "utf-8")
-    for contracts in (0, 75):
+    for contracts, rounds in ((0, 5), (75, 3)):
         day = cases.days(Path(scratch, f"day-{contracts}"), contracts=contracts)
         plain = "run", "predispatch", day, "--out", out
-        free, levied = medians(in_turns([plain, (*plain, "--with", bundle)], 7))
+        free, levied = medians(in_turns([plain, (*plain, "--with", bundle)], rounds))
         show(f"a day with {contracts} contracts", free)
         show("  with the amendment", levied, f"{levied.seconds / free.seconds - 1:+.0%}")
 
-    for count in (3, 10, 30):
+    for count in (3, 30):
         case = cases.days(Path(scratch, str(count)), days=count)
         cost = merrules("run", "predispatch", case, "--with", bundle, "--out", out, repeats=1)
         show(f"{count} days with the amendment", cost)

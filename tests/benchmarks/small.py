@@ -43,7 +43,7 @@ with tempfile.TemporaryDirectory() as scratch:
     run = "run", "market", repeated_example(Path(scratch, "case")), "--workers", 1, "--out"
     outs = Path(scratch, "now"), Path(scratch, "then")
     commands = [(*run, outs[0]), (*earlier_release(Path(scratch, "earlier")), *run, outs[1])]
-    now, then = medians(in_turns(commands, 3))
+    now, then = medians(in_turns(commands, 2))
     show("version 1.1.0", then)
     show("this version", now, f"{then.seconds / now.seconds:.2f}x as fast")
     ours, theirs = (pl.read_csv(out / "predispatch" / "prices.csv")["price"] for out in outs)

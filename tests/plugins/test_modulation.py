@@ -72,10 +72,10 @@ def test_if_no_epsilon_makes_room_the_second_cut_stands():
     ("wanted", "left", "price", "solves"),
     [
         pytest.param(50, 99.999, 760, 3, id="no ε is enough, and the largest shows it"),
-        pytest.param(5, 99, 10, 6, id="the largest is enough, so the others are tried too"),
+        pytest.param(5, 99, 10, 4, id="the largest is enough, and the next shows the rest to fail"),
     ],
 )
-def test_tries_are_spared_only_if_the_largest_shows_that_they_fail(
+def test_tries_are_spared_only_if_a_larger_one_shows_that_they_fail(
     monkeypatch, wanted, left, price, solves
 ):
     """F bids 160, so C's price is 160 + 0.2·150/0.05 = 760, and the spread is over 2·2·160."""

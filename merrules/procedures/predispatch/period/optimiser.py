@@ -37,6 +37,7 @@ class Optimiser:
     _context: Context
     runs: int = field(init=False, default=0)
     _period: list[_Run] = field(init=False, factory=list)
+    _ahead: list[_Run] = field(init=False, factory=list)
     _first: Dispatch | None = field(init=False, default=None)
     _free: Dispatch | None = field(init=False, default=None)
     _asked_of: Hour | None = field(init=False, default=None)
@@ -106,29 +107,34 @@ class Optimiser:
         extreme: Flags = price > self._extreme_price(schedule)
         return extreme
 
-    def stays_extreme(self, schedule: Schedule, tries: Sequence[Schedule]) -> bool:
-        """Whether the last of these tries shows that each leaves an extreme price at a contract.
+    def sure_to_fail(self, schedule: Schedule, tries: Sequence[Schedule]) -> int:
+        """How many of the first tries are shown to leave an extreme price at a contract.
 
         Each try takes more from the same contracts, in the same proportions. The cost is convex
         along that line, so what the next MW saves only falls: if that is still beyond any ordinary
-        price at the last try, it was so at the others. Those that are spared count as runs.
+        price at one try, it was so at those before. They count as runs, and need not be solved.
         """
         if len(tries) < 2 or self._first is None:
-            return False
+            return 0
         last, offers = tries[-1], schedule.hour.offers
         taken = tries[0].required_mw - last.required_mw
         has_offers = np.bincount(offers.contract + 1, minlength=len(taken) + 1)[1:] > 0
         is_plain = (last.required_mw > 0) & ~(has_offers & schedule.hour.contracts.flexible)
         if not taken.any() or not is_plain[taken > 0].all():
-            return False
+            return 0
         bound = _BEYOND_EXTREME * self._extreme_price(schedule)
         if not _saving(schedule, self.prices(schedule), taken) > bound:
-            return False
-        side = self._aside(last, self.weights(schedule), self.dispatch(schedule))
-        if side.dispatch(last).cut_mw.any() or not _saving(last, side.prices(last), taken) > bound:
-            return False
-        self.runs += len(tries)
-        return True
+            return 0
+        self._ahead.clear()
+        for count in range(len(tries), 1, -1):
+            tried = tries[count - 1]
+            side = self._aside(tried, self.weights(schedule), self.dispatch(schedule))
+            is_cut = side.dispatch(tried).cut_mw.any()
+            if not is_cut and _saving(tried, side.prices(tried), taken) > bound:
+                self.runs += count
+                return count
+            self._ahead += side._period
+        return 0
 
     def with_other_weights(self, schedule: Schedule, weights: Weights) -> "Optimiser":
         """A side run, to ask about `schedule`. It leaves this optimiser as it was."""
@@ -151,6 +157,12 @@ class Optimiser:
         for run in self._period:
             if run.schedule is schedule:
                 return run
+        solved_ahead = (run for run in self._ahead if run.schedule is schedule)
+        self._period.append(next(solved_ahead, None) or self._solved(schedule))
+        self.runs += 1
+        return self._period[-1]
+
+    def _solved(self, schedule: Schedule) -> _Run:
         weights = schedule.weights or self._context.rule(hooks.weights)(schedule)
         dispatch = partial(self._context.rule(hooks.dispatch), schedule, weights)
         if self._period:
@@ -162,9 +174,7 @@ class Optimiser:
             if self._first and not found.solution.is_global:
                 found = dispatch(None)
             self._first = found if found.solution.is_global else None
-        self._period.append(_Run(schedule, weights, found))
-        self.runs += 1
-        return self._period[-1]
+        return _Run(schedule, weights, found)
 
     def _warn_if_inverted(self, schedule: Schedule) -> None:
         """Once a period, ask whether cutting CNFFF for free would have spared any CF."""
