@@ -73,6 +73,7 @@ def test_a_reload_that_overtakes_the_last_keystroke_loses_nothing(page):
     page.route(re.compile("/(save|check)$"), lambda request: request.abort())
     page.fill(SHARE, "0.7")
     expect(page.locator("#saving")).to_contain_text("Not saved")
+    settled(page)  # The check that follows must fail too, or it would save the form.
     page.unroute_all()
     page.reload()
     expect(page.locator(SHARE)).to_have_value("0.7")
